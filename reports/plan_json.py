@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
-from typing import Any
-
-from fairmend.analysis.compare import ComparedPlan, Comparison
+from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
 from fairmend.analysis.metrics import Metrics, measure
-from fairmend.runtime.plan import Plan, Stage
+from fairmend.reports.metrics_json import Json, metrics_to_json
+from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage
 
 FORMAT = 1
-
-Json = dict[str, Any]
 
 
 def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
@@ -22,11 +18,11 @@ def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
         "method": plan.method,
         "status": plan.status,
         "interrupted": plan.interrupted,
-        "proof": asdict(plan.proof),
-        "repairs": [asdict(repair) for repair in plan.repairs],
+        "proof": _proof(plan.proof),
+        "repairs": [_repair(repair) for repair in plan.repairs],
         "stages": [_stage(stage) for stage in plan.stages],
-        "metrics": _metrics(metrics or measure(plan)),
-        "effort": asdict(plan.effort) | {"iterations": [asdict(step) for step in plan.effort.iterations]},
+        "metrics": metrics_to_json(metrics or measure(plan)),
+        "effort": _effort(plan.effort),
     }
 
 
@@ -45,7 +41,7 @@ def _compared(name: str, compared: ComparedPlan) -> Json:
         "price_of_fairness": compared.price_of_fairness,
         "mean_price_of_fairness": compared.mean_price_of_fairness,
         "scaled_sad": compared.scaled_sad,
-        "stages": [asdict(stage) for stage in compared.stages],
+        "stages": [_relative_stage(stage) for stage in compared.stages],
     }
     return {"name": name, **plan_to_json(compared.plan, compared.metrics), "relative": relative}
 
@@ -55,14 +51,39 @@ def _stage(stage: Stage) -> Json:
     return {"first": stage.first, "last": stage.last, "flows": flows}
 
 
-def _metrics(metrics: Metrics) -> Json:
+def _proof(proof: Proof) -> Json:
     return {
-        "periods": metrics.periods,
-        "by_share": metrics.by_share,
-        "total_flow": metrics.total_flow,
-        "unserved_user_periods": metrics.unserved_user_periods,
-        "longest_wait": metrics.longest_wait,
-        "mean": asdict(metrics.mean),
-        "stages": [asdict(stage) for stage in metrics.stages],
-        "waits": [asdict(wait) for wait in metrics.waits],
+        "summary": proof.summary,
+        "unserved_at_least": proof.unserved_at_least,
+        "unserved_tier": proof.unserved_tier,
+        "total_flow_at_most": proof.total_flow_at_most,
+    }
+
+
+def _repair(repair: Repair) -> Json:
+    return {
+        "network": repair.network,
+        "element": repair.element,
+        "crew": repair.crew,
+        "member": repair.member,
+        "start": repair.start,
+        "restored": repair.restored,
+    }
+
+
+def _effort(effort: Effort) -> Json:
+    return {
+        "seconds": effort.seconds,
+        "lps": effort.lps,
+        "states": effort.states,
+        "iterations": [{"level": step.level, "saturated": step.saturated} for step in effort.iterations],
+    }
+
+
+def _relative_stage(stage: RelativeStage) -> Json:
+    return {
+        "first": stage.first,
+        "last": stage.last,
+        "price_of_fairness": stage.price_of_fairness,
+        "scaled_sad": stage.scaled_sad,
     }

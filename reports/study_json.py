@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict
 
 from fairmend.analysis.study.design import Case, Design
 from fairmend.analysis.study.estimates import CONFIDENCE, Proportion, Spread
 from fairmend.analysis.study.observations import Metric
-from fairmend.analysis.study.summary import Contrast, Findings, Summary
+from fairmend.analysis.study.summary import Contrast, Counts, Findings, Summary
 
 FORMAT = 1
 _PERCENTILES = {"min": 0, "p5": 5, "p25": 25, "median": 50, "p75": 75, "p95": 95, "max": 100}
@@ -24,10 +23,19 @@ def study_to_json(summary: Summary) -> Json:
         "first_seed": design.first_seed,
         "interrupted": summary.draws < design.draws,
         "confidence": CONFIDENCE,
-        "runs": asdict(summary.counts),
+        "runs": _counts(summary.counts),
         "cases": [_case(design, case) | _findings(found) for case, found in summary.cases.items()],
         "more_crews": [_contrast(design, contrast) for contrast in summary.more_crews],
         "against_rivals": [_contrast(design, contrast) for contrast in summary.against_rivals],
+    }
+
+
+def _counts(counts: Counts) -> Json:
+    return {
+        "proved": counts.proved,
+        "unproved": counts.unproved,
+        "timed_out": counts.timed_out,
+        "failed": counts.failed,
     }
 
 

@@ -6,17 +6,15 @@ while it is open, and the system lifts that lock however the process ends.
 
 from __future__ import annotations
 
-import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import fields
 from pathlib import Path
 
 from fairmend.analysis.study.design import Case, Design, Run, StudyError
 from fairmend.analysis.study.fingerprint import fingerprint
-from fairmend.analysis.study.outcomes import Failure, Outage, Outcome, Result, Spell
-from fairmend.dsl.ir import Element
+from fairmend.analysis.study.outcomes import Failure, Result
+from fairmend.analysis.study.rows import DamagedRow, case_text, read_result, result_text
 
 FORMAT = 1
 _APPLICATION = int.from_bytes(b"FMND", "big")
@@ -36,10 +34,10 @@ class Store:
 
     def __init__(self, database: sqlite3.Connection, design: Design) -> None:
         self.design, self._database = design, database
-        self._cases = {json.dumps(case): case for case in design.cases}
+        self._cases = {case_text(case): case for case in design.cases}
 
     def save(self, run: Run, result: Result) -> None:
-        row = run.draw, json.dumps(run.case), isinstance(result, Failure), _encoded(result)
+        row = run.draw, case_text(run.case), isinstance(result, Failure), result_text(result)
         self._database.execute("INSERT INTO runs VALUES (?, ?, ?, ?)", row)
 
     def saved(self) -> int:
@@ -63,7 +61,7 @@ class Store:
             saved = dict(self._database.execute("SELECT choice, result FROM runs WHERE draw = ?", (draw,)))
             if not saved.keys() >= self._cases.keys():
                 return
-            yield draw, {case: _decoded(saved[choice]) for choice, case in self._cases.items()}
+            yield draw, {case: read_result(saved[choice]) for choice, case in self._cases.items()}
 
 
 @contextmanager
@@ -77,12 +75,8 @@ def open_store(path: Path, design: Design, *, restart: bool = False) -> Iterator
             _adopt(database, path, _settings(design), restart)
             database.execute("COMMIT")
             yield Store(database, design)
-    except (sqlite3.Error, _Damaged) as error:
+    except (sqlite3.Error, DamagedRow) as error:
         raise StudyError(_explained(path, error)) from error
-
-
-class _Damaged(Exception):
-    """A saved run cannot be read."""
 
 
 def _explained(path: Path, error: Exception) -> str:
@@ -91,7 +85,7 @@ def _explained(path: Path, error: Exception) -> str:
         return f"{path} is in use by another study; wait for that one, or give this one its own --store"
     if code == sqlite3.SQLITE_NOTADB:
         return _foreign(path)
-    if code == sqlite3.SQLITE_CORRUPT or isinstance(error, _Damaged):
+    if code == sqlite3.SQLITE_CORRUPT or isinstance(error, DamagedRow):
         return f"{path} is damaged ({error}); restore a copy, or remove it to begin again"
     return f"cannot keep the study in {path}: {error}"
 
@@ -144,19 +138,3 @@ def _check_unchanged(path: Path, saved: dict[str, str], settings: dict[str, str]
     if changed:
         lines = [f"  --{name} was {saved.get(name)}, and is now {settings[name]}" for name in changed]
         raise StudyError("\n".join([f"the study in {path} began with other settings:", *lines, _WAYS_ON]))
-
-
-def _encoded(result: Result) -> str:
-    return json.dumps({f.name: getattr(result, f.name) for f in fields(result)}, separators=(",", ":"))
-
-
-def _decoded(text: str) -> Result:
-    try:
-        saved = json.loads(text)
-        if "cause" in saved:
-            return Failure(saved["cause"])
-        records = {"damaged": Element, "first_repairs": Element, "spells": Spell, "outages": Outage}
-        lists = {name: tuple(record(*row) for row in saved[name]) for name, record in records.items()}
-        return Outcome(**saved | lists)
-    except (ValueError, KeyError, TypeError) as error:
-        raise _Damaged("a saved run cannot be read") from error

@@ -43,6 +43,7 @@ def command(
     from fairmend.analysis.verify.reading import read_claims
     from fairmend.analysis.verify.verdict import verify
     from fairmend.reports.text_layout import printable
+    from fairmend.reports.verdict_json import verdict_to_json
 
     claims = read_claims(plan)
     scenario = shared.read_scenario(file, claims.objective if objective is None else objective)
@@ -50,7 +51,7 @@ def command(
     with shared.progress("verifying") as progress:
         verdict = verify(scenario, claims, tolerance=tolerance, exhaustive=every_schedule, progress=progress)
     if json:
-        shared.emit_json(json, _document(verdict))
+        shared.emit_json(json, verdict_to_json(verdict))
     if json != shared.STDOUT:
         heading = f"{plan} for {file}, judged by `{verdict.objective}` to a tolerance of {tolerance:g}"
         print(*map(printable, [heading, "", *_lines(verdict), "", _conclusion(verdict)]), sep="\n")
@@ -74,9 +75,3 @@ def _conclusion(verdict: Verdict) -> str:
         "not checked": "The plan is feasible, with the best flows for its schedule. "
         "Whether it is optimal was not checked.",
     }[next(finding.outcome for finding in verdict.findings if finding.name == "schedule")]
-
-
-def _document(verdict: Verdict) -> dict[str, object]:
-    from dataclasses import asdict
-
-    return {"format": 1, "passed": verdict.passed, **asdict(verdict)}

@@ -1,0 +1,63 @@
+"""A run as the text of its row in a store. This is a stored format: keys may be added, but never changed."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from fairmend.analysis.study.design import Case
+from fairmend.analysis.study.outcomes import Failure, Outage, Outcome, Result, Spell
+from fairmend.dsl.ir import Element
+
+
+class DamagedRow(Exception):
+    """A saved run cannot be read."""
+
+
+def case_text(case: Case) -> str:
+    return json.dumps([case.level, case.crews, case.objective.value])
+
+
+def result_text(result: Result) -> str:
+    saved = {"cause": result.cause} if isinstance(result, Failure) else _saved(result)
+    return json.dumps(saved, separators=(",", ":"))
+
+
+def read_result(text: str) -> Result:
+    try:
+        saved = json.loads(text)
+        return Failure(saved["cause"]) if "cause" in saved else _outcome(saved)
+    except (ValueError, KeyError, TypeError) as error:
+        raise DamagedRow("a saved run cannot be read") from error
+
+
+def _saved(outcome: Outcome) -> dict[str, object]:
+    return {
+        "proved": outcome.proved,
+        "timed_out": outcome.timed_out,
+        "seconds": outcome.seconds,
+        "repair_time": outcome.repair_time,
+        "damaged": [[each.network, each.name] for each in outcome.damaged],
+        "first_repairs": [[each.network, each.name] for each in outcome.first_repairs],
+        "spells": [
+            [each.periods, each.total_flow, each.connectivity, each.user_connectivity, each.gini]
+            for each in outcome.spells
+        ],
+        "outages": [
+            [each.network, each.demand, each.users, each.periods, each.lasts, each.reachable]
+            for each in outcome.outages
+        ],
+    }
+
+
+def _outcome(saved: dict[str, Any]) -> Outcome:
+    return Outcome(
+        proved=saved["proved"],
+        timed_out=saved["timed_out"],
+        seconds=saved["seconds"],
+        repair_time=saved["repair_time"],
+        damaged=tuple(Element(*row) for row in saved["damaged"]),
+        first_repairs=tuple(Element(*row) for row in saved["first_repairs"]),
+        spells=tuple(Spell(*row) for row in saved["spells"]),
+        outages=tuple(Outage(*row) for row in saved["outages"]),
+    )

@@ -1,0 +1,62 @@
+"""A plan's metrics as JSON. Users store these, so keys may be added but never changed."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fairmend.analysis.metrics import Metrics, Service, StageMetrics, Wait
+
+Json = dict[str, Any]
+
+
+def metrics_to_json(metrics: Metrics) -> Json:
+    return {
+        "periods": metrics.periods,
+        "by_share": metrics.by_share,
+        "total_flow": metrics.total_flow,
+        "unserved_user_periods": metrics.unserved_user_periods,
+        "longest_wait": metrics.longest_wait,
+        "mean": _service(metrics.mean),
+        "stages": [_stage(stage) for stage in metrics.stages],
+        "waits": [_wait(wait) for wait in metrics.waits],
+    }
+
+
+def _service(service: Service) -> Json:
+    return {
+        "total_flow": service.total_flow,
+        "flow": service.flow,
+        "connectivity": service.connectivity,
+        "user_connectivity": service.user_connectivity,
+        "flow_resilience": service.flow_resilience,
+        "connectivity_resilience": service.connectivity_resilience,
+        "lowest": service.lowest,
+        "sad": service.sad,
+        "mad": service.mad,
+        "ssd": service.ssd,
+        "gini": service.gini,
+        "jain": service.jain,
+        "unfairness": service.unfairness,
+    }
+
+
+def _stage(stage: StageMetrics) -> Json:
+    return {
+        "first": stage.first,
+        "last": stage.last,
+        "service": _service(stage.service),
+        "unserved_demands": stage.unserved_demands,
+        "unserved_users": stage.unserved_users,
+    }
+
+
+def _wait(wait: Wait) -> Json:
+    return {
+        "network": wait.network,
+        "demand": wait.demand,
+        "users": wait.users,
+        "periods": wait.periods,
+        "back": wait.back,
+        "reachable": wait.reachable,
+        "tier": wait.tier,
+    }
