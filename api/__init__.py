@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from fairmend.dsl.diagnostics import ScenarioError
     from fairmend.dsl.errors import FairmendError
     from fairmend.dsl.ir import Scenario
-    from fairmend.importers.graphs import from_networkx
+    from fairmend.importers.from_networkx import from_networkx
     from fairmend.runtime.plan import Repair, Stage
 
     __version__: str
@@ -46,7 +46,7 @@ _HOMES = {
     "ScenarioError": "dsl.diagnostics",
     "Stage": "runtime.plan",
     "compare": "_planning",
-    "from_networkx": "importers.graphs",
+    "from_networkx": "importers.from_networkx",
     "load": "_reading",
     "parse": "_reading",
     "solve": "_planning",

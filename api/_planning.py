@@ -8,14 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from fairmend._options import checked
-from fairmend.analysis import compare_rivals
-from fairmend.analysis.compare import Comparison
+from fairmend.analysis.compare import Comparison, rivals
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.dsl.diagnostics import ScenarioError, errors_in
 from fairmend.dsl.ir import Scenario
-from fairmend.dsl.validate import validate, with_objective
+from fairmend.dsl.validate.scenario import validate, with_objective
 from fairmend.orders import Entry, resolve_order
-from fairmend.reports.plan_json import plan_to_json
+from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime import solve as runtime
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan
@@ -74,7 +73,7 @@ def compare(
     options = checked(Options("search", backend, solver, time_limit, seed, None, progress))
     scenario = _prepared(scenario, objective)
     own = None if order is None else resolve_order(scenario, map(Entry, _texts(order)))
-    return compare_rivals.compare(scenario, options, against=_texts(against), order=own)
+    return rivals.compare(scenario, options, against=_texts(against), order=own)
 
 
 def _texts(texts: Iterable[str]) -> list[str]:

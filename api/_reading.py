@@ -7,7 +7,7 @@ from os import PathLike
 
 from fairmend.dsl.diagnostics import render
 from fairmend.dsl.ir import Scenario
-from fairmend.dsl.reading import Reading, read_text
+from fairmend.dsl.load import Reading, read_text
 from fairmend.stdlib.loading import read, standard_library
 
 

@@ -16,7 +16,7 @@ from fairmend.dsl.ir import Element, Link, LinkKind, Node, Scenario
 from fairmend.dsl.names import key, show
 
 if TYPE_CHECKING:
-    from fairmend.importers.table import Table
+    from fairmend.importers.tables.table import Table
 
 _NAME_COLUMNS = ("element", "job", "repair", "asset", "link", "node", "name", "source id", "id")
 _RANK_COLUMNS = ("order", "rank", "sequence", "start")
@@ -39,7 +39,7 @@ def listed_order(text: str) -> list[Entry]:
 
 def tabled_order(path: Path) -> list[Entry]:
     """The rows of a CSV or xlsx file, sorted by a column such as `order` if there is one."""
-    from fairmend.importers.tables import read_table
+    from fairmend.importers.formats.csv_xlsx import read_table
 
     table = read_table(path)
     column, networks = table.find(*_NAME_COLUMNS), table.find("network")

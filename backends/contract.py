@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from fairmend.compiler.arrays import Floats, Ints
-from fairmend.compiler.model import LinearModel
+from fairmend.compiler.linear_model import LinearModel
 from fairmend.dsl.errors import FairmendError
 
 FEASIBILITY = 1e-9

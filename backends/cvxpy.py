@@ -20,7 +20,7 @@ from fairmend.backends.contract import Backend, Solution, Stop
 from fairmend.backends.cvxpy_checks import is_feasible, is_proved
 from fairmend.backends.cvxpy_solvers import Attempt, choose_solver, solver_options
 from fairmend.compiler.arrays import Floats, Ints
-from fairmend.compiler.model import LinearModel
+from fairmend.compiler.linear_model import LinearModel
 from fairmend.dsl.errors import FairmendError
 
 _NO_BOUND = 1e30  # not every solver takes infinity, but LP solvers read this as infinity

@@ -6,7 +6,7 @@ import numpy as np
 
 from fairmend.backends.contract import FEASIBILITY
 from fairmend.compiler.arrays import Floats
-from fairmend.compiler.model import LinearModel
+from fairmend.compiler.linear_model import LinearModel
 
 _LP_SLACK = 10 * FEASIBILITY
 _MILP_SLACK = 1e-5  # solvers take a column within 1e-6 of a whole number as whole

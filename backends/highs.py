@@ -14,7 +14,7 @@ from scipy import sparse
 
 from fairmend.backends.contract import FEASIBILITY, Solution, Stop
 from fairmend.compiler.arrays import Floats, Ints
-from fairmend.compiler.model import LinearModel
+from fairmend.compiler.linear_model import LinearModel
 from fairmend.dsl.errors import FairmendError
 
 _Status = highspy.HighsModelStatus

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from fairmend.backends.highs import RangeError, load
-from fairmend.compiler.model import LinearModel
+from fairmend.compiler.linear_model import LinearModel
 from fairmend.dsl.errors import FairmendError
 
 FileKind = Literal["lp", "mps"]

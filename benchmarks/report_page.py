@@ -22,7 +22,7 @@ from playwright.sync_api import Browser, sync_playwright
 from towns import town
 
 import fairmend
-from fairmend.reports.html import render_report
+from fairmend.reports.html.report import render_report
 
 MOST_BYTES, MOST_SECONDS = 5_000_000, 2.0
 OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]

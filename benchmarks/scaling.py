@@ -18,11 +18,11 @@ from towns import town
 
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.writer import write_scenario
+from fairmend.runtime.evaluation.unserved import all_users
+from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan
-from fairmend.runtime.rules import RULES
-from fairmend.runtime.schedule import dispatch
-from fairmend.runtime.service import all_users
+from fairmend.runtime.scheduling.schedule import dispatch
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import parse
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, Mask
-from fairmend.compiler.contraction import Contraction, contract
+from fairmend.compiler.connectivity.contraction import Contraction, contract
 from fairmend.compiler.jobs import Jobs, State, lower_jobs
 from fairmend.compiler.network import NO_JOB, FlowNetwork, lower_network
 from fairmend.dsl.ir import Scenario

@@ -10,9 +10,9 @@ import numpy as np
 from fairmend.compiler.arrays import Floats
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.clock import Clock
+from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.plan import Baseline, Flows, Repair, Stage
-from fairmend.runtime.schedule import Schedule
-from fairmend.runtime.states import StateTable
+from fairmend.runtime.scheduling.schedule import Schedule
 
 _SAME = 1e-9  # far inside the tolerance of a level, so that merging stages changes no comparison
 

@@ -8,11 +8,11 @@ from itertools import zip_longest
 from fairmend.compiler.network import tiers_in_order
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Objective
-from fairmend.runtime.levels import BEYOND, NOTHING, TOLERANCE, value_of
-from fairmend.runtime.loss import Loss
+from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, TOLERANCE, value_of
+from fairmend.runtime.evaluation.loss import Loss
+from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.evaluation.unserved import never_served
 from fairmend.runtime.plan import Proof
-from fairmend.runtime.service import never_served
-from fairmend.runtime.states import StateTable
 
 _WIDEST_SPREAD = 1e8
 

@@ -7,18 +7,18 @@ from dataclasses import replace
 from typing import Literal
 
 from fairmend.backends.choice import choose_backend
-from fairmend.compiler.mirrors import Folded, fold_mirrors
 from fairmend.compiler.problem import Problem, compile_scenario
+from fairmend.compiler.symmetry import Folded, fold_mirrors
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime import proof
 from fairmend.runtime.assembly import baseline_of, repairs_of, stages_of
 from fairmend.runtime.clock import Clock
+from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Effort, Plan, Proof
-from fairmend.runtime.planner import Planner
-from fairmend.runtime.schedule import Schedule, dispatch
-from fairmend.runtime.states import StateTable
+from fairmend.runtime.portfolio import Planner
+from fairmend.runtime.scheduling.schedule import Schedule, dispatch
 
 _DEFAULTS = Options()
 
@@ -31,7 +31,7 @@ def solve(scenario: Scenario, options: Options = _DEFAULTS) -> Plan:
             folded = fold_mirrors(scenario)
             return _unfolded(_search(compile_scenario(folded.scenario), options, clock), folded)
         if options.method == "dpfa":
-            from fairmend.runtime.dpfa import solve_dpfa
+            from fairmend.runtime.dpfa.solve import solve_dpfa
 
             return solve_dpfa(compile_scenario(scenario), options, clock)
     raise FairmendError(f"there is no method `{options.method}`; choose `search` or `dpfa`")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from fairmend.dsl.ir import Demand, Network
-from fairmend.dsl.library import Budget, Function
+from fairmend.dsl.resolve.library import Budget, Function
 
 
 def all_pairs(budget: Budget, network: Network) -> Sequence[Demand]:

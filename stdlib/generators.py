@@ -6,8 +6,8 @@ from itertools import islice
 
 from fairmend.dsl import draws
 from fairmend.dsl.ir import Link, LinkKind, Network, Node, Point
-from fairmend.dsl.library import Budget, Function, Type
-from fairmend.dsl.values import BadValue
+from fairmend.dsl.resolve.library import Budget, Function, Type
+from fairmend.dsl.resolve.values import BadValue
 
 Pair = tuple[int, int]
 

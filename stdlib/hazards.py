@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from fairmend.dsl.damage import Exposure, Portion
 from fairmend.dsl.ir import Element, Link, Network, Node, Point
-from fairmend.dsl.library import Budget, Distance, Function, Type
 from fairmend.dsl.names import show, show_some
-from fairmend.dsl.validate import is_geographic
-from fairmend.dsl.values import BadValue
+from fairmend.dsl.resolve.library import Budget, Distance, Function, Type
+from fairmend.dsl.resolve.values import BadValue
+from fairmend.dsl.validate.scenario import is_geographic
 from fairmend.stdlib import distances
 
 

@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 
 from fairmend.dsl.ir import Scenario
-from fairmend.dsl.library import Library
-from fairmend.dsl.reading import Reading, read_file, read_text
+from fairmend.dsl.load import Reading, read_file, read_text
+from fairmend.dsl.resolve.library import Library
 from fairmend.stdlib import demands, generators, hazards, published
 
 __all__ = ["Reading", "load", "parse", "read", "standard_library"]

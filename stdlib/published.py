@@ -7,9 +7,9 @@ from typing import Any
 
 from fairmend.dsl.diagnostics import suggest
 from fairmend.dsl.ir import Demand, Link, LinkKind, Network, Node
-from fairmend.dsl.library import Budget, Function, Type
 from fairmend.dsl.names import Namer, show, show_some
-from fairmend.dsl.values import BadValue
+from fairmend.dsl.resolve.library import Budget, Function, Type
+from fairmend.dsl.resolve.values import BadValue
 
 _TITLES = {"sndlib": "SNDlib", "topozoo": "the Topology Zoo"}
 # The other SNDlib networks have drawing coordinates, some of which would pass for degrees.

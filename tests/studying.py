@@ -12,8 +12,8 @@ from fairmend.analysis.study.outcomes import perform
 from fairmend.analysis.study.running import complete
 from fairmend.analysis.study.store import open_store
 from fairmend.analysis.study.summary import summarise
-from fairmend.dsl.reading import Reading, read_text
-from fairmend.reports.study_csv import study_csv
+from fairmend.dsl.load import Reading, read_text
+from fairmend.reports.study.csv import study_csv
 from fairmend.stdlib.loading import standard_library
 
 # The main is always down, and the lane in half of the draws. By hand, the flow in each period is:

@@ -14,10 +14,10 @@ from fairmend.dsl.damage import possible_jobs
 from fairmend.dsl.diagnostics import suggest
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.limits import MAX_CREW_SIZE, MAX_SEED
+from fairmend.dsl.load import Reading
 from fairmend.dsl.names import key, show, show_some
-from fairmend.dsl.reading import Reading
-from fairmend.dsl.validate import with_objective
-from fairmend.dsl.validate_jobs import check_jobs
+from fairmend.dsl.validate.jobs import check_jobs
+from fairmend.dsl.validate.scenario import with_objective
 
 MAX_DRAWS = 1_000_000
 MAX_CASES = 1_000

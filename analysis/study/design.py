@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Objective, Scenario
-from fairmend.dsl.reading import Reading
+from fairmend.dsl.load import Reading
 
 Staffing = tuple[int, ...]
 """The size of each kind of crew, in the scenario's order."""

@@ -12,7 +12,7 @@ import math
 
 from fairmend.dsl.damage import Damage, Exposure
 from fairmend.dsl.ir import Crew, Demand, Dependence, Link, Network, Node, Scenario
-from fairmend.dsl.reading import Reading
+from fairmend.dsl.load import Reading
 
 _Meaning = dict[str, object]
 

@@ -11,7 +11,7 @@ def command(
     json: shared.JsonOption = None,
 ) -> None:
     """Check a scenario for mistakes and count what is in it."""
-    from fairmend.reports.text_scenario import scenario_summary, scenario_text
+    from fairmend.reports.terminal.scenario import scenario_summary, scenario_text
 
     scenario = shared.read_scenario(file, objective)
     shared.check_outputs([json], inputs=shared.sources(file, scenario))

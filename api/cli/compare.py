@@ -40,9 +40,9 @@ def command(
     """Set the fair plan beside maximum flow, rules of thumb and your own order."""
     from dataclasses import replace
 
-    from fairmend.analysis.compare_rivals import compare
-    from fairmend.reports.plan_json import comparison_to_json
-    from fairmend.reports.text_comparison import comparison_text
+    from fairmend.analysis.compare.rivals import compare
+    from fairmend.reports.files.plan_json import comparison_to_json
+    from fairmend.reports.terminal.comparison import comparison_text
 
     options = shared.solve_options(shared.Method.SEARCH, backend, solver, time_limit, seed)
     scenario = shared.read_scenario(file, objective)
@@ -71,7 +71,7 @@ def _table_named(order: str | None) -> Path | None:
 
 def _own_order(scenario: Scenario, given: Path | str) -> tuple[Element, ...]:
     from fairmend.orders import listed_order, resolve_order, tabled_order
-    from fairmend.reports.text_layout import count
+    from fairmend.reports.shared.text_layout import count
 
     order = resolve_order(scenario, tabled_order(given) if isinstance(given, Path) else listed_order(given))
     if missing := len(scenario.jobs) - len(order):

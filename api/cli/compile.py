@@ -40,6 +40,6 @@ def command(
 
         shared.emit(output, write_scenario(scenario))
     else:
-        from fairmend.runtime.dpfa import export_model
+        from fairmend.runtime.dpfa.solve import export_model
 
         shared.emit(output, export_model(scenario, "lp" if emit is Form.LP else "mps"))

@@ -42,7 +42,7 @@ def _catalogue() -> dict[str, Path]:
 
 
 def _list() -> None:
-    from fairmend.reports.text_layout import columns
+    from fairmend.reports.shared.text_layout import columns
 
     print(*columns([(name, _description(path)) for name, path in _catalogue().items()], "<<"), sep="\n")
     print("\nCopy one into this folder with `fairmend examples NAME`.")

@@ -33,11 +33,11 @@ def command(
     complete: Annotated[bool, typer.Option("--all", help="Name every element, however many.")] = False,
 ) -> None:
     """Say when a demand is back, and what holds it down in each stage."""
-    from fairmend.analysis.explain import Course, explain_demand
-    from fairmend.analysis.explain_names import find_demand
+    from fairmend.analysis.explain.explanation import Course, explain_demand
+    from fairmend.analysis.explain.names import find_demand
     from fairmend.analysis.verify.reading import read_claims
-    from fairmend.reports.explain_text import demand_text
-    from fairmend.reports.explain_words import Wording
+    from fairmend.reports.shared.explain_words import Wording
+    from fairmend.reports.terminal.explain import demand_text
 
     options = shared.solve_options(shared.Method.SEARCH, backend, solver, time_limit, seed)
     claims = read_claims(plan) if plan else None

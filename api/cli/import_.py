@@ -12,7 +12,7 @@ import typer
 from fairmend.cli import shared
 
 if TYPE_CHECKING:
-    from fairmend.importers.request import Request
+    from fairmend.importers.options import Request
 
 
 class Kind(StrEnum):
@@ -97,7 +97,7 @@ def command(
     and ends with an account of what it did.
     """
     from fairmend.dsl.ir import LinkKind
-    from fairmend.importers.request import Request
+    from fairmend.importers.options import Request
 
     request = Request(
         files=tuple(files),
@@ -136,7 +136,7 @@ def command(
 
 def _metres(snap: str | None) -> float | None:
     from fairmend.importers.limits import MAX_SNAP
-    from fairmend.importers.request import parse_distance
+    from fairmend.importers.options import parse_distance
 
     metres = None if snap is None else parse_distance(snap)
     if snap is not None and (metres is None or metres > MAX_SNAP):
@@ -147,7 +147,7 @@ def _metres(snap: str | None) -> float | None:
 
 def _check_output(output: Path, request: Request, force: bool) -> None:
     from fairmend.files import OutputError
-    from fairmend.importers.sources import split_layer
+    from fairmend.importers.formats.registry import split_layer
 
     shared.check_outputs([output], inputs=[split_layer(argument)[0] for argument in request.arguments])
     if output != shared.STDOUT and output.is_file() and not force:
@@ -158,9 +158,9 @@ def _run(request: Request, output: Path, command_line: str) -> None:
     from fairmend import __version__
     from fairmend.dsl import limits
     from fairmend.dsl.errors import FairmendError
-    from fairmend.dsl.reading import collector_paused
+    from fairmend.dsl.load import collector_paused
     from fairmend.dsl.writer import write_scenario
-    from fairmend.importers.building import import_files
+    from fairmend.importers.pipeline import import_files
 
     with shared.progress("Importing"), collector_paused():
         scenario, account = import_files(request)

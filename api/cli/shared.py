@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from rich.console import Console
 
     from fairmend.dsl.ir import Scenario
-    from fairmend.dsl.reading import Reading
+    from fairmend.dsl.load import Reading
     from fairmend.runtime.options import Options
     from fairmend.runtime.plan import Plan
 
@@ -103,7 +103,7 @@ def console(*, stderr: bool = False) -> Console:
 
 def note(message: str) -> None:
     """Say something on standard error."""
-    from fairmend.reports.text_layout import printable_lines
+    from fairmend.reports.shared.text_layout import printable_lines
 
     sys.stdout.flush()  # so that the two streams keep their order in one log
     print(printable_lines(message), file=sys.stderr, flush=True)
@@ -141,7 +141,7 @@ def progress(label: str) -> Iterator[Callable[[str], None]]:
         return
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-    from fairmend.reports.text_layout import printable
+    from fairmend.reports.shared.text_layout import printable
 
     columns = SpinnerColumn("line"), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
     screen = console(stderr=True)
@@ -180,13 +180,13 @@ def emit(path: Path, content: str | Iterable[bytes]) -> None:
 
 
 def emit_json(path: Path, document: object) -> None:
-    from fairmend.reports.text_json import json_text
+    from fairmend.reports.shared.json_layout import json_text
 
     emit(path, json_text(document))
 
 
 def emit_report(path: Path, plans: Mapping[str, Plan]) -> None:
-    from fairmend.reports.html import render_report
+    from fairmend.reports.html.report import render_report
 
     with progress("writing the report"):
         page = render_report(plans)

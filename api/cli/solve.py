@@ -43,8 +43,8 @@ def command(
     from dataclasses import replace
 
     from fairmend.analysis.metrics import measure
-    from fairmend.reports.plan_json import plan_to_json
-    from fairmend.reports.text import plan_text
+    from fairmend.reports.files.plan_json import plan_to_json
+    from fairmend.reports.terminal.plan import plan_text
 
     options = shared.solve_options(method, backend, solver, time_limit, seed, epsilon)
     outputs = [json, report, work_orders, flows, geojson]
@@ -70,7 +70,7 @@ def command(
 
 
 def _check_map(scenario: Scenario) -> None:
-    from fairmend.reports.exports import check_geojson
+    from fairmend.reports.files.exports import check_geojson
 
     for warning in check_geojson(scenario):
         shared.note(f"warning: {warning}\n")
@@ -79,7 +79,7 @@ def _check_map(scenario: Scenario) -> None:
 def _export(plan: Plan, work_orders: Path | None, flows: Path | None, geojson: Path | None) -> None:
     if not (work_orders or flows or geojson):
         return
-    from fairmend.reports.exports import flows_csv, plan_geojson, work_orders_csv
+    from fairmend.reports.files.exports import flows_csv, plan_geojson, work_orders_csv
 
     for path, render in ((work_orders, work_orders_csv), (flows, flows_csv), (geojson, plan_geojson)):
         if path:

@@ -16,7 +16,7 @@ from fairmend.cli import shared
 if TYPE_CHECKING:
     from fairmend.analysis.study.running import Runner
     from fairmend.analysis.study.store import Store
-    from fairmend.dsl.reading import Reading
+    from fairmend.dsl.load import Reading
 
 _LOG_EVERY = 30  # seconds between lines of progress, where standard error is no terminal
 
@@ -168,9 +168,9 @@ def _publish(store: Store, csv: Path | None, json: Path | None, report: Path | N
     from fairmend.analysis.study.design import StudyError
     from fairmend.analysis.study.observations import observed_draws
     from fairmend.analysis.study.summary import summarise
-    from fairmend.reports.study_csv import study_csv
-    from fairmend.reports.study_json import study_to_json
-    from fairmend.reports.study_text import study_text
+    from fairmend.reports.study.csv import study_csv
+    from fairmend.reports.study.json import study_to_json
+    from fairmend.reports.study.text import study_text
 
     draws = partial(observed_draws, store)
     summary = summarise(store.design, draws())
@@ -185,7 +185,7 @@ def _publish(store: Store, csv: Path | None, json: Path | None, report: Path | N
     if json:
         shared.emit_json(json, study_to_json(summary))
     if report:
-        from fairmend.reports.study_html import render_study
+        from fairmend.reports.study.html import render_study
 
         shared.emit(report, render_study(summary, study_csv(store.design, draws)))
     if summary.counts.failed == store.design.run_count:

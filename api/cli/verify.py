@@ -42,8 +42,8 @@ def command(
     """Check a plan's claims with code that shares nothing with the solver."""
     from fairmend.analysis.verify.reading import read_claims
     from fairmend.analysis.verify.verdict import verify
-    from fairmend.reports.text_layout import printable
-    from fairmend.reports.verdict_json import verdict_to_json
+    from fairmend.reports.files.verdict_json import verdict_to_json
+    from fairmend.reports.shared.text_layout import printable
 
     claims = read_claims(plan)
     scenario = shared.read_scenario(file, claims.objective if objective is None else objective)

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from fairmend.backends.choice import choose_backend
 from fairmend.backends.contract import Stop
-from fairmend.compiler.model import ModelBuilder
+from fairmend.compiler.linear_model import ModelBuilder
 
 INF = math.inf
 MILP_CHOICES = [("highs", None), ("cvxpy", None), ("cvxpy", "SCIPY")]

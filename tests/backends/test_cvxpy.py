@@ -7,7 +7,7 @@ from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 from fairmend.backends.cvxpy import cvxpy_backend
 from fairmend.backends.cvxpy_checks import is_feasible, is_proved
-from fairmend.compiler.model import ModelBuilder
+from fairmend.compiler.linear_model import ModelBuilder
 from fairmend.dsl.errors import FairmendError
 
 

@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from fairmend.compiler import routing
-from fairmend.compiler.mirrors import fold_mirrors
-from fairmend.compiler.model import ModelBuilder
-from fairmend.compiler.paths import paths_shorter_than
+from fairmend.compiler.formulations import arc_flow
+from fairmend.compiler.formulations.path_flow import paths_shorter_than
+from fairmend.compiler.linear_model import ModelBuilder
 from fairmend.compiler.problem import compile_scenario
+from fairmend.compiler.symmetry import fold_mirrors
 from fairmend.dsl.errors import FairmendError
 from fairmend.stdlib.loading import parse
 
@@ -96,12 +96,12 @@ def test_the_shortest_path_takes_the_shorter_of_parallel_links():
 
 
 def test_a_network_too_large_to_route_is_refused_by_name(monkeypatch):
-    monkeypatch.setattr(routing, "MAX_ARC_FLOWS", 31)
+    monkeypatch.setattr(arc_flow, "MAX_ARC_FLOWS", 31)
     network = compile_scenario(parse("network n { ring(4) capacity 1 }\ndemands n { all_pairs() }")).networks[
         0
     ]
     with pytest.raises(FairmendError, match="`n` is too large to route: 4 different sources × 8"):
-        routing.add_routing(ModelBuilder(), network)
+        arc_flow.add_routing(ModelBuilder(), network)
 
 
 def two_nodes(link, back):

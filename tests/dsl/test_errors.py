@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, render, suggest
-from fairmend.dsl.reading import read_text
+from fairmend.dsl.load import read_text
 from fairmend.stdlib.loading import parse, standard_library
 
 NETWORK = (
@@ -269,7 +269,7 @@ def test_suggestions_among_many_names():
 def test_the_manual_lists_every_code():
     root = Path(__file__).parents[2]
     source = "".join(
-        path.read_text("utf-8") for name in ("dsl", "stdlib") for path in (root / name).glob("*.py")
+        path.read_text("utf-8") for name in ("dsl", "stdlib") for path in (root / name).rglob("*.py")
     )
     makers = r"(?:Diagnostic|BadValue|warning|\.error|\.repeated|\.unknown|\._fail)"
     codes = set(re.findall(makers + r'\(\s*"([a-z-]+)"', source))

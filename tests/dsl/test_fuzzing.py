@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairmend.dsl.diagnostics import ScenarioError, errors_in
-from fairmend.dsl.validate import validate
+from fairmend.dsl.validate.scenario import validate
 from fairmend.dsl.writer import write_scenario
 from fairmend.stdlib.loading import load, parse
 

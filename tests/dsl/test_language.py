@@ -19,7 +19,7 @@ from fairmend.dsl.ir import (
     Objective,
     Scenario,
 )
-from fairmend.dsl.validate import validate
+from fairmend.dsl.validate.scenario import validate
 from fairmend.dsl.writer import write_scenario
 from fairmend.stdlib.loading import load, parse
 

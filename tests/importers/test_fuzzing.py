@@ -16,10 +16,10 @@ from network_samples import SNDLIB, SNDLIB_XML, TNTP_NET, TNTP_NODES, TNTP_TRIPS
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.names import key
 from fairmend.dsl.writer import write_scenario
-from fairmend.importers.building import import_files
-from fairmend.importers.expressions import numbers, truths
-from fairmend.importers.request import Request
-from fairmend.importers.tables import parse_table, read_table
+from fairmend.importers.formats.csv_xlsx import parse_table, read_table
+from fairmend.importers.options import Request
+from fairmend.importers.pipeline import import_files
+from fairmend.importers.tables.expressions import numbers, truths
 from fairmend.stdlib.loading import parse
 
 EXAMPLES = 60

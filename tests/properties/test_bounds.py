@@ -13,7 +13,7 @@ from verifying import assert_always
 from fairmend.analysis.verify.ranking import TOLERANCE
 from fairmend.analysis.verify.schedules import last_period
 from fairmend.runtime.options import Options
-from fairmend.runtime.search import Search
+from fairmend.runtime.search.best_first import Search
 from fairmend.runtime.solve import solve
 from fairmend.testing import best_plan, check_plan, scenarios
 from fairmend.testing.oracle import ranking_of

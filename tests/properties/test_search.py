@@ -5,8 +5,8 @@ from functools import cache, partial
 import pytest
 from verifying import assert_always
 
+from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.options import Options
-from fairmend.runtime.rules import RULES
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.testing import check_plan, scenarios
 from fairmend.testing.relations import RELATIONS
@@ -36,10 +36,10 @@ def test_the_plan_is_proved_and_is_the_oracles(strategy, backend, examples):
     assert_always(partial(check_proved, backend=backend), strategy, examples)
 
 
-@pytest.mark.parametrize("threshold", ["allocation._METRIC_ROUNDS", "flow_lp.PATHS_FROM", "cuts.DENSE_UP_TO"])
+@pytest.mark.parametrize("threshold", ["by_cuts._METRIC_ROUNDS", "flow_lp.PATHS_FROM", "cuts.DENSE_UP_TO"])
 def test_so_it_is_by_the_ways_that_only_large_networks_take(threshold, monkeypatch):
     """Those are an LP for each level, flows on paths, and a sparse pool of cuts."""
-    monkeypatch.setattr(f"fairmend.runtime.{threshold}", 0)
+    monkeypatch.setattr(f"fairmend.runtime.allocation.{threshold}", 0)
     assert_always(check_proved, scenarios(max_demands=6, max_jobs=2), 20, seed=4)
 
 

@@ -9,7 +9,7 @@ from verifying import CASES, claims
 
 from fairmend.analysis.verify.reading import claims_of
 from fairmend.analysis.verify.verdict import verify
-from fairmend.reports.plan_json import plan_to_json
+from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import load
 from fairmend.testing import Violation, best_plan, check_optimal, plan_in_order, scenarios

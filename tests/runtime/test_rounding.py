@@ -7,8 +7,8 @@ import pytest
 
 from fairmend.analysis.verify.reading import claims_of
 from fairmend.analysis.verify.verdict import verify
-from fairmend.runtime import flow_lp
-from fairmend.runtime.allocation import Allocator
+from fairmend.runtime.allocation import flow_lp
+from fairmend.runtime.allocation.by_cuts import Allocator
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import load, parse
 

@@ -9,14 +9,15 @@ from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
-from fairmend.runtime import improver, planner
-from fairmend.runtime.annealing import Annealer
+from fairmend.runtime import portfolio
 from fairmend.runtime.clock import Clock
+from fairmend.runtime.evaluation.unserved import all_users
+from fairmend.runtime.heuristics import improver
+from fairmend.runtime.heuristics.annealing import Annealer
+from fairmend.runtime.heuristics.greedy_paths import reconnection_order
+from fairmend.runtime.heuristics.unserved_bound import milp_bound, quick_bound
 from fairmend.runtime.options import Options
-from fairmend.runtime.reconnection import reconnection_order
-from fairmend.runtime.schedule import dispatch
-from fairmend.runtime.service import all_users
-from fairmend.runtime.service_bound import milp_bound, quick_bound
+from fairmend.runtime.scheduling.schedule import dispatch
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load, parse
 
@@ -88,8 +89,8 @@ def test_the_bounds_on_the_wait():
 
 @pytest.fixture
 def beyond_proof(monkeypatch):
-    monkeypatch.setattr(planner, "FIRST_SEARCH_CELLS", 0)
-    monkeypatch.setattr(planner, "LAST_SEARCH_CELLS", 0)
+    monkeypatch.setattr(portfolio, "FIRST_SEARCH_CELLS", 0)
+    monkeypatch.setattr(portfolio, "LAST_SEARCH_CELLS", 0)
     monkeypatch.setattr(improver, "_ANNEALING_STEPS", 10)
     monkeypatch.setattr(improver, "_POLISHES_A_ROUND", 2)
     monkeypatch.setattr(improver, "_ROUNDS_IN_VAIN", 1)

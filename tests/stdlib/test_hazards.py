@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 from fairmend.dsl.diagnostics import ScenarioError
-from fairmend.dsl.reading import read_text
-from fairmend.dsl.validate import validate
+from fairmend.dsl.load import read_text
+from fairmend.dsl.validate.scenario import validate
 from fairmend.stdlib import distances
 from fairmend.stdlib.loading import standard_library
 

@@ -8,7 +8,7 @@ import pytest
 
 from fairmend.dsl.diagnostics import ScenarioError
 from fairmend.dsl.ir import Link, LinkKind, Node
-from fairmend.dsl.reading import read_text
+from fairmend.dsl.load import read_text
 from fairmend.stdlib.loading import load, parse, standard_library
 
 

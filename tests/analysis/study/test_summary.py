@@ -11,7 +11,7 @@ from fairmend.analysis.study.outcomes import perform
 from fairmend.analysis.study.running import complete
 from fairmend.analysis.study.store import open_store
 from fairmend.analysis.study.summary import Counts, summarise
-from fairmend.reports.study_csv import study_csv
+from fairmend.reports.study.csv import study_csv
 from fairmend.runtime.solve import solve
 
 DRAWS = 12

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from fairmend.analysis.verify.states import layouts
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Crew, Job, LinkKind
-from fairmend.dsl.validate import validate
+from fairmend.dsl.validate.scenario import validate
 from fairmend.dsl.writer import write_scenario
 from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios

@@ -1,0 +1,1 @@
+"""Why each demand gets what it gets."""

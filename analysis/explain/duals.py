@@ -1,0 +1,151 @@
+"""Bottlenecks of a network with many sources, from the duals of linear programs.
+
+In a busy network nearly every link is full, mostly with the flow of demands that are better off. So each
+level is asked about by itself: keep the flows at or below it, drop the rest, and try to raise it. The links
+with a positive dual stop that. They are full however the flows are routed, and the better-off never use them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from fairmend.analysis.explain.paths import graph_of, reached
+from fairmend.analysis.explain.reasons import Cut
+from fairmend.backends.contract import SolverError
+from fairmend.backends.highs import HighsSolver
+from fairmend.compiler.arrays import Floats, Ints, Mask
+from fairmend.compiler.formulations.arc_flow import Routing, add_routing
+from fairmend.compiler.linear_model import LinearModel, ModelBuilder
+from fairmend.compiler.network import FlowNetwork
+from fairmend.dsl.ir import Objective
+
+_SAME_LEVEL = 1e-6
+_GIVE = (1e-9, 1e-7, 1e-5, 1e-3)  # how far a solver's flows may have to shrink to be routed again
+_NO_GAIN = 1e-4
+_NO_DUAL = 1e-7
+
+
+class DualCuts:
+    """Finds a network's bottlenecks, a period at a time.
+
+    Each period may take about `effort` ÷ columns linear programs. Past that, neighbouring levels share one:
+    its links are still full in every routing, but some of the better-off may use them.
+    """
+
+    def __init__(self, network: FlowNetwork, objective: Objective, effort: float) -> None:
+        self._network, self._model = network, _with_shortfalls(network)
+        self._by_level = not objective.total_first  # the largest total may need the better-off as they are
+        self._most_rounds = max(1, int(effort / len(self._model.linear.cost)))
+
+    def holding(self, capacity: Floats, flows: Floats, asked: Mask) -> dict[int, Cut]:
+        """The cut that holds each demand asked about. One that could get more is left out."""
+        probe, everyone = _Probe(self._network, self._model, capacity, flows), np.ones_like(asked)
+        cuts: dict[int, Cut] = {}
+        for raised, kept in self._rounds(flows, asked):
+            tight, gained = probe.try_raising(raised, kept)
+            if gained.any() and not kept.all():  # the flows are not exactly fair, so hold all of them
+                tight, gained = probe.try_raising(raised, everyone)
+            while gained.any() and (raised := raised & ~gained).any():
+                tight, gained = probe.try_raising(raised, everyone)
+            cuts.update(_Sides(self._network, capacity, tight).cuts(np.flatnonzero(raised)))
+        return cuts
+
+    def _rounds(self, flows: Floats, asked: Mask) -> Iterator[tuple[Mask, Mask]]:
+        """The demands to raise together and those to keep meanwhile, from the best-off down."""
+        rank = self._ranks(flows)
+        levels = np.unique(rank[asked])
+        for band in reversed(np.array_split(levels, min(len(levels), self._most_rounds))):
+            yield asked & np.isin(rank, band), rank <= band[-1]
+
+    def _ranks(self, flows: Floats) -> Ints:
+        demands, rank = self._network.demands, np.zeros(len(flows), np.int64)
+        if self._by_level:
+            level = np.divide(flows, demands.weight, out=np.zeros_like(flows), where=demands.weight > 0)
+            order = np.lexsort((level, demands.tier))
+            rises = np.diff(level[order]) > _SAME_LEVEL * level[order][1:]
+            rank[order[1:]] = np.cumsum(rises | (np.diff(demands.tier[order]) > 0))
+        return rank
+
+
+class _Model(NamedTuple):
+    linear: LinearModel
+    routing: Routing
+    shortfalls: Ints  # a column for each demand
+    floors: Ints  # a row for each demand: flow + shortfall ≥ the plan's flow
+
+
+def _with_shortfalls(network: FlowNetwork) -> _Model:
+    """Freeing a shortfall lets a demand go and keeps the basis feasible, which lowering a bound does not."""
+    builder = ModelBuilder()
+    routing = add_routing(builder, network)
+    shortfalls, floors = builder.columns(len(routing.flows)), builder.rows(len(routing.flows))
+    builder.add(floors, routing.flows)
+    builder.add(floors, shortfalls)
+    return _Model(builder.build(), routing, shortfalls, floors)
+
+
+class _Probe:
+    """One period's flows in a solver of their own, since another period's basis is worse than none."""
+
+    def __init__(self, network: FlowNetwork, model: _Model, capacity: Floats, flows: Floats) -> None:
+        self._name, self._model, self._flows = network.name, model, flows
+        self._solver, self._gives = HighsSolver(model.linear), list(_GIVE)
+        self._solver.set_row_bounds(model.routing.capacities, -np.inf, capacity)
+        self._solver.set_bounds(model.routing.flows, 0.0, flows + flows.sum() + 1)
+
+    def try_raising(self, raised: Mask, kept: Mask) -> tuple[Mask, Mask]:
+        """The limits that stop these demands rising, and those of the demands that did rise."""
+        model, flows, solver = self._model, self._flows, self._solver
+        solver.set_costs(model.routing.flows, -raised.astype(float))
+        solver.set_bounds(model.shortfalls, 0.0, np.where(kept, 0.0, np.inf))
+        while self._gives:
+            solver.set_row_bounds(model.floors, flows * (1 - self._gives[0]), np.inf)
+            solution = solver.solve()
+            if solution.values is not None and solution.duals is not None:
+                noise = _NO_GAIN * flows + 100 * self._gives[0] * (flows.sum() + 1)
+                gained = solution.values[model.routing.flows] - flows > noise
+                return solution.duals[model.routing.capacities] < -_NO_DUAL, raised & gained
+            del self._gives[0]
+        raise SolverError(self._name)
+
+
+class _Sides:
+    """Narrows a set of tight limits down to the cut that each demand meets first."""
+
+    def __init__(self, network: FlowNetwork, capacity: Floats, tight: Mask) -> None:
+        arcs = network.arcs
+        self._network, self._open = network, capacity[arcs.limit] > 0
+        self._impaired = (capacity < network.limits.capacity)[arcs.limit]
+        free = self._open & ~tight[arcs.limit]
+        self._free = graph_of(network, arcs.tail[free], arcs.head[free])
+        self._part: Ints = csgraph.connected_components(self._free, connection="strong")[1]
+
+    def cuts(self, demands: Ints) -> Iterator[tuple[int, Cut]]:
+        known: dict[tuple[int, int], Cut | None] = {}
+        for demand in demands.tolist():
+            source, sink = self._network.demands.source[demand], self._network.demands.sink[demand]
+            if (ends := (self._part[source], self._part[sink])) not in known:
+                known[ends] = self._between(source, sink)
+            if cut := known[ends]:
+                yield demand, cut
+
+    def _between(self, source: int, sink: int) -> Cut | None:
+        near = reached(self._free, source)
+        if near[sink]:
+            return None
+        full = self._leaving(near, sink, self._open)
+        impaired = self._leaving(near, sink, np.ones_like(self._open)) & self._impaired
+        limit = self._network.arcs.limit
+        return Cut(tuple(limit[full].tolist()), tuple(limit[impaired].tolist()))
+
+    def _leaving(self, near: Mask, sink: int, usable: Mask) -> Mask:
+        """The usable arcs out of `near` from which the sink can be reached without coming back."""
+        arcs = self._network.arcs
+        beyond = usable & ~near[arcs.tail]
+        far = reached(graph_of(self._network, arcs.head[beyond], arcs.tail[beyond]), sink)
+        leaving: Mask = usable & near[arcs.tail] & far[arcs.head]
+        return leaving

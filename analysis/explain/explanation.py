@@ -1,0 +1,178 @@
+"""What holds each demand down in each period of a plan."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fairmend.analysis.explain.cuts import MinimumCuts
+from fairmend.analysis.explain.duals import DualCuts
+from fairmend.analysis.explain.paths import Calendar
+from fairmend.analysis.explain.reasons import Cut, Hold, Reason, Spell
+from fairmend.analysis.metrics import TOLERANCE
+from fairmend.backends.contract import SolverError
+from fairmend.compiler.arrays import Floats, Ints, Mask, floats
+from fairmend.compiler.network import FlowNetwork
+from fairmend.compiler.problem import compile_scenario
+from fairmend.dsl.ir import Element, Scenario
+from fairmend.runtime.plan import Repair, Stage
+
+_EFFORT = 1e7
+"""Columns × linear programs that one network may take. It bounds the time without making the result vary."""
+
+
+class Course:
+    """A plan's periods in phases: runs in which neither the damage nor the flows change."""
+
+    def __init__(self, scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stage]) -> None:
+        self.problem = compile_scenario(scenario)
+        self.calendar = Calendar(self.problem, repairs)
+        self.last = stages[-1].last
+        starts = [stage.first for stage in stages]
+        self.firsts = sorted(
+            {*starts, *(repair.restored for repair in repairs if repair.restored <= self.last)}
+        )
+        rows = [bisect_right(starts, first) - 1 for first in self.firsts]
+        self.flows = [_table(network, stages)[rows] for network in self.problem.networks]
+        """For each network, in the user's units, with a row for each phase and a column for each demand."""
+
+
+def _table(network: FlowNetwork, stages: Sequence[Stage]) -> Floats:
+    names = network.demands.name
+    return np.array([floats(stage.flows[network.name][name] for name in names) for stage in stages])
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """One network's demands, with a row for each phase. `why` indexes `reasons`."""
+
+    firsts: Sequence[int]
+    last: int
+    flows: Floats
+    why: Ints
+    reasons: tuple[Reason, ...]
+
+    @cached_property
+    def changes(self) -> Mask:
+        """Where a spell begins."""
+        same = np.isclose(self.flows[1:], self.flows[:-1], rtol=TOLERANCE, atol=0) & (
+            self.why[1:] == self.why[:-1]
+        )
+        return np.vstack([np.ones_like(self.why[:1], bool), ~same])
+
+    def spells(self, demand: int) -> list[Spell]:
+        phases = np.flatnonzero(self.changes[:, demand]).tolist()
+        lasts = [*(self.firsts[phase] - 1 for phase in phases[1:]), self.last]
+        return [
+            Spell(
+                self.firsts[phase],
+                last,
+                float(self.flows[phase, demand]),
+                self.reasons[self.why[phase, demand]],
+            )
+            for phase, last in zip(phases, lasts, strict=True)
+        ]
+
+
+def explain_network(course: Course, network: int) -> Explanation:
+    return _Inquiry(course, network, np.ones(course.flows[network].shape[1], bool)).run()
+
+
+def explain_demand(course: Course, network: int, demand: int) -> list[Spell]:
+    asked = np.arange(course.flows[network].shape[1]) == demand
+    return _Inquiry(course, network, asked).run().spells(demand)
+
+
+class _Inquiry:
+    """Finds the reasons of the demands asked about, and numbers each reason once."""
+
+    def __init__(self, course: Course, index: int, asked: Mask) -> None:
+        self._course, self._index, self._asked = course, index, asked
+        self._network = course.problem.networks[index]
+        self._numbers: dict[Reason, int] = {}
+
+    def run(self) -> Explanation:
+        course, amount = self._course, self._network.demands.amount
+        flows = course.flows[self._index]
+        scaled = flows / self._network.unit
+        why = np.full(flows.shape, self._number(Reason(Hold.MET)))
+        why[:, amount == 0] = self._number(Reason(Hold.WANTS_NOTHING))
+        short = self._asked & (scaled < amount * (1 - TOLERANCE))
+        pathless = self._mark_pathless(why, short & (flows <= 0))
+        for phase, held in enumerate(short & ~pathless):
+            if held.any():
+                self._mark_bottlenecks(why[phase], course.firsts[phase], scaled[phase], held)
+        return Explanation(course.firsts, course.last, flows, why, tuple(self._numbers))
+
+    def _number(self, reason: Reason) -> int:
+        return self._numbers.setdefault(reason, len(self._numbers))
+
+    def _mark_pathless(self, why: Ints, unserved: Mask) -> Mask:
+        pathless = np.zeros_like(unserved)
+        for hurdles, demands in self._by_hurdles(unserved.sum(axis=0) > 0).items():
+            for phase, period in enumerate(self._course.firsts):
+                if (reason := self._no_path(hurdles, period)) is None:
+                    break
+                why[phase, demands], pathless[phase, demands] = self._number(reason), True
+        return pathless
+
+    def _by_hurdles(self, wanted: Mask) -> dict[tuple[str, ...] | None, list[int]]:
+        """The demands by what lies on the first of their paths to reopen, or None where there is no path."""
+        demands, groups = self._network.demands, defaultdict(list)
+        for source in np.unique(demands.source[wanted]).tolist():
+            openings = self._course.calendar.openings(self._network, source)
+            for demand in np.flatnonzero(wanted & (demands.source == source)).tolist():
+                opening = openings.get(int(demands.sink[demand]))
+                groups[opening[1] if opening else None].append(demand)
+        return groups
+
+    def _no_path(self, hurdles: tuple[str, ...] | None, period: int) -> Reason | None:
+        if hurdles is None:
+            return Reason(Hold.NO_ROUTE)
+        obstacles = self._course.calendar.blocking(self._network.name, hurdles, period)
+        return Reason(Hold.BLOCKED, obstacles) if obstacles else None
+
+    def _mark_bottlenecks(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
+        state = self._course.calendar.state(period)
+        capacity = self._course.problem.outages([state])[self._index].capacity[0]
+        try:
+            cuts = self._finder.holding(capacity, flows, held)
+        except SolverError:  # the plan stands, so its report should too
+            why[held] = self._number(Reason(Hold.UNKNOWN))
+            return
+        numbers = {
+            cut: self._number(self._bottleneck(cut, capacity, period)) for cut in dict.fromkeys(cuts.values())
+        }
+        why[held] = self._number(Reason(Hold.SPARE))
+        why[list(cuts)] = [numbers[cut] for cut in cuts.values()]
+
+    @cached_property
+    def _finder(self) -> MinimumCuts | DualCuts:
+        if len(self._network.sources) == 1:
+            return MinimumCuts(self._network)
+        return DualCuts(
+            self._network, self._course.problem.scenario.objective, _EFFORT / len(self._course.firsts)
+        )
+
+    def _bottleneck(self, cut: Cut, capacity: Floats, period: int) -> Reason:
+        network, limits = self._network, self._network.limits
+        links: dict[Element, None] = {}
+        supplies: dict[Element, None] = {}
+        for limit in sorted(cut.full, key=lambda limit: (-capacity[limit], limit)):
+            found = supplies if limits.tail[limit] == network.root else links
+            found[Element(network.name, limits.element[limit])] = None
+        suspects = (name for limit in sorted(cut.impaired) for name in self._parts(limit, period))
+        obstacles = self._course.calendar.impairing(network.name, suspects, period)
+        return Reason(Hold.BOTTLENECK, obstacles, tuple(links), tuple(supplies))
+
+    def _parts(self, limit: int, period: int) -> list[str]:
+        """A limit's own element, and those of its ends that let nothing through."""
+        network, limits = self._network, self._network.limits
+        ends = [network.nodes[end] for end in (limits.tail[limit], limits.head[limit]) if end != network.root]
+        dead = self._course.calendar.blocking(network.name, ends, period)
+        return [limits.element[limit], *(obstacle.element.name for obstacle in dead)]

@@ -1,0 +1,133 @@
+"""When each node and path comes back under a schedule, and what stands in the way until then."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from fairmend.analysis.explain.reasons import Obstacle, Trouble
+from fairmend.compiler.arrays import Ints, Mask, ints
+from fairmend.compiler.jobs import State
+from fairmend.compiler.network import FlowNetwork
+from fairmend.compiler.problem import Problem
+from fairmend.dsl.ir import Element
+from fairmend.runtime.plan import Repair
+
+NEVER = int(np.iinfo(np.int64).max)
+
+Opening = tuple[int, tuple[str, ...]]
+"""The period from which a path is open, and its elements that are out at some time, from its start."""
+
+
+class Calendar:
+    """A schedule's effect on the networks' elements. Period 0 stands for "always"."""
+
+    def __init__(self, problem: Problem, repairs: Sequence[Repair]) -> None:
+        scenario = problem.scenario
+        self.restored = {Element(repair.network, repair.element): repair.restored for repair in repairs}
+        self._ends = [self.restored[job.element] for job in scenario.jobs]
+        self._weakened = {job.element for job in scenario.jobs if job.remaining > 0}
+        self._networks = {network.name: network for network in problem.networks}
+        self._supplies = {Element(n.name, v.name) for n in scenario.networks for v in n.nodes if v.supply > 0}
+        self._supplied = {supply.network for supply in self._supplies}
+        self._numbers = {Element(n.name, name): i for n in problem.networks for i, name in enumerate(n.nodes)}
+        self._needs: dict[Element, list[tuple[Element, ...]]] = defaultdict(list)
+        for dependence in scenario.dependences:
+            self._needs[dependence.node].append(dependence.supporters)
+        works, _ = problem.contraction.graph.timeline(ints(self._ends)[:, None])
+        placed = zip(problem.networks, problem.contraction.vertex, strict=True)
+        self._works_from: dict[str, list[int]] = {n.name: works[vertex, 0].tolist() for n, vertex in placed}
+        self._from_supply: dict[str, dict[int, Opening]] = {}
+
+    def state(self, period: int) -> State:
+        return sum(1 << job for job, end in enumerate(self._ends) if end > period)
+
+    def openings(self, network: FlowNetwork, source: int) -> dict[int, Opening]:
+        """For each node that `source` can ever reach, the first path to reopen, preferring few repairs."""
+        arcs, works = network.arcs, self._works_from[network.name]
+        back = np.where(network.limits.damaged > 0, 0, ints([*self._ends, 0])[network.limits.job]).tolist()
+        starts = np.searchsorted(arcs.tail, np.arange(network.root + 2)).tolist()
+        heads, limits = arcs.head.tolist(), arcs.limit.tolist()
+        first: tuple[str, ...] = (network.nodes[source],) if works[source] else ()
+        found: dict[int, Opening] = {}
+        queue = [(works[source], len(first), source, first)]
+        while queue:
+            period, _, node, hurdles = heapq.heappop(queue)
+            if node in found:
+                continue
+            found[node] = period, hurdles
+            for arc in range(starts[node], starts[node + 1]):
+                if (head := heads[arc]) not in found:
+                    limit = limits[arc]
+                    more = hurdles + ((network.limits.element[limit],) if back[limit] else ())
+                    more += (network.nodes[head],) if works[head] else ()
+                    heapq.heappush(queue, (max(period, back[limit], works[head]), len(more), head, more))
+        return found
+
+    def blocking(self, network: str, names: Iterable[str], period: int) -> tuple[Obstacle, ...]:
+        """Those of the elements that let nothing through in a period."""
+        return tuple(o for o in self.impairing(network, names, period) if o.trouble is not Trouble.WEAKENED)
+
+    def impairing(self, network: str, names: Iterable[str], period: int) -> tuple[Obstacle, ...]:
+        """Those of the elements that let nothing through in a period, or less than they should."""
+        found = (self._obstacle(Element(network, name), period) for name in dict.fromkeys(names))
+        return tuple(self._with_supporters(obstacle, period) for obstacle in found if obstacle)
+
+    def _obstacle(self, element: Element, period: int) -> Obstacle | None:
+        restored, works, supplies = (
+            self.restored.get(element, 0),
+            self.works_from(element),
+            element in self._supplies,
+        )
+        if restored > period and element not in self._weakened:
+            trouble = Trouble.DAMAGED_THEN_UNSUPPORTED if works > restored else Trouble.DAMAGED
+            return Obstacle(element, trouble, _finite(max(restored, works)), supplies=supplies)
+        if works > period:
+            return Obstacle(element, Trouble.UNSUPPORTED, _finite(works), supplies=supplies)
+        return Obstacle(element, Trouble.WEAKENED, restored, supplies=supplies) if restored > period else None
+
+    def _with_supporters(self, obstacle: Obstacle, period: int) -> Obstacle:
+        if obstacle.trouble is not Trouble.UNSUPPORTED:
+            return obstacle
+        unmet = (need for need in self._needs[obstacle.element] if min(map(self._live, need)) > period)
+        failed = dict.fromkeys(supporter for need in unmet for supporter in need)
+        return replace(obstacle, supporters=tuple(self._failure(supporter, period) for supporter in failed))
+
+    def _failure(self, supporter: Element, period: int) -> Obstacle:
+        own = self._obstacle(supporter, period)
+        if own and own.trouble is not Trouble.WEAKENED:
+            return own
+        return Obstacle(supporter, Trouble.CUT_OFF, _finite(self._live(supporter)))
+
+    def works_from(self, element: Element) -> int:
+        """The period from which a node is neither wholly damaged nor without support."""
+        return self._works_from[element.network][self._numbers[element]] if element in self._numbers else 0
+
+    def _live(self, node: Element) -> int:
+        if node.network not in self._supplied:
+            return self.works_from(node)
+        if node.network not in self._from_supply:
+            network = self._networks[node.network]
+            self._from_supply[node.network] = self.openings(network, network.root)
+        return self._from_supply[node.network].get(self._numbers[node], (NEVER, ()))[0]
+
+
+def _finite(period: int) -> int | None:
+    return None if period == NEVER else period
+
+
+def graph_of(network: FlowNetwork, tail: Ints, head: Ints) -> sparse.csr_array:
+    """These arcs, among all the network's nodes and its root."""
+    return sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(network.root + 1,) * 2)
+
+
+def reached(graph: sparse.csr_array, start: int) -> Mask:
+    mask = np.zeros(graph.shape[0], bool)
+    mask[csgraph.breadth_first_order(graph, start, return_predecessors=False)] = True
+    return mask

@@ -1,0 +1,103 @@
+"""What each repair of a plan brings: who it reconnects, and whose flow it lifts."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fairmend.analysis.explain.explanation import Course, Explanation
+from fairmend.analysis.explain.reasons import Hold, Reason, Trouble
+from fairmend.analysis.metrics import TOLERANCE
+from fairmend.compiler.arrays import Ints, Mask
+from fairmend.compiler.problem import Outages
+from fairmend.dsl.ir import Element
+
+
+@dataclass(frozen=True, eq=False)
+class Effect:
+    """What changes in the period in which a repair is back. Demands are numbered through all the networks.
+
+    Where repairs end together, `shared_with` has the others that can claim some of the same demands.
+    """
+
+    reconnected: Ints
+    lifted: Ints
+    lowered: Ints  # they now share with others what they had
+    shared_with: tuple[Element, ...]
+
+
+class _Credit(NamedTuple):
+    """Each has a row for each of the jobs that end together, and a column for each demand."""
+
+    reconnected: Mask
+    lifted: Mask
+    lowered: Mask
+
+
+def effects_of(course: Course, explanations: Sequence[Explanation]) -> dict[Element, Effect]:
+    """The effect of each repair that is back within the listed periods."""
+    ending = defaultdict(list)
+    for number, job in enumerate(course.problem.scenario.jobs):
+        ending[course.calendar.restored[job.element]].append(number)
+    return {
+        element: effect
+        for phase, period in enumerate(course.firsts)
+        if ending[period]
+        for element, effect in _effects(course, explanations, phase, ending[period])
+    }
+
+
+def _effects(
+    course: Course, explanations: Sequence[Explanation], phase: int, jobs: Sequence[int]
+) -> Iterator[tuple[Element, Effect]]:
+    period, elements = course.firsts[phase], [course.problem.scenario.jobs[job].element for job in jobs]
+    earlier, later = course.calendar.state(period - 1), course.calendar.state(period)
+    states = [earlier, later, *(earlier & ~(1 << job) for job in jobs), *(later | 1 << job for job in jobs)]
+    networks = zip(course.problem.outages(states), explanations, strict=True)
+    credits = [_credit(outages, explanation, phase, elements) for outages, explanation in networks]
+    reconnected, lifted, lowered = map(np.hstack, zip(*credits, strict=True))
+    claims = reconnected | lifted
+    for row, element in enumerate(elements):
+        others = np.flatnonzero(claims[:, claims[row]].any(axis=1)).tolist()
+        shared = tuple(elements[other] for other in others if other != row)
+        found = [np.flatnonzero(change[row]) for change in (reconnected, lifted, lowered)]
+        yield element, Effect(found[0], found[1], found[2], shared)
+
+
+def _credit(outages: Outages, explanation: Explanation, phase: int, elements: Sequence[Element]) -> _Credit:
+    """Share one network's changes among the jobs, by the sharpest test that picks any of them.
+
+    `outages` has the states before and after, each job done alone, and all done but each. A job has a part
+    in a change if the change needs it, or if it alone would do.
+    """
+    path, capacity = outages.reachable, outages.capacity
+    alone, without = slice(2, 2 + len(elements)), slice(2 + len(elements), None)
+    opens = ~path[0] & path[1] & (path[alone] | ~path[without])
+    widens = (capacity[alone] != capacity[0]).any(axis=1) | (capacity[without] != capacity[1]).any(axis=1)
+    reasons, demands = np.unique(explanation.why[phase - 1], return_inverse=True)
+    named = [_named(explanation.reasons[reason], elements, explanation.firsts[phase]) for reason in reasons]
+    awaited = np.array(named, bool).reshape(-1, len(elements)).T[:, demands]
+    parts = _or_else(opens, _or_else(awaited, _or_else(widens[:, None], np.array(True))))
+
+    before, after = explanation.flows[phase - 1 : phase + 1]
+    reconnected = parts & (before <= 0) & (after > 0)
+    lifted = parts & (before > 0) & (after > before * (1 + TOLERANCE))
+    gainers = (reconnected | lifted).any(axis=1, keepdims=True)
+    return _Credit(reconnected, lifted, _or_else(gainers, parts) & (after < before * (1 - TOLERANCE)))
+
+
+def _named(reason: Reason, elements: Sequence[Element], period: int) -> list[bool]:
+    """Which of the elements a demand's bottleneck was missing, unless support comes back to it as well."""
+    ending = [obstacle for obstacle in reason.obstacles if obstacle.until == period]
+    clear = reason.hold is Hold.BOTTLENECK and all(o.trouble is not Trouble.UNSUPPORTED for o in ending)
+    missing = {obstacle.element for obstacle in ending if clear}
+    return [element in missing for element in elements]
+
+
+def _or_else(picked: Mask, fallback: Mask) -> Mask:
+    """Each column of `picked`, or of `fallback` where it picks no job."""
+    return np.where(picked.any(axis=0), picked, fallback)

@@ -1,0 +1,1 @@
+"""Who has a path, and which nodes work."""

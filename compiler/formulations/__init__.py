@@ -1,0 +1,1 @@
+"""Linear models that read like their mathematics."""

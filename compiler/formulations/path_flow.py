@@ -1,0 +1,51 @@
+"""One network in one period with flows on paths, which are added as they are found to be worth having.
+
+With many sources this has far fewer rows than flows on arcs: one for each demand and each capacity.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from fairmend.compiler.arrays import Floats, Ints
+from fairmend.compiler.formulations.arc_flow import Routing
+from fairmend.compiler.linear_model import ModelBuilder
+from fairmend.compiler.network import FlowNetwork
+
+
+def add_path_routing(builder: ModelBuilder, network: FlowNetwork) -> tuple[Routing, Ints]:
+    """The routing with no path yet, and for each demand the row `its paths' flow ≥ its flow`."""
+    flows = builder.columns(len(network.demands), upper=network.demands.amount)
+    delivery = builder.rows(len(flows), lower=0)
+    builder.add(delivery, flows, -1)
+    capacities = builder.rows(len(network.limits.capacity), upper=network.limits.capacity)
+    return Routing(flows, capacities), delivery
+
+
+def arc_graph(network: FlowNetwork, lengths: Floats) -> sparse.csr_array:
+    """Built from its parts, so that lengths of 0 and parallel arcs stay as they are."""
+    arcs, size = network.arcs, network.root + 1
+    starts = np.searchsorted(arcs.tail, np.arange(size + 1)).astype(np.int32)
+    return sparse.csr_array((lengths[arcs.limit], arcs.head.astype(np.int32), starts), shape=(size, size))
+
+
+def paths_shorter_than(network: FlowNetwork, lengths: Floats, longest: Floats) -> tuple[Ints, Ints, Ints]:
+    """The demands that have such a path, and the (position among those, limit) pairs on their shortest."""
+    distance, before = csgraph.dijkstra(
+        arc_graph(network, lengths), indices=network.sources, return_predecessors=True
+    )
+    demands = np.flatnonzero(distance[network.commodity, network.demands.sink] < longest)
+    arcs, size = network.arcs, network.root + 1
+    order = np.lexsort((lengths[arcs.limit], arcs.head, arcs.tail))  # the shortest of parallel arcs first
+    ends = (arcs.tail * size + arcs.head)[order]
+    path, commodity, node = np.arange(len(demands)), network.commodity[demands], network.demands.sink[demands]
+    paths, steps = [path[:0]], [path[:0]]
+    while len(path):
+        previous = before[commodity, node].astype(np.int64)
+        paths.append(path)
+        steps.append(previous * size + node)
+        onward = previous != network.sources[commodity]
+        path, commodity, node = path[onward], commodity[onward], previous[onward]
+    return demands, np.concatenate(paths), arcs.limit[order[np.searchsorted(ends, np.concatenate(steps))]]

@@ -1,0 +1,1 @@
+"""The paper's MILP over the whole horizon."""

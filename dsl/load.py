@@ -1,0 +1,94 @@
+"""The whole front end: a file or a text to a checked scenario."""
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from fairmend.dsl.damage import Damage, draw_jobs, possible_jobs
+from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
+from fairmend.dsl.ir import Scenario
+from fairmend.dsl.resolve.library import Library
+from fairmend.dsl.resolve.scenario import Resolved, resolve
+from fairmend.dsl.syntax.problems import Problems
+from fairmend.dsl.syntax.sources import Sources
+from fairmend.dsl.validate.scenario import check_meaning, parse_objective
+
+# Errors that something is lacking, which a statement that could not be read may supply.
+_LACKS = frozenset({"no-network", "no-supply", "no-crew", "unlimited-demand", "needs-amount"})
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """A scenario as its file gives it, with its warnings, and the means to draw its damage again."""
+
+    scenario: Scenario
+    warnings: tuple[Diagnostic, ...] = ()
+    damages: tuple[Damage, ...] = field(default=(), repr=False)
+    seed: int = 1  # the one that `scenario` was drawn with
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the damage or its work depends on the seed."""
+        return any(damage.is_random for damage in self.damages)
+
+    @property
+    def has_level(self) -> bool:
+        """Whether the damage has a count, percentage or chance for a level to replace."""
+        return any(damage.has_level for damage in self.damages)
+
+    def draw(self, seed: int, level: float | None = None) -> Scenario:
+        """The scenario under another seed. For one seed, a higher level damages all that a lower one does."""
+        damages = self.damages if level is None else self._at_level(level)
+        return replace(self.scenario, jobs=draw_jobs(damages, seed))
+
+    def _at_level(self, level: float) -> Sequence[Damage]:
+        if not 0 <= level <= 1:
+            raise ScenarioError([Diagnostic("bad-level", f"a damage level is from 0 to 1, not {level}")])
+        if not self.has_level:
+            message = "this scenario has no random damage for a level to set"
+            hint = "add `random_links(NETWORK, 30%)` to a disruption, or a `chance` to its damage"
+            raise ScenarioError([Diagnostic("bad-level", message, hint=hint)])
+        return [damage.at_level(level) for damage in self.damages]
+
+
+def read_file(path: Path, library: Library, objective: str | None = None) -> Reading:
+    """Read a scenario's file. `objective` replaces the file's own."""
+    problems = Problems()
+    with collector_paused():
+        resolved = resolve(Sources(library.modules, problems).from_file(path), library, problems)
+        return _checked(resolved, path.stem, objective, problems)
+
+
+def read_text(text: str, library: Library, objective: str | None = None) -> Reading:
+    """Read a scenario's text, whose includes start from the working folder."""
+    problems = Problems()
+    with collector_paused():
+        resolved = resolve(Sources(library.modules, problems).from_text(text), library, problems)
+        return _checked(resolved, resolved.scenario.title, objective, problems)
+
+
+def _checked(resolved: Resolved, title: str, objective: str | None, problems: Problems) -> Reading:
+    scenario = replace(resolved.scenario, title=title)
+    if objective is not None:
+        scenario = replace(scenario, objective=parse_objective(objective))
+    # Checking every job that any seed may bring means that no later draw can be wrong.
+    for diagnostic in check_meaning(replace(scenario, jobs=possible_jobs(resolved.damages))):
+        if not (problems.incomplete and diagnostic.code in _LACKS):
+            problems.add(replace(diagnostic, span=diagnostic.span or problems.origin))
+    problems.raise_errors()
+    scenario = replace(scenario, jobs=draw_jobs(resolved.damages, resolved.seed))
+    return Reading(scenario, tuple(problems.warnings), resolved.damages, resolved.seed)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A large scenario makes millions of records and no garbage; searching them for cycles is slow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,1 @@
+"""Names and options: the syntax tree to the IR."""

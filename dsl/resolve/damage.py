@@ -1,0 +1,133 @@
+"""`disruption` blocks to damage that can be drawn."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from fairmend.dsl import ranges
+from fairmend.dsl.damage import Damage, Exposure
+from fairmend.dsl.diagnostics import warning
+from fairmend.dsl.ir import Crew, Element, Span
+from fairmend.dsl.names import key, show, show_some
+from fairmend.dsl.resolve import values
+from fairmend.dsl.resolve.library import Caller, Library
+from fairmend.dsl.resolve.scope import Scopes
+from fairmend.dsl.syntax.problems import Problems
+from fairmend.dsl.syntax.tree import Block, Call, DamageItem, Option, Token
+from fairmend.dsl.validate.jobs import idle_crews
+
+_OPTIONS = {
+    "work": values.WORK,
+    "remaining": values.FRACTION,
+    "by": values.NAMES,
+    "after": values.REFERENCES,
+    "from": values.whole(ranges.PERIOD),
+    "chance": values.CHANCE,
+}
+
+
+class DamageResolver:
+    """Resolves all the disruptions of a scenario, which strike together."""
+
+    def __init__(
+        self, scopes: Scopes, crews: Sequence[Crew], library: Library, caller: Caller, problems: Problems
+    ) -> None:
+        self._scopes = scopes
+        self._crews = {key(crew.name): crew for crew in crews}
+        self._library = library
+        self._caller = caller
+        self._problems = problems
+        self._named: dict[Element, Span] = {}
+        self._awaited: dict[Element, Span] = {}
+
+    def resolve(self, blocks: Sequence[Block]) -> tuple[Damage, ...]:
+        damages: list[Damage] = []
+        for block in blocks:
+            disruption = block.name.text if block.name else ""
+            for item in block.items:
+                if isinstance(item, DamageItem):
+                    damages += self._named_damage(item, disruption)
+                elif isinstance(item, Call):
+                    damages += self._hazard(item, disruption)
+        named = frozenset(self._named)
+        damages = [self._sparing(damage, named) if damage.exposure.label else damage for damage in damages]
+        self._warn_of_met_waits(damages)
+        return tuple(damages)
+
+    def _named_damage(self, item: DamageItem, disruption: str) -> Iterator[Damage]:
+        template = self._template(item.options, Exposure(()), disruption, item.targets[0].span)
+        if not self._affords(len(item.targets), template, item.targets[0].span):
+            return
+        for target in item.targets:
+            element = self._scopes.element(target)
+            if element in self._named:
+                message = f"{show(element)} is damaged twice"
+                self._problems.repeated("repeated-damage", message, target.span, self._named[element])
+            elif element is not None:
+                self._named[element] = target.span
+                yield replace(template, exposure=Exposure((element,)), span=target.span)
+
+    def _hazard(self, call: Call, disruption: str) -> Iterator[Damage]:
+        exposure = self._caller.call(call, self._library.hazards)
+        damage = self._template(call.options, exposure or Exposure((), reach=()), disruption, call.span)
+        if exposure is None or not self._affords(len(exposure.elements), damage, call.span):
+            return
+        if not exposure.elements and exposure.reach is not None:
+            hint = "a point is (x, y): longitude first, then latitude"
+            self._problems.add(warning("empty-hazard", "this hazard reaches nothing", call.span, hint))
+        yield damage
+
+    def _affords(self, count: int, damage: Damage, span: Span) -> bool:
+        return self._caller.affords(count, len(damage.after) + len(damage.by), span)
+
+    def _template(self, given: Sequence[Option], exposure: Exposure, disruption: str, span: Span) -> Damage:
+        options = values.read_options(given, _OPTIONS, "damage", self._problems)
+        chance = options.get("chance")
+        if chance and chance[0] != chance[1] and exposure.reach is None:
+            hint = "give one chance, or use `links_within` or `nodes_within`"
+            self._problems.error(
+                "bad-value", "only a hazard with a centre has a range of chances", span, hint
+            )
+        crews = [crew for name in options.get("by", ()) if (crew := self._crew(name))]
+        if len(crews) == len(options.get("by", ())) and (fault := idle_crews(crews, span)):
+            self._problems.add(fault)
+        after = {e: ref.span for ref in options.get("after", ()) if (e := self._scopes.element(ref))}
+        self._awaited.update(after)
+        return Damage(
+            exposure,
+            disruption,
+            chance,
+            work=options.get("work", (1, 1)),
+            remaining=options.get("remaining", 0.0),
+            by=tuple(dict.fromkeys(crew.name for crew in crews)),
+            after=tuple(after),
+            release=options.get("from", 1),
+            span=span,
+        )
+
+    def _crew(self, name: Token) -> Crew | None:
+        crew = self._crews.get(key(name.text))
+        if crew is None:
+            known = [other.name for other in self._crews.values()]
+            hint = f"declare it in `crews`, which has {show_some(known) or 'nobody'}"
+            if name.word == "any":
+                hint = "leave `by` out to let any crew do the job"
+            self._problems.unknown("unknown-crew", f"there is no crew {show(name.text)}", name, known, hint)
+        return crew
+
+    def _sparing(self, hazard: Damage, named: frozenset[Element]) -> Damage:
+        """An element that is named has the damage of its own line, whatever the hazards do."""
+        exposure = hazard.exposure.without(named)
+        available = len(exposure.elements)
+        if exposure.pick is not None and exposure.pick.of(available) > available:
+            message = f"cannot pick {exposure.pick.number:,} of {available:,} elements"
+            self._problems.error("bad-call", message, hazard.span, "ask for fewer, or for a percentage")
+        return replace(hazard, exposure=exposure)
+
+    def _warn_of_met_waits(self, damages: Sequence[Damage]) -> None:
+        exposed = {element for damage in damages for element in damage.exposure.elements}
+        met = [element for element in self._awaited if element not in exposed]
+        if met:
+            verb = "is" if len(met) == 1 else "are"
+            message = f"{show_some(met)} {verb} not damaged, so there is nothing to wait for"
+            hint = "damage it, or take it out of `after`"
+            self._problems.add(warning("after-undamaged", message, self._awaited[met[0]], hint))

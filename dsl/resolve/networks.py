@@ -1,0 +1,196 @@
+"""`network` and `demands` blocks to the IR."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from fairmend.dsl import ranges
+from fairmend.dsl.diagnostics import suggest, warning
+from fairmend.dsl.ir import Demand, Link, LinkKind, Network, Node, Span
+from fairmend.dsl.names import Namer, key, quote, show
+from fairmend.dsl.resolve import values
+from fairmend.dsl.resolve.library import Caller, Library
+from fairmend.dsl.resolve.scope import Scope
+from fairmend.dsl.resolve.values import read_options
+from fairmend.dsl.syntax.problems import Problems
+from fairmend.dsl.syntax.tree import Block, Call, Connection, Item, NodeItem, Option, Token
+
+_NODE_OPTIONS = {"at": values.POINT, "supply": values.LIMIT, "id": values.TEXT}
+_LINK_OPTIONS = {"capacity": values.LIMIT, "via": values.POINTS, "id": values.TEXT}
+_NETWORK_SETTINGS = {"capacity": values.LIMIT, "crs": values.TEXT}
+_DEMAND_OPTIONS = {
+    "amount": values.LIMIT,
+    "users": values.whole(ranges.USERS),
+    "tier": values.whole(ranges.TIER),
+    "priority": values.FINITE,
+}
+
+
+def resolve_network(
+    name: Token, block: Block, library: Library, caller: Caller, problems: Problems
+) -> Network:
+    """A network without its demands."""
+    builder = _NetworkBuilder(name, block.items, problems)
+    # Nodes come before links, and generated nodes before those that add to them, wherever each stands.
+    for item in block.items:
+        if isinstance(item, Call):
+            builder.generate(item, caller.call(item, library.networks))
+    for item in block.items:
+        if isinstance(item, NodeItem):
+            builder.declare_nodes(item)
+    return builder.finish([item for item in block.items if isinstance(item, Connection)])
+
+
+class _Declared:
+    """The names in one namespace, with where each was declared."""
+
+    def __init__(self, what: str, problems: Problems) -> None:
+        self.tokens: dict[str, Token] = {}
+        self._what = what
+        self._problems = problems
+
+    def add(self, name: Token) -> bool:
+        """Take the name, or report that it is taken."""
+        first = self.tokens.setdefault(key(name.text), name)
+        if first is not name:
+            self.clash(name, first.span)
+        return first is name
+
+    def clash(self, name: Token, first: Span | None) -> None:
+        self._problems.repeated("repeated-name", f"{self._what} {show(name.text)}", name.span, first)
+
+
+class _NetworkBuilder:
+    def __init__(self, name: Token, items: Sequence[Item], problems: Problems) -> None:
+        self._name = name
+        self._problems = problems
+        self._declared = _Declared(f"network {show(name.text)} already has a node or link", problems)
+        self._nodes: dict[str, Node] = {}
+        self._generated: Network | None = None
+        settings = [_as_written(item) for item in items if isinstance(item, Option)]
+        found = read_options(settings, _NETWORK_SETTINGS, "a network", problems)
+        self._capacity: float = found.get("capacity", math.inf)
+        self._crs: str | None = found.get("crs")
+
+    def generate(self, call: Call, network: Network | None) -> None:
+        options = read_options(call.options, {"capacity": values.LIMIT}, "this call", self._problems)
+        if network is None:
+            self._problems.skipped_unknown()
+        elif self._generated is not None:
+            message = "a network can come from only one call"
+            self._problems.repeated("bad-call", message, call.span, self._generated.span)
+            self._problems.skipped_unknown()
+        else:
+            capacity = options.get("capacity", self._capacity)
+            links = (Link("", e.tail, e.head, e.kind, capacity, span=call.span) for e in network.links)
+            self._generated = replace(network, links=tuple(links), span=call.span)
+            self._nodes = {key(node.name): replace(node, span=call.span) for node in network.nodes}
+
+    def declare_nodes(self, item: NodeItem) -> None:
+        options = _fields(read_options(item.options, _NODE_OPTIONS, "a node", self._problems))
+        for name in item.names:
+            if not self._declared.add(name):
+                continue
+            generated = self._nodes.get(key(name.text))
+            if generated is None:
+                self._nodes[key(name.text)] = Node(name.text, span=name.span, **options)
+            else:
+                self._nodes[key(name.text)] = replace(generated, span=name.span, **options)
+
+    def finish(self, connections: Sequence[Connection]) -> Network:
+        nodes = tuple(self._nodes.values())
+        scope = Scope(Network(self._name.text, nodes, ()), self._problems)
+        named = [item.name.text for item in connections if item.name]
+        namer = Namer([*self._nodes, *named])
+        generated = self._generated or Network("", (), ())
+        links = [
+            replace(link, name=namer.between(link.tail, link.kind, link.head)) for link in generated.links
+        ]
+        links += [link for item in connections if (link := self._link(item, scope, namer))]
+        if self._generated:
+            self._warn_of_strays(self._generated, links)
+        crs = generated.crs if self._crs is None else self._crs
+        return Network(self._name.text, nodes, tuple(links), (), crs, self._name.span)
+
+    def _link(self, item: Connection, scope: Scope, namer: Namer) -> Link | None:
+        options = _fields(read_options(item.options, _LINK_OPTIONS, "a link", self._problems))
+        options.setdefault("capacity", self._capacity)
+        tail, head = scope.node(item.tail), scope.node(item.head)
+        if item.name and not self._is_free(item.name):
+            return None
+        if tail is None or head is None:
+            self._problems.skipped([item.name] if item.name else [])
+            return None
+        name = item.name.text if item.name else namer.between(tail, item.arrow.text, head)
+        return Link(name, tail, head, LinkKind(item.arrow.text), span=item.span, **options)
+
+    def _is_free(self, name: Token) -> bool:
+        node = self._nodes.get(key(name.text))
+        if node is not None:
+            self._declared.clash(name, node.span)
+        return node is None and self._declared.add(name)
+
+    def _warn_of_strays(self, generated: Network, links: Iterable[Link]) -> None:
+        """A slip in the name of a generated node would otherwise make a new node in silence."""
+        known = dict.fromkeys(node.name for node in generated.nodes)
+        linked = {end for link in links for end in (link.tail, link.head)}
+        strays = [node for node in self._nodes.values() if node.name not in known and node.name not in linked]
+        for node in strays[:5]:
+            message = f"the call makes no node {show(node.name)}, so this is a new node with no links"
+            hint = suggest(node.name, known) or "link it, or use the name of a generated node"
+            self._problems.add(warning("stray-node", message, node.span, hint))
+
+
+def _as_written(setting: Option) -> Option:
+    """A setting as an ordinary option: the parser has turned its word into a keyword."""
+    return Option(setting.word._replace(type="NAME"), setting.values)
+
+
+def _fields(options: dict[str, Any]) -> dict[str, Any]:
+    """Options by the names of their fields in the IR."""
+    if "id" in options:
+        options["source_id"] = options.pop("id")
+    return options
+
+
+def resolve_demands(
+    scope: Scope, items: Sequence[Item], library: Library, caller: Caller, problems: Problems
+) -> tuple[Demand, ...]:
+    """The demands of one network, from all of its `demands` blocks."""
+    declared = _Declared(f"network {show(scope.network.name)} already has a demand", problems)
+    namer = Namer(item.name.text for item in items if isinstance(item, Connection) and item.name)
+    demands: list[Demand] = []
+    for item in items:
+        if isinstance(item, Call):
+            options = read_options(item.options, _DEMAND_OPTIONS, "a demand", problems)
+            for made in caller.call(item, library.demands, network=scope.network) or ():
+                name = _demand_name(namer, made.source, made.sink)
+                fields = {"amount": made.amount, **options}
+                demands.append(Demand(name, made.source, made.sink, span=item.span, **fields))
+        elif isinstance(item, Connection):
+            demand = _demand(item, scope, namer, problems)
+            if (item.name is None or declared.add(item.name)) and demand:
+                demands.append(demand)
+    return tuple(demands)
+
+
+def _demand(item: Connection, scope: Scope, namer: Namer, problems: Problems) -> Demand | None:
+    options = read_options(item.options, _DEMAND_OPTIONS, "a demand", problems)
+    if item.arrow.text != "->":
+        hint = "write `->`, and a second demand for the way back"
+        problems.error("bad-demand", "a demand goes one way", item.arrow.span, hint)
+    if item.head.word == "any" and not scope.has_node(item.head.text):
+        hint = f"to draw on the supply nodes write `any -> {quote(item.tail.text)}`"
+        problems.error("bad-demand", "`any` can only be a demand's source", item.head.span, hint)
+        return None
+    is_any = item.tail.word == "any"
+    source, sink = None if is_any else scope.node(item.tail), scope.node(item.head)
+    if sink is None or (source is None and not is_any):
+        return None
+    name = item.name.text if item.name else _demand_name(namer, source, sink)
+    return Demand(name, source, sink, span=item.span, **options)
+
+
+def _demand_name(namer: Namer, source: str | None, sink: str) -> str:
+    return namer.between("any" if source is None else source, "->", sink)

@@ -1,0 +1,229 @@
+"""Says why a statement could not be parsed, in terms of what its writer probably meant."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from itertools import pairwise
+
+from fairmend.dsl.diagnostics import Diagnostic, suggest
+from fairmend.dsl.ir import Span
+from fairmend.dsl.names import listing, quote_text, show
+from fairmend.dsl.syntax.tree import Token
+
+BLOCK_WORDS = ("network", "demands", "disruption", "crews")
+STATEMENT_WORDS = (*BLOCK_WORDS, "include", "depends", "objective", "horizon", "connected", "seed")
+NUMBER_HINT = "write numbers with a decimal point and no separators, as in `1.5` or `1000`"
+
+_NETWORK_WORDS = ("node", "link", "capacity", "crs")
+_VALUE_WORDS = {
+    *("at", "supply", "id", "capacity", "via", "crs", "amount", "users", "tier", "priority"),
+    *("work", "remaining", "by", "after", "from", "chance", "horizon", "seed"),
+}
+_FORMS = {
+    "network": "network water { ... }",
+    "demands": "demands water { ... }",
+    "disruption": "disruption flood { ... }",
+    "crews": "crews { fitters: 2 }",
+    "include": 'include "power.mend"',
+    "depends": "depends water.pump on power.east",
+    "objective": "objective mmf",
+    "horizon": "horizon 14",
+    "connected": "connected at 0.5",
+    "seed": "seed 1",
+    "node": "node plant, well supply 120",
+    "link": "link main: plant -> pump capacity 100",
+    "capacity": "capacity 100",
+    "crs": 'crs "EPSG:4326"',
+    "demands_item": "homes: any -> north amount 50",
+    "disruption_item": "water.main work 2",
+    "crews_item": "fitters: 2",
+}
+_EXPECTED = {
+    "NAME": "a name",
+    "NUMBER": "a number",
+    "_COLON": "`:`",
+    "ARROW": "an arrow",
+    "_OPEN": "`{`",
+    "RIGHT": "`)`",
+    "_AT": "`at`",
+    "_ON": "`on`",
+}
+_CURLY_QUOTES = "“”„‟«»‘’‚‹›″"
+_DASHES = "‐‑‒–—―−→↔⟶⟷"
+_UNSPACED = re.compile(r"(?:(?!->|--|<->)[^\s:;,{}()#\"])+")
+
+
+def explain(tokens: list[Token], index: int, start: str, expected: Collection[str]) -> Diagnostic:
+    """The error for a statement that went wrong at `tokens[index]`, or else at its end."""
+    if bad := next((token for token in tokens if token.type == "BAD"), None):
+        return _bad_token(bad)
+    return (
+        _wrong_start(tokens, index, start)
+        or _wrong_number(tokens, index)
+        or _comma_too_many(tokens, index, start)
+        or _unquoted_name(tokens, index, expected)
+        or _unit_after_number(tokens, index)
+        or _missing_value(tokens, index, expected)
+        or _unexpected(tokens, index, start, expected)
+    )
+
+
+def _bad_token(token: Token) -> Diagnostic:
+    text, span = token.text, token.span
+    if text[0] == '"':
+        return _bad_quoted(token)
+    neighbours = token.source.text[max(token.start - 1, 0) : token.end + 1]
+    if re.fullmatch(r"\d['’]\d", neighbours):
+        return Diagnostic("bad-number", "this number has a separator in it", span, NUMBER_HINT)
+    if re.fullmatch(r"\w['’]\w", neighbours):
+        return Diagnostic("needs-quotes", "a bare name has no apostrophe", span, "put it in double quotes")
+    if text in _CURLY_QUOTES or text in "'`":
+        kind = "curly" if text in _CURLY_QUOTES else "single"
+        return Diagnostic("wrong-quote", f"{kind} quotes do not quote", span, 'use straight double quotes: "')
+    if text in _DASHES:
+        hint = "type `--`, `->`, `<->` or `-` with plain hyphens; a word processor may have changed it"
+        return Diagnostic("wrong-dash", f"{_character(text)} is not an arrow or a minus sign", span, hint)
+    if text[0] in "-<>=":
+        hint = "the arrows are `->`, `--` and `<->`; a name with other signs goes in double quotes"
+        return Diagnostic("syntax", f"unexpected {show(text)}", span, "leave it out" if text == "=" else hint)
+    hint = "a comment starts with `#`" if text == "/" else "a name that holds it goes in double quotes"
+    return Diagnostic("syntax", f"unexpected character {_character(text)}", span, hint)
+
+
+def _bad_quoted(token: Token) -> Diagnostic:
+    if re.fullmatch(r'"(?:[^"\\]++|\\.)*+"', token.text):
+        hint = "the escapes are JSON's: write a backslash as `\\\\`, a quote as `\\\"`, and paths with `/`"
+        return Diagnostic("bad-escape", "this quoted text has an escape that is not valid", token.span, hint)
+    if any(quote in token.text for quote in "“”"):
+        return Diagnostic("wrong-quote", "curly quotes do not quote", token.span, 'end it with a straight "')
+    return Diagnostic(
+        "unclosed-quote", "this quoted text never ends", token.span, 'add " before the line ends'
+    )
+
+
+def _character(character: str) -> str:
+    if character.isascii():
+        return show(character)
+    return f"{show(character)} ({unicodedata.name(character, f'U+{ord(character):04X}').lower()})"
+
+
+def _wrong_start(tokens: list[Token], index: int, start: str) -> Diagnostic | None:
+    first = tokens[0]
+    word, shown = first.word, show(_spelling(first))
+    if start == "statement" and index == 0:
+        if word in _NETWORK_WORDS:
+            hint = "move it between the braces of a `network`"
+        else:
+            hint = suggest(first.text, STATEMENT_WORDS) or _starts_with("a statement", STATEMENT_WORDS)
+        return Diagnostic("unknown-statement", f"no statement starts with {shown}", first.span, hint)
+    if start != "statement" and index <= 2 and word in STATEMENT_WORDS and tokens[1:]:
+        hint = "move it out, or close the block above with `}`"
+        if tokens[1].type in ("NAME", "NUMBER"):
+            return Diagnostic("syntax", f"{shown} cannot stand inside a block", first.span, hint)
+    if start == "network_item" and index <= 1 and word not in _NETWORK_WORDS:
+        is_link = len(tokens) > 1 and tokens[1].type in ("ARROW", "_COLON")
+        hint = suggest(first.text, _NETWORK_WORDS) or _starts_with("an item", _NETWORK_WORDS)
+        message = f"no item of a network starts with {shown}"
+        return Diagnostic("unknown-statement", message, first.span, "put `link` first" if is_link else hint)
+    return None
+
+
+def _starts_with(what: str, words: tuple[str, ...]) -> str:
+    return f"{what} starts with {listing(map(show, words), 'or')}"
+
+
+def _wrong_number(tokens: list[Token], index: int) -> Diagnostic | None:
+    if not 0 < index < len(tokens):
+        return None
+    before, token = tokens[index - 1], tokens[index]
+    if before.type == token.type == "NUMBER":
+        span = before.through(token)
+        return Diagnostic("bad-number", f"{show(_spelling(span))} is not one number", span, NUMBER_HINT)
+    if token.type == "_LEFT" and before.word in ("at", "via"):
+        hint = "a point is two numbers with decimal points, not decimal commas, as in `(-90.05, 35.15)`"
+        return Diagnostic("bad-point", "this is not a point", token.through(tokens[-1]), hint)
+    return None
+
+
+def _comma_too_many(tokens: list[Token], index: int, start: str) -> Diagnostic | None:
+    for at, (comma, following) in enumerate(pairwise(tokens[: index + 2])):
+        if comma.type != "_COMMA" or following.type != "NAME":
+            continue
+        if start == "crews_item":
+            return Diagnostic("syntax", "unexpected `,`", comma.span, "put `;` or a line end between crews")
+        if following.word in _VALUE_WORDS and at >= index - 3:
+            return Diagnostic("syntax", "unexpected `,`", comma.span, "options have no commas between them")
+    return None
+
+
+def _unit_after_number(tokens: list[Token], index: int) -> Diagnostic | None:
+    if tokens[1:] and tokens[1].type == "_LEFT":
+        return None  # a call's distance does have a unit
+    for number, word in pairwise(tokens[1 : index + 1]):
+        if number.type == "NUMBER" and word.word and word.word not in _VALUE_WORDS | {"to"}:
+            hint = suggest(word.text, sorted(_VALUE_WORDS)) if len(word.text) > 3 else None
+            message = f"unexpected {show(word.text)} after a number"
+            return Diagnostic("syntax", message, word.span, hint or "numbers have no units or separators")
+    return None
+
+
+def _unquoted_name(tokens: list[Token], index: int, expected: Collection[str]) -> Diagnostic | None:
+    """A name such as `12` or `J-1`, which needs quotes."""
+    for at in range(max(index - 1, 0), min(index + 1, len(tokens))):
+        token = tokens[at]
+        if token.type != "NUMBER":
+            continue
+        if at and tokens[at - 1].word and tokens[at - 1].end == token.start:
+            if token.text[0] == ".":
+                return _needs_quotes(token, token.start + 1)
+            return _needs_quotes(token, tokens[at - 1].start)
+        if at == index and "NAME" in expected and "$END" not in expected:
+            return _needs_quotes(token, token.start)
+    return None
+
+
+def _needs_quotes(token: Token, start: int) -> Diagnostic:
+    match = _UNSPACED.match(token.source.text, start, start + 200)
+    span = Span(token.source, start, match.end() if match else token.end)
+    name = _spelling(span)
+    return Diagnostic("needs-quotes", f"{show(name)} is not a bare name", span, f"write {quote_text(name)}")
+
+
+def _missing_value(tokens: list[Token], index: int, expected: Collection[str]) -> Diagnostic | None:
+    last = tokens[-1]
+    if index < len(tokens) or "NUMBER" not in expected or last.type != "NAME" or last.word == "to":
+        return None
+    if last.word in _VALUE_WORDS or index == 1:
+        return Diagnostic(
+            "missing-value", f"{show(last.text)} needs a value", last.span, "write it after this"
+        )
+    hint = "separate names with commas, and put a name with spaces in double quotes"
+    if index == 2 and tokens[0].word in ("node", "link"):
+        hint = f"damage is named without `{tokens[0].word}`"
+    return Diagnostic("syntax", f"unexpected {show(last.text)}", last.span, hint)
+
+
+def _unexpected(tokens: list[Token], index: int, start: str, expected: Collection[str]) -> Diagnostic:
+    if index < len(tokens):
+        span = tokens[index].span
+        message = f"unexpected {show(_spelling(span))}"
+    else:
+        span = Span(tokens[-1].source, tokens[-1].end, tokens[-1].end)
+        message = "this statement ends too soon"
+    wanted = [words for terminal, words in _EXPECTED.items() if terminal in expected]
+    if 0 < len(wanted) <= 2 and "$END" not in expected:
+        message += f": expected {listing(wanted, 'or')}"
+    return Diagnostic("syntax", message, span, _form_hint(tokens, index, start))
+
+
+def _form_hint(tokens: list[Token], index: int, start: str) -> str | None:
+    if len(tokens) > 1 and tokens[1].type == "_LEFT" and start != "statement":
+        return "the form of a call is `name(argument, argument, label: argument)`"
+    if index < len(tokens) and tokens[index].type == "_DOT":
+        return "a name or a path with a dot in it goes in double quotes"
+    form = _FORMS.get(start) or _FORMS.get(tokens[0].word or "")
+    return f"the form is `{form}`" if form else None
+
+
+def _spelling(part: Token | Span) -> str:
+    return part.source.text[part.start : part.end]

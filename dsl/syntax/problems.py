@@ -1,0 +1,64 @@
+"""Collects what is wrong with a scenario, so that one run reports all that it can."""
+
+from collections.abc import Iterable
+
+from fairmend.dsl import limits
+from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, Severity, place, suggest
+from fairmend.dsl.ir import Span
+from fairmend.dsl.names import key
+from fairmend.dsl.syntax.tree import Token
+
+
+class Problems:
+    """The errors and warnings so far, without those that only follow from an earlier error."""
+
+    def __init__(self) -> None:
+        self.errors: list[Diagnostic] = []
+        self.warnings: list[Diagnostic] = []
+        self.incomplete = False  # part of the scenario could not be read
+        self.origin: Span | None = None  # the start of the main file, for what has no place of its own
+        self._doubtful: set[str] = set()
+        self._doubt_all = False
+        self._seen: set[tuple[str, Span | str]] = set()
+
+    def add(self, diagnostic: Diagnostic) -> None:
+        """Keep a diagnostic, unless its place already has one of its kind."""
+        identity = (diagnostic.code, diagnostic.span or diagnostic.message)
+        if identity in self._seen:
+            return
+        self._seen.add(identity)
+        if diagnostic.severity is Severity.WARNING:
+            self.warnings.append(diagnostic)
+        elif len(self.errors) < limits.MAX_ERRORS:
+            self.errors.append(diagnostic)
+        else:
+            last = Diagnostic("too-many-errors", f"stopped after {limits.MAX_ERRORS} errors")
+            raise ScenarioError([*self._in_order(), last])
+
+    def error(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
+        self.add(Diagnostic(code, message, span, hint))
+
+    def repeated(self, code: str, message: str, span: Span | None, first: Span | None) -> None:
+        """Report something that stands twice, pointing at both places."""
+        self.error(code, message, span, f"the first is at {place(first)}" if first else None)
+
+    def unknown(self, code: str, message: str, name: Token, known: Iterable[str], hint: str) -> None:
+        """Report a name that is not declared, unless a statement that could not be read may declare it."""
+        if not self._doubt_all and key(name.text) not in self._doubtful:
+            self.error(code, message, name.span, suggest(name.text, known) or hint)
+
+    def skipped(self, tokens: Iterable[Token]) -> None:
+        """Note a statement that could not be read."""
+        self.incomplete = True
+        self._doubtful.update(key(token.text) for token in tokens)
+
+    def skipped_unknown(self) -> None:
+        """Note that something which might declare any name could not be read."""
+        self.incomplete = self._doubt_all = True
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise ScenarioError(self._in_order())
+
+    def _in_order(self) -> list[Diagnostic]:
+        return sorted(self.errors, key=lambda e: (e.span.source.name, e.span.start) if e.span else ("", -1))

@@ -1,0 +1,158 @@
+"""Reads a scenario's file and all that it includes. This is the language's only contact with the disk."""
+
+from collections.abc import Iterator, Mapping
+from importlib.resources.abc import Traversable
+from os.path import realpath
+from pathlib import Path
+
+from fairmend.dsl import limits
+from fairmend.dsl.decoding import DecodingError, decode
+from fairmend.dsl.diagnostics import Diagnostic, suggest, too_large, warning
+from fairmend.dsl.ir import Source, Span
+from fairmend.dsl.names import key, show, show_some
+from fairmend.dsl.syntax import lexer
+from fairmend.dsl.syntax.parser import parse_statements
+from fairmend.dsl.syntax.problems import Problems
+from fairmend.dsl.syntax.tree import Include, Statement, Token
+
+_LIBRARY = "stdlib:"
+
+
+class Sources:
+    """Gathers statements. A file is read once however often it is included, so includes cannot multiply."""
+
+    def __init__(self, modules: Mapping[str, Traversable], problems: Problems) -> None:
+        self._modules = modules
+        self._problems = problems
+        self._read: set[str] = set()
+        self._open: dict[str, str] = {}  # the chain of includes: each file's identity and name
+        self._bytes_left = limits.MAX_BYTES
+        self._tokens_left = limits.MAX_TOKENS
+
+    def from_file(self, path: Path) -> list[Statement]:
+        source = self._load(path, None)
+        return self._expand(source, realpath(path), path.parent) if source else []
+
+    def from_text(self, text: str) -> list[Statement]:
+        self._spend(len(text), None)
+        return self._expand(Source("<text>", text), "<text>", Path())
+
+    def _expand(self, source: Source, identity: str, folder: Path) -> list[Statement]:
+        self._problems.origin = self._problems.origin or Span(source, 0, 0)
+        self._read.add(identity)
+        self._open[identity] = source.name
+        statements: list[Statement] = []
+        for statement in parse_statements(self._statements(source), self._problems):
+            if not isinstance(statement, Include):
+                statements.append(statement)
+            elif statement.path.text.startswith(_LIBRARY):
+                statements += self._include_module(statement.path)
+            else:
+                statements += self._include_file(statement.path, folder)
+        del self._open[identity]
+        return statements
+
+    def _statements(self, source: Source) -> Iterator[list[Token]]:
+        for tokens in lexer.statements(source):
+            self._tokens_left -= len(tokens)
+            if self._tokens_left < 0:
+                message = f"a scenario may have at most {limits.MAX_TOKENS:,} words, numbers and signs"
+                raise too_large(message, tokens[0].span)
+            yield tokens
+
+    def _include_module(self, token: Token) -> list[Statement]:
+        known = {_LIBRARY + name: module for name, module in sorted(self._modules.items())}
+        if token.text not in known:
+            hint = suggest(token.text, known) or f"there are {show_some(list(known), 10)}"
+            self._fail("missing-include", f"there is no module {show(token.text)}", token.span, hint)
+        elif self._is_new(token.text, token):
+            source = Source(token.text, known[token.text].read_text(encoding="utf-8"))
+            return self._expand(source, token.text, Path())
+        return []
+
+    def _include_file(self, token: Token, folder: Path) -> list[Statement]:
+        if not token.text.replace("\xa0", " ").isprintable():
+            message = f"the path {show(token.text)} holds a control character"
+            self._fail("missing-include", message, token.span, "write paths with `/`, not `\\`")
+            return []
+        path = _as_on_disk(folder / token.text.replace("\\", "/"))
+        identity = realpath(path)
+        source = self._load(path, token.span) if self._is_new(identity, token) else None
+        return self._expand(source, identity, path.parent) if source else []
+
+    def _is_new(self, identity: str, token: Token) -> bool:
+        if identity in self._open:
+            names = list(self._open.values())[list(self._open).index(identity) :]
+            message = f"these files include each other: {' -> '.join([*names, names[0]])}"
+            self._problems.error("circular-include", message, token.span, "remove one of the includes")
+        if identity in self._read:
+            return False
+        if len(self._open) > limits.MAX_INCLUDE_DEPTH:
+            raise too_large(f"includes may be at most {limits.MAX_INCLUDE_DEPTH} deep", token.span)
+        if len(self._read) >= limits.MAX_FILES:
+            raise too_large(f"a scenario may have at most {limits.MAX_FILES:,} files", token.span)
+        return True
+
+    def _load(self, path: Path, included_at: Span | None) -> Source | None:
+        try:
+            decoded = decode(self._bytes_of(path, included_at), f"`{path}`")
+        except FileNotFoundError:
+            code = "missing-include" if included_at else "missing-file"
+            hint = suggest(path.name, _neighbours(path))
+            if included_at and not hint:
+                hint = "a path starts from the folder of the file that includes it"
+            self._fail(code, f"there is no file `{path}`", included_at, hint)
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or str(error)
+            self._fail("unreadable-file", f"cannot read `{path}`: {reason.lower()}", included_at)
+        except DecodingError as error:
+            self._fail("not-text", str(error), included_at)
+        else:
+            source = Source(str(path), decoded.text)
+            if decoded.guessed:
+                self._problems.add(_guessed_encoding(source))
+            return source
+        return None
+
+    def _bytes_of(self, path: Path, included_at: Span | None) -> bytes:
+        size = path.stat().st_size
+        if included_at and not path.is_file():
+            raise OSError("it is not a regular file")  # a pipe or a device could block for ever
+        self._spend(size, included_at)
+        with path.open("rb") as file:
+            data = file.read(size + 1)
+            if len(data) > size:  # a pipe, whose size is not known beforehand
+                data += file.read(self._bytes_left)
+        self._spend(len(data) - size, included_at)
+        return data
+
+    def _spend(self, size: int, span: Span | None) -> None:
+        self._bytes_left -= size
+        if self._bytes_left < 0:
+            raise too_large(f"a scenario's files may hold at most {limits.MAX_BYTES // 10**6} MB", span)
+
+    def _fail(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
+        self._problems.error(code, message, span, hint)
+        self._problems.skipped_unknown()
+
+
+def _neighbours(path: Path) -> list[str]:
+    try:
+        return sorted(other.name for other in path.parent.iterdir())
+    except OSError:
+        return []
+
+
+def _as_on_disk(path: Path) -> Path:
+    """The path with its file's accents composed or not, as the disk has them."""
+    if path.name.isascii():
+        return path
+    same = [name for name in _neighbours(path) if key(name) == key(path.name)]
+    return path.with_name(same[0]) if len(same) == 1 else path
+
+
+def _guessed_encoding(source: Source) -> Diagnostic:
+    first = next(index for index, character in enumerate(source.text) if not character.isascii())
+    message = "this file is not UTF-8, so it was read as Windows-1252"
+    hint = "if this character is wrong, save the file as UTF-8"
+    return warning("guessed-encoding", message, Span(source, first, first + 1), hint)

@@ -1,0 +1,92 @@
+"""All that can be said of a scenario without solving it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, errors_in, suggest, warning
+from fairmend.dsl.ir import Network, Objective, Scenario, Span
+from fairmend.dsl.names import listing, quote, show, show_some
+from fairmend.dsl.validate.flows import check_demands, check_dependences, name_demands
+from fairmend.dsl.validate.jobs import check_jobs
+from fairmend.dsl.validate.structure import check_structure
+
+# Longitude and latitude in degrees: WGS 84, and NAD83 and ETRS89, which lie within metres of it.
+_GEOGRAPHIC = frozenset({"EPSG:4326", "OGC:CRS84", "EPSG:4269", "EPSG:4258"})
+
+
+def validate(scenario: Scenario) -> tuple[Diagnostic, ...]:
+    """The errors and warnings of a scenario, however it was made."""
+    return tuple(check_structure(scenario)) or tuple(check_meaning(scenario))
+
+
+def with_objective(scenario: Scenario, words: str) -> Scenario:
+    """The scenario under another objective. Raises ScenarioError if that is unknown or does not fit."""
+    changed = replace(scenario, objective=parse_objective(words))
+    if errors := errors_in(_check_objective(changed)):
+        raise ScenarioError(errors)
+    return changed
+
+
+def parse_objective(words: str, span: Span | None = None) -> Objective:
+    """The objective with these words, in any case and spacing."""
+    try:
+        return Objective(" ".join(words.lower().split()))
+    except ValueError:
+        known = [objective.value for objective in Objective]
+        hint = suggest(words, known) or f"the objectives are {listing(map(show, known), 'and')}"
+        message = f"there is no objective {show(words)}"
+        raise ScenarioError([Diagnostic("unknown-objective", message, span, hint)]) from None
+
+
+def is_geographic(network: Network) -> bool:
+    """Whether the network's coordinates are known to be longitude and latitude."""
+    return (network.crs or "").strip().upper() in _GEOGRAPHIC
+
+
+def check_meaning(scenario: Scenario) -> Iterator[Diagnostic]:
+    """The errors and warnings of a scenario whose structure is sound."""
+    if not scenario.networks:
+        hint = "start with one, as in `network water { node a, b; link a -- b capacity 10 }`"
+        yield Diagnostic("no-network", "the scenario has no network", hint=hint)
+    elif not any(network.demands for network in scenario.networks):
+        first = scenario.networks[0]
+        hint = f"add `demands {quote(first.name)} {{ SOURCE -> SINK amount 10 }}`"
+        yield warning(
+            "no-demands", "there are no demands, so every plan is as good as another", first.span, hint
+        )
+    for network in scenario.networks:
+        yield from _check_shape(network)
+        yield from check_demands(network)
+    yield from check_jobs(scenario)
+    yield from check_dependences(scenario)
+    yield from _check_objective(scenario)
+
+
+def _check_shape(network: Network) -> Iterator[Diagnostic]:
+    for link in network.links:
+        if link.tail == link.head:
+            message = f"link {show(link.name)} joins {show(link.tail)} to itself"
+            yield Diagnostic("self-link", message, link.span, "give it two different nodes, or remove it")
+    if not is_geographic(network):
+        return
+    if astray := [
+        node for node in network.nodes if node.at and (abs(node.at[0]) > 360 or abs(node.at[1]) > 90)
+    ]:
+        message = f"the place of {show_some([node.name for node in astray])} is not a longitude and latitude"
+        yield Diagnostic("bad-point", message, astray[0].span, "put longitude first, or change the `crs`")
+
+
+def _check_objective(scenario: Scenario) -> Iterator[Diagnostic]:
+    serving = [network for network in scenario.networks if network.demands]
+    if scenario.objective.by_share:
+        for network in serving:
+            if lacking := [demand for demand in network.demands if not 0 < demand.amount < math.inf]:
+                message = f"`by share` needs an amount above 0 for {name_demands(lacking)}"
+                hint = "a share is flow divided by `amount`: give one, or use plain `mmf`"
+                yield Diagnostic("needs-amount", message, lacking[0].span, hint)
+    elif scenario.objective.fair and len(serving) > 1:
+        names = show_some([network.name for network in serving])
+        message = f"`{scenario.objective}` compares the flows of {names}, whose units may differ"
+        hint = f"`objective {scenario.objective} by share` compares the part of each demand that is met"
+        yield warning("mixed-units", message, serving[1].span, hint)

@@ -1,0 +1,1 @@
+"""What the fields say of each link, source and demand."""

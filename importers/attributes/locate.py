@@ -1,0 +1,110 @@
+"""Finding the node that a row of sources or demands belongs to: by its name, or the nearest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fairmend.dsl.ir import Node
+from fairmend.dsl.names import key
+from fairmend.importers.log import Account, SourceError, count, shown, some
+from fairmend.importers.tables import fields
+from fairmend.importers.tables.crs import Frame
+from fairmend.importers.tables.layer import Floats, Indices, Layer, centres
+from fairmend.importers.tables.table import Table
+from fairmend.importers.topology.graph import Wiring
+
+_FAR = 1000.0  # metres
+
+
+class Locator:
+    def __init__(self, wiring: Wiring, nodes: Sequence[Node], frame: Frame, account: Account) -> None:
+        self._wiring, self._nodes, self._frame, self._account = wiring, nodes, frame, account
+        self._named = {key(node.name): node.name for node in nodes}
+        self._by_id = {key(s.id): node.name for s, node in zip(wiring.sites, nodes, strict=False) if s.id}
+        self._named |= self._by_id
+
+    def by_name(self, table: Table, column: str, *, lenient: bool = False) -> list[str | None]:
+        """None where the cell is blank, or if `lenient` where it names no node."""
+        names = table.texts(column)
+        unknown = [row for row, name in enumerate(names) if name and key(name) not in self._named]
+        if unknown:
+            fault = (
+                f"{table.place(unknown[0])}: the network has no node {shown(names[unknown[0]])}"
+                + (f" ({len(unknown):,} rows name nodes that it lacks)" if len(unknown) > 1 else "")
+                + f"; its nodes are {some(map(shown, self._by_id or self._named), 5)}"
+            )
+            if not lenient:
+                raise SourceError(fault)
+            self._account.warn(fault)
+        return [self._named.get(key(name)) for name in names]
+
+    def knows_all(self, names: Sequence[str]) -> bool:
+        return all(key(name) in self._by_id for name in names)
+
+    def attach(self, layer: Layer, option: str, *, are_nodes: bool) -> tuple[list[str | None], str]:
+        """The node of each row, None where it has no place, and how they were found."""
+        if column := self._node_column(layer, are_nodes):
+            return self.by_name(layer.table, column), f"at the nodes named in {shown(column)}"
+        if layer.shapes is None:
+            raise SourceError(
+                f"{option}: {layer.name} has no coordinates, and no field such as `node` that names nodes of "
+                f"the network; {layer.table.listing()}"
+            )
+        points = centres(layer)
+        placed = np.flatnonzero(~np.isnan(points).any(axis=1))
+        if not len(placed) or not len(self._targets):
+            lacking = "the network" if len(placed) else layer.name
+            raise SourceError(f"{option}: {lacking} has no coordinates, so no nearest node can be found")
+        nearest = self._targets[self._tree.query(self._frame.in_space(points[placed]))[1]]
+        found = {
+            row: self._nodes[site].name for row, site in zip(placed.tolist(), nearest.tolist(), strict=True)
+        }
+        distances = self._frame.distances(points[placed], self._places[nearest])
+        return [found.get(row) for row in range(len(layer))], self._how_far(layer, placed, distances)
+
+    def _node_column(self, layer: Layer, are_nodes: bool) -> str | None:
+        table = layer.table
+        if layer.shapes is None and (column := table.find(*fields.AT_NODE)):
+            return column
+        for column in filter(None, map(table.find, (*fields.AT_NODE, *fields.NODE_ID))):
+            names = table.texts(column)
+            # Two layers that both count from 1 agree by chance.
+            meant = are_nodes or layer.shapes is None or column == table.find(*fields.AT_NODE)
+            if self.knows_all(names) and (meant or not all(map(str.isdigit, names))):
+                return column
+        return table.find(*fields.NODE_ID) if layer.shapes is None and self._by_id else None
+
+    def _how_far(self, layer: Layer, rows: Indices, distances: Floats) -> str:
+        unit = "m" if self._frame.measured else "units"
+        median, most = _length(float(np.median(distances))), _length(float(distances.max()))
+        usual = float(np.nanmedian(self._wiring.lengths(self._frame))) if distances.max() > _FAR else 0.0
+        far = [layer.table.row(row) for row in rows[distances > max(_FAR, 2 * usual)]]
+        if far and self._frame.measured:
+            self._account.warn(
+                f"{layer.name}: the nearest node is up to {most} m from {count(len(far), 'place')} "
+                f"({some(far)}); check that the network covers them, and that the CRS is right"
+            )
+        if len(rows) == 1:
+            return f"at the nearest node, {most} {unit} away"
+        farthest = layer.table.row(rows[distances.argmax()])
+        return f"each at the nearest node: median {median} {unit} away, at most {most} {unit} ({farthest})"
+
+    @cached_property
+    def _places(self) -> Floats:
+        return self._wiring.places()
+
+    @cached_property
+    def _targets(self) -> Indices:
+        return np.flatnonzero((self._wiring.degrees() > 0) & ~np.isnan(self._places).any(axis=1))
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self._frame.in_space(self._places[self._targets]))
+
+
+def _length(metres: float) -> str:
+    return f"{metres:,.0f}" if metres >= 10 else f"{round(metres, 2):g}"

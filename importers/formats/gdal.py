@@ -1,0 +1,136 @@
+"""Shapefiles, GeoPackages, KML, FlatGeobuf and file geodatabases, through GDAL."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pyogrio
+import pyogrio.raw
+import shapely
+
+from fairmend.importers.log import SourceError
+from fairmend.importers.tables import local_files
+from fairmend.importers.tables.layer import Layer
+from fairmend.importers.tables.table import Cell, Table, plain_cell
+
+# GDAL picks a driver by content, and some drivers fetch what a file names. It gets only these formats.
+_SIGNATURES = {
+    ".shp": re.compile(rb"\x00\x00\x27\x0a"),
+    ".gpkg": re.compile(rb"SQLite format 3\x00"),
+    ".fgb": re.compile(rb"fgb.fgb[\x00\x01]", re.DOTALL),
+    ".kml": re.compile(rb"(?:<\?xml[^>]*>|\s|<!--(?:[^-]|-[^-])*-->)*<(?:\w+:)?kml\b"),
+}
+_OTHER_DRIVERS = re.compile(
+    rb"<OGR\w*DataSource|<VRTDataset|gdal_streamed_alg|WFS_Capabilities", re.IGNORECASE
+)
+_BYTES = "ISO-8859-1"  # asks GDAL for a .dbf's bytes, one character each
+_UNINFORMATIVE = (0x00, 0x57)  # the code page marks that exporters write whatever the text is in
+
+SUFFIXES = (*_SIGNATURES, ".gdb")
+
+
+def layer_titles(path: Path) -> list[str]:
+    if path.suffix.lower() == ".shp":
+        return [path.stem]
+    with _opened(path) as source:
+        return [str(title) for title, _ in pyogrio.list_layers(source)]
+
+
+def read_layer(path: Path, index: int, name: str, encoding: str | None) -> Layer:
+    codec, notes = _shapefile_codec(path, encoding) if path.suffix.lower() == ".shp" else (None, ())
+    with _opened(path) as source, np.errstate(all="ignore"):
+        meta, ids, wkb, fields = pyogrio.raw.read(
+            source,
+            layer=index,
+            encoding=_BYTES if codec else None,
+            force_2d=True,
+            return_fids=True,
+            datetime_as_string=True,
+        )
+        shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
+    titles = _recoded(list(meta["fields"]), codec)
+    columns = {
+        str(title): _recoded(cells.tolist(), codec) for title, cells in zip(titles, fields, strict=True)
+    }
+    keyed = path.suffix.lower() in (".gpkg", ".gdb")  # there a feature's number is its key, and may have gaps
+    rows = ids.tolist() if keyed else range(1, len(ids) + 1)
+    return Layer(Table(name, columns, rows, "feature", notes=notes), shapes, meta["crs"])
+
+
+def _recoded(values: list[Any], codec: str | None) -> list[Cell]:
+    cells = list(map(plain_cell, values))
+    if codec is None:
+        return cells
+    # A field of fixed width can end in the middle of a character.
+    return [c.encode(_BYTES).decode(codec, "replace") if isinstance(c, str) else c for c in cells]
+
+
+def _shapefile_codec(path: Path, encoding: str | None) -> tuple[str | None, tuple[str, ...]]:
+    """The encoding of a shapefile's text, or None where the file declares it to GDAL."""
+    sidecars = {p.suffix.lower(): p for p in _companions(path)}
+    if ".shx" not in sidecars:
+        raise SourceError(f"{path.name} needs {path.stem}.shx beside it; a shapefile is several files")
+    if ".dbf" not in sidecars:
+        return None, (f"{path.name} has no .dbf file beside it, so it has no fields",)
+    data = local_files.read_bytes(sidecars[".dbf"])
+    if encoding or len(data) < 32:
+        return encoding and local_files.known_encoding(encoding), ()
+    body = data[int.from_bytes(data[8:10], "little") :]
+    if ".cpg" in sidecars or body.isascii():
+        return None, ()
+    if local_files.is_mostly_utf8(body):
+        return "utf-8", ()
+    if data[29] not in _UNINFORMATIVE:
+        return None, ()
+    return "cp1252", (local_files.assumed_encoding(path.name, body.decode("cp1252", "replace")),)
+
+
+def _companions(path: Path) -> list[Path]:
+    return [p for p in path.parent.iterdir() if p.stem.casefold() == path.stem.casefold() and p.is_file()]
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[str]:
+    """A plain local path at which GDAL can read the file, with GDAL's errors made ours."""
+    with TemporaryDirectory() as scratch, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about M values and the like, which a network does not use
+        source = str(_staged(path, Path(scratch)))
+        try:
+            yield source
+        except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
+            cause = str(error).replace(source, path.name).split("; It might help")[0]
+            advice = "; give --encoding" if isinstance(error, UnicodeError) else ""
+            raise SourceError(f"{path.name} cannot be read: {cause}{advice}") from error
+
+
+def _staged(path: Path, scratch: Path) -> Path:
+    suffix = path.suffix.lower()
+    copy = scratch / f"source{suffix}"
+    if suffix == ".gdb":
+        local_files.check_size(sum(p.stat().st_size for p in local_files.listed(path)), path.name)
+        return Path(shutil.copytree(path, copy))
+    if suffix == ".kml":  # GDAL reads only UTF-8 here
+        text, _ = local_files.read_text(path)
+        data = re.sub(r"^<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text.lstrip()).encode()
+        _check_signature(path, data[:65536])
+        copy.write_bytes(data)
+        return copy
+    _check_signature(path, local_files.head(path))
+    if not re.search(r"[!;?\t\r\n]", str(path.absolute())):
+        return path.absolute()
+    for companion in _companions(path):  # pyogrio would take the path for a URL, and cut it short
+        shutil.copyfile(companion, copy.with_suffix(companion.suffix.lower()))
+    return copy
+
+
+def _check_signature(path: Path, start: bytes) -> None:
+    if not _SIGNATURES[path.suffix.lower()].match(start) or _OTHER_DRIVERS.search(start.partition(b"\0")[0]):
+        raise SourceError(f"{path.name} is not the {path.suffix} file that its name says, or is damaged")

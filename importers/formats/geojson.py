@@ -1,0 +1,106 @@
+"""GeoJSON. It is read here and not by GDAL, which retypes values and follows links to a remote CRS."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry import shape
+
+from fairmend.importers.log import SourceError
+from fairmend.importers.tables.layer import WGS84, Layer
+from fairmend.importers.tables.table import Cell, Table, plain_cell
+
+
+def parse_geojson(text: str, name: str) -> Layer:
+    """A feature collection, a feature, a bare geometry, or a sequence of these."""
+    documents = _documents(text, name)
+    features = [feature for document in documents for feature in _features(document, name)]
+    table = Table.of_records(name, [_record(feature) for feature in features], "feature")
+    shapes = np.empty(len(features), dtype=object)
+    for index, feature in enumerate(features):
+        shapes[index] = _shape(feature.get("geometry"), table, index)
+    return Layer(table, shapely.force_2d(shapes), _crs(documents[0]))
+
+
+def _documents(text: str, name: str) -> list[Any]:
+    decoder, documents, at = json.JSONDecoder(), [], 0
+    try:
+        while (at := _next_value(text, at)) < len(text):
+            document, at = decoder.raw_decode(text, at)
+            documents += document if isinstance(document, list) else [document]
+    except json.JSONDecodeError as error:
+        raise SourceError(
+            f"{name}, line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
+        ) from error
+    except (RecursionError, ValueError) as error:
+        raise SourceError(f"{name} is not valid JSON: {error}") from error
+    if not documents:
+        raise SourceError(f"{name} is empty")
+    return documents
+
+
+def _next_value(text: str, at: int) -> int:
+    while at < len(text) and text[at] in " \t\r\n\x1e\x1a":
+        at += 1
+    return at
+
+
+def _features(document: Any, name: str) -> list[dict[str, Any]]:
+    kind = document.get("type") if isinstance(document, dict) else None
+    if kind == "Feature":
+        return [document]
+    if kind == "FeatureCollection":
+        features = document.get("features")
+        if isinstance(features, list) and all(isinstance(feature, dict) for feature in features):
+            return features
+        raise SourceError(f"{name}: its `features` is not a list of features")
+    if kind and ("coordinates" in document or "geometries" in document):
+        return [{"geometry": document}]
+    raise SourceError(f"{name} is JSON but not GeoJSON: it has no FeatureCollection; export it as GeoJSON")
+
+
+def _record(feature: dict[str, Any]) -> dict[str, Cell]:
+    properties = feature.get("properties")
+    record = (
+        {key: plain_cell(value) for key, value in properties.items()} if isinstance(properties, dict) else {}
+    )
+    if "id" in feature and "id" not in record:
+        record["id"] = plain_cell(feature["id"])
+    return record
+
+
+def _shape(geometry: Any, table: Table, index: int) -> Any:
+    if not geometry:
+        return None
+    try:
+        with np.errstate(all="ignore"):
+            if geometry["type"] == "LineString":
+                return _line(geometry["coordinates"])
+            if geometry["type"] == "MultiLineString":
+                return shapely.MultiLineString(
+                    [_line(part) for part in geometry["coordinates"] or () if part]
+                )
+            return shape(geometry)
+    except Exception as error:  # Shapely raises whatever the wrong nesting happens to cause
+        raise SourceError(f"{table.place(index)}: its geometry is not valid GeoJSON ({error})") from error
+
+
+def _line(positions: Any) -> Any:
+    """Positions may differ in length, and a line of one point is a line of no length."""
+    points = [(float(x), float(y)) for x, y, *_ in positions or ()]
+    return shapely.linestrings(points * 2 if len(points) == 1 else points) if points else None
+
+
+def _crs(document: dict[str, Any]) -> str | None:
+    """WGS 84, unless the file names another, as the older standard allowed."""
+    match document.get("crs"):
+        case None:
+            return WGS84
+        case str(name) | {"properties": {"name": str(name)}}:
+            return name
+        case {"properties": {"code": code}}:
+            return f"EPSG:{code}"
+    return None

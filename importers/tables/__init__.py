@@ -1,0 +1,1 @@
+"""Tables, layers and the formulas over them, whatever file they came from."""

@@ -1,0 +1,165 @@
+"""A table whose rows may have shapes, and the layers that make up a network."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from fairmend.dsl.ir import LinkKind
+from fairmend.importers.log import SourceError, shown
+from fairmend.importers.tables.table import Table, as_text, fold, is_blank
+
+Shapes = NDArray[Any]  # Shapely geometries in two dimensions, or None
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+WGS84 = "EPSG:4326"
+POINTS, LINES, AREAS = 0, 1, 2
+
+_WKT = ("wkt", "geometry", "geom", "the_geom", "shape", "wkt_geom", "geometry_wkt", "wkt_geometry")
+_DEGREES = (("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat"))
+_AXES = (("x", "y"), ("x_coord", "y_coord"), ("easting", "northing"), ("point_x", "point_y"))
+
+
+@dataclass(frozen=True, slots=True)
+class Layer:
+    """`crs` is what the file says of its coordinates, and `file` the path that the user gave."""
+
+    table: Table
+    shapes: Shapes | None = field(default=None, repr=False)
+    crs: str | None = None
+    title: str = ""
+    file: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def select(self, indices: Sequence[int]) -> Layer:
+        shapes = None if self.shapes is None else self.shapes[np.array(indices, dtype=np.intp)]
+        return replace(self, table=self.table.select(indices), shapes=shapes)
+
+    def has(self, dimension: int) -> bool:
+        return self.shapes is not None and len(parts(self.shapes, dimension)[0]) > 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Dataset:
+    """A network as its files give it, with what their format says that the fields mean."""
+
+    links: Layer
+    nodes: tuple[Layer, ...] = ()
+    trips: Table | None = None  # origin, destination, amount
+    ends: tuple[str, str] | None = None
+    kind: LinkKind | None = None
+    capacity: str | None = None  # an expression
+    arcs: bool = False  # each row is one direction, whatever a one-way field says
+    zones: frozenset[str] = frozenset()  # the nodes that may not be passed through
+
+
+def parts(shapes: Shapes, dimension: int) -> tuple[Shapes, Indices]:
+    """The single points, lines or polygons within the shapes, and the row of each."""
+    pieces, rows = shapes, np.arange(len(shapes))
+    while (shapely.get_type_id(pieces) >= shapely.GeometryType.MULTIPOINT).any():
+        pieces, within = shapely.get_parts(pieces, return_index=True)
+        rows = rows[within]
+    wanted = (shapely.get_dimensions(pieces) == dimension) & ~shapely.is_empty(pieces)
+    return pieces[wanted], rows[wanted]
+
+
+def centres(layer: Layer) -> Floats:
+    """A point for each row: itself, or a shape's centre. NaN where it has none."""
+    points = np.full((len(layer), 2), np.nan)
+    if layer.shapes is not None:
+        drawn = np.flatnonzero(~shapely.is_missing(layer.shapes) & ~shapely.is_empty(layer.shapes))
+        shapes = layer.shapes[drawn]
+        single = shapely.get_type_id(shapes) == shapely.GeometryType.POINT
+        found, rows = shapely.get_coordinates(
+            np.where(single, shapes, shapely.centroid(shapes)), return_index=True
+        )
+        points[drawn[rows]] = found
+    return points
+
+
+def spatial(table: Table, crs: str | None = None) -> Layer:
+    """A table as a layer, with the shapes in its column of WKT or its columns of coordinates."""
+    column = next((c for name in _WKT if (c := table.find(name)) and _holds_wkt(table, c, name)), None)
+    if column:
+        shapes, declared = _from_wkt(table, column)
+        return Layer(table, shapes, declared or crs)
+    for names in (*_DEGREES, *_AXES):
+        x, y = map(table.find, names)
+        if x and y:
+            return Layer(table, _from_columns(table, x, y), WGS84 if names in _DEGREES else crs)
+    return Layer(table)
+
+
+def stacked(layers: Sequence[Layer]) -> Layer:
+    """Layers in one CRS as one, in which each has blanks for the fields of the others."""
+    if len(layers) == 1:
+        return layers[0]
+    names = {fold(c) or c: c for layer in reversed(layers) for c in layer.table.columns}.values()
+    columns = {name: [cell for layer in layers for cell in _cells(layer.table, name)] for name in names}
+    table = replace(
+        layers[0].table,
+        name=" + ".join(layer.name for layer in layers),
+        columns=columns,
+        rows=range(1, sum(map(len, layers)) + 1),
+        unit="feature",
+    )
+    drawn = [layer for layer in layers if layer.shapes is not None]
+    if not drawn:
+        return Layer(table)
+    shapes = [np.full(len(layer), None) if layer.shapes is None else layer.shapes for layer in layers]
+    return replace(drawn[0], table=table, shapes=np.concatenate(shapes))
+
+
+def _cells(table: Table, name: str) -> Sequence[Any]:
+    column = table.find(name)
+    return [None] * len(table) if column is None else table.columns[column]
+
+
+def _holds_wkt(table: Table, column: str, name: str) -> bool:
+    """A pipe's `shape` may well be "circular"."""
+    first = next((as_text(cell) for cell in table.columns[column] if not is_blank(cell)), None)
+    return first is not None and ("wkt" in name or "(" in first or "EMPTY" in first.upper())
+
+
+def _from_wkt(table: Table, column: str) -> tuple[Shapes, str | None]:
+    texts = np.array([None if is_blank(c) else as_text(c) for c in table.columns[column]], dtype=object)
+    crs = None
+    for index, text in enumerate(texts):
+        if text and text[:5].upper() == "SRID=":  # as PostGIS writes it
+            code, _, texts[index] = text[5:].partition(";")
+            crs = f"EPSG:{code}"
+        if text and text.upper().count("COLLECTION") > 100:  # GEOS reads them by recursion
+            raise SourceError(f"{table.place(index)}: the collections in {shown(column)} nest too deeply")
+    try:
+        with np.errstate(all="ignore"):
+            shapes = shapely.from_wkt(texts, on_invalid="fix")
+    except NotImplementedError as error:
+        raise SourceError(
+            f"{table.name}: {shown(column)} holds curves; export them as straight lines"
+        ) from error
+    for index in np.flatnonzero(shapely.is_missing(shapes)).tolist():
+        if texts[index] is not None:
+            raise SourceError(
+                f"{table.place(index)}: {shown(texts[index])} in {shown(column)} is not valid WKT"
+            )
+    return shapely.force_2d(shapes), crs
+
+
+def _from_columns(table: Table, x: str, y: str) -> Shapes:
+    points = np.array([table.numbers(x), table.numbers(y)], dtype=float).T
+    shapes: Shapes = np.full(len(table), None)
+    placed = ~np.isnan(points).any(axis=1)
+    shapes[placed] = shapely.points(points[placed])
+    return shapes

@@ -1,0 +1,88 @@
+"""Topology from geometry: lines are split and joined at the vertices that they share."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from fairmend.importers.log import Account, count
+from fairmend.importers.tables.layer import LINES, Floats, Indices, Layer, parts
+from fairmend.importers.topology.graph import Edge, Site, Wiring, as_point
+
+
+def wire(links: Layer, listed: Sequence[Site], account: Account) -> Wiring:
+    points, line, rows = _vertices(links, account)
+    sites = [site for site in listed if site.at is not None]
+    given = np.array([site.at for site in sites], dtype=float).reshape(-1, 2)
+    distinct, inverse = np.unique(np.concatenate([points, given]) @ np.array([1, 1j]), return_inverse=True)
+    vertex, of_listed = inverse[: len(points)], inverse[len(points) :]
+    is_node = _junctions(vertex, line, len(distinct))
+    is_node[of_listed] = True
+    site_of = {v: number for number, v in reversed(list(enumerate(of_listed.tolist())))}
+    stops = np.flatnonzero(is_node[vertex])
+    for stop, v in zip(stops.tolist(), vertex[stops].tolist(), strict=True):
+        if site_of.setdefault(v, len(sites)) == len(sites):
+            sites.append(Site(as_point(points[stop])))
+    runs = np.column_stack([stops[:-1], stops[1:]])[line[stops[:-1]] == line[stops[1:]]].tolist()
+    edges = [
+        Edge(int(rows[line[a]]), site_of[vertex[a]], site_of[vertex[b]], points[a : b + 1]) for a, b in runs
+    ]
+    _say_split([edge.row for edge in edges], account)
+    return Wiring(sites, edges)
+
+
+def without_loops(wiring: Wiring, account: Account) -> Wiring:
+    """A link joins two different nodes, so a closed line gets a second node halfway round."""
+    sites, edges = list(wiring.sites), []
+    for edge in wiring.edges:
+        if edge.tail != edge.head:
+            edges.append(edge)
+        elif edge.shape is not None and len(edge.shape) > 2:
+            middle = len(edge.shape) // 2
+            edges.append(Edge(edge.row, edge.tail, len(sites), edge.shape[: middle + 1]))
+            edges.append(Edge(edge.row, len(sites), edge.head, edge.shape[middle:]))
+            sites.append(Site(as_point(edge.shape[middle])))
+    if loops := len(sites) - len(wiring.sites):
+        account.say("split", f"{count(loops, 'closed loop')} in two, halfway round")
+    return Wiring(sites, edges)
+
+
+def _vertices(links: Layer, account: Account) -> tuple[Floats, Indices, Indices]:
+    """The vertices without repeats, the line that each is on, and the row of each line."""
+    assert links.shapes is not None
+    lines, rows = parts(links.shapes, LINES)
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    moves = np.r_[True, (line[1:] != line[:-1]) | (points[1:] != points[:-1]).any(axis=1)]
+    long = np.bincount(line[moves], minlength=len(lines)) > 1
+    empty = shapely.is_missing(links.shapes) | shapely.is_empty(links.shapes)
+    lineless = np.bincount(rows, minlength=len(links)) == 0
+    for dropped, noun, reason in (
+        (np.flatnonzero(empty), links.table.unit, "with no geometry"),
+        (np.flatnonzero(lineless & ~empty), links.table.unit, "with points or polygons instead of lines"),
+        (rows[~long], "line", "of no length"),
+    ):
+        account.drop([links.table.row(row) for row in dropped], noun, reason)
+    keep = moves & long[line]
+    return points[keep], line[keep], rows
+
+
+def _junctions(vertex: Indices, line: Indices, size: int) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+    """The ends of lines, and where ways part. Lines that run together are not cut at each vertex."""
+    along = line[:-1] == line[1:]
+    one, other = vertex[:-1][along].astype(np.int64), vertex[1:][along].astype(np.int64)
+    steps = np.unique(np.concatenate([one * size + other, other * size + one]))
+    is_node = np.bincount(steps // size, minlength=size) > 2
+    if len(vertex):
+        is_node[vertex[np.r_[True, ~along] | np.r_[~along, True]]] = True
+    return is_node
+
+
+def _say_split(rows: list[int], account: Account) -> None:
+    pieces = [n for n in Counter(rows).values() if n > 1]
+    if pieces:
+        account.say(
+            "split", f"{count(len(pieces), 'line')} into {sum(pieces):,}, at junctions and between parts"
+        )

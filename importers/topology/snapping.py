@@ -1,0 +1,141 @@
+"""Closing gaps: an end to a listed node, then an end to an end, then an end to the middle of a line."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fairmend.importers.log import Account, count
+from fairmend.importers.tables.crs import Frame
+from fairmend.importers.tables.layer import Indices
+from fairmend.importers.topology.edits import Splice
+from fairmend.importers.topology.gaps import LineGap, NodeGap, Survey
+from fairmend.importers.topology.graph import Wiring
+
+_TOUCHING = 0.02  # metres: a listed node this near is on the line, and only rounding says otherwise
+_NEAR = 5.0  # metres within which a gap is reported
+
+
+class _Join(NamedTuple):
+    metres: float
+    site: int
+    how: str
+
+
+def snap(wiring: Wiring, frame: Frame, tolerance: float | None, account: Account) -> Wiring:
+    """Close the gaps within `tolerance` metres, and report those that a little more would close."""
+    if not frame.measured:
+        account.say("near misses", "not looked for, since there is no CRS to measure them in")
+        return wiring
+    closing, reach = _Closing(wiring, Survey(wiring, frame)), max(_NEAR, 2 * (tolerance or 0))
+    joins = closing.close(tolerance or 0, range(len(wiring.sites)))
+    result = closing.splice.result() if joins else wiring
+    if joins:
+        ways = ", ".join(f"{n:,} {how}" for how, n in Counter(join.how for join in joins).items())
+        widest = _at_least(max(join.metres for join in joins))
+        account.say("joined", f"{count(len(joins), 'gap')} of up to {widest:g} m: {ways}")
+    unresolved = closing.unresolved(result) if joins else range(len(wiring.sites))
+    missed = sorted(closing.close(reach, unresolved))
+    account.say("near misses", _advice(missed, wiring, frame) if missed else f"none within {reach:.3g} m")
+    return result
+
+
+class _Closing:
+    """Joins made nearest first, in rounds of growing tolerance."""
+
+    def __init__(self, wiring: Wiring, survey: Survey) -> None:
+        self.splice = Splice(wiring)
+        self._survey = survey
+        self._degree: list[int] = wiring.degrees().tolist()
+        self._component: list[int] = wiring.components().tolist()
+        self._listed = np.flatnonzero([site.listed for site in wiring.sites])
+        self._jumped: dict[int, float] = {}  # how far each dead end moved to reach a junction or a line
+        self._joins: list[_Join] = []
+
+    def close(self, tolerance: float, sites: Sequence[int]) -> list[_Join]:
+        """Move these sites across gaps. With a tolerance of 0, only what touches a listed node is joined."""
+        reach = tolerance * (1 + 1e-6)  # a gap of just the tolerance closes
+        self._joins = []
+        self._ends_to_listed(self._unsettled(sites), max(reach, _TOUCHING))
+        if tolerance:
+            self._ends_to_ends(self._unsettled(sites), reach)
+            self._ends_to_lines(self._unsettled(s for s in sites if self._degree[s] == 1), reach)
+        self._listed_to_lines(max(reach, _TOUCHING))
+        return self._joins
+
+    def unresolved(self, result: Wiring) -> list[int]:
+        """The sites that are not yet at a junction of the largest component."""
+        components, number = result.components(), self.splice.numbers()
+        doubtful = (result.degrees() <= 2) | (components != np.bincount(components).argmax())
+        now = [number[self.splice.root(site)] for site in range(len(self._degree))]
+        self._component = components[now].tolist()
+        return list(np.flatnonzero(doubtful[now]).tolist())
+
+    def _ends_to_listed(self, movers: Indices, reach: float) -> None:
+        for gap in self._survey.to_nodes(movers, self._listed, reach):
+            if self.splice.is_bare(gap.other) or self._degree[gap.site] == 1 or self._apart(gap):
+                self._merge(gap, "end to node")
+
+    def _ends_to_ends(self, movers: Indices, reach: float) -> None:
+        for gap in self._survey.to_nodes(movers, np.flatnonzero(self._degree), reach):
+            if self._degree[gap.site] > self._degree[gap.other] and not self.splice.is_listed(gap.other):
+                continue  # the same gap comes again from the other side, and the lesser node should move
+            merged = (self._is_loose(gap.site) or self._apart(gap)) and self._merge(gap, "end to end")
+            if merged and not self._is_loose(gap.other):
+                self._jumped[gap.site] = gap.metres
+
+    def _ends_to_lines(self, ends: Indices, reach: float) -> None:
+        for gap in self._survey.to_lines(ends, reach):
+            if gap.metres < self._jumped.get(gap.site, math.inf) and self._attach(gap, "end to line"):
+                self._jumped[gap.site] = gap.metres
+
+    def _listed_to_lines(self, reach: float) -> None:
+        """A valve or a tap on the run of a line. Lines that merely pass near a node with links stay apart."""
+        for gap in self._survey.to_lines(self._listed, reach):
+            if self.splice.is_bare(gap.site) or gap.metres <= _TOUCHING:
+                self._attach(gap, "node to line")
+
+    def _merge(self, gap: NodeGap, how: str) -> bool:
+        apart = self.splice.root(gap.site) != self.splice.root(gap.other) and self._survey.is_open(gap)
+        return apart and self.splice.merge(gap.site, gap.other) and self._record(gap, how)
+
+    def _attach(self, gap: LineGap, how: str) -> bool:
+        apart = not self.splice.touches(gap.site, gap.edge) and self._survey.is_open(gap)
+        return apart and self.splice.attach(gap.site, gap.edge, gap.position) and self._record(gap, how)
+
+    def _record(self, gap: NodeGap | LineGap, how: str) -> bool:
+        self._joins.append(_Join(gap.metres, gap.site, how))
+        return True
+
+    def _unsettled(self, sites: Iterable[int]) -> Indices:
+        return np.array([site for site in sites if not self.splice.is_listed(site)], dtype=np.intp)
+
+    def _is_loose(self, site: int) -> bool:
+        """A dead end that has joined nothing but other dead ends."""
+        root = self.splice.root(site)  # past the wiring's own sites, it is where a line was cut
+        return self._degree[site] == 1 and root < len(self._degree) and self._degree[root] == 1
+
+    def _apart(self, gap: NodeGap) -> bool:
+        """Junctions are merged only to join components, and a dead end goes to only one of them."""
+        drawn = self._degree[gap.site] > 1 and self._degree[gap.other] > 0
+        return drawn and self._component[gap.site] != self._component[gap.other]
+
+
+def _advice(missed: list[_Join], wiring: Wiring, frame: Frame) -> str:
+    x, y = frame.written(wiring.places()[[missed[0].site]])[0]
+    whole = _at_least(missed[-1].metres)
+    advice = f"--snap {whole:g}m would close {'it' if len(missed) == 1 else 'them'}"
+    small = [join.metres for join in missed if join.metres <= whole / 4]
+    if 0 < len(small) < len(missed):
+        advice += f", and --snap {_at_least(small[-1]):g}m {len(small):,} of them"
+    return f"{count(len(missed), 'gap')}, the narrowest at ({x:.6f}, {y:.6f}); {advice}"
+
+
+def _at_least(metres: float) -> float:
+    """Rounded up to two digits, and to no less than a centimetre."""
+    digits = min(1 - math.floor(math.log10(max(metres, 0.01))), 2)
+    return max(math.ceil(metres * 10.0**digits - 1e-7) / 10.0**digits, 0.01)

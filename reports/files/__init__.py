@@ -1,0 +1,1 @@
+"""What users store, and hand to other tools."""

@@ -1,0 +1,89 @@
+"""Plans and comparisons as JSON. Users store these, so keys may be added but never changed."""
+
+from __future__ import annotations
+
+from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
+from fairmend.analysis.metrics import Metrics, measure
+from fairmend.reports.files.metrics_json import Json, metrics_to_json
+from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage
+
+FORMAT = 1
+
+
+def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
+    """The plan as plain dictionaries and lists. `metrics` saves measuring it again."""
+    return {
+        "format": FORMAT,
+        "objective": plan.objective.value,
+        "method": plan.method,
+        "status": plan.status,
+        "interrupted": plan.interrupted,
+        "proof": _proof(plan.proof),
+        "repairs": [_repair(repair) for repair in plan.repairs],
+        "stages": [_stage(stage) for stage in plan.stages],
+        "metrics": metrics_to_json(metrics or measure(plan)),
+        "effort": _effort(plan.effort),
+    }
+
+
+def comparison_to_json(comparison: Comparison) -> Json:
+    """Each entry of `plans` is a whole plan, with a name and the metrics that need the other plans."""
+    return {
+        "format": FORMAT,
+        "periods": comparison.periods,
+        "interrupted": comparison.interrupted,
+        "plans": [_compared(name, compared) for name, compared in comparison.plans.items()],
+    }
+
+
+def _compared(name: str, compared: ComparedPlan) -> Json:
+    relative = {
+        "price_of_fairness": compared.price_of_fairness,
+        "mean_price_of_fairness": compared.mean_price_of_fairness,
+        "scaled_sad": compared.scaled_sad,
+        "stages": [_relative_stage(stage) for stage in compared.stages],
+    }
+    return {"name": name, **plan_to_json(compared.plan, compared.metrics), "relative": relative}
+
+
+def _stage(stage: Stage) -> Json:
+    flows = {network: dict(demands) for network, demands in stage.flows.items()}
+    return {"first": stage.first, "last": stage.last, "flows": flows}
+
+
+def _proof(proof: Proof) -> Json:
+    return {
+        "summary": proof.summary,
+        "unserved_at_least": proof.unserved_at_least,
+        "unserved_tier": proof.unserved_tier,
+        "total_flow_at_most": proof.total_flow_at_most,
+    }
+
+
+def _repair(repair: Repair) -> Json:
+    return {
+        "network": repair.network,
+        "element": repair.element,
+        "crew": repair.crew,
+        "member": repair.member,
+        "start": repair.start,
+        "restored": repair.restored,
+    }
+
+
+def _effort(effort: Effort) -> Json:
+    return {
+        "seconds": effort.seconds,
+        "lps": effort.lps,
+        "states": effort.states,
+        "iterations": [{"level": step.level, "saturated": step.saturated} for step in effort.iterations],
+    }
+
+
+def _relative_stage(stage: RelativeStage) -> Json:
+    return {
+        "first": stage.first,
+        "last": stage.last,
+        "price_of_fairness": stage.price_of_fairness,
+        "scaled_sad": stage.scaled_sad,
+    }

@@ -1,0 +1,1 @@
+"""A plan's report: one page that works offline."""

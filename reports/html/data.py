@@ -1,0 +1,197 @@
+"""What the page's script needs to draw any period: shapes, repairs, and each demand's story."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from fairmend.analysis.explain.explanation import Course, Explanation
+from fairmend.analysis.explain.reasons import Reason
+from fairmend.analysis.metrics import Metrics
+from fairmend.compiler.arrays import Floats, floats
+from fairmend.dsl.ir import Element, Link, Network, Node
+from fairmend.reports.html.geometry import Geometry
+from fairmend.reports.html.tables import RepairRow, full_service
+from fairmend.reports.shared.explain_words import Wording
+from fairmend.reports.shared.text_layout import number, percent, printable
+from fairmend.runtime.plan import Plan
+
+Json = dict[str, Any]
+
+_MOST_MARKED = 150
+_BITS = 36  # of a level: far more than is shown, and few enough that a solver's noise makes no new value
+
+
+def page_data(
+    plan: Plan,
+    metrics: Metrics,
+    course: Course,
+    explanations: Sequence[Explanation],
+    geometries: Sequence[Geometry],
+    repairs: Sequence[RepairRow],
+) -> Json:
+    """An element is `[network, part]`, where a network's parts are its nodes and then its links."""
+    networks = plan.scenario.networks
+    places = {
+        Element(network.name, part.name): (n, p)
+        for n, network in enumerate(networks)
+        for p, part in enumerate(network.nodes + network.links)
+    }
+    stories = _Stories(plan, places)
+    demands = [
+        demand for both in zip(networks, explanations, strict=True) for demand in stories.demands(*both)
+    ]
+    remaining = {job.element: job.remaining for job in plan.scenario.jobs}
+    return {
+        "periods": metrics.periods,
+        "phases": course.firsts,
+        "stages": [
+            {
+                "first": stage.first,
+                "connected": percent(stage.service.user_connectivity),
+                "unserved": stage.unserved_users,
+                "flow": percent(stage.service.flow),
+            }
+            for stage in metrics.stages
+        ],
+        "networks": [_network(*both, course) for both in zip(networks, geometries, strict=True)],
+        "crews": _lanes(plan, repairs),
+        "repairs": [_repair(row, places, remaining) for row in repairs],
+        "demands": demands,
+        "stories": stories.stories,
+        "levels": list(stories.levels),
+        "reasons": stories.reasons,
+    }
+
+
+def _network(network: Network, geometry: Geometry, course: Course) -> Json:
+    index = {node.name: i for i, node in enumerate(network.nodes)}
+    nodes = zip(network.nodes, geometry.nodes.tolist(), strict=True)
+    links = zip(network.links, geometry.bends, strict=True)
+    return {
+        "name": printable(network.name),
+        "metres": geometry.metres,
+        "diagram": geometry.diagram,
+        "nodes": [
+            _node(node, at, course.calendar.works_from(Element(network.name, node.name)))
+            for node, at in nodes
+        ],
+        "links": [
+            {
+                **_named(link),
+                "ends": [index[link.tail], index[link.head]],
+                "kind": link.kind.value,
+                "capacity": _amount(link.capacity),
+                "via": bend.ravel().tolist(),
+            }
+            for link, bend in links
+        ],
+    }
+
+
+def _node(node: Node, at: list[int], works_from: int) -> Json:
+    supply = {"supply": _amount(node.supply)} if node.supply > 0 else {}
+    return {**_named(node), "at": at, **supply, **({"works": float(works_from)} if works_from else {})}
+
+
+def _named(part: Node | Link) -> Json:
+    known_as = {} if part.source_id in (None, part.name) else {"id": printable(str(part.source_id))}
+    return {"name": printable(part.name), **known_as}
+
+
+def _amount(value: float) -> str:
+    return number(value) if math.isfinite(value) else "unlimited"
+
+
+def _lanes(plan: Plan, repairs: Sequence[RepairRow]) -> list[str]:
+    """The crew members that have work, in the scenario's order."""
+    rank = {crew.name: index for index, crew in enumerate(plan.scenario.crews)}
+    lanes = {(rank[row.repair.crew], row.repair.member): printable(row.crew) for row in repairs}
+    return [lanes[key] for key in sorted(lanes)]
+
+
+def _repair(row: RepairRow, places: dict[Element, tuple[int, int]], remaining: dict[Element, float]) -> Json:
+    element = Element(row.repair.network, row.repair.element)
+    return {
+        "name": row.name,
+        "element": places[element],
+        "crew": printable(row.crew),
+        "start": row.repair.start,
+        "restored": row.repair.restored,
+        "remaining": percent(remaining[element]) if remaining[element] else None,
+        "brings": row.brings,
+        "demands": _runs(row.demands),
+    }
+
+
+def _runs(numbers: Iterable[int]) -> list[list[int]]:
+    """Numbers as the first and last of each run, since one repair can lift a whole town."""
+    runs: list[list[int]] = []
+    for value in sorted(numbers):
+        if runs and runs[-1][1] == value - 1:
+            runs[-1][1] = value
+        else:
+            runs.append([value, value])
+    return runs
+
+
+class _Stories:
+    """A story is a demand's spells: their phases, levels and reasons. Demands that fare alike share one."""
+
+    def __init__(self, plan: Plan, places: dict[Element, tuple[int, int]]) -> None:
+        self._plan, self._places, self._wording = plan, places, Wording(plan.scenario)
+        self.stories: list[Json] = []
+        self.levels: dict[float, int] = {}
+        self.reasons: list[Json] = []
+        self._known: dict[bytes, int] = {}
+
+    def demands(self, network: Network, explanation: Explanation) -> list[Json]:
+        by_share = self._plan.objective.by_share
+        weights = floats((d.amount if by_share else d.users) or 1 for d in network.demands)
+        levels, why = _rounded(explanation.flows / weights), explanation.why + len(self.reasons)
+        self.reasons += map(self._reason, explanation.reasons)
+        full = full_service(self._plan, network).tolist()
+        found = []
+        for d, demand in enumerate(network.demands):
+            phases = np.flatnonzero(explanation.changes[:, d])
+            source = None if demand.source is None else self._places[Element(network.name, demand.source)][1]
+            found.append(
+                {
+                    "name": self._wording.name(network.name, demand.name),
+                    "sink": self._places[Element(network.name, demand.sink)],
+                    "source": source,
+                    "users": demand.users,
+                    "amount": demand.amount if math.isfinite(demand.amount) else None,
+                    "full": full[d],
+                    "weight": float(weights[d]),
+                    "story": self._story(np.stack([phases, levels[phases, d], why[phases, d]])),
+                }
+            )
+        return found
+
+    def _story(self, spells: Floats) -> int:
+        if (key := spells.tobytes()) not in self._known:
+            self._known[key] = len(self.stories)
+            phases, _, reasons = spells.astype(object)
+            levels = [self.levels.setdefault(level, len(self.levels)) for level in spells[1].tolist()]
+            self.stories.append(
+                {"phases": list(map(int, phases)), "levels": levels, "reasons": list(map(int, reasons))}
+            )
+        return self._known[key]
+
+    def _reason(self, reason: Reason) -> Json:
+        obstacles = (cause.element for o in reason.obstacles for cause in (o, *o.supporters))
+        marked = [*reason.full_links, *reason.spent_supplies, *obstacles][:_MOST_MARKED]
+        return {
+            "hold": reason.hold.name.lower(),
+            "text": self._wording.reason(reason),
+            "elements": [self._places[element] for element in marked],
+        }
+
+
+def _rounded(values: Floats) -> Floats:
+    mantissa, exponent = np.frexp(values)
+    return np.asarray(np.ldexp(np.rint(np.ldexp(mantissa, _BITS)), exponent - _BITS))

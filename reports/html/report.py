@@ -1,0 +1,81 @@
+"""A plan, alone or beside others, as one page that needs nothing else."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from fairmend.analysis.compare import line_up
+from fairmend.analysis.compare.rivals import OWN_ORDER
+from fairmend.analysis.explain.explanation import Course, explain_network
+from fairmend.dsl.ir import Objective
+from fairmend.reports.files.exports import flows_csv, plan_geojson, work_orders_csv
+from fairmend.reports.html.charts import report_charts
+from fairmend.reports.html.data import page_data
+from fairmend.reports.html.geometry import geometry_of
+from fairmend.reports.html.summary import AIMS, headline_cards, tradeoffs, users_of
+from fairmend.reports.html.tables import demand_rows, repair_rows
+from fairmend.reports.shared.coordinates import Frame, frame_of
+from fairmend.reports.shared.page import packed, render_page
+from fairmend.reports.terminal.plan import SOLVER_DEPENDENT
+from fairmend.runtime.plan import Plan
+
+# Larger exports would make the page too heavy to mail. The command line writes them at any size.
+_MOST_FLOW_ROWS = 60_000
+_MOST_POINTS = 40_000
+
+
+class Download(NamedTuple):
+    label: str
+    option: str
+    filename: str
+    content: Markup | None
+
+
+def render_report(plans: Mapping[str, Plan]) -> str:
+    """The first plan is the main one, which the map and the tables show. All are in the charts."""
+    comparison = line_up(plans)
+    name, main = next(iter(comparison.plans.items()))
+    plan, metrics, scenario = main.plan, main.metrics, main.plan.scenario
+    course = Course(scenario, plan.repairs, plan.stages)
+    explanations = [explain_network(course, index) for index in range(len(scenario.networks))]
+    geometries = [geometry_of(network) for network in scenario.networks]
+    repairs = repair_rows(plan, course, explanations)
+    data = page_data(plan, metrics, course, explanations, geometries, repairs)
+    has_maxflow = any(each.objective is Objective.MAXFLOW for each in plans.values())
+    return render_page(
+        "report.html",
+        title=scenario.title,
+        name=name,
+        plan=plan,
+        metrics=metrics,
+        comparison=comparison,
+        aim=AIMS[plan.objective],
+        users=users_of(scenario),
+        cards=headline_cards(plan, metrics),
+        tradeoffs=tradeoffs(comparison, OWN_ORDER),
+        caveat=SOLVER_DEPENDENT if has_maxflow else None,
+        maps=list(zip(scenario.networks, geometries, strict=True)),
+        charts=report_charts(comparison),
+        repairs=repairs,
+        demands=demand_rows(plan, metrics, course),
+        downloads=list(_downloads(plan)),
+        data=packed(json.dumps(data, separators=(",", ":"), allow_nan=False)),
+    )
+
+
+def _downloads(plan: Plan) -> Iterator[Download]:
+    networks = plan.scenario.networks
+    yield Download("Work orders (CSV)", "--work-orders", "work-orders.csv", packed(work_orders_csv(plan)))
+    small = len(plan.stages) * sum(len(network.demands) for network in networks) <= _MOST_FLOW_ROWS
+    yield Download("Flows (CSV)", "--flows", "flows.csv", packed(flows_csv(plan)) if small else None)
+    if any(frame_of(network) in (Frame.DEGREES, Frame.LIKELY_DEGREES) for network in networks):
+        small = (
+            sum(len(n.nodes) + sum(2 + len(link.via) for link in n.links) for n in networks) <= _MOST_POINTS
+        )
+        yield Download(
+            "Map layer (GeoJSON)", "--geojson", "plan.geojson", packed(plan_geojson(plan)) if small else None
+        )

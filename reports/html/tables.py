@@ -1,0 +1,157 @@
+"""The rows of the report's tables of repairs and demands."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairmend.analysis.explain.explanation import Course, Explanation
+from fairmend.analysis.explain.reasons import Hold
+from fairmend.analysis.explain.repairs import Effect, effects_of
+from fairmend.analysis.metrics import Metrics, Wait
+from fairmend.compiler.arrays import Floats, Ints, floats
+from fairmend.dsl.ir import Demand, Element, Network
+from fairmend.dsl.names import listing
+from fairmend.reports.shared.explain_words import Wording, some
+from fairmend.reports.shared.text_layout import count
+from fairmend.runtime.plan import Plan, Repair
+
+_NAMES = 3
+_NO_PATH = "no path"
+
+
+@dataclass(frozen=True, slots=True)
+class RepairRow:
+    repair: Repair
+    name: str
+    crew: str
+    brings: str
+    demands: Sequence[int]  # those that it reconnects or lifts, numbered through all the networks
+
+
+@dataclass(frozen=True, slots=True)
+class DemandRow:
+    number: int  # through all the networks
+    name: str
+    demand: Demand
+    wait: int
+    back: float  # infinite if it is not back within the periods judged
+    back_text: str
+    service: float | None  # its mean over the periods
+
+
+def full_service(plan: Plan, network: Network) -> Floats:
+    """What counts as being served in full: a demand's amount, or else what it gets with nothing damaged."""
+    usual = plan.baseline.flows[network.name]
+    return floats(d.amount if math.isfinite(d.amount) else usual[d.name] for d in network.demands)
+
+
+def demand_rows(plan: Plan, metrics: Metrics, course: Course) -> list[DemandRow]:
+    """Those that wait longest come first, and then the worst served. No repair helps those at the end."""
+    waits, wording = {(wait.network, wait.demand): wait for wait in metrics.waits}, Wording(plan.scenario)
+    lengths = np.diff([*course.firsts, metrics.periods + 1])
+    rows: list[DemandRow] = []
+    for network, flows in zip(plan.scenario.networks, course.flows, strict=True):
+        full = full_service(plan, network)
+        served = np.divide(np.minimum(flows, full), full, out=(flows > 0).astype(float), where=full > 0)
+        for demand, mean in zip(network.demands, (lengths @ served / metrics.periods).tolist(), strict=True):
+            wait, name = waits.get((network.name, demand.name)), wording.name(network.name, demand.name)
+            service = mean if demand.amount > 0 else None
+            rows.append(DemandRow(len(rows), name, demand, *_waiting(wait, metrics.periods), service))
+    return sorted(
+        rows,
+        key=lambda row: (row.back_text == _NO_PATH, -row.wait, 2 if row.service is None else row.service),
+    )
+
+
+def _waiting(wait: Wait | None, periods: int) -> tuple[int, float, str]:
+    if wait is None:
+        return 0, 0, "never cut off"
+    if wait.back is None:
+        return wait.periods, math.inf, f"not by period {periods:,}" if wait.reachable else _NO_PATH
+    return wait.periods, wait.back, f"period {wait.back:,}"
+
+
+def repair_rows(plan: Plan, course: Course, explanations: Sequence[Explanation]) -> list[RepairRow]:
+    sizes, effects = {crew.name: crew.size for crew in plan.scenario.crews}, effects_of(course, explanations)
+    teller = _Teller(plan, _needed_later(course, explanations))
+    rows = []
+    for repair in plan.repairs:
+        element = Element(repair.network, repair.element)
+        crew = repair.crew if sizes[repair.crew] == 1 else f"{repair.crew} {repair.member}"
+        effect = effects.get(element)
+        helped = [*effect.reconnected.tolist(), *effect.lifted.tolist()] if effect else []
+        rows.append(
+            RepairRow(repair, teller.wording.name(*element), crew, teller.brings(element, effect), helped)
+        )
+    return rows
+
+
+def _needed_later(course: Course, explanations: Sequence[Explanation]) -> dict[Element, Ints]:
+    """For each repair, the demands that waited for it and that must then still wait for another."""
+    needed: dict[Element, list[int]] = defaultdict(list)
+    offset = 0
+    for explanation in explanations:
+        reasons, why = explanation.reasons, explanation.why
+        blocked = np.array([reason.hold is Hold.BLOCKED for reason in reasons])[why]
+        for phase, demand in np.argwhere(blocked[1:] & (why[1:] != why[:-1])).tolist():
+            for obstacle in reasons[why[phase, demand]].obstacles:
+                for cause in (obstacle, *obstacle.supporters):
+                    if course.calendar.restored.get(cause.element) == course.firsts[phase + 1]:
+                        needed[cause.element].append(offset + demand)
+        offset += why.shape[1]
+    return {element: np.unique(demands) for element, demands in needed.items()}
+
+
+class _Teller:
+    """Says what a repair brings."""
+
+    def __init__(self, plan: Plan, needed_later: Mapping[Element, Ints]) -> None:
+        self.wording = Wording(plan.scenario)
+        demands = [(network.name, d) for network in plan.scenario.networks for d in network.demands]
+        self._names = [self.wording.name(network, demand.name) for network, demand in demands]
+        self._users = np.array([demand.users for _, demand in demands], np.int64)
+        self._tiers = floats(math.inf if demand.tier is None else demand.tier for _, demand in demands)
+        self._needed_later = needed_later
+        self._followers = defaultdict(list)
+        for job in plan.scenario.jobs:
+            for earlier in job.after:
+                self._followers[earlier].append(self.wording.name(*job.element))
+
+    def brings(self, element: Element, effect: Effect | None) -> str:
+        if effect is None:
+            return "It is back after the last period judged."
+        return " ".join(self._sentences(element, effect)) or "Reconnects and lifts nobody at that point."
+
+    def _sentences(self, element: Element, effect: Effect) -> Iterator[str]:
+        if len(effect.reconnected):
+            yield f"Reconnects {self._who(effect.reconnected)}{self._examples(effect.reconnected)}."
+        if len(effect.lifted):
+            examples = "" if len(effect.reconnected) else self._examples(effect.lifted)
+            yield f"Lifts {self._who(effect.lifted)}{examples}."
+        if effect.shared_with:
+            others = some([self.wording.name(*other) for other in effect.shared_with], _NAMES)
+            yield f"Shares the credit with {others}, back in the same period."
+        if len(effect.lowered):
+            yield f"Leaves less for {self._who(effect.lowered)}."
+        if element in self._needed_later:
+            yield f"A step toward reconnecting {self._who(self._needed_later[element])}."
+        if followers := self._followers[element]:
+            yield f"Lets work start on {some(followers, _NAMES)}."
+
+    def _who(self, demands: Ints) -> str:
+        who = self._foremost(demands, _NAMES) if len(demands) <= _NAMES else count(len(demands), "demand")
+        users = int(self._users[demands].sum())
+        return who if users == len(demands) else f"{who} ({count(users, 'user')})"
+
+    def _examples(self, demands: Ints) -> str:
+        return f", among them {self._foremost(demands, 2)}" if len(demands) > _NAMES else ""
+
+    def _foremost(self, demands: Ints, most: int) -> str:
+        """The names of those in the earliest tier, and then of those with the most users."""
+        first = demands[np.lexsort((-self._users[demands], self._tiers[demands]))[:most]]
+        return listing((self._names[demand] for demand in first), "and")

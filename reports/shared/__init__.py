@@ -1,0 +1,1 @@
+"""Layout, wording and drawing that several outputs use."""

@@ -1,0 +1,1 @@
+"""A study's findings as text, JSON, CSV and a page."""

@@ -1,0 +1,51 @@
+"""A study's runs as a tidy table: a row for each run and a column for each variable."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+from fairmend.analysis.study.design import Design, Run
+from fairmend.analysis.study.observations import Draw, Metric, Observation
+from fairmend.analysis.study.outcomes import Failure
+from fairmend.reports.shared.csv_text import Cell, csv_text
+from fairmend.reports.study import words
+
+_MARK = "\ufeff"
+_RESULTS = ("status", "timed_out", "damaged", "periods", *Metric, "first_repairs", "error")
+
+
+def study_csv(design: Design, draws: Callable[[], Iterable[Draw]]) -> Iterator[bytes]:
+    """The file, a draw at a time. It holds no timings, so one study always gives the same bytes."""
+    kinds = [f"crews.{name}" for name in design.crew_names] if len(design.crew_names) > 1 else []
+    header = ["draw", "seed", "level", "crews", *kinds, "objective", *_RESULTS]
+    heading = csv_text(header, []).removeprefix(_MARK)
+
+    def pieces() -> Iterator[str]:
+        yield heading
+        for draw in draws():
+            rows = ([*_choices(design, run), *_results(design, seen)] for run, seen in draw.items())
+            yield csv_text(header, rows).removeprefix(_MARK).removeprefix(heading)
+
+    if not all(piece.isascii() for piece in pieces()):
+        yield _MARK.encode()
+    yield from (piece.encode("utf-8", "backslashreplace") for piece in pieces())
+
+
+def _choices(design: Design, run: Run) -> list[Cell]:
+    level, sizes, objective = run.case
+    return [run.draw, design.seed(run.draw), level, sum(sizes), *(sizes if len(sizes) > 1 else ()), objective]
+
+
+def _results(design: Design, seen: Observation | Failure) -> list[Cell]:
+    if isinstance(seen, Failure):
+        return ["failed", *[None] * (len(_RESULTS) - 2), seen.cause]
+    outcome = seen.outcome
+    return [
+        "optimal" if outcome.proved else "feasible",
+        int(outcome.timed_out),
+        len(outcome.damaged),
+        seen.periods,
+        *map(seen.figures.get, Metric),
+        "; ".join(words.name(design, *element) for element in outcome.first_repairs),
+        None,
+    ]

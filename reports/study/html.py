@@ -1,0 +1,76 @@
+"""A study as one page that needs nothing else."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from fairmend.analysis.study.observations import Metric
+from fairmend.analysis.study.summary import Summary
+from fairmend.reports.shared.page import packed, render_page
+from fairmend.reports.study import charts, tables, words
+
+_MOST_RUNS_HELD = 20_000  # more would make the page too heavy to mail
+_MOST_NAMED = 10
+_MEANINGS = {
+    Metric.CONNECTIVITY: "The part of the demands that are connected, as a mean over the periods.",
+    Metric.LONGEST_WAIT: "The most periods that any one demand gets nothing.",
+    Metric.UNSERVED: "Users with no flow at all, summed over the periods.",
+    Metric.PRICE: "The part of the maximum-flow plan's flow that is given up.",
+    Metric.USER_CONNECTIVITY: "The part of the users who are connected, as a mean over the periods.",
+    Metric.GINI: "0 when all users are served alike, and near 1 when a few get everything.",
+    Metric.TOTAL_FLOW: "Summed over demands and periods, in the scenario's units.",
+    Metric.REPAIR_TIME: "The periods until everything is back.",
+}
+_HEADLINES = (Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.PRICE)
+_COMPARED = (Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.UNSERVED, Metric.TOTAL_FLOW, Metric.REPAIR_TIME)
+
+
+def render_study(summary: Summary, csv: Iterable[bytes]) -> str:
+    """What shows one level shows the highest. The `csv` is held in the page if it is small."""
+    design = summary.design
+    level = design.levels[-1]
+    return render_page(
+        "study.html",
+        title=design.reading.scenario.title,
+        extent=words.extent(summary),
+        kinds=words.crew_kinds(design),
+        main=words.case(design, design.main_case(level)),
+        cards=[*_cards(summary, level), *_crew_card(summary, level)],
+        standing=list(words.standing(summary)),
+        caveats=list(words.caveats(summary)),
+        spread_charts=list(charts.spread_charts(summary, level)),
+        level_charts=list(charts.level_charts(summary)),
+        crew_charts=list(charts.crew_charts(summary, level)),
+        ranking_charts=list(charts.ranking_charts(summary, level)),
+        crews=tables.crews_table(summary, _COMPARED),
+        rivals=tables.rivals_table(summary, (*_COMPARED, Metric.GINI)),
+        first_repairs=tables.first_repairs_table(summary, _MOST_NAMED),
+        waiting=tables.waiting_table(summary, _MOST_NAMED),
+        spreads=[(tables.spread_table(summary, metric), meaning) for metric, meaning in _MEANINGS.items()],
+        csv=packed(b"".join(csv).decode()) if summary.counts.runs <= _MOST_RUNS_HELD else None,
+    )
+
+
+def _cards(summary: Summary, level: float | None) -> Iterator[tuple[str, str, str]]:
+    main = summary.design.main_case(level)
+    for metric in _HEADLINES:
+        if spread := words.telling_spread(main, summary.cases[main], metric):
+            mean, interval = words.estimate(metric, spread)
+            detail = _MEANINGS[metric]
+            if spread.interval:
+                low, high = (words.figure(metric, spread.percentiles[rank]) for rank in (5, 95))
+                detail += f" 95% interval: {interval}. Nine draws in ten lie from {low} to {high}."
+            yield words.heading(metric), mean + " periods" * (metric is Metric.LONGEST_WAIT), detail
+
+
+def _crew_card(summary: Summary, level: float | None) -> Iterator[tuple[str, str, str]]:
+    """The step from the main case that saves the most."""
+    main = summary.design.main_case(level)
+    steps = [step for step in summary.more_crews if step.before == main and step.changes]
+    if best := min(steps, key=lambda step: step.changes[Metric.UNSERVED].mean, default=None):
+        change = best.changes[Metric.UNSERVED]
+        mean, interval = words.estimate(Metric.UNSERVED, change, change=True)
+        detail = "The change in the time that users spend with no flow at all."
+        if change.interval:
+            detail += f" 95% interval: {interval}."
+        yield f"With {words.crews_phrase(summary.design, best.after.crews)}", f"{mean} user-periods", detail

@@ -1,0 +1,126 @@
+"""A study's findings as tables of text, for the terminal and the page alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fairmend.analysis.study.design import Design
+from fairmend.analysis.study.estimates import Proportion, Spread
+from fairmend.analysis.study.observations import Metric
+from fairmend.analysis.study.summary import Contrast, Summary
+from fairmend.reports.shared.text_layout import percent
+from fairmend.reports.study import words
+
+_INTERVAL = "95% interval"
+
+Row = Sequence[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """The first `labels` columns say what a row is about, and the others hold figures."""
+
+    title: str
+    header: Row
+    rows: Sequence[Row]
+    labels: int
+
+
+def spread_table(summary: Summary, metric: Metric) -> Table:
+    design = summary.design
+    rows = [
+        (words.level(case.level), words.crews(case.crews), case.objective, *_spread(metric, spread))
+        for case, found in summary.cases.items()
+        if (spread := words.telling_spread(case, found, metric))
+    ]
+    header = "level", "crews", "objective", "mean", _INTERVAL, "p5", "median", "p95"
+    return _table(design, words.heading(metric), header, rows, 3)
+
+
+def crews_table(summary: Summary, metrics: Sequence[Metric]) -> Table:
+    design = summary.design
+    steps = [step for step in summary.more_crews if step.after.objective == design.objectives[0]]
+    rows = [
+        (words.level(step.after.level), words.crew_step(step), *change)
+        for step in steps
+        for change in _changes(step, metrics)
+    ]
+    by_one = all(sum(step.after.crews) - sum(step.before.crews) == 1 for step in steps)
+    title = f"What {'one more crew buys' if by_one else 'more crews buy'} under {design.objectives[0]}"
+    return _table(design, title, ("level", "crews", "change in", "mean", _INTERVAL), rows, 3)
+
+
+def rivals_table(summary: Summary, metrics: Sequence[Metric]) -> Table:
+    design = summary.design
+    main = design.main_case(None)
+    rows = [
+        (words.level(contrast.after.level), contrast.before.objective, *change)
+        for contrast in summary.against_rivals
+        if contrast.after.crews == main.crews
+        for change in _changes(contrast, metrics)
+    ]
+    title = f"What {main.objective} changes, with {words.crews_phrase(design, main.crews)}"
+    return _table(design, title, ("level", "against", "change in", "mean", _INTERVAL), rows, 3)
+
+
+def first_repairs_table(summary: Summary, most: int) -> Table:
+    design = summary.design
+    rows = [
+        (
+            words.level(level),
+            words.name(design, *each.element),
+            *_proportion(each.first),
+            percent(each.first.count / each.damaged),
+        )
+        for level in design.levels
+        for each in summary.main(level).first_repairs[:most]
+    ]
+    title = f"Repaired first most often, under {words.case(design, design.main_case(None))}"
+    return _table(design, title, ("level", "element", "of draws", _INTERVAL, "when damaged"), rows, 2)
+
+
+def waiting_table(summary: Summary, most: int) -> Table:
+    design = summary.design
+    rows = [
+        (
+            words.level(level),
+            words.name(design, each.network, each.demand),
+            f"{each.users:,}",
+            *_proportion(each.waits),
+            f"{each.mean_wait:,.1f}",
+            f"{each.longest_wait:,}",
+        )
+        for level in design.levels
+        for each in summary.main(level).waiting[:most]
+    ]
+    title = f"Left waiting most often, under {words.case(design, design.main_case(None))}"
+    header = "level", "demand", "users", "of draws", _INTERVAL, "mean wait", "longest"
+    return _table(design, title, header, rows, 2)
+
+
+def _table(design: Design, title: str, header: Row, rows: Sequence[Row], labels: int) -> Table:
+    """Leaves out the first column where no levels are studied, and what one certain disaster cannot have."""
+    idle = {"level"} if design.levels == (None,) else set()
+    if not design.reading.is_random:
+        idle |= {_INTERVAL, "p5", "median", "p95"}
+    kept = [index for index, column in enumerate(header) if column not in idle]
+    header, *rows = ([row[index] for index in kept] for row in (header, *rows))
+    return Table(title, header, rows, labels - ("level" in idle))
+
+
+def _spread(metric: Metric, spread: Spread) -> Row:
+    percentiles = (words.figure(metric, spread.percentiles[rank]) for rank in (5, 50, 95))
+    return *words.estimate(metric, spread), *percentiles
+
+
+def _changes(contrast: Contrast, metrics: Sequence[Metric]) -> list[Row]:
+    return [
+        (words.LABELS[metric], *words.estimate(metric, contrast.changes[metric], change=True))
+        for metric in metrics
+        if metric in contrast.changes
+    ]
+
+
+def _proportion(proportion: Proportion) -> Row:
+    return percent(proportion.part), " to ".join(map(percent, proportion.interval))

@@ -1,0 +1,60 @@
+"""Plans side by side in the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from rich.text import Text
+
+from fairmend.analysis.compare import ComparedPlan, Comparison
+from fairmend.dsl.ir import Objective, Scenario
+from fairmend.reports.shared.text_layout import columns, count, number, percent, wrapped
+from fairmend.reports.terminal.plan import SOLVER_DEPENDENT, first_tier
+
+_Column = tuple[str, str, Callable[[ComparedPlan], str]]
+"""The two lines of a heading, and how to fill the cell for a plan."""
+
+
+def comparison_text(comparison: Comparison) -> Text:
+    """One row for each plan, then what the reader should know about the figures."""
+    scenario = next(iter(comparison.plans.values())).plan.scenario
+    above, below, cells = zip(*_columns(scenario), strict=True)
+    rows = [(name, *(cell(compared) for cell in cells)) for name, compared in comparison.plans.items()]
+    table = columns([("", *above), ("plan", *below), *rows], "<" + ">" * len(cells))
+    title = Text(f"Plans compared over {count(comparison.periods, 'period')}", "bold")
+    notes = [Text(wrapped(note)) for note in _notes(comparison)]
+    return Text("\n").join([title, *map(Text, table), Text(), *notes])
+
+
+def _columns(scenario: Scenario) -> Iterator[_Column]:
+    yield "unserved", "user-periods", lambda each: f"{each.metrics.unserved_user_periods:,}"
+    yield "longest", "wait", lambda each: f"{each.metrics.longest_wait:,}"
+    if (tier := first_tier(scenario)) is not None:
+        yield f"tier {tier}", "wait", lambda each: f"{each.metrics.longest_wait_in(tier):,}"
+    if scenario.connected_at:  # otherwise it would only repeat the first column
+        yield "users", "connected", lambda each: percent(each.metrics.mean.user_connectivity)
+    yield "", "Gini", lambda each: _formatted(each.metrics.mean.gini, ".3f")
+    yield "total", "flow", lambda each: number(each.metrics.total_flow)
+    yield "", "price", lambda each: _formatted(each.price_of_fairness, ".1%")
+
+
+def _formatted(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
+
+
+def _notes(comparison: Comparison) -> Iterator[str]:
+    # A plan that follows a fixed order has that order's name as its method.
+    searched = {name: each.plan for name, each in comparison.plans.items() if each.plan.method != name}
+    if comparison.interrupted:
+        yield "Interrupted: these are the plans that there were so far."
+    if proved := [name for name, plan in searched.items() if plan.status == "optimal"]:
+        yield f"Proved optimal: {', '.join(proved)}."
+    for name, plan in searched.items():
+        if plan.status != "optimal":
+            yield f"Only feasible: {name}. {plan.proof.summary}"
+    yield "Price: the price of fairness, the part of the maximum flow that is given up."
+    if len(searched) < len(comparison.plans):
+        objective = next(iter(searched.values())).objective
+        yield f"Each fixed order gets the best flows for its schedule under {objective}."
+    if any(plan.objective is Objective.MAXFLOW for plan in searched.values()):
+        yield SOLVER_DEPENDENT

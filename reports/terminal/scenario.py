@@ -1,0 +1,61 @@
+"""What `check` says of a scenario."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fairmend.dsl.ir import Network, Scenario
+from fairmend.reports.shared.text_layout import columns, count, printable
+
+FORMAT = 1
+_COUNTED = ("nodes", "links", "demands", "damaged", "components")
+
+
+def scenario_summary(scenario: Scenario) -> dict[str, Any]:
+    """The scenario's sizes, for JSON."""
+    return {
+        "format": FORMAT,
+        "objective": scenario.objective.value,
+        "horizon": scenario.horizon,
+        "crews": {crew.name: crew.size for crew in scenario.crews},
+        "networks": {network.name: _sizes(network, scenario) for network in scenario.networks},
+    }
+
+
+def scenario_text(scenario: Scenario, file_name: str) -> str:
+    """The same sizes, for people."""
+    rows = [(n.name, *(f"{size:,}" for size in _sizes(n, scenario).values())) for n in scenario.networks]
+    crews = ", ".join(f"{printable(crew.name)} ({crew.size:,})" for crew in scenario.crews)
+    horizon = count(scenario.horizon, "period") if scenario.horizon else "until everything is back"
+    return "\n".join(
+        [
+            f"{printable(file_name)} has no errors.",
+            "",
+            *columns([("network", *_COUNTED), *rows], "<>>>>>"),
+            "",
+            f"Work: {count(sum(job.work for job in scenario.jobs), 'period')} in "
+            f"{count(len(scenario.jobs), 'job')}. Crews: {crews}.",
+            f"Objective: {scenario.objective}. Horizon: {horizon}.",
+        ]
+    )
+
+
+def _sizes(network: Network, scenario: Scenario) -> dict[str, int]:
+    damaged = sum(job.element.network == network.name for job in scenario.jobs)
+    sizes = len(network.nodes), len(network.links), len(network.demands), damaged, _components(network)
+    return dict(zip(_COUNTED, sizes, strict=True))
+
+
+def _components(network: Network) -> int:
+    """The connected parts of the undamaged network, with directions ignored."""
+    leaders = {node.name: node.name for node in network.nodes}
+
+    def leader(node: str) -> str:
+        while leaders[node] != node:
+            leaders[node] = leaders[leaders[node]]
+            node = leaders[node]
+        return node
+
+    for link in network.links:
+        leaders[leader(link.tail)] = leader(link.head)
+    return sum(node == above for node, above in leaders.items())

@@ -1,0 +1,1 @@
+"""One network's best flows in one state."""

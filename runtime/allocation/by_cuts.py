@@ -1,0 +1,117 @@
+"""One network's best flows in a state: optimistic from what earlier LPs taught, or exact."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from fairmend.backends.contract import Backend
+from fairmend.compiler.arrays import Floats
+from fairmend.compiler.network import FlowNetwork
+from fairmend.compiler.problem import Outages
+from fairmend.dsl.ir import Objective
+from fairmend.runtime.allocation.cuts import ceilings, finite, metric, metric_cut
+from fairmend.runtime.allocation.filling_lp import LinearFilling
+from fairmend.runtime.allocation.flow_lp import needs_paths
+from fairmend.runtime.allocation.max_flow_lp import Router
+from fairmend.runtime.allocation.progressive_filling import fill
+from fairmend.runtime.allocation.separation import broken_node_cuts
+from fairmend.runtime.allocation.water_filling import new_pool
+from fairmend.runtime.clock import Clock
+
+# Node cuts settle a state quickly, but general metrics tail off. After so many, an LP for each level is
+# faster. On a large network that holds from the first; on a small one the metrics also serve other states.
+_METRIC_ROUNDS, _METRIC_ROUNDS_IF_LARGE = 40, 1
+
+
+class Allocator:
+    def __init__(self, network: FlowNetwork, objective: Objective, backend: Backend) -> None:
+        self.network, self._objective, self._backend = network, objective, backend
+        self.amount = ceilings(network)
+        self.pool = new_pool(network)
+        self.lps = 0  # also tells whether anything was learnt since an estimate was made
+        self._last_routed = np.zeros(len(network.limits.capacity)), np.zeros(len(network.demands))
+        # In any state, total ≤ prices @ capacity + unpriced, for each row.
+        self.prices = np.zeros((1, len(network.limits.capacity)))
+        self.unpriced = np.array([self.amount.sum()])
+
+    def total_at_most(self, outages: Outages) -> Floats:
+        least: Floats = (finite(outages.capacity) @ self.prices.T + self.unpriced).min(axis=1)
+        return least
+
+    def maximum_flow(self, outage: Outages) -> Floats:
+        """One of the flows with the largest total."""
+        capacity = outage.capacity[0]
+        self.lps += 1
+        routed = self._router.route(capacity, self.amount * outage.reachable[0])
+        prices, distances = metric(self.network, capacity, routed.lengths)
+        self.prices = np.vstack([self.prices, prices])
+        self.unpriced = np.append(self.unpriced, (1 - distances) @ self.amount)
+        return routed.flows
+
+    def gains(self, outage: Outages, targets: Floats) -> Floats:
+        """For each limit, an estimate of the flow toward these targets that its repair would bring."""
+        capacity = outage.capacity[0]
+        self.lps += 1
+        routed = self._router.route(capacity, targets)
+        prices, _ = metric(self.network, capacity, routed.lengths)
+        room = finite(self.network.limits.capacity) - finite(capacity)
+        gains: Floats = prices * np.minimum(room, (targets - routed.flows).sum())
+        return gains
+
+    def exact(self, outage: Outages, clock: Clock, hoped: Floats | None = None) -> Floats:
+        """The objective's best flows in one state. `hoped` are its optimistic flows, if known."""
+        if not self._objective.fair:
+            return self.maximum_flow(outage)
+        if self._objective.total_first:
+            self.maximum_flow(outage)  # for its prices
+            if len(self.network.sources) > 1:  # with one, the fair flow is a maximum flow anyway
+                return self._by_levels(outage, clock, total_first=True)
+        return self._by_cuts(outage, clock, hoped)
+
+    def _by_cuts(self, outage: Outages, clock: Clock, hoped: Floats | None) -> Floats:
+        """Optimistic flows that can be routed are exact. Those that cannot, break a new cut."""
+        capacity, metrics = outage.capacity[0], 0
+        while metrics < (_METRIC_ROUNDS_IF_LARGE if needs_paths(self.network) else _METRIC_ROUNDS):
+            clock.check()
+            flows: Floats = self.pool.fill(outage, earlier=[hoped])[0][0]
+            if self._routed_before(capacity, flows):
+                return flows
+            self.lps += 1
+            routed = self._router.route(capacity, flows)
+            if np.array_equal(routed.flows, flows):
+                self._last_routed = capacity, flows
+                return flows
+            if not self.pool.allows(flows, capacity):
+                break  # rounding has got the better of the arithmetic, so more cuts would not help
+            cuts = broken_node_cuts(self.network, capacity, routed.lengths, flows)
+            if cuts is None:
+                cuts, metrics = metric_cut(self.network, capacity, routed.lengths), metrics + 1
+            self.pool.add(cuts)
+            hoped = flows
+        return self._by_levels(outage, clock, total_first=False)
+
+    def _routed_before(self, capacity: Floats, flows: Floats) -> bool:
+        """Many repairs change nobody's flow, and then the last routing still serves."""
+        least, most = self._last_routed
+        return bool((capacity >= least).all() and (flows <= most * (1 + 1e-12)).all())
+
+    def _by_levels(self, outage: Outages, clock: Clock, *, total_first: bool) -> Floats:
+        def learn(lengths: Floats) -> None:
+            self.lps += 1
+            if not total_first and lengths.any():
+                self.pool.add(metric_cut(self.network, outage.capacity[0], lengths))
+            clock.check()
+
+        self._filling.begin(outage, total_first, learn)
+        fill(self._filling)
+        return self._filling.flows
+
+    @cached_property
+    def _router(self) -> Router:
+        return Router(self.network, self._backend)
+
+    @cached_property
+    def _filling(self) -> LinearFilling:
+        return LinearFilling(self.network, self._backend)

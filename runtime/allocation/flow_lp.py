@@ -1,0 +1,98 @@
+"""The warm LP of one network, with flows on arcs or, where there are many sources, on paths."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from fairmend.backends.contract import FEASIBILITY, Backend, Solution, SolverError, Stop
+from fairmend.compiler.arrays import Floats, Ints
+from fairmend.compiler.formulations.arc_flow import add_routing, check_size
+from fairmend.compiler.formulations.path_flow import add_path_routing, paths_shorter_than
+from fairmend.compiler.linear_model import ModelBuilder
+from fairmend.compiler.network import FlowNetwork
+from fairmend.runtime.allocation.cuts import finite
+
+PATHS_FROM = 6000  # sources × arcs
+_FIRST_ROUNDS = 6
+_HOP = 1e-13  # of the paths that the prices find equal, prefer the one with fewest links
+
+
+def needs_paths(network: FlowNetwork) -> bool:
+    return len(network.sources) > 1 and len(network.sources) * len(network.arcs.tail) >= PATHS_FROM
+
+
+class FlowLp:
+    """Add further rows to `builder`, and then call `load`."""
+
+    def __init__(self, network: FlowNetwork) -> None:
+        self.builder, self._network, self._delivery = ModelBuilder(), network, None
+        if needs_paths(network):
+            check_size(network)
+            self.routing, self._delivery = add_path_routing(self.builder, network)
+        else:
+            self.routing = add_routing(self.builder, network)
+        self._capacity = network.limits.capacity
+        self._known: set[bytes] = set()
+
+    def load(self, backend: Backend) -> None:
+        model = self.builder.build()
+        self.solver, self._height = backend(model), len(model.row_lower)
+        if self._delivery is not None:
+            self._add_first_paths()
+
+    def _add_first_paths(self) -> None:
+        """Each round's shortest paths avoid the links that earlier rounds loaded, as a best routing would."""
+        capacity, weight = finite(self._capacity), self._network.demands.weight
+        lengths, everyone = np.ones(len(capacity)), np.full(len(weight), np.inf)
+        for _ in range(_FIRST_ROUNDS):
+            demands, path, limit = paths_shorter_than(self._network, lengths, everyone)
+            self._add(demands, path, limit)
+            load = np.bincount(limit, weight[demands[path]], len(capacity)) / capacity
+            lengths *= 1 + load / (load.max() or 1.0)
+
+    def set_capacity(self, capacity: Floats) -> None:
+        changed = np.flatnonzero(capacity != self._capacity)
+        self.solver.set_row_bounds(self.routing.capacities[changed], -np.inf, capacity[changed])
+        self._capacity = capacity
+
+    def lengths(self, duals: Floats) -> Floats:
+        """The price of each capacity."""
+        lengths = -duals[self.routing.capacities]
+        return np.where(lengths > FEASIBILITY, lengths, 0.0)
+
+    def solve(self) -> Solution:
+        while True:
+            solution = self.solver.solve()
+            if solution.duals is None or not self._add_paths(solution.duals):
+                return solution
+
+    def _add_paths(self, duals: Floats) -> bool:
+        if self._delivery is None:
+            return False
+        lengths = np.where(self._capacity > 0, self.lengths(duals) + _HOP, np.inf)
+        demands, path, limit = paths_shorter_than(
+            self._network, lengths, duals[self._delivery] - 10 * FEASIBILITY
+        )
+        return self._add(demands, path, limit)
+
+    def _add(self, demands: Ints, path: Ints, limit: Ints) -> bool:
+        """Add those of the paths that are new, and tell whether there were any."""
+        assert self._delivery is not None
+        rows = np.concatenate([self._delivery[demands], self.routing.capacities[limit]])
+        places = rows, np.concatenate([np.arange(len(demands)), path])
+        matrix = sparse.csc_array((np.ones(len(rows)), places), shape=(self._height, len(demands)))
+        keys = [matrix.indices[first:end].tobytes() for first, end in pairwise(matrix.indptr.tolist())]
+        new = [column for column, key in enumerate(keys) if key not in self._known]
+        self._known.update(keys)
+        if new:
+            self.solver.add_columns(matrix[:, new])
+        return bool(new)
+
+
+def optimum(solution: Solution, network: str) -> tuple[Floats, Floats]:
+    if solution.stop is not Stop.OPTIMAL or solution.values is None or solution.duals is None:
+        raise SolverError(network)
+    return solution.values, solution.duals

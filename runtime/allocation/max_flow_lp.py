@@ -1,0 +1,37 @@
+"""The warm LP for the largest total of one network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairmend.backends.contract import FEASIBILITY, Backend
+from fairmend.compiler.arrays import Floats
+from fairmend.compiler.network import FlowNetwork
+from fairmend.runtime.allocation.flow_lp import FlowLp, optimum
+
+
+@dataclass(frozen=True, eq=False)
+class Routed:
+    flows: Floats
+    lengths: Floats  # the price of each capacity
+
+
+class Router:
+    """Routes as much as it can, with no demand above its target."""
+
+    def __init__(self, network: FlowNetwork, backend: Backend) -> None:
+        self._name, self._lp = network.name, FlowLp(network)
+        self._lp.load(backend)
+        self._solver, self._routing = self._lp.solver, self._lp.routing
+        self._solver.set_costs(self._routing.flows, -1.0)
+
+    def route(self, capacity: Floats, targets: Floats) -> Routed:
+        self._lp.set_capacity(capacity)
+        self._solver.set_bounds(self._routing.flows, 0.0, targets)
+        values, duals = optimum(self._lp.solve(), self._name)
+        flows = values[self._routing.flows]
+        short = targets - flows > FEASIBILITY * (1 + targets)
+        flows = np.where(short, flows * (flows > FEASIBILITY), targets)
+        return Routed(flows, self._lp.lengths(duals))

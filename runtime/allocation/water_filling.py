@@ -1,0 +1,184 @@
+"""Progressive filling on a pool of cuts alone: plain arithmetic, and at least as fair as the truth."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from fairmend.compiler.arrays import Floats, Mask
+from fairmend.compiler.network import FlowNetwork
+from fairmend.compiler.problem import Outages
+from fairmend.runtime.allocation.cuts import BROKEN, Cuts, ceilings, finite, is_small, single_node_cuts
+
+_ROUNDS_AT_A_TIME = 8
+_TIE = 1 + 1e-12
+_ROUNDING = BROKEN  # the part of a cut's capacity that can be left over from rounding alone
+
+
+Earlier = Sequence[Floats | None]
+"""For each state, the flows of a full filling on fewer cuts, if there was one. They only save time."""
+
+
+class Pool(Protocol):
+    def add(self, cuts: Cuts) -> None: ...
+
+    def allows(self, flows: Floats, capacity: Floats) -> bool: ...
+
+    def fill(self, outages: Outages, depth: int | None = None, earlier: Earlier = ()) -> tuple[Floats, Mask]:
+        """The flows in each state, and the demands that are still rising after `depth` rounds.
+
+        A rising demand has the flow of the level reached, or 0 if its tier has not begun.
+        """
+        ...
+
+
+def new_pool(network: FlowNetwork) -> Pool:
+    pool: Pool = DensePool(network) if is_small(network) else SparsePool(network)
+    pool.add(single_node_cuts(network))
+    return pool
+
+
+class DensePool:
+    """For small networks: many states at once, one level a round."""
+
+    def __init__(self, network: FlowNetwork) -> None:
+        self._demands, self._amount = network.demands, ceilings(network)
+        self._tiers = np.unique(network.demands.tier)
+        self._lengths = np.empty((len(network.limits.capacity), 0))  # a column for each cut
+        self._distances = np.empty((len(network.demands), 0))
+
+    def add(self, cuts: Cuts) -> None:
+        self._lengths = np.hstack([self._lengths, cuts.lengths.T])
+        self._distances = np.ascontiguousarray(np.hstack([self._distances, cuts.distances.T]))
+
+    def allows(self, flows: Floats, capacity: Floats) -> bool:
+        return bool((flows @ self._distances <= (finite(capacity) @ self._lengths) * (1 + BROKEN)).all())
+
+    def fill(self, outages: Outages, depth: int | None = None, earlier: Earlier = ()) -> tuple[Floats, Mask]:
+        room = finite(outages.capacity) @ self._lengths
+        flows, rising = np.zeros(outages.reachable.shape), outages.reachable & (self._amount > 0)
+        for state, before in enumerate(earlier if len(self._tiers) == 1 else ()):
+            if before is not None:
+                kept = self._unaffected(before, room[state])
+                flows[state], rising[state] = before * kept, rising[state] & ~kept
+        begun = np.ones(len(flows), bool)
+        for tier in self._tiers:
+            mine = (self._demands.tier == tier) & begun[:, None]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                left = self._fill_tier(flows, rising & mine, room, depth or len(self._demands))
+            rising = (rising & ~mine) | left
+            begun &= ~left.any(axis=1)
+        return flows, rising
+
+    def _unaffected(self, flows: Floats, room: Floats) -> Mask:
+        """The demands of an earlier filling that saturate before any cut that it breaks is full."""
+        broken = np.flatnonzero(flows @ self._distances > room * (1 + BROKEN))
+        level = flows / self._demands.weight
+        order, distances = level.argsort(), self._distances[:, broken]
+        # The load on each cut at the moment when each demand saturates.
+        settled = (distances * flows[:, None])[order].cumsum(axis=0)
+        slopes = (distances * self._demands.weight[:, None])[order[::-1]].cumsum(axis=0)[::-1]
+        load = settled + level[order, None] * np.vstack([slopes[1:], np.zeros(len(broken))])
+        kept: Mask = level < level[order][(load >= room[broken]).any(axis=1)].min(initial=np.inf) / _TIE
+        return kept
+
+    def _fill_tier(self, flows: Floats, rising: Mask, room: Floats, depth: int) -> Mask:
+        """Raise the demands in `flows`, and return those that are not saturated after `depth` rounds."""
+        slack = room - flows @ self._distances if flows.any() else room.copy()
+        crumbs, level = room * _ROUNDING, np.zeros((len(flows), 1))
+        while depth and rising.any():
+            # A few rounds at a time, on the demands and cuts that still matter.
+            some = np.flatnonzero(rising.any(axis=0))
+            theirs = self._demands.weight[some], self._amount[some], self._distances[some]
+            rounds = min(depth, _ROUNDS_AT_A_TIME)
+            gained, rising[:, some], level = _rounds(*theirs, slack, crumbs, rising[:, some], rounds)
+            flows[:, some] += gained
+            depth -= rounds
+        flows += np.where(rising, level, 0.0) * self._demands.weight
+        return rising
+
+
+def _rounds(
+    weight: Floats,
+    amount: Floats,
+    distances: Floats,
+    slack: Floats,
+    crumbs: Floats,
+    rising: Mask,
+    rounds: int,
+) -> tuple[Floats, Mask, Floats]:
+    """The flows of the demands that saturate, those still rising, and the level. It uses up `slack`."""
+    flows, full_at = np.zeros(rising.shape), amount / weight
+    first_full = full_at.min()
+    for _ in range(rounds):
+        limit = slack * (slack > crumbs) / ((rising * weight) @ distances)  # NaN or infinite if nobody rises
+        level = np.fmin.reduce(limit, axis=1, keepdims=True, initial=np.inf)
+        tight = limit <= level * _TIE
+        met = None
+        if level.max() >= first_full:
+            # Demands met in full free room for the rest, so in that round no cut is full yet.
+            met = rising & (full_at <= level)
+            tight &= ~met.any(axis=1, keepdims=True) & np.isfinite(level)
+        cuts = tight.nonzero()[1]
+        done = rising & (tight[:, cuts] @ distances[:, cuts].T > 0)
+        if met is not None:
+            done |= met
+        who = np.flatnonzero(done.any(axis=0))
+        gained = np.minimum(level * weight[who], amount[who]) * done[:, who]
+        flows[:, who] += gained
+        slack -= gained @ distances[who]
+        rising = rising ^ done
+        if not rising.any():
+            break
+    return flows, rising, level
+
+
+class SparsePool:
+    """For large networks: one state at a time, saturating in one round every cut that nothing undercuts."""
+
+    def __init__(self, network: FlowNetwork) -> None:
+        self._demands, self._amount = network.demands, ceilings(network)
+        self._cuts: Cuts | None = None
+
+    def add(self, cuts: Cuts) -> None:
+        self._cuts = cuts if self._cuts is None else self._cuts + cuts
+
+    def allows(self, flows: Floats, capacity: Floats) -> bool:
+        return self._cuts is None or not self._cuts.broken(flows, capacity).any()
+
+    def fill(self, outages: Outages, depth: int | None = None, earlier: Earlier = ()) -> tuple[Floats, Mask]:
+        flows, rising = np.zeros(outages.reachable.shape), outages.reachable & (self._amount > 0)
+        if depth is not None:
+            return flows, rising  # who has a path is all that is cheap to know here
+        for state, capacity in enumerate(outages.capacity):
+            for tier in np.unique(self._demands.tier):
+                self._fill_tier(flows[state], rising[state] & (self._demands.tier == tier), capacity)
+        return flows, np.zeros_like(rising)
+
+    def _fill_tier(self, flows: Floats, rising: Mask, capacity: Floats) -> None:
+        assert self._cuts is not None
+        weight, amount, distances = self._demands.weight, self._amount, self._cuts.distances
+        room = self._cuts.lengths @ finite(capacity)
+        slack = room - distances @ flows
+        binding = np.flatnonzero(distances @ (amount * rising) > slack)
+        entries, slack, crumbs = distances[binding].tocoo(), slack[binding], room[binding] * _ROUNDING
+        cut, demand, distance = entries.row.astype(np.intp), entries.col.astype(np.intp), entries.data
+        while rising.any():
+            keep = rising[demand]
+            cut, demand, distance = cut[keep], demand[keep], distance[keep]
+            slope = np.bincount(cut, distance * weight[demand], len(slack))
+            limit = np.divide(slack * (slack > crumbs), slope, np.full_like(slack, np.inf), where=slope > 0)
+            level = amount / weight
+            np.minimum.at(level, demand, limit[cut])
+            # A cut's limit only rises as others saturate, so it is final once none of its demands is lower.
+            undercut = np.zeros(len(slack), bool)
+            undercut[cut[level[demand] * _TIE < limit[cut]]] = True
+            met = level >= amount / weight
+            done = met.copy()
+            done[demand[~undercut[cut]]] = True
+            gained = np.where(met, amount, level * weight) * (done & rising)
+            flows += gained
+            slack = slack - np.bincount(cut, distance * gained[demand], len(slack))
+            rising = rising & ~done

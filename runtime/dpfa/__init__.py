@@ -1,0 +1,1 @@
+"""The method `dpfa`: the paper's algorithm over the time-indexed MILP."""

@@ -1,0 +1,104 @@
+"""The method `dpfa`: the paper's algorithm over the whole-horizon MILP.
+
+The algorithm chooses the schedule. Its own flows are only within ε of fair, and are not there at all if it is
+cut short, so the plan lists the objective's exact flows for that schedule.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fairmend.backends.choice import choose_backend
+from fairmend.compiler.problem import Problem
+from fairmend.runtime.allocation.progressive_filling import fill
+from fairmend.runtime.assembly import baseline_of, repairs_of, stages_of
+from fairmend.runtime.clock import Clock, OutOfTime
+from fairmend.runtime.dpfa.export import export_model
+from fairmend.runtime.dpfa.filling import HorizonFilling
+from fairmend.runtime.dpfa.milp import Stuck
+from fairmend.runtime.evaluation.levels import TOLERANCE
+from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.options import Options
+from fairmend.runtime.plan import Effort, Plan, Proof, Stage
+
+__all__ = ["export_model", "solve_dpfa"]
+
+_TRUSTED_SPREAD = 1e6  # beyond this, a MILP solver's tolerances can hide a whole link
+
+
+def solve_dpfa(problem: Problem, options: Options, clock: Clock) -> Plan:
+    scenario, backend = problem.scenario, choose_backend(options.backend, options.solver)
+    model = HorizonFilling(problem, backend, options.epsilon, clock)
+    cut_short = _run(model, problem, clock)
+    table = StateTable(problem, backend)
+    stages = stages_of(table, model.milp.schedule, clock)
+    baseline = baseline_of(table)
+    if scenario.objective.fair:
+        proved, proof = False, _fair_proof(model, cut_short)
+    else:
+        proved, proof = _total_proof(problem, model, stages, baseline.maximum_flow, cut_short)
+    return Plan(
+        scenario,
+        "dpfa",
+        "optimal" if proved else "feasible",
+        proof,
+        repairs_of(scenario, model.milp.schedule),
+        stages,
+        baseline,
+        Effort(clock.elapsed, model.milp.solves + table.lps, len(table), tuple(model.iterations)),
+        clock.interrupted,
+    )
+
+
+def _run(model: HorizonFilling, problem: Problem, clock: Clock) -> str | None:
+    """Run the algorithm. If it does not reach its end, say why."""
+    try:
+        if problem.scenario.objective.total_first:
+            model.maximise_total()
+        if problem.scenario.objective.fair:
+            fill(model)
+    except OutOfTime:
+        return "was interrupted" if clock.interrupted else "reached the time limit"
+    except Stuck:
+        return "was stopped by the solver's rounding errors"
+    return None
+
+
+def _fair_proof(model: HorizonFilling, cut_short: str | None) -> Proof:
+    count = len(model.iterations)
+    ran = f"after {count:,} iteration{'' if count == 1 else 's'} with ε = {model.epsilon:.3g}"
+    if cut_short:
+        return Proof(f"DPFA {cut_short} {ran}. This is its best schedule so far, and a fairer one may exist.")
+    return Proof(f"DPFA ended {ran}. It can miss the fairest schedule, so this one is not proved fairest.")
+
+
+def _total_proof(
+    problem: Problem, model: HorizonFilling, stages: Sequence[Stage], undamaged: float, cut_short: str | None
+) -> tuple[bool, Proof]:
+    """The MILP's bound, set against the flows that were computed apart from it."""
+    periods, horizon = model.horizon.periods, problem.scenario.horizon
+    total = _total(stages, periods)
+    gap = min(model.total_at_most, periods * undamaged) - total
+    proved = gap <= TOLERANCE * total
+    ended = f"The maximum-flow MILP {cut_short or ('was solved' if proved else 'left a gap')}."
+    if _spread(problem) > _TRUSTED_SPREAD or gap < -TOLERANCE * total:
+        return False, Proof(f"{ended} The scenario's numbers are too far apart in size for a proof.")
+    said = "No plan carries more flow." if proved else f"No plan's total is more than {gap:.6g} higher."
+    most = _total(stages, horizon) + (0.0 if proved else gap) if horizon else None
+    return proved, Proof(f"{ended} {said}", total_flow_at_most=most)
+
+
+def _total(stages: Sequence[Stage], periods: int) -> float:
+    """The flow in periods 1 to `periods`, the last stage running on for as long as is needed."""
+    ends = [*(min(stage.last, periods) for stage in stages[:-1]), periods]
+    return sum(
+        max(end - stage.first + 1, 0) * sum(sum(flows.values()) for flows in stage.flows.values())
+        for stage, end in zip(stages, ends, strict=True)
+    )
+
+
+def _spread(problem: Problem) -> float:
+    """At least about the largest capacity or amount that matters over the smallest, across the networks."""
+    served = [network for network in problem.networks if len(network.demands)]
+    units = [network.unit for network in served] or [1.0]
+    return max((network.spread for network in served), default=1.0) * max(units) / min(units)

@@ -1,0 +1,1 @@
+"""Good schedules and true bounds, where a proof is out of reach."""

@@ -1,0 +1,76 @@
+"""Simulated annealing on the order of the jobs that can cut people off."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from fairmend.compiler.arrays import Floats, Ints
+from fairmend.runtime.clock import Clock
+from fairmend.runtime.evaluation.unserved import Service
+from fairmend.runtime.scheduling.serial import Sequencer, keys_of, neighbours
+
+_CHAINS = int(os.environ.get("CH", 4))
+_TRIALS = int(
+    os.environ.get("TR", 128)
+)  # for each chain at each step; scoring many orders costs little more than scoring one
+_HOT, _COLD = (
+    float(os.environ.get("HOT", 0.5)),
+    float(os.environ.get("COLD", 0.03)),
+)  # in units of the typical small change of the score
+
+
+class Annealer:
+    def __init__(self, service: Service, random: np.random.Generator) -> None:
+        problem = service.problem
+        self._service, self._random = service, random
+        self._work = np.array(problem.jobs.work)
+        self._sequencer = Sequencer(
+            problem.jobs, problem.contraction.graph.cutting_jobs.tolist(), service.period_type
+        )
+
+    def improve(self, order: Sequence[int], steps: int, target: float, clock: Clock) -> list[int]:
+        """The best order met, cut after the last job that matters. Stops on reaching `target`."""
+        size = len(self._work)
+        start = self._sequencer.orders(keys_of(order, size)[None])
+        orders = np.repeat(start, _CHAINS, axis=0)
+        scores, places = self._score(orders)
+        best, best_score = orders[0, : places[0]], scores[0]
+        unit = float(np.median(self._service.weight[self._service.weight > 0])) * self._work.mean()
+        for step in range(steps):
+            if best_score <= target or clock.expired():
+                break
+            temperature = unit * _HOT * (_COLD / _HOT) ** (step / steps)
+            orders, scores, places = self._step(orders, places, temperature)
+            if scores.min() < best_score:
+                chain = scores.argmin()
+                best, best_score = orders[chain, : places[chain]], scores[chain]
+        return [int(job) for job in best]
+
+    def needed(self, order: Sequence[int]) -> list[int]:
+        """The jobs of an order that can cut people off, up to the last reconnection."""
+        if not self._service.weight.any() or not len(self._sequencer.some):
+            return []
+        orders = self._sequencer.orders(keys_of(order, len(self._work))[None])
+        return [int(job) for job in orders[0, : self._score(orders)[1][0]]]
+
+    def _step(self, orders: Ints, places: Ints, temperature: float) -> tuple[Ints, Floats, Ints]:
+        """Each chain moves to one of its trials, or stays, with the odds of the Boltzmann distribution."""
+        keys = np.repeat([keys_of(order, len(self._work)) for order in orders], _TRIALS, axis=0)
+        trials = neighbours(keys, np.repeat(places, _TRIALS), self._random)
+        trials[::_TRIALS] = keys[::_TRIALS]
+        tried = self._sequencer.orders(trials)
+        scores, places = self._score(tried)
+        luck = temperature * self._random.gumbel(size=len(scores))
+        chosen = (scores - luck).reshape(_CHAINS, _TRIALS).argmin(axis=1) + _TRIALS * np.arange(_CHAINS)
+        return tried[chosen], scores[chosen], places[chosen]
+
+    def _score(self, orders: Ints) -> tuple[Floats, Ints]:
+        """Each order's score, and how many of its places hold the jobs done before the last reconnection."""
+        restored, _ = self._sequencer.run(orders)
+        waits = self._service.waits(restored)
+        last = waits[self._service.weight > 0].max(axis=0) + 1
+        early = np.take_along_axis(restored.T, orders, axis=1) <= last[:, None]
+        return self._service.weight @ waits, (early * np.arange(1, orders.shape[1] + 1)).max(axis=1)

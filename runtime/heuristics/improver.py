@@ -1,0 +1,147 @@
+"""The heuristics, sharing one incumbent. Until flows are computed, they judge by who has a path."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from fairmend.backends.contract import Backend
+from fairmend.runtime.clock import Clock
+from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.evaluation.unserved import first_tier_users, weighted
+from fairmend.runtime.heuristics.annealing import Annealer
+from fairmend.runtime.heuristics.dual_prices import with_relief
+from fairmend.runtime.heuristics.greedy_paths import reconnection_order
+from fairmend.runtime.heuristics.incumbent import Incumbent
+from fairmend.runtime.heuristics.local_search import polish
+from fairmend.runtime.heuristics.priority_rules import (
+    as_listed,
+    largest_first,
+    most_users_first,
+    shortest_first,
+)
+from fairmend.runtime.heuristics.unserved_bound import milp_bound, quick_bound
+from fairmend.runtime.scheduling.schedule import Schedule, dispatch
+from fairmend.runtime.scheduling.serial import Sequencer
+
+_ANNEALING_STEPS = 300
+_POLISHES_A_ROUND = 40
+_ROUNDS_IN_VAIN = 12
+
+
+class Improver:
+    """`unserved` bounds the first tier's user-periods without a path, where fairness comes first."""
+
+    def __init__(self, table: StateTable, seed: int, clock: Clock) -> None:
+        self._table, self._problem, self._seed = table, table.problem, seed
+        self._fair_first = not self._problem.scenario.objective.total_first
+        self._service = (
+            first_tier_users(self._problem)
+            if self._fair_first
+            else weighted(self._problem, table.undamaged_flows())
+        )
+        clock.report("reconnecting people")
+        order = dict.fromkeys([*reconnection_order(self._service, clock), *as_listed(self._problem)])
+        self._incumbent = Incumbent(table, self._service, dispatch(self._problem.jobs, list(order)))
+        self._rivals: list[Schedule] = []
+        self._settled = False
+        self.unserved = 0
+
+    @property
+    def schedule(self) -> Schedule:
+        return self._incumbent.schedule
+
+    def begin(self, candidate: Schedule | None, clock: Clock) -> None:
+        """Be no worse than the search's last guess or the usual rules."""
+        problem = self._problem
+        orders = (
+            as_listed(problem),
+            shortest_first(problem),
+            largest_first(problem),
+            most_users_first(problem, clock),
+        )
+        self._rivals = [dispatch(problem.jobs, order) for order in orders]
+        if candidate and not (self._fair_first and self._leaves_more(candidate)):
+            self._replace(candidate)
+        if self._fair_first or not candidate:
+            for schedule in self._rivals:
+                self._incumbent.offer_by_paths(schedule)
+        self.unserved = quick_bound(self._service) if self._fair_first else 0
+
+    def anneal(self, clock: Clock, steps: int = _ANNEALING_STEPS) -> bool:
+        if not self._fair_first or self._incumbent.score <= self.unserved:
+            return False
+        clock.report("reconnecting people sooner")
+        start, work = self.schedule.order, np.array(self._problem.jobs.work)
+        if self._settled and self._random.random() < 0.5:  # other paths than the incumbent's
+            start = reconnection_order(self._service, clock, work * self._random.lognormal(0, 0.3, len(work)))
+        return self._try(self._annealer.improve(start, steps, self.unserved, clock))
+
+    def bound(self, backend: Backend, clock: Clock) -> None:
+        if self._fair_first and self._incumbent.score > self.unserved:
+            clock.report("bounding the wait for service")
+            found = milp_bound(self._service, self.schedule, backend, clock)
+            self.unserved = max(self.unserved, found.unserved)
+            if found.order:
+                self._try(found.order)
+
+    def settle(self, candidate: Schedule | None, clock: Clock) -> None:
+        """Compute the incumbent's flows, and let the whole key choose between it and its rivals."""
+        if not self._settled:
+            self._settled = True
+            self._order_the_rest(clock.share(0.3))
+        self._incumbent.prove(clock)
+        clock.report("comparing with other orders")
+        for schedule in [*filter(None, [candidate]), *self._rivals]:
+            self._incumbent.offer(schedule, clock)
+        self._rivals = []
+
+    def persist(self, clock: Clock) -> None:
+        """Improve until the clock expires, or until nothing has helped for a long while."""
+        in_vain = 0
+        while in_vain < _ROUNDS_IN_VAIN:
+            gains = [self.anneal(clock.share(0.5), 2 * _ANNEALING_STEPS)]
+            clock.report("evening out the flows" if self._fair_first else "raising the total flow")
+            for _ in range(_POLISHES_A_ROUND):
+                clock.check()
+                gains.append(polish(self._incumbent, self._sequencer, self._service, self._random, clock))
+            in_vain = 0 if any(gains) else in_vain + 1
+
+    def _try(self, first: list[int]) -> bool:
+        """Offer the schedule that begins with these jobs and goes on as the incumbent does."""
+        order = list(dict.fromkeys([*first, *self.schedule.order]))
+        return self._incumbent.offer_by_paths(self._sequencer.schedule(order))
+
+    def _order_the_rest(self, clock: Clock) -> None:
+        """Paths say nothing about the jobs that only add capacity, so let prices order those."""
+        clock.report("ordering the other repairs")
+        first = self._annealer.needed(self.schedule.order) if self._fair_first else []
+        relieved = self._sequencer.schedule(with_relief(self._table, first, clock))
+        states = self.schedule.periods(self._problem.scenario.horizon)
+        invested = 2 * sum(map(self._table.is_proved, states)) > len(states)
+        if invested or clock.expired() or (self._fair_first and self._leaves_more(relieved)):
+            self._rivals.append(relieved)
+        else:
+            self._replace(relieved)
+
+    def _leaves_more(self, schedule: Schedule) -> bool:
+        return self._service.score(schedule.restored) > self._incumbent.score
+
+    def _replace(self, schedule: Schedule) -> None:
+        """Go on with a schedule that should be better, and keep the old one to check that later."""
+        self._rivals.append(self.schedule)
+        self._incumbent = Incumbent(self._table, self._service, schedule)
+
+    @cached_property
+    def _random(self) -> np.random.Generator:
+        return np.random.default_rng(self._seed % 2**64)
+
+    @cached_property
+    def _sequencer(self) -> Sequencer:
+        jobs = self._problem.jobs
+        return Sequencer(jobs, range(len(jobs)), self._service.period_type)
+
+    @cached_property
+    def _annealer(self) -> Annealer:
+        return Annealer(self._service, self._random)

@@ -1,0 +1,1 @@
+"""When each job can start, and who does it."""

@@ -1,0 +1,111 @@
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from commandline import run, run_json
+from pytest import approx
+
+from fairmend.analysis.compare import rivals
+
+RULES = ["as listed", "shortest job first", "largest capacity first", "most users reconnected first"]
+
+
+def plans(*words):
+    return {plan["name"]: plan for plan in run_json("compare", *words)["plans"]}
+
+
+def test_each_plan_has_its_waits_its_flow_and_its_price(hamlet):
+    found = plans(hamlet, "--order", "main, lane")
+    assert list(found) == ["mmf", "maxflow", "your order", *RULES]
+    figures = {
+        name: [plan["metrics"][key] for key in ("unserved_user_periods", "longest_wait", "total_flow")]
+        for name, plan in found.items()
+    }
+    assert figures["mmf"] == figures["shortest job first"] == approx([4, 3, 2 + 2 + 12])
+    assert figures["maxflow"] == figures["your order"] == figures["as listed"] == approx([5, 3, 10 + 12])
+    assert found["mmf"]["relative"]["price_of_fairness"] == approx(6 / 22)
+    assert [plan["method"] for plan in found.values()] == ["search", "search", "your order", *RULES]
+
+
+def test_plans_that_end_at_different_times_are_judged_over_the_longest(hamlet):
+    hamlet.write_text(hamlet.read_text().replace("water.lane }", "water.lane from 3 }"))
+    document = run_json("compare", hamlet, "--order", "lane, main")
+    ends = {plan["stages"][-1]["last"] for plan in document["plans"]}
+    assert document["periods"] == max(ends)
+    assert {plan["metrics"]["stages"][-1]["last"] for plan in document["plans"]} == {max(ends)}
+
+
+@pytest.mark.parametrize(
+    ("flags", "objectives"),
+    [
+        (["--objective", "maxflow"], ["mmf", "maxflow"]),
+        (["--objective", "mmf by share"], ["mmf by share", "maxflow"]),
+        (["--objective", "maxflow then mmf"], ["maxflow then mmf", "mmf", "maxflow"]),
+        (["--against", "MAXFLOW then mmf", "--against", "MMF"], ["mmf", "maxflow then mmf"]),
+    ],
+)
+def test_which_objectives_are_compared(hamlet, flags, objectives):
+    assert list(plans(hamlet, *flags)) == [*objectives, *RULES]
+
+
+def test_the_searches_share_one_time_limit(hamlet, monkeypatch):
+    now, limits, solve = [0.0], [], rivals.solve
+
+    def slow_solve(scenario, options):
+        limits.append(options.time_limit)
+        now[0] += min(options.time_limit, 14)
+        return solve(scenario)
+
+    monkeypatch.setattr(rivals, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(rivals, "solve", slow_solve)
+    plans(hamlet, "--time-limit", 40, "--objective", "maxflow then mmf")
+    assert (limits, now) == ([20, 13, 13], [40])
+
+
+def test_ctrl_c_in_a_search_ends_the_comparison_there(hamlet, monkeypatch):
+    solve = rivals.solve
+    monkeypatch.setattr(rivals, "solve", lambda *given: replace(solve(*given), interrupted=True))
+    result = run("compare", hamlet, "--json", "c.json")
+    assert (result.exit_code, "Interrupted" in result.stdout, "as listed" in result.stdout) == (
+        130,
+        True,
+        False,
+    )
+    assert Path("c.json").exists()
+
+
+def test_ctrl_c_between_plans_keeps_those_that_are_done(hamlet, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(rivals, "evaluate", interrupt)
+    result = run("compare", hamlet)
+    assert (result.exit_code, "\nmaxflow " in result.stdout) == (130, True)
+
+
+def test_the_report_holds_every_plan(hamlet):
+    assert run("compare", hamlet, "--report", "page.html").exit_code == 0
+    page = Path("page.html").read_text(encoding="utf-8")
+    assert [name for name in ("maxflow", *RULES) if name not in page] == []
+
+
+def test_the_work_orders_can_be_read_back_as_an_order(hamlet):
+    hamlet.write_text(hamlet.read_text().replace("lane", '"=lane, old"'))
+    solved = run_json("solve", hamlet, "--work-orders", "orders.csv")
+    assert plans(hamlet, "--order", "orders.csv")["your order"]["repairs"] == solved["repairs"]
+
+
+def test_an_order_that_leaves_jobs_out_gets_a_warning(hamlet):
+    assert "leaves out 1 job;" in run("compare", hamlet, "--order", "lane").stderr
+
+
+def test_the_orders_file_is_not_overwritten(hamlet):
+    Path("order.csv").write_text("lane\nmain\n")
+    result = run("compare", hamlet, "--order", "order.csv", "--json", "order.csv")
+    assert (result.exit_code, Path("order.csv").read_text()) == (1, "lane\nmain\n")
+
+
+def test_a_missing_table_is_not_taken_for_a_name(hamlet):
+    result = run("compare", hamlet, "--order", "absent.csv")
+    assert (result.exit_code, "absent.csv" in result.stderr, "element" in result.stderr) == (1, True, False)

@@ -1,0 +1,122 @@
+import csv
+import io
+import json
+import math
+
+import pytest
+from report_scenarios import AWKWARD, VALLEY, awkward, valley
+
+import fairmend
+from fairmend.reports.files.exports import check_geojson, flows_csv, plan_geojson, work_orders_csv
+from fairmend.reports.shared.csv_text import csv_text
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text.removeprefix("\ufeff"), newline="")))
+
+
+def features(plan):
+    return {f["properties"]["element"]: f for f in json.loads(plan_geojson(plan))["features"]}
+
+
+def two_nodes(first="", second="", name="n"):
+    network = f"network {name} {{ node a {first}; node b {second}; link l: a -> b capacity 1 }}"
+    return f"{network}\ndemands {name} {{ d: a -> b amount 1 }}\n"
+
+
+def test_work_orders():
+    assert work_orders_csv(valley()).splitlines() == [
+        "order,network,element,kind,source_id,from,to,crew,member,start,finish,restored",
+        "1,water,spur,link,P-8,town,village,crew,1,1,1,2",
+        "2,water,main,link,P-7,plant,town,crew,1,2,3,4",
+    ]
+
+
+def test_flows():
+    table = rows(flows_csv(valley()))
+    assert list(table[0].values())[:10] == ["water", "homes", "", "town", "N-2", "3000", "", "30", "1", "1"]
+    assert [float(row["flow"]) for row in table] == pytest.approx([12, 9, 30, 0, 3, 10])
+    assert [float(row["share"]) for row in table] == pytest.approx([0.4, 0.3, 1, 0, 0.3, 1])
+    assert [(row["first"], row["last"]) for row in table[3:]] == [("1", "1"), ("2", "3"), ("4", "4")]
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "\r=1", "  =1"])
+def test_text_that_a_spreadsheet_would_run_is_guarded(text):
+    assert rows(csv_text([text], [[text]])) == [{f"'{text}": f"'{text}"}]
+
+
+def test_numbers_and_plain_text_are_kept():
+    line = csv_text("abcdef", [[-3, -0.1 - 0.2, math.inf, None, "a=b", 'x,"y"\n']]).split("\r\n")[1]
+    assert line == '-3,-0.30000000000000004,,,a=b,"x,""y""\n"'
+
+
+def test_only_text_beyond_ascii_gets_a_byte_order_mark():
+    assert [csv_text([name], []) for name in ("a", "é")] == ["a\r\n", "\ufeffé\r\n"]
+
+
+def test_awkward_names_survive_every_export():
+    plan = fairmend.solve(awkward())
+    (order,) = rows(work_orders_csv(plan))
+    assert (order["network"], order["crew"], order["element"]) == (*AWKWARD[:2], "'" + AWKWARD[2])
+    assert {row["demand"] for row in rows(flows_csv(plan))} == {AWKWARD[0], "'" + AWKWARD[2], AWKWARD[3]}
+    assert features(plan)[AWKWARD[2]]["properties"]["source_id"] == AWKWARD[0]
+
+
+def test_geojson_has_shapes_source_ids_and_the_plan():
+    found = features(valley())
+    assert found["main"]["geometry"]["coordinates"] == [[10, 60], [10.01, 59.999], [10.02, 60]]
+    assert found["main"]["properties"] == {
+        **{"network": "water", "element": "main", "kind": "link", "source_id": "P-7", "damaged": True},
+        **{"order": 2, "crew": "crew", "member": 1, "start": 2, "restored": 4},
+        **{"users": None, "wait": None, "back": None},
+    }
+    service = {
+        name: [found[name]["properties"][key] for key in ("users", "wait", "back")]
+        for name in ("town", "village")
+    }
+    assert service == {"town": [3000, 0, 1], "village": [1000, 1, 2]}
+    assert check_geojson(valley().scenario) == ()
+
+
+def test_a_place_that_is_not_back_within_the_horizon_has_no_period():
+    plan = fairmend.solve(fairmend.parse(VALLEY + "horizon 1"))
+    assert features(plan)["village"]["properties"]["back"] is None
+
+
+def test_gdal_reads_the_geojson_as_wgs_84(tmp_path):
+    import pyogrio
+
+    (tmp_path / "plan.geojson").write_text(plan_geojson(valley()))
+    info = pyogrio.read_info(tmp_path / "plan.geojson")
+    assert (info["crs"], info["features"], "source_id" in info["fields"]) == ("EPSG:4326", 5, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (two_nodes(), "has no coordinates"),
+        (two_nodes("at (0, 0)", "at (1, 2)"), "not known to be degrees"),
+        (two_nodes("at (500100.3, 20.1)", "at (500200.3, 20.1)"), "not known to be degrees"),
+        (two_nodes('at (12.3, 45.6) id "1"', "at (12.4, 45.7)"), "not known to be degrees"),
+        (two_nodes("at (12.3, 45.6)", 'at (12.4, 45.7); crs "EPSG:32633"'), "is in `EPSG:32633`"),
+    ],
+)
+def test_what_is_not_degrees_is_never_written_as_wgs_84(text, cause):
+    with pytest.raises(fairmend.FairmendError, match=cause):
+        plan_geojson(fairmend.solve(fairmend.parse(text)))
+
+
+def test_guesses_and_gaps_are_told_and_kept_in_the_file():
+    text = (
+        two_nodes("at (-90.05, 35.15)")
+        + two_nodes("at (0, 0)", "at (1, 1)", "sketch")
+        + "objective mmf by share"
+    )
+    plan = fairmend.solve(fairmend.parse(text))
+    guess, gap, sketch = warnings = check_geojson(plan.scenario)
+    assert ('crs "EPSG:4326"' in guess, "without `at` (1)" in gap, "`sketch`" in sketch) == (True, True, True)
+    document = json.loads(plan_geojson(plan))
+    assert document["fairmend"]["warnings"] == list(warnings)
+    assert [f["geometry"] for f in document["features"] if f["geometry"]] == [
+        {"type": "Point", "coordinates": [-90.05, 35.15]}
+    ]

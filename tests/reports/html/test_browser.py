@@ -1,0 +1,256 @@
+"""The page in real Chromium. `open_page` fails any test whose page logs an error or makes a request."""
+
+# ruff: noqa: F811 (the fixtures are imported)
+
+from dataclasses import replace
+from functools import cache
+from xml.etree import ElementTree
+
+import pytest
+from report_browser import browser, open_page  # noqa: F401
+from report_scenarios import AWKWARD, VALLEY, awkward, valley
+
+import fairmend
+from fairmend.reports.files.exports import flows_csv, plan_geojson, work_orders_csv
+from fairmend.reports.html.report import render_report
+from fairmend.reports.shared.text_layout import number
+
+
+@cache
+def valley_page():
+    return render_report({"fair": valley()})
+
+
+@pytest.fixture
+def report(open_page):
+    def opened(page=None, **options):
+        page = open_page(page or valley_page(), **options)
+        page.wait_for_selector("body[data-ready]")
+        return page
+
+    return opened
+
+
+def page_of(text):
+    return render_report({"plan": fairmend.solve(fairmend.parse(text))})
+
+
+def states(page, within):
+    return page.eval_on_selector_all(f"{within} [data-state]", "all => all.map(each => each.dataset.state)")
+
+
+def places(page):
+    """How many symbols of each kind of service the map has."""
+    paths = {kind: page.get_attribute(f"[data-place={kind}]", "d") for kind in ("nothing", "part", "full")}
+    return [path.count("M") for path in paths.values()]
+
+
+def demands(page):
+    return page.locator("#demands tr[data-demand] > th").all_inner_texts()
+
+
+def saved(page, selector):
+    with page.expect_download() as download:
+        page.locator(selector).first.click()
+    return download.value.path().read_bytes().decode()
+
+
+def view(page):
+    page.evaluate("new Promise(requestAnimationFrame)")
+    return page.get_attribute(".map .lines", "transform")
+
+
+def test_the_slider_changes_the_map_the_timeline_and_the_figures(report):
+    page = report()
+    for period, bars, badges, service, status in [
+        (1, "working down", "weakened working", [1, 1, 0], ["75%", "1,000", "30%", "1", "1", "0"]),
+        (2, "restored working", "restored working", [0, 2, 0], ["100%", "0", "30%", "0", "1", "1"]),
+        (4, "restored restored", "restored restored", [0, 0, 2], ["100%", "0", "100%", "0", "0", "2"]),
+    ]:
+        page.fill("#period", str(period))
+        assert (states(page, "#timeline"), states(page, ".map")) == (bars.split(), badges.split())
+        assert (places(page), page.locator("#status b").all_inner_texts()) == (service, status)
+
+
+def test_play_runs_to_the_end_and_stops(report):
+    page = report()
+    page.clock.install()
+    page.click("#play")
+    assert page.inner_text("#play") == "Pause"
+    page.clock.run_for(10_000)
+    assert (page.input_value("#period"), page.inner_text("#play")) == ("4", "Play")
+
+
+def test_pointing_shows_details_and_the_map_pans_and_zooms(report):
+    page = report(viewport={"width": 1280, "height": 1400})
+    page.hover(".map [data-state=weakened]", force=True)
+    assert page.locator("#tip p").all_inner_texts()[:3] == [
+        "main (ID P-7)",
+        "plant → town, capacity 40",
+        "Weakened, with 30% left. Work by crew in periods 2–3; back in period 4.",
+    ]
+    whole = view(page)
+    page.mouse.wheel(0, -300)
+    page.wait_for_selector(".map .zoomed")
+    zoomed = view(page)
+    page.mouse.down()
+    page.mouse.move(300, 600)
+    page.mouse.up()
+    assert len({whole, zoomed, view(page)}) == 3
+    page.click("[data-zoom=fit]")
+    assert view(page) == whole
+    page.locator(".chart svg").first.click(position={"x": 120, "y": 100})
+    assert page.locator("#tip p").all_inner_texts() == ["Period 1", "50%"]
+
+
+def test_the_keyboard_does_it_all(report):
+    page = report()
+    page.press("#period", "ArrowRight")
+    assert page.inner_text("#period-shown") == "2"
+    whole = view(page)
+    page.press(".map > svg", "+")
+    zoomed = view(page)
+    page.keyboard.press("ArrowLeft")
+    assert len({whole, zoomed, view(page)}) == 3
+    page.keyboard.press("0")
+    view(page)
+    page.keyboard.press("n")
+    assert page.inner_text("#tip p >> nth=0") == "spur (ID P-8)"
+    page.press("#period", "End")
+    page.press("#timeline [tabindex='0']", "ArrowRight")
+    page.keyboard.press("Enter")
+    assert (page.input_value("#period"), page.inner_text("#chosen b")) == ("2", "main: ")
+    assert page.get_attribute(".map .halos", "d").count("M") == 3  # the main, and the places it lifts
+    page.keyboard.press("Escape")
+    assert page.is_hidden("#chosen") and not page.get_attribute(".map .halos", "d")
+
+
+def test_a_demand_opens_to_its_stages_which_lead_to_the_map(report):
+    page = report()
+    page.click("#demands tbody button:has-text('farms')")
+    assert [row.split("\t") for row in page.locator(".story tbody tr").all_inner_texts()] == [
+        ["1", "0", "0%", "No path. The first to reopen waits for spur (damaged; back in period 2)."],
+        ["2–3", "3", "30%", "Link main is full. Weakened: main (down to 30%; back in period 4)."],
+        ["4", "10", "100%", "Gets all that it asks for."],
+    ]
+    page.click(".story button:has-text('2–3')")
+    assert page.inner_text("#chosen span").startswith("farms: Gets 3 of 10 (30%). Link main is full.")
+
+
+@cache
+def star():
+    """Forty spokes of rising capacity, in small units. The last five hang on one damaged link."""
+    spokes = "\n".join(
+        f"node n{i}; link l{i}: {'hub' if i < 35 else 'far'} -- n{i} capacity {i + 1}e-5" for i in range(40)
+    )
+    wants = "\n".join(f"d{i}: any -> n{i} users {i * 7 % 40 + 1}" for i in range(40))
+    return fairmend.solve(
+        fairmend.parse(f"""
+        network n {{ node hub supply 0.004; node far; link bridge: hub -- far\n{spokes} }}
+        demands n {{ {wants} }}
+        disruption e {{ bridge }}""")
+    )
+
+
+def test_the_table_pages_sorts_searches_and_shows_the_flows_of_the_plan(report):
+    page = report(render_report({"plan": star()}))
+    assert len(demands(page)) == 15
+    page.click("#demands .pager button")
+    for stage in star().stages:
+        page.fill("#table-period", str(stage.first))
+        shown = dict(zip(demands(page), page.locator("#demands td.wide").all_inner_texts(), strict=True))
+        assert len(shown) == 40
+        for name, flow in stage.flows["n"].items():
+            assert shown[name].startswith(f"Gets {number(flow)}," if flow else "No path.")
+    page.click("#demands th button:text-is('Demand')")
+    assert demands(page) == [f"d{i}" for i in range(40)]
+    for _ in range(2):
+        page.click("#demands th button:text-is('Users')")
+    assert demands(page)[:2] == ["d17", "d34"]  # 40 and 39 users
+    page.fill("#search", "N12")
+    assert demands(page) == ["d12"]
+    page.fill("#search", "bridge")
+    behind_the_bridge = [f"d{i}" for i in range(35, 40)]
+    assert sorted(demands(page)) == behind_the_bridge
+    page.click("[data-helped]")
+    assert sorted(demands(page)) == behind_the_bridge
+    page.click("#narrowed")
+    assert len(demands(page)) == 40
+
+
+def test_charts_and_exports_can_be_saved(report):
+    page = report()
+    for figure, expected in [
+        (".chart", "Demands connected"),
+        (".map", "Under repair"),
+        ("#timeline", "spur"),
+    ]:
+        drawing = ElementTree.fromstring(saved(page, f"{figure} [data-save]"))
+        assert drawing.tag == "{http://www.w3.org/2000/svg}svg" and expected in drawing.itertext()
+    for name, export in [
+        ("work-orders.csv", work_orders_csv),
+        ("flows.csv", flows_csv),
+        ("plan.geojson", plan_geojson),
+    ]:
+        assert saved(page, f"[data-filename='{name}']") == export(valley())
+
+
+def test_names_stay_text_and_fit_a_phone(report):
+    plan = fairmend.solve(replace(awkward(), title=AWKWARD[0]))
+    html = render_report({AWKWARD[0]: plan, AWKWARD[1]: plan})
+    page = report(html, viewport={"width": 360, "height": 740})
+    assert (page.inner_text("h1"), page.inner_text(".map h3")) == (AWKWARD[0], AWKWARD[0])
+    assert set(demands(page)) == {AWKWARD[0], AWKWARD[2], "<!-- ]]> 水 \\u001b[31m\\u202e"}
+    page.click("#demands tbody button")
+    page.click("[data-repair]")
+    page.keyboard.press("n")
+    assert page.inner_text("#tip p >> nth=0") == f"{AWKWARD[2]} (ID {AWKWARD[0]})"
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    for figure in (".chart", ".map"):
+        assert any(
+            AWKWARD[0] in text
+            for text in ElementTree.fromstring(saved(page, f"{figure} [data-save]")).itertext()
+        )
+
+
+def test_a_comparison_adds_its_table_and_prints_without_controls(report):
+    plans = {name: each.plan for name, each in fairmend.compare(fairmend.parse(VALLEY)).plans.items()}
+    page = report(render_report(plans))
+    # The fair plan carries 12 + 12 + 12 + 40, and with the main first it is 12 + 12 + 30 + 40.
+    rows = [row.split("\t") for row in page.locator("#plans tbody tr").all_inner_texts()]
+    assert [[row[0], *row[5:7]] for row in rows[:2]] == [
+        ["mmf by share", "76", "19.1%"],
+        ["maxflow", "94", "0.0%"],
+    ]
+    assert "Price of fairness" in page.locator(".chart h3").all_inner_texts()
+    page.emulate_media(media="print")
+    assert page.is_hidden("#play") and page.is_visible(".map > svg")
+    assert page.pdf().startswith(b"%PDF")
+
+
+@pytest.mark.filterwarnings("ignore:warning")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "network n { node a supply 1 }\ndemands n { d: any -> a }",
+        "network n { node a at (1, 1); node b at (1, 1); link l: a -- b }\ndisruption e { l }",
+        VALLEY.replace("work 2", "work 5000") + "horizon 100000",
+        VALLEY + "horizon 1\nnetwork empty { }",
+    ],
+    ids=["one node and no damage", "no demands", "long", "short, with an empty network"],
+)
+def test_odd_scenarios_have_working_pages(report, text):
+    page = report(page_of(text))
+    page.press("#period", "End")
+    assert page.inner_text("#period-shown").replace(",", "") == page.get_attribute("#period", "max")
+    assert "NaN" not in page.inner_html("main")
+
+
+def test_a_water_network_of_a_thousand_pipes_is_small_enough_to_mail(report, corpus):
+    plan = fairmend.solve(fairmend.load(corpus / "cases/utility/ky4-60.mend"), time_limit=0)
+    html = render_report({"plan": plan})
+    page = report(html)
+    cut_off = sum(flow == 0 for flow in plan.stages[0].flows["net"].values())
+    assert len(html.encode()) < 5_000_000
+    assert (len(states(page, ".map")), places(page)[0]) == (60, cut_off)

@@ -1,0 +1,70 @@
+import numpy as np
+
+from fairmend.compiler.problem import compile_scenario
+from fairmend.runtime.heuristics.priority_rules import RULES
+from fairmend.runtime.scheduling.branching import Moves
+from fairmend.runtime.scheduling.schedule import Spell, dispatch
+from fairmend.runtime.scheduling.serial import Sequencer
+from fairmend.stdlib.loading import parse
+
+
+def scenario(damage, crews="team: 1"):
+    return parse(f"""
+    network n {{
+      node s supply 9; node a, b, c
+      link x: s -> a capacity 1; link y: s -> b capacity 3; link z: b -> c capacity 2
+    }}
+    demands n {{ any -> a amount 1 users 2; any -> b amount 1; any -> c amount 1 users 5 }}
+    disruption {{ {damage} }}
+    crews {{ {crews} }}
+    """)
+
+
+def jobs(*words):
+    return compile_scenario(scenario(*words)).jobs
+
+
+def test_a_crew_skips_a_job_that_cannot_start_yet():
+    schedule = dispatch(jobs("x from 4; y work 2 after z; z"), [0, 1, 2])
+    assert schedule.start == (4, 2, 1)
+
+
+def test_the_specialist_takes_the_job_that_both_may_do():
+    schedule = dispatch(jobs("x; y by all", "all: 1; some: 1"), [0, 1])
+    assert (schedule.start, schedule.crew) == ((1, 1), (1, 0))
+
+
+def test_spells_run_to_the_horizon_or_to_the_first_period_with_everything_back():
+    schedule = dispatch(jobs("x work 2; y work 2; z work 3", "team: 2"), [0, 1, 2])
+    assert schedule.member == (0, 1, 0)
+    assert schedule.spells(None) == [Spell(1, 2, 0b111), Spell(3, 5, 0b100), Spell(6, 6, 0)]
+    assert schedule.spells(4) == [Spell(1, 2, 0b111), Spell(3, 4, 0b100)]
+
+
+def test_the_sequencer_waits_for_its_next_job_and_brings_forward_what_that_awaits():
+    schedule = Sequencer(jobs("x from 4; y work 2 after z; z"), range(3), np.int16).schedule([0, 1, 2])
+    assert schedule.start == (4, 6, 5)
+
+
+def first_moves(damage, crews="team: 1"):
+    moves = Moves(jobs(damage, crews), None)
+    return sorted(taken for taken, _ in moves(moves.first()))
+
+
+def test_waiting_is_a_move_only_when_there_is_something_to_wait_for():
+    assert first_moves("x; y") == [((0, 0),), ((1, 0),)]
+    assert first_moves("x; y from 2") == [(), ((0, 0),)]
+
+
+def test_either_crew_may_take_the_last_job():
+    assert first_moves("x", "own: 1; hired: 1") == [((0, 0),), ((0, 1),)]
+
+
+def test_the_usual_rules():
+    town = scenario("z work 2; y work 3; x")
+    assert {name: "".join(element.name for element in rule(town)) for name, rule in RULES.items()} == {
+        "as listed": "zyx",
+        "shortest job first": "xzy",
+        "largest capacity first": "yzx",
+        "most users reconnected first": "xyz",  # z alone reconnects nobody
+    }
