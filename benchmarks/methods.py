@@ -33,9 +33,9 @@ def main() -> None:
         name = f"{network}-{down:02}"
         scenario = load(reference[name]) if name in reference else drawn(network, down, seed=1)
         runs = {method: apart(effort, scenario, method, cap) for method in ("search", "dpfa")}
-        for method, (spent, peak) in runs.items():
-            ratio = f"{'> ' * (spent.seconds >= cap)}{spent.seconds / runs['search'][0].seconds:.0f}"
-            figures = f"{spent.seconds:9.3f}{spent.lps:7}{spent.states:8}{peak:9.0f}{ratio:>8}"
+        for method, (cost, peak) in runs.items():
+            ratio = f"{'> ' * (cost.seconds >= cap)}{cost.seconds / runs['search'][0].seconds:.0f}"
+            figures = f"{cost.seconds:9.3f}{cost.lps:7}{cost.states:8}{peak:9.0f}{ratio:>8}"
             print(f"{name:14}{method:8}{figures}", flush=True)
 
 

@@ -22,7 +22,7 @@ from fairmend.runtime.evaluation.unserved import all_users
 from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan
-from fairmend.runtime.scheduling.schedule import dispatch
+from fairmend.runtime.scheduling.schedule import parallel_schedule
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import parse
 
@@ -57,7 +57,9 @@ def best_rule(plan: Plan) -> int:
     problem = compile_scenario(plan.scenario)
     number = {job.element: j for j, job in enumerate(plan.scenario.jobs)}
     orders = ([number[element] for element in rule(plan.scenario)] for rule in RULES.values())
-    return round(min(all_users(problem).score(dispatch(problem.jobs, order).restored) for order in orders))
+    return round(
+        min(all_users(problem).score(parallel_schedule(problem.jobs, order).restored) for order in orders)
+    )
 
 
 def row(run: Run) -> str:

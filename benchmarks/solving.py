@@ -47,12 +47,12 @@ def main() -> None:
         for objective in ("mmf", "maxflow"):
             for damage, scenarios in sets(kind, objective, draws):
                 runs, peak = apart(efforts, scenarios)
-                spent = [effort for effort, _ in runs.values()]
+                cost = [effort for effort, _ in runs.values()]
                 proved = f"{sum(optimal for _, optimal in runs.values())}/{len(runs)}"
                 slowest = max(runs, key=lambda name: runs[name][0].seconds)
                 print(
-                    f"{kind:14}{objective:10}{damage:11}{proved:>8}{sum(e.seconds for e in spent):9.1f}"
-                    f"{sum(e.lps for e in spent):7}{sum(e.states for e in spent):8}{peak:6.0f}"
+                    f"{kind:14}{objective:10}{damage:11}{proved:>8}{sum(e.seconds for e in cost):9.1f}"
+                    f"{sum(e.lps for e in cost):7}{sum(e.states for e in cost):8}{peak:6.0f}"
                     f"  {slowest} {runs[slowest][0].seconds:.1f} s",
                     flush=True,
                 )

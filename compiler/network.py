@@ -22,17 +22,17 @@ class Arcs:
 
     tail: Ints
     head: Ints
-    limit: Ints  # index into Limits
+    row: Ints  # index into Capacities
 
 
 @dataclass(frozen=True, eq=False)
-class Limits:
+class Capacities:
     """The capacity rows: one for each `->`, `--` and supply, and two for each `<->`."""
 
     element: tuple[str, ...]  # the link, or the node that has the supply
     tail: Ints  # the root, for a supply
     head: Ints
-    capacity: Floats  # undamaged
+    undamaged: Floats
     damaged: Floats  # while its job is waiting
     job: Ints  # index into the scenario's jobs, or NO_JOB
 
@@ -61,7 +61,7 @@ class FlowNetwork:
     name: str
     nodes: tuple[str, ...]
     arcs: Arcs
-    limits: Limits
+    capacities: Capacities
     demands: Demands
     unit: float  # the user's flow that 1 stands for
     spread: float  # the largest capacity or amount that matters over the smallest, or the same of weights
@@ -95,12 +95,14 @@ def lower_network(network: Network, scenario: Scenario) -> FlowNetwork:
     damaged = np.where(remaining > 0, capacity, 0.0) * remaining  # no limit stays no limit, unless at 0%
     unit, spread = _scale(np.concatenate([capacity, damaged]), floats(d.amount for d in network.demands))
     tail, head = ints(row.tail for row in rows), ints(row.head for row in rows)
-    limits = Limits(tuple(row.element for row in rows), tail, head, capacity / unit, damaged / unit, job)
-    arcs = _arcs(limits, ints(i for i, row in enumerate(rows) if row.shared))
+    capacities = Capacities(
+        tuple(row.element for row in rows), tail, head, capacity / unit, damaged / unit, job
+    )
+    arcs = _arcs(capacities, ints(i for i, row in enumerate(rows) if row.shared))
     demands = _demands(network.demands, index, scenario, unit)
     if scenario.objective.fair and len(demands):  # sharing by weight can make flows this much smaller
         spread = max(spread, float(demands.weight.max() / demands.weight.min()))
-    return FlowNetwork(network.name, tuple(index), arcs, limits, demands, unit, spread)
+    return FlowNetwork(network.name, tuple(index), arcs, capacities, demands, unit, spread)
 
 
 def tiers_in_order(scenario: Scenario) -> list[int | None]:
@@ -129,12 +131,12 @@ def _capacity_rows(network: Network, index: dict[str, int]) -> Iterator[_Row]:
             yield _Row(node.name, len(index), index[node.name], node.supply)
 
 
-def _arcs(limits: Limits, shared: Ints) -> Arcs:
-    tail = np.concatenate([limits.tail, limits.head[shared]])
-    head = np.concatenate([limits.head, limits.tail[shared]])
-    limit = np.concatenate([np.arange(len(limits.tail)), shared])
+def _arcs(capacities: Capacities, shared: Ints) -> Arcs:
+    tail = np.concatenate([capacities.tail, capacities.head[shared]])
+    head = np.concatenate([capacities.head, capacities.tail[shared]])
+    row = np.concatenate([np.arange(len(capacities.tail)), shared])
     order = np.argsort(tail, kind="stable")
-    return Arcs(tail[order], head[order], limit[order])
+    return Arcs(tail[order], head[order], row[order])
 
 
 def _demands(demands: tuple[Demand, ...], index: dict[str, int], scenario: Scenario, unit: float) -> Demands:

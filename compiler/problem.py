@@ -18,7 +18,7 @@ from fairmend.dsl.ir import Scenario
 class Outages:
     """One network in several states, with a row for each."""
 
-    capacity: Floats  # of each limit; 0 where it is down or at a node that does not work
+    capacity: Floats  # of each capacity; 0 where it is down or at a node that does not work
     reachable: Mask  # the demands that have a path
 
     def __getitem__(self, rows: Sequence[int] | Ints) -> Outages:
@@ -44,11 +44,11 @@ class Problem:
         ]
 
     def gates(self, network: FlowNetwork) -> Ints:
-        """For each limit one job that holds it back: its own, or else that of a node at its end."""
-        limits, vertex = network.limits, self.contraction.vertex[self.networks.index(network)]
+        """For each capacity one job that holds it back: its own, or else that of a node at its end."""
+        capacities, vertex = network.capacities, self.contraction.vertex[self.networks.index(network)]
         node_job = self.contraction.graph.vertex_job[vertex]
-        at_ends = np.maximum(node_job[limits.tail], node_job[limits.head])
-        return np.where(limits.job == NO_JOB, at_ends, limits.job)
+        at_ends = np.maximum(node_job[capacities.tail], node_job[capacities.head])
+        return np.where(capacities.job == NO_JOB, at_ends, capacities.job)
 
     def down(self, states: Sequence[State]) -> Mask:
         """The states' bits, with a row for each state and a column for each job."""
@@ -63,8 +63,8 @@ def compile_scenario(scenario: Scenario) -> Problem:
 
 
 def _capacity(network: FlowNetwork, down: Mask, works: Mask, vertex: Ints) -> Floats:
-    limits = network.limits
-    capacity = np.where(down[:, limits.job], limits.damaged, limits.capacity)
+    capacities = network.capacities
+    capacity = np.where(down[:, capacities.job], capacities.damaged, capacities.undamaged)
     if not works.all():
-        capacity[~(works[:, vertex[limits.tail]] & works[:, vertex[limits.head]])] = 0.0
+        capacity[~(works[:, vertex[capacities.tail]] & works[:, vertex[capacities.head]])] = 0.0
     return capacity

@@ -32,25 +32,25 @@ def repairs_of(scenario: Scenario, schedule: Schedule) -> tuple[Repair, ...]:
 
 def stages_of(table: StateTable, schedule: Schedule, clock: Clock) -> tuple[Stage, ...]:
     """The objective's best flows in each listed period, in full whatever the clock says."""
-    spells = schedule.spells(table.problem.scenario.horizon)
+    intervals = schedule.intervals(table.problem.scenario.horizon)
     stages: list[Stage] = []
     flows: list[Floats] = []
     whole = False
-    for done, spell in enumerate(spells):
-        clock.report(f"computing the flows: stage {done + 1} of {len(spells)}")
+    for done, interval in enumerate(intervals):
+        clock.report(f"computing the flows: stage {done + 1} of {len(intervals)}")
         before = flows
         if not whole:  # flows that lose nothing stay the best, and stay routable, as more comes back
-            flows = table.flows(spell.state)
-            whole = table.loss(spell.state).is_zero and all(ledger.sound for ledger in table.ledgers)
+            flows = table.flows(interval.state)
+            whole = table.loss(interval.state).is_zero and all(cache.sound for cache in table.caches)
         if stages and _same(before, flows):
-            stages[-1] = replace(stages[-1], last=spell.last)
+            stages[-1] = replace(stages[-1], last=interval.last)
         else:
-            stages.append(Stage(spell.first, spell.last, _named(table, flows)))
+            stages.append(Stage(interval.first, interval.last, _named(table, flows)))
     return tuple(stages)
 
 
 def baseline_of(table: StateTable) -> Baseline:
-    return Baseline(_named(table, (ledger.undamaged for ledger in table.ledgers)), table.maximum_flow())
+    return Baseline(_named(table, (cache.undamaged for cache in table.caches)), table.maximum_flow())
 
 
 def _same(these: Sequence[Floats], those: Sequence[Floats]) -> bool:
@@ -59,6 +59,6 @@ def _same(these: Sequence[Floats], those: Sequence[Floats]) -> bool:
 
 def _named(table: StateTable, flows: Iterable[Floats]) -> Flows:
     named: dict[str, dict[str, float]] = {network.name: {} for network in table.problem.networks}
-    for ledger, own in zip(table.ledgers, flows, strict=True):
-        named[ledger.allocator.network.name] = ledger.allocator.network.named(own)
+    for cache, own in zip(table.caches, flows, strict=True):
+        named[cache.allocator.network.name] = cache.allocator.network.named(own)
     return named

@@ -17,7 +17,7 @@ LAST_SEARCH_CELLS = 40_000_000
 _FEW_JOBS = 30  # with more, a proof is seldom in reach and a good plan comes first
 
 
-class Planner:
+class Portfolio:
     """After `run`, `schedule` is the best found. Unless `proved`, `search.bound` and `unserved` bound it."""
 
     def __init__(self, table: StateTable, backend: Backend, seed: int, clock: Clock) -> None:
@@ -42,7 +42,7 @@ class Planner:
         improver, search, clock = self._improver, self.search, self._clock
         improver.begin(search.candidate, clock.share(0.2))
         clock.check()
-        if search.look_ahead() and self._prove(0.3, 3 * FIRST_SEARCH_CELLS):
+        if search.bound_cost_to_go() and self._prove(0.3, 3 * FIRST_SEARCH_CELLS):
             return
         improver.anneal(clock.share(0.6))
         improver.bound(self._backend, clock.share(0.3))

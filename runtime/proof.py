@@ -17,16 +17,16 @@ from fairmend.runtime.plan import Proof
 _WIDEST_SPREAD = 1e8
 
 
-def doubt(table: StateTable) -> str | None:
+def imprecision(table: StateTable) -> str | None:
     """Why the solver's precision may not be enough for a proof, if so."""
-    for ledger in table.ledgers:
-        network = ledger.allocator.network
+    for cache in table.caches:
+        network = cache.allocator.network
         if network.spread > _WIDEST_SPREAD:
             return (
                 f"Not proved: the numbers of network `{network.name}` span a factor of {network.spread:.0e}, "
                 "which is past the solver's precision."
             )
-        if not ledger.sound:
+        if not cache.sound:
             return f"Not proved: rounding has blurred some of the smallest flows of network `{network.name}`."
     return None
 

@@ -17,8 +17,8 @@ from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Effort, Plan, Proof
-from fairmend.runtime.portfolio import Planner
-from fairmend.runtime.scheduling.schedule import Schedule, dispatch
+from fairmend.runtime.portfolio import Portfolio
+from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
 
 _DEFAULTS = Options()
 
@@ -46,24 +46,26 @@ def evaluate(
     number = {job.element: j for j, job in enumerate(scenario.jobs)}
     jobs = [number[element] for element in dict.fromkeys([*order, *number])]
     said = Proof("The order was given, not searched for. The flows are the best that it allows.")
-    return _unfolded(_plan(table, dispatch(table.problem.jobs, jobs), name, False, said, clock), folded)
+    return _unfolded(
+        _plan(table, parallel_schedule(table.problem.jobs, jobs), name, False, said, clock), folded
+    )
 
 
 def _search(problem: Problem, options: Options, clock: Clock) -> Plan:
     backend = choose_backend(options.backend, options.solver)
     clock.report("computing the flows of the undamaged network")
     table = StateTable(problem, backend)
-    planner = Planner(table, backend, options.seed, clock)
-    planner.run()
-    loss = table.exact_loss(planner.schedule.periods(problem.scenario.horizon), clock.unlimited())
-    optimal = planner.proved or loss.is_zero
-    if doubt := proof.doubt(table):
-        optimal, said = False, Proof(doubt)
+    portfolio = Portfolio(table, backend, options.seed, clock)
+    portfolio.run()
+    loss = table.exact_loss(portfolio.schedule.periods(problem.scenario.horizon), clock.unlimited())
+    optimal = portfolio.proved or loss.is_zero
+    if imprecision := proof.imprecision(table):
+        optimal, said = False, Proof(imprecision)
     elif optimal:
         said = proof.optimality(problem.scenario.objective)
     else:
-        said = proof.bounds(table, loss, planner.search.bound, planner.unserved)
-    return _plan(table, planner.schedule, "search", optimal, said, clock)
+        said = proof.bounds(table, loss, portfolio.search.bound, portfolio.unserved)
+    return _plan(table, portfolio.schedule, "search", optimal, said, clock)
 
 
 def _plan(

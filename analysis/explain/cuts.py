@@ -25,32 +25,32 @@ _SLACKS = (1e-11, 1e-9, 1e-7, 1e-6)
 
 
 class MinimumCuts:
-    """Keeps one warm model, with the net flow on each limit, for all the periods of a plan."""
+    """Keeps one warm model, with the net flow on each capacity, for all the periods of a plan."""
 
     def __init__(self, network: FlowNetwork) -> None:
         self._network, self._source = network, int(network.sources[0])
-        limits, builder = network.limits, ModelBuilder()
-        self._two_way = np.bincount(network.arcs.limit, minlength=len(limits.tail)) > 1
-        self._carried = builder.columns(len(limits.tail))
+        capacities, builder = network.capacities, ModelBuilder()
+        self._two_way = np.bincount(network.arcs.row, minlength=len(capacities.tail)) > 1
+        self._carried = builder.columns(len(capacities.tail))
         self._flows = builder.columns(len(network.demands), cost=-1)
         spare = np.where(np.arange(network.root + 1) == self._source, -np.inf, 0.0)
         balance = builder.rows(network.root + 1, lower=spare, upper=0)
-        builder.add(balance[limits.head], self._carried)
-        builder.add(balance[limits.tail], self._carried, -1)
+        builder.add(balance[capacities.head], self._carried)
+        builder.add(balance[capacities.tail], self._carried, -1)
         builder.add(balance[network.demands.sink], self._flows, -1)
         self._solver = HighsSolver(builder.build())
 
     def holding(self, capacity: Floats, flows: Floats, asked: Mask) -> dict[int, Cut]:
         """The cut that holds each demand asked about. One that could get more is left out."""
-        network, limits = self._network, self._network.limits
+        network, capacities = self._network, self._network.capacities
         least = np.where(self._two_way, -capacity, 0.0)
         carried = self._routed(least, capacity, flows)
         cuts: dict[int, Cut] = {}
         waiting = np.flatnonzero(asked)
         for slack in flows.sum() * np.array(_SLACKS):
             onward, back = capacity - carried > slack, carried - least > slack
-            tail = np.concatenate([limits.tail[onward], limits.head[back]])
-            head = np.concatenate([limits.head[onward], limits.tail[back]])
+            tail = np.concatenate([capacities.tail[onward], capacities.head[back]])
+            head = np.concatenate([capacities.head[onward], capacities.tail[back]])
             residual = _Residual(network, self._source, capacity, tail, head)
             has_room = residual.has_room[network.demands.sink[waiting]]
             held, waiting = waiting[~has_room], waiting[has_room]
@@ -81,7 +81,7 @@ class _Residual:
         self._network, self._capacity = network, capacity
 
         # A way in that is down counts only if something lies behind it: a dead end would bring nothing.
-        is_open = capacity[arcs.limit] > 0
+        is_open = capacity[arcs.row] > 0
         self._fed = fed = reached(graph_of(network, arcs.tail[is_open], arcs.head[is_open]), source)
         dark = ~fed[arcs.tail] & ~fed[arcs.head]
         self._area = csgraph.connected_components(graph_of(network, arcs.tail[dark], arcs.head[dark]))[1]
@@ -101,16 +101,16 @@ class _Residual:
         return inside
 
     def _cut_round(self, inside: set[int]) -> Cut:
-        arcs, whole = self._network.arcs, self._network.limits.capacity
+        arcs, whole = self._network.arcs, self._network.capacities.undamaged
         full, impaired = [], []
         for arc in sorted(arc for part in inside for arc in self._entering[part]):
-            tail, limit = arcs.tail[arc], int(arcs.limit[arc])
+            tail, row = arcs.tail[arc], int(arcs.row[arc])
             if self._part[tail] in inside:
                 continue
-            if self._capacity[limit] > 0 and self._fed[tail]:
-                full.append(limit)
-            if self._capacity[limit] < whole[limit] and self._could_feed(tail, inside):
-                impaired.append(limit)
+            if self._capacity[row] > 0 and self._fed[tail]:
+                full.append(row)
+            if self._capacity[row] < whole[row] and self._could_feed(tail, inside):
+                impaired.append(row)
         return Cut(tuple(full), tuple(impaired))
 
     def _could_feed(self, node: int, inside: set[int]) -> bool:

@@ -98,7 +98,7 @@ class _Probe:
         self._solver.set_bounds(model.routing.flows, 0.0, flows + flows.sum() + 1)
 
     def try_raising(self, raised: Mask, kept: Mask) -> tuple[Mask, Mask]:
-        """The limits that stop these demands rising, and those of the demands that did rise."""
+        """The capacities that stop these demands rising, and those of the demands that did rise."""
         model, flows, solver = self._model, self._flows, self._solver
         solver.set_costs(model.routing.flows, -raised.astype(float))
         solver.set_bounds(model.shortfalls, 0.0, np.where(kept, 0.0, np.inf))
@@ -114,13 +114,13 @@ class _Probe:
 
 
 class _Sides:
-    """Narrows a set of tight limits down to the cut that each demand meets first."""
+    """Narrows a set of tight capacities down to the cut that each demand meets first."""
 
     def __init__(self, network: FlowNetwork, capacity: Floats, tight: Mask) -> None:
         arcs = network.arcs
-        self._network, self._open = network, capacity[arcs.limit] > 0
-        self._impaired = (capacity < network.limits.capacity)[arcs.limit]
-        free = self._open & ~tight[arcs.limit]
+        self._network, self._open = network, capacity[arcs.row] > 0
+        self._impaired = (capacity < network.capacities.undamaged)[arcs.row]
+        free = self._open & ~tight[arcs.row]
         self._free = graph_of(network, arcs.tail[free], arcs.head[free])
         self._part: Ints = csgraph.connected_components(self._free, connection="strong")[1]
 
@@ -139,8 +139,8 @@ class _Sides:
             return None
         full = self._leaving(near, sink, self._open)
         impaired = self._leaving(near, sink, np.ones_like(self._open)) & self._impaired
-        limit = self._network.arcs.limit
-        return Cut(tuple(limit[full].tolist()), tuple(limit[impaired].tolist()))
+        row = self._network.arcs.row
+        return Cut(tuple(row[full].tolist()), tuple(row[impaired].tolist()))
 
     def _leaving(self, near: Mask, sink: int, usable: Mask) -> Mask:
         """The usable arcs out of `near` from which the sink can be reached without coming back."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from fairmend.analysis.explain.cuts import MinimumCuts
 from fairmend.analysis.explain.duals import DualCuts
-from fairmend.analysis.explain.paths import Calendar
-from fairmend.analysis.explain.reasons import Cut, Hold, Reason, Spell
+from fairmend.analysis.explain.paths import Timeline
+from fairmend.analysis.explain.reasons import Cut, Episode, Hold, Reason
 from fairmend.analysis.metrics import TOLERANCE
 from fairmend.backends.contract import SolverError
 from fairmend.compiler.arrays import Floats, Ints, Mask, floats
@@ -31,7 +31,7 @@ class Course:
 
     def __init__(self, scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stage]) -> None:
         self.problem = compile_scenario(scenario)
-        self.calendar = Calendar(self.problem, repairs)
+        self.timeline = Timeline(self.problem, repairs)
         self.last = stages[-1].last
         starts = [stage.first for stage in stages]
         self.firsts = sorted(
@@ -59,17 +59,17 @@ class Explanation:
 
     @cached_property
     def changes(self) -> Mask:
-        """Where a spell begins."""
+        """Where an episode begins."""
         same = np.isclose(self.flows[1:], self.flows[:-1], rtol=TOLERANCE, atol=0) & (
             self.why[1:] == self.why[:-1]
         )
         return np.vstack([np.ones_like(self.why[:1], bool), ~same])
 
-    def spells(self, demand: int) -> list[Spell]:
+    def episodes(self, demand: int) -> list[Episode]:
         phases = np.flatnonzero(self.changes[:, demand]).tolist()
         lasts = [*(self.firsts[phase] - 1 for phase in phases[1:]), self.last]
         return [
-            Spell(
+            Episode(
                 self.firsts[phase],
                 last,
                 float(self.flows[phase, demand]),
@@ -83,9 +83,9 @@ def explain_network(course: Course, network: int) -> Explanation:
     return _Inquiry(course, network, np.ones(course.flows[network].shape[1], bool)).run()
 
 
-def explain_demand(course: Course, network: int, demand: int) -> list[Spell]:
+def explain_demand(course: Course, network: int, demand: int) -> list[Episode]:
     asked = np.arange(course.flows[network].shape[1]) == demand
-    return _Inquiry(course, network, asked).run().spells(demand)
+    return _Inquiry(course, network, asked).run().episodes(demand)
 
 
 class _Inquiry:
@@ -125,7 +125,7 @@ class _Inquiry:
         """The demands by what lies on the first of their paths to reopen, or None where there is no path."""
         demands, groups = self._network.demands, defaultdict(list)
         for source in np.unique(demands.source[wanted]).tolist():
-            openings = self._course.calendar.openings(self._network, source)
+            openings = self._course.timeline.openings(self._network, source)
             for demand in np.flatnonzero(wanted & (demands.source == source)).tolist():
                 opening = openings.get(int(demands.sink[demand]))
                 groups[opening[1] if opening else None].append(demand)
@@ -134,11 +134,11 @@ class _Inquiry:
     def _no_path(self, hurdles: tuple[str, ...] | None, period: int) -> Reason | None:
         if hurdles is None:
             return Reason(Hold.NO_ROUTE)
-        obstacles = self._course.calendar.blocking(self._network.name, hurdles, period)
+        obstacles = self._course.timeline.blocking(self._network.name, hurdles, period)
         return Reason(Hold.BLOCKED, obstacles) if obstacles else None
 
     def _mark_bottlenecks(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
-        state = self._course.calendar.state(period)
+        state = self._course.timeline.state(period)
         capacity = self._course.problem.outages([state])[self._index].capacity[0]
         try:
             cuts = self._finder.holding(capacity, flows, held)
@@ -160,19 +160,21 @@ class _Inquiry:
         )
 
     def _bottleneck(self, cut: Cut, capacity: Floats, period: int) -> Reason:
-        network, limits = self._network, self._network.limits
+        network, capacities = self._network, self._network.capacities
         links: dict[Element, None] = {}
         supplies: dict[Element, None] = {}
-        for limit in sorted(cut.full, key=lambda limit: (-capacity[limit], limit)):
-            found = supplies if limits.tail[limit] == network.root else links
-            found[Element(network.name, limits.element[limit])] = None
-        suspects = (name for limit in sorted(cut.impaired) for name in self._parts(limit, period))
-        obstacles = self._course.calendar.impairing(network.name, suspects, period)
+        for row in sorted(cut.full, key=lambda row: (-capacity[row], row)):
+            found = supplies if capacities.tail[row] == network.root else links
+            found[Element(network.name, capacities.element[row])] = None
+        suspects = (name for row in sorted(cut.impaired) for name in self._parts(row, period))
+        obstacles = self._course.timeline.impairing(network.name, suspects, period)
         return Reason(Hold.BOTTLENECK, obstacles, tuple(links), tuple(supplies))
 
-    def _parts(self, limit: int, period: int) -> list[str]:
-        """A limit's own element, and those of its ends that let nothing through."""
-        network, limits = self._network, self._network.limits
-        ends = [network.nodes[end] for end in (limits.tail[limit], limits.head[limit]) if end != network.root]
-        dead = self._course.calendar.blocking(network.name, ends, period)
-        return [limits.element[limit], *(obstacle.element.name for obstacle in dead)]
+    def _parts(self, row: int, period: int) -> list[str]:
+        """A capacity's own element, and those of its ends that let nothing through."""
+        network, capacities = self._network, self._network.capacities
+        ends = [
+            network.nodes[end] for end in (capacities.tail[row], capacities.head[row]) if end != network.root
+        ]
+        dead = self._course.timeline.blocking(network.name, ends, period)
+        return [capacities.element[row], *(obstacle.element.name for obstacle in dead)]

@@ -25,7 +25,7 @@ Opening = tuple[int, tuple[str, ...]]
 """The period from which a path is open, and its elements that are out at some time, from its start."""
 
 
-class Calendar:
+class Timeline:
     """A schedule's effect on the networks' elements. Period 0 stands for "always"."""
 
     def __init__(self, problem: Problem, repairs: Sequence[Repair]) -> None:
@@ -51,9 +51,11 @@ class Calendar:
     def openings(self, network: FlowNetwork, source: int) -> dict[int, Opening]:
         """For each node that `source` can ever reach, the first path to reopen, preferring few repairs."""
         arcs, works = network.arcs, self._works_from[network.name]
-        back = np.where(network.limits.damaged > 0, 0, ints([*self._ends, 0])[network.limits.job]).tolist()
+        back = np.where(
+            network.capacities.damaged > 0, 0, ints([*self._ends, 0])[network.capacities.job]
+        ).tolist()
         starts = np.searchsorted(arcs.tail, np.arange(network.root + 2)).tolist()
-        heads, limits = arcs.head.tolist(), arcs.limit.tolist()
+        heads, rows = arcs.head.tolist(), arcs.row.tolist()
         first: tuple[str, ...] = (network.nodes[source],) if works[source] else ()
         found: dict[int, Opening] = {}
         queue = [(works[source], len(first), source, first)]
@@ -64,10 +66,10 @@ class Calendar:
             found[node] = period, hurdles
             for arc in range(starts[node], starts[node + 1]):
                 if (head := heads[arc]) not in found:
-                    limit = limits[arc]
-                    more = hurdles + ((network.limits.element[limit],) if back[limit] else ())
+                    row = rows[arc]
+                    more = hurdles + ((network.capacities.element[row],) if back[row] else ())
                     more += (network.nodes[head],) if works[head] else ()
-                    heapq.heappush(queue, (max(period, back[limit], works[head]), len(more), head, more))
+                    heapq.heappush(queue, (max(period, back[row], works[head]), len(more), head, more))
         return found
 
     def blocking(self, network: str, names: Iterable[str], period: int) -> tuple[Obstacle, ...]:

@@ -53,7 +53,7 @@ class Reason:
 
 
 @dataclass(frozen=True, slots=True)
-class Spell:
+class Episode:
     """The periods `first` to `last`, in which a demand has one flow for one reason."""
 
     first: int
@@ -64,7 +64,7 @@ class Spell:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Cut:
-    """A bottleneck, by index into a network's limits: those that are full, and those that damage has cut."""
+    """A bottleneck, as rows of a network's capacities: those that are full, and those that damage has cut."""
 
     full: tuple[int, ...]
     impaired: tuple[int, ...]

@@ -42,7 +42,7 @@ def effects_of(course: Course, explanations: Sequence[Explanation]) -> dict[Elem
     """The effect of each repair that is back within the listed periods."""
     ending = defaultdict(list)
     for number, job in enumerate(course.problem.scenario.jobs):
-        ending[course.calendar.restored[job.element]].append(number)
+        ending[course.timeline.restored[job.element]].append(number)
     return {
         element: effect
         for phase, period in enumerate(course.firsts)
@@ -55,7 +55,7 @@ def _effects(
     course: Course, explanations: Sequence[Explanation], phase: int, jobs: Sequence[int]
 ) -> Iterator[tuple[Element, Effect]]:
     period, elements = course.firsts[phase], [course.problem.scenario.jobs[job].element for job in jobs]
-    earlier, later = course.calendar.state(period - 1), course.calendar.state(period)
+    earlier, later = course.timeline.state(period - 1), course.timeline.state(period)
     states = [earlier, later, *(earlier & ~(1 << job) for job in jobs), *(later | 1 << job for job in jobs)]
     networks = zip(course.problem.outages(states), explanations, strict=True)
     credits = [_credit(outages, explanation, phase, elements) for outages, explanation in networks]

@@ -9,7 +9,7 @@ from enum import StrEnum
 from fairmend.analysis.compare import price_of_fairness
 from fairmend.analysis.metrics import defined, ratio
 from fairmend.analysis.study.design import Case, Run
-from fairmend.analysis.study.outcomes import Failure, Outage, Outcome, Result, Spell
+from fairmend.analysis.study.outcomes import Failure, Outage, Outcome, Result, StageSummary
 from fairmend.analysis.study.store import Store
 
 
@@ -52,7 +52,7 @@ def _observed(results: Mapping[Case, Result]) -> Iterator[tuple[Case, Observatio
     maximum: dict[object, float] = {}
     for case, outcome in plans.items():
         if case.objective.total_first:
-            flow = _total_flow(_spells(outcome, periods[case.level]))
+            flow = _total_flow(_stages(outcome, periods[case.level]))
             maximum[case.level, case.crews] = max(flow, maximum.get((case.level, case.crews), 0.0))
     for case, result in results.items():
         if isinstance(result, Failure):
@@ -62,16 +62,16 @@ def _observed(results: Mapping[Case, Result]) -> Iterator[tuple[Case, Observatio
 
 
 def _observation(outcome: Outcome, periods: int, maximum_flow: float | None) -> Observation:
-    spells, extra = _spells(outcome, periods), periods - outcome.periods
+    stages, extra = _stages(outcome, periods), periods - outcome.periods
     outages = tuple(o._replace(periods=o.periods + extra) if o.lasts else o for o in outcome.outages)
     figures = {
-        Metric.CONNECTIVITY: _mean([(spell.periods, spell.connectivity) for spell in spells]),
-        Metric.USER_CONNECTIVITY: _mean([(spell.periods, spell.user_connectivity) for spell in spells]),
+        Metric.CONNECTIVITY: _mean([(stage.periods, stage.connectivity) for stage in stages]),
+        Metric.USER_CONNECTIVITY: _mean([(stage.periods, stage.user_connectivity) for stage in stages]),
         Metric.LONGEST_WAIT: max((outage.periods for outage in outages if outage.reachable), default=0),
         Metric.UNSERVED: sum(outage.users * outage.periods for outage in outages),
-        Metric.PRICE: price_of_fairness(_total_flow(spells), maximum_flow),
-        Metric.GINI: _mean([(spell.periods, spell.gini) for spell in spells]),
-        Metric.TOTAL_FLOW: _total_flow(spells),
+        Metric.PRICE: price_of_fairness(_total_flow(stages), maximum_flow),
+        Metric.GINI: _mean([(stage.periods, stage.gini) for stage in stages]),
+        Metric.TOTAL_FLOW: _total_flow(stages),
         Metric.REPAIR_TIME: outcome.repair_time,
     }
     return Observation(
@@ -79,13 +79,13 @@ def _observation(outcome: Outcome, periods: int, maximum_flow: float | None) -> 
     )
 
 
-def _spells(outcome: Outcome, periods: int) -> list[Spell]:
-    *earlier, final = outcome.spells
+def _stages(outcome: Outcome, periods: int) -> list[StageSummary]:
+    *earlier, final = outcome.stages
     return [*earlier, final._replace(periods=final.periods + periods - outcome.periods)]
 
 
-def _total_flow(spells: Sequence[Spell]) -> float:
-    return sum(spell.periods * (spell.total_flow or 0.0) for spell in spells)
+def _total_flow(stages: Sequence[StageSummary]) -> float:
+    return sum(stage.periods * (stage.total_flow or 0.0) for stage in stages)
 
 
 def _mean(weighted: Sequence[tuple[int, float | None]]) -> float | None:

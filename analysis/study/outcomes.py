@@ -13,7 +13,7 @@ from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan
 
 
-class Spell(NamedTuple):
+class StageSummary(NamedTuple):
     """The metrics of each of the `periods` of one stage."""
 
     periods: int
@@ -44,12 +44,12 @@ class Outcome:
     repair_time: int  # the periods until everything is back
     damaged: tuple[Element, ...]
     first_repairs: tuple[Element, ...]
-    spells: tuple[Spell, ...]
+    stages: tuple[StageSummary, ...]
     outages: tuple[Outage, ...]
 
     @property
     def periods(self) -> int:
-        return sum(spell.periods for spell in self.spells)
+        return sum(stage.periods for stage in self.stages)
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,8 +86,8 @@ def _outcome(plan: Plan, metrics: Metrics, time_limit: float) -> Outcome:
         repair_time=max((repair.restored - 1 for repair in plan.repairs), default=0),
         damaged=tuple(job.element for job in plan.scenario.jobs),
         first_repairs=tuple(Element(r.network, r.element) for r in plan.repairs if r.start == start),
-        spells=tuple(
-            Spell(n, s.total_flow, s.connectivity, s.user_connectivity, s.gini) for n, s in services
+        stages=tuple(
+            StageSummary(n, s.total_flow, s.connectivity, s.user_connectivity, s.gini) for n, s in services
         ),
         outages=tuple(
             Outage(w.network, w.demand, w.users, w.periods, w.back is None, w.reachable)

@@ -6,7 +6,7 @@ import json
 from typing import Any
 
 from fairmend.analysis.study.design import Case
-from fairmend.analysis.study.outcomes import Failure, Outage, Outcome, Result, Spell
+from fairmend.analysis.study.outcomes import Failure, Outage, Outcome, Result, StageSummary
 from fairmend.dsl.ir import Element
 
 
@@ -41,7 +41,7 @@ def _saved(outcome: Outcome) -> dict[str, object]:
         "first_repairs": [[each.network, each.name] for each in outcome.first_repairs],
         "spells": [
             [each.periods, each.total_flow, each.connectivity, each.user_connectivity, each.gini]
-            for each in outcome.spells
+            for each in outcome.stages
         ],
         "outages": [
             [each.network, each.demand, each.users, each.periods, each.lasts, each.reachable]
@@ -58,6 +58,6 @@ def _outcome(saved: dict[str, Any]) -> Outcome:
         repair_time=saved["repair_time"],
         damaged=tuple(Element(*row) for row in saved["damaged"]),
         first_repairs=tuple(Element(*row) for row in saved["first_repairs"]),
-        spells=tuple(Spell(*row) for row in saved["spells"]),
+        stages=tuple(StageSummary(*row) for row in saved["spells"]),
         outages=tuple(Outage(*row) for row in saved["outages"]),
     )

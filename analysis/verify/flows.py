@@ -14,7 +14,7 @@ from fairmend.analysis.verify.fairness import Shortfall, shortfall
 from fairmend.analysis.verify.filling import largest_total
 from fairmend.analysis.verify.linear import UnsolvedError
 from fairmend.analysis.verify.routing import Floats, Routing
-from fairmend.analysis.verify.schedules import spells
+from fairmend.analysis.verify.schedules import intervals
 from fairmend.analysis.verify.states import Layout, layouts
 from fairmend.analysis.verify.wording import apart, listed, named, periods
 from fairmend.dsl.ir import Scenario
@@ -63,11 +63,11 @@ def _claims(scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stag
     """Each network in each state, unless neither it nor its flows have changed since the state before."""
     latest: dict[str, object] = {}
     for stage in stages:
-        for first, last, down in spells(repairs, stage.first, stage.last):
+        for first, last, down in intervals(repairs, stage.first, stage.last):
             for layout in layouts(scenario, down):
                 name = layout.network.name
-                if layout.network.demands and latest.get(name) != (layout.limits, stage.flows[name]):
-                    latest[name] = layout.limits, stage.flows[name]
+                if layout.network.demands and latest.get(name) != (layout.capacities, stage.flows[name]):
+                    latest[name] = layout.capacities, stage.flows[name]
                     yield _Claim(periods(first, last), layout, stage.flows[name])
 
 
@@ -107,7 +107,7 @@ def _bottleneck(scenario: Scenario, routing: Routing, flows: Floats, tolerance: 
     network = routing.layout.network.name
     who = listed(named(scenario, (network, routing.demands[k].name)) for k in np.flatnonzero(rise.stopped))
     where = listed(
-        named(scenario, (network, routing.layout.limits[r].name)) for r in np.flatnonzero(rise.full)
+        named(scenario, (network, routing.layout.capacities[r].name)) for r in np.flatnonzero(rise.full)
     )
     claim, fits = apart(asked, possible)
     gets = f"gets {claim}" if rise.stopped.sum() == 1 else f"get {claim} together"

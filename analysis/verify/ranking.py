@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
-from fairmend.analysis.verify.schedules import last_period, spells
-from fairmend.analysis.verify.states import Layout, Limit, layouts
+from fairmend.analysis.verify.schedules import intervals, last_period
+from fairmend.analysis.verify.states import Capacity, Layout, layouts
 from fairmend.dsl.ir import Demand, Element, Objective, Scenario
 from fairmend.runtime.plan import Repair
 
@@ -66,12 +66,12 @@ class Ranking:
         self.maximum = cache(allocator.maximum)
         self._allocator = allocator
         self._filling = cache(lambda layout: itertools.tee(self._fill(layout), 1)[0])
-        self._known: dict[tuple[str, tuple[Limit, ...]], Layout] = {}
+        self._known: dict[tuple[str, tuple[Capacity, ...]], Layout] = {}
         self.layouts = cache(self._layouts)
 
     def _layouts(self, down: frozenset[Element]) -> list[Layout]:
         found = layouts(self.scenario, down)
-        return [self._known.setdefault((layout.network.name, layout.limits), layout) for layout in found]
+        return [self._known.setdefault((layout.network.name, layout.capacities), layout) for layout in found]
 
     def _fill(self, layout: Layout) -> Iterator[Allotment]:
         try:
@@ -85,8 +85,8 @@ class Ranking:
 
     def timeline(self, schedule: Sequence[Repair], last: int) -> Timeline:
         periods: Timeline = Counter()
-        for spell in spells(schedule, 1, last):
-            periods.update(dict.fromkeys(self.layouts(spell.down), spell.periods))
+        for interval in intervals(schedule, 1, last):
+            periods.update(dict.fromkeys(self.layouts(interval.down), interval.periods))
         return periods
 
     def total(self, timeline: Timeline) -> float:

@@ -53,14 +53,14 @@ class Routing:
         self.places = {name: i for i, name in enumerate([None, *(n.name for n in layout.network.nodes)])}
         arcs = [
             (row, self.places[tail], self.places[head])
-            for row, limit in enumerate(layout.limits)
+            for row, limit in enumerate(layout.capacities)
             for tail, head in limit.arcs
         ]
         self.rows, self.tails, self.heads = np.array(arcs, dtype=int).reshape(-1, 3).T
         self.sources = np.array([self.places[demand.source] for demand in self.demands], dtype=int)
         self.sinks = np.array([self.places[demand.sink] for demand in self.demands], dtype=int)
         self.amounts = np.array([demand.amount for demand in self.demands], dtype=float)
-        self.capacities = np.array([limit.capacity for limit in layout.limits], dtype=float)
+        self.capacities = np.array([limit.capacity for limit in layout.capacities], dtype=float)
         self._finite = np.flatnonzero(np.isfinite(self.capacities))
         self._room = self.capacities[self._finite]
         self._origins, self._commodity = np.unique(self.sources, return_inverse=True)

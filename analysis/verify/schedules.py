@@ -11,7 +11,7 @@ from fairmend.runtime.plan import Repair
 Schedule = tuple[Repair, ...]
 
 
-class Spell(NamedTuple):
+class Interval(NamedTuple):
     """The periods `first` to `last`, in which the same elements are down."""
 
     first: int
@@ -33,12 +33,12 @@ def last_period(scenario: Scenario, *schedules: Iterable[Repair]) -> int:
     return scenario.horizon or max(ends, default=1)
 
 
-def spells(schedule: Sequence[Repair], first: int, last: int) -> Iterator[Spell]:
+def intervals(schedule: Sequence[Repair], first: int, last: int) -> Iterator[Interval]:
     """The periods `first` to `last`, split wherever something comes back."""
     starts = sorted({first, *(repair.restored for repair in schedule if first < repair.restored <= last)})
     for start, following in zip(starts, [*starts[1:], last + 1], strict=True):
         down = frozenset(element_of(repair) for repair in schedule if repair.restored > start)
-        yield Spell(start, following - 1, down)
+        yield Interval(start, following - 1, down)
 
 
 def placements(scenario: Scenario, job: Job, schedule: Schedule) -> Iterator[Repair]:

@@ -19,7 +19,7 @@ Place = str | None
 Arc = tuple[Place, Place]
 
 
-class Limit(NamedTuple):
+class Capacity(NamedTuple):
     """A capacity above zero, the link or supply node that has it, and the arcs that share it."""
 
     name: str
@@ -32,13 +32,13 @@ class Layout:
     """The parts of one network that can carry flow in some state."""
 
     network: Network
-    limits: tuple[Limit, ...]
+    capacities: tuple[Capacity, ...]
 
     @cached_property
     def widths(self) -> Mapping[Demand, float]:
         """For each demand that wants flow and has a path, the most that one path can bring it."""
         sources = {demand.source for demand in self.network.demands}
-        reach = {source: widest_paths(self.limits, source) for source in sources}
+        reach = {source: widest_paths(self.capacities, source) for source in sources}
         return {
             demand: min(demand.amount, reach[demand.source][demand.sink])
             for demand in self.network.demands
@@ -59,10 +59,10 @@ class Layout:
         return max(self.widths.values(), default=1.0) / 1000
 
 
-def widest_paths(limits: Iterable[Limit], source: Place) -> dict[Place, float]:
+def widest_paths(capacities: Iterable[Capacity], source: Place) -> dict[Place, float]:
     """Each place that `source` can reach, with the capacity of the widest path to it."""
     onward = defaultdict(list)
-    for limit in limits:
+    for limit in capacities:
         for tail, head in limit.arcs:
             onward[tail].append((head, limit.capacity))
     widths: dict[Place, float] = {}
@@ -90,16 +90,16 @@ def layouts(scenario: Scenario, down: Collection[Element]) -> tuple[Layout, ...]
 
 def _layout(network: Network, left: Mapping[Element, float]) -> Layout:
     parts = {element.name: part for element, part in left.items() if element.network == network.name}
-    limits = [
-        Limit(node.name, node.supply * parts.get(node.name, 1), ((None, node.name),))
+    capacities = [
+        Capacity(node.name, node.supply * parts.get(node.name, 1), ((None, node.name),))
         for node in network.nodes
         if node.supply > 0 and parts.get(node.name) != 0
     ]
     for link in network.links:
         if link.capacity > 0 and all(parts.get(name) != 0 for name in (link.name, link.tail, link.head)):
             capacity = link.capacity * parts.get(link.name, 1)
-            limits += [Limit(link.name, capacity, arcs) for arcs in _ways(link)]
-    return Layout(network, tuple(limits))
+            capacities += [Capacity(link.name, capacity, arcs) for arcs in _ways(link)]
+    return Layout(network, tuple(capacities))
 
 
 def _ways(link: Link) -> list[tuple[Arc, ...]]:
@@ -126,5 +126,5 @@ def _fed(layout: Layout) -> list[Element]:
     network = layout.network
     names = [node.name for node in network.nodes]
     if any(node.supply > 0 for node in network.nodes):
-        names = [place for place in widest_paths(layout.limits, None) if place is not None]
+        names = [place for place in widest_paths(layout.capacities, None) if place is not None]
     return [Element(network.name, name) for name in names]

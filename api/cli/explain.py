@@ -45,9 +45,9 @@ def command(
     network, index = find_demand(scenario, demand)
     chosen = _checked(scenario, claims) if claims else _solved(scenario, options)
     with shared.progress("explaining"):
-        spells = explain_demand(Course(scenario, chosen.repairs, chosen.stages), network, index)
+        episodes = explain_demand(Course(scenario, chosen.repairs, chosen.stages), network, index)
     home, wording = scenario.networks[network], Wording(scenario, None) if complete else Wording(scenario)
-    print(demand_text(home.name, home.demands[index], spells, wording))
+    print(demand_text(home.name, home.demands[index], episodes, wording))
     if getattr(chosen, "interrupted", False):
         raise typer.Exit(shared.INTERRUPTED)
 

@@ -53,7 +53,7 @@ def command(
 
     options = Options(method.value, backend.value, solver)
     with shared.progress("starting") as progress:
-        tried, violation = _hunt(options, examples, seed, progress)
+        tried, violation = _search(options, examples, seed, progress)
     flags = f"--method {method} --backend {backend}" + (f" --solver {solver}" if solver else "")
     if violation:
         shared.note(f"error: a property fails with {flags}. The smallest scenario found:\n")
@@ -63,7 +63,7 @@ def command(
     print(*(f"  {promise}" for promise in _PROMISES[method]), sep="\n")
 
 
-def _hunt(
+def _search(
     options: Options, examples: int, seed: int, progress: Callable[[str], None]
 ) -> tuple[int, Violation | None]:
     try:
@@ -71,7 +71,7 @@ def _hunt(
     except ModuleNotFoundError as error:
         raise FairmendError(str(error)) from error
     from fairmend.backends.choice import choose_backend
-    from fairmend.testing.hunting import leaving_no_files
+    from fairmend.testing.counterexamples import leaving_no_files
     from fairmend.testing.promises import check_promises
 
     choose_backend(options.backend, options.solver)  # a solver that is not there is no counterexample

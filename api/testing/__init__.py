@@ -7,7 +7,7 @@ if find_spec("hypothesis") is None:
         'fairmend.testing needs Hypothesis: pip install "fairmend[testing]"', name="hypothesis"
     )
 
-from fairmend.testing.hunting import find_counterexample
+from fairmend.testing.counterexamples import find_counterexample
 from fairmend.testing.invariants import (
     Violation,
     check_bounds,

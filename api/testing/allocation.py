@@ -20,12 +20,12 @@ class _Model:
 
     def __init__(self, layout: Layout) -> None:
         self.demands, self.unit = layout.served, layout.unit
-        arcs = [(row, arc) for row, limit in enumerate(layout.limits) for arc in limit.arcs]
+        arcs = [(row, arc) for row, limit in enumerate(layout.capacities) for arc in limit.arcs]
         places = [None, *(node.name for node in layout.network.nodes)]
         count = len(self.demands)
         self.columns = count + 1 + count * len(arcs)
         outflow = np.zeros((count, len(places), self.columns))
-        load = np.zeros((len(layout.limits), self.columns))
+        load = np.zeros((len(layout.capacities), self.columns))
         for k, demand in enumerate(self.demands):
             outflow[k, places.index(demand.source), k] = -1
             outflow[k, places.index(demand.sink), k] = 1
@@ -34,7 +34,7 @@ class _Model:
                 outflow[k, places.index(head), column] = -1
                 load[row, column] = 1
         self.conservation = outflow.reshape(-1, self.columns)
-        capacities = np.array([limit.capacity for limit in layout.limits]) / self.unit
+        capacities = np.array([limit.capacity for limit in layout.capacities]) / self.unit
         self.rows = list(load[np.isfinite(capacities)])
         self.ceilings = list(capacities[np.isfinite(capacities)])
 

@@ -10,7 +10,7 @@ from fairmend.analysis.verify.ranking import TOLERANCE, Timeline
 from fairmend.analysis.verify.reading import PlanError, claims_of, matched
 from fairmend.analysis.verify.rivals import beaten_by
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
-from fairmend.analysis.verify.schedules import distinct_schedules, last_period, spells
+from fairmend.analysis.verify.schedules import distinct_schedules, intervals, last_period
 from fairmend.analysis.verify.states import Layout
 from fairmend.analysis.verify.wording import apart, named, periods
 from fairmend.dsl.ir import Scenario
@@ -120,7 +120,7 @@ def _check_stages(plan: Plan, *, best: bool) -> None:
 def _departures(plan: Plan) -> Iterator[str]:
     ranking = ranking_of(plan.scenario)
     for stage in plan.stages:
-        for first, last, down in spells(plan.repairs, stage.first, stage.last):
+        for first, last, down in intervals(plan.repairs, stage.first, stage.last):
             for layout in ranking.layouts(down):
                 for what, flow, due in _pairs(plan.scenario, layout, stage):
                     if not math.isclose(flow, due, rel_tol=TOLERANCE, abs_tol=TOLERANCE * layout.unit):

@@ -7,7 +7,13 @@ from dataclasses import replace
 from functools import lru_cache
 
 from fairmend.analysis.verify.ranking import NOISE, Ranking
-from fairmend.analysis.verify.schedules import Schedule, distinct_schedules, last_period, placements, spells
+from fairmend.analysis.verify.schedules import (
+    Schedule,
+    distinct_schedules,
+    intervals,
+    last_period,
+    placements,
+)
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Baseline, Flows, Plan, Proof, Stage
@@ -62,8 +68,8 @@ def flows_while(scenario: Scenario, down: frozenset[Element]) -> Flows:
 def _plan(scenario: Scenario, schedule: Schedule, method: str, summary: str) -> Plan:
     ranking = ranking_of(scenario)
     stages = tuple(
-        Stage(spell.first, spell.last, flows_while(scenario, spell.down))
-        for spell in spells(schedule, 1, last_period(scenario, schedule))
+        Stage(interval.first, interval.last, flows_while(scenario, interval.down))
+        for interval in intervals(schedule, 1, last_period(scenario, schedule))
     )
     maximum = sum(ranking.maximum(layout) for layout in ranking.layouts(frozenset()))
     baseline = Baseline(flows_while(scenario, frozenset()), maximum)

@@ -70,8 +70,8 @@ def _node_jobs(scenario: Scenario, number: dict[Element, int], size: int) -> Int
 
 
 def _link_arcs(network: FlowNetwork, offset: int) -> Ints:
-    arcs, limits = network.arcs, network.limits
-    job = np.where(limits.damaged > 0, NO_JOB, limits.job)[arcs.limit]
+    arcs, capacities = network.arcs, network.capacities
+    job = np.where(capacities.damaged > 0, NO_JOB, capacities.job)[arcs.row]
     linked: Ints = np.stack([arcs.tail + offset, arcs.head + offset, job])[:, arcs.tail != network.root]
     return linked
 
@@ -83,7 +83,7 @@ def _strong_components(size: int, tail: Ints, head: Ints, keep: Mask) -> Ints:
 
 
 def _seeds(network: FlowNetwork, vertex: Ints, supports_others: bool) -> Ints:
-    supplies = network.limits.head[network.limits.tail == network.root]
+    supplies = network.capacities.head[network.capacities.tail == network.root]
     return vertex[:-1] if supports_others and not len(supplies) else vertex[supplies]
 
 

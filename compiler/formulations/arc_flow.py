@@ -19,7 +19,7 @@ class Routing:
     """Where one period's routing lies in a model."""
 
     flows: Ints  # a column for each demand
-    capacities: Ints  # a row for each of the network's limits
+    capacities: Ints  # a row for each of the network's capacities
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +40,8 @@ def add_routing(builder: ModelBuilder, network: FlowNetwork) -> Routing:
     carried = builder.columns(len(arc))
     flows = builder.columns(len(network.demands), upper=network.demands.amount)
     _conservation(builder, network, commodity, arc, carried, flows)
-    capacities = builder.rows(len(network.limits.capacity), upper=network.limits.capacity)
-    builder.add(capacities[arcs.limit[arc]], carried)
+    capacities = builder.rows(len(network.capacities.undamaged), upper=network.capacities.undamaged)
+    builder.add(capacities[arcs.row[arc]], carried)
     return Routing(flows, capacities)
 
 

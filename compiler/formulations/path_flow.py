@@ -20,7 +20,7 @@ def add_path_routing(builder: ModelBuilder, network: FlowNetwork) -> tuple[Routi
     flows = builder.columns(len(network.demands), upper=network.demands.amount)
     delivery = builder.rows(len(flows), lower=0)
     builder.add(delivery, flows, -1)
-    capacities = builder.rows(len(network.limits.capacity), upper=network.limits.capacity)
+    capacities = builder.rows(len(network.capacities.undamaged), upper=network.capacities.undamaged)
     return Routing(flows, capacities), delivery
 
 
@@ -28,17 +28,17 @@ def arc_graph(network: FlowNetwork, lengths: Floats) -> sparse.csr_array:
     """Built from its parts, so that lengths of 0 and parallel arcs stay as they are."""
     arcs, size = network.arcs, network.root + 1
     starts = np.searchsorted(arcs.tail, np.arange(size + 1)).astype(np.int32)
-    return sparse.csr_array((lengths[arcs.limit], arcs.head.astype(np.int32), starts), shape=(size, size))
+    return sparse.csr_array((lengths[arcs.row], arcs.head.astype(np.int32), starts), shape=(size, size))
 
 
 def paths_shorter_than(network: FlowNetwork, lengths: Floats, longest: Floats) -> tuple[Ints, Ints, Ints]:
-    """The demands that have such a path, and the (position among those, limit) pairs on their shortest."""
+    """The demands that have such a path, and the (position among those, capacity) pairs on their shortest."""
     distance, before = csgraph.dijkstra(
         arc_graph(network, lengths), indices=network.sources, return_predecessors=True
     )
     demands = np.flatnonzero(distance[network.commodity, network.demands.sink] < longest)
     arcs, size = network.arcs, network.root + 1
-    order = np.lexsort((lengths[arcs.limit], arcs.head, arcs.tail))  # the shortest of parallel arcs first
+    order = np.lexsort((lengths[arcs.row], arcs.head, arcs.tail))  # the shortest of parallel arcs first
     ends = (arcs.tail * size + arcs.head)[order]
     path, commodity, node = np.arange(len(demands)), network.commodity[demands], network.demands.sink[demands]
     paths, steps = [path[:0]], [path[:0]]
@@ -48,4 +48,4 @@ def paths_shorter_than(network: FlowNetwork, lengths: Floats, longest: Floats) -
         steps.append(previous * size + node)
         onward = previous != network.sources[commodity]
         path, commodity, node = path[onward], commodity[onward], previous[onward]
-    return demands, np.concatenate(paths), arcs.limit[order[np.searchsorted(ends, np.concatenate(steps))]]
+    return demands, np.concatenate(paths), arcs.row[order[np.searchsorted(ends, np.concatenate(steps))]]

@@ -21,7 +21,7 @@ _FEWEST_PERIODS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class ServiceModel:
+class UnservedModel:
     """The bound is `offset` plus the model's cost."""
 
     model: LinearModel
@@ -29,7 +29,7 @@ class ServiceModel:
     done: Ints  # a column for each period and job
 
 
-def service_model(graph: ReachGraph, jobs: Jobs, weight: Floats, earliest: Ints, last: int) -> ServiceModel:
+def unserved_model(graph: ReachGraph, jobs: Jobs, weight: Floats, earliest: Ints, last: int) -> UnservedModel:
     """Count periods 1 to `last`, given each pair's weight and its `earliest` period with a path."""
     sources = _sources(graph, weight)
     count = max(_MOST_ARC_PERIODS // ((len(graph.tail) + 1) * (len(sources) + 1)), _FEWEST_PERIODS)
@@ -49,7 +49,7 @@ def service_model(graph: ReachGraph, jobs: Jobs, weight: Floats, earliest: Ints,
     for source in sources:
         reached = _reached(builder, graph, done, works, np.array([source]))
         _at_most(builder, served[:, graph.source == source], reached[:, graph.sink[graph.source == source]])
-    return ServiceModel(builder.build(), float((spans * weight).sum()), done[:, :NO_JOB])
+    return UnservedModel(builder.build(), float((spans * weight).sum()), done[:, :NO_JOB])
 
 
 def _sources(graph: ReachGraph, weight: Floats) -> Ints:

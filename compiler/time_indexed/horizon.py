@@ -70,7 +70,7 @@ class Level:
 
 def paper_unit(network: FlowNetwork) -> float:
     """Brings the numbers to about 1000, where the paper's ε is well clear of a MILP solver's tolerances."""
-    sizes = np.concatenate([network.limits.capacity, network.demands.amount])
+    sizes = np.concatenate([network.capacities.undamaged, network.demands.amount])
     largest = sizes[sizes <= _most_flow(network)].max(initial=1.0)
     return network.unit / 2.0 ** max(math.floor(math.log2(_PAPER_CAPACITY / largest)), 0)
 
@@ -106,17 +106,17 @@ def _routings(builder: ModelBuilder, network: FlowNetwork, back: Ints, works: In
     """Add the network in every period, and return its flow columns by period and demand."""
     if not len(network.demands):
         return np.empty((back.shape[1], 0), np.int64)
-    limits, most = network.limits, _most_flow(network)
-    ends = works[limits.tail], works[limits.head]
+    capacities, most = network.capacities, _most_flow(network)
+    ends = works[capacities.tail], works[capacities.head]
     gated = ((ends[0] != ALWAYS) | (ends[1] != ALWAYS))[:, 0]
     # A binary can only switch a finite capacity, and no capacity needs more than all the flow there is.
-    capacity, damaged = np.minimum(limits.capacity, most), np.minimum(limits.damaged, most)
-    bare = replace(network, limits=replace(limits, capacity=np.where(gated, 0.0, damaged)))
+    capacity, damaged = np.minimum(capacities.undamaged, most), np.minimum(capacities.damaged, most)
+    bare = replace(network, capacities=replace(capacities, undamaged=np.where(gated, 0.0, damaged)))
     routings = [add_routing(builder, bare) for _ in range(back.shape[1])]
     rows = np.stack([routing.capacities for routing in routings], axis=1)
     rows[gated] = _node_gates(builder, rows[gated], [e[gated] for e in ends], capacity[gated], damaged[gated])
-    mended = limits.job != NO_JOB
-    builder.add(rows[mended], back[limits.job[mended]], (damaged - capacity)[mended, None])
+    mended = capacities.job != NO_JOB
+    builder.add(rows[mended], back[capacities.job[mended]], (damaged - capacity)[mended, None])
     return np.stack([routing.flows for routing in routings])
 
 
@@ -138,23 +138,25 @@ def _node_gates(
 
 def _most_flow(network: FlowNetwork) -> float:
     """A demand with no amount crosses some finite capacity."""
-    amount, capacity = network.demands.amount, network.limits.capacity
+    amount, capacity = network.demands.amount, network.capacities.undamaged
     unlimited = capacity[np.isfinite(capacity)].sum() if np.isinf(amount).any() else 0.0
     return float(amount[np.isfinite(amount)].sum() + unlimited)
 
 
 def _in_unit(network: FlowNetwork, unit: float) -> FlowNetwork:
-    limits, demands, factor = network.limits, network.demands, network.unit / unit
+    capacities, demands, factor = network.capacities, network.demands, network.unit / unit
     return replace(
         network,
-        limits=replace(limits, capacity=limits.capacity * factor, damaged=limits.damaged * factor),
+        capacities=replace(
+            capacities, undamaged=capacities.undamaged * factor, damaged=capacities.damaged * factor
+        ),
         demands=replace(demands, amount=demands.amount * factor, weight=demands.weight * factor),
         unit=unit,
     )
 
 
 def _pairs(network: FlowNetwork, index: int, flows: Ints, repeats: Ints) -> Pairs:
-    demands, capacity = network.demands, network.limits.capacity
+    demands, capacity = network.demands, network.capacities.undamaged
     period, demand = np.nonzero(np.broadcast_to(demands.amount > 0, flows.shape))
     usual = np.median(capacity[np.isfinite(capacity)]) if np.isfinite(capacity).any() else np.inf
     return Pairs(

@@ -76,7 +76,7 @@ def _network(network: Network, geometry: Geometry, course: Course) -> Json:
         "metres": geometry.metres,
         "diagram": geometry.diagram,
         "nodes": [
-            _node(node, at, course.calendar.works_from(Element(network.name, node.name)))
+            _node(node, at, course.timeline.works_from(Element(network.name, node.name)))
             for node, at in nodes
         ],
         "links": [
@@ -139,7 +139,7 @@ def _runs(numbers: Iterable[int]) -> list[list[int]]:
 
 
 class _Stories:
-    """A story is a demand's spells: their phases, levels and reasons. Demands that fare alike share one."""
+    """A story is a demand's episodes: their phases, levels and reasons. Demands that fare alike share one."""
 
     def __init__(self, plan: Plan, places: dict[Element, tuple[int, int]]) -> None:
         self._plan, self._places, self._wording = plan, places, Wording(plan.scenario)
@@ -172,11 +172,11 @@ class _Stories:
             )
         return found
 
-    def _story(self, spells: Floats) -> int:
-        if (key := spells.tobytes()) not in self._known:
+    def _story(self, episodes: Floats) -> int:
+        if (key := episodes.tobytes()) not in self._known:
             self._known[key] = len(self.stories)
-            phases, _, reasons = spells.astype(object)
-            levels = [self.levels.setdefault(level, len(self.levels)) for level in spells[1].tolist()]
+            phases, _, reasons = episodes.astype(object)
+            levels = [self.levels.setdefault(level, len(self.levels)) for level in episodes[1].tolist()]
             self.stories.append(
                 {"phases": list(map(int, phases)), "levels": levels, "reasons": list(map(int, reasons))}
             )

@@ -101,7 +101,7 @@ def _needed_later(course: Course, explanations: Sequence[Explanation]) -> dict[E
         for phase, demand in np.argwhere(blocked[1:] & (why[1:] != why[:-1])).tolist():
             for obstacle in reasons[why[phase, demand]].obstacles:
                 for cause in (obstacle, *obstacle.supporters):
-                    if course.calendar.restored.get(cause.element) == course.firsts[phase + 1]:
+                    if course.timeline.restored.get(cause.element) == course.firsts[phase + 1]:
                         needed[cause.element].append(offset + demand)
         offset += why.shape[1]
     return {element: np.unique(demands) for element, demands in needed.items()}

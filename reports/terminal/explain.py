@@ -8,16 +8,16 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from fairmend.analysis.explain.reasons import Spell
+from fairmend.analysis.explain.reasons import Episode
 from fairmend.dsl.ir import Demand
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import WIDTH, columns, count, number, percent, span, wrapped
 
 
-def demand_text(network: str, demand: Demand, spells: Sequence[Spell], wording: Wording) -> str:
+def demand_text(network: str, demand: Demand, episodes: Sequence[Episode], wording: Wording) -> str:
     heading = f"{wording.name(network, demand.name)}: {_wants(demand)}."
     return "\n".join(
-        [wrapped(heading), wrapped(_outcome(demand, spells)), "", *_table(demand, spells, wording)]
+        [wrapped(heading), wrapped(_outcome(demand, episodes)), "", *_table(demand, episodes, wording)]
     )
 
 
@@ -28,22 +28,26 @@ def _wants(demand: Demand) -> str:
     return f"asks for {amount} from {source} to {demand.sink}, for {count(demand.users, 'user')}{tier}"
 
 
-def _outcome(demand: Demand, spells: Sequence[Spell]) -> str:
-    unserved = [spell for spell in spells if spell.flow <= 0 < demand.amount]
+def _outcome(demand: Demand, episodes: Sequence[Episode]) -> str:
+    unserved = [episode for episode in episodes if episode.flow <= 0 < demand.amount]
     if not unserved:
         return "It is never cut off."
-    wait = f"It gets nothing for {count(sum(spell.last - spell.first + 1 for spell in unserved), 'period')}"
-    if unserved[-1] is spells[-1]:
-        return f"{wait}, and is not back by period {spells[-1].last:,}, the last that is listed."
+    periods = sum(episode.last - episode.first + 1 for episode in unserved)
+    wait = f"It gets nothing for {count(periods, 'period')}"
+    if unserved[-1] is episodes[-1]:
+        return f"{wait}, and is not back by period {episodes[-1].last:,}, the last that is listed."
     return f"{wait}, and is back from period {unserved[-1].last + 1:,}."
 
 
-def _table(demand: Demand, spells: Sequence[Spell], wording: Wording) -> Iterator[str]:
-    rows = [["period", "flow"], *([span(spell.first, spell.last), number(spell.flow)] for spell in spells)]
+def _table(demand: Demand, episodes: Sequence[Episode], wording: Wording) -> Iterator[str]:
+    rows = [
+        ["period", "flow"],
+        *([span(episode.first, episode.last), number(episode.flow)] for episode in episodes),
+    ]
     if 0 < demand.amount < math.inf:
-        shares = ["share", *(percent(spell.flow / demand.amount) for spell in spells)]
+        shares = ["share", *(percent(episode.flow / demand.amount) for episode in episodes)]
         rows = [[*row, share] for row, share in zip(rows, shares, strict=True)]
-    reasons = ["why", *(wording.reason(spell.reason) for spell in spells)]
+    reasons = ["why", *(wording.reason(episode.reason) for episode in episodes)]
     for figures, reason in zip(columns(rows, "<>>"[: len(rows[0])]), reasons, strict=True):
         indent = cell_len(figures) + 4
         first, *rest = textwrap.wrap(

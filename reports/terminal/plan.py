@@ -119,14 +119,14 @@ def _service(plan: Plan, metrics: Metrics) -> _Table:
 def _cut_off(scenario: Scenario, metrics: Metrics, complete: bool) -> _Table:
     """Demands that wait alike share a row, where the earliest tier and then the most users come first."""
 
-    def spell(wait: Wait) -> tuple[bool, int, int]:
+    def episode(wait: Wait) -> tuple[bool, int, int]:
         return not wait.reachable, -wait.periods, -(wait.back or metrics.periods + 1)
 
     def urgency(wait: Wait) -> tuple[float, int]:
         return math.inf if wait.tier is None else wait.tier, -wait.users
 
     rows = []
-    for _, alike in groupby(sorted(metrics.waits, key=spell), spell):
+    for _, alike in groupby(sorted(metrics.waits, key=episode), episode):
         waits = sorted(alike, key=urgency)
         names = [printable(_name(scenario, wait.network, wait.demand)) for wait in waits]
         who = ", ".join(names) if complete else _some(names, WIDTH - 32)

@@ -31,9 +31,9 @@ class Allocator:
         self.amount = ceilings(network)
         self.pool = new_pool(network)
         self.lps = 0  # also tells whether anything was learnt since an estimate was made
-        self._last_routed = np.zeros(len(network.limits.capacity)), np.zeros(len(network.demands))
+        self._last_routed = np.zeros(len(network.capacities.undamaged)), np.zeros(len(network.demands))
         # In any state, total ≤ prices @ capacity + unpriced, for each row.
-        self.prices = np.zeros((1, len(network.limits.capacity)))
+        self.prices = np.zeros((1, len(network.capacities.undamaged)))
         self.unpriced = np.array([self.amount.sum()])
 
     def total_at_most(self, outages: Outages) -> Floats:
@@ -51,12 +51,12 @@ class Allocator:
         return routed.flows
 
     def gains(self, outage: Outages, targets: Floats) -> Floats:
-        """For each limit, an estimate of the flow toward these targets that its repair would bring."""
+        """For each capacity, an estimate of the flow toward these targets that its repair would bring."""
         capacity = outage.capacity[0]
         self.lps += 1
         routed = self._router.route(capacity, targets)
         prices, _ = metric(self.network, capacity, routed.lengths)
-        room = finite(self.network.limits.capacity) - finite(capacity)
+        room = finite(self.network.capacities.undamaged) - finite(capacity)
         gains: Floats = prices * np.minimum(room, (targets - routed.flows).sum())
         return gains
 

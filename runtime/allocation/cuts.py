@@ -33,7 +33,7 @@ _UNLIMITED = 1e100  # finite, so that a length of 0 times it is 0
 class Cuts:
     """A row for each cut."""
 
-    lengths: Matrix  # over the network's limits
+    lengths: Matrix  # over the network's capacities
     distances: Matrix  # over its demands
 
     def __len__(self) -> int:
@@ -56,15 +56,15 @@ def finite(capacity: Floats) -> Floats:
 
 def ceilings(network: FlowNetwork) -> Floats:
     """The amounts, with more than the whole network can carry standing in for "no limit"."""
-    capacity, amount = network.limits.capacity, network.demands.amount
+    capacity, amount = network.capacities.undamaged, network.demands.amount
     return np.where(np.isfinite(amount), amount, 2 * capacity[np.isfinite(capacity)].sum() + 1)
 
 
 def single_node_cuts(network: FlowNetwork) -> Cuts:
     """The cuts into and out of each node."""
     arcs, demands, size = network.arcs, network.demands, network.root + 1
-    into = node_cuts(network, size, (arcs.head, arcs.limit), (demands.sink, np.arange(len(demands))))
-    out_of = node_cuts(network, size, (arcs.tail, arcs.limit), (demands.source, np.arange(len(demands))))
+    into = node_cuts(network, size, (arcs.head, arcs.row), (demands.sink, np.arange(len(demands))))
+    out_of = node_cuts(network, size, (arcs.tail, arcs.row), (demands.source, np.arange(len(demands))))
     cuts = into + out_of
     return cuts[np.flatnonzero(cuts.distances.sum(axis=1))]
 
@@ -84,8 +84,8 @@ def metric(network: FlowNetwork, capacity: Floats, lengths: Floats) -> tuple[Flo
         shortest_distances(network, np.where(capacity > 0, lengths, np.inf), network.sources), 1
     )
     arcs, lengths = network.arcs, np.where(capacity > 0, lengths, 0.0)
-    down = np.flatnonzero(capacity[arcs.limit] == 0)
-    np.maximum.at(lengths, arcs.limit[down], (table[:, arcs.head[down]] - table[:, arcs.tail[down]]).max(0))
+    down = np.flatnonzero(capacity[arcs.row] == 0)
+    np.maximum.at(lengths, arcs.row[down], (table[:, arcs.head[down]] - table[:, arcs.tail[down]]).max(0))
     return lengths, table[network.commodity, network.demands.sink]
 
 
@@ -94,16 +94,18 @@ def shortest_distances(network: FlowNetwork, lengths: Floats, origins: Ints) -> 
         table: Floats = csgraph.dijkstra(arc_graph(network, lengths), indices=origins)
         return table
     table = np.full((network.root + 1, network.root + 1), np.inf)
-    np.minimum.at(table, (network.arcs.tail, network.arcs.head), lengths[network.arcs.limit])
+    np.minimum.at(table, (network.arcs.tail, network.arcs.head), lengths[network.arcs.row])
     np.fill_diagonal(table, 0.0)
     for via in range(network.root):
         np.minimum(table, table[:, via, None] + table[via], out=table)
     return table[origins]
 
 
-def node_cuts(network: FlowNetwork, count: int, limits: tuple[Ints, ...], demands: tuple[Ints, ...]) -> Cuts:
-    """Node cuts from the (cut, limit) and (cut, demand) pairs that cross."""
-    lengths = _ones(network, limits, (count, len(network.limits.tail)))
+def node_cuts(
+    network: FlowNetwork, count: int, capacities: tuple[Ints, ...], demands: tuple[Ints, ...]
+) -> Cuts:
+    """Node cuts from the (cut, capacity) and (cut, demand) pairs that cross."""
+    lengths = _ones(network, capacities, (count, len(network.capacities.tail)))
     return Cuts(lengths, _ones(network, demands, (count, len(network.demands))))
 
 

@@ -79,7 +79,7 @@ class LinearFilling:
         behind = self._lp.lengths(duals) @ self._capacity + abs(duals[self._total[0]]) * max(
             self._least_total, 0
         )
-        self._doubt = (_ROUNDING + 2 * self._eased) * float(behind / weight[rising].sum())
+        self._error_bound = (_ROUNDING + 2 * self._eased) * float(behind / weight[rising].sum())
         return max(float(values[self._filling.level[0]]), 0.0)
 
     def blocked_at(self, level: float) -> Mask:
@@ -106,7 +106,7 @@ class LinearFilling:
         place = bisect_left(self._levels, level)
         nearest = min(self._levels[max(place - 1, 0) : place + 1], key=lambda known: abs(known - level))
         for known in (0.0, nearest):
-            if abs(known - level) <= self._doubt:
+            if abs(known - level) <= self._error_bound:
                 return known
         self._levels.insert(place, level)
         return level

@@ -34,7 +34,7 @@ class FlowLp:
             self.routing, self._delivery = add_path_routing(self.builder, network)
         else:
             self.routing = add_routing(self.builder, network)
-        self._capacity = network.limits.capacity
+        self._capacity = network.capacities.undamaged
         self._known: set[bytes] = set()
 
     def load(self, backend: Backend) -> None:
@@ -48,9 +48,9 @@ class FlowLp:
         capacity, weight = finite(self._capacity), self._network.demands.weight
         lengths, everyone = np.ones(len(capacity)), np.full(len(weight), np.inf)
         for _ in range(_FIRST_ROUNDS):
-            demands, path, limit = paths_shorter_than(self._network, lengths, everyone)
-            self._add(demands, path, limit)
-            load = np.bincount(limit, weight[demands[path]], len(capacity)) / capacity
+            demands, path, row = paths_shorter_than(self._network, lengths, everyone)
+            self._add(demands, path, row)
+            load = np.bincount(row, weight[demands[path]], len(capacity)) / capacity
             lengths *= 1 + load / (load.max() or 1.0)
 
     def set_capacity(self, capacity: Floats) -> None:
@@ -73,15 +73,15 @@ class FlowLp:
         if self._delivery is None:
             return False
         lengths = np.where(self._capacity > 0, self.lengths(duals) + _HOP, np.inf)
-        demands, path, limit = paths_shorter_than(
+        demands, path, row = paths_shorter_than(
             self._network, lengths, duals[self._delivery] - 10 * FEASIBILITY
         )
-        return self._add(demands, path, limit)
+        return self._add(demands, path, row)
 
-    def _add(self, demands: Ints, path: Ints, limit: Ints) -> bool:
+    def _add(self, demands: Ints, path: Ints, row: Ints) -> bool:
         """Add those of the paths that are new, and tell whether there were any."""
         assert self._delivery is not None
-        rows = np.concatenate([self._delivery[demands], self.routing.capacities[limit]])
+        rows = np.concatenate([self._delivery[demands], self.routing.capacities[row]])
         places = rows, np.concatenate([np.arange(len(demands)), path])
         matrix = sparse.csc_array((np.ones(len(rows)), places), shape=(self._height, len(demands)))
         keys = [matrix.indices[first:end].tobytes() for first, end in pairwise(matrix.indptr.tolist())]

@@ -31,21 +31,21 @@ def _beyond_the_source(network: FlowNetwork, lengths: Floats) -> Cuts:
     """With one source the lengths mark a minimum cut. Each connected part behind it is a cut of its own."""
     arcs, sink, size = network.arcs, network.demands.sink, network.root + 1
     behind = shortest_distances(network, lengths, network.sources)[0] > 0.5
-    inner = behind[arcs.tail] & behind[arcs.head] & np.isfinite(lengths[arcs.limit])
+    inner = behind[arcs.tail] & behind[arcs.head] & np.isfinite(lengths[arcs.row])
     graph = sparse.csr_array((np.ones(inner.sum()), (arcs.tail[inner], arcs.head[inner])), shape=(size, size))
     parts, part = csgraph.connected_components(graph, directed=False)
     entering = behind[arcs.head] & (part[arcs.tail] != part[arcs.head])
     inside = np.flatnonzero(behind[sink])
-    limits = part[arcs.head[entering]], arcs.limit[entering]
-    return node_cuts(network, parts, limits, (part[sink[inside]], inside))
+    capacities = part[arcs.head[entering]], arcs.row[entering]
+    return node_cuts(network, parts, capacities, (part[sink[inside]], inside))
 
 
 def _worst_balls(network: FlowNetwork, capacity: Floats, lengths: Floats, flows: Floats) -> Cuts | None:
     """Round each centre, the ball whose boundary is most overloaded: outward, inward, or both ways."""
     centres = np.arange(network.root + 1) if network.root <= _EVERY_NODE_UP_TO else network.sources
     rank = shortest_distances(network, lengths, centres).argsort(axis=1, kind="stable").argsort(axis=1)
-    shared = len(network.arcs.tail) - len(network.limits.tail)
-    one_way = _one_way(network, rank, capacity, flows) if shared < len(network.limits.tail) else None
+    shared = len(network.arcs.tail) - len(network.capacities.tail)
+    one_way = _one_way(network, rank, capacity, flows) if shared < len(network.capacities.tail) else None
     two_way = _two_way(network, rank, capacity, flows) if shared else None
     return one_way + two_way if one_way and two_way else one_way or two_way
 
@@ -54,24 +54,24 @@ def _one_way(network: FlowNetwork, rank: Ints, capacity: Floats, flows: Floats) 
     arcs, demands = network.arcs, network.demands
     rank = np.vstack([rank, network.root - rank])  # what enters a ball leaves the rest
     load = _outward(rank[:, demands.source], rank[:, demands.sink], flows, network.root)
-    room = _outward(rank[:, arcs.tail], rank[:, arcs.head], capacity[arcs.limit], network.root)
+    room = _outward(rank[:, arcs.tail], rank[:, arcs.head], capacity[arcs.row], network.root)
     inside = _distinct(_overloaded(rank, load, room))
     if not len(inside):
         return None
     cut, arc = np.nonzero(inside[:, arcs.tail] & ~inside[:, arcs.head])
     leaving = np.nonzero(inside[:, demands.source] & ~inside[:, demands.sink])
-    return node_cuts(network, len(inside), (cut, arcs.limit[arc]), leaving)
+    return node_cuts(network, len(inside), (cut, arcs.row[arc]), leaving)
 
 
 def _two_way(network: FlowNetwork, rank: Ints, capacity: Floats, flows: Floats) -> Cuts | None:
-    limits, demands = network.limits, network.demands
+    capacities, demands = network.capacities, network.demands
     load = _either_way(rank[:, demands.source], rank[:, demands.sink], flows, network.root)
-    room = _either_way(rank[:, limits.tail], rank[:, limits.head], capacity, network.root)
+    room = _either_way(rank[:, capacities.tail], rank[:, capacities.head], capacity, network.root)
     inside = _overloaded(rank, load, room)
     inside = _distinct(inside ^ inside[:, :1])  # a ball and the rest of the network are one cut
     if not len(inside):
         return None
-    crossing = np.nonzero(inside[:, limits.tail] != inside[:, limits.head])
+    crossing = np.nonzero(inside[:, capacities.tail] != inside[:, capacities.head])
     separated = np.nonzero(inside[:, demands.source] != inside[:, demands.sink])
     return node_cuts(network, len(inside), crossing, separated)
 

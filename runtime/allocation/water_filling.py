@@ -46,7 +46,7 @@ class DensePool:
     def __init__(self, network: FlowNetwork) -> None:
         self._demands, self._amount = network.demands, ceilings(network)
         self._tiers = np.unique(network.demands.tier)
-        self._lengths = np.empty((len(network.limits.capacity), 0))  # a column for each cut
+        self._lengths = np.empty((len(network.capacities.undamaged), 0))  # a column for each cut
         self._distances = np.empty((len(network.demands), 0))
 
     def add(self, cuts: Cuts) -> None:
@@ -87,13 +87,13 @@ class DensePool:
     def _fill_tier(self, flows: Floats, rising: Mask, room: Floats, depth: int) -> Mask:
         """Raise the demands in `flows`, and return those that are not saturated after `depth` rounds."""
         slack = room - flows @ self._distances if flows.any() else room.copy()
-        crumbs, level = room * _ROUNDING, np.zeros((len(flows), 1))
+        tolerance, level = room * _ROUNDING, np.zeros((len(flows), 1))
         while depth and rising.any():
             # A few rounds at a time, on the demands and cuts that still matter.
             some = np.flatnonzero(rising.any(axis=0))
             theirs = self._demands.weight[some], self._amount[some], self._distances[some]
             rounds = min(depth, _ROUNDS_AT_A_TIME)
-            gained, rising[:, some], level = _rounds(*theirs, slack, crumbs, rising[:, some], rounds)
+            gained, rising[:, some], level = _rounds(*theirs, slack, tolerance, rising[:, some], rounds)
             flows[:, some] += gained
             depth -= rounds
         flows += np.where(rising, level, 0.0) * self._demands.weight
@@ -105,7 +105,7 @@ def _rounds(
     amount: Floats,
     distances: Floats,
     slack: Floats,
-    crumbs: Floats,
+    tolerance: Floats,
     rising: Mask,
     rounds: int,
 ) -> tuple[Floats, Mask, Floats]:
@@ -113,7 +113,9 @@ def _rounds(
     flows, full_at = np.zeros(rising.shape), amount / weight
     first_full = full_at.min()
     for _ in range(rounds):
-        limit = slack * (slack > crumbs) / ((rising * weight) @ distances)  # NaN or infinite if nobody rises
+        limit = (
+            slack * (slack > tolerance) / ((rising * weight) @ distances)
+        )  # NaN or infinite if nobody rises
         level = np.fmin.reduce(limit, axis=1, keepdims=True, initial=np.inf)
         tight = limit <= level * _TIE
         met = None
@@ -163,13 +165,15 @@ class SparsePool:
         room = self._cuts.lengths @ finite(capacity)
         slack = room - distances @ flows
         binding = np.flatnonzero(distances @ (amount * rising) > slack)
-        entries, slack, crumbs = distances[binding].tocoo(), slack[binding], room[binding] * _ROUNDING
+        entries, slack, tolerance = distances[binding].tocoo(), slack[binding], room[binding] * _ROUNDING
         cut, demand, distance = entries.row.astype(np.intp), entries.col.astype(np.intp), entries.data
         while rising.any():
             keep = rising[demand]
             cut, demand, distance = cut[keep], demand[keep], distance[keep]
             slope = np.bincount(cut, distance * weight[demand], len(slack))
-            limit = np.divide(slack * (slack > crumbs), slope, np.full_like(slack, np.inf), where=slope > 0)
+            limit = np.divide(
+                slack * (slack > tolerance), slope, np.full_like(slack, np.inf), where=slope > 0
+            )
             level = amount / weight
             np.minimum.at(level, demand, limit[cut])
             # A cut's limit only rises as others saturate, so it is final once none of its demands is lower.

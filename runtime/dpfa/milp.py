@@ -19,7 +19,7 @@ from fairmend.compiler.problem import Problem
 from fairmend.compiler.time_indexed.horizon import Horizon
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.dpfa.schedules import binaries_of, binary_columns, schedule_of
-from fairmend.runtime.scheduling.schedule import dispatch
+from fairmend.runtime.scheduling.schedule import parallel_schedule
 
 
 class Stuck(Exception):
@@ -34,7 +34,7 @@ class HorizonMilp:
         self._milp = backend(model)
         self._lp = backend(replace(model, integer=np.zeros_like(model.integer)))
         self._binaries = binary_columns(horizon)
-        self.schedule = dispatch(problem.jobs, range(len(problem.jobs)))
+        self.schedule = parallel_schedule(problem.jobs, range(len(problem.jobs)))
         self.bound = -math.inf  # on the cost, from the last MILP
         self.solves = 0
 

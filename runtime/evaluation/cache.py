@@ -18,7 +18,7 @@ from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, Levels
 from fairmend.runtime.evaluation.loss import ZERO, Loss, tidy
 
-GLANCE = 4
+QUICK_ROUNDS = 4
 """Rounds of filling for a first estimate. Most states are beaten within their lowest few levels."""
 
 _FLOWS_KEPT = 20_000_000  # optimistic flows only save time, and a long run would fill the memory with them
@@ -29,13 +29,13 @@ class Estimate:
     """A lower bound on the loss of one outage, which rises until it is exact."""
 
     loss: Loss = ZERO
-    filled: bool = False  # to the end, not only at a glance
+    filled: bool = False  # to the end, not only for a quick bound
     flows: Floats | None = None  # when exact, and when filled if there is room to keep them
     lps: int = -1  # the allocator's count when it was last brought up to date
     exact: bool = False
 
 
-class Ledger:
+class NetworkCache:
     def __init__(self, allocator: Allocator, objective: Objective, levels: Levels, whole: Outages) -> None:
         self.allocator, self._objective, self._levels = allocator, objective, levels
         self._demands, self._unit = allocator.network.demands, allocator.network.unit
@@ -51,19 +51,19 @@ class Ledger:
         return min((level for level in self._undamaged_counts if level != NOTHING), default=BEYOND)
 
     def estimates(self, outages: Outages) -> list[Estimate]:
-        """The estimate of each outage, with a first glance at those that are new."""
+        """The estimate of each outage, with a quick bound for those that are new."""
         keys = self._keys(outages)
         new = {key: row for row, key in enumerate(keys) if key not in self._estimates}
         if new:
             self._estimates.update({key: Estimate() for key in new})
-            self._fill([self._estimates[key] for key in new], outages[list(new.values())], GLANCE)
+            self._fill([self._estimates[key] for key in new], outages[list(new.values())], QUICK_ROUNDS)
         return [self._estimates[key] for key in keys]
 
-    def is_sharp(self, estimate: Estimate) -> bool:
+    def is_refined(self, estimate: Estimate) -> bool:
         """Whether only an LP can raise it further."""
         return estimate.exact or (estimate.filled and estimate.lps == self.allocator.lps)
 
-    def sharpen(self, estimates: Sequence[Estimate], outages: Outages) -> None:
+    def refine(self, estimates: Sequence[Estimate], outages: Outages) -> None:
         stale = {e: row for row, e in enumerate(estimates) if not self._stands(e, outages.capacity[row])}
         if stale:
             self._fill(list(stale), outages[list(stale.values())], None)
@@ -78,7 +78,7 @@ class Ledger:
             self.sound &= loss.is_zero or not estimate.loss.is_zero
 
     def _stands(self, estimate: Estimate, capacity: Floats) -> bool:
-        if self.is_sharp(estimate):
+        if self.is_refined(estimate):
             return True
         if estimate.flows is None or self._objective.total_first:
             return False
@@ -137,7 +137,7 @@ class Ledger:
         return counts
 
     def _keys(self, outages: Outages) -> list[bytes]:
-        """Each limit is whole, reduced or gone. States that agree on that are the same to this network."""
-        whole = outages.capacity == self.allocator.network.limits.capacity
+        """Each capacity is whole, reduced or gone. States that agree on that are the same to this network."""
+        whole = outages.capacity == self.allocator.network.capacities.undamaged
         rows = np.packbits(np.hstack([whole, outages.capacity > 0]), axis=1)
         return [blake2b(row.tobytes(), digest_size=16).digest() for row in rows]

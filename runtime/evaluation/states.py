@@ -12,7 +12,7 @@ from fairmend.compiler.jobs import State
 from fairmend.compiler.problem import Outages, Problem
 from fairmend.runtime.allocation.by_cuts import Allocator
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.cache import Estimate, Ledger
+from fairmend.runtime.evaluation.cache import Estimate, NetworkCache
 from fairmend.runtime.evaluation.levels import BEYOND, Levels
 from fairmend.runtime.evaluation.loss import Loss, total_of
 
@@ -23,18 +23,20 @@ _AT_ONCE = 64
 
 
 class StateTable:
-    """A state's loss is a lower bound that rises in three steps: `glance`, `sharpen` and `prove`."""
+    """A state's loss is a lower bound that rises in three steps: `quick_bound`, `refine` and `prove`."""
 
     def __init__(self, problem: Problem, backend: Backend) -> None:
         self.problem, self._levels, objective = problem, Levels(), problem.scenario.objective
         self._served = [i for i, network in enumerate(problem.networks) if len(network.demands)]
         whole = problem.outages([0])
-        self.ledgers = [
-            Ledger(Allocator(problem.networks[i], objective, backend), objective, self._levels, whole[i])
+        self.caches = [
+            NetworkCache(
+                Allocator(problem.networks[i], objective, backend), objective, self._levels, whole[i]
+            )
             for i in self._served
         ]
         self._estimates: dict[State, tuple[Estimate, ...]] = {}
-        totals = [float(ledger.undamaged.sum()) * ledger.allocator.network.unit for ledger in self.ledgers]
+        totals = [float(cache.undamaged.sum()) * cache.allocator.network.unit for cache in self.caches]
         self.undamaged_total = sum(totals)
         # Losses of total flow near 0 are told apart against the size of a network, not against each other.
         self._total_floor = min((total for total in totals if total > 0), default=1.0) / 100
@@ -44,16 +46,16 @@ class StateTable:
 
     @property
     def lps(self) -> int:
-        return sum(ledger.allocator.lps for ledger in self.ledgers)
+        return sum(cache.allocator.lps for cache in self.caches)
 
     @property
     def lp_effort(self) -> int:
         """The LPs so far, each weighed by its size. Unlike seconds, it is the same in every run."""
-        allocators = (ledger.allocator for ledger in self.ledgers)
+        allocators = (cache.allocator for cache in self.caches)
         return sum(each.lps * len(each.network.sources) * len(each.network.arcs.tail) for each in allocators)
 
     def loss(self, state: State) -> Loss:
-        """The best bound so far on a state that has had at least a glance."""
+        """The best bound so far on a state that has had at least a quick bound."""
         estimates = self._estimates[state]
         return estimates[0].loss if len(estimates) == 1 else total_of((e.loss, 1) for e in estimates)
 
@@ -68,37 +70,37 @@ class StateTable:
         return total_of((self.loss(state), times) for state, times in periods.items())
 
     def outages(self, states: Sequence[State]) -> list[Outages]:
-        """What these states leave of each ledger's network."""
+        """What these states leave of each cache's network."""
         outages = self.problem.outages(states)
         return [outages[i] for i in self._served]
 
-    def glance(self, states: Iterable[State], clock: Clock | None = None) -> None:
+    def quick_bound(self, states: Iterable[State], clock: Clock | None = None) -> None:
         for some in _batches([state for state in dict.fromkeys(states) if state not in self._estimates]):
             if clock:
                 clock.check()
-            found = list(map(Ledger.estimates, self.ledgers, self.outages(some)))
+            found = list(map(NetworkCache.estimates, self.caches, self.outages(some)))
             self._estimates.update({state: tuple(f[row] for f in found) for row, state in enumerate(some)})
 
-    def is_sharp(self, state: State) -> bool:
-        return all(map(Ledger.is_sharp, self.ledgers, self._estimates[state]))
+    def is_refined(self, state: State) -> bool:
+        return all(map(NetworkCache.is_refined, self.caches, self._estimates[state]))
 
-    def sharpen(self, states: Iterable[State]) -> None:
+    def refine(self, states: Iterable[State]) -> None:
         """Raise the bounds as far as the cuts found so far can."""
         states = list(dict.fromkeys(states))
-        self.glance(states)
-        for some in _batches([state for state in states if not self.is_sharp(state)]):
-            for n, (ledger, outages) in enumerate(zip(self.ledgers, self.outages(some), strict=True)):
-                ledger.sharpen([self._estimates[state][n] for state in some], outages)
+        self.quick_bound(states)
+        for some in _batches([state for state in states if not self.is_refined(state)]):
+            for n, (cache, outages) in enumerate(zip(self.caches, self.outages(some), strict=True)):
+                cache.refine([self._estimates[state][n] for state in some], outages)
 
     def is_proved(self, state: State) -> bool:
         return state in self._estimates and all(estimate.exact for estimate in self._estimates[state])
 
     def prove(self, state: State, clock: Clock) -> None:
         if not self.is_proved(state):
-            self.glance([state])
-            parts = zip(self.ledgers, self._estimates[state], self.outages([state]), strict=True)
-            for ledger, estimate, outage in parts:
-                ledger.prove(estimate, outage, clock)
+            self.quick_bound([state])
+            parts = zip(self.caches, self._estimates[state], self.outages([state]), strict=True)
+            for cache, estimate, outage in parts:
+                cache.prove(estimate, outage, clock)
 
     def exact_loss(self, periods: Mapping[State, int], clock: Clock) -> Loss:
         """The loss of a schedule's states, which come in order of time."""
@@ -112,22 +114,22 @@ class StateTable:
         return self.summed(losing)
 
     def flows(self, state: State) -> list[Floats]:
-        """The exact scaled flows of each ledger's network, however long that takes."""
+        """The exact scaled flows of each cache's network, however long that takes."""
         self.prove(state, Clock())
         return [estimate.flows for estimate in self._estimates[state] if estimate.flows is not None]
 
     def undamaged_flows(self) -> list[Floats]:
         """For every network, in the user's units."""
         flows = [np.empty(0) for _ in self.problem.networks]
-        for i, ledger in zip(self._served, self.ledgers, strict=True):
-            flows[i] = ledger.undamaged * ledger.allocator.network.unit
+        for i, cache in zip(self._served, self.caches, strict=True):
+            flows[i] = cache.undamaged * cache.allocator.network.unit
         return flows
 
     def maximum_flow(self) -> float:
         """The largest total of the undamaged networks in one period."""
         if self.problem.scenario.objective.total_first:
             return self.undamaged_total
-        pairs = zip((ledger.allocator for ledger in self.ledgers), self.outages([0]), strict=True)
+        pairs = zip((cache.allocator for cache in self.caches), self.outages([0]), strict=True)
         return sum(float(each.maximum_flow(whole).sum()) * each.network.unit for each, whole in pairs)
 
 

@@ -14,7 +14,7 @@ from fairmend.compiler.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Service:
+class Unserved:
     """Scores schedules by the periods that demands spend without a path, each at its own weight."""
 
     problem: Problem
@@ -44,16 +44,16 @@ class Service:
         return self.weight @ (self.problem.contraction.graph.timeline(down.astype(np.int8))[1] > 0)
 
 
-def weighted(problem: Problem, weights: Sequence[Floats]) -> Service:
+def weighted(problem: Problem, weights: Sequence[Floats]) -> Unserved:
     """From a weight for each demand of each network."""
-    return Service(problem, _by_pair(problem, weights) * ~_never_joined(problem))
+    return Unserved(problem, _by_pair(problem, weights) * ~_never_joined(problem))
 
 
-def all_users(problem: Problem) -> Service:
+def all_users(problem: Problem) -> Unserved:
     return weighted(problem, [network.demands.users.astype(np.float64) for network in problem.networks])
 
 
-def first_tier_users(problem: Problem) -> Service:
+def first_tier_users(problem: Problem) -> Unserved:
     """In the first tier, and there alone, whoever has a path gets some flow from a fair plan."""
     return weighted(problem, _first_tier(problem))
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.unserved import Service
-from fairmend.runtime.scheduling.serial import Sequencer, keys_of, neighbours
+from fairmend.runtime.evaluation.unserved import Unserved
+from fairmend.runtime.scheduling.serial import SerialGenerator, keys_of, neighbours
 
 _CHAINS = int(os.environ.get("CH", 4))
 _TRIALS = int(
@@ -23,18 +23,18 @@ _HOT, _COLD = (
 
 
 class Annealer:
-    def __init__(self, service: Service, random: np.random.Generator) -> None:
+    def __init__(self, service: Unserved, random: np.random.Generator) -> None:
         problem = service.problem
         self._service, self._random = service, random
         self._work = np.array(problem.jobs.work)
-        self._sequencer = Sequencer(
+        self._generator = SerialGenerator(
             problem.jobs, problem.contraction.graph.cutting_jobs.tolist(), service.period_type
         )
 
     def improve(self, order: Sequence[int], steps: int, target: float, clock: Clock) -> list[int]:
         """The best order met, cut after the last job that matters. Stops on reaching `target`."""
         size = len(self._work)
-        start = self._sequencer.orders(keys_of(order, size)[None])
+        start = self._generator.orders(keys_of(order, size)[None])
         orders = np.repeat(start, _CHAINS, axis=0)
         scores, places = self._score(orders)
         best, best_score = orders[0, : places[0]], scores[0]
@@ -51,9 +51,9 @@ class Annealer:
 
     def needed(self, order: Sequence[int]) -> list[int]:
         """The jobs of an order that can cut people off, up to the last reconnection."""
-        if not self._service.weight.any() or not len(self._sequencer.some):
+        if not self._service.weight.any() or not len(self._generator.some):
             return []
-        orders = self._sequencer.orders(keys_of(order, len(self._work))[None])
+        orders = self._generator.orders(keys_of(order, len(self._work))[None])
         return [int(job) for job in orders[0, : self._score(orders)[1][0]]]
 
     def _step(self, orders: Ints, places: Ints, temperature: float) -> tuple[Ints, Floats, Ints]:
@@ -61,7 +61,7 @@ class Annealer:
         keys = np.repeat([keys_of(order, len(self._work)) for order in orders], _TRIALS, axis=0)
         trials = neighbours(keys, np.repeat(places, _TRIALS), self._random)
         trials[::_TRIALS] = keys[::_TRIALS]
-        tried = self._sequencer.orders(trials)
+        tried = self._generator.orders(trials)
         scores, places = self._score(tried)
         luck = temperature * self._random.gumbel(size=len(scores))
         chosen = (scores - luck).reshape(_CHAINS, _TRIALS).argmin(axis=1) + _TRIALS * np.arange(_CHAINS)
@@ -69,7 +69,7 @@ class Annealer:
 
     def _score(self, orders: Ints) -> tuple[Floats, Ints]:
         """Each order's score, and how many of its places hold the jobs done before the last reconnection."""
-        restored, _ = self._sequencer.run(orders)
+        restored, _ = self._generator.run(orders)
         waits = self._service.waits(restored)
         last = waits[self._service.weight > 0].max(axis=0) + 1
         early = np.take_along_axis(restored.T, orders, axis=1) <= last[:, None]

@@ -14,7 +14,7 @@ from fairmend.runtime.evaluation.states import StateTable
 _MOST_ROUNDS = 60
 
 
-def with_relief(table: StateTable, first: Sequence[int], clock: Clock) -> list[int]:
+def order_by_prices(table: StateTable, first: Sequence[int], clock: Clock) -> list[int]:
     """An order of all the jobs that begins with `first`."""
     jobs, order = table.problem.jobs, list(first)
     down, work = jobs.all_down & ~sum(1 << job for job in order), floats(jobs.work)
@@ -33,7 +33,7 @@ def _worth(table: StateTable, down: State) -> Floats:
     """For each job that is down, the part of its network's flow that it might bring back."""
     problem = table.problem
     worth = np.zeros(len(problem.jobs) + 1)
-    for ledger, outage in zip(table.ledgers, table.outages([down]), strict=True):
-        gains = ledger.allocator.gains(outage, ledger.undamaged)
-        np.add.at(worth, problem.gates(ledger.allocator.network), gains / (ledger.undamaged.sum() or 1.0))
+    for cache, outage in zip(table.caches, table.outages([down]), strict=True):
+        gains = cache.allocator.gains(outage, cache.undamaged)
+        np.add.at(worth, problem.gates(cache.allocator.network), gains / (cache.undamaged.sum() or 1.0))
     return np.where(problem.down([down])[0], worth[:-1], 0.0)

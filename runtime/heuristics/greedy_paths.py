@@ -14,14 +14,14 @@ from fairmend.compiler.arrays import Floats, Ints, Mask, floats
 from fairmend.compiler.connectivity.reach import ANY, ReachGraph
 from fairmend.compiler.network import NO_JOB
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.unserved import Service
+from fairmend.runtime.evaluation.unserved import Unserved
 
 _CHAINS = 96  # tried at each step
 _SOURCES = 8  # named sources looked from at each step
 _SUPPORT_ROUNDS = 3
 
 
-def reconnection_order(service: Service, clock: Clock, effort: Floats | None = None) -> list[int]:
+def reconnection_order(service: Unserved, clock: Clock, effort: Floats | None = None) -> list[int]:
     """The jobs that reconnect everybody, in order. `effort` stands in for their work in choosing paths."""
     graph, jobs = service.problem.contraction.graph, service.problem.jobs
     work, down = floats(jobs.work), np.ones(len(jobs), bool)

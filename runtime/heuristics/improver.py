@@ -11,22 +11,22 @@ from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.evaluation.unserved import first_tier_users, weighted
 from fairmend.runtime.heuristics.annealing import Annealer
-from fairmend.runtime.heuristics.dual_prices import with_relief
+from fairmend.runtime.heuristics.dual_prices import order_by_prices
 from fairmend.runtime.heuristics.greedy_paths import reconnection_order
 from fairmend.runtime.heuristics.incumbent import Incumbent
-from fairmend.runtime.heuristics.local_search import polish
+from fairmend.runtime.heuristics.local_search import improve_locally
 from fairmend.runtime.heuristics.priority_rules import (
     as_listed,
     largest_first,
     most_users_first,
     shortest_first,
 )
-from fairmend.runtime.heuristics.unserved_bound import milp_bound, quick_bound
-from fairmend.runtime.scheduling.schedule import Schedule, dispatch
-from fairmend.runtime.scheduling.serial import Sequencer
+from fairmend.runtime.heuristics.unserved_bound import lone_demand_bound, milp_bound
+from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
+from fairmend.runtime.scheduling.serial import SerialGenerator
 
 _ANNEALING_STEPS = 300
-_POLISHES_A_ROUND = 40
+_LOCAL_STEPS_A_ROUND = 40
 _ROUNDS_IN_VAIN = 12
 
 
@@ -43,7 +43,7 @@ class Improver:
         )
         clock.report("reconnecting people")
         order = dict.fromkeys([*reconnection_order(self._service, clock), *as_listed(self._problem)])
-        self._incumbent = Incumbent(table, self._service, dispatch(self._problem.jobs, list(order)))
+        self._incumbent = Incumbent(table, self._service, parallel_schedule(self._problem.jobs, list(order)))
         self._rivals: list[Schedule] = []
         self._settled = False
         self.unserved = 0
@@ -61,13 +61,13 @@ class Improver:
             largest_first(problem),
             most_users_first(problem, clock),
         )
-        self._rivals = [dispatch(problem.jobs, order) for order in orders]
+        self._rivals = [parallel_schedule(problem.jobs, order) for order in orders]
         if candidate and not (self._fair_first and self._leaves_more(candidate)):
             self._replace(candidate)
         if self._fair_first or not candidate:
             for schedule in self._rivals:
                 self._incumbent.offer_by_paths(schedule)
-        self.unserved = quick_bound(self._service) if self._fair_first else 0
+        self.unserved = lone_demand_bound(self._service) if self._fair_first else 0
 
     def anneal(self, clock: Clock, steps: int = _ANNEALING_STEPS) -> bool:
         if not self._fair_first or self._incumbent.score <= self.unserved:
@@ -103,27 +103,29 @@ class Improver:
         while in_vain < _ROUNDS_IN_VAIN:
             gains = [self.anneal(clock.share(0.5), 2 * _ANNEALING_STEPS)]
             clock.report("evening out the flows" if self._fair_first else "raising the total flow")
-            for _ in range(_POLISHES_A_ROUND):
+            for _ in range(_LOCAL_STEPS_A_ROUND):
                 clock.check()
-                gains.append(polish(self._incumbent, self._sequencer, self._service, self._random, clock))
+                gains.append(
+                    improve_locally(self._incumbent, self._generator, self._service, self._random, clock)
+                )
             in_vain = 0 if any(gains) else in_vain + 1
 
     def _try(self, first: list[int]) -> bool:
         """Offer the schedule that begins with these jobs and goes on as the incumbent does."""
         order = list(dict.fromkeys([*first, *self.schedule.order]))
-        return self._incumbent.offer_by_paths(self._sequencer.schedule(order))
+        return self._incumbent.offer_by_paths(self._generator.schedule(order))
 
     def _order_the_rest(self, clock: Clock) -> None:
         """Paths say nothing about the jobs that only add capacity, so let prices order those."""
         clock.report("ordering the other repairs")
         first = self._annealer.needed(self.schedule.order) if self._fair_first else []
-        relieved = self._sequencer.schedule(with_relief(self._table, first, clock))
+        priced = self._generator.schedule(order_by_prices(self._table, first, clock))
         states = self.schedule.periods(self._problem.scenario.horizon)
         invested = 2 * sum(map(self._table.is_proved, states)) > len(states)
-        if invested or clock.expired() or (self._fair_first and self._leaves_more(relieved)):
-            self._rivals.append(relieved)
+        if invested or clock.expired() or (self._fair_first and self._leaves_more(priced)):
+            self._rivals.append(priced)
         else:
-            self._replace(relieved)
+            self._replace(priced)
 
     def _leaves_more(self, schedule: Schedule) -> bool:
         return self._service.score(schedule.restored) > self._incumbent.score
@@ -138,9 +140,9 @@ class Improver:
         return np.random.default_rng(self._seed % 2**64)
 
     @cached_property
-    def _sequencer(self) -> Sequencer:
+    def _generator(self) -> SerialGenerator:
         jobs = self._problem.jobs
-        return Sequencer(jobs, range(len(jobs)), self._service.period_type)
+        return SerialGenerator(jobs, range(len(jobs)), self._service.period_type)
 
     @cached_property
     def _annealer(self) -> Annealer:

@@ -8,12 +8,12 @@ from itertools import product
 from fairmend.compiler.jobs import State
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.evaluation.unserved import Service
+from fairmend.runtime.evaluation.unserved import Unserved
 from fairmend.runtime.scheduling.schedule import Schedule
 
 
 class Incumbent:
-    def __init__(self, table: StateTable, service: Service, schedule: Schedule) -> None:
+    def __init__(self, table: StateTable, service: Unserved, schedule: Schedule) -> None:
         self._table, self._service = table, service
         self.paths_decide = not table.problem.scenario.objective.total_first
         self._take(schedule)
@@ -42,7 +42,7 @@ class Incumbent:
         def hopeful() -> bool:
             return table.rank(table.summed(theirs))[:-1] < to_beat
 
-        table.glance(theirs, clock)
+        table.quick_bound(theirs, clock)
         for by_lp, state in product((False, True), theirs):
             if not hopeful():
                 return False
@@ -50,7 +50,7 @@ class Incumbent:
             if by_lp:
                 table.prove(state, clock)
             else:
-                table.sharpen([state])
+                table.refine([state])
         return hopeful()
 
     def _take(self, schedule: Schedule) -> bool:

@@ -9,10 +9,10 @@ import numpy as np
 
 from fairmend.backends.contract import Backend
 from fairmend.compiler.arrays import Ints, floats, ints
-from fairmend.compiler.formulations.unserved import service_model
+from fairmend.compiler.formulations.unserved import unserved_model
 from fairmend.dsl.errors import FairmendError
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.unserved import Service
+from fairmend.runtime.evaluation.unserved import Unserved
 from fairmend.runtime.heuristics.greedy_paths import least_work
 from fairmend.runtime.scheduling.schedule import Schedule
 
@@ -20,41 +20,41 @@ _SOLVER_SLACK = 1e-6  # the part of its objective by which a MILP's bound may be
 
 
 @dataclass(frozen=True, slots=True)
-class ServiceBound:
+class UnservedBound:
     unserved: int
     order: list[int] | None = None  # what the model would do, if it found anything
 
 
-def quick_bound(service: Service) -> int:
+def lone_demand_bound(service: Unserved) -> int:
     """What is left even if each demand is reconnected as early as it could be if it were the only one."""
     waits = np.clip(_earliest(service), 1, service.end) - 1
     return sum(int(users) * wait for users, wait in zip(service.weight.tolist(), waits.tolist(), strict=True))
 
 
-def milp_bound(service: Service, known: Schedule, backend: Backend, clock: Clock) -> ServiceBound:
+def milp_bound(service: Unserved, known: Schedule, backend: Backend, clock: Clock) -> UnservedBound:
     """`known` is a good schedule, which tells how far ahead it is worth looking."""
     problem = service.problem
     waits = service.waits(np.array(known.restored, service.period_type)[:, None])[service.weight > 0]
     last = min(int(waits.max(initial=0)) * 5 // 4 + 1, service.end - 1)
     if last < 1 or clock.expired():
-        return ServiceBound(0)
+        return UnservedBound(0)
     unit = float(service.weight.max())
-    built = service_model(
+    built = unserved_model(
         problem.contraction.graph, problem.jobs, service.weight / unit, _earliest(service), last
     )
     try:
         solution = backend(built.model).solve(seconds=clock.left, cancelled=clock.expired)
     except FairmendError:  # a solver that takes no integers costs this bound, not the plan
-        return ServiceBound(0)
+        return UnservedBound(0)
     bound = (built.offset * (1 - _SOLVER_SLACK) + solution.bound) * unit
     unserved = math.ceil(bound) if bound > 0 else 0
     if solution.values is None:
-        return ServiceBound(unserved)
+        return UnservedBound(unserved)
     periods_done = solution.values[built.done].round().sum(axis=0)
-    return ServiceBound(unserved, np.argsort(-periods_done, kind="stable").tolist())
+    return UnservedBound(unserved, np.argsort(-periods_done, kind="stable").tolist())
 
 
-def _earliest(service: Service) -> Ints:
+def _earliest(service: Unserved) -> Ints:
     """For each pair a period before which it has no path: its jobs must each end, and add up to some work."""
     graph, jobs = service.problem.contraction.graph, service.problem.jobs
     alone = graph.timeline(ints(jobs.earliest_end)[:, None])[1][:, 0]

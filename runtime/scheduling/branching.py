@@ -2,7 +2,7 @@
 
 Some best schedule starts every job in period 1, at a release or when another job ends. And in it a member
 stands idle only if no job is left for them, or if one of theirs cannot start yet: otherwise starting a job
-sooner would do no harm. So these are the only moves made.
+sooner would do no harm. So these are the only branches.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ Taken = tuple[tuple[int, int], ...]
 """(job, crew) for each job that starts."""
 
 
-class Moment(NamedTuple):
+class DecisionPoint(NamedTuple):
     """The start of a period, before the free members choose."""
 
     period: int
@@ -26,7 +26,7 @@ class Moment(NamedTuple):
     running: tuple[tuple[int, int, int], ...]  # (job, crew, periods left), in order
 
 
-class Moves:
+class Branching:
     def __init__(self, jobs: Jobs, horizon: int | None) -> None:
         self._jobs = jobs
         self.horizon = horizon if horizon is not None and horizon < jobs.latest_end - 1 else None
@@ -37,38 +37,38 @@ class Moves:
         self._last_release = max(jobs.release, default=1)
         self._by_work = sorted(range(len(jobs)), key=jobs.work.__getitem__)
 
-    def first(self) -> Moment:
-        return Moment(1, self._jobs.all_down, self._jobs.all_down, ())
+    def first(self) -> DecisionPoint:
+        return DecisionPoint(1, self._jobs.all_down, self._jobs.all_down, ())
 
-    def identity(self, moment: Moment) -> Hashable:
-        """Moments with the same identity have the same future. The period counts while it can matter."""
-        period = moment.period if self.horizon else min(moment.period, self._last_release)
-        return period, moment.down, *((job, self._kind[crew], left) for job, crew, left in moment.running)
+    def identity(self, point: DecisionPoint) -> Hashable:
+        """Points with the same identity have the same future. The period counts while it can matter."""
+        period = point.period if self.horizon else min(point.period, self._last_release)
+        return period, point.down, *((job, self._kind[crew], left) for job, crew, left in point.running)
 
     def judged(self, period: int, periods: int) -> int:
         """How many of these periods, from `period` on, lie within the horizon."""
         return periods if self.horizon is None else max(min(periods, self.horizon + 1 - period), 0)
 
-    def steady_for(self, moment: Moment) -> int:
+    def steady_for(self, point: DecisionPoint) -> int:
         """The state lasts at least this many periods."""
-        shortest = next((self._jobs.work[job] for job in self._by_work if moment.waiting >> job & 1), None)
-        lefts = [left for _, _, left in moment.running]
+        shortest = next((self._jobs.work[job] for job in self._by_work if point.waiting >> job & 1), None)
+        lefts = [left for _, _, left in point.running]
         return min(lefts if shortest is None else [*lefts, shortest], default=1)
 
-    def __call__(self, moment: Moment) -> Iterator[tuple[Taken, Moment]]:
-        jobs, waiting = self._jobs, members_of(moment.waiting)
-        releases = [jobs.release[job] - moment.period for job in waiting if jobs.release[job] > moment.period]
+    def __call__(self, point: DecisionPoint) -> Iterator[tuple[Taken, DecisionPoint]]:
+        jobs, waiting = self._jobs, members_of(point.waiting)
+        releases = [jobs.release[job] - point.period for job in waiting if jobs.release[job] > point.period]
         ready = sum(
-            1 << j for j in waiting if jobs.release[j] <= moment.period and not self._after[j] & moment.down
+            1 << j for j in waiting if jobs.release[j] <= point.period and not self._after[j] & point.down
         )
         free = list(jobs.crew_size)
-        for _, crew, _ in moment.running:
+        for _, crew, _ in point.running:
             free[crew] -= 1
-        patient = [bool(may & moment.waiting & ~ready) for may in self._may]
+        patient = [bool(may & point.waiting & ~ready) for may in self._may]
         for taken in self._choices(0, ready, 0, free, patient):
-            running = [*moment.running, *((job, crew, jobs.work[job]) for job, crew in taken)]
+            running = [*point.running, *((job, crew, jobs.work[job]) for job, crew in taken)]
             if running or releases:
-                yield taken, _advance(moment, running, min([*(left for _, _, left in running), *releases]))
+                yield taken, _advance(point, running, min([*(left for _, _, left in running), *releases]))
 
     def _choices(
         self, crew: int, ready: State, owed: State, free: list[int], patient: list[bool]
@@ -90,7 +90,9 @@ class Moves:
                         yield *((job, crew) for job in some), *others
 
 
-def _advance(moment: Moment, running: list[tuple[int, int, int]], periods: int) -> Moment:
-    waiting = moment.waiting & ~sum(1 << job for job, _, _ in running)
+def _advance(point: DecisionPoint, running: list[tuple[int, int, int]], periods: int) -> DecisionPoint:
+    waiting = point.waiting & ~sum(1 << job for job, _, _ in running)
     still = tuple(sorted((job, crew, left - periods) for job, crew, left in running if left > periods))
-    return Moment(moment.period + periods, waiting | sum(1 << job for job, _, _ in still), waiting, still)
+    return DecisionPoint(
+        point.period + periods, waiting | sum(1 << job for job, _, _ in still), waiting, still
+    )

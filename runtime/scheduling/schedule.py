@@ -13,7 +13,7 @@ Starts = Mapping[int, tuple[int, int]]
 
 
 @dataclass(frozen=True, slots=True)
-class Spell:
+class Interval:
     """The periods `first` to `last`, in all of which the same jobs are down."""
 
     first: int
@@ -38,21 +38,21 @@ class Schedule:
     def order(self) -> list[int]:
         return sorted(range(len(self.start)), key=lambda j: (self.start[j], self.crew[j], self.member[j]))
 
-    def spells(self, horizon: int | None) -> list[Spell]:
+    def intervals(self, horizon: int | None) -> list[Interval]:
         """The listed periods: up to the horizon, or else to the first with everything back."""
         end = horizon or max(self.restored, default=1)
-        spells, first, state = [], 1, (1 << len(self.restored)) - 1
+        intervals, first, state = [], 1, (1 << len(self.restored)) - 1
         for restored, job in sorted((period, job) for job, period in enumerate(self.restored)):
             if restored > end:
                 break
             if restored > first:
-                spells.append(Spell(first, restored - 1, state))
+                intervals.append(Interval(first, restored - 1, state))
             first, state = restored, state & ~(1 << job)
-        return [*spells, Spell(first, end, state)]
+        return [*intervals, Interval(first, end, state)]
 
     def periods(self, horizon: int | None) -> Counter[State]:
         """The listed periods that each state lasts, in order of time."""
-        return Counter({spell.state: spell.periods for spell in self.spells(horizon)})
+        return Counter({interval.state: interval.periods for interval in self.intervals(horizon)})
 
 
 def staffed(jobs: Jobs, starts: Starts) -> Schedule:
@@ -71,7 +71,9 @@ def staffed(jobs: Jobs, starts: Starts) -> Schedule:
     )
 
 
-def dispatch(jobs: Jobs, order: Sequence[int], begun: Starts | None = None, period: int = 1) -> Schedule:
+def parallel_schedule(
+    jobs: Jobs, order: Sequence[int], begun: Starts | None = None, period: int = 1
+) -> Schedule:
     """From `period` on, whoever is free takes the first job in `order` that they may start."""
     starts = dict(begun or {})
     restored = {job: start + jobs.work[job] for job, (start, _) in starts.items()}

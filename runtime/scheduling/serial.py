@@ -16,7 +16,7 @@ from fairmend.compiler.jobs import Jobs
 from fairmend.runtime.scheduling.schedule import Schedule, staffed
 
 
-class Sequencer:
+class SerialGenerator:
     """Gives each job in turn to the member who can start it soonest. It knows `some` of the jobs only."""
 
     def __init__(self, jobs: Jobs, some: Sequence[int], period_type: type[np.signedinteger]) -> None:

@@ -13,55 +13,55 @@ from fairmend.compiler.arrays import Floats, floats
 from fairmend.compiler.network import NO_JOB
 from fairmend.compiler.problem import Problem
 from fairmend.runtime.allocation.cuts import finite
-from fairmend.runtime.evaluation.cache import Ledger
+from fairmend.runtime.evaluation.cache import NetworkCache
 from fairmend.runtime.evaluation.levels import NOTHING
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.evaluation.unserved import first_tier_users
-from fairmend.runtime.scheduling.branching import Moment, Moves
-from fairmend.runtime.search.subset_dp import Lattice, fits, subset_sums
+from fairmend.runtime.scheduling.branching import Branching, DecisionPoint
+from fairmend.runtime.search.subset_dp import SubsetDp, fits, subset_sums
 
-_ROWS = 8  # the rows of prices tried for each batch of moments
+_ROWS = 8  # the rows of prices tried for each batch of decision points
 _STEPS = 24  # the periods ahead that are looked at one by one
-_MOMENTS_AT_ONCE = 32
+_POINTS_AT_ONCE = 32
 _STATES_AT_ONCE = 1 << 14
 _MOST_SWEPT = 4e8  # states × arcs × sources
 
 
-class Outlook(Protocol):
+class CostToGo(Protocol):
     def refresh(self) -> None:
         """Take in what LPs have found since the last time."""
         ...
 
-    def after_steady(self, moments: Sequence[Moment]) -> list[Loss]:
-        """The loss to come for each moment, beyond the periods for which its state is sure to last."""
+    def after_steady(self, points: Sequence[DecisionPoint]) -> list[Loss]:
+        """The loss to come from each point, beyond the periods for which its state is sure to last."""
         ...
 
 
-def total_outlook(table: StateTable, moves: Moves) -> Outlook:
+def total_cost_to_go(table: StateTable, branching: Branching) -> CostToGo:
     jobs = table.problem.jobs
     return (
-        _TotalByLattice(table, moves)
-        if fits(jobs, moves, range(len(jobs)))
-        else _TotalByKnapsack(table, moves)
+        _TotalBySubsets(table, branching)
+        if fits(jobs, branching, range(len(jobs)))
+        else _TotalByKnapsack(table, branching)
     )
 
 
-def service_outlook(table: StateTable, moves: Moves) -> Outlook | None:
-    """An outlook on who is left with nothing, if few enough jobs decide it."""
+def unserved_cost_to_go(table: StateTable, branching: Branching) -> CostToGo | None:
+    """A bound on who is left with nothing, if few enough jobs decide it."""
     graph = table.problem.contraction.graph
     cutting = graph.cutting_jobs.tolist()
-    if not fits(table.problem.jobs, moves, cutting):
+    if not fits(table.problem.jobs, branching, cutting):
         return None
     users = sum(sum(network.demands.users.tolist()) for network in table.problem.networks)
     if users * table.problem.jobs.latest_end >= 2**53:  # past what floats count exactly
         return None
     swept = 2 ** len(cutting) * len(graph.tail) * len(np.unique(graph.source))
-    return _UnservedByLattice(table, moves, cutting) if 0 < swept <= _MOST_SWEPT else None
+    return _UnservedBySubsets(table, branching, cutting) if 0 < swept <= _MOST_SWEPT else None
 
 
-class _UnservedByLattice:
-    def __init__(self, table: StateTable, moves: Moves, cutting: list[int]) -> None:
+class _UnservedBySubsets:
+    def __init__(self, table: StateTable, branching: Branching, cutting: list[int]) -> None:
         problem, service = table.problem, first_tier_users(table.problem)
         cut_off = []
         for first in range(0, 1 << len(cutting), _STATES_AT_ONCE):
@@ -69,64 +69,64 @@ class _UnservedByLattice:
             down = np.zeros((len(problem.jobs), len(states)), bool)
             down[cutting] = states >> np.arange(len(cutting), dtype=np.int32)[:, None] & 1
             cut_off.append(service.cut_off(down))
-        self._lattice = Lattice(problem.jobs, moves, cutting)
-        self._lattice.solve(np.concatenate(cut_off))
+        self._dp = SubsetDp(problem.jobs, branching, cutting)
+        self._dp.solve(np.concatenate(cut_off))
         # Below the lowest level of the undamaged network, later periods can only add users.
-        self._known_to = min(ledger.lowest_level for ledger in table.ledgers) - 1
+        self._known_to = min(cache.lowest_level for cache in table.caches) - 1
 
     def refresh(self) -> None:
         """Paths need no LP."""
 
-    def after_steady(self, moments: Sequence[Moment]) -> list[Loss]:
-        unserved = self._lattice.after_steady(moments).tolist()
+    def after_steady(self, points: Sequence[DecisionPoint]) -> list[Loss]:
+        unserved = self._dp.after_steady(points).tolist()
         return [Loss(counts=((NOTHING, int(n)),), known_to=self._known_to) if n else ZERO for n in unserved]
 
 
-class _TotalByLattice:
-    def __init__(self, table: StateTable, moves: Moves) -> None:
+class _TotalBySubsets:
+    def __init__(self, table: StateTable, branching: Branching) -> None:
         jobs = table.problem.jobs
-        self._table, self._lattice = table, Lattice(jobs, moves, range(len(jobs)))
-        self._losses = [np.zeros(1 << len(jobs)) for _ in table.ledgers]
+        self._table, self._dp = table, SubsetDp(jobs, branching, range(len(jobs)))
+        self._losses = [np.zeros(1 << len(jobs)) for _ in table.caches]
         self._seen: set[tuple[int, float, bytes]] = set()
 
     def refresh(self) -> None:
-        for i, (ledger, loss) in enumerate(zip(self._table.ledgers, self._losses, strict=True)):
-            terms = _terms(self._table.problem, ledger)
+        for i, (cache, loss) in enumerate(zip(self._table.caches, self._losses, strict=True)):
+            terms = _terms(self._table.problem, cache)
             for base, gain in zip(terms.base.tolist(), terms.gain, strict=True):
                 if (i, base, gain.tobytes()) not in self._seen:
                     self._seen.add((i, base, gain.tobytes()))
                     np.maximum(loss, subset_sums(gain, base), out=loss)
             loss[loss <= terms.rounding] = 0.0
         if self._losses:
-            self._lattice.solve(np.sum(self._losses, axis=0))
+            self._dp.solve(np.sum(self._losses, axis=0))
 
-    def after_steady(self, moments: Sequence[Moment]) -> list[Loss]:
-        return _total_only(self._lattice.after_steady(moments))
+    def after_steady(self, points: Sequence[DecisionPoint]) -> list[Loss]:
+        return _total_only(self._dp.after_steady(points))
 
 
 class _TotalByKnapsack:
     """By each period the crews can finish only so much work: at best, the jobs that gain most for theirs."""
 
-    def __init__(self, table: StateTable, moves: Moves) -> None:
-        self._table, self._moves, jobs = table, moves, table.problem.jobs
+    def __init__(self, table: StateTable, branching: Branching) -> None:
+        self._table, self._branching, jobs = table, branching, table.problem.jobs
         self._work, self._members = floats(jobs.work), sum(jobs.crew_size)
         self._edges = _edges(-(-sum(jobs.work) // max(self._members, 1)))
         self._terms: list[_Terms] = []
 
     def refresh(self) -> None:
-        self._terms = [_terms(self._table.problem, ledger) for ledger in self._table.ledgers]
+        self._terms = [_terms(self._table.problem, cache) for cache in self._table.caches]
 
-    def after_steady(self, moments: Sequence[Moment]) -> list[Loss]:
-        batches = (moments[i : i + _MOMENTS_AT_ONCE] for i in range(0, len(moments), _MOMENTS_AT_ONCE))
+    def after_steady(self, points: Sequence[DecisionPoint]) -> list[Loss]:
+        batches = (points[i : i + _POINTS_AT_ONCE] for i in range(0, len(points), _POINTS_AT_ONCE))
         return [loss for some in batches for loss in _total_only(self._losses(some))]
 
-    def _losses(self, moments: Sequence[Moment]) -> Floats:
-        waiting = self._table.problem.down([m.waiting for m in moments])  # the running count as done
-        edges = floats(map(self._moves.steady_for, moments))[:, None] + self._edges
-        left = floats((self._moves.horizon or np.inf) + 1 - moment.period for moment in moments)
+    def _losses(self, points: Sequence[DecisionPoint]) -> Floats:
+        waiting = self._table.problem.down([m.waiting for m in points])  # the running count as done
+        edges = floats(map(self._branching.steady_for, points))[:, None] + self._edges
+        left = floats((self._branching.horizon or np.inf) + 1 - point.period for point in points)
         periods = np.diff(np.minimum(edges, left[:, None]), axis=1)
         budget = (edges[:, 1:] - 1) * self._members  # a run of periods loses at least what its last one does
-        total = np.zeros(len(moments))
+        total = np.zeros(len(points))
         for terms in self._terms:
             now = terms.base + waiting @ terms.gain.T
             rows = np.argsort(-now.max(axis=0), kind="stable")[:_ROWS]
@@ -160,11 +160,11 @@ class _Terms:
     rounding: float
 
 
-def _terms(problem: Problem, ledger: Ledger) -> _Terms:
-    allocator, network = ledger.allocator, ledger.allocator.network
-    limits, whole = network.limits, float(ledger.undamaged.sum())
-    capacity = np.minimum(finite(limits.capacity), allocator.amount.sum())  # no flow can use more
-    lost = capacity - np.where(limits.job == NO_JOB, 0.0, np.minimum(limits.damaged, capacity))
+def _terms(problem: Problem, cache: NetworkCache) -> _Terms:
+    allocator, network = cache.allocator, cache.allocator.network
+    capacities, whole = network.capacities, float(cache.undamaged.sum())
+    capacity = np.minimum(finite(capacities.undamaged), allocator.amount.sum())  # no flow can use more
+    lost = capacity - np.where(capacities.job == NO_JOB, 0.0, np.minimum(capacities.damaged, capacity))
     gain = np.zeros((len(problem.jobs) + 1, len(allocator.prices)))
     np.add.at(gain, problem.gates(network), (allocator.prices * lost).T)
     base = whole - allocator.prices @ capacity - allocator.unpriced

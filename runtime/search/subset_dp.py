@@ -8,14 +8,14 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, floats, ints
 from fairmend.compiler.jobs import Jobs
-from fairmend.runtime.scheduling.branching import Moment, Moves
+from fairmend.runtime.scheduling.branching import Branching, DecisionPoint
 
 _MOST_JOBS = 22
 
 
-def fits(jobs: Jobs, moves: Moves, some: Sequence[int]) -> bool:
+def fits(jobs: Jobs, branching: Branching, some: Sequence[int]) -> bool:
     """Where the horizon cuts in, the state must tell the period: every job counts and nobody waits."""
-    timed = moves.horizon is None or (len(some) == len(jobs) and max(jobs.release) == 1)
+    timed = branching.horizon is None or (len(some) == len(jobs) and max(jobs.release) == 1)
     return sum(jobs.crew_size) == 1 and len(some) <= _MOST_JOBS and timed
 
 
@@ -27,16 +27,16 @@ def subset_sums(values: Floats, start: float = 0.0) -> Floats:
     return sums
 
 
-class Lattice:
+class SubsetDp:
     """The states of `some` jobs. Leaving out the others, and `after` and `from`, only lowers the bound."""
 
-    def __init__(self, jobs: Jobs, moves: Moves, some: Sequence[int]) -> None:
-        self._moves, self._some, self._work = moves, some, floats(jobs.work[job] for job in some)
+    def __init__(self, jobs: Jobs, branching: Branching, some: Sequence[int]) -> None:
+        self._branching, self._some, self._work = branching, some, floats(jobs.work[job] for job in some)
         sizes = np.bitwise_count(np.arange(1 << len(some)))
         self._layers = [np.flatnonzero(sizes == size) for size in range(1, len(some) + 1)]
         self._periods_left = None
-        if moves.horizon is not None:
-            self._periods_left = np.maximum(subset_sums(self._work, moves.horizon - self._work.sum()), 0)
+        if branching.horizon is not None:
+            self._periods_left = np.maximum(subset_sums(self._work, branching.horizon - self._work.sum()), 0)
         self._loss = self._to_come = np.zeros(len(sizes))
 
     def solve(self, loss: Floats) -> None:
@@ -52,12 +52,12 @@ class Lattice:
             to_come[layer] = least
         self._loss, self._to_come = loss, to_come
 
-    def after_steady(self, moments: Sequence[Moment]) -> Floats:
+    def after_steady(self, points: Sequence[DecisionPoint]) -> Floats:
         """The loss to come beyond the periods for which each state is sure to last."""
         states = ints(
-            sum((m.waiting >> job & 1) << bit for bit, job in enumerate(self._some)) for m in moments
+            sum((m.waiting >> job & 1) << bit for bit, job in enumerate(self._some)) for m in points
         )
-        steady = floats(self._moves.judged(m.period, self._moves.steady_for(m)) for m in moments)
+        steady = floats(self._branching.judged(m.period, self._branching.steady_for(m)) for m in points)
         return np.maximum(self._to_come[states] - steady * self._loss[states], 0.0)
 
 

@@ -29,7 +29,7 @@ disruption { pipe remaining 25%; open remaining 10%; a remaining 50%; fibre; c }
 def capacities(problem, state):
     network = problem.networks[0]
     capacity = problem.outages([state])[0].capacity[0] * network.unit
-    return list(zip(network.limits.element, capacity.tolist(), strict=True))
+    return list(zip(network.capacities.element, capacity.tolist(), strict=True))
 
 
 def test_each_kind_of_link_has_its_capacity_rows():
@@ -49,8 +49,8 @@ def test_damage_leaves_the_remaining_part_and_a_dead_node_takes_its_links():
 def test_numbers_are_scaled_to_about_one_and_come_back_exactly(size):
     text = f"network n {{ node a, b; link a -> b capacity {size} }}\ndemands n {{ x: a -> b }}"
     network = compile_scenario(parse(text)).networks[0]
-    assert 1 <= network.limits.capacity[0] < 2
-    assert network.named(network.limits.capacity) == {"x": size}
+    assert 1 <= network.capacities.undamaged[0] < 2
+    assert network.named(network.capacities.undamaged) == {"x": size}
 
 
 def test_a_capacity_that_can_never_fill_does_not_set_the_scale():

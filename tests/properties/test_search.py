@@ -45,9 +45,9 @@ def test_so_it_is_by_the_ways_that_only_large_networks_take(threshold, monkeypat
 
 def test_related_scenarios_get_related_plans():
     def check(scenario):
-        planner = cache(solve)
+        portfolio = cache(solve)
         for relation in RELATIONS:
-            relation(planner, scenario)
+            relation(portfolio, scenario)
 
     assert_always(check, scenarios(max_nodes=6, max_demands=6, max_jobs=4), 15)
 

@@ -30,7 +30,9 @@ def test_a_trace_of_flow_is_nothing(path, paths_from, monkeypatch):
 def test_a_damaged_state_that_looks_better_than_the_undamaged_network_voids_the_proof(monkeypatch):
     def blurred(allocator, outage, *rest):
         flows = exact(allocator, outage, *rest)
-        return flows + np.array([1e-6, 0]) * (outage.capacity[0] != allocator.network.limits.capacity).any()
+        return (
+            flows + np.array([1e-6, 0]) * (outage.capacity[0] != allocator.network.capacities.undamaged).any()
+        )
 
     exact = Allocator.exact
     monkeypatch.setattr(Allocator, "exact", blurred)

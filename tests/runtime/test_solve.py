@@ -15,9 +15,9 @@ from fairmend.runtime.evaluation.unserved import all_users
 from fairmend.runtime.heuristics import improver
 from fairmend.runtime.heuristics.annealing import Annealer
 from fairmend.runtime.heuristics.greedy_paths import reconnection_order
-from fairmend.runtime.heuristics.unserved_bound import milp_bound, quick_bound
+from fairmend.runtime.heuristics.unserved_bound import lone_demand_bound, milp_bound
 from fairmend.runtime.options import Options
-from fairmend.runtime.scheduling.schedule import dispatch
+from fairmend.runtime.scheduling.schedule import parallel_schedule
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load, parse
 
@@ -83,8 +83,11 @@ def test_annealing_mends_a_short_sighted_order():
 
 def test_the_bounds_on_the_wait():
     service = all_users(compile_scenario(parse(VALLEY)))
-    assert quick_bound(service) == 2 * 10 + 1
-    assert milp_bound(service, dispatch(service.problem.jobs, [0, 1, 2]), HighsSolver, Clock()).unserved == 23
+    assert lone_demand_bound(service) == 2 * 10 + 1
+    assert (
+        milp_bound(service, parallel_schedule(service.problem.jobs, [0, 1, 2]), HighsSolver, Clock()).unserved
+        == 23
+    )
 
 
 @pytest.fixture
@@ -92,7 +95,7 @@ def beyond_proof(monkeypatch):
     monkeypatch.setattr(portfolio, "FIRST_SEARCH_CELLS", 0)
     monkeypatch.setattr(portfolio, "LAST_SEARCH_CELLS", 0)
     monkeypatch.setattr(improver, "_ANNEALING_STEPS", 10)
-    monkeypatch.setattr(improver, "_POLISHES_A_ROUND", 2)
+    monkeypatch.setattr(improver, "_LOCAL_STEPS_A_ROUND", 2)
     monkeypatch.setattr(improver, "_ROUNDS_IN_VAIN", 1)
 
 

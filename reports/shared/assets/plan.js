@@ -52,7 +52,7 @@ function linkPlan(plan) {
   return plan;
 }
 
-function spellOf(demand, index) {
+function episodeOf(demand, index) {
   const { firsts, levels, reasons } = demand.story;
   const flow = levels[index] * demand.weight;
   const service = demand.full > 0 ? Math.min(flow / demand.full, 1) : Number(flow > 0 || demand.amount === 0);
@@ -63,8 +63,8 @@ function spellOf(demand, index) {
 /** The demands that a repair reconnects or lifts. */
 const helpedBy = (repair, plan) => repair.demands.flatMap(([first, last]) => plan.demands.slice(first, last + 1));
 
-const spellsOf = (demand) => demand.story.firsts.map((_, index) => spellOf(demand, index));
-const spellAt = (demand, period) => spellOf(demand, lastAtMost(demand.story.firsts, period));
+const episodesOf = (demand) => demand.story.firsts.map((_, index) => episodeOf(demand, index));
+const episodeAt = (demand, period) => episodeOf(demand, lastAtMost(demand.story.firsts, period));
 
 function repairState(repair, period) {
   return period >= repair.restored ? "restored" : period >= repair.start ? "working" : "down";
@@ -80,7 +80,7 @@ function lacksSupport(node, period) {
 function serviceAt(node, period) {
   let [users, served, unserved] = [0, 0, 0];
   for (const demand of node.demands) {
-    const { flow, service } = spellAt(demand, period);
+    const { flow, service } = episodeAt(demand, period);
     users += demand.users;
     served += demand.users * service;
     if (flow <= 0) unserved += demand.users;
@@ -88,16 +88,16 @@ function serviceAt(node, period) {
   return { users, unserved, service: served / users };
 }
 
-function describeFlow(demand, spell) {
-  if (spell.flow <= 0) return "Gets nothing.";
-  if (demand.amount === null) return `Gets ${number(spell.flow)}, against ${number(demand.full)} with nothing damaged.`;
-  return `Gets ${number(spell.flow)} of ${number(demand.amount)} (${percent(spell.service)}).`;
+function describeFlow(demand, episode) {
+  if (episode.flow <= 0) return "Gets nothing.";
+  if (demand.amount === null) return `Gets ${number(episode.flow)}, against ${number(demand.full)} with nothing damaged.`;
+  return `Gets ${number(episode.flow)} of ${number(demand.amount)} (${percent(episode.service)}).`;
 }
 
-function describeSpell(demand, spell) {
-  const { hold, text } = spell.reason;
-  if (hold === "met") return describeFlow(demand, spell);
-  return ["bottleneck", "spare", "unknown"].includes(hold) ? `${describeFlow(demand, spell)} ${text}` : text;
+function describeEpisode(demand, episode) {
+  const { hold, text } = episode.reason;
+  if (hold === "met") return describeFlow(demand, episode);
+  return ["bottleneck", "spare", "unknown"].includes(hold) ? `${describeFlow(demand, episode)} ${text}` : text;
 }
 
 function describeRepair(repair, period) {
@@ -116,7 +116,7 @@ function describePart(part, period) {
   if (lacksSupport(part, period)) lines.push("Stopped: what it depends on is out.");
   if (part.demands?.length === 1) {
     const [demand] = part.demands;
-    lines.push(`${demand.name}, ${counted(demand.users, "user")}: ${describeSpell(demand, spellAt(demand, period))}`);
+    lines.push(`${demand.name}, ${counted(demand.users, "user")}: ${describeEpisode(demand, episodeAt(demand, period))}`);
   } else if (part.demands?.length) {
     const { users, unserved, service } = serviceAt(part, period);
     const who = `${counted(part.demands.length, "demand")} end here, with ${counted(users, "user")}`;

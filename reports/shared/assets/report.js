@@ -92,7 +92,7 @@ class Report {
     const { repair, demand } = this.chosen ?? {};
     const marked = this.#previewed ? [this.#previewed.part] : [];
     if (repair) marked.push(repair.part, ...helpedBy(repair, this.plan).map(({ sink }) => sink));
-    if (demand) marked.push(demand.sink, ...(demand.source ? [demand.source] : []), ...spellAt(demand, this.period).reason.parts);
+    if (demand) marked.push(demand.sink, ...(demand.source ? [demand.source] : []), ...episodeAt(demand, this.period).reason.parts);
     for (const map of this.maps) map.show(this.period, marked);
   }
 
@@ -101,7 +101,7 @@ class Report {
     const note = one("#chosen");
     note.hidden = !this.chosen;
     if (!this.chosen) return;
-    const text = repair ? describeRepair(repair, this.period).join(" ") : describeSpell(demand, spellAt(demand, this.period));
+    const text = repair ? describeRepair(repair, this.period).join(" ") : describeEpisode(demand, episodeAt(demand, this.period));
     const clear = html("button", { type: "button", class: "quiet" }, "Clear");
     clear.onclick = () => this.#choose(null);
     note.replaceChildren(html("span", {}, html("b", {}, `${(repair ?? demand).name}: `), text), clear);
@@ -109,7 +109,7 @@ class Report {
 
   /** A click on the map chooses a part's repair, or else the worst served of its demands. */
   #pick(part) {
-    const service = (demand) => spellAt(demand, this.period).service;
+    const service = (demand) => episodeAt(demand, this.period).service;
     const [demand] = [...(part?.demands ?? [])].sort((a, b) => service(a) - service(b));
     this.chosen = part?.repair ? { repair: part.repair } : demand ? { demand } : null;
     this.#show();

@@ -36,7 +36,7 @@ function attachRepairs(section, plan, { reveal, list }) {
 function serviceStrip(demand) {
   const step = 100 / demand.periods;
   let [served, unserved] = ["", ""];
-  for (const { first, last, flow, service } of spellsOf(demand)) {
+  for (const { first, last, flow, service } of episodesOf(demand)) {
     const [left, right] = [(first - 1) * step, last * step];
     if (flow > 0) served += `M${left} 16V${Math.min(16 - 16 * service, 15)}H${right}V16Z`;
     else if (demand.amount !== 0) unserved += `M${left} 17H${right}V20H${left}Z`;
@@ -52,19 +52,19 @@ function serviceStrip(demand) {
 
 /** The row that opens under a demand, with each of its stages. */
 function storyRow(demand, reveal) {
-  const row = (spell) => {
-    const button = html("button", { type: "button", class: "link", title: "Show on the map" }, periodSpan(spell.first, spell.last));
-    button.onclick = () => reveal(demand, spell.first);
+  const row = (episode) => {
+    const button = html("button", { type: "button", class: "link", title: "Show on the map" }, periodSpan(episode.first, episode.last));
+    button.onclick = () => reveal(demand, episode.first);
     const figure = (label, text) => html("td", { class: "num", "data-label": label }, text);
-    const figures = [figure("Flow", number(spell.flow)), figure("Service", percent(spell.service))];
-    return html("tr", {}, html("th", { scope: "row", "data-label": "Period" }, button), ...figures, html("td", {}, spell.reason.text));
+    const figures = [figure("Flow", number(episode.flow)), figure("Service", percent(episode.service))];
+    return html("tr", {}, html("th", { scope: "row", "data-label": "Period" }, button), ...figures, html("td", {}, episode.reason.text));
   };
   const heads = [["Periods", ""], ["Flow", "num"], ["Service", "num"], ["Why", ""]];
   const head = html("tr", {}, ...heads.map(([text, kind]) => html("th", { scope: "col", class: kind }, text)));
   const amount = demand.amount === null ? "as much as it can get" : number(demand.amount);
   const asks = `Asks for ${amount} from ${demand.source?.name ?? "any supply"} to ${demand.sink.name}.`;
   const hint = html("span", { class: "screen-only" }, " Choose a period to see the cause on the map.");
-  const table = html("table", {}, html("thead", {}, head), html("tbody", {}, ...spellsOf(demand).map(row)));
+  const table = html("table", {}, html("thead", {}, head), html("tbody", {}, ...episodesOf(demand).map(row)));
   return html("tr", { class: "story" }, html("td", { colspan: 7 }, html("p", { class: "aside" }, asks, hint), table));
 }
 
@@ -89,7 +89,7 @@ class DemandTable {
   show(period) {
     this.#period = period;
     one("#why-period").textContent = period;
-    for (const { demand, why } of this.#shown) why.textContent = describeSpell(demand, spellAt(demand, period));
+    for (const { demand, why } of this.#shown) why.textContent = describeEpisode(demand, episodeAt(demand, period));
   }
 
   narrowTo(repair) {

@@ -29,9 +29,9 @@ def solved(text, **options):
     return fairmend.solve(fairmend.parse(text), **options)
 
 
-def spells(plan, name, network=0):
+def episodes(plan, name, network=0):
     names = [demand.name for demand in plan.scenario.networks[network].demands]
-    return explain_network(course_of(plan), network).spells(names.index(name))
+    return explain_network(course_of(plan), network).episodes(names.index(name))
 
 
 def names(elements):
@@ -44,8 +44,12 @@ def test_a_link_that_is_full_in_only_some_routings_is_no_bottleneck():
         network n { node s supply 100; node a, t
           link trunk: s -> a capacity 10; link one: a -> t capacity 10; link two: a -> t capacity 10 }
         demands n { d: any -> t amount 50 }""")
-    (spell,) = spells(plan, "d")
-    assert (spell.flow, names(spell.reason.full_links), spell.reason.spent_supplies) == (10, ["trunk"], ())
+    (episode,) = episodes(plan, "d")
+    assert (episode.flow, names(episode.reason.full_links), episode.reason.spent_supplies) == (
+        10,
+        ["trunk"],
+        (),
+    )
 
 
 def test_each_demand_gets_its_own_bottleneck():
@@ -53,7 +57,7 @@ def test_each_demand_gets_its_own_bottleneck():
         network n { node s supply 30; node a, b
           link wide: s -> a capacity 100; link thin: a -> b capacity 4 }
         demands n { far: any -> b amount 50; near: any -> a amount 50 }""")
-    far, near = (spells(plan, name)[0].reason for name in ("far", "near"))
+    far, near = (episodes(plan, name)[0].reason for name in ("far", "near"))
     assert (names(far.full_links), names(far.spent_supplies)) == (["thin"], [])
     assert (names(near.full_links), names(near.spent_supplies)) == ([], ["s"])
 
@@ -67,13 +71,17 @@ CHAIN = """
 def test_links_filled_by_the_better_off_are_not_blamed():
     # All three links are full, but `across` could take from the others on the first and the last.
     plan = solved(CHAIN)
-    found = {name: names(spells(plan, name)[0].reason.full_links) for name in ("across", "first", "last")}
+    found = {name: names(episodes(plan, name)[0].reason.full_links) for name in ("across", "first", "last")}
     assert found == {"across": ["bc"], "first": ["ab"], "last": ["cd"]}
 
 
 def test_under_maxflow_a_demand_with_a_path_and_no_flow_is_held_by_a_full_link():
-    (spell,) = spells(solved(CHAIN, objective="maxflow"), "across")
-    assert (spell.flow, spell.reason.hold, names(spell.reason.full_links)) == (0, Hold.BOTTLENECK, ["ab"])
+    (episode,) = episodes(solved(CHAIN, objective="maxflow"), "across")
+    assert (episode.flow, episode.reason.hold, names(episode.reason.full_links)) == (
+        0,
+        Hold.BOTTLENECK,
+        ["ab"],
+    )
 
 
 @pytest.mark.parametrize("source", ["a", "c"], ids=["one source", "two sources"])
@@ -83,12 +91,12 @@ def test_flows_that_leave_room_are_not_given_a_bottleneck(source):
           link ac: a <-> c capacity 99; link cb: c -> b capacity 5 }}
         demands n {{ x: a -> b; y: {source} -> b }}""")
     wasteful = replace(plan, stages=(Stage(1, 1, {"n": {"x": 2.0, "y": 3.0}}),))
-    assert [spells(wasteful, name)[0].reason.hold for name in "xy"] == [Hold.SPARE, Hold.SPARE]
+    assert [episodes(wasteful, name)[0].reason.hold for name in "xy"] == [Hold.SPARE, Hold.SPARE]
 
 
 def test_flows_that_cannot_be_routed_again_are_not_given_a_bottleneck():
     plan = replace(solved(CHAIN), stages=(Stage(1, 1, {"n": {"across": 50.0, "first": 1.0, "last": 1.0}}),))
-    assert spells(plan, "across")[0].reason.hold is Hold.UNKNOWN
+    assert episodes(plan, "across")[0].reason.hold is Hold.UNKNOWN
 
 
 @pytest.mark.filterwarnings("ignore:warning")
@@ -98,12 +106,12 @@ def test_a_cut_off_demand_waits_for_the_first_path_to_reopen():
           link sa: s -- a; link at: a -- t; link slow: s -- t }
         demands n { d: any -> t amount 5; lost: any -> island amount 1; idle: any -> t amount 0 }
         disruption e { sa; at after sa; slow work 6 after at }""")
-    assert [(s.first, s.last, s.reason.hold, names(s.reason.obstacles)) for s in spells(plan, "d")] == [
+    assert [(s.first, s.last, s.reason.hold, names(s.reason.obstacles)) for s in episodes(plan, "d")] == [
         (1, 1, Hold.BLOCKED, ["at", "sa"]),
         (2, 2, Hold.BLOCKED, ["at"]),
         (3, 9, Hold.MET, []),
     ]
-    assert [s.reason.hold for s in spells(plan, "lost") + spells(plan, "idle")] == [
+    assert [s.reason.hold for s in episodes(plan, "lost") + episodes(plan, "idle")] == [
         Hold.NO_ROUTE,
         Hold.WANTS_NOTHING,
     ]
@@ -118,7 +126,7 @@ def test_a_failed_supporter_is_named_and_a_sound_one_is_not():
         depends water.pump on power.east
         depends water.pump on power.west
         disruption storm { power.e work 2 }""")
-    short, met = spells(plan, "town")
+    short, met = episodes(plan, "town")
     (pump,) = short.reason.obstacles
     assert (short.last, short.flow, names(short.reason.spent_supplies), met.flow) == (2, 2, ["well"], 5)
     assert (pump.element.name, pump.trouble, pump.until, pump.supplies) == (
@@ -136,7 +144,7 @@ def test_a_node_is_not_back_until_it_has_support_too():
         demands n { d: any -> t amount 5 }
         depends n.t on n.relay
         disruption e { t; feed work 3 after t }""")
-    found = [(s.first, [(o.trouble, o.until) for o in s.reason.obstacles]) for s in spells(plan, "d")]
+    found = [(s.first, [(o.trouble, o.until) for o in s.reason.obstacles]) for s in episodes(plan, "d")]
     assert found == [(1, [(Trouble.DAMAGED_THEN_UNSUPPORTED, 5)]), (2, [(Trouble.UNSUPPORTED, 5)]), (5, [])]
 
 
@@ -146,7 +154,7 @@ def test_only_a_way_in_with_something_behind_it_is_missing():
           link main: s -- t capacity 10; link relief: s -- t capacity 5; link spur: t -- stub capacity 5 }
         demands n { d: any -> t amount 50 }
         disruption e { main remaining 50%; relief; spur }""")
-    reason = spells(plan, "d")[0].reason
+    reason = episodes(plan, "d")[0].reason
     assert names(reason.full_links) == ["main"]
     assert [(o.element.name, o.trouble) for o in reason.obstacles] == [
         ("main", Trouble.WEAKENED),
@@ -160,7 +168,10 @@ def test_the_bottleneck_can_move_within_a_stage():
         demands n { d: s -> t }
         disruption e { down remaining 50% }""")
     assert len(plan.stages) == 1
-    assert [(s.first, names(s.reason.full_links)) for s in spells(plan, "d")] == [(1, ["down"]), (2, ["up"])]
+    assert [(s.first, names(s.reason.full_links)) for s in episodes(plan, "d")] == [
+        (1, ["down"]),
+        (2, ["up"]),
+    ]
 
 
 def test_repairs_that_end_together_are_credited_with_their_own_demands():
@@ -214,17 +225,17 @@ def least_use(layout, flows, limit):
     return found.fun * unit / limit.capacity
 
 
-def check_reason(plan, network, demand, spell, checked):
+def check_reason(plan, network, demand, episode, checked):
     """Holds a reason against the verifier's own view of the network, and an LP of this test's."""
-    scenario, reason, period = plan.scenario, spell.reason, spell.last
+    scenario, reason, period = plan.scenario, episode.reason, episode.last
     down = {Element(r.network, r.element) for r in plan.repairs if r.restored > period}
     layout = layouts(scenario, down)[network]
     flows = next(s.flows for s in plan.stages if s.last >= period)[layout.network.name]
-    assert spell.flow == pytest.approx(flows[demand.name], rel=1e-6)
+    assert episode.flow == pytest.approx(flows[demand.name], rel=1e-6)
     assert (reason.hold in (Hold.BLOCKED, Hold.NO_ROUTE)) == (demand in layout.cut_off)
     assert reason.hold not in (Hold.SPARE, Hold.UNKNOWN)
     if reason.hold is Hold.MET:
-        assert spell.flow == pytest.approx(demand.amount, rel=1e-6)
+        assert episode.flow == pytest.approx(demand.amount, rel=1e-6)
     if reason.hold is Hold.BLOCKED and all(o.until for o in reason.obstacles):
         back = max(o.until for o in reason.obstacles)
         for when in (back - 1, back):
@@ -246,8 +257,8 @@ def check_every_reason(plan):
     for index, network in enumerate(plan.scenario.networks):
         explanation = explain_network(course, index)
         for number, demand in enumerate(network.demands):
-            for spell in explanation.spells(number):
-                check_reason(plan, index, demand, spell, checked)
+            for episode in explanation.episodes(number):
+                check_reason(plan, index, demand, episode, checked)
 
 
 @pytest.mark.parametrize("case", CASES[::2], ids=lambda case: case.stem)
@@ -270,4 +281,4 @@ def test_one_demand_is_explained_as_it_is_among_all():
     plan = solved(CHAIN + "\ndisruption e { bc; cd remaining 5% }")
     course = course_of(plan)
     for demand in range(3):
-        assert explain_demand(course, 0, demand) == explain_network(course, 0).spells(demand)
+        assert explain_demand(course, 0, demand) == explain_network(course, 0).episodes(demand)

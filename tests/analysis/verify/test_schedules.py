@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from verifying import TOWN
 
 from fairmend.analysis.verify.rules import broken_crew_rules
-from fairmend.analysis.verify.schedules import distinct_schedules, every_schedule, spells
+from fairmend.analysis.verify.schedules import distinct_schedules, every_schedule, intervals
 from fairmend.runtime.plan import Repair
 from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios
@@ -28,10 +28,10 @@ def test_a_huge_crew_costs_no_more_than_a_small_one():
     assert starts(TOWN + "crews { many: 10000 }") == [(1, 1), (1, 3), (2, 1)]
 
 
-def test_spells_end_wherever_something_comes_back():
+def test_intervals_end_wherever_something_comes_back():
     schedule = [Repair("n", "a", "crew", 1, 1, 3), Repair("n", "b", "crew", 1, 3, 9)]
     found = [
-        (first, last, sorted(name for _, name in down)) for first, last, down in spells(schedule, 2, 10**6)
+        (first, last, sorted(name for _, name in down)) for first, last, down in intervals(schedule, 2, 10**6)
     ]
     assert found == [(2, 2, ["a", "b"]), (3, 8, ["b"]), (9, 10**6, [])]
 

@@ -2,9 +2,9 @@ import numpy as np
 
 from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.heuristics.priority_rules import RULES
-from fairmend.runtime.scheduling.branching import Moves
-from fairmend.runtime.scheduling.schedule import Spell, dispatch
-from fairmend.runtime.scheduling.serial import Sequencer
+from fairmend.runtime.scheduling.branching import Branching
+from fairmend.runtime.scheduling.schedule import Interval, parallel_schedule
+from fairmend.runtime.scheduling.serial import SerialGenerator
 from fairmend.stdlib.loading import parse
 
 
@@ -25,30 +25,30 @@ def jobs(*words):
 
 
 def test_a_crew_skips_a_job_that_cannot_start_yet():
-    schedule = dispatch(jobs("x from 4; y work 2 after z; z"), [0, 1, 2])
+    schedule = parallel_schedule(jobs("x from 4; y work 2 after z; z"), [0, 1, 2])
     assert schedule.start == (4, 2, 1)
 
 
 def test_the_specialist_takes_the_job_that_both_may_do():
-    schedule = dispatch(jobs("x; y by all", "all: 1; some: 1"), [0, 1])
+    schedule = parallel_schedule(jobs("x; y by all", "all: 1; some: 1"), [0, 1])
     assert (schedule.start, schedule.crew) == ((1, 1), (1, 0))
 
 
-def test_spells_run_to_the_horizon_or_to_the_first_period_with_everything_back():
-    schedule = dispatch(jobs("x work 2; y work 2; z work 3", "team: 2"), [0, 1, 2])
+def test_intervals_run_to_the_horizon_or_to_the_first_period_with_everything_back():
+    schedule = parallel_schedule(jobs("x work 2; y work 2; z work 3", "team: 2"), [0, 1, 2])
     assert schedule.member == (0, 1, 0)
-    assert schedule.spells(None) == [Spell(1, 2, 0b111), Spell(3, 5, 0b100), Spell(6, 6, 0)]
-    assert schedule.spells(4) == [Spell(1, 2, 0b111), Spell(3, 4, 0b100)]
+    assert schedule.intervals(None) == [Interval(1, 2, 0b111), Interval(3, 5, 0b100), Interval(6, 6, 0)]
+    assert schedule.intervals(4) == [Interval(1, 2, 0b111), Interval(3, 4, 0b100)]
 
 
 def test_the_sequencer_waits_for_its_next_job_and_brings_forward_what_that_awaits():
-    schedule = Sequencer(jobs("x from 4; y work 2 after z; z"), range(3), np.int16).schedule([0, 1, 2])
+    schedule = SerialGenerator(jobs("x from 4; y work 2 after z; z"), range(3), np.int16).schedule([0, 1, 2])
     assert schedule.start == (4, 6, 5)
 
 
 def first_moves(damage, crews="team: 1"):
-    moves = Moves(jobs(damage, crews), None)
-    return sorted(taken for taken, _ in moves(moves.first()))
+    branching = Branching(jobs(damage, crews), None)
+    return sorted(taken for taken, _ in branching(branching.first()))
 
 
 def test_waiting_is_a_move_only_when_there_is_something_to_wait_for():
