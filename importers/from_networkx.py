@@ -9,8 +9,8 @@ from typing import Any
 
 from fairmend.dsl.ir import LinkKind, Scenario
 from fairmend.importers.formats.graphml import of_graph
-from fairmend.importers.log import Account, SourceError, shown
-from fairmend.importers.options import Request
+from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.options import ImportOptions
 from fairmend.importers.pipeline import build
 from fairmend.importers.tables.table import Table, plain_cell
 
@@ -48,7 +48,7 @@ def from_networkx(
             for pair, wanted in demands.items()
         ]
         dataset = replace(dataset, trips=Table.of_records("demands", records, "entry"))
-    request = Request(
+    options = ImportOptions(
         name=name,
         kind=None if kind is None else LinkKind(kind),
         capacity=_text(capacity),
@@ -60,10 +60,10 @@ def from_networkx(
         work=_text(work),
         crews=crews,
     )
-    account = Account()
-    scenario = build([dataset], request, account)
-    dropped = [f"dropped {fact}" for topic, fact in account.facts if topic == "dropped"]
-    for message in (*dropped, *account.warnings):
+    log = ImportLog()
+    scenario = build([dataset], options, log)
+    dropped = [f"dropped {fact}" for topic, fact in log.facts if topic == "dropped"]
+    for message in (*dropped, *log.warnings):
         warnings.warn(message, stacklevel=2)
     return scenario
 

@@ -1,4 +1,4 @@
-"""What an import tells its user: the account that it ends with, and the errors that stop it."""
+"""What an import tells its user: the log that it ends with, and the errors that stop it."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class SourceError(FairmendError):
 
 
 @dataclass(slots=True)
-class Account:
+class ImportLog:
     """What was read and what was done to it. A warning is something that may need another option."""
 
     facts: list[tuple[str, str]] = field(default_factory=list)

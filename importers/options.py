@@ -14,7 +14,7 @@ _UNIT_NAMES = {"metre": "m", "meter": "m", "metres": "m", "meters": "m", "foot":
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Request:
+class ImportOptions:
     """Files are paths, or `PATH:LAYER`. Numbers and conditions are expressions over a layer's fields."""
 
     files: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""An import from end to end: files in, a scenario and its account out."""
+"""An import from end to end: files in, a scenario and its log out."""
 
 from __future__ import annotations
 
@@ -14,58 +14,56 @@ from fairmend.dsl.names import quote_text
 from fairmend.dsl.validate.flows import pathless_demands
 from fairmend.dsl.validate.scenario import validate
 from fairmend.importers import limits
-from fairmend.importers.attributes import demands as service
 from fairmend.importers.attributes import links
+from fairmend.importers.attributes.demands import read_demands, read_supplies
 from fairmend.importers.attributes.locate import Locator
 from fairmend.importers.formats import registry
 from fairmend.importers.inputs import gather
-from fairmend.importers.log import Account, SourceError, count, shown, some
-from fairmend.importers.options import Request, is_none
+from fairmend.importers.log import ImportLog, SourceError, count, shown, some
+from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables.layer import WGS84, Dataset
-from fairmend.importers.topology import build as topology
 from fairmend.importers.topology import by_ends
-from fairmend.importers.topology.graph import Wiring
+from fairmend.importers.topology.build import build_topology
+from fairmend.importers.topology.graph import Topology
 
 
-def import_files(request: Request) -> tuple[Scenario, Account]:
-    account = Account()
-    datasets = [
-        dataset for file in request.files for dataset in registry.read_network(file, request, account)
-    ]
-    name = request.name or _network_name(registry.split_layer(request.files[0])[0].absolute().stem)
-    return build(datasets, replace(request, name=name), account), account
+def import_files(options: ImportOptions) -> tuple[Scenario, ImportLog]:
+    log = ImportLog()
+    datasets = [dataset for file in options.files for dataset in registry.read_network(file, options, log)]
+    name = options.name or _network_name(registry.split_layer(options.files[0])[0].absolute().stem)
+    return build(datasets, replace(options, name=name), log), log
 
 
-def build(datasets: Sequence[Dataset], request: Request, account: Account) -> Scenario:
-    inputs = gather(datasets, request, account)
-    dataset, frame, name = inputs.dataset, inputs.frame, request.name or "net"
+def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Scenario:
+    inputs = gather(datasets, options, log)
+    dataset, crs, name = inputs.dataset, inputs.crs, options.name or "net"
     if dataset.zones and (
-        request.kind not in (None, LinkKind.ONE_WAY) or not is_none(request.oneway or "none")
+        options.kind not in (None, LinkKind.ONE_WAY) or not is_none(options.oneway or "none")
     ):
         raise SourceError(
             "links must stay one-way where zones may not be passed through; drop --kind and --oneway"
         )
     _check_size(len(dataset.links) + sum(len(places.layer) for places in inputs.demands))
-    ends = by_ends.end_columns(dataset, request.ends, account)
-    wiring = topology.wire(dataset, ends, frame, request, account)
-    fabric = links.fabric(dataset, wiring, ends, inputs.hazards, frame, request, account)
-    locator = Locator(wiring, fabric.nodes, frame, account)
-    supply = service.supplies(inputs.sources, locator, request, account)
-    demands = service.demands(inputs.demands, locator, request, account)
+    ends = by_ends.end_columns(dataset, options.ends, log)
+    topology = build_topology(dataset, ends, crs, options, log)
+    named = links.name_topology(dataset, topology, ends, inputs.hazards, crs, options, log)
+    locator = Locator(topology, named.nodes, crs, log)
+    supply = read_supplies(inputs.sources, locator, options, log)
+    demands = read_demands(inputs.demands, locator, options, log)
     network = Network(
         name,
         tuple(
-            replace(node, supply=supply[node.name]) if node.name in supply else node for node in fabric.nodes
+            replace(node, supply=supply[node.name]) if node.name in supply else node for node in named.nodes
         ),
-        fabric.links,
-        tuple(replace(demand, sink=fabric.arriving.get(demand.sink, demand.sink)) for demand in demands),
-        WGS84 if frame.crs else None,
+        named.links,
+        tuple(replace(demand, sink=named.arriving.get(demand.sink, demand.sink)) for demand in demands),
+        WGS84 if crs.definition else None,
     )
-    jobs = tuple(Job(Element(name, link), work) for link, work in fabric.work.items())
-    scenario = Scenario((network,), jobs, (Crew("crew", request.crews),), title=name)
+    jobs = tuple(Job(Element(name, link), work) for link, work in named.work.items())
+    scenario = Scenario((network,), jobs, (Crew("crew", options.crews),), title=name)
     _check_size(len(network.nodes) + len(network.links) + len(network.demands) + len(jobs))
     _check_names(network)
-    _describe(network, wiring, account)
+    _describe(network, topology, log)
     _check(scenario)
     return scenario
 
@@ -76,10 +74,10 @@ def _network_name(stem: str) -> str:
     return name if re.fullmatch(r"[^\W\d]\w{0,23}", name) else "net"
 
 
-def _describe(network: Network, wiring: Wiring, account: Account) -> None:
-    sizes = np.bincount(wiring.components())
+def _describe(network: Network, topology: Topology, log: ImportLog) -> None:
+    sizes = np.bincount(topology.components())
     parallel = links.parallel(network.links)
-    account.say(
+    log.say(
         "network",
         f"{count(len(network.nodes), 'node')}, {count(len(network.links), 'link')}"
         + (f" ({parallel:,} parallel to another)" if parallel else "")
@@ -87,11 +85,11 @@ def _describe(network: Network, wiring: Wiring, account: Account) -> None:
         + (f" (the largest has {count(int(sizes.max()), 'node')})" if len(sizes) > 1 else ""),
     )
     if not network.demands:
-        account.warn("there are no demands to plan for yet; give --demands, or add a `demands` block")
+        log.warn("there are no demands to plan for yet; give --demands, or add a `demands` block")
     elif any(d.source is None for d in network.demands) and not any(node.supply for node in network.nodes):
         raise SourceError("the demands have no supply to draw on; say where flow comes from with --sources")
     elif cut_off := [shown(demand.name) for demand in pathless_demands(network)]:
-        account.warn(
+        log.warn(
             f"even with nothing damaged there is no path for {count(len(cut_off), 'demand')} "
             f"({some(cut_off)}); look for gaps between components, and for one-way links (--oneway none)"
         )

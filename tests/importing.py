@@ -19,7 +19,7 @@ ORIGIN = np.array([500_000.0, 5_000_000.0])  # on the zone's meridian, where a g
 
 class Imported(NamedTuple):
     scenario: Scenario
-    account: str
+    log: str
     text: str
 
     @property

@@ -12,7 +12,7 @@ import typer
 from fairmend.cli import shared
 
 if TYPE_CHECKING:
-    from fairmend.importers.options import Request
+    from fairmend.importers.options import ImportOptions
 
 
 class Kind(StrEnum):
@@ -94,12 +94,12 @@ def command(
     """Turn GIS exports and network files into a scenario.
 
     Reads GeoJSON, Shapefile, GeoPackage, KML, KMZ, CSV, xlsx, GMNS, GraphML, GML, SNDlib and TNTP,
-    and ends with an account of what it did.
+    and ends with a log of what it did.
     """
     from fairmend.dsl.ir import LinkKind
-    from fairmend.importers.options import Request
+    from fairmend.importers.options import ImportOptions
 
-    request = Request(
+    options = ImportOptions(
         files=tuple(files),
         name=name,
         layer=tuple(layer or ()),
@@ -130,8 +130,8 @@ def command(
         work=work,
         crews=crews,
     )
-    _check_output(output, request, force)
-    _run(request, output, _command_line(context))
+    _check_output(output, options, force)
+    _run(options, output, _command_line(context))
 
 
 def _metres(snap: str | None) -> float | None:
@@ -145,16 +145,16 @@ def _metres(snap: str | None) -> float | None:
     return metres
 
 
-def _check_output(output: Path, request: Request, force: bool) -> None:
+def _check_output(output: Path, options: ImportOptions, force: bool) -> None:
     from fairmend.files import OutputError
     from fairmend.importers.formats.registry import split_layer
 
-    shared.check_outputs([output], inputs=[split_layer(argument)[0] for argument in request.arguments])
+    shared.check_outputs([output], inputs=[split_layer(argument)[0] for argument in options.arguments])
     if output != shared.STDOUT and output.is_file() and not force:
         raise OutputError(output, "it exists already; give --force to replace it")
 
 
-def _run(request: Request, output: Path, command_line: str) -> None:
+def _run(options: ImportOptions, output: Path, command_line: str) -> None:
     from fairmend import __version__
     from fairmend.dsl import limits
     from fairmend.dsl.errors import FairmendError
@@ -163,8 +163,8 @@ def _run(request: Request, output: Path, command_line: str) -> None:
     from fairmend.importers.pipeline import import_files
 
     with shared.progress("Importing"), collector_paused():
-        scenario, account = import_files(request)
-        told = "\n".join([*account.lines(), *(f"warning: {warning}" for warning in account.warnings)])
+        scenario, log = import_files(options)
+        told = "\n".join([*log.lines(), *(f"warning: {warning}" for warning in log.warnings)])
         text = write_scenario(
             scenario, comment=f"Made by fairmend {__version__} with:\n  {command_line}\n\n{told}"
         )

@@ -11,8 +11,8 @@ from fairmend.dsl.ir import Demand
 from fairmend.importers.attributes import quantities
 from fairmend.importers.attributes.locate import Locator
 from fairmend.importers.attributes.naming import Namespace
-from fairmend.importers.log import Account, SourceError, count, shown
-from fairmend.importers.options import Request, is_none
+from fairmend.importers.log import ImportLog, SourceError, count, shown
+from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.layer import AREAS, POINTS, Layer
 from fairmend.importers.tables.table import Cell, Table, as_text, is_blank
@@ -27,29 +27,31 @@ class Places:
     bundled: bool = False  # it came with the network, so its faults must not stop the import
 
 
-def supplies(
-    sources: Sequence[Places], locator: Locator, request: Request, account: Account
+def read_supplies(
+    sources: Sequence[Places], locator: Locator, options: ImportOptions, log: ImportLog
 ) -> dict[str, float]:
     supply: dict[str, float] = defaultdict(float)
     for places in sources:
         table = places.layer.table
         nodes, how = locator.attach(places.layer, "--sources", are_nodes=places.are_nodes)
-        values, origin = _values(table, request.supply, "--supply", fields.SUPPLY)
-        kept = _kept(places, nodes, values or [math.inf] * len(table), "source", account)
+        values, origin = _values(table, options.supply, "--supply", fields.SUPPLY)
+        kept = _kept(places, nodes, values or [math.inf] * len(table), "source", log)
         for row in kept:
             supply[nodes[row] or ""] += values[row] if values else math.inf
-        account.say("sources", f"{len(kept):,} from {table.name}, {how}")
-        account.say("sources", f"supply from {origin}" if origin else "no limit on supply (--supply)")
+        log.say("sources", f"{len(kept):,} from {table.name}, {how}")
+        log.say("sources", f"supply from {origin}" if origin else "no limit on supply (--supply)")
     return dict(supply)
 
 
-def demands(wanting: Sequence[Places], locator: Locator, request: Request, account: Account) -> list[Demand]:
-    found = [demand for places in wanting for demand in _demands(places, locator, request, account)]
+def read_demands(
+    wanting: Sequence[Places], locator: Locator, options: ImportOptions, log: ImportLog
+) -> list[Demand]:
+    found = [demand for places in wanting for demand in _demands(places, locator, options, log)]
     names = Namespace().claim([demand.name for demand in found])
     return [replace(demand, name=name) for demand, name in zip(found, names, strict=True)]
 
 
-def _demands(places: Places, locator: Locator, request: Request, account: Account) -> list[Demand]:
+def _demands(places: Places, locator: Locator, options: ImportOptions, log: ImportLog) -> list[Demand]:
     places = replace(places, layer=_unpivoted(places.layer, locator))
     layer, table = places.layer, places.layer.table
     ends = (
@@ -64,21 +66,19 @@ def _demands(places: Places, locator: Locator, request: Request, account: Accoun
         how = f"from {shown(ends[0])} to {shown(ends[1])}"
     else:
         sinks, how = locator.attach(layer, "--demands", are_nodes=places.are_nodes)
-    people, users_from = _values(table, request.users, "--users", fields.USERS)
+    people, users_from = _values(table, options.users, "--users", fields.USERS)
     amounts, amount_from = _values(
-        table, request.amount, "--amount", fields.TRIP_AMOUNT if ends else fields.AMOUNT
+        table, options.amount, "--amount", fields.TRIP_AMOUNT if ends else fields.AMOUNT
     )
     users = _users(people, table)
     amounts = amounts or [float(n) for n in users]
-    tiers = _tiers(table, request.tier)
-    kept = _kept(
-        places, sinks, [a if n else 0 for a, n in zip(amounts, users, strict=True)], "demand", account
-    )
-    account.drop([table.row(r) for r in kept if origins[r] == sinks[r]], "demand", "from a node to itself")
+    tiers = _tiers(table, options.tier)
+    kept = _kept(places, sinks, [a if n else 0 for a, n in zip(amounts, users, strict=True)], "demand", log)
+    log.drop([table.row(r) for r in kept if origins[r] == sinks[r]], "demand", "from a node to itself")
     kept = [row for row in kept if origins[row] != sinks[row]]
     names = _names(table, origins, sinks, by_node=bool(ends) or "nearest" not in how)
-    account.say("demands", f"{len(kept):,} from {table.name}, {how}")
-    account.say(
+    log.say("demands", f"{len(kept):,} from {table.name}, {how}")
+    log.say(
         "demands",
         (f"amount from {amount_from}" if amount_from else "each user wants 1 (--amount)")
         + (f"; {count(sum(users[row] for row in kept), 'user')} from {users_from}" if users_from else "")
@@ -107,16 +107,16 @@ def _values(
 
 
 def _kept(
-    places: Places, nodes: Sequence[str | None], values: Sequence[float], noun: str, account: Account
+    places: Places, nodes: Sequence[str | None], values: Sequence[float], noun: str, log: ImportLog
 ) -> list[int]:
     table = places.layer.table
     rows = range(len(table))
     unplaced = [table.row(row) for row in rows if nodes[row] is None]
-    account.drop(unplaced, noun, f"of {table.name} with no place")
+    log.drop(unplaced, noun, f"of {table.name} with no place")
     if not places.are_nodes:  # most nodes neither give nor want, and they stay in the network
         nothing = [table.row(row) for row in rows if nodes[row] is not None and not values[row]]
         quantity = "supply" if noun == "source" else noun
-        account.drop(nothing, "row", f"of {table.name} with a {quantity} of 0 or none")
+        log.drop(nothing, "row", f"of {table.name} with a {quantity} of 0 or none")
     return [row for row in rows if nodes[row] is not None and values[row]]
 
 

@@ -7,8 +7,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 from fairmend.dsl.ir import LinkKind
-from fairmend.importers.log import Account, SourceError, count, shown
-from fairmend.importers.options import Request, is_none
+from fairmend.importers.log import ImportLog, SourceError, count, shown
+from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables import fields
 from fairmend.importers.tables.expressions import NO, YES
 from fairmend.importers.tables.layer import Dataset
@@ -42,13 +42,13 @@ class Strand:
 
 
 def strands(
-    dataset: Dataset, edges: Sequence[Edge], ends: fields.Pair | None, request: Request, account: Account
+    dataset: Dataset, edges: Sequence[Edge], ends: fields.Pair | None, options: ImportOptions, log: ImportLog
 ) -> list[Strand]:
     table = dataset.links.table
-    column = _column(dataset, request.oneway, account)
-    usual = request.kind or dataset.kind or _usual_kind(column, ends)
+    column = _column(dataset, options.oneway, log)
+    usual = options.kind or dataset.kind or _usual_kind(column, ends)
     if column is None:
-        account.say("used", f"each link {_MEANING[usual]} (--kind)")
+        log.say("used", f"each link {_MEANING[usual]} (--kind)")
         return [Strand(edge, usual) for edge in edges]
     two_way = LinkKind.DUPLEX if usual is LinkKind.ONE_WAY else usual
     ways = _ways(table, column)
@@ -65,12 +65,12 @@ def strands(
             result.append(Strand(_turned(edge) if turn else edge, LinkKind.ONE_WAY))
     kinds = Counter(strand.kind for strand in result)
     tally = "; ".join(f"{kinds[kind]:,} {meaning}" for kind, meaning in _MEANING.items() if kinds[kind])
-    account.say("used", f"{shown(column)} for directions: {tally}")
+    log.say("used", f"{shown(column)} for directions: {tally}")
     return result
 
 
 def paired(
-    all_strands: Sequence[Strand], traits: Sequence[Hashable], *, rows_are_directions: bool, account: Account
+    all_strands: Sequence[Strand], traits: Sequence[Hashable], *, rows_are_directions: bool, log: ImportLog
 ) -> list[int | None]:
     """For each strand that mirrors an earlier one with the same traits, the earlier one's index."""
     waiting: dict[Hashable, list[int]] = defaultdict(list)
@@ -90,7 +90,7 @@ def paired(
     if rows_are_directions:
         return earlier
     if doubled and 5 * len(doubled) > len(all_strands):
-        account.warn(
+        log.warn(
             f"{count(len(doubled), 'two-way link')} come again in the opposite direction, which doubles "
             "their capacity; if each row is one direction, give --kind one-way"
         )
@@ -105,13 +105,13 @@ def _same_course(one: Edge, other: Edge) -> bool:
     return bends[0] == bends[1][::-1]
 
 
-def _column(dataset: Dataset, option: str | None, account: Account) -> str | None:
+def _column(dataset: Dataset, option: str | None, log: ImportLog) -> str | None:
     table = dataset.links.table
     if option is not None:
         return None if is_none(option) else table.require(option, "--oneway")
     column = None if dataset.arcs else table.find(*fields.ONE_WAY)
     if column is None and not dataset.arcs and (other := table.find("direction", "dir", "dir_travel")):
-        account.warn(
+        log.warn(
             f"the field {shown(other)} was not used, since its codes differ from source to source; "
             f"if it holds yes, no and -1, or FT, TF and B, give --oneway {other}"
         )

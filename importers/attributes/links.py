@@ -1,4 +1,4 @@
-"""A wiring as the nodes, links and jobs of a scenario."""
+"""A topology as the nodes, links and jobs of a scenario."""
 
 from __future__ import annotations
 
@@ -10,17 +10,17 @@ import numpy as np
 
 from fairmend.dsl.ir import Link, LinkKind, Node, Point
 from fairmend.importers.attributes import directions, naming, quantities
-from fairmend.importers.log import Account, count
-from fairmend.importers.options import Request
+from fairmend.importers.log import ImportLog, count
+from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields
-from fairmend.importers.tables.crs import Frame
+from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Dataset, Floats, Layer
-from fairmend.importers.topology.graph import Edge, Wiring, as_point
+from fairmend.importers.topology.graph import Edge, Topology, as_point
 
 
 @dataclass(frozen=True, slots=True)
-class Fabric:
-    """The first nodes are the wiring's sites. `arriving` names the other half of each split zone."""
+class NamedTopology:
+    """The first nodes are the topology's sites. `arriving` names the other half of each split zone."""
 
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
@@ -28,33 +28,33 @@ class Fabric:
     arriving: dict[str, str]
 
 
-def fabric(
+def name_topology(
     dataset: Dataset,
-    wiring: Wiring,
+    topology: Topology,
     ends: fields.Pair | None,
     hazards: Sequence[Layer],
-    frame: Frame,
-    request: Request,
-    account: Account,
-) -> Fabric:
+    crs: Crs,
+    options: ImportOptions,
+    log: ImportLog,
+) -> NamedTopology:
     table, names = dataset.links.table, naming.Namespace()
-    nodes = _nodes(wiring, frame, names)
-    link_fields = quantities.LinkFields(dataset.links, wiring, frame)
-    capacity = quantities.capacities(dataset, link_fields, request.capacity, account)
-    work = quantities.damage(link_fields, hazards, request, account)
-    strands = directions.strands(dataset, wiring.edges, ends, request, account)
-    zones = {number for number, site in enumerate(wiring.sites) if site.id in dataset.zones}
-    apart = [index if zones & {edge.tail, edge.head} else None for index, edge in enumerate(wiring.edges)]
+    nodes = _nodes(topology, crs, names)
+    link_fields = quantities.LinkFields(dataset.links, topology, crs)
+    capacity = quantities.capacities(dataset, link_fields, options.capacity, log)
+    work = quantities.damage(link_fields, hazards, options, log)
+    strands = directions.strands(dataset, topology.edges, ends, options, log)
+    zones = {number for number, site in enumerate(topology.sites) if site.id in dataset.zones}
+    apart = [index if zones & {edge.tail, edge.head} else None for index, edge in enumerate(topology.edges)]
     osmnx = bool(table.find("osmid") and table.find("reversed"))  # it lists a two-way street once each way
     traits = list(zip(capacity, work, apart, strict=True))
-    earlier = directions.paired(strands, traits, rows_are_directions=osmnx, account=account)
+    earlier = directions.paired(strands, traits, rows_are_directions=osmnx, log=log)
     twin = {first: second for second, first in enumerate(earlier) if first is not None}
     kept = [index for index, first in enumerate(earlier) if first is None]
 
-    wanted, ids, origin = naming.link_identities(table, request.link_id, by_ends=ends is not None)
+    wanted, ids, origin = naming.link_identities(table, options.link_id, by_ends=ends is not None)
     rows = link_fields.rows
     link_names = naming.link_names([wanted[rows[index]] for index in kept], names)
-    bends = _bends([strands[index].edge for index in kept], wiring, frame)
+    bends = _bends([strands[index].edge for index in kept], topology, crs)
     links = []
     for index, name, via in zip(kept, link_names, bends, strict=True):
         edge, kind = strands[index].edge, strands[index].kind
@@ -65,19 +65,17 @@ def fabric(
         )
     jobs = {link.name: work[index] for index, link in zip(kept, links, strict=True) if work[index]}
 
-    account.say("used", f"{origin} as the links' IDs")
+    log.say("used", f"{origin} as the links' IDs")
     if twin:
-        account.say(
-            "joined", f"{count(len(twin), 'pair')} of opposite directions, each into one two-way link"
-        )
-    if request.damaged is not None or hazards:
+        log.say("joined", f"{count(len(twin), 'pair')} of opposite directions, each into one two-way link")
+    if options.damaged is not None or hazards:
         lines = len({row for row, periods in zip(rows, work, strict=True) if periods})
-        account.say(
+        log.say(
             "damage",
             f"{count(lines, 'source line')} damaged: {count(len(jobs), 'link')} to repair, "
             f"{count(sum(jobs.values()), 'period')} of work",
         )
-    return _with_zones(Fabric(tuple(nodes), tuple(links), jobs, {}), sorted(zones), names, account)
+    return _with_zones(NamedTopology(tuple(nodes), tuple(links), jobs, {}), sorted(zones), names, log)
 
 
 def parallel(links: Sequence[Link]) -> int:
@@ -86,30 +84,34 @@ def parallel(links: Sequence[Link]) -> int:
     return sum(n - 1 for n in Counter(ends).values())
 
 
-def _nodes(wiring: Wiring, frame: Frame, names: naming.Namespace) -> list[Node]:
-    places = frame.written(wiring.places())
+def _nodes(topology: Topology, crs: Crs, names: naming.Namespace) -> list[Node]:
+    places = crs.written(topology.places())
     return [
         Node(name, at=as_point(at) if site.at else None, source_id=None if site.id == name else site.id)
-        for site, name, at in zip(wiring.sites, naming.node_names(wiring.sites, names), places, strict=True)
+        for site, name, at in zip(
+            topology.sites, naming.node_names(topology.sites, names), places, strict=True
+        )
     ]
 
 
-def _bends(edges: Sequence[Edge], wiring: Wiring, frame: Frame) -> list[tuple[Point, ...]]:
+def _bends(edges: Sequence[Edge], topology: Topology, crs: Crs) -> list[tuple[Point, ...]]:
     """The points of each shape that lie between its nodes."""
-    inner = [_inner(edge, wiring) for edge in edges]
-    points = iter(frame.written(np.concatenate(inner)).tolist())
+    inner = [_inner(edge, topology) for edge in edges]
+    points = iter(crs.written(np.concatenate(inner)).tolist())
     return [tuple((x, y) for _, (x, y) in zip(range(len(run)), points, strict=False)) for run in inner]
 
 
-def _inner(edge: Edge, wiring: Wiring) -> Floats:
+def _inner(edge: Edge, topology: Topology) -> Floats:
     if edge.shape is None:
         return np.empty((0, 2))
-    first = int(as_point(edge.shape[0]) == wiring.sites[edge.tail].at)
-    last = int(as_point(edge.shape[-1]) == wiring.sites[edge.head].at)
+    first = int(as_point(edge.shape[0]) == topology.sites[edge.tail].at)
+    last = int(as_point(edge.shape[-1]) == topology.sites[edge.head].at)
     return edge.shape[first : len(edge.shape) - last]
 
 
-def _with_zones(whole: Fabric, zones: list[int], names: naming.Namespace, account: Account) -> Fabric:
+def _with_zones(
+    whole: NamedTopology, zones: list[int], names: naming.Namespace, log: ImportLog
+) -> NamedTopology:
     """Nothing passes through a zone once its links in and its links out meet at different nodes."""
     if not zones:
         return whole
@@ -118,9 +120,9 @@ def _with_zones(whole: Fabric, zones: list[int], names: naming.Namespace, accoun
     arriving = {node.name: half for node, half in zip(own, halves, strict=True)}
     added = (Node(arriving[node.name], at=node.at, source_id=node.source_id or node.name) for node in own)
     links = tuple(replace(link, head=arriving.get(link.head, link.head)) for link in whole.links)
-    account.say(
+    log.say(
         "split",
         f"{count(len(zones), 'zone')} that may not be passed through, as `{own[0].name}` to leave "
         f"and `{halves[0]}` to arrive",
     )
-    return Fabric((*whole.nodes, *added), links, whole.work, arriving)
+    return NamedTopology((*whole.nodes, *added), links, whole.work, arriving)

@@ -10,21 +10,21 @@ from scipy.spatial import KDTree
 
 from fairmend.dsl.ir import Node
 from fairmend.dsl.names import key
-from fairmend.importers.log import Account, SourceError, count, shown, some
+from fairmend.importers.log import ImportLog, SourceError, count, shown, some
 from fairmend.importers.tables import fields
-from fairmend.importers.tables.crs import Frame
+from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Floats, Indices, Layer, centres
 from fairmend.importers.tables.table import Table
-from fairmend.importers.topology.graph import Wiring
+from fairmend.importers.topology.graph import Topology
 
 _FAR = 1000.0  # metres
 
 
 class Locator:
-    def __init__(self, wiring: Wiring, nodes: Sequence[Node], frame: Frame, account: Account) -> None:
-        self._wiring, self._nodes, self._frame, self._account = wiring, nodes, frame, account
+    def __init__(self, topology: Topology, nodes: Sequence[Node], crs: Crs, log: ImportLog) -> None:
+        self._topology, self._nodes, self._crs, self._log = topology, nodes, crs, log
         self._named = {key(node.name): node.name for node in nodes}
-        self._by_id = {key(s.id): node.name for s, node in zip(wiring.sites, nodes, strict=False) if s.id}
+        self._by_id = {key(s.id): node.name for s, node in zip(topology.sites, nodes, strict=False) if s.id}
         self._named |= self._by_id
 
     def by_name(self, table: Table, column: str, *, lenient: bool = False) -> list[str | None]:
@@ -39,7 +39,7 @@ class Locator:
             )
             if not lenient:
                 raise SourceError(fault)
-            self._account.warn(fault)
+            self._log.warn(fault)
         return [self._named.get(key(name)) for name in names]
 
     def knows_all(self, names: Sequence[str]) -> bool:
@@ -59,11 +59,11 @@ class Locator:
         if not len(placed) or not len(self._targets):
             lacking = "the network" if len(placed) else layer.name
             raise SourceError(f"{option}: {lacking} has no coordinates, so no nearest node can be found")
-        nearest = self._targets[self._tree.query(self._frame.in_space(points[placed]))[1]]
+        nearest = self._targets[self._tree.query(self._crs.in_space(points[placed]))[1]]
         found = {
             row: self._nodes[site].name for row, site in zip(placed.tolist(), nearest.tolist(), strict=True)
         }
-        distances = self._frame.distances(points[placed], self._places[nearest])
+        distances = self._crs.distances(points[placed], self._places[nearest])
         return [found.get(row) for row in range(len(layer))], self._how_far(layer, placed, distances)
 
     def _node_column(self, layer: Layer, are_nodes: bool) -> str | None:
@@ -79,12 +79,12 @@ class Locator:
         return table.find(*fields.NODE_ID) if layer.shapes is None and self._by_id else None
 
     def _how_far(self, layer: Layer, rows: Indices, distances: Floats) -> str:
-        unit = "m" if self._frame.measured else "units"
+        unit = "m" if self._crs.measured else "units"
         median, most = _length(float(np.median(distances))), _length(float(distances.max()))
-        usual = float(np.nanmedian(self._wiring.lengths(self._frame))) if distances.max() > _FAR else 0.0
+        usual = float(np.nanmedian(self._topology.lengths(self._crs))) if distances.max() > _FAR else 0.0
         far = [layer.table.row(row) for row in rows[distances > max(_FAR, 2 * usual)]]
-        if far and self._frame.measured:
-            self._account.warn(
+        if far and self._crs.measured:
+            self._log.warn(
                 f"{layer.name}: the nearest node is up to {most} m from {count(len(far), 'place')} "
                 f"({some(far)}); check that the network covers them, and that the CRS is right"
             )
@@ -95,15 +95,15 @@ class Locator:
 
     @cached_property
     def _places(self) -> Floats:
-        return self._wiring.places()
+        return self._topology.places()
 
     @cached_property
     def _targets(self) -> Indices:
-        return np.flatnonzero((self._wiring.degrees() > 0) & ~np.isnan(self._places).any(axis=1))
+        return np.flatnonzero((self._topology.degrees() > 0) & ~np.isnan(self._places).any(axis=1))
 
     @cached_property
     def _tree(self) -> KDTree:
-        return KDTree(self._frame.in_space(self._places[self._targets]))
+        return KDTree(self._crs.in_space(self._places[self._targets]))
 
 
 def _length(metres: float) -> str:

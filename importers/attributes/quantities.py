@@ -11,13 +11,13 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from fairmend.importers.log import Account, SourceError, count, shown, some
-from fairmend.importers.options import Request, is_none
+from fairmend.importers.log import ImportLog, SourceError, count, shown, some
+from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables import expressions, fields
-from fairmend.importers.tables.crs import Frame
+from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import AREAS, Dataset, Layer, parts
 from fairmend.importers.tables.table import Table, is_blank
-from fairmend.importers.topology.graph import Wiring
+from fairmend.importers.topology.graph import Topology
 
 LENGTH = "length_m"
 
@@ -44,13 +44,13 @@ def _not_negative(values: list[float], table: Table, what: str) -> list[float]:
 class LinkFields:
     """The fields of each edge's row, with the edge's own true length as `length_m`."""
 
-    def __init__(self, links: Layer, wiring: Wiring, frame: Frame) -> None:
-        self.links, self.wiring, self._frame = links, wiring, frame
-        self.rows = [edge.row for edge in wiring.edges]
+    def __init__(self, links: Layer, topology: Topology, crs: Crs) -> None:
+        self.links, self.topology, self._crs = links, topology, crs
+        self.rows = [edge.row for edge in topology.edges]
 
     @cached_property
     def lengths(self) -> list[float]:
-        return list(self.wiring.lengths(self._frame).tolist())
+        return list(self.topology.lengths(self._crs).tolist())
 
     def table(self, expression: str, option: str) -> Table:
         """One row for each edge."""
@@ -61,119 +61,115 @@ class LinkFields:
         table = source.select(self.rows)
         if wanted.isdisjoint(added):
             return table
-        self._frame.require_measure(f"the length in {option}", self.links.name)
+        self._crs.require_measure(f"the length in {option}", self.links.name)
         lengths = [None if math.isnan(length) else length for length in self.lengths]
         return replace(table, columns={**table.columns, **dict.fromkeys(added, lengths)})
 
 
-def capacities(
-    dataset: Dataset, link_fields: LinkFields, option: str | None, account: Account
-) -> list[float]:
+def capacities(dataset: Dataset, link_fields: LinkFields, option: str | None, log: ImportLog) -> list[float]:
     if option is not None and not is_none(option):
-        account.say("used", f"{shown(option)} for capacity")
+        log.say("used", f"{shown(option)} for capacity")
         return amounts(option, link_fields.table(option, "--capacity"), "--capacity")
-    expression = None if option else dataset.capacity or _capacity_column(dataset, account)
+    expression = None if option else dataset.capacity or _capacity_column(dataset, log)
     if expression is None:
-        account.say("used", "no limit on capacity (--capacity)")
+        log.say("used", "no limit on capacity (--capacity)")
         return [math.inf] * len(link_fields.rows)
     table = link_fields.table(expression, "--capacity")
     try:
         values = expressions.numbers(expression, table, "--capacity")
     except SourceError as error:
         raise SourceError(f"{error}; --capacity takes another field, a formula, or `none`") from error
-    account.say("used", f"{shown(expression)} for capacity")
+    log.say("used", f"{shown(expression)} for capacity")
     if blank := [table.row(row) for row, value in enumerate(values) if value is None]:
-        account.warn(
+        log.warn(
             f"no capacity is given for {count(len(blank), 'link')} ({some(blank)}), which therefore have no "
             "limit; --capacity sets a default, as in coalesce(FIELD, 1)"
         )
     return _not_negative([math.inf if value is None else value for value in values], table, "the capacity")
 
 
-def _capacity_column(dataset: Dataset, account: Account) -> str | None:
+def _capacity_column(dataset: Dataset, log: ImportLog) -> str | None:
     table = dataset.links.table
     column = table.find(*fields.CAPACITY)
     if column is None:
         if alike := [c for c in table.columns if c.casefold().startswith(("capac", "cap_", "cap "))]:
-            account.warn(
+            log.warn(
                 f"the field {shown(alike[0])} was not used; if it is the capacity, name it in --capacity"
             )
         return None
     filled = sum(not is_blank(cell) for cell in table.columns[column])
     if table.find("highway") and 2 * filled < len(table):  # in OpenStreetMap it counts parking spaces
-        account.say("dropped", f"the field {shown(column)}, which is blank on most lines")
+        log.say("dropped", f"the field {shown(column)}, which is blank on most lines")
         return None
     return column
 
 
 def damage(
-    link_fields: LinkFields, hazards: Sequence[Layer], request: Request, account: Account
+    link_fields: LinkFields, hazards: Sequence[Layer], options: ImportOptions, log: ImportLog
 ) -> list[int]:
     """The work on each edge, and 0 where it is whole."""
     hit = np.zeros(len(link_fields.rows), dtype=bool)
-    if request.damaged is not None:
-        table = link_fields.table(request.damaged, "--damaged")
-        hit |= expressions.truths(request.damaged, table, "--damaged")
+    if options.damaged is not None:
+        table = link_fields.table(options.damaged, "--damaged")
+        hit |= expressions.truths(options.damaged, table, "--damaged")
         if not hit.any():
-            account.warn(f"--damaged {shown(request.damaged)} holds for no link")
+            log.warn(f"--damaged {shown(options.damaged)} holds for no link")
     for hazard in hazards:
-        hit |= _touched(link_fields.wiring, hazard, account)
-    if request.work is not None and request.damaged is None and not hazards:
+        hit |= _touched(link_fields.topology, hazard, log)
+    if options.work is not None and options.damaged is None and not hazards:
         raise SourceError("--work needs --damaged or --hazard, to say which links it is for")
-    _mention_unused(link_fields.links.table, request, account)
+    _mention_unused(link_fields.links.table, options, log)
     work = np.zeros(len(hit), dtype=object)
-    work[hit] = _work(link_fields, np.flatnonzero(hit).tolist(), request.work, account)
+    work[hit] = _work(link_fields, np.flatnonzero(hit).tolist(), options.work, log)
     return list(work)
 
 
-def _mention_unused(table: Table, request: Request, account: Account) -> None:
-    for name, option in (("damaged", request.damaged), ("work", request.work)):
+def _mention_unused(table: Table, options: ImportOptions, log: ImportLog) -> None:
+    for name, option in (("damaged", options.damaged), ("work", options.work)):
         if option is None and (column := table.find(name)):
-            account.warn(f"the field {shown(column)} was not used; to use it, name it in --{name}")
+            log.warn(f"the field {shown(column)} was not used; to use it, name it in --{name}")
 
 
-def _touched(wiring: Wiring, hazard: Layer, account: Account) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+def _touched(topology: Topology, hazard: Layer, log: ImportLog) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
     if hazard.shapes is None or not hazard.has(AREAS):
         raise SourceError(
             f"--hazard needs polygons, and {hazard.name} has none; buffer points or lines first"
         )
     areas, rows = parts(hazard.shapes, AREAS)
     others = [hazard.table.row(row) for row in sorted(set(range(len(hazard))) - set(rows.tolist()))]
-    account.drop(others, hazard.table.unit, f"of {hazard.name} with no polygon")
+    log.drop(others, hazard.table.unit, f"of {hazard.name} with no polygon")
     broken = ~shapely.is_valid(areas)
     areas[broken] = shapely.make_valid(areas[broken], method="structure")
-    segments = wiring.segments()
-    if unplaced := len(wiring.edges) - len(np.unique(segments.edge)):
+    segments = topology.segments()
+    if unplaced := len(topology.edges) - len(np.unique(segments.edge)):
         if not len(segments.edge):
             raise SourceError("--hazard needs coordinates, and the links have none; give --nodes")
-        account.warn(
-            f"{count(unplaced, 'link')} with no coordinates could not be checked against {hazard.name}"
-        )
+        log.warn(f"{count(unplaced, 'link')} with no coordinates could not be checked against {hazard.name}")
     lines = shapely.linestrings(np.stack([segments.start, segments.end], axis=1))
-    touched = np.zeros(len(wiring.edges), dtype=bool)
+    touched = np.zeros(len(topology.edges), dtype=bool)
     touched[segments.edge[shapely.STRtree(lines).query(areas, predicate="intersects")[1]]] = True
     if not touched.any():
-        account.warn(f"{hazard.name} touches no link; if it should, check the CRS of both (--crs)")
+        log.warn(f"{hazard.name} touches no link; if it should, check the CRS of both (--crs)")
     return touched
 
 
-def _work(link_fields: LinkFields, damaged: list[int], option: str | None, account: Account) -> list[int]:
+def _work(link_fields: LinkFields, damaged: list[int], option: str | None, log: ImportLog) -> list[int]:
     if option is None:
         return [1] * len(damaged)
     table = link_fields.table(option, "--work").select(damaged)
     values = amounts(option, table, "--work")
     read = expressions.fields(option, table, "--work")
     if read and read <= link_fields.links.table.columns.keys():
-        values = _shared_out(values, link_fields, damaged, account)
+        values = _shared_out(values, link_fields, damaged, log)
     if math.inf in values:
         raise SourceError(f"{table.place(values.index(math.inf))}: --work {shown(option)} is infinite")
     if any(value < 1 or value % 1 for value in values):
-        account.say("used", f"{shown(option)} for work, rounded up to whole periods")
+        log.say("used", f"{shown(option)} for work, rounded up to whole periods")
     return [max(1, math.ceil(value - 1e-6)) for value in values]
 
 
 def _shared_out(
-    values: list[float], link_fields: LinkFields, damaged: list[int], account: Account
+    values: list[float], link_fields: LinkFields, damaged: list[int], log: ImportLog
 ) -> list[float]:
     """A field speaks of its whole line, so the line's damaged pieces share its work by length."""
     rows = [link_fields.rows[edge] for edge in damaged]
@@ -182,7 +178,7 @@ def _shared_out(
         return values
     lengths = [link_fields.lengths[edge] for edge in damaged]
     total = np.bincount(rows, lengths)
-    account.say("used", "the work of a line that was split, shared among its damaged links by length")
+    log.say("used", "the work of a line that was split, shared among its damaged links by length")
     return [
         value * length / total[row] if total[row] > 0 else value
         for value, length, row in zip(values, lengths, rows, strict=True)

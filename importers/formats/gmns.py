@@ -10,8 +10,8 @@ import shapely
 
 from fairmend.dsl.ir import LinkKind
 from fairmend.importers.formats.csv_xlsx import read_table
-from fairmend.importers.log import Account, count
-from fairmend.importers.options import Request
+from fairmend.importers.log import ImportLog, count
+from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields, local_files
 from fairmend.importers.tables.layer import WGS84, Dataset, Layer, centres, spatial
 from fairmend.importers.tables.table import Table, is_blank
@@ -24,18 +24,18 @@ def tables_in(folder: Path) -> dict[str, Path]:
     return found if {"link", "node"} <= found.keys() else {}
 
 
-def read_gmns(folder: Path, request: Request, account: Account) -> Dataset:
+def read_gmns(folder: Path, options: ImportOptions, log: ImportLog) -> Dataset:
     tables = {
-        name: read_table(path, encoding=request.encoding, decimal=request.decimal)
+        name: read_table(path, encoding=options.encoding, decimal=options.decimal)
         for name, path in tables_in(folder).items()
         if name in ("link", "node", "geometry", "config", "demand")
     }
-    nodes = _located(tables["node"], tables.get("config"), account)
+    nodes = _located(tables["node"], tables.get("config"), log)
     links = _shaped(tables["link"], tables.get("geometry"), nodes.crs)
     standard = links.table.find("from_node_id") is not None  # otherwise they are just two tables
-    trips = _between_nodes(tables["demand"], nodes.table, account) if "demand" in tables else None
+    trips = _between_nodes(tables["demand"], nodes.table, log) if "demand" in tables else None
     if standard:
-        _say_if_undirected(links.table, account)
+        _say_if_undirected(links.table, log)
     return Dataset(
         links=links,
         nodes=(nodes,),
@@ -45,14 +45,14 @@ def read_gmns(folder: Path, request: Request, account: Account) -> Dataset:
     )
 
 
-def _located(nodes: Table, config: Table | None, account: Account) -> Layer:
+def _located(nodes: Table, config: Table | None, log: ImportLog) -> Layer:
     column = config.find("crs") if config else None
     if config and column and (crs := config.texts(column)[0]):
         return spatial(nodes, f"EPSG:{crs}" if crs.isdigit() else crs)
     layer = spatial(nodes)
     points = centres(layer)
     if nodes.find("x_coord") and not (np.abs(points) > (180, 90)).any() and np.nan_to_num(points % 1).any():
-        account.say("used", "the coordinates as longitude and latitude, since no config.csv gives a CRS")
+        log.say("used", "the coordinates as longitude and latitude, since no config.csv gives a CRS")
         return replace(layer, crs=WGS84)
     return layer
 
@@ -71,11 +71,11 @@ def _shaped(links: Table, geometry: Table | None, crs: str | None) -> Layer:
     return layer if shapely.is_missing(shapes).all() else replace(layer, shapes=shapes, crs=layer.crs or crs)
 
 
-def _say_if_undirected(links: Table, account: Account) -> None:
+def _say_if_undirected(links: Table, log: ImportLog) -> None:
     column = links.find("directed")
     blank = sum(map(is_blank, links.columns[column])) if column else len(links)
     if blank:
-        account.say("used", f"{count(blank, 'link')} with no value for `directed` as one direction each")
+        log.say("used", f"{count(blank, 'link')} with no value for `directed` as one direction each")
 
 
 def _capacity(links: Table) -> str | None:
@@ -83,24 +83,24 @@ def _capacity(links: Table) -> str | None:
     return "capacity * coalesce(lanes, 1)" if links.find("capacity") and links.find("lanes") else None
 
 
-def _between_nodes(trips: Table, nodes: Table, account: Account) -> Table | None:
+def _between_nodes(trips: Table, nodes: Table, log: ImportLog) -> Table | None:
     """Trips between zones, as trips between the nodes that stand for the zones."""
     ends, zone = fields.pair(trips, fields.TRIP_ENDS), nodes.find("zone_id")
     if ends is None:
-        account.warn(f"{trips.name} was not used, since it names no origins and destinations; give --demands")
+        log.warn(f"{trips.name} was not used, since it names no origins and destinations; give --demands")
         return None
     if zone is None or "node" in ends[0].lower():
         return trips
     zone_of = dict(zip(nodes.texts(nodes.require("node_id")), nodes.texts(zone), strict=True))
     named = {name for end in ends for name in trips.texts(end)}
     if named <= zone_of.keys() and 2 * sum(zone_of[name] == name for name in named) > len(named):
-        account.say("used", f"for each zone of {trips.name}, the node with the same ID")
+        log.say("used", f"for each zone of {trips.name}, the node with the same ID")
         return trips
     kind = nodes.find("node_type")
     kinds = nodes.texts(kind) if kind else [""] * len(nodes)
     standing: dict[str, str] = {}
     for _, node in sorted(zip(kinds, zone_of, strict=False), key=lambda pair: pair[0].lower() != "centroid"):
         standing.setdefault(zone_of[node], node)
-    account.say("used", f"for each zone of {trips.name}, its centroid, or else its first node")
+    log.say("used", f"for each zone of {trips.name}, its centroid, or else its first node")
     mapped = {end: [standing.get(name, f"zone {name}") for name in trips.texts(end)] for end in ends}
     return replace(trips, columns={**trips.columns, **mapped})

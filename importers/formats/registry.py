@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 
 from fairmend.importers.formats import csv_xlsx, gdal, gmns, graphml, sndlib, tntp
 from fairmend.importers.formats.geojson import parse_geojson
-from fairmend.importers.log import Account, SourceError, shown, some
-from fairmend.importers.options import Request
+from fairmend.importers.log import ImportLog, SourceError, shown, some
+from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields, local_files
 from fairmend.importers.tables.layer import AREAS, LINES, POINTS, Dataset, Layer, spatial
 from fairmend.importers.tables.table import Table, fold
@@ -46,14 +46,14 @@ def split_layer(argument: str) -> tuple[Path, str | None]:
     return local_files.existing(Path(argument)), None
 
 
-def read_network(argument: str, request: Request, account: Account) -> list[Dataset]:
+def read_network(argument: str, options: ImportOptions, log: ImportLog) -> list[Dataset]:
     """The links in a file or a folder: one data set for each layer that is asked for."""
     path, title = split_layer(argument)
     with _unpacked(path) as place:
-        if dataset := _whole_network(place, request, account):
+        if dataset := _whole_network(place, options, log):
             return [replace(dataset, links=replace(dataset.links, file=str(path)))]
-        offers = _offers(place, path, request)
-        wanted = (title,) if title else request.layer
+        offers = _offers(place, path, options)
+        wanted = (title,) if title else options.layer
         if wanted:
             return [Dataset(links=_named(offers, name, path)) for name in wanted]
         layers = [offer.read() for offer in offers]
@@ -61,22 +61,22 @@ def read_network(argument: str, request: Request, account: Account) -> list[Data
         layers, _holds_links, path, "lines or links", "choose with --layer NAME, which may be repeated"
     )
     beside = [layer for layer in layers if layer is not links and len(layer)]
-    nodes = tuple(layer for layer in beside if fold(layer.title) in ("node", "nodes") and not request.nodes)
+    nodes = tuple(layer for layer in beside if fold(layer.title) in ("node", "nodes") and not options.nodes)
     if unused := [shown(layer.title) for layer in beside if not any(layer is own for own in nodes)]:
-        account.say("dropped", f"the other layers of {path.name}: {some(unused, 8)}")
+        log.say("dropped", f"the other layers of {path.name}: {some(unused, 8)}")
     return [Dataset(links=links, nodes=nodes)]
 
 
-def read_layer(argument: str, option: str, request: Request, account: Account) -> Layer:
+def read_layer(argument: str, option: str, options: ImportOptions, log: ImportLog) -> Layer:
     """The one layer that an option such as --demands means."""
     path, title = split_layer(argument)
     with _unpacked(path) as place:
         if place.suffix.lower() == ".tntp":
-            text = local_files.read_text(place, request.encoding)[0]
+            text = local_files.read_text(place, options.encoding)[0]
             if option == "--nodes":
                 return replace(tntp.parse_nodes(text, path.name), file=str(path))
-            return Layer(tntp.parse_trips(text, path.name, account), file=str(path))
-        offers = _offers(place, path, request)
+            return Layer(tntp.parse_trips(text, path.name, log), file=str(path))
+        offers = _offers(place, path, options)
         if title:
             return _named(offers, title, path)
         layers = [offer.read() for offer in offers]
@@ -134,43 +134,43 @@ def _unpacked(path: Path) -> Iterator[Path]:
         yield folder
 
 
-def _whole_network(path: Path, request: Request, account: Account) -> Dataset | None:
+def _whole_network(path: Path, options: ImportOptions, log: ImportLog) -> Dataset | None:
     """The formats that say for themselves what is a link, a node and a demand."""
     if path.is_dir():
         if gmns.tables_in(path):
-            return gmns.read_gmns(path, request, account)
+            return gmns.read_gmns(path, options, log)
         networks = [file for file in local_files.listed(path) if file.name.lower().endswith("net.tntp")]
-        return tntp.read_tntp(networks[0], request.encoding, account) if len(networks) == 1 else None
-    if path.name.lower() == "link.csv" and gmns.tables_in(path.parent) and not request.nodes:
-        return gmns.read_gmns(path.parent, request, account)
+        return tntp.read_tntp(networks[0], options.encoding, log) if len(networks) == 1 else None
+    if path.name.lower() == "link.csv" and gmns.tables_in(path.parent) and not options.nodes:
+        return gmns.read_gmns(path.parent, options, log)
     if path.suffix.lower() in (*gdal.SUFFIXES, *_JSON, ".csv", ".tsv", *csv_xlsx.WORKBOOKS, ".xls"):
         return None
-    text, notes = local_files.read_text(path, request.encoding)
+    text, notes = local_files.read_text(path, options.encoding)
     if path.suffix.lower() == ".tntp" or tntp.is_tntp(text):
-        return tntp.read_tntp(path, request.encoding, account)
-    dataset = _of_text(text, path, account)
+        return tntp.read_tntp(path, options.encoding, log)
+    dataset = _of_text(text, path, log)
     for note in notes if dataset else ():
-        account.warn(note)
+        log.warn(note)
     return dataset
 
 
-def _of_text(text: str, path: Path, account: Account) -> Dataset | None:
+def _of_text(text: str, path: Path, log: ImportLog) -> Dataset | None:
     if sndlib.is_native(text):
-        return sndlib.parse_native(text, path.name, account)
+        return sndlib.parse_native(text, path.name, log)
     if text.lstrip().startswith("<"):
         root = local_files.parse_xml(text, path.name)
         if root.tag == "graphml":
             return graphml.parse_graphml(root, path.name)
         if root.find("networkStructure") is not None:
-            return sndlib.parse_xml(root, path.name, account)
+            return sndlib.parse_xml(root, path.name, log)
         raise _unknown(path)
     return graphml.parse_gml(text, path.name) if path.suffix.lower() == ".gml" else None
 
 
-def _offers(place: Path, given: Path, request: Request) -> list[_Offer]:
+def _offers(place: Path, given: Path, options: ImportOptions) -> list[_Offer]:
     """The layers in a file, or in all the files of a folder."""
     if not place.is_dir() or place.suffix.lower() == ".gdb":
-        return _offers_in_file(place, given.name, given, request)
+        return _offers_in_file(place, given.name, given, options)
     inside = local_files.listed(place, deep=not given.is_dir())
     files = [file for file in inside if file.suffix.lower() in _IN_FOLDERS]
     if not files:
@@ -179,15 +179,15 @@ def _offers(place: Path, given: Path, request: Request) -> list[_Offer]:
     return [
         o
         for file, name in zip(files, names, strict=True)
-        for o in _offers_in_file(file, name, given, request)
+        for o in _offers_in_file(file, name, given, options)
     ]
 
 
-def _offers_in_file(path: Path, name: str, given: Path, request: Request) -> list[_Offer]:
+def _offers_in_file(path: Path, name: str, given: Path, options: ImportOptions) -> list[_Offer]:
     def offer(title: str, read: Callable[[], Layer]) -> _Offer:
         def labelled() -> Layer:
             layer = read()
-            table = replace(layer.table, decimal=request.decimal)
+            table = replace(layer.table, decimal=options.decimal)
             return replace(layer, table=table, title=title, file=str(given))
 
         return _Offer(title, labelled)
@@ -196,28 +196,28 @@ def _offers_in_file(path: Path, name: str, given: Path, request: Request) -> lis
     if suffix in gdal.SUFFIXES:
         titles = gdal.layer_titles(path)
         names = [f"{name}:{title}" if len(titles) > 1 else name for title in titles]
-        readers = (partial(gdal.read_layer, path, i, n, request.encoding) for i, n in enumerate(names))
+        readers = (partial(gdal.read_layer, path, i, n, options.encoding) for i, n in enumerate(names))
         return list(map(offer, titles, readers))
     if suffix in csv_xlsx.WORKBOOKS:
         sheets = csv_xlsx.read_sheets(path)
-        return [offer(title, partial(_of_sheet, table, request)) for title, table in sheets.items()]
+        return [offer(title, partial(_of_sheet, table, options)) for title, table in sheets.items()]
     if suffix in _JSON:
-        return [offer(path.stem, partial(_of_geojson, path, request))]
+        return [offer(path.stem, partial(_of_geojson, path, options))]
     if suffix in (*csv_xlsx.SUFFIXES, ".xls", ".tab", ".dat", ""):
-        return [offer(path.stem, partial(_of_table, path, request))]
+        return [offer(path.stem, partial(_of_table, path, options))]
     raise _unknown(path)
 
 
-def _of_sheet(table: Table, request: Request) -> Layer:
-    return spatial(replace(table, decimal=request.decimal))
+def _of_sheet(table: Table, options: ImportOptions) -> Layer:
+    return spatial(replace(table, decimal=options.decimal))
 
 
-def _of_table(path: Path, request: Request) -> Layer:
-    return spatial(csv_xlsx.read_table(path, encoding=request.encoding, decimal=request.decimal))
+def _of_table(path: Path, options: ImportOptions) -> Layer:
+    return spatial(csv_xlsx.read_table(path, encoding=options.encoding, decimal=options.decimal))
 
 
-def _of_geojson(path: Path, request: Request) -> Layer:
-    text, notes = local_files.read_text(path, request.encoding)
+def _of_geojson(path: Path, options: ImportOptions) -> Layer:
+    text, notes = local_files.read_text(path, options.encoding)
     layer = parse_geojson(text, path.name)
     return replace(layer, table=replace(layer.table, notes=notes))
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
 from fairmend.dsl.ir import LinkKind
-from fairmend.importers.log import Account, SourceError, count, shown
+from fairmend.importers.log import ImportLog, SourceError, count, shown
 from fairmend.importers.tables.layer import WGS84, Dataset, Layer, spatial
 from fairmend.importers.tables.table import Cell, Table
 
@@ -43,7 +43,7 @@ def is_native(text: str) -> bool:
     )
 
 
-def parse_native(text: str, name: str, account: Account) -> Dataset:
+def parse_native(text: str, name: str, log: ImportLog) -> Dataset:
     contents, section = _Contents(name, "line"), None
     for number, raw in enumerate(text.splitlines(), 1):
         line, place = raw.partition("#")[0].strip(), f"{name}, line {number}"
@@ -59,10 +59,10 @@ def parse_native(text: str, name: str, account: Account) -> Dataset:
             contents.sections[section][number] = _native_record(section, line, place)
     if section in _FORMS:
         raise SourceError(f"{name} ends inside its {section} section; it may have been cut short")
-    return _dataset(contents, account)
+    return _dataset(contents, log)
 
 
-def parse_xml(root: Element, name: str, account: Account) -> Dataset:
+def parse_xml(root: Element, name: str, log: ImportLog) -> Dataset:
     contents = _Contents(name, "entry", has_paths=root.find(".//admissiblePath") is not None)
     contents.drawn = root.find(".//nodes[@coordinatesType='pixel']") is not None
     for number, node in enumerate(root.iterfind(".//nodes/node"), 1):
@@ -76,7 +76,7 @@ def parse_xml(root: Element, name: str, account: Account) -> Dataset:
     for number, demand in enumerate(root.iterfind(".//demands/demand"), 1):
         amount = _number(demand.findtext("demandValue") or "", f"{name}, demand {number}")
         contents.sections["DEMANDS"][number] = _demand(*_ends(demand), amount)
-    return _dataset(contents, account)
+    return _dataset(contents, log)
 
 
 def _ends(element: Element) -> tuple[str, str, str]:
@@ -130,17 +130,17 @@ def _demand(name: str, origin: str, destination: str, amount: float | None) -> _
     return {"id": name, "origin": origin, "destination": destination, "amount": amount}
 
 
-def _dataset(contents: _Contents, account: Account) -> Dataset:
+def _dataset(contents: _Contents, log: ImportLog) -> Dataset:
     links, nodes = contents.table("LINKS"), contents.table("NODES")
     if not links or not nodes:
         raise SourceError(f"{contents.name} has no {'links' if nodes else 'nodes'}")
     _check_declared(links, set(nodes.texts("id")))
     if contents.has_paths:
-        account.say("dropped", "the admissible paths: every demand may take any path")
+        log.say("dropped", "the admissible paths: every demand may take any path")
     pairs = Counter(zip(links.texts("source"), links.texts("target"), strict=True))
     per_direction = all(pairs[head, tail] == n for (tail, head), n in pairs.items())
     return Dataset(
-        links=Layer(_with_capacity(links, account)),
+        links=Layer(_with_capacity(links, log)),
         nodes=(spatial(nodes, WGS84 if not contents.drawn and _in_degrees(nodes) else None),),
         trips=contents.table("DEMANDS") or None,
         ends=("source", "target"),
@@ -156,12 +156,12 @@ def _check_declared(links: Table, nodes: set[str]) -> None:
                 raise SourceError(f"{links.place(index)}: the node {shown(node)} is not among the nodes")
 
 
-def _with_capacity(links: Table, account: Account) -> Table:
+def _with_capacity(links: Table, log: ImportLog) -> Table:
     """SNDlib describes networks yet to be built, so a link may have only modules that could be installed."""
     installed, modules = links.numbers("installed"), links.numbers("module")
     bare = sum(not capacity for capacity in installed)
     if bare:
-        account.say(
+        log.say(
             "used",
             f"{count(bare, 'link')} with no installed capacity: the capacity of the first module, "
             "if there is one (--capacity sets another)",

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fairmend.dsl.ir import LinkKind
 from fairmend.importers.formats.geojson import parse_geojson
-from fairmend.importers.log import Account, SourceError, count, shown
+from fairmend.importers.log import ImportLog, SourceError, count, shown
 from fairmend.importers.tables import local_files
 from fairmend.importers.tables.layer import POINTS, WGS84, Dataset, Layer, spatial
 from fairmend.importers.tables.table import Cell, Table
@@ -23,13 +23,13 @@ def is_tntp(text: str) -> bool:
     return bool(re.search(r"^[ \t]*<(NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>", text, re.M | re.I))
 
 
-def read_tntp(path: Path, encoding: str | None, account: Account) -> Dataset:
+def read_tntp(path: Path, encoding: str | None, log: ImportLog) -> Dataset:
     links, zones = parse_network(local_files.read_text(path, encoding)[0], path.name)
     trips = _beside(path, "trips?", path.suffix)
     return Dataset(
         links=Layer(links),
         nodes=_nodes_beside(path, encoding),
-        trips=parse_trips(local_files.read_text(trips, encoding)[0], trips.name, account) if trips else None,
+        trips=parse_trips(local_files.read_text(trips, encoding)[0], trips.name, log) if trips else None,
         ends=("init_node", "term_node"),
         kind=LinkKind.ONE_WAY,
         arcs=True,
@@ -54,13 +54,13 @@ def parse_network(text: str, name: str) -> tuple[Table, frozenset[str]]:
     )
 
 
-def parse_trips(text: str, name: str, account: Account) -> Table:
+def parse_trips(text: str, name: str, log: ImportLog) -> Table:
     metadata, lines = _sections(text)
     entries = list(_trips(lines, name))
     records: list[dict[str, Cell]] = [{"origin": o, "destination": d, "amount": x} for _, o, d, x in entries]
     total, promised = sum(entry[3] for entry in entries), _declared(metadata, "TOTAL OD FLOW", name)
     if promised is not None and not math.isclose(total, promised, rel_tol=1e-3):
-        account.warn(f"{name}: its trips add up to {total:,.10g}, but its header says {promised:,.10g}")
+        log.warn(f"{name}: its trips add up to {total:,.10g}, but its header says {promised:,.10g}")
     if not records:
         raise SourceError(f"{name} has no trips")
     return Table.of_records(name, records, "line", [entry[0] for entry in entries])

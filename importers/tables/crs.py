@@ -10,7 +10,7 @@ import numpy as np
 import pyproj
 import shapely
 
-from fairmend.importers.log import Account, SourceError, shown
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import metres_per
 from fairmend.importers.tables.layer import LINES, WGS84, Floats, Layer, Shapes, parts
 
@@ -20,15 +20,15 @@ _GIVE_CRS = "give --crs, as in --crs EPSG:4326 for longitude and latitude, or --
 
 
 @dataclass(frozen=True)
-class Frame:
-    """A place on the Earth if there is a `crs`; else a flat grid of `unit` metres; else only a drawing."""
+class Crs:
+    """On the Earth if it has a `definition`; else a flat grid of `unit` metres; else only a drawing."""
 
-    crs: pyproj.CRS | None = None
+    definition: pyproj.CRS | None = None
     unit: float | None = None
 
     @property
     def measured(self) -> bool:
-        return self.crs is not None or self.unit is not None
+        return self.definition is not None or self.unit is not None
 
     def require_measure(self, purpose: str, layer: str) -> None:
         if not self.measured:
@@ -36,17 +36,17 @@ class Frame:
 
     def written(self, points: Floats) -> Floats:
         """Points as a scenario holds them: longitude and latitude to about a millimetre, where known."""
-        return points if self.crs is None else self._degrees(points).round(8)
+        return points if self.definition is None else self._degrees(points).round(8)
 
     def distances(self, starts: Floats, ends: Floats) -> Floats:
-        if self.crs is None:
+        if self.definition is None:
             return np.asarray(np.hypot(*(ends - starts).T) * (self.unit or 1.0))
         one, other = self._degrees(starts).T, self._degrees(ends).T
         return np.array(_EARTH.inv(*(axis.tolist() for axis in (*one, *other)))[2], dtype=float)
 
     def in_space(self, points: Floats) -> Floats:
         """Points in a space where the straight-line nearest is the truly nearest."""
-        if self.crs is None:
+        if self.definition is None:
             return points * (self.unit or 1.0)
         lon, lat = np.radians(self._degrees(points)).T
         radius = _EARTH.a / np.sqrt(1 - _EARTH.es * np.sin(lat) ** 2)
@@ -57,7 +57,7 @@ class Frame:
 
     def stretch(self, points: Floats) -> Floats:
         """For each point, the matrix that turns a small step in coordinates into metres in space."""
-        step = 1e-5 if self.crs is not None and self.crs.is_geographic else 1.0
+        step = 1e-5 if self.definition is not None and self.definition.is_geographic else 1.0
         inward = np.where(points > 0, -step, step)  # so as not to step past a pole
         here = self.in_space(points)
         steps = [
@@ -67,50 +67,52 @@ class Frame:
 
     @cached_property
     def _to_degrees(self) -> pyproj.Transformer:
-        return pyproj.Transformer.from_crs(self.crs, WGS84, always_xy=True)
+        return pyproj.Transformer.from_crs(self.definition, WGS84, always_xy=True)
 
     def _degrees(self, points: Floats) -> Floats:
         return _transform(self._to_degrees, points)
 
 
-def frame_of(layer: Layer, options: tuple[str, ...], account: Account, *, main: bool) -> Frame:
-    """A layer's frame. `--crs CRS` is for the network, and for layers with none or an absurd one."""
+def crs_of(layer: Layer, options: tuple[str, ...], log: ImportLog, *, main: bool) -> Crs:
+    """A layer's CRS. `--crs CRS` is for the network, and for layers with none or an absurd one."""
     if layer.shapes is None:
-        return Frame()
+        return Crs()
     general, particular = _given_for(layer, options)
     given = particular or (general if main or layer.crs is None else None)
     declared = given or layer.crs
-    frame = Frame() if declared is None else _parse(declared, "--crs" if given else layer.name)
+    crs = Crs() if declared is None else _parse(declared, "--crs" if given else layer.name)
     option = "--crs " if main else f"--crs {Path(layer.file).name}="
     try:
-        _check(layer, frame, option, account, trusted=bool(particular or (main and given)))
+        _check(layer, crs, option, log, trusted=bool(particular or (main and given)))
     except SourceError:
         if given or general is None:
             raise
-        frame = _parse(general, "--crs")
-        _check(layer, frame, option, account, trusted=False)
-        account.warn(f"{layer.name} cannot be in the CRS that it declares, and was taken to be in {general}")
-    return frame
+        crs = _parse(general, "--crs")
+        _check(layer, crs, option, log, trusted=False)
+        log.warn(f"{layer.name} cannot be in the CRS that it declares, and was taken to be in {general}")
+    return crs
 
 
-def moved(layer: Layer, own: Frame, frame: Frame, network: str, account: Account) -> Layer:
-    """A layer with its shapes in the network's frame."""
-    if layer.shapes is None or own == frame:
+def moved(layer: Layer, own: Crs, crs: Crs, network: str, log: ImportLog) -> Layer:
+    """A layer with its shapes in the network's CRS."""
+    if layer.shapes is None or own == crs:
         return layer
     if not own.measured:
-        _check(layer, frame, f"--crs {Path(layer.file).name}=", account, trusted=False, assumed=True)
-        account.warn(
+        _check(layer, crs, f"--crs {Path(layer.file).name}=", log, trusted=False, assumed=True)
+        log.warn(
             f"{layer.name} has no CRS, and was taken to have the network's; "
             f"if it has another, give --crs {Path(layer.file).name}=EPSG:CODE"
         )
         return layer
-    if own.crs is None or frame.crs is None:
-        lacking, other = (network, layer.name) if frame.crs is None else (layer.name, network)
+    if own.definition is None or crs.definition is None:
+        lacking, other = (network, layer.name) if crs.definition is None else (layer.name, network)
         raise SourceError(f"{lacking} has no CRS, so it cannot be laid over {other}; give --crs EPSG:CODE")
-    transformer = pyproj.Transformer.from_crs(own.crs, frame.crs, always_xy=True)
+    transformer = pyproj.Transformer.from_crs(own.definition, crs.definition, always_xy=True)
     shapes = shapely.transform(_dense(layer.shapes), lambda points: _transform(transformer, points))
     if not np.isfinite(shapely.get_coordinates(shapes)).all():
-        raise SourceError(f"{layer.name} reaches outside the network's CRS, {frame.crs.name}; clip it first")
+        raise SourceError(
+            f"{layer.name} reaches outside the network's CRS, {crs.definition.name}; clip it first"
+        )
     return replace(layer, shapes=shapes)
 
 
@@ -141,54 +143,54 @@ def split_option(option: str) -> tuple[str | None, str]:
     return (file, crs) if equals and "." in file and "[" not in file else (None, option)
 
 
-def _parse(text: str, origin: str) -> Frame:
+def _parse(text: str, origin: str) -> Crs:
     if unit := metres_per(text):
-        return Frame(unit=unit)
+        return Crs(unit=unit)
     try:
-        crs = pyproj.CRS.from_user_input(text).to_2d()
-        if crs.name.lower().startswith("undefined"):  # how a GeoPackage says that it has none
-            return Frame()
-        if crs.is_engineering:
-            return Frame(unit=crs.axis_info[0].unit_conversion_factor)
-        pyproj.Transformer.from_crs(crs, WGS84)
+        definition = pyproj.CRS.from_user_input(text).to_2d()
+        if definition.name.lower().startswith("undefined"):  # how a GeoPackage says that it has none
+            return Crs()
+        if definition.is_engineering:
+            return Crs(unit=definition.axis_info[0].unit_conversion_factor)
+        pyproj.Transformer.from_crs(definition, WGS84)
     except (pyproj.exceptions.ProjError, UnicodeError) as error:
         raise SourceError(f"{origin}: {shown(text)} is not a known CRS; {_GIVE_CRS}") from error
-    return Frame(crs)
+    return Crs(definition)
 
 
 def _check(
-    layer: Layer, frame: Frame, option: str, account: Account, *, trusted: bool, assumed: bool = False
+    layer: Layer, crs: Crs, option: str, log: ImportLog, *, trusted: bool, assumed: bool = False
 ) -> None:
     """Refuse coordinates that cannot be in the CRS that is claimed for them."""
     points, rows = shapely.get_coordinates(layer.shapes, return_index=True)
     wild = ~(np.abs(points) < _LARGEST).all(axis=1)
     if wild.any():
         raise SourceError(f"{layer.table.place(rows[wild][0])}: a coordinate is not a usable number")
-    if frame.crs is None or not len(points):
+    if crs.definition is None or not len(points):
         return
-    claim = (
-        f"{layer.name} {'has no CRS and the network is' if assumed else 'is said to be'} in {frame.crs.name}"
-    )
+    basis = "has no CRS and the network is" if assumed else "is said to be"
+    claim = f"{layer.name} {basis} in {crs.definition.name}"
     like_degrees = (np.abs(points) <= (360, 90)).all(axis=1)
-    valid = like_degrees if frame.crs.is_geographic else np.isfinite(frame.written(points)).all(axis=1)
+    valid = like_degrees if crs.definition.is_geographic else np.isfinite(crs.written(points)).all(axis=1)
     if not valid.all():
         x, y = points[~valid][0]
-        swapped = frame.crs.is_geographic and abs(x) <= 90 and abs(y) <= 180
+        swapped = crs.definition.is_geographic and abs(x) <= 90 and abs(y) <= 180
         raise SourceError(
             f"{claim}, but {layer.table.row(rows[~valid][0])} is at ({x:.10g}, {y:.10g}), which is "
-            f"{'not in degrees' if frame.crs.is_geographic else 'outside it'}; "
+            f"{'not in degrees' if crs.definition.is_geographic else 'outside it'}; "
             + ("longitude must come before latitude, or else " if swapped else "")
             + f"give its true CRS with {option}EPSG:CODE"
         )
-    if frame.crs.is_projected and like_degrees.all() and not trusted:
-        doubt = (
-            f"{claim}, whose unit is the {frame.crs.axis_info[0].unit_name}, but its coordinates look like "
+    if crs.definition.is_projected and like_degrees.all() and not trusted:
+        unit = crs.definition.axis_info[0].unit_name
+        warning = (
+            f"{claim}, whose unit is the {unit}, but its coordinates look like "
             f"degrees, as in ({points[0, 0]:.10g}, {points[0, 1]:.10g}); give {option}EPSG:4326 if they are, "
-            f"or {option}{':'.join(frame.crs.to_authority() or ('EPSG', 'CODE'))} if they are not"
+            f"or {option}{':'.join(crs.definition.to_authority() or ('EPSG', 'CODE'))} if they are not"
         )
         if assumed or _is_tiny(layer, points):
-            raise SourceError(doubt)
-        account.warn(doubt)
+            raise SourceError(warning)
+        log.warn(warning)
 
 
 def _is_tiny(layer: Layer, points: Floats) -> bool:

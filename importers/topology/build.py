@@ -1,4 +1,4 @@
-"""From layers of links and nodes to a wiring, by IDs where there are any and otherwise by shape."""
+"""From layers of links and nodes to a topology, by IDs where there are any and otherwise by shape."""
 
 from __future__ import annotations
 
@@ -8,54 +8,52 @@ from collections.abc import Sequence
 import numpy as np
 
 from fairmend.dsl.names import key
-from fairmend.importers.log import Account, SourceError, count, shown, some
-from fairmend.importers.options import Request
+from fairmend.importers.log import ImportLog, SourceError, count, shown, some
+from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields
-from fairmend.importers.tables.crs import Frame
+from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Dataset, Layer, centres
 from fairmend.importers.topology import by_ends, edits, noding, snapping
-from fairmend.importers.topology.graph import Site, Wiring, as_point
+from fairmend.importers.topology.graph import Site, Topology, as_point
 
 
-def wire(
-    dataset: Dataset, ends: fields.Pair | None, frame: Frame, request: Request, account: Account
-) -> Wiring:
+def build_topology(
+    dataset: Dataset, ends: fields.Pair | None, crs: Crs, options: ImportOptions, log: ImportLog
+) -> Topology:
     links = dataset.links
     named = {key(name) for column in ends or () for name in links.table.texts(column)}
-    listed = _listed(dataset.nodes, named, request.node_id, account)
+    listed = _listed(dataset.nodes, named, options.node_id, log)
     if ends is None:
-        wiring = _by_shape(links, listed, frame, request, account)
+        topology = _by_shape(links, listed, crs, options, log)
     else:
-        wiring = by_ends.wire(links, ends, listed, frame, account)
+        topology = by_ends.join(links, ends, listed, crs, log)
         own = "the ends that the file names" if dataset.ends else f"{shown(ends[0])} and {shown(ends[1])}"
-        account.say("joined", f"by {own}")
-        if request.snap or request.join_crossings:
-            account.warn(
-                f"--snap and --join-crossings did nothing: links were joined by {own}; give --ends none"
-            )
-    if not wiring.edges:
-        raise SourceError(f"{links.name} has no usable links:\n  " + "\n  ".join(account.lines()))
+        log.say("joined", f"by {own}")
+        if options.snap or options.join_crossings:
+            log.warn(f"--snap and --join-crossings did nothing: links were joined by {own}; give --ends none")
+    if not topology.edges:
+        raise SourceError(f"{links.name} has no usable links:\n  " + "\n  ".join(log.lines()))
     if bare := [
-        site for site, n in zip(wiring.sites, wiring.degrees(), strict=True) if site.listed and not n
+        site for site, n in zip(topology.sites, topology.degrees(), strict=True) if site.listed and not n
     ]:
         places = some(shown(site.id or site.at) for site in bare)
         advice = "; a wider --snap would join them" if ends is None else ""
-        account.warn(f"no link reaches {count(len(bare), 'node')} ({places}){advice}")
-    return wiring
+        log.warn(f"no link reaches {count(len(bare), 'node')} ({places}){advice}")
+    return topology
 
 
-def _by_shape(links: Layer, listed: list[Site], frame: Frame, request: Request, account: Account) -> Wiring:
-    if request.snap:
-        frame.require_measure("--snap", links.name)
-    account.drop([shown(site.id) for site in listed if site.at is None], "node", "with no coordinates")
-    wiring = noding.wire(links, listed, account)
-    if not wiring.edges:
-        return wiring
-    account.say("joined", f"at {int((wiring.degrees() > 1).sum()):,} shared vertices")
-    if request.join_crossings:
-        wiring, joins = edits.join_crossings(wiring)
-        account.say("joined", f"{count(joins, 'crossing')}")
-    return noding.without_loops(snapping.snap(wiring, frame, request.snap, account), account)
+def _by_shape(links: Layer, listed: list[Site], crs: Crs, options: ImportOptions, log: ImportLog) -> Topology:
+    if options.snap:
+        crs.require_measure("--snap", links.name)
+    log.drop([shown(site.id) for site in listed if site.at is None], "node", "with no coordinates")
+    topology = noding.join(links, listed, log)
+    if not topology.edges:
+        return topology
+    log.say("joined", f"at {int((topology.degrees() > 1).sum()):,} shared vertices")
+    if options.join_crossings:
+        topology, joins = edits.join_crossings(topology)
+        log.say("joined", f"{count(joins, 'crossing')}")
+    return noding.without_loops(snapping.snap(topology, crs, options.snap, log), log)
 
 
 def node_column(layer: Layer, named: set[str], option: str | None) -> str | None:
@@ -76,8 +74,8 @@ def node_column(layer: Layer, named: set[str], option: str | None) -> str | None
     )
 
 
-def _listed(layers: Sequence[Layer], named: set[str], option: str | None, account: Account) -> list[Site]:
-    sites = [site for layer in layers for site in _sites(layer, named, option, account)]
+def _listed(layers: Sequence[Layer], named: set[str], option: str | None, log: ImportLog) -> list[Site]:
+    sites = [site for layer in layers for site in _sites(layer, named, option, log)]
     repeated = [name for name, n in Counter(key(s.id) for s in sites if s.id).items() if n > 1]
     if repeated and named:
         raise SourceError(
@@ -87,12 +85,12 @@ def _listed(layers: Sequence[Layer], named: set[str], option: str | None, accoun
     return sites
 
 
-def _sites(layer: Layer, named: set[str], option: str | None, account: Account) -> list[Site]:
+def _sites(layer: Layer, named: set[str], option: str | None, log: ImportLog) -> list[Site]:
     table, column = layer.table, node_column(layer, named, option)
     ids = table.texts(column) if column else [""] * len(table)
     labels = table.texts(label) if (label := table.find("label")) else [""] * len(table)
     if named:
-        account.drop([table.row(row) for row, name in enumerate(ids) if not name], "node", "with no ID")
+        log.drop([table.row(row) for row, name in enumerate(ids) if not name], "node", "with no ID")
     return [
         Site(None if np.isnan(at).any() else as_point(at), name or None, label or None, listed=True)
         for name, label, at in zip(ids, labels, centres(layer), strict=True)

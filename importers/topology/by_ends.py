@@ -12,17 +12,17 @@ import shapely
 
 from fairmend.dsl.ir import Point
 from fairmend.dsl.names import key
-from fairmend.importers.log import Account, SourceError, count, shown, some
+from fairmend.importers.log import ImportLog, SourceError, count, shown, some
 from fairmend.importers.options import is_none
 from fairmend.importers.tables import fields
-from fairmend.importers.tables.crs import Frame
+from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import LINES, Dataset, Floats, Layer, parts
-from fairmend.importers.topology.graph import Edge, Site, Wiring, as_point
+from fairmend.importers.topology.graph import Edge, Site, Topology, as_point
 
 _FAR = 100.0  # metres between a line's end and the node that it names
 
 
-def end_columns(dataset: Dataset, option: str | None, account: Account) -> fields.Pair | None:
+def end_columns(dataset: Dataset, option: str | None, log: ImportLog) -> fields.Pair | None:
     """The columns to join links by, or None to join them by their shapes."""
     layer, table = dataset.links, dataset.links.table
     if option is not None and not is_none(option):
@@ -39,7 +39,7 @@ def end_columns(dataset: Dataset, option: str | None, account: Account) -> field
     if found and drawn and not dataset.ends:
         usable = sum(a != b and "" not in (a, b) for a, b in zip(*map(table.texts, found), strict=True))
         if 2 * usable < len(table):
-            account.warn(
+            log.warn(
                 f"{shown(found[0])} and {shown(found[1])} are blank or equal on most lines, so lines were "
                 f"joined by their shapes; --ends {','.join(found)} uses them all the same"
             )
@@ -52,7 +52,7 @@ def end_columns(dataset: Dataset, option: str | None, account: Account) -> field
     return found
 
 
-def wire(links: Layer, ends: fields.Pair, listed: Sequence[Site], frame: Frame, account: Account) -> Wiring:
+def join(links: Layer, ends: fields.Pair, listed: Sequence[Site], crs: Crs, log: ImportLog) -> Topology:
     table = links.table
     sites = [site for site in listed if site.id is not None]
     index = {key(site.id or ""): number for number, site in enumerate(sites)}
@@ -71,16 +71,16 @@ def wire(links: Layer, ends: fields.Pair, listed: Sequence[Site], frame: Frame, 
             loops.append(f"{table.row(row)} at {shown(tail)}")
         else:
             edges.append(Edge(row, site_of(tail), site_of(head), shape))
-    account.drop(loops, "loop", "from a node to itself, which can carry nothing")
-    account.drop(blank, "row", f"with a blank in {shown(ends[0])} or {shown(ends[1])}")
+    log.drop(loops, "loop", "from a node to itself, which can carry nothing")
+    log.drop(blank, "row", f"with a blank in {shown(ends[0])} or {shown(ends[1])}")
     if listed and (unlisted := [shown(site.id) for site in sites if not site.listed]):
-        account.warn(
+        log.warn(
             f"the links name {count(len(unlisted), 'node')} that the file of nodes lacks ({some(unlisted)}); "
             "they were added. If the nodes' IDs are in another field, give --node-id"
         )
-    wiring = _oriented(_placed(sites, edges), edges)
-    _warn_if_far(wiring, links, frame, account)
-    return wiring
+    topology = _oriented(_placed(sites, edges), edges)
+    _warn_if_far(topology, links, crs, log)
+    return topology
 
 
 def _shapes(links: Layer) -> list[Floats | None]:
@@ -120,7 +120,7 @@ def _meeting_point(lines: list[tuple[Point, Point, int]]) -> Point | None:
     return min(lines[0][:2], key=lambda at: sum(min(math.dist(at, a), math.dist(at, b)) for a, b, _ in lines))
 
 
-def _oriented(sites: list[Site], edges: list[Edge]) -> Wiring:
+def _oriented(sites: list[Site], edges: list[Edge]) -> Topology:
     def oriented(edge: Edge) -> Edge:
         tail, head = sites[edge.tail].at, sites[edge.head].at
         if edge.shape is None or tail is None or head is None:
@@ -130,18 +130,18 @@ def _oriented(sites: list[Site], edges: list[Edge]) -> Wiring:
             return edge
         return replace(edge, shape=edge.shape[::-1], drawn_backward=True)
 
-    return Wiring(sites, list(map(oriented, edges)))
+    return Topology(sites, list(map(oriented, edges)))
 
 
-def _warn_if_far(wiring: Wiring, links: Layer, frame: Frame, account: Account) -> None:
+def _warn_if_far(topology: Topology, links: Layer, crs: Crs, log: ImportLog) -> None:
     """Columns such as `from` and `to` may hold something other than nodes."""
-    drawn = [(edge, edge.shape[[0, -1]]) for edge in wiring.edges if edge.shape is not None]
-    if not drawn or not frame.measured:
+    drawn = [(edge, edge.shape[[0, -1]]) for edge in topology.edges if edge.shape is not None]
+    if not drawn or not crs.measured:
         return
-    named = wiring.places()[[end for edge, _ in drawn for end in (edge.tail, edge.head)]]
-    gaps = frame.distances(named, np.concatenate([tips for _, tips in drawn])).reshape(-1, 2).max(axis=1)
+    named = topology.places()[[end for edge, _ in drawn for end in (edge.tail, edge.head)]]
+    gaps = crs.distances(named, np.concatenate([tips for _, tips in drawn])).reshape(-1, 2).max(axis=1)
     if far := [links.table.row(drawn[index][0].row) for index in np.flatnonzero(gaps > _FAR)]:
-        account.warn(
+        log.warn(
             f"{count(len(far), 'line')} stop up to {gaps.max():,.0f} m from the node that they name "
             f"({some(far)}); if the IDs are wrong, --ends none joins lines by their shapes"
         )

@@ -1,4 +1,4 @@
-"""Changes to a wiring: nodes that become one, and lines that are cut to meet a node."""
+"""Changes to a topology: nodes that become one, and lines that are cut to meet a node."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from fairmend.dsl.ir import Point
 from fairmend.importers import limits
 from fairmend.importers.log import SourceError
 from fairmend.importers.tables.layer import Floats, Indices, Shapes
-from fairmend.importers.topology.graph import Edge, Site, Wiring, as_point
+from fairmend.importers.topology.graph import Edge, Site, Topology, as_point
 
 _BATCH = 200
 _SAME = 1e-7  # positions along a line that differ by less than this part of a segment
@@ -28,13 +28,13 @@ class _Cut:
 class Splice:
     """Collects joins, refusing any that would shrink a link to nothing or merge two listed nodes."""
 
-    def __init__(self, wiring: Wiring) -> None:
-        self._wiring = wiring
-        self._sites = list(wiring.sites)
+    def __init__(self, topology: Topology) -> None:
+        self._topology = topology
+        self._sites = list(topology.sites)
         self._parent = list(range(len(self._sites)))
         self._cuts: dict[int, list[_Cut]] = defaultdict(list)
         self._edges_at: dict[int, set[int]] = defaultdict(set)
-        for number, edge in enumerate(wiring.edges):
+        for number, edge in enumerate(topology.edges):
             self._edges_at[edge.tail].add(number)
             self._edges_at[edge.head].add(number)
 
@@ -73,7 +73,7 @@ class Splice:
         """Join a node to an edge, cutting the edge unless there is a node there already."""
         if self.touches(site, number):
             return False
-        edge = self._wiring.edges[number]
+        edge = self._topology.edges[number]
         assert edge.shape is not None
         for stop in (_Cut(0, edge.tail), _Cut(len(edge.shape) - 1, edge.head), *self._cuts.get(number, ())):
             if abs(stop.position - position) < _SAME:
@@ -90,19 +90,19 @@ class Splice:
         kept = (site for site in roots if self._sites[site].listed or self._edges_at[site])
         return {site: new for new, site in enumerate(kept)}
 
-    def result(self) -> Wiring:
+    def result(self) -> Topology:
         number = self.numbers()
         edges = [
             replace(piece, tail=number[self.root(piece.tail)], head=number[self.root(piece.head)])
-            for index, edge in enumerate(self._wiring.edges)
+            for index, edge in enumerate(self._topology.edges)
             for piece in _pieces(edge, self._cuts.get(index))
         ]
-        return Wiring([self._sites[site] for site in number], edges)
+        return Topology([self._sites[site] for site in number], edges)
 
 
-def join_crossings(wiring: Wiring) -> tuple[Wiring, int]:
+def join_crossings(topology: Topology) -> tuple[Topology, int]:
     """Put a node wherever two lines cross or touch. Also says at how many places."""
-    segments, splice = wiring.segments(), Splice(wiring)
+    segments, splice = topology.segments(), Splice(topology)
     lines = shapely.linestrings(np.stack([segments.start, segments.end], axis=1))
     one, other = _meeting(lines, segments.edge)
     run = segments.end - segments.start

@@ -1,4 +1,4 @@
-"""Measuring the gaps in a wiring, in true metres whatever its coordinates are."""
+"""Measuring the gaps in a topology, in true metres whatever its coordinates are."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from fairmend.importers.tables.crs import Frame
+from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Floats, Indices
-from fairmend.importers.topology.graph import Wiring
+from fairmend.importers.topology.graph import Topology
 
 _CHOICES = 8  # the nearest few are enough, and bound the work when the reach is far too long
 _PAIRS = 200_000  # of a site and a segment, measured at once
@@ -37,16 +37,16 @@ class LineGap(NamedTuple):
 class Survey:
     """Finds what is near a node, and whether the network already joins the two."""
 
-    def __init__(self, wiring: Wiring, frame: Frame) -> None:
-        self._wiring, self._frame = wiring, frame
-        self._places = wiring.places()
-        self._space = frame.in_space(self._places)
-        self._segments = wiring.segments()
+    def __init__(self, topology: Topology, crs: Crs) -> None:
+        self._topology, self._crs = topology, crs
+        self._places = topology.places()
+        self._space = crs.in_space(self._places)
+        self._segments = topology.segments()
         self._tree = shapely.STRtree(
             shapely.linestrings(np.stack([self._segments.start, self._segments.end], 1))
         )
         self._ways: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        for edge, length in zip(wiring.edges, wiring.lengths(frame).tolist(), strict=True):
+        for edge, length in zip(topology.edges, topology.lengths(crs).tolist(), strict=True):
             self._ways[edge.tail].append((edge.head, length))
             self._ways[edge.head].append((edge.tail, length))
 
@@ -76,7 +76,7 @@ class Survey:
     def _feet(self, sites: Indices, reach: float) -> tuple[Iterator[LineGap], int]:
         """The nearest gaps, and how many segments were measured to find them."""
         points, segments = self._places[sites], self._segments
-        stretch = self._frame.stretch(points)
+        stretch = self._crs.stretch(points)
         radius = reach / np.maximum(np.linalg.svd(stretch, compute_uv=False)[:, -1:], 1e-9)
         point, segment = self._tree.query(shapely.box(*(points - radius).T, *(points + radius).T))
         start = np.einsum("nij,nj->ni", stretch[point], segments.start[segment] - points[point])
@@ -94,7 +94,7 @@ class Survey:
         near = self._within(gap.site, limit)
         if isinstance(gap, NodeGap):
             return gap.other not in near
-        edge = self._wiring.edges[gap.edge]
+        edge = self._topology.edges[gap.edge]
         ends = (end for end in (edge.tail, edge.head) if end in near)
         return all(near[end] + self._beyond(gap, end) > limit for end in ends)
 

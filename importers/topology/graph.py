@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from fairmend.dsl.ir import Point
-from fairmend.importers.tables.crs import Frame
+from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Floats, Indices
 
 
@@ -46,7 +46,7 @@ class Segments:
 
 
 @dataclass(frozen=True, slots=True)
-class Wiring:
+class Topology:
     sites: Sequence[Site]
     edges: Sequence[Edge]
 
@@ -83,10 +83,10 @@ class Wiring:
             points[first], points[first + 1], edge[first], first - (sizes.cumsum() - sizes)[edge[first]]
         )
 
-    def lengths(self, frame: Frame) -> Floats:
+    def lengths(self, crs: Crs) -> Floats:
         """Each edge's true length, or NaN where it has no place."""
         segments, size = self.segments(), len(self.edges)
-        total = np.bincount(segments.edge, frame.distances(segments.start, segments.end), minlength=size)
+        total = np.bincount(segments.edge, crs.distances(segments.start, segments.end), minlength=size)
         return np.where(np.bincount(segments.edge, minlength=size) > 0, total, np.nan)
 
 

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from fairmend.importers.log import Account, count
+from fairmend.importers.log import ImportLog, count
 from fairmend.importers.tables.layer import LINES, Floats, Indices, Layer, parts
-from fairmend.importers.topology.graph import Edge, Site, Wiring, as_point
+from fairmend.importers.topology.graph import Edge, Site, Topology, as_point
 
 
-def wire(links: Layer, listed: Sequence[Site], account: Account) -> Wiring:
-    points, line, rows = _vertices(links, account)
+def join(links: Layer, listed: Sequence[Site], log: ImportLog) -> Topology:
+    points, line, rows = _vertices(links, log)
     sites = [site for site in listed if site.at is not None]
     given = np.array([site.at for site in sites], dtype=float).reshape(-1, 2)
     distinct, inverse = np.unique(np.concatenate([points, given]) @ np.array([1, 1j]), return_inverse=True)
@@ -30,14 +30,14 @@ def wire(links: Layer, listed: Sequence[Site], account: Account) -> Wiring:
     edges = [
         Edge(int(rows[line[a]]), site_of[vertex[a]], site_of[vertex[b]], points[a : b + 1]) for a, b in runs
     ]
-    _say_split([edge.row for edge in edges], account)
-    return Wiring(sites, edges)
+    _say_split([edge.row for edge in edges], log)
+    return Topology(sites, edges)
 
 
-def without_loops(wiring: Wiring, account: Account) -> Wiring:
+def without_loops(topology: Topology, log: ImportLog) -> Topology:
     """A link joins two different nodes, so a closed line gets a second node halfway round."""
-    sites, edges = list(wiring.sites), []
-    for edge in wiring.edges:
+    sites, edges = list(topology.sites), []
+    for edge in topology.edges:
         if edge.tail != edge.head:
             edges.append(edge)
         elif edge.shape is not None and len(edge.shape) > 2:
@@ -45,12 +45,12 @@ def without_loops(wiring: Wiring, account: Account) -> Wiring:
             edges.append(Edge(edge.row, edge.tail, len(sites), edge.shape[: middle + 1]))
             edges.append(Edge(edge.row, len(sites), edge.head, edge.shape[middle:]))
             sites.append(Site(as_point(edge.shape[middle])))
-    if loops := len(sites) - len(wiring.sites):
-        account.say("split", f"{count(loops, 'closed loop')} in two, halfway round")
-    return Wiring(sites, edges)
+    if loops := len(sites) - len(topology.sites):
+        log.say("split", f"{count(loops, 'closed loop')} in two, halfway round")
+    return Topology(sites, edges)
 
 
-def _vertices(links: Layer, account: Account) -> tuple[Floats, Indices, Indices]:
+def _vertices(links: Layer, log: ImportLog) -> tuple[Floats, Indices, Indices]:
     """The vertices without repeats, the line that each is on, and the row of each line."""
     assert links.shapes is not None
     lines, rows = parts(links.shapes, LINES)
@@ -64,7 +64,7 @@ def _vertices(links: Layer, account: Account) -> tuple[Floats, Indices, Indices]
         (np.flatnonzero(lineless & ~empty), links.table.unit, "with points or polygons instead of lines"),
         (rows[~long], "line", "of no length"),
     ):
-        account.drop([links.table.row(row) for row in dropped], noun, reason)
+        log.drop([links.table.row(row) for row in dropped], noun, reason)
     keep = moves & long[line]
     return points[keep], line[keep], rows
 
@@ -80,9 +80,7 @@ def _junctions(vertex: Indices, line: Indices, size: int) -> np.ndarray[tuple[in
     return is_node
 
 
-def _say_split(rows: list[int], account: Account) -> None:
+def _say_split(rows: list[int], log: ImportLog) -> None:
     pieces = [n for n in Counter(rows).values() if n > 1]
     if pieces:
-        account.say(
-            "split", f"{count(len(pieces), 'line')} into {sum(pieces):,}, at junctions and between parts"
-        )
+        log.say("split", f"{count(len(pieces), 'line')} into {sum(pieces):,}, at junctions and between parts")

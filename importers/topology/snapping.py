@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairmend.importers.log import Account, count
-from fairmend.importers.tables.crs import Frame
+from fairmend.importers.log import ImportLog, count
+from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Indices
 from fairmend.importers.topology.edits import Splice
 from fairmend.importers.topology.gaps import LineGap, NodeGap, Survey
-from fairmend.importers.topology.graph import Wiring
+from fairmend.importers.topology.graph import Topology
 
 _TOUCHING = 0.02  # metres: a listed node this near is on the line, and only rounding says otherwise
 _NEAR = 5.0  # metres within which a gap is reported
@@ -26,33 +26,33 @@ class _Join(NamedTuple):
     how: str
 
 
-def snap(wiring: Wiring, frame: Frame, tolerance: float | None, account: Account) -> Wiring:
+def snap(topology: Topology, crs: Crs, tolerance: float | None, log: ImportLog) -> Topology:
     """Close the gaps within `tolerance` metres, and report those that a little more would close."""
-    if not frame.measured:
-        account.say("near misses", "not looked for, since there is no CRS to measure them in")
-        return wiring
-    closing, reach = _Closing(wiring, Survey(wiring, frame)), max(_NEAR, 2 * (tolerance or 0))
-    joins = closing.close(tolerance or 0, range(len(wiring.sites)))
-    result = closing.splice.result() if joins else wiring
+    if not crs.measured:
+        log.say("near misses", "not looked for, since there is no CRS to measure them in")
+        return topology
+    closing, reach = _Closing(topology, Survey(topology, crs)), max(_NEAR, 2 * (tolerance or 0))
+    joins = closing.close(tolerance or 0, range(len(topology.sites)))
+    result = closing.splice.result() if joins else topology
     if joins:
         ways = ", ".join(f"{n:,} {how}" for how, n in Counter(join.how for join in joins).items())
         widest = _at_least(max(join.metres for join in joins))
-        account.say("joined", f"{count(len(joins), 'gap')} of up to {widest:g} m: {ways}")
-    unresolved = closing.unresolved(result) if joins else range(len(wiring.sites))
+        log.say("joined", f"{count(len(joins), 'gap')} of up to {widest:g} m: {ways}")
+    unresolved = closing.unresolved(result) if joins else range(len(topology.sites))
     missed = sorted(closing.close(reach, unresolved))
-    account.say("near misses", _advice(missed, wiring, frame) if missed else f"none within {reach:.3g} m")
+    log.say("near misses", _advice(missed, topology, crs) if missed else f"none within {reach:.3g} m")
     return result
 
 
 class _Closing:
     """Joins made nearest first, in rounds of growing tolerance."""
 
-    def __init__(self, wiring: Wiring, survey: Survey) -> None:
-        self.splice = Splice(wiring)
+    def __init__(self, topology: Topology, survey: Survey) -> None:
+        self.splice = Splice(topology)
         self._survey = survey
-        self._degree: list[int] = wiring.degrees().tolist()
-        self._component: list[int] = wiring.components().tolist()
-        self._listed = np.flatnonzero([site.listed for site in wiring.sites])
+        self._degree: list[int] = topology.degrees().tolist()
+        self._component: list[int] = topology.components().tolist()
+        self._listed = np.flatnonzero([site.listed for site in topology.sites])
         self._jumped: dict[int, float] = {}  # how far each dead end moved to reach a junction or a line
         self._joins: list[_Join] = []
 
@@ -67,7 +67,7 @@ class _Closing:
         self._listed_to_lines(max(reach, _TOUCHING))
         return self._joins
 
-    def unresolved(self, result: Wiring) -> list[int]:
+    def unresolved(self, result: Topology) -> list[int]:
         """The sites that are not yet at a junction of the largest component."""
         components, number = result.components(), self.splice.numbers()
         doubtful = (result.degrees() <= 2) | (components != np.bincount(components).argmax())
@@ -116,7 +116,7 @@ class _Closing:
 
     def _is_loose(self, site: int) -> bool:
         """A dead end that has joined nothing but other dead ends."""
-        root = self.splice.root(site)  # past the wiring's own sites, it is where a line was cut
+        root = self.splice.root(site)  # past the topology's own sites, it is where a line was cut
         return self._degree[site] == 1 and root < len(self._degree) and self._degree[root] == 1
 
     def _apart(self, gap: NodeGap) -> bool:
@@ -125,8 +125,8 @@ class _Closing:
         return drawn and self._component[gap.site] != self._component[gap.other]
 
 
-def _advice(missed: list[_Join], wiring: Wiring, frame: Frame) -> str:
-    x, y = frame.written(wiring.places()[[missed[0].site]])[0]
+def _advice(missed: list[_Join], topology: Topology, crs: Crs) -> str:
+    x, y = crs.written(topology.places()[[missed[0].site]])[0]
     whole = _at_least(missed[-1].metres)
     advice = f"--snap {whole:g}m would close {'it' if len(missed) == 1 else 'them'}"
     small = [join.metres for join in missed if join.metres <= whole / 4]

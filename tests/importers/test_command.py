@@ -41,7 +41,7 @@ def test_a_failed_import_leaves_nothing_and_an_input_is_never_replaced():
 
 def test_a_files_text_cannot_drive_the_terminal_or_leave_the_comment():
     town = imported(save("t.csv", 'from,to\na,b\n"\x1b[2J\nhorizon 1","\x1b[2J\nhorizon 1"\n'))
-    assert "\x1b" not in town.account + town.text
+    assert "\x1b" not in town.log + town.text
     assert town.scenario.horizon is None
 
 

@@ -17,7 +17,7 @@ from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.names import key
 from fairmend.dsl.writer import write_scenario
 from fairmend.importers.formats.csv_xlsx import parse_table, read_table
-from fairmend.importers.options import Request
+from fairmend.importers.options import ImportOptions
 from fairmend.importers.pipeline import import_files
 from fairmend.importers.tables.expressions import numbers, truths
 from fairmend.stdlib.loading import parse
@@ -67,7 +67,7 @@ def spoiled(draw, text):
 
 def imports_or_is_refused(name):
     try:
-        scenario, _ = import_files(Request(files=(name,)))
+        scenario, _ = import_files(ImportOptions(files=(name,)))
     except FairmendError as error:
         assert re.search(r"n\w*\.\w+|\.csv|scenario", str(error)), "the message names no place"
     else:

@@ -57,15 +57,15 @@ def test_points_and_polygons_go_to_the_nearest_node(roads):
         ("east", None, town.links["main_2"].head, 20.8, 10, 1),
         ("north", None, town.links["lane"].head, 6, 3, None),
     ]
-    assert "median 30 m away, at most 40 m (feature 2)" in town.account
-    assert "1 row of d.geojson with a demand of 0" in town.account
+    assert "median 30 m away, at most 40 m (feature 2)" in town.log
+    assert "1 row of d.geojson with a demand of 0" in town.log
 
 
 def test_nearest_means_on_the_ground_and_not_in_degrees():
     geojson("r.geojson", line(10.015, 70, 10, 70.01), crs=None)  # 573 m east, and 1,116 m north
     town = imported("r.geojson --sources", save("s.csv", "lat,lon\n70,10\n"))
     assert [node.at for node in town.network.nodes if node.supply] == [(10.015, 70)]
-    assert "573 m away" in town.account
+    assert "573 m away" in town.log
 
 
 def test_demands_need_a_source(roads):
@@ -75,8 +75,8 @@ def test_demands_need_a_source(roads):
 def test_demands_far_away_or_cut_off_are_warned_of():
     geojson("r.geojson", line(0, 0, 100, 0), line(0, 50, 100, 50))
     geojson("d.geojson", point(0, 5050, name="far"))
-    account = imported("r.geojson --demands d.geojson --sources", geojson("s.geojson", point(0, 0))).account
-    assert "up to 5,002 m" in account and "no path for 1 demand (`far`)" in account
+    log = imported("r.geojson --demands d.geojson --sources", geojson("s.geojson", point(0, 0))).log
+    assert "up to 5,002 m" in log and "no path for 1 demand (`far`)" in log
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_demands_far_away_or_cut_off_are_warned_of():
 def test_an_origin_destination_table_or_matrix(text):
     town = imported(save("t.csv", "from,to\n1,2\n2,3\n"), "--demands", save("od.csv", text))
     assert [(d.source, d.sink, d.amount) for d in town.network.demands] == [("1", "2", 5), ("3", "1", 7)]
-    assert "1 demand from a node to itself" in town.account
+    assert "1 demand from a node to itself" in town.log
 
 
 def test_a_demand_at_an_unknown_node_is_refused():
@@ -109,7 +109,7 @@ def test_a_hazard_damages_only_the_pieces_that_it_touches(roads):
     assert imported(roads, "--hazard h.geojson").work == {"main_2": 1, "lane": 1}
     deep = imported(roads, "--hazard h.geojson --hazard-where 'depth > 1' --work 3")
     assert deep.work == {"main_2": 3}
-    assert "1 source line damaged" in deep.account
+    assert "1 source line damaged" in deep.log
 
 
 def test_a_hazard_may_be_in_another_crs_and_badly_drawn(roads):
@@ -119,7 +119,7 @@ def test_a_hazard_may_be_in_another_crs_and_badly_drawn(roads):
 
 
 def test_a_hazard_that_does_nothing_says_so(roads):
-    assert "touches no link" in imported(roads, "--hazard", geojson("h.geojson", box(0, 900, 9, 909))).account
+    assert "touches no link" in imported(roads, "--hazard", geojson("h.geojson", box(0, 900, 9, 909))).log
     assert "needs polygons" in refusal(roads, "--hazard", geojson("h.geojson", point(0, 0)))
 
 
@@ -131,5 +131,5 @@ def test_work_by_length_and_by_a_field_that_split_lines_share(roads):
 
 def test_a_field_called_damaged_is_not_passed_over_in_silence():
     save("t.csv", "id,from,to,damaged\np,a,b,yes\nq,b,c,no\n")
-    assert "name it in --damaged" in imported("t.csv").account
+    assert "name it in --damaged" in imported("t.csv").log
     assert imported("t.csv --damaged damaged").work == {"p": 1}

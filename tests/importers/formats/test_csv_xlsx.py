@@ -53,7 +53,7 @@ def test_a_table_reads_the_same_however_it_was_saved(form):
 
 def test_a_guessed_code_page_is_shown_and_can_be_corrected():
     save("t.csv", "from,to\nМост,b\n", "cp1251")
-    assert "if `Ìîñò` looks wrong, give --encoding" in imported("t.csv").account
+    assert "if `Ìîñò` looks wrong, give --encoding" in imported("t.csv").log
     assert "Мост" in imported("t.csv --encoding cp1251").nodes
     assert "no encoding `rot13`" in refusal("t.csv --encoding rot13")
 

@@ -53,7 +53,7 @@ def test_a_shapefile_that_does_not_declare_its_encoding(encoding):
     Path("r.cpg").unlink()
     roads = imported("r.shp")
     assert "Libertà_1" in roads.links
-    assert ("--encoding" in roads.account) == (encoding != "UTF-8")
+    assert ("--encoding" in roads.log) == (encoding != "UTF-8")
 
 
 def test_a_shapefile_in_another_code_page():
@@ -67,7 +67,7 @@ def test_a_shapefile_with_parts_missing():
     gis_file("r.shp", *TEE)
     assert "give r.shp" in refusal("r.dbf")
     Path("r.prj").unlink()
-    assert "r.shp has no CRS" in imported("r.shp").account and imported("r.shp").network.crs is None
+    assert "r.shp has no CRS" in imported("r.shp").log and imported("r.shp").network.crs is None
     assert "--snap needs true distances" in refusal("r.shp --snap 1m")
     assert "--crs" in refusal("r.shp --hazard", geojson("h.geojson", box(0, 0, 9, 9)))
     assert imported("r.shp --crs EPSG:32633 --hazard h.geojson").work == {"Libertà_1": 1}
@@ -144,7 +144,7 @@ def test_a_file_cannot_send_gdal_to_another(name):
 def test_a_linked_crs_is_not_followed():
     crs = {"type": "link", "properties": {"href": "crs.wkt"}}
     save("r.geojson", json.dumps({"type": "LineString", "coordinates": [[0, 0], [900, 0]], "crs": crs}))
-    assert "has no CRS" in imported("r.geojson").account
+    assert "has no CRS" in imported("r.geojson").log
 
 
 @pytest.mark.parametrize("name", ["r.csv", "r.geojson", "r.gpkg", "r.txt", "r.zip", "r.xlsx", "r_net.tntp"])

@@ -25,7 +25,7 @@ def test_sndlib(name, text):
     assert links(tiny.network) == [("Köln", "<->", "B", 40), ("B", "<->", "C", 10)]
     assert demands(tiny.network) == [("Köln", "C", 2.5)]
     assert (tiny.nodes["Köln"].at, tiny.network.crs) == ((6.96, 50.94), "EPSG:4326")
-    assert "1 link with no installed capacity: the capacity of the first module" in tiny.account
+    assert "1 link with no installed capacity: the capacity of the first module" in tiny.log
 
 
 def test_sndlib_with_each_direction_listed_and_drawing_coordinates():
@@ -67,7 +67,7 @@ def test_tntp_with_coordinates_in_geojson_and_trips_cut_short():
     save("Town_trips.tntp", TNTP_TRIPS.replace("3 : 500.0;", "")), save("Town_net.tntp", TNTP_NET)
     town = imported(".")
     assert town.nodes["4"].at == (15, 44)
-    assert "add up to 30, but its header says 530" in town.account
+    assert "add up to 30, but its header says 530" in town.log
 
 
 def test_gmns():
@@ -88,7 +88,7 @@ def test_gmns():
     assert links(town.network) == [("1", "<->", "2", 1800), ("2", "->", "3", 500), ("3", "<->", "1", 100)]
     assert town.links["1 2"].via == ((15.3, 46), (15.7, 46))
     assert demands(town.network) == [("2", "3", 12)]
-    assert "no node `zone 77`" in town.account
+    assert "no node `zone 77`" in town.log
 
 
 def test_topology_zoo_gml_with_repeated_labels_parallel_links_and_a_loop():
@@ -101,7 +101,7 @@ def test_topology_zoo_gml_with_repeated_labels_parallel_links_and_a_loop():
         ("None_1", "1", None),
         ("None_2", "2", None),
     ]
-    assert zoo.size == (3, 3, 1) and "1 loop" in zoo.account
+    assert zoo.size == (3, 3, 1) and "1 loop" in zoo.log
 
 
 def test_osmnx_graphml_whose_values_are_all_text():

@@ -35,7 +35,7 @@ def ends(network, name):
 def test_lines_meet_at_shared_vertices_only(features, size, told):
     roads = imported(geojson("r.geojson", *features))
     assert roads.size == size
-    assert told in roads.account
+    assert told in roads.log
 
 
 def test_heights_are_ignored():
@@ -111,12 +111,12 @@ def test_snapping_is_in_true_distance(crs, x, y, ten_metres, to_middle):
 
 def test_the_advised_snap_closes_the_near_misses():
     geojson("r.geojson", MAIN, line(50, 0.4, 50, 80), line(203.3, 0, 300, 0))
-    account = imported("r.geojson").account
-    assert "2 gaps" in account
-    wide, narrow = re.findall(r"--snap (\S+m)", account)
+    log = imported("r.geojson").log
+    assert "2 gaps" in log
+    wide, narrow = re.findall(r"--snap (\S+m)", log)
     assert (wide, narrow) == ("3.4m", "0.41m")
     assert [imported("r.geojson --snap", snap).size[2] for snap in (narrow, wide)] == [2, 1]
-    assert "near misses  none" in imported("r.geojson --snap", wide).account
+    assert "near misses  none" in imported("r.geojson --snap", wide).log
 
 
 @pytest.mark.parametrize("snap", ["5", "far", "-1m", "1,000m", "50km"])
@@ -138,26 +138,26 @@ def test_a_listed_node_on_a_line_cuts_it_and_one_far_off_is_reported():
     geojson("n.geojson", point(100, 0, id="on vertex"), point(50, 0, id="on line"), point(9, 99, id="off"))
     pipes = imported(geojson("p.geojson", MAIN), "--nodes n.geojson")
     assert (pipes.links["main_2"].tail, pipes.links["main_2"].head) == ("on line", "on vertex")
-    assert "no link reaches 1 node (`off`)" in pipes.account
+    assert "no link reaches 1 node (`off`)" in pipes.log
 
 
 def test_end_columns_beat_geometry_unless_ignored():
     geojson("p.geojson", line(0, 0, 90, 0, node1=1, node2=2), line(99, 0, 200, 0, node1=2.0, node2=3))
     assert imported("p.geojson").size == (3, 2, 1)
     assert imported("p.geojson --ends none").size == (4, 2, 2)
-    assert "give --ends none" in imported("p.geojson --snap 5m").account
+    assert "give --ends none" in imported("p.geojson --snap 5m").log
 
 
 def test_end_columns_that_were_never_filled_are_passed_over():
     roads = imported(geojson("p.geojson", line(0, 0, 90, 0, FNODE_=0, TNODE_=0)))
     assert roads.size == (2, 1, 1)
-    assert "joined by their shapes" in roads.account
+    assert "joined by their shapes" in roads.log
 
 
 def test_loops_and_blank_ends_are_dropped_and_reported():
     table = imported(save("t.csv", "from,to\na,b\nb,b\nTotal,\n"))
     assert table.size == (2, 1, 1)
-    assert "1 loop" in table.account and "line 3 at `b`" in table.account and "(line 4)" in table.account
+    assert "1 loop" in table.log and "line 3 at `b`" in table.log and "(line 4)" in table.log
 
 
 def test_nodes_are_found_by_whichever_field_the_links_name():
@@ -165,7 +165,7 @@ def test_nodes_are_found_by_whichever_field_the_links_name():
     save("n.csv", "id,code,lon,lat\n7,1,15,45\n8,2,16,45\n")
     table = imported("t.csv --nodes n.csv")
     assert (table.nodes["2"].at, list(table.links)) == ((16, 45), ["L1", "L2"])
-    assert "1 node that the file of nodes lacks (`3`)" in table.account
+    assert "1 node that the file of nodes lacks (`3`)" in table.log
     assert "several nodes have the ID `1`" in refusal("t.csv --nodes", save("n.csv", "id,z\n1,0\n1,5\n"))
 
 
@@ -207,7 +207,7 @@ def test_one_way_follows_the_line_as_drawn_when_its_ends_are_named_the_other_way
 
 def test_opposite_rows_are_one_link_only_when_they_are_directions_and_alike():
     save("t.csv", "id,from,to,capacity\np,a,b,5\nq,b,a,5\nr,b,c,5\ns,c,b,6\n")
-    assert len(imported("t.csv").links) == 4 and "give --kind one-way" in imported("t.csv").account
+    assert len(imported("t.csv").links) == 4 and "give --kind one-way" in imported("t.csv").log
     links = imported("t.csv --kind one-way").network.links
     assert [(link.source_id, link.kind) for link in links] == [("p+q", "<->"), ("r", "->"), ("s", "->")]
 
@@ -216,7 +216,7 @@ def test_what_a_snap_leaves_open_is_reported():
     corner = line(50, 8, 50, 80), line(50, 9, 120, 80)  # these join each other, but not the main
     roads = imported(geojson("r.geojson", MAIN, *corner, line(207, 0, 300, 0)), "--snap 5m")
     assert roads.size[2] == 3
-    assert "2 gaps" in roads.account and "--snap 8.1m would close them" in roads.account
+    assert "2 gaps" in roads.log and "--snap 8.1m would close them" in roads.log
     assert imported("r.geojson --snap 8.1m").size[2] == 1
 
 
