@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from fairmend.runtime.parameters import Parameters
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,3 +19,4 @@ class Options:
     seed: int = 0
     epsilon: float | None = None
     progress: Callable[[str], None] | None = None  # told, in a short phrase, what the solve is doing
+    parameters: Parameters = field(default=Parameters(), repr=False)

@@ -8,26 +8,27 @@ from fairmend.backends.contract import Backend
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.heuristics.improver import Improver
+from fairmend.runtime.options import Options
 from fairmend.runtime.search.best_first import Search
 from fairmend.runtime.search.frontier import TooLarge
-
-# Effort is counted in steps, not seconds, so that one seed gives one plan unless the clock cuts in.
-FIRST_SEARCH_CELLS = 1_500_000
-LAST_SEARCH_CELLS = 40_000_000
-_FEW_JOBS = 30  # with more, a proof is seldom in reach and a good plan comes first
 
 
 class Portfolio:
     """After `run`, `schedule` is the best found. Unless `proved`, `search.bound` and `unserved` bound it."""
 
-    def __init__(self, table: StateTable, backend: Backend, seed: int, clock: Clock) -> None:
-        self._backend, self._clock = backend, clock
-        self._improver = Improver(table, seed, clock.share(0.3))
-        self.schedule, self.proved, self.unserved = self._improver.schedule, False, 0
+    def __init__(self, table: StateTable, backend: Backend, options: Options, clock: Clock) -> None:
+        self._backend = backend
+        self._clock = clock
+        self._parameters = options.parameters.search
+        self._improver = Improver(table, options.seed, options.parameters.heuristics, clock.share(0.3))
+        self.schedule = self._improver.schedule
+        self.proved = False
+        self.unserved = 0
         self.search = Search(table, self.schedule.order)
 
     def run(self) -> None:
-        if not self._prove(0.7 if len(self.schedule.start) <= _FEW_JOBS else 0.15, FIRST_SEARCH_CELLS):
+        few_jobs = len(self.schedule.start) <= self._parameters.few_jobs
+        if not self._prove(0.7 if few_jobs else 0.15, self._parameters.first_cells):
             with suppress(OutOfTime):
                 self._beyond_first_search()
         if not self.proved:
@@ -42,11 +43,11 @@ class Portfolio:
         improver, search, clock = self._improver, self.search, self._clock
         improver.begin(search.candidate, clock.share(0.2))
         clock.check()
-        if search.bound_cost_to_go() and self._prove(0.3, 3 * FIRST_SEARCH_CELLS):
+        if search.bound_cost_to_go() and self._prove(0.3, self._parameters.second_cells):
             return
         improver.anneal(clock.share(0.6))
         improver.bound(self._backend, clock.share(0.3))
         improver.settle(search.candidate, clock)
-        if not self._prove(0.6, LAST_SEARCH_CELLS):
+        if not self._prove(0.6, self._parameters.last_cells):
             improver.settle(search.candidate, clock)
             improver.persist(clock)

@@ -42,7 +42,8 @@ def evaluate(
 ) -> Plan:
     """The plan in which crews take the jobs in this order of preference, and then the others as listed."""
     clock, folded = Clock(progress=options.progress), fold_mirrors(scenario)
-    table = StateTable(compile_scenario(folded.scenario), choose_backend(options.backend, options.solver))
+    backend = choose_backend(options.backend, options.solver)
+    table = StateTable(compile_scenario(folded.scenario), backend, options.parameters.allocation)
     number = {job.element: j for j, job in enumerate(scenario.jobs)}
     jobs = [number[element] for element in dict.fromkeys([*order, *number])]
     said = Proof("The order was given, not searched for. The flows are the best that it allows.")
@@ -54,8 +55,8 @@ def evaluate(
 def _search(problem: Problem, options: Options, clock: Clock) -> Plan:
     backend = choose_backend(options.backend, options.solver)
     clock.report("computing the flows of the undamaged network")
-    table = StateTable(problem, backend)
-    portfolio = Portfolio(table, backend, options.seed, clock)
+    table = StateTable(problem, backend, options.parameters.allocation)
+    portfolio = Portfolio(table, backend, options, clock)
     portfolio.run()
     loss = table.exact_loss(portfolio.schedule.periods(problem.scenario.horizon), clock.unlimited())
     optimal = portfolio.proved or loss.is_zero

@@ -19,17 +19,22 @@ from fairmend.runtime.allocation.progressive_filling import fill
 from fairmend.runtime.allocation.separation import broken_node_cuts
 from fairmend.runtime.allocation.water_filling import new_pool
 from fairmend.runtime.clock import Clock
-
-# Node cuts settle a state quickly, but general metrics tail off. After so many, an LP for each level is
-# faster. On a large network that holds from the first; on a small one the metrics also serve other states.
-_METRIC_ROUNDS, _METRIC_ROUNDS_IF_LARGE = 40, 1
+from fairmend.runtime.parameters import AllocationParameters
 
 
 class Allocator:
-    def __init__(self, network: FlowNetwork, objective: Objective, backend: Backend) -> None:
-        self.network, self._objective, self._backend = network, objective, backend
+    def __init__(
+        self, network: FlowNetwork, objective: Objective, backend: Backend, parameters: AllocationParameters
+    ) -> None:
+        self.network = network
+        self._objective = objective
+        self._backend = backend
+        self._on_paths = needs_paths(network, parameters.paths_from)
+        self._metric_rounds = (
+            parameters.metric_rounds_on_paths if self._on_paths else parameters.metric_rounds
+        )
         self.amount = ceilings(network)
-        self.pool = new_pool(network)
+        self.pool = new_pool(network, parameters.dense_pool)
         self.lps = 0  # also tells whether anything was learnt since an estimate was made
         self._last_routed = np.zeros(len(network.capacities.undamaged)), np.zeros(len(network.demands))
         # In any state, total ≤ prices @ capacity + unpriced, for each row.
@@ -73,7 +78,7 @@ class Allocator:
     def _by_cuts(self, outage: Outages, clock: Clock, hoped: Floats | None) -> Floats:
         """Optimistic flows that can be routed are exact. Those that cannot, break a new cut."""
         capacity, metrics = outage.capacity[0], 0
-        while metrics < (_METRIC_ROUNDS_IF_LARGE if needs_paths(self.network) else _METRIC_ROUNDS):
+        while metrics < self._metric_rounds:
             clock.check()
             flows: Floats = self.pool.fill(outage, earlier=[hoped])[0][0]
             if self._routed_before(capacity, flows):
@@ -110,8 +115,8 @@ class Allocator:
 
     @cached_property
     def _router(self) -> Router:
-        return Router(self.network, self._backend)
+        return Router(self.network, self._backend, self._on_paths)
 
     @cached_property
     def _filling(self) -> LinearFilling:
-        return LinearFilling(self.network, self._backend)
+        return LinearFilling(self.network, self._backend, self._on_paths)

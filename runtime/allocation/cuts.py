@@ -24,7 +24,7 @@ BROKEN = 1e-10
 Matrix = Any
 """A CSR array or, for a small network, where its overhead would be most of the cost, a NumPy array."""
 
-DENSE_UP_TO = 200_000  # nodes × demands
+_DENSE_UP_TO = 200_000  # nodes × demands
 _FLOYD_UP_TO = 32  # nodes
 _UNLIMITED = 1e100  # finite, so that a length of 0 times it is 0
 
@@ -44,6 +44,9 @@ class Cuts:
 
     def __add__(self, other: Cuts) -> Cuts:
         return Cuts(_stacked(self.lengths, other.lengths), _stacked(self.distances, other.distances))
+
+    def as_sparse(self) -> Cuts:
+        return Cuts(sparse.csr_array(self.lengths), sparse.csr_array(self.distances))
 
     def broken(self, flows: Floats, capacity: Floats) -> Mask:
         broken: Mask = self.distances @ flows > (self.lengths @ finite(capacity)) * (1 + BROKEN)
@@ -110,7 +113,7 @@ def node_cuts(
 
 
 def is_small(network: FlowNetwork) -> bool:
-    return network.root * len(network.demands) <= DENSE_UP_TO and network.root**2 <= 5 * DENSE_UP_TO
+    return network.root * len(network.demands) <= _DENSE_UP_TO and network.root**2 <= 5 * _DENSE_UP_TO
 
 
 def _ones(network: FlowNetwork, places: tuple[Ints, ...], shape: tuple[int, int]) -> Matrix:

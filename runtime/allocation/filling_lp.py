@@ -25,8 +25,8 @@ class LinearFilling:
     `solved` is told the lengths that hold down each level, and may stop the filling by raising.
     """
 
-    def __init__(self, network: FlowNetwork, backend: Backend) -> None:
-        self._lp = FlowLp(network)
+    def __init__(self, network: FlowNetwork, backend: Backend, on_paths: bool) -> None:
+        self._lp = FlowLp(network, on_paths)
         builder, self._routing = self._lp.builder, self._lp.routing
         self._filling = add_filling_rows(builder, self._routing.flows, network.demands.weight)
         self._total = builder.rows(1)

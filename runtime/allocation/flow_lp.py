@@ -15,21 +15,20 @@ from fairmend.compiler.linear_model import ModelBuilder
 from fairmend.compiler.network import FlowNetwork
 from fairmend.runtime.allocation.cuts import finite
 
-PATHS_FROM = 6000  # sources × arcs
 _FIRST_ROUNDS = 6
 _HOP = 1e-13  # of the paths that the prices find equal, prefer the one with fewest links
 
 
-def needs_paths(network: FlowNetwork) -> bool:
-    return len(network.sources) > 1 and len(network.sources) * len(network.arcs.tail) >= PATHS_FROM
+def needs_paths(network: FlowNetwork, paths_from: int) -> bool:
+    return len(network.sources) > 1 and len(network.sources) * len(network.arcs.tail) >= paths_from
 
 
 class FlowLp:
     """Add further rows to `builder`, and then call `load`."""
 
-    def __init__(self, network: FlowNetwork) -> None:
+    def __init__(self, network: FlowNetwork, on_paths: bool) -> None:
         self.builder, self._network, self._delivery = ModelBuilder(), network, None
-        if needs_paths(network):
+        if on_paths:
             check_size(network)
             self.routing, self._delivery = add_path_routing(self.builder, network)
         else:

@@ -21,8 +21,8 @@ class Routed:
 class Router:
     """Routes as much as it can, with no demand above its target."""
 
-    def __init__(self, network: FlowNetwork, backend: Backend) -> None:
-        self._name, self._lp = network.name, FlowLp(network)
+    def __init__(self, network: FlowNetwork, backend: Backend, on_paths: bool) -> None:
+        self._name, self._lp = network.name, FlowLp(network, on_paths)
         self._lp.load(backend)
         self._solver, self._routing = self._lp.solver, self._lp.routing
         self._solver.set_costs(self._routing.flows, -1.0)

@@ -34,8 +34,8 @@ class Pool(Protocol):
         ...
 
 
-def new_pool(network: FlowNetwork) -> Pool:
-    pool: Pool = DensePool(network) if is_small(network) else SparsePool(network)
+def new_pool(network: FlowNetwork, dense: bool) -> Pool:
+    pool: Pool = DensePool(network) if dense and is_small(network) else SparsePool(network)
     pool.add(single_node_cuts(network))
     return pool
 
@@ -145,7 +145,8 @@ class SparsePool:
         self._cuts: Cuts | None = None
 
     def add(self, cuts: Cuts) -> None:
-        self._cuts = cuts if self._cuts is None else self._cuts + cuts
+        added = cuts.as_sparse()
+        self._cuts = added if self._cuts is None else self._cuts + added
 
     def allows(self, flows: Floats, capacity: Floats) -> bool:
         return self._cuts is None or not self._cuts.broken(flows, capacity).any()

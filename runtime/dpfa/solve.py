@@ -30,7 +30,7 @@ def solve_dpfa(problem: Problem, options: Options, clock: Clock) -> Plan:
     scenario, backend = problem.scenario, choose_backend(options.backend, options.solver)
     model = HorizonFilling(problem, backend, options.epsilon, clock)
     cut_short = _run(model, problem, clock)
-    table = StateTable(problem, backend)
+    table = StateTable(problem, backend, options.parameters.allocation)
     stages = stages_of(table, model.milp.schedule, clock)
     baseline = baseline_of(table)
     if scenario.objective.fair:

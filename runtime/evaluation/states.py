@@ -15,6 +15,7 @@ from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.cache import Estimate, NetworkCache
 from fairmend.runtime.evaluation.levels import BEYOND, Levels
 from fairmend.runtime.evaluation.loss import Loss, total_of
+from fairmend.runtime.parameters import AllocationParameters
 
 Rank = tuple[float, ...]
 """A loss as a tuple that compares as the objective does: the better, the smaller."""
@@ -25,13 +26,16 @@ _AT_ONCE = 64
 class StateTable:
     """A state's loss is a lower bound that rises in three steps: `quick_bound`, `refine` and `prove`."""
 
-    def __init__(self, problem: Problem, backend: Backend) -> None:
+    def __init__(self, problem: Problem, backend: Backend, parameters: AllocationParameters) -> None:
         self.problem, self._levels, objective = problem, Levels(), problem.scenario.objective
         self._served = [i for i, network in enumerate(problem.networks) if len(network.demands)]
         whole = problem.outages([0])
         self.caches = [
             NetworkCache(
-                Allocator(problem.networks[i], objective, backend), objective, self._levels, whole[i]
+                Allocator(problem.networks[i], objective, backend, parameters),
+                objective,
+                self._levels,
+                whole[i],
             )
             for i in self._served
         ]

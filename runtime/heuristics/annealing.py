@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,22 +9,17 @@ import numpy as np
 from fairmend.compiler.arrays import Floats, Ints
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import Unserved
+from fairmend.runtime.parameters import HeuristicParameters
 from fairmend.runtime.scheduling.serial import SerialGenerator, keys_of, neighbours
-
-_CHAINS = int(os.environ.get("CH", 4))
-_TRIALS = int(
-    os.environ.get("TR", 128)
-)  # for each chain at each step; scoring many orders costs little more than scoring one
-_HOT, _COLD = (
-    float(os.environ.get("HOT", 0.5)),
-    float(os.environ.get("COLD", 0.03)),
-)  # in units of the typical small change of the score
 
 
 class Annealer:
-    def __init__(self, service: Unserved, random: np.random.Generator) -> None:
+    def __init__(
+        self, service: Unserved, parameters: HeuristicParameters, random: np.random.Generator
+    ) -> None:
         problem = service.problem
         self._service, self._random = service, random
+        self._parameters = parameters
         self._work = np.array(problem.jobs.work)
         self._generator = SerialGenerator(
             problem.jobs, problem.contraction.graph.cutting_jobs.tolist(), service.period_type
@@ -35,14 +29,16 @@ class Annealer:
         """The best order met, cut after the last job that matters. Stops on reaching `target`."""
         size = len(self._work)
         start = self._generator.orders(keys_of(order, size)[None])
-        orders = np.repeat(start, _CHAINS, axis=0)
+        orders = np.repeat(start, self._parameters.chains, axis=0)
         scores, places = self._score(orders)
         best, best_score = orders[0, : places[0]], scores[0]
         unit = float(np.median(self._service.weight[self._service.weight > 0])) * self._work.mean()
+        hot = unit * self._parameters.hot
+        cooling = self._parameters.cold / self._parameters.hot
         for step in range(steps):
             if best_score <= target or clock.expired():
                 break
-            temperature = unit * _HOT * (_COLD / _HOT) ** (step / steps)
+            temperature = hot * cooling ** (step / steps)
             orders, scores, places = self._step(orders, places, temperature)
             if scores.min() < best_score:
                 chain = scores.argmin()
@@ -58,13 +54,15 @@ class Annealer:
 
     def _step(self, orders: Ints, places: Ints, temperature: float) -> tuple[Ints, Floats, Ints]:
         """Each chain moves to one of its trials, or stays, with the odds of the Boltzmann distribution."""
-        keys = np.repeat([keys_of(order, len(self._work)) for order in orders], _TRIALS, axis=0)
-        trials = neighbours(keys, np.repeat(places, _TRIALS), self._random)
-        trials[::_TRIALS] = keys[::_TRIALS]
+        chains = self._parameters.chains
+        each = self._parameters.trials
+        keys = np.repeat([keys_of(order, len(self._work)) for order in orders], each, axis=0)
+        trials = neighbours(keys, np.repeat(places, each), self._random)
+        trials[::each] = keys[::each]
         tried = self._generator.orders(trials)
         scores, places = self._score(tried)
         luck = temperature * self._random.gumbel(size=len(scores))
-        chosen = (scores - luck).reshape(_CHAINS, _TRIALS).argmin(axis=1) + _TRIALS * np.arange(_CHAINS)
+        chosen = (scores - luck).reshape(chains, each).argmin(axis=1) + each * np.arange(chains)
         return tried[chosen], scores[chosen], places[chosen]
 
     def _score(self, orders: Ints) -> tuple[Floats, Ints]:

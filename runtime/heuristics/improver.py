@@ -22,19 +22,17 @@ from fairmend.runtime.heuristics.priority_rules import (
     shortest_first,
 )
 from fairmend.runtime.heuristics.unserved_bound import lone_demand_bound, milp_bound
+from fairmend.runtime.parameters import HeuristicParameters
 from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
 from fairmend.runtime.scheduling.serial import SerialGenerator
-
-_ANNEALING_STEPS = 300
-_LOCAL_STEPS_A_ROUND = 40
-_ROUNDS_IN_VAIN = 12
 
 
 class Improver:
     """`unserved` bounds the first tier's user-periods without a path, where fairness comes first."""
 
-    def __init__(self, table: StateTable, seed: int, clock: Clock) -> None:
+    def __init__(self, table: StateTable, seed: int, parameters: HeuristicParameters, clock: Clock) -> None:
         self._table, self._problem, self._seed = table, table.problem, seed
+        self._parameters = parameters
         self._fair_first = not self._problem.scenario.objective.total_first
         self._service = (
             first_tier_users(self._problem)
@@ -69,13 +67,14 @@ class Improver:
                 self._incumbent.offer_by_paths(schedule)
         self.unserved = lone_demand_bound(self._service) if self._fair_first else 0
 
-    def anneal(self, clock: Clock, steps: int = _ANNEALING_STEPS) -> bool:
+    def anneal(self, clock: Clock, effort: int = 1) -> bool:
         if not self._fair_first or self._incumbent.score <= self.unserved:
             return False
         clock.report("reconnecting people sooner")
         start, work = self.schedule.order, np.array(self._problem.jobs.work)
         if self._settled and self._random.random() < 0.5:  # other paths than the incumbent's
             start = reconnection_order(self._service, clock, work * self._random.lognormal(0, 0.3, len(work)))
+        steps = effort * self._parameters.annealing_steps
         return self._try(self._annealer.improve(start, steps, self.unserved, clock))
 
     def bound(self, backend: Backend, clock: Clock) -> None:
@@ -100,10 +99,10 @@ class Improver:
     def persist(self, clock: Clock) -> None:
         """Improve until the clock expires, or until nothing has helped for a long while."""
         in_vain = 0
-        while in_vain < _ROUNDS_IN_VAIN:
-            gains = [self.anneal(clock.share(0.5), 2 * _ANNEALING_STEPS)]
+        while in_vain < self._parameters.rounds_in_vain:
+            gains = [self.anneal(clock.share(0.5), effort=2)]
             clock.report("evening out the flows" if self._fair_first else "raising the total flow")
-            for _ in range(_LOCAL_STEPS_A_ROUND):
+            for _ in range(self._parameters.local_steps_a_round):
                 clock.check()
                 gains.append(
                     improve_locally(self._incumbent, self._generator, self._service, self._random, clock)
@@ -146,4 +145,4 @@ class Improver:
 
     @cached_property
     def _annealer(self) -> Annealer:
-        return Annealer(self._service, self._random)
+        return Annealer(self._service, self._parameters, self._random)

@@ -7,6 +7,7 @@ from verifying import assert_always
 
 from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.options import Options
+from fairmend.runtime.parameters import AllocationParameters, Parameters
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.testing import check_plan, scenarios
 from fairmend.testing.relations import RELATIONS
@@ -17,8 +18,8 @@ PAPER = scenarios(
 TIMING = scenarios(max_demands=3, max_jobs=5, features=["work", "crews", "after", "from", "horizon"])
 
 
-def check_proved(scenario, backend="highs"):
-    plan = solve(scenario, Options(backend=backend))
+def check_proved(scenario, **options):
+    plan = solve(scenario, Options(**options))
     check_plan(plan)
     assert plan.status == "optimal"
 
@@ -36,18 +37,18 @@ def test_the_plan_is_proved_and_is_the_oracles(strategy, backend, examples):
     assert_always(partial(check_proved, backend=backend), strategy, examples)
 
 
-@pytest.mark.parametrize("threshold", ["by_cuts._METRIC_ROUNDS", "flow_lp.PATHS_FROM", "cuts.DENSE_UP_TO"])
-def test_so_it_is_by_the_ways_that_only_large_networks_take(threshold, monkeypatch):
+@pytest.mark.parametrize("way", [{"metric_rounds": 0}, {"paths_from": 0}, {"dense_pool": False}], ids=str)
+def test_so_it_is_by_the_ways_that_only_large_networks_take(way):
     """Those are an LP for each level, flows on paths, and a sparse pool of cuts."""
-    monkeypatch.setattr(f"fairmend.runtime.allocation.{threshold}", 0)
-    assert_always(check_proved, scenarios(max_demands=6, max_jobs=2), 20, seed=4)
+    check = partial(check_proved, parameters=Parameters(AllocationParameters(**way)))
+    assert_always(check, scenarios(max_demands=6, max_jobs=2), 20, seed=4)
 
 
 def test_related_scenarios_get_related_plans():
     def check(scenario):
-        portfolio = cache(solve)
+        planner = cache(solve)
         for relation in RELATIONS:
-            relation(portfolio, scenario)
+            relation(planner, scenario)
 
     assert_always(check, scenarios(max_nodes=6, max_demands=6, max_jobs=4), 15)
 

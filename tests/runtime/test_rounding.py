@@ -7,20 +7,20 @@ import pytest
 
 from fairmend.analysis.verify.reading import claims_of
 from fairmend.analysis.verify.verdict import verify
-from fairmend.runtime.allocation import flow_lp
 from fairmend.runtime.allocation.by_cuts import Allocator
+from fairmend.runtime.options import Options
+from fairmend.runtime.parameters import AllocationParameters, Parameters
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import load, parse
 
 LEFTOVERS = sorted((Path(__file__).parent / "scenarios").glob("leftover-*.mend"))
 
 
-@pytest.mark.parametrize("paths_from", [0, flow_lp.PATHS_FROM])
+@pytest.mark.parametrize("paths_from", [0, AllocationParameters().paths_from])
 @pytest.mark.parametrize("path", LEFTOVERS, ids=lambda path: path.stem)
 def test_a_trace_of_flow_is_nothing(path, paths_from, monkeypatch):
-    monkeypatch.setattr(flow_lp, "PATHS_FROM", paths_from)
     monkeypatch.setattr("fairmend.analysis.verify.rivals.FEW_JOBS", 0)  # the flows are the point
-    plan = solve(load(path))
+    plan = solve(load(path), Options(parameters=Parameters(AllocationParameters(paths_from=paths_from))))
     flows = [flow for stage in plan.stages for flow in stage.flows["n"].values()]
     assert plan.status == "optimal"
     assert min(flow for flow in flows if flow) > 1e-9 * max(flows)

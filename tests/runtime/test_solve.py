@@ -1,5 +1,6 @@
 import json
 import signal
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +10,13 @@ from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
-from fairmend.runtime import portfolio
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import all_users
-from fairmend.runtime.heuristics import improver
 from fairmend.runtime.heuristics.annealing import Annealer
 from fairmend.runtime.heuristics.greedy_paths import reconnection_order
 from fairmend.runtime.heuristics.unserved_bound import lone_demand_bound, milp_bound
 from fairmend.runtime.options import Options
+from fairmend.runtime.parameters import HeuristicParameters, Parameters, SearchParameters
 from fairmend.runtime.scheduling.schedule import parallel_schedule
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load, parse
@@ -77,7 +77,9 @@ def test_the_first_plan_looks_along_whole_paths():
 
 
 def test_annealing_mends_a_short_sighted_order():
-    annealer = Annealer(all_users(compile_scenario(parse(VALLEY))), np.random.default_rng(0))
+    annealer = Annealer(
+        all_users(compile_scenario(parse(VALLEY))), HeuristicParameters(), np.random.default_rng(0)
+    )
     assert annealer.improve([0, 1, 2], 5, 0, Clock())[2] == 0
 
 
@@ -90,17 +92,16 @@ def test_the_bounds_on_the_wait():
     )
 
 
-@pytest.fixture
-def beyond_proof(monkeypatch):
-    monkeypatch.setattr(portfolio, "FIRST_SEARCH_CELLS", 0)
-    monkeypatch.setattr(portfolio, "LAST_SEARCH_CELLS", 0)
-    monkeypatch.setattr(improver, "_ANNEALING_STEPS", 10)
-    monkeypatch.setattr(improver, "_LOCAL_STEPS_A_ROUND", 2)
-    monkeypatch.setattr(improver, "_ROUNDS_IN_VAIN", 1)
+BEYOND_PROOF = Options(
+    parameters=Parameters(
+        search=SearchParameters(first_cells=0, second_cells=0, last_cells=0),
+        heuristics=HeuristicParameters(annealing_steps=10, local_steps_a_round=2, rounds_in_vain=1),
+    )
+)
 
 
-def test_beyond_proof_the_plan_says_what_is_proved(beyond_proof):
-    plan = solve(parse(VALLEY))
+def test_beyond_proof_the_plan_says_what_is_proved():
+    plan = solve(parse(VALLEY), BEYOND_PROOF)
     assert (plan.status, plan.proof.unserved_at_least) == ("feasible", 23)
     assert (
         plan.proof.summary == "No plan leaves fewer than 23 user-periods without service; this one leaves 23."
@@ -120,8 +121,8 @@ crews 2
 """
 
 
-def test_one_seed_gives_one_plan_when_the_clock_does_not_cut_in(beyond_proof):
-    options = Options(seed=5, time_limit=float("inf"))
+def test_one_seed_gives_one_plan_when_the_clock_does_not_cut_in():
+    options = replace(BEYOND_PROOF, seed=5, time_limit=float("inf"))
     assert solve(parse(GRID), options) == solve(parse(GRID), options)
 
 

@@ -212,12 +212,12 @@ def test_repairs_in_series_share_the_credit_and_others_may_get_less():
 def least_use(layout, flows, limit):
     """The least that any routing of the flows puts on a limit, as a part of its capacity."""
     unit = max(flows.values())
-    arcs = [(each, arc) for each in layout.limits for arc in each.arcs]
+    arcs = [(each, arc) for each in layout.capacities for arc in each.arcs]
     places = list({place for _, arc in arcs for place in arc})
     routed = [d for d in layout.network.demands if flows[d.name] > 0]
     incidence = np.array([[(head == p) - (tail == p) for _, (tail, head) in arcs] for p in places], float)
     balance = [flows[d.name] / unit * ((d.sink == p) - (d.source == p)) for d in routed for p in places]
-    bounded = [each for each in layout.limits if math.isfinite(each.capacity)]
+    bounded = [each for each in layout.capacities if math.isfinite(each.capacity)]
     uses = np.tile([[float(owner is each) for owner, _ in arcs] for each in bounded], len(routed))
     room = [each.capacity / unit * (1 + 1e-9) for each in bounded]
     cost = uses[[each is limit for each in bounded].index(True)]
@@ -244,10 +244,10 @@ def check_reason(plan, network, demand, episode, checked):
     if reason.hold is Hold.BOTTLENECK:
         blamed = set(names(reason.full_links + reason.spent_supplies))
         assert demand.sink not in widest_paths(
-            [x for x in layout.limits if x.name not in blamed], demand.source
+            [x for x in layout.capacities if x.name not in blamed], demand.source
         )
         for name in blamed - checked.setdefault((network, period), set()):
-            ways = [x for x in layout.limits if x.name == name]  # two, for a `<->` link
+            ways = [x for x in layout.capacities if x.name == name]  # two, for a `<->` link
             assert any(least_use(layout, flows, way) > 1 - 1e-5 for way in ways)
         checked[network, period] |= blamed
 

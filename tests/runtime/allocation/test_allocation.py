@@ -4,39 +4,41 @@ import pytest
 
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime.allocation import by_cuts, cuts, flow_lp
 from fairmend.runtime.allocation.by_cuts import Allocator
 from fairmend.runtime.clock import Clock
+from fairmend.runtime.parameters import AllocationParameters
 from fairmend.stdlib.loading import parse
 
 WAYS = {
-    "cuts": [],
-    "sparse pool": [(cuts, "DENSE_UP_TO", 0)],
-    "levels on arcs": [(by_cuts, "_METRIC_ROUNDS", 0)],
-    "levels on paths": [(flow_lp, "PATHS_FROM", 0), (by_cuts, "_METRIC_ROUNDS_IF_LARGE", 0)],
-    "cuts on paths": [(flow_lp, "PATHS_FROM", 0), (by_cuts, "_METRIC_ROUNDS_IF_LARGE", 40)],
+    "cuts": AllocationParameters(),
+    "sparse pool": AllocationParameters(dense_pool=False),
+    "levels on arcs": AllocationParameters(metric_rounds=0),
+    "levels on paths": AllocationParameters(paths_from=0, metric_rounds_on_paths=0),
+    "cuts on paths": AllocationParameters(paths_from=0, metric_rounds_on_paths=40),
 }
 
 
-@pytest.fixture(params=WAYS, autouse=True)
-def each_way(request, monkeypatch):
-    for module, name, value in WAYS[request.param]:
-        monkeypatch.setattr(module, name, value)
+@pytest.fixture(params=WAYS)
+def way(request):
+    return WAYS[request.param]
 
 
-def flows(text):
+def flows(way, text):
     problem = compile_scenario(parse(text))
     network = problem.networks[0]
-    allocator = Allocator(network, problem.scenario.objective, HighsSolver)
+    allocator = Allocator(network, problem.scenario.objective, HighsSolver, way)
     return list(network.named(allocator.exact(problem.outages([0])[0], Clock())).values())
 
 
-def on_a_line(long="", left="", right="", objective="mmf"):
-    return flows(f"""
+def on_a_line(way, long="", left="", right="", objective="mmf"):
+    return flows(
+        way,
+        f"""
     network n {{ node a, b, c; link a -> b capacity 10; link b -> c capacity 4 }}
     demands n {{ a -> c {long}; a -> b {left}; b -> c {right} }}
     objective {objective}
-    """)
+    """,
+    )
 
 
 @pytest.mark.parametrize(
@@ -55,11 +57,11 @@ def on_a_line(long="", left="", right="", objective="mmf"):
         ),
     ],
 )
-def test_a_line(terms, expected):
-    assert on_a_line(**terms) == pytest.approx(expected, rel=1e-9, abs=0)
+def test_a_line(way, terms, expected):
+    assert on_a_line(way, **terms) == pytest.approx(expected, rel=1e-9, abs=0)
 
 
-def test_flows_that_no_node_cut_limits():
+def test_flows_that_no_node_cut_limits(way):
     # K(2,3): every node cut allows 1 each, but the 4 demands need 2 of the 6 unit links apiece.
     text = """
     network n {
@@ -68,12 +70,12 @@ def test_flows_that_no_node_cut_limits():
     }
     demands n { p -> q; a -> b; b -> c; c -> a }
     """
-    assert flows(text) == pytest.approx([0.75] * 4)
+    assert flows(way, text) == pytest.approx([0.75] * 4)
 
 
-def test_supplies_are_shared_and_a_demand_may_draw_on_its_own_node():
+def test_supplies_are_shared_and_a_demand_may_draw_on_its_own_node(way):
     text = """
     network n { node a supply 9; node b supply 1; node c; link a -> b capacity 2; link b -> c capacity 9 }
     demands n { any -> a amount 20; any -> b amount 20; any -> c amount 20 }
     """
-    assert flows(text) == pytest.approx([7, 1.5, 1.5])
+    assert flows(way, text) == pytest.approx([7, 1.5, 1.5])
