@@ -14,6 +14,7 @@ from fairmend.dsl.diagnostics import suggest
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element, Link, LinkKind, Node, Scenario
 from fairmend.dsl.names import key, show
+from fairmend.dsl.wording import and_more
 
 if TYPE_CHECKING:
     from fairmend.importers.tables.table import Table
@@ -65,7 +66,9 @@ def resolve_order(scenario: Scenario, entries: Iterable[Entry]) -> tuple[Element
             order[found[0]] = None
     if faults:
         lines = [f"{entry.place}: {names.fault(entry, found)}" for entry, found in faults[:10]]
-        raise FairmendError("\n  ".join(lines + [f"and {len(faults) - 10:,} more"] * (len(faults) > 10)))
+        if untold := len(faults) - len(lines):
+            lines.append(and_more(untold))
+        raise FairmendError("\n  ".join(lines))
     if not order:
         raise FairmendError("the order names no element")
     return tuple(order)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from fairmend.dsl.ir import Element
+from fairmend.dsl.wording import some
 
 _LONGEST_SHOWN = 80
 _LONGEST_END = 100
@@ -59,16 +60,7 @@ def show(name: str | Element) -> str:
 
 def show_some(names: Sequence[str | Element], most: int = 5) -> str:
     """The first few names for a message, and how many more there are."""
-    shown = [show(name) for name in names[:most]]
-    if len(names) > most:
-        shown.append(f"{len(names) - most:,} more")
-    return listing(shown, "and")
-
-
-def listing(items: Iterable[str], conjunction: str) -> str:
-    """The items as in "a, b or c"."""
-    *others, last = list(items) or [""]
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
+    return some(map(show, names), most)
 
 
 class Namer:

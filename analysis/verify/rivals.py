@@ -9,8 +9,9 @@ from typing import NamedTuple
 from fairmend.analysis.verify.filling import allocator
 from fairmend.analysis.verify.ranking import Lead, Ranking, Timeline
 from fairmend.analysis.verify.schedules import Schedule, element_of, every_schedule, last_period
-from fairmend.analysis.verify.wording import apart, counted, named
+from fairmend.analysis.verify.wording import apart, named
 from fairmend.dsl.ir import Scenario
+from fairmend.dsl.wording import counted
 from fairmend.runtime.plan import Repair
 
 # The limits count work and not seconds, so that the verdict is the same on every machine.

@@ -7,8 +7,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from fairmend.analysis.verify.schedules import element_of, last_period
-from fairmend.analysis.verify.wording import counted, listed, named, periods
+from fairmend.analysis.verify.wording import listed, named, periods
 from fairmend.dsl.ir import Job, Scenario
+from fairmend.dsl.wording import counted
 from fairmend.runtime.plan import Repair, Stage
 
 

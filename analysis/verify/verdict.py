@@ -11,8 +11,8 @@ from fairmend.analysis.verify.ranking import TOLERANCE
 from fairmend.analysis.verify.reading import Claims, matched
 from fairmend.analysis.verify.rivals import FEW_JOBS, Search, search
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
-from fairmend.analysis.verify.wording import counted
 from fairmend.dsl.ir import Objective, Scenario
+from fairmend.dsl.wording import counted, some_lines
 
 _MOST_WITNESSES = 5
 
@@ -123,6 +123,4 @@ def _schedule(scenario: Scenario, claims: Claims, found: Search) -> _Result:
 
 
 def _first_few(details: list[str]) -> tuple[str, ...]:
-    if len(details) > _MOST_WITNESSES + 1:
-        return *details[:_MOST_WITNESSES], f"and {len(details) - _MOST_WITNESSES:,} more"
-    return tuple(details)
+    return tuple(some_lines(details, _MOST_WITNESSES))

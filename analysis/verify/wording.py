@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from fairmend.dsl.ir import Element, Scenario
+from fairmend.dsl.wording import some
 
 
 def named(scenario: Scenario, element: Element | tuple[str, str]) -> str:
@@ -13,11 +14,9 @@ def named(scenario: Scenario, element: Element | tuple[str, str]) -> str:
     return f"`{network}.{name}`" if len(scenario.networks) > 1 else f"`{name}`"
 
 
-def listed(names: Iterable[str], most: int = 6) -> str:
-    words = list(dict.fromkeys(names))
-    if len(words) > most:
-        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+def listed(names: Iterable[str]) -> str:
+    """The first few names, each once."""
+    return some(dict.fromkeys(names), 5)
 
 
 def apart(one: float, other: float) -> tuple[str, str]:
@@ -28,7 +27,3 @@ def apart(one: float, other: float) -> tuple[str, str]:
 
 def periods(first: int, last: int) -> str:
     return f"period {first}" if first == last else f"periods {first} to {last}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

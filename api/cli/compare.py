@@ -70,10 +70,10 @@ def _table_named(order: str | None) -> Path | None:
 
 
 def _own_order(scenario: Scenario, given: Path | str) -> tuple[Element, ...]:
+    from fairmend.dsl.wording import counted
     from fairmend.orders import listed_order, resolve_order, tabled_order
-    from fairmend.reports.shared.text_layout import count
 
     order = resolve_order(scenario, tabled_order(given) if isinstance(given, Path) else listed_order(given))
     if missing := len(scenario.jobs) - len(order):
-        shared.note(f"warning: your order leaves out {count(missing, 'job')}; those come last, as listed\n")
+        shared.note(f"warning: your order leaves out {counted(missing, 'job')}; those come last, as listed\n")
     return order

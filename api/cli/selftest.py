@@ -8,6 +8,7 @@ import typer
 
 from fairmend.cli import shared
 from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.wording import counted
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -59,7 +60,7 @@ def command(
         shared.note(f"error: a property fails with {flags}. The smallest scenario found:\n")
         print(violation)
         raise typer.Exit(1)
-    print(f"No failure in {tried:,} scenario{'s' * (tried != 1)} with {flags} --seed {seed}. In each:")
+    print(f"No failure in {counted(tried, 'scenario')} with {flags} --seed {seed}. In each:")
     print(*(f"  {promise}" for promise in _PROMISES[method]), sep="\n")
 
 

@@ -14,11 +14,12 @@ from fairmend.dsl import limits, ranges
 from fairmend.dsl.damage import Exposure, Portion
 from fairmend.dsl.diagnostics import suggest
 from fairmend.dsl.ir import Demand, LinkKind, Network, Span
-from fairmend.dsl.names import key, listing, show
+from fairmend.dsl.names import key, show
 from fairmend.dsl.resolve import values
 from fairmend.dsl.resolve.values import BadValue
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Call, Measure, Token
+from fairmend.dsl.wording import listing
 
 Result = TypeVar("Result")
 

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 from fairmend.dsl import ranges
 from fairmend.dsl.diagnostics import Diagnostic, suggest
 from fairmend.dsl.ir import Point, Span
-from fairmend.dsl.names import listing, show
+from fairmend.dsl.names import show
 from fairmend.dsl.syntax import lexer
 from fairmend.dsl.syntax.errors import NUMBER_HINT
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Ends, Measure, Option, Qualified, Range, Reference, Token, Value, join
+from fairmend.dsl.wording import listing
 
 Values = Sequence[Value]
 

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from fairmend.dsl.diagnostics import Diagnostic, suggest
 from fairmend.dsl.ir import Span
-from fairmend.dsl.names import listing, quote_text, show
+from fairmend.dsl.names import quote_text, show
 from fairmend.dsl.syntax.tree import Token
+from fairmend.dsl.wording import listing
 
 BLOCK_WORDS = ("network", "demands", "disruption", "crews")
 STATEMENT_WORDS = (*BLOCK_WORDS, "include", "depends", "objective", "horizon", "connected", "seed")

@@ -7,6 +7,7 @@ from fairmend.dsl.diagnostics import Diagnostic, warning
 from fairmend.dsl.graphs import have_paths, reachable
 from fairmend.dsl.ir import Demand, Element, LinkKind, Network, Scenario
 from fairmend.dsl.names import show, show_some
+from fairmend.dsl.wording import plural
 
 
 class _Graph:
@@ -76,7 +77,7 @@ def _pathless(network: Network) -> Iterator[Diagnostic]:
 
 
 def name_demands(demands: Sequence[Demand]) -> str:
-    return f"demand{'s' if len(demands) > 1 else ''} {show_some([demand.name for demand in demands], 3)}"
+    return f"{plural(len(demands), 'demand')} {show_some([demand.name for demand in demands], 3)}"
 
 
 def check_dependences(scenario: Scenario) -> Iterator[Diagnostic]:

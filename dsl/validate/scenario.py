@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, errors_in, suggest, warning
 from fairmend.dsl.ir import Network, Objective, Scenario, Span
-from fairmend.dsl.names import listing, quote, show, show_some
+from fairmend.dsl.names import quote, show, show_some
 from fairmend.dsl.validate.flows import check_demands, check_dependences, name_demands
 from fairmend.dsl.validate.jobs import check_jobs
 from fairmend.dsl.validate.structure import check_structure
+from fairmend.dsl.wording import listing
 
 # Longitude and latitude in degrees: WGS 84, and NAD83 and ETRS89, which lie within metres of it.
 _GEOGRAPHIC = frozenset({"EPSG:4326", "OGC:CRS84", "EPSG:4269", "EPSG:4258"})

@@ -10,9 +10,9 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, ints
 from fairmend.dsl.ir import Network
+from fairmend.dsl.wording import counted
 from fairmend.reports.shared.coordinates import Frame, frame_of
 from fairmend.reports.shared.graph_layout import graph_layout
-from fairmend.reports.shared.text_layout import count
 
 EXTENT = 200_000
 """The longer side of a drawing, in its own whole units."""
@@ -56,7 +56,7 @@ def geometry_of(network: Network) -> Geometry:
         nodes, bends, to_scale = _given(network, frame)
         if missing:
             _place_the_rest(nodes, tail, head)
-            note += f" The place of {count(missing, 'node')} without coordinates is made up."
+            note += f" The place of {counted(missing, 'node')} without coordinates is made up."
     fitted = _fitted(nodes, _parted(nodes, bends, tail, head), to_scale, note)
     return replace(fitted, diagram=frame is Frame.NONE)
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from fairmend.analysis.compare import ComparedPlan, Comparison
 from fairmend.analysis.metrics import TOLERANCE, Metrics, Wait
 from fairmend.dsl.ir import Objective, Scenario
-from fairmend.dsl.names import listing
-from fairmend.reports.shared.explain_words import Wording, some
-from fairmend.reports.shared.text_layout import count, number, percent
+from fairmend.dsl.wording import counted, listing, some
+from fairmend.reports.shared.explain_words import Wording
+from fairmend.reports.shared.text_layout import number, percent
 from fairmend.runtime.plan import Plan
 
 AIMS = {
@@ -54,7 +54,7 @@ def users_of(scenario: Scenario) -> int:
 def _damage(plan: Plan, metrics: Metrics) -> Card:
     first, users = metrics.stages[0], users_of(plan.scenario)
     damage = (
-        f"The damage takes {count(len(plan.repairs), 'repair')}." if plan.repairs else "Nothing is damaged."
+        f"The damage takes {counted(len(plan.repairs), 'repair')}." if plan.repairs else "Nothing is damaged."
     )
     flow = (
         "" if first.service.flow is None else f" Flow starts at {percent(first.service.flow)} of the maximum."
@@ -63,7 +63,7 @@ def _damage(plan: Plan, metrics: Metrics) -> Card:
         return Card("No service at the start", "Nobody", damage + flow)
     share = first.unserved_users / users
     part = f"That is {percent(share)} of all {users:,}. " if share < 1 else "That is everyone. "
-    return Card("No service at the start", count(first.unserved_users, "user"), part + damage + flow)
+    return Card("No service at the start", counted(first.unserved_users, "user"), part + damage + flow)
 
 
 def _everyone_back(plan: Plan, metrics: Metrics) -> Card:
@@ -71,7 +71,9 @@ def _everyone_back(plan: Plan, metrics: Metrics) -> Card:
     details = []
     if left := sum(wait.users for wait in waits if wait.back is None):
         figure = f"Not by period {metrics.periods:,}"
-        details.append(f"That period, the last one judged, still leaves {count(left, 'user')} with nothing.")
+        details.append(
+            f"That period, the last one judged, still leaves {counted(left, 'user')} with nothing."
+        )
     elif waits:
         figure = f"Period {max(wait.back or 0 for wait in waits):,}"
         details.append("From then on they all get some service.")
@@ -80,7 +82,7 @@ def _everyone_back(plan: Plan, metrics: Metrics) -> Card:
     if plan.repairs:
         details.append(f"Everything is repaired by period {max(r.restored for r in plan.repairs):,}.")
     if pathless := sum(wait.users for wait in metrics.waits if not wait.reachable):
-        details.append(f"No repair can bring a path to {count(pathless, 'user')}.")
+        details.append(f"No repair can bring a path to {counted(pathless, 'user')}.")
     label = "Everyone who can be reached is back" if pathless else "Everyone is back"
     return Card(label, figure, " ".join(details) or "Nobody is cut off.")
 
@@ -92,8 +94,8 @@ def _longest_wait(plan: Plan, metrics: Metrics) -> Card:
     longest = [wait for wait in waits if wait.periods == metrics.longest_wait]
     wording = Wording(plan.scenario)
     names = some([wording.name(wait.network, wait.demand) for wait in longest], 3)
-    detail = f"For {names} ({count(sum(wait.users for wait in longest), 'user')})."
-    figure = count(metrics.longest_wait, "period") + " or more" * any(wait.back is None for wait in longest)
+    detail = f"For {names} ({counted(sum(wait.users for wait in longest), 'user')})."
+    figure = counted(metrics.longest_wait, "period") + " or more" * any(wait.back is None for wait in longest)
     return Card("Longest wait", figure, detail + _first_tier(plan.scenario, waits))
 
 
@@ -103,7 +105,7 @@ def _first_tier(scenario: Scenario, waits: Sequence[Wait]) -> str:
         return ""
     longest = max((wait.periods for wait in waits if wait.tier == min(tiers)), default=0)
     return f" Tier {min(tiers)} " + (
-        f"waits at most {count(longest, 'period')}." if longest else "never waits."
+        f"waits at most {counted(longest, 'period')}." if longest else "never waits."
     )
 
 
@@ -140,10 +142,10 @@ def _changes(own: Metrics, other: Metrics) -> Iterator[tuple[bool, str]]:
     ours, theirs = own.unserved_user_periods, other.unserved_user_periods
     if ours != theirs:
         more = "fewer" if ours < theirs else "more"
-        periods = count(abs(ours - theirs), f"{more} user-period")
+        periods = counted(abs(ours - theirs), f"{more} user-period")
         yield ours < theirs, f"{periods} with no service ({ours:,} against {theirs:,})"
     if own.longest_wait != other.longest_wait:
-        wait = f"a longest wait of {count(own.longest_wait, 'period')} against {other.longest_wait:,}"
+        wait = f"a longest wait of {counted(own.longest_wait, 'period')} against {other.longest_wait:,}"
         yield own.longest_wait < other.longest_wait, wait
     gini, rival = own.mean.gini, other.mean.gini
     if gini is not None and rival is not None and f"{gini:.2f}" != f"{rival:.2f}":

@@ -15,9 +15,8 @@ from fairmend.analysis.explain.repairs import Effect, effects_of
 from fairmend.analysis.metrics import Metrics, Wait
 from fairmend.compiler.arrays import Floats, Ints, floats
 from fairmend.dsl.ir import Demand, Element, Network
-from fairmend.dsl.names import listing
-from fairmend.reports.shared.explain_words import Wording, some
-from fairmend.reports.shared.text_layout import count
+from fairmend.dsl.wording import counted, listing, some
+from fairmend.reports.shared.explain_words import Wording
 from fairmend.runtime.plan import Plan, Repair
 
 _NAMES = 3
@@ -144,9 +143,9 @@ class _Teller:
             yield f"Lets work start on {some(followers, _NAMES)}."
 
     def _who(self, demands: Ints) -> str:
-        who = self._foremost(demands, _NAMES) if len(demands) <= _NAMES else count(len(demands), "demand")
+        who = self._foremost(demands, _NAMES) if len(demands) <= _NAMES else counted(len(demands), "demand")
         users = int(self._users[demands].sum())
-        return who if users == len(demands) else f"{who} ({count(users, 'user')})"
+        return who if users == len(demands) else f"{who} ({counted(users, 'user')})"
 
     def _examples(self, demands: Ints) -> str:
         return f", among them {self._foremost(demands, 2)}" if len(demands) > _NAMES else ""

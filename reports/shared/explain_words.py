@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 
 from fairmend.analysis.explain.reasons import Hold, Obstacle, Reason, Trouble
 from fairmend.dsl.ir import Element, Scenario
-from fairmend.dsl.names import listing, printable
+from fairmend.dsl.names import printable
+from fairmend.dsl.wording import plural, some
 from fairmend.reports.shared.text_layout import percent
 
 _PLAIN = {
@@ -23,13 +24,6 @@ _SUPPORTER = {
     Trouble.UNSUPPORTED: "itself without support",
     Trouble.CUT_OFF: "cut off from supply",
 }
-
-
-def some(names: Sequence[str], most: int | None) -> str:
-    """The names as a list in a sentence, cut short after `most` where that saves anything."""
-    if most is None or len(names) <= most + 1:
-        return listing(names, "and")
-    return listing([*names[:most], f"{len(names) - most:,} more"], "and")
 
 
 class Wording:
@@ -54,7 +48,7 @@ class Wording:
 
     def _bottleneck(self, reason: Reason) -> Iterator[str]:
         if links := reason.full_links:
-            yield f"{'Link' if len(links) == 1 else 'Links'} {self._names(links)} {_is(links)} full."
+            yield f"{plural(len(links), 'Link')} {self._names(links)} {_is(links)} full."
         if supplies := reason.spent_supplies:
             noun = "supply" if len(supplies) == 1 else "supplies"
             yield f"The {noun} at {self._names(supplies)} {_is(supplies)} used up."

@@ -10,6 +10,7 @@ from importlib import resources
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from fairmend.dsl.wording import counted
 from fairmend.reports.shared import text_layout
 
 
@@ -36,7 +37,7 @@ def _environment() -> Environment:
     )
     environment.globals["asset"] = _asset
     environment.filters.update(
-        number=text_layout.number, percent=text_layout.percent, counted=text_layout.count, whole="{:,}".format
+        number=text_layout.number, percent=text_layout.percent, counted=counted, whole="{:,}".format
     )
     return environment
 

@@ -37,10 +37,6 @@ def percent(part: float | None) -> str:
     return ">99%" if 0.99 < part < 1 - 1e-7 else f"{round(100 * part)}%"
 
 
-def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
-
-
 def span(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}-{last}"
 

@@ -10,7 +10,8 @@ from fairmend.analysis.study.estimates import Spread
 from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Contrast, Findings, Summary
 from fairmend.dsl.ir import Objective
-from fairmend.reports.shared.text_layout import count, number
+from fairmend.dsl.wording import counted
+from fairmend.reports.shared.text_layout import number
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT
 
 LABELS = {
@@ -50,7 +51,7 @@ def crews(sizes: Staffing) -> str:
 
 def crews_phrase(design: Design, sizes: Staffing) -> str:
     if len(sizes) == 1:
-        return count(sizes[0], "crew")
+        return counted(sizes[0], "crew")
     return ", ".join(f"{kind}: {size}" for size, kind in zip(sizes, design.crew_names, strict=True))
 
 
@@ -92,12 +93,12 @@ def _signed(text: str, change: bool) -> str:
 
 def extent(summary: Summary) -> str:
     design = summary.design
-    runs = count(summary.counts.runs, "run")
+    runs = counted(summary.counts.runs, "run")
     if not design.reading.is_random:
         return f"one certain disaster, {runs}"
     first, last = design.first_seed, design.seed(summary.draws)
     seeds = f"seeds {first} to {last}" if first < last else f"seed {first}"
-    return f"{count(summary.draws, 'draw')} ({seeds}), {runs}"
+    return f"{counted(summary.draws, 'draw')} ({seeds}), {runs}"
 
 
 def crew_kinds(design: Design) -> str | None:
@@ -114,7 +115,7 @@ def standing(summary: Summary) -> Iterator[str]:
         yield "Every run is proved optimal."
     else:
         yield (
-            f"Of {count(counts.runs, 'run')}: {counts.proved:,} proved optimal, "
+            f"Of {counted(counts.runs, 'run')}: {counts.proved:,} proved optimal, "
             f"{counts.unproved:,} not proved ({counts.timed_out:,} cut short by the time limit), "
             f"{counts.failed:,} failed."
         )
@@ -144,7 +145,7 @@ def caveats(summary: Summary) -> Iterator[str]:
             "So compare levels by their waits, or set a horizon."
         )
     if summary.unreachable:
-        yield f"Left out of the waits: {count(summary.unreachable, 'demand')} that no repair can reach."
+        yield f"Left out of the waits: {counted(summary.unreachable, 'demand')} that no repair can reach."
     if not any(objective.total_first for objective in design.objectives):
         yield "For the price of fairness, add --objective maxflow."
     if Objective.MAXFLOW in design.objectives:

@@ -8,7 +8,8 @@ from rich.text import Text
 
 from fairmend.analysis.compare import ComparedPlan, Comparison
 from fairmend.dsl.ir import Objective, Scenario
-from fairmend.reports.shared.text_layout import columns, count, number, percent, wrapped
+from fairmend.dsl.wording import counted
+from fairmend.reports.shared.text_layout import columns, number, percent, wrapped
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT, first_tier
 
 _Column = tuple[str, str, Callable[[ComparedPlan], str]]
@@ -21,7 +22,7 @@ def comparison_text(comparison: Comparison) -> Text:
     above, below, cells = zip(*_columns(scenario), strict=True)
     rows = [(name, *(cell(compared) for cell in cells)) for name, compared in comparison.plans.items()]
     table = columns([("", *above), ("plan", *below), *rows], "<" + ">" * len(cells))
-    title = Text(f"Plans compared over {count(comparison.periods, 'period')}", "bold")
+    title = Text(f"Plans compared over {counted(comparison.periods, 'period')}", "bold")
     notes = [Text(wrapped(note)) for note in _notes(comparison)]
     return Text("\n").join([title, *map(Text, table), Text(), *notes])
 

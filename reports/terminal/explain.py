@@ -10,8 +10,9 @@ from rich.cells import cell_len
 
 from fairmend.analysis.explain.reasons import Episode
 from fairmend.dsl.ir import Demand
+from fairmend.dsl.wording import counted
 from fairmend.reports.shared.explain_words import Wording
-from fairmend.reports.shared.text_layout import WIDTH, columns, count, number, percent, span, wrapped
+from fairmend.reports.shared.text_layout import WIDTH, columns, number, percent, span, wrapped
 
 
 def demand_text(network: str, demand: Demand, episodes: Sequence[Episode], wording: Wording) -> str:
@@ -25,7 +26,7 @@ def _wants(demand: Demand) -> str:
     amount = "as much as it can get" if math.isinf(demand.amount) else number(demand.amount)
     source = "any supply" if demand.source is None else demand.source
     tier = "" if demand.tier is None else f", in tier {demand.tier}"
-    return f"asks for {amount} from {source} to {demand.sink}, for {count(demand.users, 'user')}{tier}"
+    return f"asks for {amount} from {source} to {demand.sink}, for {counted(demand.users, 'user')}{tier}"
 
 
 def _outcome(demand: Demand, episodes: Sequence[Episode]) -> str:
@@ -33,7 +34,7 @@ def _outcome(demand: Demand, episodes: Sequence[Episode]) -> str:
     if not unserved:
         return "It is never cut off."
     periods = sum(episode.last - episode.first + 1 for episode in unserved)
-    wait = f"It gets nothing for {count(periods, 'period')}"
+    wait = f"It gets nothing for {counted(periods, 'period')}"
     if unserved[-1] is episodes[-1]:
         return f"{wait}, and is not back by period {episodes[-1].last:,}, the last that is listed."
     return f"{wait}, and is back from period {unserved[-1].last + 1:,}."

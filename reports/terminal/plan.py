@@ -12,10 +12,10 @@ from rich.text import Text
 
 from fairmend.analysis.metrics import Metrics, Wait
 from fairmend.dsl.ir import Objective, Scenario
+from fairmend.dsl.wording import counted, cut_after
 from fairmend.reports.shared.text_layout import (
     WIDTH,
     columns,
-    count,
     number,
     percent,
     printable,
@@ -72,11 +72,11 @@ def _outlook(plan: Plan, metrics: Metrics) -> Iterator[str]:
     elif waits:
         tier = first_tier(plan.scenario)
         urgent = "" if tier is None else f" ({metrics.longest_wait_in(tier):,} in tier {tier})"
-        yield f"The longest wait is {count(metrics.longest_wait, 'period')}{urgent}."
+        yield f"The longest wait is {counted(metrics.longest_wait, 'period')}{urgent}."
     if left := sum(wait.back is None for wait in waits):
-        yield f"Period {metrics.periods} still leaves {count(left, 'demand')} with nothing."
+        yield f"Period {metrics.periods} still leaves {counted(left, 'demand')} with nothing."
     if pathless := len(metrics.waits) - len(waits):
-        yield f"No repair can bring a path to {count(pathless, 'demand')}."
+        yield f"No repair can bring a path to {counted(pathless, 'demand')}."
 
 
 def first_tier(scenario: Scenario) -> int | None:
@@ -148,8 +148,7 @@ def _some(names: Sequence[str], width: int) -> str:
     """As many of the names as fit, and at least one."""
 
     def listed(shown: int) -> str:
-        rest = len(names) - shown
-        return ", ".join(names[:shown]) + (f" and {rest:,} more" if rest else "")
+        return cut_after(names, shown) if shown < len(names) else ", ".join(names)
 
     fitting = (shown for shown in range(1, min(len(names), width) + 1) if cell_len(listed(shown)) <= width)
     return listed(max(fitting, default=1))

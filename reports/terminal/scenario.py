@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from fairmend.dsl.ir import Network, Scenario
-from fairmend.reports.shared.text_layout import columns, count, printable
+from fairmend.dsl.wording import counted
+from fairmend.reports.shared.text_layout import columns, printable
 
 FORMAT = 1
 _COUNTED = ("nodes", "links", "demands", "damaged", "components")
@@ -26,15 +27,15 @@ def scenario_text(scenario: Scenario, file_name: str) -> str:
     """The same sizes, for people."""
     rows = [(n.name, *(f"{size:,}" for size in _sizes(n, scenario).values())) for n in scenario.networks]
     crews = ", ".join(f"{printable(crew.name)} ({crew.size:,})" for crew in scenario.crews)
-    horizon = count(scenario.horizon, "period") if scenario.horizon else "until everything is back"
+    horizon = counted(scenario.horizon, "period") if scenario.horizon else "until everything is back"
     return "\n".join(
         [
             f"{printable(file_name)} has no errors.",
             "",
             *columns([("network", *_COUNTED), *rows], "<>>>>>"),
             "",
-            f"Work: {count(sum(job.work for job in scenario.jobs), 'period')} in "
-            f"{count(len(scenario.jobs), 'job')}. Crews: {crews}.",
+            f"Work: {counted(sum(job.work for job in scenario.jobs), 'period')} in "
+            f"{counted(len(scenario.jobs), 'job')}. Crews: {crews}.",
             f"Objective: {scenario.objective}. Horizon: {horizon}.",
         ]
     )

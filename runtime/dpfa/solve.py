@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from fairmend.backends.choice import choose_backend
 from fairmend.compiler.problem import Problem
+from fairmend.dsl.wording import counted
 from fairmend.runtime.allocation.progressive_filling import fill
 from fairmend.runtime.assembly import baseline_of, repairs_of, stages_of
 from fairmend.runtime.clock import Clock, OutOfTime
@@ -66,7 +67,7 @@ def _run(model: HorizonFilling, problem: Problem, clock: Clock) -> str | None:
 
 def _fair_proof(model: HorizonFilling, cut_short: str | None) -> Proof:
     count = len(model.iterations)
-    ran = f"after {count:,} iteration{'' if count == 1 else 's'} with ε = {model.epsilon:.3g}"
+    ran = f"after {counted(count, 'iteration')} with ε = {model.epsilon:.3g}"
     if cut_short:
         return Proof(f"DPFA {cut_short} {ran}. This is its best schedule so far, and a fairer one may exist.")
     return Proof(f"DPFA ended {ran}. It can miss the fairest schedule, so this one is not proved fairest.")
