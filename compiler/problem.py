@@ -45,7 +45,8 @@ class Problem:
 
     def gates(self, network: FlowNetwork) -> Ints:
         """For each capacity one job that holds it back: its own, or else that of a node at its end."""
-        capacities, vertex = network.capacities, self.contraction.vertex[self.networks.index(network)]
+        capacities = network.capacities
+        vertex = self.contraction.vertex[self.networks.index(network)]
         node_job = self.contraction.graph.vertex_job[vertex]
         at_ends = np.maximum(node_job[capacities.tail], node_job[capacities.head])
         return np.where(capacities.job == NO_JOB, at_ends, capacities.job)

@@ -32,15 +32,19 @@ class Portfolio:
             with suppress(OutOfTime):
                 self._beyond_first_search()
         if not self.proved:
-            self.schedule, self.unserved = self._improver.schedule, self._improver.unserved
+            self.schedule = self._improver.schedule
+            self.unserved = self._improver.unserved
 
     def _prove(self, share: float, cells: int) -> bool:
         with suppress(OutOfTime, TooLarge):
-            self.schedule, self.proved = self.search.run(self._clock.share(share), cells), True
+            self.schedule = self.search.run(self._clock.share(share), cells)
+            self.proved = True
         return self.proved
 
     def _beyond_first_search(self) -> None:
-        improver, search, clock = self._improver, self.search, self._clock
+        improver = self._improver
+        search = self.search
+        clock = self._clock
         improver.begin(search.candidate, clock.share(0.2))
         clock.check()
         if search.bound_cost_to_go() and self._prove(0.3, self._parameters.second_cells):

@@ -70,7 +70,8 @@ def _node_jobs(scenario: Scenario, number: dict[Element, int], size: int) -> Int
 
 
 def _link_arcs(network: FlowNetwork, offset: int) -> Ints:
-    arcs, capacities = network.arcs, network.capacities
+    arcs = network.arcs
+    capacities = network.capacities
     job = np.where(capacities.damaged > 0, NO_JOB, capacities.job)[arcs.row]
     linked: Ints = np.stack([arcs.tail + offset, arcs.head + offset, job])[:, arcs.tail != network.root]
     return linked

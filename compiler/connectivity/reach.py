@@ -51,7 +51,8 @@ class ReachGraph:
     def timeline(self, restored: Periods) -> tuple[Periods, Periods]:
         """From when each vertex works and each pair has a path, given when each job is done (0: always)."""
         restored = np.vstack([restored, np.zeros((1, restored.shape[1]), restored.dtype)])
-        works, open_from = restored[self.vertex_job], restored[self.arc_job]
+        works = restored[self.vertex_job]
+        open_from = restored[self.arc_job]
         # Start from all that is not damaged and only take away, so a ring of dependence can come back.
         while True:
             gates = np.maximum(open_from, works[self.head])
@@ -138,8 +139,10 @@ def _depths(size: int, tail: Ints, head: Ints, seeds: Ints) -> list[int]:
     depth: dict[int, int] = {}
     starts: list[Sequence[int]] = [seeds.tolist(), *([vertex] for vertex in range(size))]
     for start in starts:
-        layer, hops = {vertex for vertex in start if vertex not in depth}, 0
+        layer = {vertex for vertex in start if vertex not in depth}
+        hops = 0
         while layer:
             depth.update(dict.fromkeys(layer, hops))
-            layer, hops = {v for vertex in layer for v in beside[vertex] if v not in depth}, hops + 1
+            layer = {v for vertex in layer for v in beside[vertex] if v not in depth}
+            hops = hops + 1
     return [depth[vertex] for vertex in range(size)]

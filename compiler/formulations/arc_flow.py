@@ -11,7 +11,7 @@ from fairmend.compiler.linear_model import ModelBuilder
 from fairmend.compiler.network import FlowNetwork
 from fairmend.dsl.errors import FairmendError
 
-MAX_ARC_FLOWS = 5_000_000
+_MAX_ARC_FLOWS = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,8 @@ class FillingRows:
 def add_routing(builder: ModelBuilder, network: FlowNetwork) -> Routing:
     """Add one period of the undamaged network, with commodities merged by source and no objective."""
     check_size(network)
-    arcs, sources = network.arcs, network.sources[:, None]
+    arcs = network.arcs
+    sources = network.sources[:, None]
     useful = (arcs.head != sources) & ((arcs.tail != network.root) | (sources == network.root))
     commodity, arc = np.nonzero(useful)
     carried = builder.columns(len(arc))
@@ -50,7 +51,8 @@ def _conservation(
 ) -> None:
     """What enters a node, other than the commodity's source, leaves it or is delivered there."""
     balance = builder.rows((len(network.sources), network.root), lower=0, upper=0)
-    tail, head = network.arcs.tail[arc], network.arcs.head[arc]
+    tail = network.arcs.tail[arc]
+    head = network.arcs.head[arc]
     onward = tail != network.sources[commodity]
     builder.add(balance[commodity, head], carried)
     builder.add(balance[commodity[onward], tail[onward]], carried[onward], -1)
@@ -59,17 +61,19 @@ def _conservation(
 
 def add_filling_rows(builder: ModelBuilder, flows: Ints, weight: Floats) -> FillingRows:
     weight = weight / np.sqrt(weight.min()) / np.sqrt(weight.max())
-    level, rows = builder.columns(1), builder.rows(len(flows))
+    level = builder.columns(1)
+    rows = builder.rows(len(flows))
     builder.add(rows, flows)
     builder.add(rows, level, -weight)
     return FillingRows(level, rows, weight)
 
 
-def check_size(network: FlowNetwork) -> None:
-    sources, arcs = len(network.sources), len(network.arcs.tail)
-    if sources * arcs > MAX_ARC_FLOWS:
+def check_size(network: FlowNetwork, most: int = _MAX_ARC_FLOWS) -> None:
+    sources = len(network.sources)
+    arcs = len(network.arcs.tail)
+    if sources * arcs > most:
         raise FairmendError(
             f"network `{network.name}` is too large to route: {sources:,} different sources × {arcs:,} link "
-            f"directions is over the limit of {MAX_ARC_FLOWS:,}. Merge nearby sources, or use `supply` and "
+            f"directions is over the limit of {most:,}. Merge nearby sources, or use `supply` and "
             "`any`, which count as one source."
         )

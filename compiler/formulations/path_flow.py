@@ -26,7 +26,8 @@ def add_path_routing(builder: ModelBuilder, network: FlowNetwork) -> tuple[Routi
 
 def arc_graph(network: FlowNetwork, lengths: Floats) -> sparse.csr_array:
     """Built from its parts, so that lengths of 0 and parallel arcs stay as they are."""
-    arcs, size = network.arcs, network.root + 1
+    arcs = network.arcs
+    size = network.root + 1
     starts = np.searchsorted(arcs.tail, np.arange(size + 1)).astype(np.int32)
     return sparse.csr_array((lengths[arcs.row], arcs.head.astype(np.int32), starts), shape=(size, size))
 
@@ -37,15 +38,21 @@ def paths_shorter_than(network: FlowNetwork, lengths: Floats, longest: Floats) -
         arc_graph(network, lengths), indices=network.sources, return_predecessors=True
     )
     demands = np.flatnonzero(distance[network.commodity, network.demands.sink] < longest)
-    arcs, size = network.arcs, network.root + 1
+    arcs = network.arcs
+    size = network.root + 1
     order = np.lexsort((lengths[arcs.row], arcs.head, arcs.tail))  # the shortest of parallel arcs first
     ends = (arcs.tail * size + arcs.head)[order]
-    path, commodity, node = np.arange(len(demands)), network.commodity[demands], network.demands.sink[demands]
-    paths, steps = [path[:0]], [path[:0]]
+    path = np.arange(len(demands))
+    commodity = network.commodity[demands]
+    node = network.demands.sink[demands]
+    paths = [path[:0]]
+    steps = [path[:0]]
     while len(path):
         previous = before[commodity, node].astype(np.int64)
         paths.append(path)
         steps.append(previous * size + node)
         onward = previous != network.sources[commodity]
-        path, commodity, node = path[onward], commodity[onward], previous[onward]
+        path = path[onward]
+        commodity = commodity[onward]
+        node = previous[onward]
     return demands, np.concatenate(paths), arcs.row[order[np.searchsorted(ends, np.concatenate(steps))]]

@@ -18,7 +18,8 @@ class Annealer:
         self, service: Unserved, parameters: HeuristicParameters, random: np.random.Generator
     ) -> None:
         problem = service.problem
-        self._service, self._random = service, random
+        self._service = service
+        self._random = random
         self._parameters = parameters
         self._work = np.array(problem.jobs.work)
         self._generator = SerialGenerator(
@@ -31,7 +32,8 @@ class Annealer:
         start = self._generator.orders(keys_of(order, size)[None])
         orders = np.repeat(start, self._parameters.chains, axis=0)
         scores, places = self._score(orders)
-        best, best_score = orders[0, : places[0]], scores[0]
+        best = orders[0, : places[0]]
+        best_score = scores[0]
         unit = float(np.median(self._service.weight[self._service.weight > 0])) * self._work.mean()
         hot = unit * self._parameters.hot
         cooling = self._parameters.cold / self._parameters.hot
@@ -42,7 +44,8 @@ class Annealer:
             orders, scores, places = self._step(orders, places, temperature)
             if scores.min() < best_score:
                 chain = scores.argmin()
-                best, best_score = orders[chain, : places[chain]], scores[chain]
+                best = orders[chain, : places[chain]]
+                best_score = scores[chain]
         return [int(job) for job in best]
 
     def needed(self, order: Sequence[int]) -> list[int]:

@@ -16,8 +16,10 @@ _MOST_ROUNDS = 60
 
 def order_by_prices(table: StateTable, first: Sequence[int], clock: Clock) -> list[int]:
     """An order of all the jobs that begins with `first`."""
-    jobs, order = table.problem.jobs, list(first)
-    down, work = jobs.all_down & ~sum(1 << job for job in order), floats(jobs.work)
+    jobs = table.problem.jobs
+    order = list(first)
+    down = jobs.all_down & ~sum(1 << job for job in order)
+    work = floats(jobs.work)
     at_once = down.bit_count() // _MOST_ROUNDS + 1
     while down and not clock.expired():
         worth = _worth(table, down) / work

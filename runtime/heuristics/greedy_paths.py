@@ -23,8 +23,10 @@ _SUPPORT_ROUNDS = 3
 
 def reconnection_order(service: Unserved, clock: Clock, effort: Floats | None = None) -> list[int]:
     """The jobs that reconnect everybody, in order. `effort` stands in for their work in choosing paths."""
-    graph, jobs = service.problem.contraction.graph, service.problem.jobs
-    work, down = floats(jobs.work), np.ones(len(jobs), bool)
+    graph = service.problem.contraction.graph
+    jobs = service.problem.jobs
+    work = floats(jobs.work)
+    down = np.ones(len(jobs), bool)
     order: list[int] = []
     while not clock.expired():
         cut_off = service.weight * (graph.timeline(down[:, None].astype(np.int8))[1][:, 0] > 0)
@@ -43,7 +45,8 @@ def reconnection_order(service: Unserved, clock: Clock, effort: Floats | None = 
 
 def least_work(graph: ReachGraph, work: Floats) -> Floats:
     """For each pair, work that must be done before it has a path. Supporters may need more."""
-    work, size = np.append(work, 0.0), len(graph)
+    work = np.append(work, 0.0)
+    size = len(graph)
     tail, head, job = _cheapest_arcs(graph, work)
     lengths = sparse.csr_array((work[job] + work[graph.vertex_job[head]], (tail, head)), (size + 1, size + 1))
     sources, row = np.unique(np.where(graph.source == ANY, size, graph.source), return_inverse=True)
@@ -83,7 +86,9 @@ class _Paths:
     """Cheapest paths in work: row 0 from the seeds, and a row for each named source."""
 
     def __init__(self, graph: ReachGraph, work: Floats, sources: Ints) -> None:
-        self._graph, self._work, size = graph, np.append(work, 0.0), len(graph)
+        self._graph = graph
+        self._work = np.append(work, 0.0)
+        size = len(graph)
         tail, head, job = _cheapest_arcs(graph, self._work)
         self._job = dict(zip((tail * size + head).tolist(), job.tolist(), strict=True))
         support = np.zeros(size)
@@ -104,7 +109,8 @@ class _Paths:
         """The jobs on the path and on the paths to its supporters, those nearest the source first."""
         size = len(self._graph)
         jobs: list[int] = []
-        todo, seen = [(row, sink)], set()
+        todo = [(row, sink)]
+        seen = set()
         while todo:
             row, vertex = step = todo.pop()
             if step not in seen and 0 <= vertex < size:

@@ -31,7 +31,9 @@ class Improver:
     """`unserved` bounds the first tier's user-periods without a path, where fairness comes first."""
 
     def __init__(self, table: StateTable, seed: int, parameters: HeuristicParameters, clock: Clock) -> None:
-        self._table, self._problem, self._seed = table, table.problem, seed
+        self._table = table
+        self._problem = table.problem
+        self._seed = seed
         self._parameters = parameters
         self._fair_first = not self._problem.scenario.objective.total_first
         self._service = (
@@ -71,7 +73,8 @@ class Improver:
         if not self._fair_first or self._incumbent.score <= self.unserved:
             return False
         clock.report("reconnecting people sooner")
-        start, work = self.schedule.order, np.array(self._problem.jobs.work)
+        start = self.schedule.order
+        work = np.array(self._problem.jobs.work)
         if self._settled and self._random.random() < 0.5:  # other paths than the incumbent's
             start = reconnection_order(self._service, clock, work * self._random.lognormal(0, 0.3, len(work)))
         steps = effort * self._parameters.annealing_steps

@@ -14,7 +14,8 @@ from fairmend.runtime.scheduling.schedule import Schedule
 
 class Incumbent:
     def __init__(self, table: StateTable, service: Unserved, schedule: Schedule) -> None:
-        self._table, self._service = table, service
+        self._table = table
+        self._service = service
         self.paths_decide = not table.problem.scenario.objective.total_first
         self._take(schedule)
 
@@ -54,6 +55,7 @@ class Incumbent:
         return hopeful()
 
     def _take(self, schedule: Schedule) -> bool:
-        self.schedule, self.score = schedule, self._service.score(schedule.restored)
+        self.schedule = schedule
+        self.score = self._service.score(schedule.restored)
         self._periods = schedule.periods(self._table.problem.scenario.horizon)
         return True

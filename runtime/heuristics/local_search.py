@@ -20,7 +20,8 @@ def improve_locally(
     clock: Clock,
 ) -> bool:
     """Try a batch of small changes, and keep the first that is better."""
-    now, size = incumbent.schedule, len(service.problem.jobs)
+    now = incumbent.schedule
+    size = len(service.problem.jobs)
     judged = sum(restored < service.end for restored in now.restored) + 1
     keys = np.tile(keys_of(now.order, size), (_TRIALS, 1))
     orders = generator.orders(neighbours(keys, np.full(_TRIALS, min(judged, size)), random))

@@ -34,7 +34,8 @@ def largest_first(problem: Problem) -> list[int]:
 
 def most_users_first(problem: Problem, clock: Clock | None = None) -> list[int]:
     """Next, always, the job that by itself reconnects the most users. Ties and the rest go as listed."""
-    service, down = all_users(problem), np.ones(len(problem.jobs), bool)
+    service = all_users(problem)
+    down = np.ones(len(problem.jobs), bool)
     choices: Ints = problem.contraction.graph.cutting_jobs
     order: list[int] = []
     while len(choices) and not (clock and clock.expired()):
@@ -44,7 +45,8 @@ def most_users_first(problem: Problem, clock: Clock | None = None) -> list[int]:
         if not cut_off[-1]:
             break
         order.append(int(choices[cut_off[:-1].argmin()]))
-        down[order[-1]], choices = False, choices[choices != order[-1]]
+        down[order[-1]] = False
+        choices = choices[choices != order[-1]]
     return order + np.flatnonzero(down).tolist()
 
 

@@ -56,7 +56,8 @@ def milp_bound(service: Unserved, known: Schedule, backend: Backend, clock: Cloc
 
 def _earliest(service: Unserved) -> Ints:
     """For each pair a period before which it has no path: its jobs must each end, and add up to some work."""
-    graph, jobs = service.problem.contraction.graph, service.problem.jobs
+    graph = service.problem.contraction.graph
+    jobs = service.problem.jobs
     alone = graph.timeline(ints(jobs.earliest_end)[:, None])[1][:, 0]
     work = least_work(graph, floats(jobs.work))
     shared = np.ceil(np.where(np.isfinite(work), work, 0) / max(sum(jobs.crew_size), 1)).astype(np.int64) + 1

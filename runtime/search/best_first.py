@@ -10,7 +10,7 @@ from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.scheduling.branching import Branching, DecisionPoint, Taken
 from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
-from fairmend.runtime.search.cost_to_go import total_cost_to_go, unserved_cost_to_go
+from fairmend.runtime.search.cost_to_go import CostToGo, total_cost_to_go, unserved_cost_to_go
 from fairmend.runtime.search.frontier import Frontier, Node, TooLarge
 
 _MOST_BRANCHES = 20_000  # from one decision point
@@ -22,12 +22,14 @@ class Search:
 
     def __init__(self, table: StateTable, spare_order: Sequence[int]) -> None:
         scenario = table.problem.scenario
-        self._table, self._spare_order = table, spare_order
+        self._table = table
+        self._spare_order = spare_order
         self._branching = Branching(table.problem.jobs, scenario.horizon)
-        self._cost_to_go = (
-            total_cost_to_go(table, self._branching) if scenario.objective.total_first else None
-        )
-        self.bound, self._bound_rank = ZERO, table.rank(ZERO)
+        self._cost_to_go: CostToGo | None = None
+        if scenario.objective.total_first:
+            self._cost_to_go = total_cost_to_go(table, self._branching)
+        self.bound = ZERO
+        self._bound_rank = table.rank(ZERO)
         self.candidate: Schedule | None = None
         self._nodes_made = 0
 
@@ -48,9 +50,11 @@ class Search:
 
     def _holds(self, path: Sequence[Node], clock: Clock) -> bool:
         """Prove the states of a path, and tell whether they were all as good as they looked."""
-        table, states = self._table, [node.point.down for node in path if node.steady]
+        table = self._table
+        states = [node.point.down for node in path if node.steady]
         hoped = [table.rank(table.loss(state))[:-1] for state in states]  # equal levels mean equal priority
-        holds, effort = True, table.lp_effort
+        holds = True
+        effort = table.lp_effort
         for done, state in enumerate(states):
             clock.report(f"checking the best order so far: stage {done + 1} of {len(states)}")
             table.prove(state, clock)
@@ -60,7 +64,8 @@ class Search:
         return holds
 
     def _best_path(self, clock: Clock, cells: int) -> list[Node]:
-        table, frontier = self._table, Frontier(self._table, cells)
+        table = self._table
+        frontier = Frontier(self._table, cells)
         self._nodes_made = 0
         if self._cost_to_go:
             self._cost_to_go.refresh()
@@ -69,9 +74,11 @@ class Search:
         while True:
             node, rank, current = frontier.pop()
             if rank > self._bound_rank and current:
-                self.bound, self._bound_rank = node.lower_bound(table.loss(node.point.down)), rank
+                self.bound = node.lower_bound(table.loss(node.point.down))
+                self._bound_rank = rank
             clock.check()
-            state, identity = node.point.down, self._branching.identity(node.point)
+            state = node.point.down
+            identity = self._branching.identity(node.point)
             if identity in expanded and not self._reopens(node, expanded[identity]):
                 continue
             if node.steady and not (current and table.is_refined(state)):
@@ -98,7 +105,8 @@ class Search:
     def _nodes(
         self, parent: Node | None, options: list[tuple[Taken, DecisionPoint]], clock: Clock
     ) -> list[Node]:
-        branching, points = self._branching, [then for _, then in options]
+        branching = self._branching
+        points = [then for _, then in options]
         self._nodes_made += len(points)
         self._table.quick_bound((then.down for then in points), clock)
         costs_to_go = self._cost_to_go.after_steady(points) if self._cost_to_go else [ZERO] * len(points)
@@ -119,9 +127,8 @@ class Search:
         if node is None:
             return ZERO
         now = node.point
-        return node.cost.plus(
-            self._table.loss(now.down), self._branching.judged(now.period, until - now.period)
-        )
+        periods = self._branching.judged(now.period, until - now.period)
+        return node.cost.plus(self._table.loss(now.down), periods)
 
     def _schedule(self, path: Sequence[Node]) -> Schedule:
         """Once nothing is being lost, or past the horizon, the order of the other jobs is free."""

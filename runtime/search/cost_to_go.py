@@ -62,7 +62,8 @@ def unserved_cost_to_go(table: StateTable, branching: Branching) -> CostToGo | N
 
 class _UnservedBySubsets:
     def __init__(self, table: StateTable, branching: Branching, cutting: list[int]) -> None:
-        problem, service = table.problem, first_tier_users(table.problem)
+        problem = table.problem
+        service = first_tier_users(table.problem)
         cut_off = []
         for first in range(0, 1 << len(cutting), _STATES_AT_ONCE):
             states = np.arange(first, min(first + _STATES_AT_ONCE, 1 << len(cutting)), dtype=np.int32)
@@ -85,7 +86,8 @@ class _UnservedBySubsets:
 class _TotalBySubsets:
     def __init__(self, table: StateTable, branching: Branching) -> None:
         jobs = table.problem.jobs
-        self._table, self._dp = table, SubsetDp(jobs, branching, range(len(jobs)))
+        self._table = table
+        self._dp = SubsetDp(jobs, branching, range(len(jobs)))
         self._losses = [np.zeros(1 << len(jobs)) for _ in table.caches]
         self._seen: set[tuple[int, float, bytes]] = set()
 
@@ -108,8 +110,11 @@ class _TotalByKnapsack:
     """By each period the crews can finish only so much work: at best, the jobs that gain most for theirs."""
 
     def __init__(self, table: StateTable, branching: Branching) -> None:
-        self._table, self._branching, jobs = table, branching, table.problem.jobs
-        self._work, self._members = floats(jobs.work), sum(jobs.crew_size)
+        self._table = table
+        self._branching = branching
+        jobs = table.problem.jobs
+        self._work = floats(jobs.work)
+        self._members = sum(jobs.crew_size)
         self._edges = _edges(-(-sum(jobs.work) // max(self._members, 1)))
         self._terms: list[_Terms] = []
 
@@ -132,7 +137,7 @@ class _TotalByKnapsack:
             rows = np.argsort(-now.max(axis=0), kind="stable")[:_ROWS]
             rate = terms.gain[rows] / self._work
             order = np.argsort(-rate, axis=1, kind="stable")
-            work = (waiting[:, order] * self._work[order])[:, :, None]  # moment, row, period, job
+            work = (waiting[:, order] * self._work[order])[:, :, None]  # point, row, period, job
             done = np.clip(budget[:, None, :, None] - (work.cumsum(axis=3) - work), 0, work)
             gained = (done @ np.take_along_axis(rate, order, axis=1)[:, :, None])[..., 0]
             loss = (now[:, rows, None] - gained).max(axis=1)
@@ -161,8 +166,10 @@ class _Terms:
 
 
 def _terms(problem: Problem, cache: NetworkCache) -> _Terms:
-    allocator, network = cache.allocator, cache.allocator.network
-    capacities, whole = network.capacities, float(cache.undamaged.sum())
+    allocator = cache.allocator
+    network = cache.allocator.network
+    capacities = network.capacities
+    whole = float(cache.undamaged.sum())
     capacity = np.minimum(finite(capacities.undamaged), allocator.amount.sum())  # no flow can use more
     lost = capacity - np.where(capacities.job == NO_JOB, 0.0, np.minimum(capacities.damaged, capacity))
     gain = np.zeros((len(problem.jobs) + 1, len(allocator.prices)))

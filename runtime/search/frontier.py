@@ -53,7 +53,9 @@ class Frontier:
     """
 
     def __init__(self, table: StateTable, cells: int) -> None:
-        self._table, self._cells, self._serial = table, cells, count()
+        self._table = table
+        self._cells = cells
+        self._serial = count()
         self._heap: list[tuple[Rank, int, int, _Line]] = []
 
     def add(self, siblings: Sequence[Node]) -> None:

@@ -31,7 +31,9 @@ class SubsetDp:
     """The states of `some` jobs. Leaving out the others, and `after` and `from`, only lowers the bound."""
 
     def __init__(self, jobs: Jobs, branching: Branching, some: Sequence[int]) -> None:
-        self._branching, self._some, self._work = branching, some, floats(jobs.work[job] for job in some)
+        self._branching = branching
+        self._some = some
+        self._work = floats(jobs.work[job] for job in some)
         sizes = np.bitwise_count(np.arange(1 << len(some)))
         self._layers = [np.flatnonzero(sizes == size) for size in range(1, len(some) + 1)]
         self._periods_left = None
@@ -50,7 +52,8 @@ class SubsetDp:
                 after = _least_after(to_come, layer, np.flatnonzero(self._work == work))
                 np.minimum(least, after + periods * loss[layer], out=least)
             to_come[layer] = least
-        self._loss, self._to_come = loss, to_come
+        self._loss = loss
+        self._to_come = to_come
 
     def after_steady(self, points: Sequence[DecisionPoint]) -> Floats:
         """The loss to come beyond the periods for which each state is sure to last."""

@@ -5,7 +5,6 @@ import pytest
 
 from fairmend.compiler.formulations import arc_flow
 from fairmend.compiler.formulations.path_flow import paths_shorter_than
-from fairmend.compiler.linear_model import ModelBuilder
 from fairmend.compiler.problem import compile_scenario
 from fairmend.compiler.symmetry import fold_mirrors
 from fairmend.dsl.errors import FairmendError
@@ -95,13 +94,12 @@ def test_the_shortest_path_takes_the_shorter_of_parallel_links():
     assert not len(paths_shorter_than(network, lengths, np.array([2.0]))[0])
 
 
-def test_a_network_too_large_to_route_is_refused_by_name(monkeypatch):
-    monkeypatch.setattr(arc_flow, "MAX_ARC_FLOWS", 31)
-    network = compile_scenario(parse("network n { ring(4) capacity 1 }\ndemands n { all_pairs() }")).networks[
-        0
-    ]
+def test_a_network_too_large_to_route_is_refused_by_name():
+    scenario = parse("network n { ring(4) capacity 1 }\ndemands n { all_pairs() }")
+    network = compile_scenario(scenario).networks[0]
+    arc_flow.check_size(network, most=32)
     with pytest.raises(FairmendError, match="`n` is too large to route: 4 different sources × 8"):
-        arc_flow.add_routing(ModelBuilder(), network)
+        arc_flow.check_size(network, most=31)
 
 
 def two_nodes(link, back):

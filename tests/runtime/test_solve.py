@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from commandline import run_process
 
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
@@ -165,3 +166,9 @@ def test_numbers_too_far_apart_for_the_solver_are_never_called_optimal(change):
 def test_a_wrong_option_is_named(options):
     with pytest.raises(FairmendError, match=r"luck|abacus|SCS"):
         solve(parse(VALLEY), options)
+
+
+def test_no_tuning_is_read_from_the_environment(tmp_path):
+    (tmp_path / "valley.mend").write_text(VALLEY)
+    hostile = dict.fromkeys(["CH", "TR", "HOT", "COLD"], "stable")
+    assert run_process("solve", tmp_path / "valley.mend", env=hostile).returncode == 0
