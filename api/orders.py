@@ -43,7 +43,8 @@ def tabled_order(path: Path) -> list[Entry]:
     from fairmend.importers.formats.csv_xlsx import read_table
 
     table = read_table(path)
-    column, networks = table.find(*_NAME_COLUMNS), table.find("network")
+    column = table.find(*_NAME_COLUMNS)
+    networks = table.find("network")
     if column is None:
         return _bare_column(table)
     scopes = table.texts(networks) if networks else [""] * len(table)

@@ -25,7 +25,8 @@ BLOCK = 0.001  # degrees, about 100 m
 
 def write_streets(path: Path, lines: int, *, jitter: float = 0, ids: bool = False) -> None:
     """A grid of streets with five vertices each, whose ends stray by up to `jitter` blocks."""
-    side, rng = math.ceil(math.sqrt(lines / 2)) + 1, random.Random(0)
+    side = math.ceil(math.sqrt(lines / 2)) + 1
+    rng = random.Random(0)
     blocks = [(x, y, dx, 1 - dx) for x in range(side) for y in range(side) for dx in (0, 1)][:lines]
     with path.open("w") as file:
         file.write('{"type": "FeatureCollection", "features": [\n')
@@ -50,7 +51,8 @@ def show(name: str, lines: int, cost: Cost) -> None:
 
 
 def streets(folder: Path, name: str, *options: str | Path, jitter: float = 0, ids: bool = False) -> bool:
-    source, costs = folder / "streets.geojson", []
+    source = folder / "streets.geojson"
+    costs = []
     for lines in SIZES:
         write_streets(source, lines, jitter=jitter, ids=ids)
         costs.append(measure("import", source, *options, "-o", folder / "streets.mend", "--force"))
@@ -62,7 +64,9 @@ def streets(folder: Path, name: str, *options: str | Path, jitter: float = 0, id
 
 
 def beira(folder: Path, data: Path) -> bool:
-    scenario, plan, start = folder / "beira.mend", folder / "plan.json", time.monotonic()
+    scenario = folder / "beira.mend"
+    plan = folder / "plan.json"
+    start = time.monotonic()
     words = (
         *(data / "base_graph_hazard_edges.gpkg", "--crs", "EPSG:4326", "--damaged", "EV1_me > 0"),
         *("--sources", data / "destinations.shp", "--sources-where", "category = 'hospital'"),
@@ -70,7 +74,8 @@ def beira(folder: Path, data: Path) -> bool:
     )
     show("Beira: import", 2365, measure("import", *words, "-o", scenario))
     show("Beira: solve", 2365, measure("solve", scenario, "--json", plan))
-    seconds, status = time.monotonic() - start, json.loads(plan.read_text())["status"]
+    seconds = time.monotonic() - start
+    status = json.loads(plan.read_text())["status"]
     met = seconds < BEIRA_SECONDS
     print(f"  {seconds:.0f} s on the clock, plan {status}: target {'met' if met else 'MISSED'}")
     return met

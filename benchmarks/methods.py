@@ -26,7 +26,8 @@ def effort(scenario: Scenario, method: str, cap: float) -> Effort:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cap", type=float, default=60, help="seconds for each solve")
-    cap, reference = parser.parse_args().cap, {path.stem: path for path in cases("paper")}
+    cap = parser.parse_args().cap
+    reference = {path.stem: path for path in cases("paper")}
     print("Reference cases." if reference else "Damage drawn with seed 1, as FAIRMEND_CORPUS is not set.")
     print(f"{'scenario':14}{'method':8}{'seconds':>9}{'LPs':>7}{'states':>8}{'peak MB':>9}{'ratio':>8}")
     for network, down in SIZES:

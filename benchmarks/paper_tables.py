@@ -61,8 +61,10 @@ def run(name: str, scenario: Scenario) -> Experiment:
 
 
 def effort(experiment: Experiment) -> Row:
-    fair, maxflow = experiment.fair.plan, experiment.maxflow.plan
-    network, published = fair.scenario.networks[0], PUBLISHED[experiment.name][experiment.down]
+    fair = experiment.fair.plan
+    maxflow = experiment.maxflow.plan
+    network = fair.scenario.networks[0]
+    published = PUBLISHED[experiment.name][experiment.down]
     return {
         "network": experiment.name,
         "nodes": len(network.nodes),
@@ -130,7 +132,8 @@ def write_tables(experiments: Sequence[Experiment], folder: Path) -> None:
 
 def main(folder: Path) -> None:
     make_folder(folder)
-    began, experiments = time.monotonic(), []
+    began = time.monotonic()
+    experiments = []
     for name in PUBLISHED:
         for scenario in scenarios(name):
             print(f"{name}, {len(scenario.jobs)} down", file=sys.stderr)

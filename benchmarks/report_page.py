@@ -24,7 +24,8 @@ from towns import town
 import fairmend
 from fairmend.reports.html.report import render_report
 
-MOST_BYTES, MOST_SECONDS = 5_000_000, 2.0
+MOST_BYTES = 5_000_000
+MOST_SECONDS = 2.0
 OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 OFFLINE += ["--disable-component-update", "--disable-sync"]
 
@@ -68,10 +69,8 @@ def main() -> int:
     missed = False
     print(f"{'scenario':<24}{'write, CPU s':>13}{'MB':>7}{'usable, s':>11}{'slider, s':>11}")
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        browser, path = (
-            playwright.chromium.launch(executable_path=chromium, args=OFFLINE),
-            Path(folder, "plan.html"),
-        )
+        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+        path = Path(folder, "plan.html")
         for scenario in scenarios(sys.argv[1:]):
             plan = fairmend.solve(scenario, time_limit=3)
             start = time.process_time()

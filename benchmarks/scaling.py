@@ -65,7 +65,8 @@ def best_rule(plan: Plan) -> int:
 def row(run: Run) -> str:
     began = time.perf_counter()
     plan = solve(parse(run.text), Options(time_limit=run.time_limit))
-    seconds, left = time.perf_counter() - began, unserved(plan)
+    seconds = time.perf_counter() - began
+    left = unserved(plan)
     bound = left if plan.status == "optimal" else plan.proof.unserved_at_least
     return (
         f"{run.name:17}{run.time_limit:6.0f}{seconds:9.1f}{plan.status:>10}{left:10}{bound:8}"

@@ -34,9 +34,11 @@ def commands(scratch: Path) -> list[tuple[str, list[str], float | None]]:
 
 def timed(words: list[str]) -> tuple[float, float]:
     """The wall and CPU seconds of one run."""
-    started, before = time.perf_counter(), os.times()
+    started = time.perf_counter()
+    before = os.times()
     subprocess.run(words, check=True, capture_output=True)
-    wall, after = time.perf_counter() - started, os.times()
+    wall = time.perf_counter() - started
+    after = os.times()
     return wall, after.children_user + after.children_system - before.children_user - before.children_system
 
 

@@ -58,7 +58,9 @@ def study(draws: int, workers: int) -> Measured:
 def main() -> None:
     draws = int(sys.argv[1]) if len(sys.argv) > 1 else 200
     print(f"{'draws':>6}{'runs':>6}{'workers':>9}{'wall s':>9}{'main MB':>9}{'worker MB':>11}")
-    few, two, one = study(max(2, draws // 10), 2), study(draws, 2), study(draws, 1)
+    few = study(max(2, draws // 10), 2)
+    two = study(draws, 2)
+    one = study(draws, 1)
     print(f"two workers against one: {one.seconds / two.seconds:.2f} times as fast (target {TARGET})")
     print(
         f"memory with ten times the draws: main x {two.main_mb / few.main_mb:.2f}, "

@@ -16,7 +16,8 @@ def town(
     links: int = 10_000, demands: int = 5_000, jobs: int = 500, crews: int = 10, seed: int = 1
 ) -> Scenario:
     """Streets on a grid: a random spanning tree and some loops, with a main along every tenth street."""
-    draw, side = random.Random(seed), math.isqrt(links * 5 // 6)
+    draw = random.Random(seed)
+    side = math.isqrt(links * 5 // 6)
     cells = [(x, y) for x in range(side) for y in range(side)]
     homes = [
         Demand(f"d{i}", None, _name(cell), amount=round(users * draw.uniform(0.1, 0.2), 2), users=users)
@@ -54,7 +55,9 @@ def _streets(cells: list[Cell], count: int, draw: random.Random) -> list[tuple[C
     pairs = [((x, y), other) for x, y in cells for other in ((x + 1, y), (x, y + 1)) if other in known]
     draw.shuffle(pairs)
     pairs.sort(key=lambda pair: not _is_main(*pair))
-    joined, kept, spare = DisjointSet(cells), [], []
+    joined = DisjointSet(cells)
+    kept = []
+    spare = []
     for pair in pairs:
         (kept if joined.merge(*pair) or _is_main(*pair) else spare).append(pair)
     return kept + spare[: count - len(kept)]

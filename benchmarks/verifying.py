@@ -25,7 +25,8 @@ def measure(path: Path, objective: str | None, time_limit: float) -> tuple[float
     plan = solve(scenario, Options(time_limit=time_limit))
     solved = time.process_time()
     verdict = verify(scenario, claims_of(plan))
-    solving, verifying = solved - began, time.process_time() - solved
+    solving = solved - began
+    verifying = time.process_time() - solved
     outcomes = {finding.name: finding.outcome for finding in verdict.findings}
     print(
         f"{path.stem:20}{len(plan.stages):7}{solving:8.2f}{verifying:8.2f}  "

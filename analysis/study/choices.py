@@ -30,7 +30,8 @@ class ChoiceError(StudyError):
 
     def __init__(self, option: str, cause: str) -> None:
         super().__init__(f"{option}: {cause}")
-        self.option, self.cause = option, cause
+        self.option = option
+        self.cause = cause
 
 
 def design_study(

@@ -7,6 +7,7 @@ import pickle
 import zlib
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import lru_cache
 from importlib.metadata import version
 from itertools import islice
@@ -16,19 +17,28 @@ from typing import Any
 from fairmend.analysis.study.design import Design, Run, StudyError
 from fairmend.analysis.study.outcomes import Failure, Result, perform
 
-_CONNECT_WAIT = 10  # seconds
-_RUNS_A_THREAD = 3  # enough to hide the round trips, and few enough to keep memory flat
+
+@dataclass(frozen=True, slots=True)
+class ClusterParameters:
+    seconds_to_connect: float = 10
+    runs_a_thread: int = 3  # enough to hide the round trips, and few enough to keep memory flat
 
 
-def run_on_cluster(design: Design, runs: Iterator[Run], *, address: str) -> Generator[tuple[Run, Result]]:
+_DEFAULTS = ClusterParameters()
+
+
+def run_on_cluster(
+    design: Design, runs: Iterator[Run], *, address: str, parameters: ClusterParameters = _DEFAULTS
+) -> Generator[tuple[Run, Result]]:
     """Each run with its result, as it finishes. The scheduler gives a dead worker's runs to the others."""
     parcel = zlib.compress(pickle.dumps(design))
     release = version("fairmend")
     finished: SimpleQueue[Any] = SimpleQueue()
     sent: dict[Any, Run] = {}
-    with _hushed(), _connect(address) as client:
+    with _hushed(), _connect(address, parameters.seconds_to_connect) as client:
         while True:
-            for run in islice(runs, max(0, _room(client, address) - len(sent))):
+            room = parameters.runs_a_thread * _threads(client, address) - len(sent)
+            for run in islice(runs, max(0, room)):
                 future = client.submit(_perform, release, parcel, run, pure=False)
                 sent[future] = run
                 future.add_done_callback(finished.put)
@@ -44,14 +54,15 @@ def run_on_cluster(design: Design, runs: Iterator[Run], *, address: str) -> Gene
 def _hushed() -> Iterator[None]:
     """Dask logs a traceback when it loses its scheduler, which the study's own error says better."""
     logger = logging.getLogger("distributed.client")
-    was_disabled, logger.disabled = logger.disabled, True
+    was_disabled = logger.disabled
+    logger.disabled = True
     try:
         yield
     finally:
         logger.disabled = was_disabled
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str, seconds: float) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
@@ -59,14 +70,14 @@ def _connect(address: str) -> Any:
             '--scheduler needs Dask: install fairmend with its extra, "fairmend[cluster]"'
         ) from error
     try:
-        return Client(address, timeout=_CONNECT_WAIT, set_as_default=False)
+        return Client(address, timeout=seconds, set_as_default=False)
     except Exception as error:  # Dask has no error of its own for a bad address
         raise StudyError(f"cannot reach a Dask scheduler at {address}: {error}") from error
 
 
-def _room(client: Any, address: str) -> int:
+def _threads(client: Any, address: str) -> int:
     try:
-        return _RUNS_A_THREAD * max(1, int(sum(client.nthreads().values())))
+        return max(1, int(sum(client.nthreads().values())))
     except Exception as error:
         raise _broken(address, error) from error
 

@@ -43,7 +43,8 @@ class Proportion:
     @property
     def interval(self) -> Interval:
         """Clopper and Pearson's, which holds for rare events too."""
-        hits, misses = self.count, self.total - self.count
+        hits = self.count
+        misses = self.total - self.count
         low = float(betaincinv(hits, misses + 1, _TAIL)) if hits else 0.0
         return low, float(betaincinv(hits + 1, misses, 1 - _TAIL)) if misses else 1.0
 
@@ -51,7 +52,8 @@ class Proportion:
 def spread_of(ascending: Callable[[], Iterable[float]], count: int, possible: Interval) -> Spread:
     """Describe `count` values, which are read in order as often as needed and never held."""
     percentiles = _percentiles(ascending(), count)
-    least, most = percentiles[0], percentiles[-1]
+    least = percentiles[0]
+    most = percentiles[-1]
     mean = min(max(math.fsum(ascending()) / count, least), most)
     if math.isclose(least, most, rel_tol=TOLERANCE):
         return Spread(count, mean, None, percentiles)
@@ -60,7 +62,9 @@ def spread_of(ascending: Callable[[], Iterable[float]], count: int, possible: In
     deviation = math.sqrt(squares / (count - 1))
     skewness = cubes / deviation**3 * count / ((count - 1) * (count - 2)) if count > 2 else 0.0
     below, above = (width * deviation / math.sqrt(count) * reach for reach in _reaches(count, skewness))
-    floor, ceiling = min(possible[0], least), max(possible[1], most)  # a value may pass them by rounding
+    # A value may pass them by rounding.
+    floor = min(possible[0], least)
+    ceiling = max(possible[1], most)
     return Spread(count, mean, (max(mean - below, floor), min(mean + above, ceiling)), percentiles)
 
 

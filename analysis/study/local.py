@@ -44,7 +44,8 @@ class _Worker:
     def __init__(self, run: Run) -> None:
         context = multiprocessing.get_context("spawn")  # a fork hangs if the parent has used HiGHS
         self.pipe, far_end = context.Pipe()
-        self.run, self.is_up = run, False
+        self.run = run
+        self.is_up = False
         self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
         try:
             with _inheritance(), far_end:
@@ -64,7 +65,8 @@ class _Worker:
 
 class _Pool:
     def __init__(self, design: Design, runs: Iterator[Run]) -> None:
-        self._design, self._runs = design, runs
+        self._design = design
+        self._runs = runs
         self._deaths: Counter[Run] = Counter()
         self.busy: dict[Connection, _Worker] = {}
 
@@ -88,7 +90,8 @@ class _Pool:
             worker.send(self._design)
             worker.send(worker.run)
             return
-        finished, following = worker.run, next(self._runs, None)
+        finished = worker.run
+        following = next(self._runs, None)
         if following:  # before the result is saved, so that the worker does not wait for the disk
             worker.run = following
             worker.send(following)

@@ -62,7 +62,8 @@ def _observed(results: Mapping[Case, Result]) -> Iterator[tuple[Case, Observatio
 
 
 def _observation(outcome: Outcome, periods: int, maximum_flow: float | None) -> Observation:
-    stages, extra = _stages(outcome, periods), periods - outcome.periods
+    stages = _stages(outcome, periods)
+    extra = periods - outcome.periods
     outages = tuple(o._replace(periods=o.periods + extra) if o.lasts else o for o in outcome.outages)
     figures = {
         Metric.CONNECTIVITY: _mean([(stage.periods, stage.connectivity) for stage in stages]),

@@ -33,7 +33,8 @@ class Store:
     """The runs of one design. Draws past the design's are kept, and ignored."""
 
     def __init__(self, database: sqlite3.Connection, design: Design) -> None:
-        self.design, self._database = design, database
+        self.design = design
+        self._database = database
         self._cases = {case_text(case): case for case in design.cases}
 
     def save(self, run: Run, result: Result) -> None:

@@ -103,7 +103,9 @@ def summarise(design: Design, draws: Iterable[Draw]) -> Summary:
 
 class _Tally:
     def __init__(self, design: Design, samples: Samples) -> None:
-        self._design, self._samples, self._draws = design, samples, 0
+        self._design = design
+        self._samples = samples
+        self._draws = 0
         self._cases = {case: _Mentions() for case in design.cases}
         self._counts: Counter[str] = Counter()
         self._failures: list[tuple[Run, Failure]] = []
@@ -140,7 +142,8 @@ class _Tally:
             for pairs in (self._crew_pairs, self._rival_pairs)
         )
         unreachable = max(mentions.unreachable for mentions in self._cases.values())
-        counts, failures = Counts(**self._counts), tuple(self._failures)
+        counts = Counts(**self._counts)
+        failures = tuple(self._failures)
         return Summary(
             self._design, self._draws, counts, cases, more_crews, against_rivals, failures, unreachable
         )
@@ -156,7 +159,8 @@ class _Tally:
         self, pair: Hashable, before: Mapping[Metric, float], after: Mapping[Metric, float]
     ) -> None:
         for metric in before.keys() & after.keys():
-            old, new = before[metric], after[metric]
+            old = before[metric]
+            new = after[metric]
             is_noise = isinstance(old, float) and math.isclose(old, new, rel_tol=TOLERANCE)
             self._samples.add((pair, metric), 0 if is_noise else new - old)
 

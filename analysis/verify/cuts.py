@@ -29,7 +29,7 @@ class CutPool:
         return _cuts(routing, self._sides.values())
 
     def learn(self, routing: Routing, rise: Rise) -> Iterator[Cut]:
-        """Add what each stopped demand can reach without using a full limit, and return the new cuts."""
+        """Add what each stopped demand can reach without using a full capacity, and return the new cuts."""
         free = ~rise.full[routing.rows]
         size = len(routing.places)
         arcs = sparse.csr_array(

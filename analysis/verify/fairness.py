@@ -28,7 +28,8 @@ class _Queue:
     """
 
     def __init__(self, routing: Routing, flows: Floats, objective: Objective, tolerance: float) -> None:
-        self.flows, self.tolerance = flows, tolerance
+        self.flows = flows
+        self.tolerance = tolerance
         self.rates = np.array([divisor(demand, objective) for demand in routing.demands], dtype=float)
         keys = list(zip(map(tier_of, routing.demands), (flows / self.rates).tolist(), strict=True))
         ordered = sorted(keys)

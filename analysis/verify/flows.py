@@ -75,7 +75,8 @@ def _out_of_range(
     scenario: Scenario, layout: Layout, claimed: Mapping[str, float], tolerance: float
 ) -> str | None:
     for demand in layout.network.demands:
-        flow, name = claimed[demand.name], named(scenario, (layout.network.name, demand.name))
+        flow = claimed[demand.name]
+        name = named(scenario, (layout.network.name, demand.name))
         if not 0 <= flow < math.inf:
             return f"{name} gets {flow:g}, but a flow is a finite number, 0 or more"
         if flow > demand.amount * (1 + tolerance):
@@ -101,7 +102,8 @@ def _bottleneck(scenario: Scenario, routing: Routing, flows: Floats, tolerance: 
     """Which flows do not fit, and where."""
     rates = flows / flows.max()
     rise = routing.rise(np.where(rates > 1e-12, rates, 0), np.zeros(len(flows)))
-    asked, possible = float(flows[rise.stopped].sum()), float(rise.flows[rise.stopped].sum())
+    asked = float(flows[rise.stopped].sum())
+    possible = float(rise.flows[rise.stopped].sum())
     if possible >= asked * (1 - tolerance / 2):
         return None
     network = routing.layout.network.name
@@ -117,7 +119,8 @@ def _bottleneck(scenario: Scenario, routing: Routing, flows: Floats, tolerance: 
 def _improvable(
     scenario: Scenario, routing: Routing, flows: Floats, pool: CutPool, tolerance: float
 ) -> str | None:
-    objective, network = scenario.objective, routing.layout.network.name
+    objective = scenario.objective
+    network = routing.layout.network.name
     if (flows >= routing.amounts * (1 - tolerance)).all():
         return None
     if objective.total_first and flows.sum() < (most := largest_total(routing)) * (1 - tolerance):

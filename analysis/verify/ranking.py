@@ -111,11 +111,13 @@ class Ranking:
     def lead(self, rival: Sequence[Repair], ours: Sequence[Repair], tolerance: float) -> Lead | None:
         """Where `rival` is ahead by more than `tolerance`, provided that it is behind nowhere before."""
         last = last_period(self.scenario, rival, ours)
-        theirs, mine = self.timeline(rival, last), self.timeline(ours, last)
+        theirs = self.timeline(rival, last)
+        mine = self.timeline(ours, last)
         # Periods that both have cancel out, so that a long horizon cannot drown a short difference.
         for entry in self._entries(theirs - mine, mine - theirs):
             self.entries_compared += 1
-            gain, size = entry.theirs - entry.ours, max(entry.theirs, entry.ours)
+            gain = entry.theirs - entry.ours
+            size = max(entry.theirs, entry.ours)
             if gain < -NOISE * size:
                 return None
             if gain > tolerance * size and gain > tolerance * self._least_size(entry):
@@ -139,11 +141,13 @@ class Ranking:
 
 def side_by_side(theirs: Iterator[Level], mine: Iterator[Level]) -> Iterator[Lead]:
     """The pairs of values that stand at the same place in two sorted lists of the same length."""
-    own, unmatched = 0.0, 0
+    own = 0.0
+    unmatched = 0
     for tier, value, count in theirs:
         while count:
             if not unmatched:
                 _, own, unmatched = next(mine)
             yield Lead("value", value, own, tier)
             matched = min(count, unmatched)
-            count, unmatched = count - matched, unmatched - matched
+            count = count - matched
+            unmatched = unmatched - matched

@@ -152,7 +152,8 @@ class _Names:
 
     def __init__(self, names: Iterable[str], kind: str, source: str) -> None:
         self._spelling = {unicodedata.normalize("NFC", name): name for name in names}
-        self._kind, self._source = kind, source
+        self._kind = kind
+        self._source = source
 
     def get(self, name: str) -> str | None:
         return self._spelling.get(unicodedata.normalize("NFC", name))
@@ -171,7 +172,8 @@ def matched(claims: Claims, scenario: Scenario) -> Claims:
     source = claims.source
     networks = _Names((network.name for network in scenario.networks), "the network {}", source)
     crews = _Names((crew.name for crew in scenario.crews), "the crew {}", source)
-    elements, demands = {}, {}
+    elements = {}
+    demands = {}
     for network in scenario.networks:
         parts = [*(node.name for node in network.nodes), *(link.name for link in network.links)]
         elements[network.name] = _Names(parts, f"the node or link {{}} of `{network.name}`", source)

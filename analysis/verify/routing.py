@@ -23,7 +23,7 @@ _CUSHION = 1e-12  # keeps flows that exactly fill a link feasible after rounding
 class Rise(NamedTuple):
     """How far some demands rose together, and what stopped them.
 
-    `prices` weighs the rising demands and `lengths` the limits, as the LP's duals do. `weight` is the
+    `prices` weighs the rising demands and `lengths` the capacities, as the LP's duals do. `weight` is the
     size of what stopped them, in flow times price.
     """
 
@@ -42,25 +42,27 @@ class Rise(NamedTuple):
 
 
 class Routing:
-    """Vectors run over the layout's served demands or over its limits, and are in the user's units.
+    """Vectors run over the layout's served demands or over its capacities, and are in the user's units.
 
-    The columns are each demand's flow, the level, each finite limit's overload, and each commodity's flow
+    The columns are each demand's flow, the level, each finite capacity's overload, and each commodity's flow
     on each arc. `spend` is told the size of each LP before it is solved.
     """
 
     def __init__(self, layout: Layout, spend: Callable[[int], None] = lambda columns: None) -> None:
-        self.layout, self.demands, self.unit = layout, layout.served, layout.unit
+        self.layout = layout
+        self.demands = layout.served
+        self.unit = layout.unit
         self.places = {name: i for i, name in enumerate([None, *(n.name for n in layout.network.nodes)])}
         arcs = [
             (row, self.places[tail], self.places[head])
-            for row, limit in enumerate(layout.capacities)
-            for tail, head in limit.arcs
+            for row, capacity in enumerate(layout.capacities)
+            for tail, head in capacity.arcs
         ]
         self.rows, self.tails, self.heads = np.array(arcs, dtype=int).reshape(-1, 3).T
         self.sources = np.array([self.places[demand.source] for demand in self.demands], dtype=int)
         self.sinks = np.array([self.places[demand.sink] for demand in self.demands], dtype=int)
         self.amounts = np.array([demand.amount for demand in self.demands], dtype=float)
-        self.capacities = np.array([limit.capacity for limit in layout.capacities], dtype=float)
+        self.capacities = np.array([capacity.size for capacity in layout.capacities], dtype=float)
         self._finite = np.flatnonzero(np.isfinite(self.capacities))
         self._room = self.capacities[self._finite]
         self._origins, self._commodity = np.unique(self.sources, return_inverse=True)
@@ -94,11 +96,14 @@ class Routing:
         rising = rates > 0
         middle = math.sqrt(rates[rising].min()) * math.sqrt(rates.max())
         cost, bounds = self._blank(np.where(rising, 0, floors), self._ceilings(floors, rising, total))
-        cost[self._level], bounds[self._level, 1] = -1, np.inf
+        cost[self._level] = -1
+        bounds[self._level, 1] = np.inf
         if top is not None:
-            bounds[np.flatnonzero(rising), 1], bounds[self._level, 1] = np.inf, top * middle / self.unit
+            bounds[np.flatnonzero(rising), 1] = np.inf
+            bounds[self._level, 1] = top * middle / self.unit
         solution, duals = self._solve(cost, bounds, total, rates / middle)
-        prices, lengths = np.zeros(len(rates)), np.zeros(len(self.capacities))
+        prices = np.zeros(len(rates))
+        lengths = np.zeros(len(self.capacities))
         lengths[self._finite] = duals[: len(self._finite)]
         prices[rising] = duals[len(self._finite) :][: rising.sum()]
         weight = lengths[self._finite] @ self._room + (0 if total is None else duals[-1] * total)
@@ -120,8 +125,9 @@ class Routing:
     def _solve(
         self, cost: Floats, bounds: Floats, total: float | None = None, rates: Floats | None = None
     ) -> tuple[Floats, Floats]:
-        """The solution, and the duals of the limits, then of the rising demands, then of the total."""
-        rows, ceilings = [self._load], [self._room / self.unit]
+        """The solution, and the duals of the capacities, then of the rising demands, then of the total."""
+        rows = [self._load]
+        ceilings = [self._room / self.unit]
         if rates is not None:
             rows.append(self._keeping_up(rates))
             ceilings.append(np.zeros(rows[-1].shape[0]))
@@ -152,7 +158,8 @@ class Routing:
     def _conservation(self) -> Any:
         """What a commodity brings to a place, less what it takes away, is what its demands get there."""
         commodity, arc, column = self._arc_columns
-        size, demand = len(self.places), np.arange(self._level)
+        size = len(self.places)
+        demand = np.arange(self._level)
         return self._matrix(
             len(self._origins) * size,
             (commodity * size + self.heads[arc], column, 1),
@@ -163,7 +170,7 @@ class Routing:
 
     @cached_property
     def _load(self) -> Any:
-        """All commodities on a finite limit's arcs, less its overload."""
+        """All commodities on a finite capacity's arcs, less its overload."""
         _, arc, column = self._arc_columns
         overload = np.arange(self._overloads.start, self._overloads.stop)
         every = self._matrix(len(self.capacities), (self.rows[arc], column, 1), (self._finite, overload, -1))

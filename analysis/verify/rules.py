@@ -19,7 +19,8 @@ def broken_crew_rules(scenario: Scenario, repairs: Sequence[Repair]) -> Iterator
         return
     by_element = {element_of(repair): repair for repair in repairs}
     for job in scenario.jobs:
-        repair, name = by_element[job.element], named(scenario, job.element)
+        repair = by_element[job.element]
+        name = named(scenario, job.element)
         yield from (
             f"{name} {fault}" for fault in (*_mistimed(job, repair), *_misassigned(scenario, job, repair))
         )

@@ -23,7 +23,7 @@ class Capacity(NamedTuple):
     """A capacity above zero, the link or supply node that has it, and the arcs that share it."""
 
     name: str
-    capacity: float
+    size: float
     arcs: tuple[Arc, ...]
 
 
@@ -62,9 +62,9 @@ class Layout:
 def widest_paths(capacities: Iterable[Capacity], source: Place) -> dict[Place, float]:
     """Each place that `source` can reach, with the capacity of the widest path to it."""
     onward = defaultdict(list)
-    for limit in capacities:
-        for tail, head in limit.arcs:
-            onward[tail].append((head, limit.capacity))
+    for capacity in capacities:
+        for tail, head in capacity.arcs:
+            onward[tail].append((head, capacity.size))
     widths: dict[Place, float] = {}
     ticket = itertools.count()
     queue = [(-math.inf, next(ticket), source)]
@@ -72,8 +72,8 @@ def widest_paths(capacities: Iterable[Capacity], source: Place) -> dict[Place, f
         negated, _, place = heapq.heappop(queue)
         if place not in widths:
             widths[place] = -negated
-            for head, capacity in onward[place]:
-                heapq.heappush(queue, (max(negated, -capacity), next(ticket), head))
+            for head, size in onward[place]:
+                heapq.heappush(queue, (max(negated, -size), next(ticket), head))
     return widths
 
 
@@ -104,7 +104,8 @@ def _layout(network: Network, left: Mapping[Element, float]) -> Layout:
 
 def _ways(link: Link) -> list[tuple[Arc, ...]]:
     """The link's arcs, grouped by the capacity that they share."""
-    forth, back = (link.tail, link.head), (link.head, link.tail)
+    forth = (link.tail, link.head)
+    back = (link.head, link.tail)
     if link.kind is LinkKind.ONE_WAY:
         return [(forth,)]
     return [(forth, back)] if link.kind is LinkKind.SHARED else [(forth,), (back,)]

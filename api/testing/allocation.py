@@ -19,8 +19,9 @@ class _Model:
     """Columns: each demand's flow, the level, then each demand's flow on each arc."""
 
     def __init__(self, layout: Layout) -> None:
-        self.demands, self.unit = layout.served, layout.unit
-        arcs = [(row, arc) for row, limit in enumerate(layout.capacities) for arc in limit.arcs]
+        self.demands = layout.served
+        self.unit = layout.unit
+        arcs = [(row, arc) for row, capacity in enumerate(layout.capacities) for arc in capacity.arcs]
         places = [None, *(node.name for node in layout.network.nodes)]
         count = len(self.demands)
         self.columns = count + 1 + count * len(arcs)
@@ -34,7 +35,7 @@ class _Model:
                 outflow[k, places.index(head), column] = -1
                 load[row, column] = 1
         self.conservation = outflow.reshape(-1, self.columns)
-        capacities = np.array([limit.capacity for limit in layout.capacities]) / self.unit
+        capacities = np.array([capacity.size for capacity in layout.capacities]) / self.unit
         self.rows = list(load[np.isfinite(capacities)])
         self.ceilings = list(capacities[np.isfinite(capacities)])
 

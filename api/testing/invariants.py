@@ -25,7 +25,8 @@ class Violation(AssertionError):
 
     def __init__(self, scenario: Scenario, explanation: str) -> None:
         super().__init__(scenario, explanation)
-        self.scenario, self.explanation = scenario, explanation
+        self.scenario = scenario
+        self.explanation = explanation
 
     def __str__(self) -> str:
         return write_scenario(self.scenario, comment=self.explanation)
@@ -63,8 +64,11 @@ def check_optimal(plan: Plan) -> None:
 
 def check_bounds(plan: Plan) -> None:
     """The bounds in the plan's proof hold for every schedule."""
-    scenario, proof, ranking = plan.scenario, plan.proof, ranking_of(plan.scenario)
-    schedules, listed = list(distinct_schedules(scenario)), plan.stages[-1].last
+    scenario = plan.scenario
+    proof = plan.proof
+    ranking = ranking_of(plan.scenario)
+    schedules = list(distinct_schedules(scenario))
+    listed = plan.stages[-1].last
     if proof.unserved_at_least is not None:
         timelines = (ranking.timeline(each, last_period(scenario, each, plan.repairs)) for each in schedules)
         least = min(_unserved(timeline, proof.unserved_tier) for timeline in timelines)
@@ -131,7 +135,8 @@ def _departures(plan: Plan) -> Iterator[str]:
 
 def _pairs(scenario: Scenario, layout: Layout, stage: Stage) -> Iterator[tuple[str, float, float]]:
     """The stage's flows beside the oracle's. Of a plain maximum flow, only the total is fixed."""
-    ranking, network = ranking_of(scenario), layout.network.name
+    ranking = ranking_of(scenario)
+    network = layout.network.name
     if not scenario.objective.fair:
         yield f"`{network}`", sum(stage.flows.get(network, {}).values()), ranking.maximum(layout)
         return

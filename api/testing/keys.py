@@ -64,7 +64,8 @@ def keys(*plans: Plan) -> list[Key]:
 
 
 def _key(plan: Plan, last: int) -> Key:
-    objective, found = plan.objective, list(cells(plan, last))
+    objective = plan.objective
+    found = list(cells(plan, last))
     total = sum(flow * periods for _, flow, periods in found) if objective.total_first else None
     if not objective.fair:
         return Key(total, (), None)

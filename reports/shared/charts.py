@@ -22,7 +22,8 @@ from fairmend.reports.shared.text_layout import number, printable
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#c98a00", "#3d4650", "#56b4e9")
 _DASHES = ((), (4, 1.5), (1, 1.3), (6, 1.5, 1, 1.5), (2.2, 2.2), (9, 2.5), (4, 1.5, 1, 1.5, 1, 1.5), (1, 3.5))
 _MARKERS = "os^Dv<>X"
-_INK, _RULE = "#44505c", "#dfe4e9"
+_INK = "#44505c"
+_RULE = "#dfe4e9"
 _STYLE = {
     "svg.fonttype": "none",  # text stays text, to be searched and edited
     "text.parse_math": False,  # a `$` in a name is no formula
@@ -43,7 +44,10 @@ _STYLE = {
     "legend.frameon": False,
     "legend.fontsize": 9,
 }
-_WIDTH, _HEIGHT, _LEGEND_ROW = 4.7, 2.6, 0.19  # inches
+# In inches.
+_WIDTH = 4.7
+_HEIGHT = 2.6
+_LEGEND_ROW = 0.19
 _LEGEND_WIDTH = 28  # characters
 
 

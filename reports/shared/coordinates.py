@@ -33,5 +33,6 @@ def frame_of(network: Network) -> Frame:
 
 def shape_of(link: Link, places: Mapping[str, Point | None]) -> list[Point] | None:
     """A link's points from tail to head, if both ends have a place."""
-    tail, head = places[link.tail], places[link.head]
+    tail = places[link.tail]
+    head = places[link.head]
     return [tail, *link.via, head] if tail and head else None

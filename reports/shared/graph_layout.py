@@ -50,7 +50,8 @@ def _component(whole: sparse.csr_array, nodes: Ints, updates: float) -> Floats:
 
 def _pivots(graph: sparse.csr_array) -> tuple[Ints, Floats]:
     """Nodes that lie far apart, and the hops from each of them to every node."""
-    pivots, rows = [], []
+    pivots = []
+    rows = []
     nearest = np.full(graph.shape[0], np.inf)
     for _ in range(min(graph.shape[0], _PIVOTS)):
         pivots.append(int(nearest.argmax()))
@@ -95,7 +96,8 @@ def _scaled_start(hops: Floats, terms: _Terms) -> Floats:
 def _relaxed(start: Floats, terms: _Terms, rounds: int) -> Floats:
     node, other, wanted, weight = terms
     rows = sparse.csr_array((weight, (node, np.arange(len(node)))), shape=(len(start), len(node)))
-    points, total = start[:, 0] + 1j * start[:, 1], rows.sum(axis=1)
+    points = start[:, 0] + 1j * start[:, 1]
+    total = rows.sum(axis=1)
     for _ in range(rounds):
         apart = points[node] - points[other]
         points += 0.9 * (rows @ (apart * (wanted / (np.abs(apart) + 1e-9) - 1))) / total
@@ -105,10 +107,16 @@ def _relaxed(start: Floats, terms: _Terms, rounds: int) -> Floats:
 def _in_rows(drawings: list[Floats]) -> list[Floats]:
     sizes = [drawing.max(axis=0, initial=0) + _GAP for drawing in drawings]
     width = max(sizes[0][0], np.sqrt(_ASPECT * sum(w * h for w, h in sizes)))
-    placed, x, top, row_height = [], 0.0, 0.0, 0.0
+    placed = []
+    x = 0.0
+    top = 0.0
+    row_height = 0.0
     for drawing, (w, h) in zip(drawings, sizes, strict=True):
         if x and x + w > width:
-            x, top, row_height = 0.0, top - row_height, 0.0
+            x = 0.0
+            top = top - row_height
+            row_height = 0.0
         placed.append(drawing + np.array([x, top - h]))
-        x, row_height = x + w, max(row_height, h)
+        x = x + w
+        row_height = max(row_height, h)
     return placed

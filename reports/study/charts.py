@@ -16,7 +16,9 @@ from fairmend.reports.shared.text_layout import printable
 from fairmend.reports.study import words
 
 _CHARTED = (Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.UNSERVED, Metric.PRICE)
-_MOST_LINES, _MOST_BARS, _LONGEST_NAME = 8, 10, 28
+_MOST_LINES = 8
+_MOST_BARS = 10
+_LONGEST_NAME = 28
 _BARS = "Whiskers are 95% intervals."
 
 Points = Sequence[tuple[float, Spread]]
@@ -41,13 +43,15 @@ def level_charts(summary: Summary) -> Iterator[Chart]:
     levels = summary.design.levels
     for metric in _CHARTED:
         if len(levels) > 1 and (lines := _lines(summary, metric, levels)):
-            title, x = f"{words.heading(metric)} by damage level", Axis("Damage level", percent=True)
+            title = f"{words.heading(metric)} by damage level"
+            x = Axis("Damage level", percent=True)
             yield _means(title, f"Means over the draws. {_BARS}", x, metric, lines)
 
 
 def crew_charts(summary: Summary, level: float | None) -> Iterator[Chart]:
     """The main objective, as each kind of crew grows by itself."""
-    main, names = summary.design.main_case(level), summary.design.crew_names
+    main = summary.design.main_case(level)
+    names = summary.design.crew_names
     note = f"Means under {main.objective}{_at(level)}. {_BARS} The table's paired changes are sharper."
     for metric in (Metric.UNSERVED, Metric.LONGEST_WAIT):
         every = (_Line(name, kind, _along(summary, main, kind, metric)) for kind, name in enumerate(names))
@@ -57,7 +61,8 @@ def crew_charts(summary: Summary, level: float | None) -> Iterator[Chart]:
 
 
 def ranking_charts(summary: Summary, level: float | None) -> Iterator[Chart]:
-    design, found = summary.design, summary.main(level)
+    design = summary.design
+    found = summary.main(level)
     note = f"Under {words.case(design, design.main_case(level))}. {_BARS}"
     first = [(words.name(design, *each.element), each.first) for each in found.first_repairs[:_MOST_BARS]]
     waits = [
@@ -118,7 +123,8 @@ def _distribution(metric: Metric, lines: Sequence[_Line], level: float | None) -
 def _means(title: str, note: str, x: Axis, metric: Metric, lines: Sequence[_Line]) -> Chart:
     def paint(axes: Axes) -> None:
         for label, index, points in lines:
-            places, style = [place for place, _ in points], line_style(index, markers=True)
+            places = [place for place, _ in points]
+            style = line_style(index, markers=True)
             axes.plot(places, [spread.mean for _, spread in points], label=label, **style)
             lows, highs = zip(*(s.interval or (s.mean, s.mean) for _, s in points), strict=True)
             axes.vlines(places, lows, highs, color=style["color"], linewidth=1.2)

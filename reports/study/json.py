@@ -62,7 +62,8 @@ def _findings(found: Findings) -> Json:
 
 
 def _contrast(design: Design, contrast: Contrast) -> Json:
-    before, after = _case(design, contrast.before), _case(design, contrast.after)
+    before = _case(design, contrast.before)
+    after = _case(design, contrast.after)
     return {"before": before, "after": after, "changes": _spreads(contrast.changes)}
 
 

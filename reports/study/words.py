@@ -96,7 +96,8 @@ def extent(summary: Summary) -> str:
     runs = counted(summary.counts.runs, "run")
     if not design.reading.is_random:
         return f"one certain disaster, {runs}"
-    first, last = design.first_seed, design.seed(summary.draws)
+    first = design.first_seed
+    last = design.seed(summary.draws)
     seeds = f"seeds {first} to {last}" if first < last else f"seed {first}"
     return f"{counted(summary.draws, 'draw')} ({seeds}), {runs}"
 
@@ -108,7 +109,8 @@ def crew_kinds(design: Design) -> str | None:
 
 def standing(summary: Summary) -> Iterator[str]:
     """How far the runs can be trusted."""
-    design, counts = summary.design, summary.counts
+    design = summary.design
+    counts = summary.counts
     if summary.draws < design.draws:
         yield f"Interrupted: these figures cover the first {summary.draws:,} of {design.draws:,} draws."
     if counts.proved == counts.runs:

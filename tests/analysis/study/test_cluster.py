@@ -15,7 +15,7 @@ from commandline import run
 from studying import HAMLET, conduct, deaths, design_of, treacherous, wait_until
 
 from fairmend.analysis.study import cluster as cluster_module
-from fairmend.analysis.study.cluster import run_on_cluster
+from fairmend.analysis.study.cluster import ClusterParameters, run_on_cluster
 from fairmend.analysis.study.design import StudyError
 from fairmend.analysis.study.summary import Counts
 
@@ -91,6 +91,6 @@ def test_a_study_on_a_cluster_gives_the_same_results_whatever_befalls_it(cluster
 
     cluster.scheduler.kill()
     cluster.scheduler.wait()
-    monkeypatch.setattr(cluster_module, "_CONNECT_WAIT", 0.2)
+    impatient = partial(runner, parameters=ClusterParameters(seconds_to_connect=0.2))
     with pytest.raises(StudyError, match=f"cannot reach a Dask scheduler at {cluster.address}"):
-        conduct(tmp_path / "unreached", design, runner)
+        conduct(tmp_path / "unreached", design, impatient)

@@ -76,5 +76,5 @@ def test_only_a_pipe_shares_its_capacity_between_the_two_ways():
         "network n { node a; node b; link p: a -- b capacity 2; link f: a <-> b; link o: a -> b capacity 1 }"
     )
     (layout,) = layouts(parse(text), ())
-    found = [(limit.name, limit.capacity, len(limit.arcs)) for limit in layout.capacities]
+    found = [(capacity.name, capacity.size, len(capacity.arcs)) for capacity in layout.capacities]
     assert found == [("p", 2, 2), ("f", math.inf, 1), ("f", math.inf, 1), ("o", 1, 1)]
