@@ -73,7 +73,8 @@ class _Aligner:
     """The first layer with coordinates sets the CRS, and the others are moved into it."""
 
     def __init__(self, own: Sequence[Layer], options: ImportOptions, log: ImportLog) -> None:
-        self._options, self._log = options, log
+        self._options = options
+        self._log = log
         self._main = next((layer for layer in own if layer.shapes is not None), own[0])
         self.crs = crs_of(self._main, options.crs, log, main=True)
         self._files = {self._main.file}

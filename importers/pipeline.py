@@ -36,7 +36,9 @@ def import_files(options: ImportOptions) -> tuple[Scenario, ImportLog]:
 
 def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Scenario:
     inputs = gather(datasets, options, log)
-    dataset, crs, name = inputs.dataset, inputs.crs, options.name or "net"
+    dataset = inputs.dataset
+    crs = inputs.crs
+    name = options.name or "net"
     if dataset.zones and (
         options.kind not in (None, LinkKind.ONE_WAY) or not is_none(options.oneway or "none")
     ):

@@ -53,7 +53,8 @@ def read_demands(
 
 def _demands(places: Places, locator: Locator, options: ImportOptions, log: ImportLog) -> list[Demand]:
     places = replace(places, layer=_unpivoted(places.layer, locator))
-    layer, table = places.layer, places.layer.table
+    layer = places.layer
+    table = layer.table
     ends = (
         None
         if places.are_nodes or layer.has(POINTS) or layer.has(AREAS)

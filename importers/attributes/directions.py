@@ -15,7 +15,9 @@ from fairmend.importers.tables.layer import Dataset
 from fairmend.importers.tables.table import Table, as_text, fold, is_blank
 from fairmend.importers.topology.graph import Edge
 
-_FORWARD, _BOTH, _BACKWARD = 1, 0, -1
+_FORWARD = 1
+_BOTH = 0
+_BACKWARD = -1
 _SPELLINGS = {
     **dict.fromkeys(
         (*YES, "ft", "forward", "oneway", "one-way", "one way", "ja", "oui", "si", "sí"), _FORWARD

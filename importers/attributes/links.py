@@ -37,7 +37,8 @@ def name_topology(
     options: ImportOptions,
     log: ImportLog,
 ) -> NamedTopology:
-    table, names = dataset.links.table, naming.Namespace()
+    table = dataset.links.table
+    names = naming.Namespace()
     nodes = _nodes(topology, crs, names)
     link_fields = quantities.LinkFields(dataset.links, topology, crs)
     capacity = quantities.capacities(dataset, link_fields, options.capacity, log)
@@ -57,7 +58,8 @@ def name_topology(
     bends = _bends([strands[index].edge for index in kept], topology, crs)
     links = []
     for index, name, via in zip(kept, link_names, bends, strict=True):
-        edge, kind = strands[index].edge, strands[index].kind
+        edge = strands[index].edge
+        kind = strands[index].kind
         source_id = "+".join(dict.fromkeys(ids[rows[i]] for i in (index, twin.get(index, index))))
         kind = LinkKind.DUPLEX if index in twin and kind is LinkKind.ONE_WAY else kind
         links.append(

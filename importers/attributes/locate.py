@@ -22,7 +22,10 @@ _FAR = 1000.0  # metres
 
 class Locator:
     def __init__(self, topology: Topology, nodes: Sequence[Node], crs: Crs, log: ImportLog) -> None:
-        self._topology, self._nodes, self._crs, self._log = topology, nodes, crs, log
+        self._topology = topology
+        self._nodes = nodes
+        self._crs = crs
+        self._log = log
         self._named = {key(node.name): node.name for node in nodes}
         self._by_id = {key(s.id): node.name for s, node in zip(topology.sites, nodes, strict=False) if s.id}
         self._named |= self._by_id
@@ -80,7 +83,8 @@ class Locator:
 
     def _how_far(self, layer: Layer, rows: Indices, distances: Floats) -> str:
         unit = "m" if self._crs.measured else "units"
-        median, most = _length(float(np.median(distances))), _length(float(distances.max()))
+        median = _length(float(np.median(distances)))
+        most = _length(float(distances.max()))
         usual = float(np.nanmedian(self._topology.lengths(self._crs))) if distances.max() > _FAR else 0.0
         far = [layer.table.row(row) for row in rows[distances > max(_FAR, 2 * usual)]]
         if far and self._crs.measured:

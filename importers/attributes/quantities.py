@@ -45,7 +45,9 @@ class LinkFields:
     """The fields of each edge's row, with the edge's own true length as `length_m`."""
 
     def __init__(self, links: Layer, topology: Topology, crs: Crs) -> None:
-        self.links, self.topology, self._crs = links, topology, crs
+        self.links = links
+        self.topology = topology
+        self._crs = crs
         self.rows = [edge.row for edge in topology.edges]
 
     @cached_property

@@ -26,7 +26,9 @@ def parse_geojson(text: str, name: str) -> Layer:
 
 
 def _documents(text: str, name: str) -> list[Any]:
-    decoder, documents, at = json.JSONDecoder(), [], 0
+    decoder = json.JSONDecoder()
+    documents = []
+    at = 0
     try:
         while (at := _next_value(text, at)) < len(text):
             document, at = decoder.raw_decode(text, at)

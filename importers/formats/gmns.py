@@ -85,7 +85,8 @@ def _capacity(links: Table) -> str | None:
 
 def _between_nodes(trips: Table, nodes: Table, log: ImportLog) -> Table | None:
     """Trips between zones, as trips between the nodes that stand for the zones."""
-    ends, zone = fields.pair(trips, fields.TRIP_ENDS), nodes.find("zone_id")
+    ends = fields.pair(trips, fields.TRIP_ENDS)
+    zone = nodes.find("zone_id")
     if ends is None:
         log.warn(f"{trips.name} was not used, since it names no origins and destinations; give --demands")
         return None

@@ -19,7 +19,9 @@ from fairmend.importers.tables.table import Cell, Table, as_text, plain_cell
 Attributes = Mapping[Any, Any]
 Edge = tuple[Hashable, Hashable, Attributes]
 
-_NODE, _TAIL, _HEAD = "node_id", "from_node_id", "to_node_id"
+_NODE = "node_id"
+_TAIL = "from_node_id"
+_HEAD = "to_node_id"
 
 
 def parse_graphml(root: Element, name: str) -> Dataset:
@@ -27,7 +29,8 @@ def parse_graphml(root: Element, name: str) -> Dataset:
     graphs = root.findall("graph")
     if len(graphs) != 1 or root.find(".//hyperedge") is not None:
         raise SourceError(f"{name} must hold exactly one graph, with no hyperedges")
-    graph, keys = graphs[0], {key.get("id"): key for key in root.iterfind("key")}
+    graph = graphs[0]
+    keys = {key.get("id"): key for key in root.iterfind("key")}
     nodes = [(node.get("id", ""), _data(node, keys)) for node in graph.iter("node")]
     edges = [
         (e.get("source", ""), e.get("target", ""), {**_own(e), **_data(e, keys)}) for e in graph.iter("edge")
@@ -49,7 +52,8 @@ def parse_gml(text: str, name: str) -> Dataset:
 
 
 def of_graph(graph: Any, name: str) -> Dataset:
-    nodes, edges = graph.nodes(data=True), graph.edges(data=True)
+    nodes = graph.nodes(data=True)
+    edges = graph.edges(data=True)
     return of_parts(name, nodes, edges, graph.graph, directed=graph.is_directed())
 
 

@@ -44,9 +44,11 @@ def is_native(text: str) -> bool:
 
 
 def parse_native(text: str, name: str, log: ImportLog) -> Dataset:
-    contents, section = _Contents(name, "line"), None
+    contents = _Contents(name, "line")
+    section = None
     for number, raw in enumerate(text.splitlines(), 1):
-        line, place = raw.partition("#")[0].strip(), f"{name}, line {number}"
+        line = raw.partition("#")[0].strip()
+        place = f"{name}, line {number}"
         if not line or (section is None and line.startswith("?")):
             continue
         if section is None:
@@ -131,7 +133,8 @@ def _demand(name: str, origin: str, destination: str, amount: float | None) -> _
 
 
 def _dataset(contents: _Contents, log: ImportLog) -> Dataset:
-    links, nodes = contents.table("LINKS"), contents.table("NODES")
+    links = contents.table("LINKS")
+    nodes = contents.table("NODES")
     if not links or not nodes:
         raise SourceError(f"{contents.name} has no {'links' if nodes else 'nodes'}")
     _check_declared(links, set(nodes.texts("id")))
@@ -158,7 +161,8 @@ def _check_declared(links: Table, nodes: set[str]) -> None:
 
 def _with_capacity(links: Table, log: ImportLog) -> Table:
     """SNDlib describes networks yet to be built, so a link may have only modules that could be installed."""
-    installed, modules = links.numbers("installed"), links.numbers("module")
+    installed = links.numbers("installed")
+    modules = links.numbers("module")
     bare = sum(not capacity for capacity in installed)
     if bare:
         log.say(

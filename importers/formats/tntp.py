@@ -58,7 +58,8 @@ def parse_trips(text: str, name: str, log: ImportLog) -> Table:
     metadata, lines = _sections(text)
     entries = list(_trips(lines, name))
     records: list[dict[str, Cell]] = [{"origin": o, "destination": d, "amount": x} for _, o, d, x in entries]
-    total, promised = sum(entry[3] for entry in entries), _declared(metadata, "TOTAL OD FLOW", name)
+    total = sum(entry[3] for entry in entries)
+    promised = _declared(metadata, "TOTAL OD FLOW", name)
     if promised is not None and not math.isclose(total, promised, rel_tol=1e-3):
         log.warn(f"{name}: its trips add up to {total:,.10g}, but its header says {promised:,.10g}")
     if not records:
@@ -69,9 +70,12 @@ def parse_trips(text: str, name: str, log: ImportLog) -> Table:
 def parse_nodes(text: str, name: str) -> Layer:
     lines = [(n, line) for n, line in _sections(text)[1] if not line.lower().startswith("node")]
     records: list[dict[str, Cell]] = []
-    in_range, fractional = True, False  # the format does not say whether they are degrees
+    # The format does not say whether they are degrees.
+    in_range = True
+    fractional = False
     for number, line in lines:
-        place, cells = f"{name}, line {number}", line.replace(";", " ").split()
+        place = f"{name}, line {number}"
+        cells = line.replace(";", " ").split()
         if len(cells) < 3:
             raise SourceError(f"{place}: expected `NODE X Y`, but found {shown(line)}")
         x, y = _number(cells[1], place), _number(cells[2], place)
@@ -98,7 +102,8 @@ def _beside(path: Path, word: str, suffix: str) -> Path | None:
 
 
 def _sections(text: str) -> tuple[dict[str, str], _Lines]:
-    metadata, lines = {}, []
+    metadata = {}
+    lines = []
     for number, raw in enumerate(text.splitlines(), 1):
         line = raw.partition("~")[0].strip()
         if entry := _METADATA.match(line):

@@ -49,7 +49,8 @@ class _Parser:
     """Precedence climbing."""
 
     def __init__(self, text: str, option: str) -> None:
-        self.text, self.option = text, option
+        self.text = text
+        self.option = option
         self.tokens = [*map(_token, _TOKEN.finditer(text.rstrip())), ("end", "")]
         self.at = 0
 

@@ -59,7 +59,8 @@ def truths(expression: str, table: Table, option: str) -> list[bool]:
 
 def fields(expression: str, table: Table, option: str) -> set[str]:
     """The columns that an expression reads."""
-    found, pending = set(), [_parsed(expression, table, option)]
+    found = set()
+    pending = [_parsed(expression, table, option)]
     while pending:
         term = pending.pop()
         pending += term.operands

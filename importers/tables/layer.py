@@ -19,7 +19,9 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 WGS84 = "EPSG:4326"
-POINTS, LINES, AREAS = 0, 1, 2
+POINTS = 0
+LINES = 1
+AREAS = 2
 
 _WKT = ("wkt", "geometry", "geom", "the_geom", "shape", "wkt_geom", "geometry_wkt", "wkt_geometry")
 _DEGREES = (("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat"))
@@ -67,7 +69,8 @@ class Dataset:
 
 def parts(shapes: Shapes, dimension: int) -> tuple[Shapes, Indices]:
     """The single points, lines or polygons within the shapes, and the row of each."""
-    pieces, rows = shapes, np.arange(len(shapes))
+    pieces = shapes
+    rows = np.arange(len(shapes))
     while (shapely.get_type_id(pieces) >= shapely.GeometryType.MULTIPOINT).any():
         pieces, within = shapely.get_parts(pieces, return_index=True)
         rows = rows[within]

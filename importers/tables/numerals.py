@@ -10,7 +10,8 @@ _ASCII = str.maketrans("\u2212\uff0d\uff0b\uff0e\uff0c", "--+.,")  # the minus s
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
-    point, group = re.escape(decimal), re.escape(grouping)
+    point = re.escape(decimal)
+    group = re.escape(grouping)
     grouped = rf"[1-9]\d{{0,2}}(?:[{group}{_SPACES}]\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
     return re.compile(rf"[+-]?(?:(?:{grouped}|\d+)(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?")
 

@@ -127,7 +127,8 @@ class Table:
             return numerals.parse(cell, mark)
         # Nothing in the table settles it. Semicolons go with decimal commas; otherwise a point is a point.
         usual = "," if self.delimiter == ";" else "."
-        value, other = numerals.parse(cell, usual), numerals.parse(cell, "." if usual == "," else ",")
+        value = numerals.parse(cell, usual)
+        other = numerals.parse(cell, "." if usual == "," else ",")
         if value != other and usual not in cell:
             raise SourceError(
                 f"{self.place(index)}: {shown(cell)} in {shown(column)} is ambiguous, since its mark may be "

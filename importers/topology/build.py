@@ -86,7 +86,8 @@ def _listed(layers: Sequence[Layer], named: set[str], option: str | None, log: I
 
 
 def _sites(layer: Layer, named: set[str], option: str | None, log: ImportLog) -> list[Site]:
-    table, column = layer.table, node_column(layer, named, option)
+    table = layer.table
+    column = node_column(layer, named, option)
     ids = table.texts(column) if column else [""] * len(table)
     labels = table.texts(label) if (label := table.find("label")) else [""] * len(table)
     if named:

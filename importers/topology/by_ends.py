@@ -24,7 +24,8 @@ _FAR = 100.0  # metres between a line's end and the node that it names
 
 def end_columns(dataset: Dataset, option: str | None, log: ImportLog) -> fields.Pair | None:
     """The columns to join links by, or None to join them by their shapes."""
-    layer, table = dataset.links, dataset.links.table
+    layer = dataset.links
+    table = layer.table
     if option is not None and not is_none(option):
         names = option.split(",")
         if len(names) != 2:
@@ -63,7 +64,9 @@ def join(links: Layer, ends: fields.Pair, listed: Sequence[Site], crs: Crs, log:
             sites.append(Site(id=name))
         return number
 
-    edges, blank, loops = [], [], []
+    edges = []
+    blank = []
+    loops = []
     for row, (tail, head, shape) in enumerate(zip(*map(table.texts, ends), _shapes(links), strict=True)):
         if not tail or not head:
             blank.append(table.row(row))

@@ -102,12 +102,16 @@ class Splice:
 
 def join_crossings(topology: Topology) -> tuple[Topology, int]:
     """Put a node wherever two lines cross or touch. Also says at how many places."""
-    segments, splice = topology.segments(), Splice(topology)
+    segments = topology.segments()
+    splice = Splice(topology)
     lines = shapely.linestrings(np.stack([segments.start, segments.end], axis=1))
     one, other = _meeting(lines, segments.edge)
     run = segments.end - segments.start
     skew = _cross(run[one], run[other])
-    one, other, skew = one[skew != 0], other[skew != 0], skew[skew != 0]
+    crossing = skew != 0
+    one = one[crossing]
+    other = other[crossing]
+    skew = skew[crossing]
     offset = segments.start[other] - segments.start[one]
     part, other_part = (np.clip(_cross(offset, run[s]) / skew, 0, 1) for s in (other, one))
     joins = 0
@@ -120,7 +124,9 @@ def join_crossings(topology: Topology) -> tuple[Topology, int]:
 
 def _meeting(lines: Shapes, edge: Indices) -> Indices:
     """The pairs of segments of different edges that meet. A few lines can cross very many times."""
-    tree, found, total = shapely.STRtree(lines), [], 0
+    tree = shapely.STRtree(lines)
+    found = []
+    total = 0
     for start in range(0, len(lines), _BATCH):
         pairs = tree.query(lines[start : start + _BATCH], predicate="intersects") + np.array([[start], [0]])
         found.append(pairs[:, edge[pairs[0]] < edge[pairs[1]]])

@@ -38,7 +38,8 @@ class Survey:
     """Finds what is near a node, and whether the network already joins the two."""
 
     def __init__(self, topology: Topology, crs: Crs) -> None:
-        self._topology, self._crs = topology, crs
+        self._topology = topology
+        self._crs = crs
         self._places = topology.places()
         self._space = crs.in_space(self._places)
         self._segments = topology.segments()
@@ -66,16 +67,19 @@ class Survey:
     def to_lines(self, sites: Indices, reach: float) -> list[LineGap]:
         """The gaps from these sites to lines, shortest first."""
         gaps: list[LineGap] = []
-        start, size = 0, 10
+        start = 0
+        size = 10
         while start < len(sites):
             found, pairs = self._feet(sites[start : start + size], reach)
             gaps += found
-            start, size = start + size, max(1, min(2 * size, size * _PAIRS // (pairs + 1)))
+            start += size
+            size = max(1, min(2 * size, size * _PAIRS // (pairs + 1)))
         return sorted(gaps)
 
     def _feet(self, sites: Indices, reach: float) -> tuple[Iterator[LineGap], int]:
         """The nearest gaps, and how many segments were measured to find them."""
-        points, segments = self._places[sites], self._segments
+        points = self._places[sites]
+        segments = self._segments
         stretch = self._crs.stretch(points)
         radius = reach / np.maximum(np.linalg.svd(stretch, compute_uv=False)[:, -1:], 1e-9)
         point, segment = self._tree.query(shapely.box(*(points - radius).T, *(points + radius).T))
@@ -83,7 +87,8 @@ class Survey:
         run = np.einsum("nij,nj->ni", stretch[point], segments.end[segment] - segments.start[segment])
         part = np.clip(-_dot(start, run) / np.maximum(_dot(run, run), 1e-300), 0, 1)
         metres = np.linalg.norm(start + part[:, None] * run, axis=1)
-        edge, position = segments.edge[segment], segments.step[segment] + part
+        edge = segments.edge[segment]
+        position = segments.step[segment] + part
         best = _nearest_few(point, edge, metres, reach)
         columns = (column[best].tolist() for column in (metres, sites[point], edge, position))
         return map(LineGap, *columns), len(point)

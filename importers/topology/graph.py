@@ -62,7 +62,8 @@ class Topology:
 
     def components(self) -> Indices:
         """The number of each site's component, directions ignored."""
-        size, (tails, heads) = len(self.sites), self.ends().T
+        size = len(self.sites)
+        tails, heads = self.ends().T
         graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(size, size))
         return np.asarray(connected_components(graph, directed=False)[1], dtype=np.intp)
 
@@ -85,7 +86,8 @@ class Topology:
 
     def lengths(self, crs: Crs) -> Floats:
         """Each edge's true length, or NaN where it has no place."""
-        segments, size = self.segments(), len(self.edges)
+        segments = self.segments()
+        size = len(self.edges)
         total = np.bincount(segments.edge, crs.distances(segments.start, segments.end), minlength=size)
         return np.where(np.bincount(segments.edge, minlength=size) > 0, total, np.nan)
 

@@ -18,7 +18,8 @@ def join(links: Layer, listed: Sequence[Site], log: ImportLog) -> Topology:
     sites = [site for site in listed if site.at is not None]
     given = np.array([site.at for site in sites], dtype=float).reshape(-1, 2)
     distinct, inverse = np.unique(np.concatenate([points, given]) @ np.array([1, 1j]), return_inverse=True)
-    vertex, of_listed = inverse[: len(points)], inverse[len(points) :]
+    vertex = inverse[: len(points)]
+    of_listed = inverse[len(points) :]
     is_node = _junctions(vertex, line, len(distinct))
     is_node[of_listed] = True
     site_of = {v: number for number, v in reversed(list(enumerate(of_listed.tolist())))}
@@ -36,7 +37,8 @@ def join(links: Layer, listed: Sequence[Site], log: ImportLog) -> Topology:
 
 def without_loops(topology: Topology, log: ImportLog) -> Topology:
     """A link joins two different nodes, so a closed line gets a second node halfway round."""
-    sites, edges = list(topology.sites), []
+    sites = list(topology.sites)
+    edges = []
     for edge in topology.edges:
         if edge.tail != edge.head:
             edges.append(edge)

@@ -31,7 +31,8 @@ def snap(topology: Topology, crs: Crs, tolerance: float | None, log: ImportLog) 
     if not crs.measured:
         log.say("near misses", "not looked for, since there is no CRS to measure them in")
         return topology
-    closing, reach = _Closing(topology, Survey(topology, crs)), max(_NEAR, 2 * (tolerance or 0))
+    closing = _Closing(topology, Survey(topology, crs))
+    reach = max(_NEAR, 2 * (tolerance or 0))
     joins = closing.close(tolerance or 0, range(len(topology.sites)))
     result = closing.splice.result() if joins else topology
     if joins:
@@ -69,7 +70,8 @@ class _Closing:
 
     def unresolved(self, result: Topology) -> list[int]:
         """The sites that are not yet at a junction of the largest component."""
-        components, number = result.components(), self.splice.numbers()
+        components = result.components()
+        number = self.splice.numbers()
         doubtful = (result.degrees() <= 2) | (components != np.bincount(components).argmax())
         now = [number[self.splice.root(site)] for site in range(len(self._degree))]
         self._component = components[now].tolist()

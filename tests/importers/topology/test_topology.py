@@ -230,6 +230,7 @@ def test_what_a_snap_leaves_open_is_reported():
 def test_joining_never_loses_a_line_or_adds_a_component(lines, options):
     tangle = [line(*(2 * c for at in run for c in at), id=f"t{n}") for n, run in enumerate(lines)]
     geojson("r.geojson", MAIN, *tangle), geojson("n.geojson", point(200, 0), point(6, 1))
-    before, after = imported("r.geojson"), imported("r.geojson", options)
+    before = imported("r.geojson")
+    after = imported("r.geojson", options)
     assert {k.source_id for k in after.network.links} == {k.source_id for k in before.network.links}
     assert after.size[2] <= before.size[2]
