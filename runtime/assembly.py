@@ -11,13 +11,39 @@ from fairmend.compiler.arrays import Floats
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.plan import Baseline, Flows, Repair, Stage
+from fairmend.runtime.plan import Baseline, Effort, Flows, Plan, Proof, Repair, Stage
 from fairmend.runtime.scheduling.schedule import Schedule
 
 _SAME = 1e-9  # far inside the tolerance of a level, so that merging stages changes no comparison
 
 
-def repairs_of(scenario: Scenario, schedule: Schedule) -> tuple[Repair, ...]:
+def assemble(
+    table: StateTable,
+    schedule: Schedule,
+    clock: Clock,
+    *,
+    method: str,
+    proof: Proof,
+    optimal: bool = False,
+) -> Plan:
+    """The plan of a schedule. Its flows are computed in full, whatever the clock says."""
+    scenario = table.problem.scenario
+    stages = _stages(table, schedule, clock.unlimited())
+    baseline = _baseline(table)
+    return Plan(
+        scenario=scenario,
+        method=method,
+        status="optimal" if optimal else "feasible",
+        proof=proof,
+        repairs=_repairs(scenario, schedule),
+        stages=stages,
+        baseline=baseline,
+        effort=Effort(clock.elapsed, table.lps, len(table)),
+        interrupted=clock.interrupted,
+    )
+
+
+def _repairs(scenario: Scenario, schedule: Schedule) -> tuple[Repair, ...]:
     return tuple(
         Repair(
             *scenario.jobs[job].element,
@@ -30,26 +56,23 @@ def repairs_of(scenario: Scenario, schedule: Schedule) -> tuple[Repair, ...]:
     )
 
 
-def stages_of(table: StateTable, schedule: Schedule, clock: Clock) -> tuple[Stage, ...]:
-    """The objective's best flows in each listed period, in full whatever the clock says."""
+def _stages(table: StateTable, schedule: Schedule, clock: Clock) -> tuple[Stage, ...]:
+    """The objective's best flows in each listed period."""
     intervals = schedule.intervals(table.problem.scenario.horizon)
+    proved = table.prove_in_turn([interval.state for interval in intervals], clock)
     stages: list[Stage] = []
-    flows: list[Floats] = []
-    whole = False
-    for done, interval in enumerate(intervals):
-        clock.report(f"computing the flows: stage {done + 1} of {len(intervals)}")
-        before = flows
-        if not whole:  # flows that lose nothing stay the best, and stay routable, as more comes back
-            flows = table.flows(interval.state)
-            whole = table.loss(interval.state).is_zero and all(cache.sound for cache in table.caches)
+    before: list[Floats] = []
+    for number, interval in enumerate(intervals):
+        flows = table.flows(interval.state) if number < len(proved) else before
         if stages and _same(before, flows):
             stages[-1] = replace(stages[-1], last=interval.last)
         else:
             stages.append(Stage(interval.first, interval.last, _named(table, flows)))
+        before = flows
     return tuple(stages)
 
 
-def baseline_of(table: StateTable) -> Baseline:
+def _baseline(table: StateTable) -> Baseline:
     return Baseline(_named(table, (cache.undamaged for cache in table.caches)), table.maximum_flow())
 
 

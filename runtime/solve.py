@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
 
 from fairmend.backends.choice import choose_backend
 from fairmend.compiler.problem import Problem, compile_scenario
@@ -12,13 +11,13 @@ from fairmend.compiler.symmetry import Folded, fold_mirrors
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime import proof
-from fairmend.runtime.assembly import baseline_of, repairs_of, stages_of
+from fairmend.runtime.assembly import assemble
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.options import Options
-from fairmend.runtime.plan import Effort, Plan, Proof
+from fairmend.runtime.plan import Plan, Proof
 from fairmend.runtime.portfolio import Portfolio
-from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
+from fairmend.runtime.scheduling.schedule import parallel_schedule
 
 _DEFAULTS = Options()
 
@@ -41,15 +40,15 @@ def evaluate(
     scenario: Scenario, order: Sequence[Element], options: Options = _DEFAULTS, *, name: str
 ) -> Plan:
     """The plan in which crews take the jobs in this order of preference, and then the others as listed."""
-    clock, folded = Clock(progress=options.progress), fold_mirrors(scenario)
+    clock = Clock(progress=options.progress)
+    folded = fold_mirrors(scenario)
     backend = choose_backend(options.backend, options.solver)
     table = StateTable(compile_scenario(folded.scenario), backend, options.parameters.allocation)
     number = {job.element: j for j, job in enumerate(scenario.jobs)}
     jobs = [number[element] for element in dict.fromkeys([*order, *number])]
     said = Proof("The order was given, not searched for. The flows are the best that it allows.")
-    return _unfolded(
-        _plan(table, parallel_schedule(table.problem.jobs, jobs), name, False, said, clock), folded
-    )
+    schedule = parallel_schedule(table.problem.jobs, jobs)
+    return _unfolded(assemble(table, schedule, clock, method=name, proof=said), folded)
 
 
 def _search(problem: Problem, options: Options, clock: Clock) -> Plan:
@@ -61,22 +60,13 @@ def _search(problem: Problem, options: Options, clock: Clock) -> Plan:
     loss = table.exact_loss(portfolio.schedule.periods(problem.scenario.horizon), clock.unlimited())
     optimal = portfolio.proved or loss.is_zero
     if imprecision := proof.imprecision(table):
-        optimal, said = False, Proof(imprecision)
+        optimal = False
+        said = Proof(imprecision)
     elif optimal:
         said = proof.optimality(problem.scenario.objective)
     else:
         said = proof.bounds(table, loss, portfolio.search.bound, portfolio.unserved)
-    return _plan(table, portfolio.schedule, "search", optimal, said, clock)
-
-
-def _plan(
-    table: StateTable, schedule: Schedule, method: str, optimal: bool, said: Proof, clock: Clock
-) -> Plan:
-    scenario, stages, baseline = table.problem.scenario, stages_of(table, schedule, clock), baseline_of(table)
-    status: Literal["optimal", "feasible"] = "optimal" if optimal else "feasible"
-    effort = Effort(clock.elapsed, table.lps, len(table))
-    repairs = repairs_of(scenario, schedule)
-    return Plan(scenario, method, status, said, repairs, stages, baseline, effort, clock.interrupted)
+    return assemble(table, portfolio.schedule, clock, method="search", proof=said, optimal=optimal)
 
 
 def _unfolded(plan: Plan, folded: Folded) -> Plan:

@@ -7,12 +7,13 @@ cut short, so the plan lists the objective's exact flows for that schedule.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fairmend.backends.choice import choose_backend
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.wording import counted
 from fairmend.runtime.allocation.progressive_filling import fill
-from fairmend.runtime.assembly import baseline_of, repairs_of, stages_of
+from fairmend.runtime.assembly import assemble
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.dpfa.export import export_model
 from fairmend.runtime.dpfa.filling import HorizonFilling
@@ -20,7 +21,7 @@ from fairmend.runtime.dpfa.milp import Stuck
 from fairmend.runtime.evaluation.levels import TOLERANCE
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.options import Options
-from fairmend.runtime.plan import Effort, Plan, Proof, Stage
+from fairmend.runtime.plan import Plan, Proof, Stage
 
 __all__ = ["export_model", "solve_dpfa"]
 
@@ -28,27 +29,16 @@ _TRUSTED_SPREAD = 1e6  # beyond this, a MILP solver's tolerances can hide a whol
 
 
 def solve_dpfa(problem: Problem, options: Options, clock: Clock) -> Plan:
-    scenario, backend = problem.scenario, choose_backend(options.backend, options.solver)
+    backend = choose_backend(options.backend, options.solver)
     model = HorizonFilling(problem, backend, options.epsilon, clock)
     cut_short = _run(model, problem, clock)
     table = StateTable(problem, backend, options.parameters.allocation)
-    stages = stages_of(table, model.milp.schedule, clock)
-    baseline = baseline_of(table)
-    if scenario.objective.fair:
-        proved, proof = False, _fair_proof(model, cut_short)
-    else:
-        proved, proof = _total_proof(problem, model, stages, baseline.maximum_flow, cut_short)
-    return Plan(
-        scenario,
-        "dpfa",
-        "optimal" if proved else "feasible",
-        proof,
-        repairs_of(scenario, model.milp.schedule),
-        stages,
-        baseline,
-        Effort(clock.elapsed, model.milp.solves + table.lps, len(table), tuple(model.iterations)),
-        clock.interrupted,
-    )
+    plan = assemble(table, model.milp.schedule, clock, method="dpfa", proof=_unproved(model, cut_short))
+    if not problem.scenario.objective.fair:
+        proved, proof = _total_proof(problem, model, plan, cut_short)
+        plan = replace(plan, status="optimal" if proved else "feasible", proof=proof)
+    effort = replace(plan.effort, lps=plan.effort.lps + model.milp.solves, iterations=tuple(model.iterations))
+    return replace(plan, effort=effort)
 
 
 def _run(model: HorizonFilling, problem: Problem, clock: Clock) -> str | None:
@@ -65,7 +55,7 @@ def _run(model: HorizonFilling, problem: Problem, clock: Clock) -> str | None:
     return None
 
 
-def _fair_proof(model: HorizonFilling, cut_short: str | None) -> Proof:
+def _unproved(model: HorizonFilling, cut_short: str | None) -> Proof:
     count = len(model.iterations)
     ran = f"after {counted(count, 'iteration')} with ε = {model.epsilon:.3g}"
     if cut_short:
@@ -74,18 +64,19 @@ def _fair_proof(model: HorizonFilling, cut_short: str | None) -> Proof:
 
 
 def _total_proof(
-    problem: Problem, model: HorizonFilling, stages: Sequence[Stage], undamaged: float, cut_short: str | None
+    problem: Problem, model: HorizonFilling, plan: Plan, cut_short: str | None
 ) -> tuple[bool, Proof]:
     """The MILP's bound, set against the flows that were computed apart from it."""
-    periods, horizon = model.horizon.periods, problem.scenario.horizon
-    total = _total(stages, periods)
-    gap = min(model.total_at_most, periods * undamaged) - total
+    periods = model.horizon.periods
+    horizon = problem.scenario.horizon
+    total = _total(plan.stages, periods)
+    gap = min(model.total_at_most, periods * plan.baseline.maximum_flow) - total
     proved = gap <= TOLERANCE * total
     ended = f"The maximum-flow MILP {cut_short or ('was solved' if proved else 'left a gap')}."
     if _spread(problem) > _TRUSTED_SPREAD or gap < -TOLERANCE * total:
         return False, Proof(f"{ended} The scenario's numbers are too far apart in size for a proof.")
     said = "No plan carries more flow." if proved else f"No plan's total is more than {gap:.6g} higher."
-    most = _total(stages, horizon) + (0.0 if proved else gap) if horizon else None
+    most = _total(plan.stages, horizon) + (0.0 if proved else gap) if horizon else None
     return proved, Proof(f"{ended} {said}", total_flow_at_most=most)
 
 

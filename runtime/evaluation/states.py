@@ -106,16 +106,23 @@ class StateTable:
             for cache, estimate, outage in parts:
                 cache.prove(estimate, outage, clock)
 
+    def prove_in_turn(self, states: Sequence[State], clock: Clock) -> Sequence[State]:
+        """Prove a schedule's states in order of time, and return those that it took.
+
+        Flows that lose nothing stay the best, and stay routable, as more comes back. So the first state
+        that loses nothing stands for all the later ones.
+        """
+        for done, state in enumerate(states, 1):
+            clock.report(f"computing the flows: stage {done} of {len(states)}")
+            self.prove(state, clock)
+            if self.loss(state).is_zero and all(cache.sound for cache in self.caches):
+                return states[:done]
+        return states
+
     def exact_loss(self, periods: Mapping[State, int], clock: Clock) -> Loss:
         """The loss of a schedule's states, which come in order of time."""
-        losing = {}
-        for done, state in enumerate(periods):
-            clock.report(f"computing the flows: stage {done + 1} of {len(periods)}")
-            self.prove(state, clock)
-            if self.loss(state).is_zero:
-                break  # and no later state loses anything
-            losing[state] = periods[state]
-        return self.summed(losing)
+        proved = self.prove_in_turn(list(periods), clock)
+        return self.summed({state: periods[state] for state in proved if not self.loss(state).is_zero})
 
     def flows(self, state: State) -> list[Floats]:
         """The exact scaled flows of each cache's network, however long that takes."""
