@@ -81,6 +81,16 @@ class Metrics:
     stages: tuple[StageMetrics, ...] = field(repr=False)
     waits: tuple[Wait, ...] = field(repr=False)
 
+    @property
+    def unreachable_users(self) -> int:
+        """The users whom no repair can reach. They get nothing in any period of any plan."""
+        return sum(wait.users for wait in self.waits if not wait.reachable)
+
+    @property
+    def reachable_unserved_user_periods(self) -> int:
+        """`unserved_user_periods` without the users whom no repair can reach."""
+        return sum(wait.users * wait.periods for wait in self.waits if wait.reachable)
+
     def longest_wait_in(self, tier: int) -> int:
         return max((wait.periods for wait in self.waits if wait.reachable and wait.tier == tier), default=0)
 

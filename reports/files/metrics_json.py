@@ -15,6 +15,8 @@ def metrics_to_json(metrics: Metrics) -> Json:
         "by_share": metrics.by_share,
         "total_flow": metrics.total_flow,
         "unserved_user_periods": metrics.unserved_user_periods,
+        "reachable_unserved_user_periods": metrics.reachable_unserved_user_periods,
+        "unreachable_users": metrics.unreachable_users,
         "longest_wait": metrics.longest_wait,
         "mean": _service(metrics.mean),
         "stages": [_stage(stage) for stage in metrics.stages],
