@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fairmend.importers.attributes.demands import Places
-from fairmend.importers.formats import registry
+from fairmend.importers.formats import reading
 from fairmend.importers.log import ImportLog, SourceError, count, shown, some
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import expressions, fields
@@ -30,7 +30,7 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
     first = datasets[0]
     if len(datasets) > 1 and any(dataset.ends or dataset.kind for dataset in datasets):
         raise SourceError("only layers of lines and tables of links can be imported together")
-    given = tuple(registry.read_layer(file, "--nodes", options, log) for file in options.nodes)
+    given = tuple(reading.read_layer(file, "--nodes", options, log) for file in options.nodes)
     nodes = given or tuple(layer for dataset in datasets for layer in dataset.nodes)
     aligner = _Aligner([*(dataset.links for dataset in datasets), *nodes], options, log)
     links = stacked([aligner.take(dataset.links, "link") for dataset in datasets])
@@ -40,7 +40,7 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
     dataset = replace(first, links=_filtered(links, options.where, "--where", log), nodes=nodes)
 
     def layers(files: Sequence[str], option: str, where: str | None) -> tuple[Layer, ...]:
-        read = (aligner.take(registry.read_layer(file, option, options, log), "") for file in files)
+        read = (aligner.take(reading.read_layer(file, option, options, log), "") for file in files)
         return tuple(_filtered(layer, where, f"{option}-where", log) for layer in read)
 
     def places(
@@ -140,7 +140,7 @@ def _values(layer: Layer, column: str) -> list[str]:
 
 
 def _check_crs_files(options: ImportOptions) -> None:
-    names = {registry.split_layer(argument)[0].name for argument in options.arguments}
+    names = {reading.split_layer(argument)[0].name for argument in options.arguments}
     for file, _ in map(split_option, options.crs):
         if file is not None and Path(file).name not in names:
             raise SourceError(

@@ -1,9 +1,20 @@
 """How much an import will take on. Each limit is far above a city's network."""
 
+from dataclasses import dataclass
+
 from fairmend.dsl import limits as language
 
-MAX_BYTES = 500_000_000  # of a file, or of an archive once unpacked
-MAX_MEMBERS = 10_000  # of an archive
-MAX_CELLS = 50_000_000  # of a table
-MAX_ITEMS = language.MAX_TOKENS // 14  # nodes, links, demands and jobs: each is written in fewer tokens
-MAX_SNAP = 1000.0  # metres
+_TOKENS_PER_ITEM = 14  # a node, a link, a demand or a job is written in fewer
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ImportLimits:
+    file_bytes: int = 500_000_000  # of a file, or of an archive once unpacked
+    archive_members: int = 10_000
+    table_cells: int = 50_000_000
+    items: int = language.MAX_TOKENS // _TOKENS_PER_ITEM  # nodes, links, demands and jobs together
+    scenario_bytes: int = language.MAX_BYTES
+    snap_metres: float = 1000.0
+
+
+DEFAULT_LIMITS = ImportLimits()

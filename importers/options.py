@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 
 from fairmend.dsl.ir import LinkKind
+from fairmend.importers.limits import DEFAULT_LIMITS, ImportLimits
 
 NONE = "none"  # as the value of an option: do not use what the file offers
 
@@ -49,6 +50,8 @@ class ImportOptions:
     damaged: str | None = None
     work: str | None = None
     crews: int = 1
+
+    limits: ImportLimits = DEFAULT_LIMITS  # the command has no option for these
 
     @property
     def arguments(self) -> tuple[str, ...]:

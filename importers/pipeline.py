@@ -13,12 +13,13 @@ from fairmend.dsl.limits import MAX_NAME
 from fairmend.dsl.names import quote_text
 from fairmend.dsl.validate.flows import pathless_demands
 from fairmend.dsl.validate.scenario import validate
-from fairmend.importers import limits
+from fairmend.dsl.writer import write_scenario
 from fairmend.importers.attributes import links
 from fairmend.importers.attributes.demands import read_demands, read_supplies
 from fairmend.importers.attributes.locate import Locator
-from fairmend.importers.formats import registry
+from fairmend.importers.formats import reading
 from fairmend.importers.inputs import gather
+from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import ImportLog, SourceError, count, shown, some
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables.layer import WGS84, Dataset
@@ -29,8 +30,8 @@ from fairmend.importers.topology.graph import Topology
 
 def import_files(options: ImportOptions) -> tuple[Scenario, ImportLog]:
     log = ImportLog()
-    datasets = [dataset for file in options.files for dataset in registry.read_network(file, options, log)]
-    name = options.name or _network_name(registry.split_layer(options.files[0])[0].absolute().stem)
+    datasets = [dataset for file in options.files for dataset in reading.read_network(file, options, log)]
+    name = options.name or _network_name(reading.split_layer(options.files[0])[0].absolute().stem)
     return build(datasets, replace(options, name=name), log), log
 
 
@@ -45,7 +46,7 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
         raise SourceError(
             "links must stay one-way where zones may not be passed through; drop --kind and --oneway"
         )
-    _check_size(len(dataset.links) + sum(len(places.layer) for places in inputs.demands))
+    _check_size(len(dataset.links) + sum(len(places.layer) for places in inputs.demands), options.limits)
     ends = by_ends.end_columns(dataset, options.ends, log)
     topology = build_topology(dataset, ends, crs, options, log)
     named = links.name_topology(dataset, topology, ends, inputs.hazards, crs, options, log)
@@ -63,11 +64,22 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
     )
     jobs = tuple(Job(Element(name, link), work) for link, work in named.work.items())
     scenario = Scenario((network,), jobs, (Crew("crew", options.crews),), title=name)
-    _check_size(len(network.nodes) + len(network.links) + len(network.demands) + len(jobs))
+    _check_size(len(network.nodes) + len(network.links) + len(network.demands) + len(jobs), options.limits)
     _check_names(network)
     _describe(network, topology, log)
     _check(scenario)
     return scenario
+
+
+def scenario_text(scenario: Scenario, comment: str, limits: ImportLimits) -> str:
+    """The scenario as a file holds it, unless that would be too large to read again."""
+    text = write_scenario(scenario, comment=comment)
+    if len(text.encode()) > limits.scenario_bytes:
+        raise SourceError(
+            f"the scenario would be larger than the limit of {limits.scenario_bytes / 1e6:,.0f} MB; "
+            "simplify the lines, or import a part with --where"
+        )
+    return text
 
 
 def _network_name(stem: str) -> str:
@@ -97,10 +109,10 @@ def _describe(network: Network, topology: Topology, log: ImportLog) -> None:
         )
 
 
-def _check_size(items: int) -> None:
-    if items >= limits.MAX_ITEMS:
+def _check_size(items: int, limits: ImportLimits) -> None:
+    if items >= limits.items:
         raise SourceError(
-            f"the scenario would have {items:,} items or more, and the limit is {limits.MAX_ITEMS:,}; "
+            f"the scenario would have {items:,} items or more, and the limit is {limits.items:,}; "
             "import a part, with --where or --demands-where"
         )
 

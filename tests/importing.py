@@ -7,10 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pyogrio.raw
+import pytest
 import shapely
 from commandline import run
 
 from fairmend.dsl.ir import Scenario
+from fairmend.importers.log import SourceError
+from fairmend.importers.options import ImportOptions
+from fairmend.importers.pipeline import import_files, scenario_text
 from fairmend.stdlib.loading import parse
 
 UTM = "EPSG:32633"
@@ -68,6 +72,14 @@ def refusal(*words, status=1):
     result = _call(words)
     assert (result.exit_code, result.stdout) == (status, ""), result.output
     return result.stderr
+
+
+def refusal_under(limits, path, **options):
+    """Why an import is refused under other limits than the command's."""
+    with pytest.raises(SourceError) as raised:
+        scenario, _ = import_files(ImportOptions(files=(str(path),), limits=limits, **options))
+        scenario_text(scenario, "", limits)
+    return str(raised.value)
 
 
 def save(name, content, encoding="utf-8"):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fairmend.cli import shared
+from fairmend.importers.formats.registry import format_names
 
 if TYPE_CHECKING:
     from fairmend.importers.options import ImportOptions
@@ -91,11 +92,6 @@ def command(
         int, typer.Option(metavar="N", min=1, help="How many jobs can be under way at once.")
     ] = 1,
 ) -> None:
-    """Turn GIS exports and network files into a scenario.
-
-    Reads GeoJSON, Shapefile, GeoPackage, KML, KMZ, CSV, xlsx, GMNS, GraphML, GML, SNDlib and TNTP,
-    and ends with a log of what it did.
-    """
     from fairmend.dsl.ir import LinkKind
     from fairmend.importers.options import ImportOptions
 
@@ -134,20 +130,28 @@ def command(
     _run(options, output, _command_line(context))
 
 
+# The docstring is the command's help, and a literal one could not list the formats.
+command.__doc__ = f"""Turn GIS exports and network files into a scenario.
+
+Reads {format_names()}, and ends with a log of what it did.
+"""
+
+
 def _metres(snap: str | None) -> float | None:
-    from fairmend.importers.limits import MAX_SNAP
+    from fairmend.importers.limits import DEFAULT_LIMITS
     from fairmend.importers.options import parse_distance
 
+    widest = DEFAULT_LIMITS.snap_metres
     metres = None if snap is None else parse_distance(snap)
-    if snap is not None and (metres is None or metres > MAX_SNAP):
-        wanted = f"give a distance with its unit, such as 5m or 15ft, of at most {MAX_SNAP:,.0f} m"
+    if snap is not None and (metres is None or metres > widest):
+        wanted = f"give a distance with its unit, such as 5m or 15ft, of at most {widest:,.0f} m"
         raise typer.BadParameter(wanted, param_hint="--snap")
     return metres
 
 
 def _check_output(output: Path, options: ImportOptions, force: bool) -> None:
     from fairmend.files import OutputError
-    from fairmend.importers.formats.registry import split_layer
+    from fairmend.importers.formats.reading import split_layer
 
     shared.check_outputs([output], inputs=[split_layer(argument)[0] for argument in options.arguments])
     if output != shared.STDOUT and output.is_file() and not force:
@@ -156,23 +160,14 @@ def _check_output(output: Path, options: ImportOptions, force: bool) -> None:
 
 def _run(options: ImportOptions, output: Path, command_line: str) -> None:
     from fairmend import __version__
-    from fairmend.dsl import limits
-    from fairmend.dsl.errors import FairmendError
     from fairmend.dsl.load import collector_paused
-    from fairmend.dsl.writer import write_scenario
-    from fairmend.importers.pipeline import import_files
+    from fairmend.importers.pipeline import import_files, scenario_text
 
     with shared.progress("Importing"), collector_paused():
         scenario, log = import_files(options)
         told = "\n".join([*log.lines(), *(f"warning: {warning}" for warning in log.warnings)])
-        text = write_scenario(
-            scenario, comment=f"Made by fairmend {__version__} with:\n  {command_line}\n\n{told}"
-        )
-    if len(text.encode()) > limits.MAX_BYTES:
-        raise FairmendError(
-            f"the scenario would be larger than the limit of {limits.MAX_BYTES / 1e6:,.0f} MB; "
-            "simplify the lines, or import a part with --where"
-        )
+        comment = f"Made by fairmend {__version__} with:\n  {command_line}\n\n{told}"
+        text = scenario_text(scenario, comment, options.limits)
     shared.note(told)
     shared.emit(output, text)
 

@@ -9,66 +9,95 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from fairmend.importers import limits
+from fairmend.importers.formats.source import Source, UnreadLayer
+from fairmend.importers.limits import DEFAULT_LIMITS, ImportLimits
 from fairmend.importers.log import SourceError, count, shown, some
 from fairmend.importers.tables import local_files, numerals
+from fairmend.importers.tables.layer import Layer, spatial
 from fairmend.importers.tables.table import Cell, Table, as_text, fold, plain_cell
 
-WORKBOOKS = (".xlsx", ".xlsm")
-SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOKS)
-
 _Row = tuple[int, list[Cell]]  # its number in the file, and its cells without the trailing empty ones
+_WORKBOOKS = (".xlsx", ".xlsm")
 _SAMPLE = 60  # the rows from which the delimiter and the header are found
 _DELIMITERS = ",;\t|"
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;]*(?=[\r\n])', re.IGNORECASE)
 
 
+def list_table(source: Source) -> list[UnreadLayer]:
+    options = source.options
+
+    def read() -> Layer:
+        table = read_table(
+            source.path, encoding=options.encoding, decimal=options.decimal, limits=options.limits
+        )
+        return spatial(table)
+
+    return [UnreadLayer(source.path.stem, read)]
+
+
+def list_sheets(source: Source) -> list[UnreadLayer]:
+    sheets = _read_sheets(source.path, source.options.limits)
+    return [
+        UnreadLayer(title, partial(spatial, replace(table, decimal=source.options.decimal)))
+        for title, table in sheets.items()
+    ]
+
+
 def read_table(
-    path: str | Path, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+    path: str | Path,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    limits: ImportLimits = DEFAULT_LIMITS,
 ) -> Table:
     """Read a table, finding its encoding, delimiter and header row. Cells are trimmed, or None."""
     path = Path(path)
-    if local_files.head(path).startswith(b"\xd0\xcf\x11\xe0"):
+    if local_files.head(path, limits).startswith(b"\xd0\xcf\x11\xe0"):
         raise SourceError(f"{path.name} is an old or encrypted Excel workbook; save it as .xlsx or CSV")
-    if path.suffix.lower() in WORKBOOKS or local_files.is_zip(path):
-        return replace(_only_sheet(path, read_sheets(path), sheet), decimal=decimal)
-    text, notes = local_files.read_text(path, encoding)
-    table = parse_table(text, path.name)
+    if path.suffix.lower() in _WORKBOOKS or local_files.is_zip(path, limits):
+        return replace(_only_sheet(path, _read_sheets(path, limits), sheet), decimal=decimal)
+    text, notes = local_files.read_text(path, limits, encoding)
+    table = parse_table(text, path.name, limits)
     return replace(table, decimal=decimal, notes=(*notes, *table.notes))
 
 
-def parse_table(text: str, name: str) -> Table:
+def parse_table(text: str, name: str, limits: ImportLimits = DEFAULT_LIMITS) -> Table:
     """The table in delimited text."""
+    csv.field_size_limit(max(csv.field_size_limit(), limits.file_bytes))  # WKT cells are long
     hint = _EXCEL_HINT.match(text)
     if hint:
         text = text[hint.end() :]
     delimiter = hint[1] if hint and hint[1] in _DELIMITERS else max(_DELIMITERS, key=lambda d: _fit(text, d))
-    table = _tabulate(name, list(_split(text, delimiter, name)), "line")
+    table = _tabulate(name, list(_split(text, delimiter, name)), "line", limits)
     return replace(table, delimiter=delimiter)
 
 
-def read_sheets(path: Path) -> dict[str, Table]:
+def _read_sheets(path: Path, limits: ImportLimits) -> dict[str, Table]:
     """Each visible sheet of a workbook that holds something, by its name."""
     import openpyxl
 
-    local_files.check_archive(path)
+    local_files.check_archive(path, limits)
     try:
         with warnings.catch_warnings(), path.open("rb") as file:
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            sheets = {sheet.title: list(_sheet_rows(sheet, path.name)) for sheet in visible}
+            sheets = {sheet.title: list(_sheet_rows(sheet, path.name, limits)) for sheet in visible}
     except SourceError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
         raise SourceError(f"{path.name} cannot be read as an xlsx workbook: {error}") from error
     filled = {title: rows for title, rows in sheets.items() if rows}
     return {
-        title: _tabulate(f"{path.name}:{title}" if len(filled) > 1 else path.name, rows, "row", ragged=True)
+        title: _tabulate(
+            f"{path.name}:{title}" if len(filled) > 1 else path.name, rows, "row", limits, ragged=True
+        )
         for title, rows in filled.items()
     }
 
@@ -83,19 +112,18 @@ def _only_sheet(path: Path, sheets: dict[str, Table], wanted: str | None) -> Tab
     raise SourceError(f"{path.name} {cause}; its sheets are {some(map(shown, sheets), 50)}")
 
 
-def _sheet_rows(sheet: Any, name: str) -> Iterator[_Row]:
+def _sheet_rows(sheet: Any, name: str, limits: ImportLimits) -> Iterator[_Row]:
     sheet.reset_dimensions()  # the size that a sheet declares is often wrong
     cells = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         cells += len(values) or 25  # a gap in the row numbers costs time too
-        _check_size(cells, name)
+        _check_size(cells, name, limits)
         row = _trimmed([plain_cell(value) for value in values])
         if row:
             yield number, row
 
 
 def _split(text: str, delimiter: str, name: str, *, strict: bool = True) -> Iterator[_Row]:
-    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_BYTES))  # WKT cells are long
     lines = list(io.StringIO(text, newline=""))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     first = 1
@@ -161,7 +189,7 @@ def _looks_like_data(row: list[Cell]) -> bool:
     return any(cell is not None and numerals.parse(as_text(cell), ".") is not None for cell in row)
 
 
-def _tabulate(name: str, rows: list[_Row], unit: str, *, ragged: bool = False) -> Table:
+def _tabulate(name: str, rows: list[_Row], unit: str, limits: ImportLimits, *, ragged: bool = False) -> Table:
     if not rows:
         raise SourceError(f"{name} is empty")
     start = _header_index([row for _, row in rows[:_SAMPLE]])
@@ -169,7 +197,7 @@ def _tabulate(name: str, rows: list[_Row], unit: str, *, ragged: bool = False) -
     body = [
         (n, row) for n, row in rows[start + 1 :] if row != header and not (len(row) == 1 and _is_remark(row))
     ]
-    _check_size(len(header) * len(body), name)
+    _check_size(len(header) * len(body), name, limits)
     for n, row in body:
         if len(row) > len(header) and not ragged:
             raise SourceError(
@@ -200,8 +228,8 @@ def _titles(header: list[Cell]) -> list[str]:
     return list(titles)
 
 
-def _check_size(cells: int, name: str) -> None:
-    if cells > limits.MAX_CELLS:
+def _check_size(cells: int, name: str, limits: ImportLimits) -> None:
+    if cells > limits.table_cells:
         raise SourceError(
-            f"{name} has more than {limits.MAX_CELLS:,} cells, which is the limit; export a part of it"
+            f"{name} has more than {limits.table_cells:,} cells, which is the limit; export a part of it"
         )

@@ -7,6 +7,7 @@ import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -16,6 +17,8 @@ import pyogrio
 import pyogrio.raw
 import shapely
 
+from fairmend.importers.formats.source import Source, UnreadLayer
+from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import SourceError
 from fairmend.importers.tables import local_files
 from fairmend.importers.tables.layer import Layer
@@ -34,21 +37,33 @@ _OTHER_DRIVERS = re.compile(
 _BYTES = "ISO-8859-1"  # asks GDAL for a .dbf's bytes, one character each
 _UNINFORMATIVE = (0x00, 0x57)  # the code page marks that exporters write whatever the text is in
 
-SUFFIXES = (*_SIGNATURES, ".gdb")
+
+def is_geodatabase(source: Source) -> bool:
+    return source.suffix == ".gdb"
 
 
-def layer_titles(path: Path) -> list[str]:
+def list_layers(source: Source) -> list[UnreadLayer]:
+    titles = _layer_titles(source.path, source.options.limits)
+    layers = []
+    for index, title in enumerate(titles):
+        name = f"{source.name}:{title}" if len(titles) > 1 else source.name
+        layers.append(UnreadLayer(title, partial(_read_layer, source, index, name)))
+    return layers
+
+
+def _layer_titles(path: Path, limits: ImportLimits) -> list[str]:
     if path.suffix.lower() == ".shp":
         return [path.stem]
-    with _opened(path) as source:
-        return [str(title) for title, _ in pyogrio.list_layers(source)]
+    with _opened(path, limits) as staged:
+        return [str(title) for title, _ in pyogrio.list_layers(staged)]
 
 
-def read_layer(path: Path, index: int, name: str, encoding: str | None) -> Layer:
-    codec, notes = _shapefile_codec(path, encoding) if path.suffix.lower() == ".shp" else (None, ())
-    with _opened(path) as source, np.errstate(all="ignore"):
+def _read_layer(source: Source, index: int, name: str) -> Layer:
+    path = source.path
+    codec, notes = _shapefile_codec(source) if source.suffix == ".shp" else (None, ())
+    with _opened(path, source.options.limits) as staged, np.errstate(all="ignore"):
         meta, ids, wkb, fields = pyogrio.raw.read(
-            source,
+            staged,
             layer=index,
             encoding=_BYTES if codec else None,
             force_2d=True,
@@ -60,7 +75,7 @@ def read_layer(path: Path, index: int, name: str, encoding: str | None) -> Layer
     columns = {
         str(title): _recoded(cells.tolist(), codec) for title, cells in zip(titles, fields, strict=True)
     }
-    keyed = path.suffix.lower() in (".gpkg", ".gdb")  # there a feature's number is its key, and may have gaps
+    keyed = source.suffix in (".gpkg", ".gdb")  # there a feature's number is its key, and may have gaps
     rows = ids.tolist() if keyed else range(1, len(ids) + 1)
     return Layer(Table(name, columns, rows, "feature", notes=notes), shapes, meta["crs"])
 
@@ -73,14 +88,16 @@ def _recoded(values: list[Any], codec: str | None) -> list[Cell]:
     return [c.encode(_BYTES).decode(codec, "replace") if isinstance(c, str) else c for c in cells]
 
 
-def _shapefile_codec(path: Path, encoding: str | None) -> tuple[str | None, tuple[str, ...]]:
+def _shapefile_codec(source: Source) -> tuple[str | None, tuple[str, ...]]:
     """The encoding of a shapefile's text, or None where the file declares it to GDAL."""
+    path = source.path
+    encoding = source.options.encoding
     sidecars = {p.suffix.lower(): p for p in _companions(path)}
     if ".shx" not in sidecars:
         raise SourceError(f"{path.name} needs {path.stem}.shx beside it; a shapefile is several files")
     if ".dbf" not in sidecars:
         return None, (f"{path.name} has no .dbf file beside it, so it has no fields",)
-    data = local_files.read_bytes(sidecars[".dbf"])
+    data = local_files.read_bytes(sidecars[".dbf"], source.options.limits)
     if encoding or len(data) < 32:
         return encoding and local_files.known_encoding(encoding), ()
     body = data[int.from_bytes(data[8:10], "little") :]
@@ -98,32 +115,32 @@ def _companions(path: Path) -> list[Path]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[str]:
+def _opened(path: Path, limits: ImportLimits) -> Iterator[str]:
     """A plain local path at which GDAL can read the file, with GDAL's errors made ours."""
     with TemporaryDirectory() as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about M values and the like, which a network does not use
-        source = str(_staged(path, Path(scratch)))
+        staged = str(_staged(path, Path(scratch), limits))
         try:
-            yield source
+            yield staged
         except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
-            cause = str(error).replace(source, path.name).split("; It might help")[0]
+            cause = str(error).replace(staged, path.name).split("; It might help")[0]
             advice = "; give --encoding" if isinstance(error, UnicodeError) else ""
             raise SourceError(f"{path.name} cannot be read: {cause}{advice}") from error
 
 
-def _staged(path: Path, scratch: Path) -> Path:
+def _staged(path: Path, scratch: Path, limits: ImportLimits) -> Path:
     suffix = path.suffix.lower()
     copy = scratch / f"source{suffix}"
     if suffix == ".gdb":
-        local_files.check_size(sum(p.stat().st_size for p in local_files.listed(path)), path.name)
+        local_files.check_size(sum(p.stat().st_size for p in local_files.listed(path)), path.name, limits)
         return Path(shutil.copytree(path, copy))
     if suffix == ".kml":  # GDAL reads only UTF-8 here
-        text, _ = local_files.read_text(path)
+        text, _ = local_files.read_text(path, limits)
         data = re.sub(r"^<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text.lstrip()).encode()
         _check_signature(path, data[:65536])
         copy.write_bytes(data)
         return copy
-    _check_signature(path, local_files.head(path))
+    _check_signature(path, local_files.head(path, limits))
     if not re.search(r"[!;?\t\r\n]", str(path.absolute())):
         return path.absolute()
     for companion in _companions(path):  # pyogrio would take the path for a URL, and cut it short

@@ -3,15 +3,25 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
 from shapely.geometry import shape
 
+from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.log import SourceError
 from fairmend.importers.tables.layer import WGS84, Layer
 from fairmend.importers.tables.table import Cell, Table, plain_cell
+
+
+def list_layers(source: Source) -> list[UnreadLayer]:
+    def read() -> Layer:
+        layer = parse_geojson(source.text, source.path.name)
+        return replace(layer, table=replace(layer.table, notes=tuple(source.notes)))
+
+    return [UnreadLayer(source.path.stem, read)]
 
 
 def parse_geojson(text: str, name: str) -> Layer:

@@ -10,24 +10,38 @@ import shapely
 
 from fairmend.dsl.ir import LinkKind
 from fairmend.importers.formats.csv_xlsx import read_table
+from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog, count
-from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields, local_files
 from fairmend.importers.tables.layer import WGS84, Dataset, Layer, centres, spatial
 from fairmend.importers.tables.table import Table, is_blank
 
 
-def tables_in(folder: Path) -> dict[str, Path]:
+def is_network_folder(source: Source) -> bool:
+    return bool(_tables_in(source.path))
+
+
+def is_link_table(source: Source) -> bool:
+    """A link.csv stands for its folder, unless the user names other nodes."""
+    if source.path.name.lower() != "link.csv" or source.options.nodes:
+        return False
+    return bool(_tables_in(source.path.parent))
+
+
+def _tables_in(folder: Path) -> dict[str, Path]:
     """The folder's CSV files by their singular names, if they make a GMNS network."""
     files = local_files.listed(folder)
     found = {file.stem.lower().removesuffix("s"): file for file in files if file.suffix.lower() == ".csv"}
     return found if {"link", "node"} <= found.keys() else {}
 
 
-def read_gmns(folder: Path, options: ImportOptions, log: ImportLog) -> Dataset:
+def read_network(source: Source) -> Dataset:
+    folder = source.path if source.path.is_dir() else source.path.parent
+    options = source.options
+    log = source.log
     tables = {
-        name: read_table(path, encoding=options.encoding, decimal=options.decimal)
-        for name, path in tables_in(folder).items()
+        name: read_table(path, encoding=options.encoding, decimal=options.decimal, limits=options.limits)
+        for name, path in _tables_in(folder).items()
         if name in ("link", "node", "geometry", "config", "demand")
     }
     nodes = _located(tables["node"], tables.get("config"), log)

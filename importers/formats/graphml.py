@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from fairmend.dsl.ir import LinkKind
+from fairmend.importers.formats.source import Source
 from fairmend.importers.log import SourceError
 from fairmend.importers.tables.layer import WGS84, Dataset, spatial
 from fairmend.importers.tables.table import Cell, Table, as_text, plain_cell
@@ -24,8 +25,15 @@ _TAIL = "from_node_id"
 _HEAD = "to_node_id"
 
 
-def parse_graphml(root: Element, name: str) -> Dataset:
+def is_graphml(source: Source) -> bool:
+    return source.xml is not None and source.xml.tag == "graphml"
+
+
+def read_graphml(source: Source) -> Dataset:
     """Read directly, since NetworkX would merge the edges that share an ID, and put them in another order."""
+    root = source.xml
+    assert root is not None
+    name = source.path.name
     graphs = root.findall("graph")
     if len(graphs) != 1 or root.find(".//hyperedge") is not None:
         raise SourceError(f"{name} must hold exactly one graph, with no hyperedges")
@@ -38,11 +46,12 @@ def parse_graphml(root: Element, name: str) -> Dataset:
     return of_parts(name, nodes, edges, _data(graph, keys), directed=graph.get("edgedefault") == "directed")
 
 
-def parse_gml(text: str, name: str) -> Dataset:
+def read_gml(source: Source) -> Dataset:
     import networkx
 
+    name = source.path.name
     # The Topology Zoo has parallel links in files that do not say that they may.
-    text = re.sub(r"(?m)^[ \t]*multigraph[ \t]+\d[ \t\r]*$", "", text)
+    text = re.sub(r"(?m)^[ \t]*multigraph[ \t]+\d[ \t\r]*$", "", source.text)
     text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
     try:
         graph = networkx.parse_gml(text, label=None)

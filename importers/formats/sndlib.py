@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
 from fairmend.dsl.ir import LinkKind
+from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog, SourceError, count, shown
 from fairmend.importers.tables.layer import WGS84, Dataset, Layer, spatial
 from fairmend.importers.tables.table import Cell, Table
@@ -37,13 +38,25 @@ class _Contents:
         return Table.of_records(self.name, list(records.values()), self.unit, list(records))
 
 
-def is_native(text: str) -> bool:
+def is_sndlib(source: Source) -> bool:
+    if _is_native(source.text):
+        return True
+    return source.xml is not None and source.xml.find("networkStructure") is not None
+
+
+def read_network(source: Source) -> Dataset:
+    if _is_native(source.text) or source.xml is None:
+        return _parse_native(source.text, source.path.name, source.log)
+    return _parse_xml(source.xml, source.path.name, source.log)
+
+
+def _is_native(text: str) -> bool:
     return text.lstrip().startswith("?SNDlib") or bool(
         re.search(r"^NODES[ \t]*\([ \t\r]*$", text, re.MULTILINE)
     )
 
 
-def parse_native(text: str, name: str, log: ImportLog) -> Dataset:
+def _parse_native(text: str, name: str, log: ImportLog) -> Dataset:
     contents = _Contents(name, "line")
     section = None
     for number, raw in enumerate(text.splitlines(), 1):
@@ -64,7 +77,7 @@ def parse_native(text: str, name: str, log: ImportLog) -> Dataset:
     return _dataset(contents, log)
 
 
-def parse_xml(root: Element, name: str, log: ImportLog) -> Dataset:
+def _parse_xml(root: Element, name: str, log: ImportLog) -> Dataset:
     contents = _Contents(name, "entry", has_paths=root.find(".//admissiblePath") is not None)
     contents.drawn = root.find(".//nodes[@coordinatesType='pixel']") is not None
     for number, node in enumerate(root.iterfind(".//nodes/node"), 1):

@@ -9,27 +9,47 @@ from pathlib import Path
 
 from fairmend.dsl.ir import LinkKind
 from fairmend.importers.formats.geojson import parse_geojson
+from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.log import ImportLog, SourceError, count, shown
+from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import local_files
 from fairmend.importers.tables.layer import POINTS, WGS84, Dataset, Layer, spatial
 from fairmend.importers.tables.table import Cell, Table
 
 _FIELDS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 _METADATA = re.compile(r"<([^>]*)>(.*)")
+_HEADER = re.compile(r"^[ \t]*<(NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>", re.M | re.I)
 _Lines = list[tuple[int, str]]
 
 
-def is_tntp(text: str) -> bool:
-    return bool(re.search(r"^[ \t]*<(NUMBER OF (ZONES|NODES|LINKS)|END OF METADATA)>", text, re.M | re.I))
+def is_tntp(source: Source) -> bool:
+    return _HEADER.search(source.text) is not None
 
 
-def read_tntp(path: Path, encoding: str | None, log: ImportLog) -> Dataset:
-    links, zones = parse_network(local_files.read_text(path, encoding)[0], path.name)
+def is_network_folder(source: Source) -> bool:
+    return len(_networks_in(source.path)) == 1
+
+
+def list_layers(source: Source) -> list[UnreadLayer]:
+    """A file given on its own holds nodes or trips, as the option that names it says."""
+
+    def read() -> Layer:
+        if source.option == "--nodes":
+            return parse_nodes(source.text, source.path.name)
+        return Layer(parse_trips(source.text, source.path.name, source.log))
+
+    return [UnreadLayer(source.path.stem, read)]
+
+
+def read_network(source: Source) -> Dataset:
+    path = _networks_in(source.path)[0] if source.path.is_dir() else source.path
+    options = source.options
+    links, zones = parse_network(_text(path, options), path.name)
     trips = _beside(path, "trips?", path.suffix)
     return Dataset(
         links=Layer(links),
-        nodes=_nodes_beside(path, encoding),
-        trips=parse_trips(local_files.read_text(trips, encoding)[0], trips.name, log) if trips else None,
+        nodes=_nodes_beside(path, options),
+        trips=parse_trips(_text(trips, options), trips.name, source.log) if trips else None,
         ends=("init_node", "term_node"),
         kind=LinkKind.ONE_WAY,
         arcs=True,
@@ -86,11 +106,19 @@ def parse_nodes(text: str, name: str) -> Layer:
     return spatial(Table.of_records(name, records, "line", [n for n, _ in lines]), WGS84 if degrees else None)
 
 
-def _nodes_beside(path: Path, encoding: str | None) -> tuple[Layer, ...]:
+def _networks_in(folder: Path) -> list[Path]:
+    return [file for file in local_files.listed(folder) if file.name.lower().endswith("net.tntp")]
+
+
+def _text(path: Path, options: ImportOptions) -> str:
+    return local_files.read_text(path, options.limits, options.encoding)[0]
+
+
+def _nodes_beside(path: Path, options: ImportOptions) -> tuple[Layer, ...]:
     if file := _beside(path, "nodes?", path.suffix):
-        return (parse_nodes(local_files.read_text(file, encoding)[0], file.name),)
+        return (parse_nodes(_text(file, options), file.name),)
     if file := _beside(path, "nodes?|coordinates", ".geojson"):
-        layer = parse_geojson(local_files.read_text(file)[0], file.name)
+        layer = parse_geojson(local_files.read_text(file, options.limits)[0], file.name)
         return (layer,) if layer.has(POINTS) else ()
     return ()
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from fairmend.dsl.decoding import DecodingError, decode
-from fairmend.importers import limits
+from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import SourceError, shown
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
@@ -29,23 +29,23 @@ def existing(path: Path) -> Path:
         raise SourceError(f"{path} is not a regular file" if path.exists() else f"there is no file {path}")
 
 
-def head(path: Path, size: int = 4096) -> bytes:
+def head(path: Path, limits: ImportLimits, size: int = 4096) -> bytes:
     """The first bytes of a file that is not too large to read."""
     with _explained(existing(path)):
-        check_size(path.stat().st_size, path.name)
+        check_size(path.stat().st_size, path.name, limits)
         with path.open("rb") as file:
             return file.read(size)
 
 
-def read_bytes(path: Path) -> bytes:
-    head(path, 0)
+def read_bytes(path: Path, limits: ImportLimits) -> bytes:
+    head(path, limits, 0)
     with _explained(path):
         return path.read_bytes()
 
 
-def read_text(path: Path, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
+def read_text(path: Path, limits: ImportLimits, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
     """A file's text, and a note if its encoding had to be assumed."""
-    data = read_bytes(path)
+    data = read_bytes(path, limits)
     if encoding and not data.startswith(_MARKS) and not _is_utf8(data):
         try:
             return data.decode(known_encoding(encoding)), ()
@@ -125,39 +125,39 @@ def listed(folder: Path, *, deep: bool = False) -> list[Path]:
     return [p for p in paths if not any(s.startswith((".", "__MACOSX")) for s in p.relative_to(folder).parts)]
 
 
-def is_zip(path: Path) -> bool:
-    return head(path, 4) == b"PK\x03\x04"
+def is_zip(path: Path, limits: ImportLimits) -> bool:
+    return head(path, limits, 4) == b"PK\x03\x04"
 
 
-def check_archive(path: Path) -> None:
-    with _archive(path):
+def check_archive(path: Path, limits: ImportLimits) -> None:
+    with _archive(path, limits):
         pass
 
 
-def unpack(path: Path, folder: Path) -> None:
-    with _archive(path) as archive:
+def unpack(path: Path, folder: Path, limits: ImportLimits) -> None:
+    with _archive(path, limits) as archive:
         archive.extractall(folder)  # zipfile keeps every member inside the folder, and makes no links
 
 
-def check_size(size: int, name: str) -> None:
-    if size > limits.MAX_BYTES:
+def check_size(size: int, name: str, limits: ImportLimits) -> None:
+    if size > limits.file_bytes:
         raise SourceError(
-            f"{name} is {size / 1e6:,.0f} MB, and the limit is {limits.MAX_BYTES / 1e6:,.0f} MB; "
+            f"{name} is {size / 1e6:,.0f} MB, and the limit is {limits.file_bytes / 1e6:,.0f} MB; "
             "export a part of it"
         )
 
 
 @contextmanager
-def _archive(path: Path) -> Iterator[zipfile.ZipFile]:
-    head(path, 0)
+def _archive(path: Path, limits: ImportLimits) -> Iterator[zipfile.ZipFile]:
+    head(path, limits, 0)
     try:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
-            if len(members) > limits.MAX_MEMBERS:
+            if len(members) > limits.archive_members:
                 raise SourceError(
-                    f"{path.name} holds {len(members):,} files; the limit is {limits.MAX_MEMBERS:,}"
+                    f"{path.name} holds {len(members):,} files; the limit is {limits.archive_members:,}"
                 )
-            check_size(sum(member.file_size for member in members), f"{path.name}, unpacked,")
+            check_size(sum(member.file_size for member in members), f"{path.name}, unpacked,", limits)
             yield archive
     except SourceError:
         raise

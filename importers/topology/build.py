@@ -51,7 +51,7 @@ def _by_shape(links: Layer, listed: list[Site], crs: Crs, options: ImportOptions
         return topology
     log.say("joined", f"at {int((topology.degrees() > 1).sum()):,} shared vertices")
     if options.join_crossings:
-        topology, joins = edits.join_crossings(topology)
+        topology, joins = edits.join_crossings(topology, options.limits)
         log.say("joined", f"{count(joins, 'crossing')}")
     return noding.without_loops(snapping.snap(topology, crs, options.snap, log), log)
 

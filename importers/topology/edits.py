@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from fairmend.dsl.ir import Point
-from fairmend.importers import limits
+from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import SourceError
 from fairmend.importers.tables.layer import Floats, Indices, Shapes
 from fairmend.importers.topology.graph import Edge, Site, Topology, as_point
@@ -100,12 +100,12 @@ class Splice:
         return Topology([self._sites[site] for site in number], edges)
 
 
-def join_crossings(topology: Topology) -> tuple[Topology, int]:
+def join_crossings(topology: Topology, limits: ImportLimits) -> tuple[Topology, int]:
     """Put a node wherever two lines cross or touch. Also says at how many places."""
     segments = topology.segments()
     splice = Splice(topology)
     lines = shapely.linestrings(np.stack([segments.start, segments.end], axis=1))
-    one, other = _meeting(lines, segments.edge)
+    one, other = _meeting(lines, segments.edge, limits)
     run = segments.end - segments.start
     skew = _cross(run[one], run[other])
     crossing = skew != 0
@@ -122,7 +122,7 @@ def join_crossings(topology: Topology) -> tuple[Topology, int]:
     return splice.result(), joins
 
 
-def _meeting(lines: Shapes, edge: Indices) -> Indices:
+def _meeting(lines: Shapes, edge: Indices, limits: ImportLimits) -> Indices:
     """The pairs of segments of different edges that meet. A few lines can cross very many times."""
     tree = shapely.STRtree(lines)
     found = []
@@ -131,8 +131,8 @@ def _meeting(lines: Shapes, edge: Indices) -> Indices:
         pairs = tree.query(lines[start : start + _BATCH], predicate="intersects") + np.array([[start], [0]])
         found.append(pairs[:, edge[pairs[0]] < edge[pairs[1]]])
         total += found[-1].shape[1]
-        if total > limits.MAX_ITEMS:
-            raise SourceError(f"--join-crossings: lines meet more than {limits.MAX_ITEMS:,} times")
+        if total > limits.items:
+            raise SourceError(f"--join-crossings: lines meet more than {limits.items:,} times")
     return np.concatenate(found, axis=1)
 
 

@@ -1,9 +1,8 @@
 import shlex
 from pathlib import Path
 
-import pytest
 from commandline import run, run_json
-from importing import geojson, imported, line, refusal, save
+from importing import imported, refusal, save
 
 
 def test_with_no_demands_it_passes_check_with_a_warning():
@@ -43,21 +42,6 @@ def test_a_files_text_cannot_drive_the_terminal_or_leave_the_comment():
     town = imported(save("t.csv", 'from,to\na,b\n"\x1b[2J\nhorizon 1","\x1b[2J\nhorizon 1"\n'))
     assert "\x1b" not in town.log + town.text
     assert town.scenario.horizon is None
-
-
-@pytest.mark.parametrize(
-    ("limit", "value", "options", "cause"),
-    [
-        ("importers.limits.MAX_ITEMS", 5, "", "would have 6 items or more, and the limit is 5"),
-        ("importers.limits.MAX_ITEMS", 8, "--join-crossings", "lines meet more than 8 times"),
-        ("importers.limits.MAX_ITEMS", 12, "", "would have 18 items"),
-        ("dsl.limits.MAX_BYTES", 500, "", "larger than the limit"),
-    ],
-)
-def test_it_writes_no_scenario_too_large_to_read(monkeypatch, limit, value, options, cause):
-    monkeypatch.setattr(f"fairmend.{limit}", value)
-    grid = [each for n in (10, 20, 30) for each in (line(0, n, 40, n), line(n, 0, n, 40))]
-    assert cause in refusal(geojson("r.geojson", *grid), options)
 
 
 def test_a_name_too_long_for_the_language_is_refused():

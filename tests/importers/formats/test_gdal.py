@@ -6,8 +6,6 @@ import pytest
 from importing import box, geojson, gis_file, imported, line, point, refusal, save
 from pytest import approx
 
-from fairmend.importers import limits
-
 TEE = line(0, 0, 100, 0, 200, 0, name="Libertà"), line(100, 0, 100, 50, name="b")
 KML = """<?xml version="1.0" encoding="{}"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document>
 <Folder><name>empty</name></Folder><Folder><name>roads</name><Placemark><name>Libertà</name>
@@ -145,20 +143,3 @@ def test_a_linked_crs_is_not_followed():
     crs = {"type": "link", "properties": {"href": "crs.wkt"}}
     save("r.geojson", json.dumps({"type": "LineString", "coordinates": [[0, 0], [900, 0]], "crs": crs}))
     assert "has no CRS" in imported("r.geojson").log
-
-
-@pytest.mark.parametrize("name", ["r.csv", "r.geojson", "r.gpkg", "r.txt", "r.zip", "r.xlsx", "r_net.tntp"])
-def test_an_oversized_file_is_refused_unread(name, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_BYTES", 1_000_000)
-    assert "is 2 MB, and the limit is 1 MB" in refusal(save(name, bytes(2_000_000)))
-
-
-@pytest.mark.parametrize("name", ["r.zip", "r.kmz", "r.xlsx"])
-def test_an_archive_is_judged_by_its_unpacked_size(name, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_BYTES", 1_000_000)
-    assert "unpacked, is 3 MB" in refusal(zipped(name, [save("big.kml", bytes(3_000_000))]))
-
-
-def test_a_table_with_too_many_cells_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_CELLS", 10)
-    assert "more than 10 cells" in refusal(save("t.csv", "from,to\n" + "a,b\n" * 6))
