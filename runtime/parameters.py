@@ -44,7 +44,19 @@ class HeuristicParameters:
 
 
 @dataclass(frozen=True, slots=True)
+class FinishingParameters:
+    """For ordering the jobs past the horizon."""
+
+    reserve: float = 0.05  # of the time limit
+    every_order_up_to: int = 5  # jobs
+    few_jobs: int = 16  # more are ordered greedily, with no local search
+    trials: int = 1000
+    lp_effort: int = 100_000  # LPs × sources × arcs
+
+
+@dataclass(frozen=True, slots=True)
 class Parameters:
     allocation: AllocationParameters = AllocationParameters()
     search: SearchParameters = SearchParameters()
     heuristics: HeuristicParameters = HeuristicParameters()
+    finishing: FinishingParameters = FinishingParameters()

@@ -14,6 +14,7 @@ from fairmend.runtime import proof
 from fairmend.runtime.assembly import assemble
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.heuristics.finishing import before_finishing, finished
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof
 from fairmend.runtime.portfolio import Portfolio
@@ -55,18 +56,22 @@ def _search(problem: Problem, options: Options, clock: Clock) -> Plan:
     backend = choose_backend(options.backend, options.solver)
     clock.report("computing the flows of the undamaged network")
     table = StateTable(problem, backend, options.parameters.allocation)
-    portfolio = Portfolio(table, backend, options, clock)
+    finishing = options.parameters.finishing
+    portfolio = Portfolio(table, backend, options, before_finishing(problem, finishing, clock))
     portfolio.run()
-    loss = table.exact_loss(portfolio.schedule.periods(problem.scenario.horizon), clock.unlimited())
-    optimal = portfolio.proved or loss.is_zero
-    if imprecision := proof.imprecision(table):
+    # Finishing looks at states past the horizon, and their rounding has no bearing on a proof.
+    proved = portfolio.proved and not proof.imprecision(table)
+    schedule = finished(table, portfolio.schedule, finishing, clock)
+    loss = table.exact_loss(schedule.periods(problem.scenario.horizon), clock.unlimited())
+    optimal = proved or loss.is_zero
+    if not proved and (imprecision := proof.imprecision(table)):
         optimal = False
         said = Proof(imprecision)
     elif optimal:
         said = proof.optimality(problem.scenario.objective)
     else:
         said = proof.bounds(table, loss, portfolio.search.bound, portfolio.unserved)
-    return assemble(table, portfolio.schedule, clock, method="search", proof=said, optimal=optimal)
+    return assemble(table, schedule, clock, method="search", proof=said, optimal=optimal)
 
 
 def _unfolded(plan: Plan, folded: Folded) -> Plan:

@@ -8,7 +8,8 @@ from fairmend.compiler.arrays import Floats, Ints, ints
 from fairmend.compiler.jobs import Jobs
 from fairmend.compiler.problem import Problem
 from fairmend.compiler.time_indexed.horizon import Horizon
-from fairmend.runtime.scheduling.schedule import Schedule, Starts, staffed
+from fairmend.runtime.scheduling.left_shift import inserted, left_shifted
+from fairmend.runtime.scheduling.schedule import Schedule, staffed
 
 
 def binary_columns(horizon: Horizon) -> Ints:
@@ -31,22 +32,5 @@ def schedule_of(values: Floats, horizon: Horizon, jobs: Jobs) -> Schedule:
     repairs = horizon.repairs
     chosen = values[repairs.chosen] > 0.5
     ways = zip(*(part[chosen].tolist() for part in (repairs.start, repairs.job, repairs.crew)), strict=True)
-    starts: dict[int, tuple[int, int]] = {}
-    for _, job, crew in sorted(ways):
-        starts[job] = _first_gap(jobs, starts, job, crew), crew
-    while len(starts) < len(jobs):
-        job = next(j for j in range(len(jobs)) if j not in starts and starts.keys() >= set(jobs.after[j]))
-        starts[job] = min((_first_gap(jobs, starts, job, crew), crew) for crew in jobs.by[job])
-    return staffed(jobs, starts)
-
-
-def _first_gap(jobs: Jobs, starts: Starts, job: int, crew: int) -> int:
-    """The earliest start at which the crew has a member to spare for all of the job's work."""
-    ready = max([jobs.release[job], *(starts[other][0] + jobs.work[other] for other in jobs.after[job])])
-    taken = [(start, start + jobs.work[other]) for other, (start, by) in starts.items() if by == crew]
-
-    def fits(start: int) -> bool:
-        busiest = [start, *(first for first, _ in taken if start < first < start + jobs.work[job])]
-        return all(sum(a <= period < b for a, b in taken) < jobs.crew_size[crew] for period in busiest)
-
-    return next(filter(fits, sorted({ready, *(end for _, end in taken if end > ready)})))
+    starts = {job: (start, crew) for start, job, crew in ways}
+    return staffed(jobs, inserted(jobs, left_shifted(jobs, starts), range(len(jobs))))

@@ -20,6 +20,7 @@ from fairmend.runtime.dpfa.filling import HorizonFilling
 from fairmend.runtime.dpfa.milp import Stuck
 from fairmend.runtime.evaluation.levels import TOLERANCE
 from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.heuristics.finishing import before_finishing, finished
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof, Stage
 
@@ -30,10 +31,12 @@ _TRUSTED_SPREAD = 1e6  # beyond this, a MILP solver's tolerances can hide a whol
 
 def solve_dpfa(problem: Problem, options: Options, clock: Clock) -> Plan:
     backend = choose_backend(options.backend, options.solver)
-    model = HorizonFilling(problem, backend, options.epsilon, clock)
+    finishing = options.parameters.finishing
+    model = HorizonFilling(problem, backend, options.epsilon, before_finishing(problem, finishing, clock))
     cut_short = _run(model, problem, clock)
     table = StateTable(problem, backend, options.parameters.allocation)
-    plan = assemble(table, model.milp.schedule, clock, method="dpfa", proof=_unproved(model, cut_short))
+    schedule = finished(table, model.milp.schedule, finishing, clock)
+    plan = assemble(table, schedule, clock, method="dpfa", proof=_unproved(model, cut_short))
     if not problem.scenario.objective.fair:
         proved, proof = _total_proof(problem, model, plan, cut_short)
         plan = replace(plan, status="optimal" if proved else "feasible", proof=proof)

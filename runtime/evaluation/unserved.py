@@ -10,6 +10,7 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, Mask
 from fairmend.compiler.connectivity.reach import Periods
+from fairmend.compiler.network import tiers_in_order
 from fairmend.compiler.problem import Problem
 
 
@@ -55,16 +56,21 @@ def all_users(problem: Problem) -> Unserved:
 
 def first_tier_users(problem: Problem) -> Unserved:
     """In the first tier, and there alone, whoever has a path gets some flow from a fair plan."""
-    return weighted(problem, _first_tier(problem))
+    return weighted(problem, _users_of(problem, tier=0))
+
+
+def users_by_tier(problem: Problem) -> list[Unserved]:
+    tiers = range(len(tiers_in_order(problem.scenario)))
+    return [weighted(problem, _users_of(problem, tier)) for tier in tiers]
 
 
 def never_served(problem: Problem) -> int:
     """The users of the first tier who have no path even when everything is back."""
-    return round(float(_by_pair(problem, _first_tier(problem)) @ _never_joined(problem)))
+    return round(float(_by_pair(problem, _users_of(problem, tier=0)) @ _never_joined(problem)))
 
 
-def _first_tier(problem: Problem) -> list[Floats]:
-    return [1.0 * network.demands.users * (network.demands.tier == 0) for network in problem.networks]
+def _users_of(problem: Problem, tier: int) -> list[Floats]:
+    return [1.0 * network.demands.users * (network.demands.tier == tier) for network in problem.networks]
 
 
 def _by_pair(problem: Problem, weights: Sequence[Floats]) -> Floats:

@@ -6,6 +6,8 @@ each choice is a cheapest path, together with what the nodes on it depend on.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -21,12 +23,18 @@ _SOURCES = 8  # named sources looked from at each step
 _SUPPORT_ROUNDS = 3
 
 
-def reconnection_order(service: Unserved, clock: Clock, effort: Floats | None = None) -> list[int]:
-    """The jobs that reconnect everybody, in order. `effort` stands in for their work in choosing paths."""
+def reconnection_order(
+    service: Unserved, clock: Clock, effort: Floats | None = None, done: Sequence[int] = ()
+) -> list[int]:
+    """The jobs that reconnect everybody once those `done` are back, in order.
+
+    `effort` stands in for their work in choosing paths.
+    """
     graph = service.problem.contraction.graph
     jobs = service.problem.jobs
     work = floats(jobs.work)
     down = np.ones(len(jobs), bool)
+    down[list(done)] = False
     order: list[int] = []
     while not clock.expired():
         cut_off = service.weight * (graph.timeline(down[:, None].astype(np.int8))[1][:, 0] > 0)

@@ -35,19 +35,26 @@ class Schedule:
     member: tuple[int, ...]
 
     @property
+    def starts(self) -> Starts:
+        return dict(enumerate(zip(self.start, self.crew, strict=True)))
+
+    @property
     def order(self) -> list[int]:
         return sorted(range(len(self.start)), key=lambda j: (self.start[j], self.crew[j], self.member[j]))
 
     def intervals(self, horizon: int | None) -> list[Interval]:
         """The listed periods: up to the horizon, or else to the first with everything back."""
         end = horizon or max(self.restored, default=1)
-        intervals, first, state = [], 1, (1 << len(self.restored)) - 1
+        intervals = []
+        first = 1
+        state = (1 << len(self.restored)) - 1
         for restored, job in sorted((period, job) for job, period in enumerate(self.restored)):
             if restored > end:
                 break
             if restored > first:
                 intervals.append(Interval(first, restored - 1, state))
-            first, state = restored, state & ~(1 << job)
+            first = restored
+            state &= ~(1 << job)
         return [*intervals, Interval(first, end, state)]
 
     def periods(self, horizon: int | None) -> Counter[State]:

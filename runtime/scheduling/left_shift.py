@@ -1,0 +1,110 @@
+"""Starting jobs as soon as the others leave room for them.
+
+A schedule in which no job can start sooner with nothing else moved is called active. A repair never makes a
+state worse, so a schedule loses nothing by being made active.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+
+from fairmend.compiler.jobs import Jobs
+from fairmend.runtime.scheduling.schedule import Starts
+
+
+def left_shifted(jobs: Jobs, starts: Starts) -> Starts:
+    """Move each job to its earliest start, with any crew that may do it, until none can move."""
+    bookings = _Bookings(jobs, starts)
+    moved = True
+    while moved:
+        moved = False
+        for job in sorted(starts, key=bookings.starts.__getitem__):
+            moved |= bookings.bring_forward(job)
+    return bookings.starts
+
+
+def inserted(jobs: Jobs, starts: Starts, order: Sequence[int]) -> Starts:
+    """Add each job in turn at its earliest start, after any that it awaits. No job in `starts` moves."""
+    bookings = _Bookings(jobs, starts)
+    todo = list(reversed(order))
+    while todo:
+        job = todo.pop()
+        if awaited := [other for other in jobs.after[job] if other not in bookings.starts]:
+            todo += [job, *awaited]
+        elif job not in bookings.starts:
+            bookings.book(job, *bookings.earliest(job))
+    return bookings.starts
+
+
+class _Bookings:
+    """The jobs that are placed so far, and the room that they leave."""
+
+    def __init__(self, jobs: Jobs, starts: Starts) -> None:
+        self._jobs = jobs
+        self._profiles = [_Profile(size) for size in jobs.crew_size]
+        self.starts: dict[int, tuple[int, int]] = {}
+        for job, (start, crew) in starts.items():
+            self.book(job, start, crew)
+
+    def book(self, job: int, start: int, crew: int) -> None:
+        self.starts[job] = start, crew
+        self._profiles[crew].add(start, self._jobs.work[job], -1)
+
+    def earliest(self, job: int) -> tuple[int, int]:
+        """The start and the crew. Specialists win ties, which keeps the versatile free."""
+        jobs = self._jobs
+        awaited = [self.starts[other][0] + jobs.work[other] for other in jobs.after[job]]
+        ready = max([jobs.release[job], *awaited])
+        start = {crew: self._profiles[crew].first_gap(ready, jobs.work[job]) for crew in jobs.by[job]}
+        crew = min(start, key=lambda crew: (start[crew], jobs.crew_scope[crew]))
+        return start[crew], crew
+
+    def bring_forward(self, job: int) -> bool:
+        """Whether the job could start sooner. If not, it keeps its crew."""
+        before, crew = self.starts[job]
+        self._profiles[crew].add(before, self._jobs.work[job], +1)
+        start, soonest_crew = self.earliest(job)
+        self.book(job, start, soonest_crew if start < before else crew)
+        return start < before
+
+
+class _Profile:
+    """How many members of one crew are free, as a step function of time."""
+
+    def __init__(self, size: int) -> None:
+        self._firsts = [1]  # the period in which each step begins
+        self._free = [size]
+
+    def add(self, start: int, periods: int, members: int) -> None:
+        first = self._split(start)
+        end = self._split(start + periods)
+        for step in range(first, end):
+            self._free[step] += members
+        self._join(end)
+        self._join(first)
+
+    def first_gap(self, ready: int, periods: int) -> int:
+        """The first start, from `ready` on, at which some member is free in each of so many periods."""
+        start = ready
+        for step in range(bisect_right(self._firsts, ready) - 1, len(self._firsts) - 1):
+            if self._firsts[step] >= start + periods:
+                break
+            if not self._free[step]:
+                start = self._firsts[step + 1]
+        return start
+
+    def _split(self, period: int) -> int:
+        """The step that begins in this period, made if need be."""
+        step = bisect_right(self._firsts, period) - 1
+        if self._firsts[step] == period:
+            return step
+        self._firsts.insert(step + 1, period)
+        self._free.insert(step + 1, self._free[step])
+        return step + 1
+
+    def _join(self, step: int) -> None:
+        """Equal neighbours become one step, so that a long busy stretch is passed at once."""
+        if step and self._free[step] == self._free[step - 1]:
+            del self._firsts[step]
+            del self._free[step]
