@@ -88,3 +88,13 @@ class SolverError(FairmendError):
             "amounts or users differ by very many orders of magnitude: round the smallest to 0, or leave "
             "out the limits that are never reached. With `--backend cvxpy`, also try its default solver."
         )
+
+
+class RangeError(FairmendError):
+    """A model has coefficients that HiGHS would refuse or drop."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "the capacities, amounts or users differ by too many orders of magnitude to go into one model: "
+            "round the smallest to 0, or leave out the limits that are never reached."
+        )

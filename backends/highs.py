@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import highspy
@@ -12,10 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from fairmend.backends.contract import FEASIBILITY, Solution, Stop
+from fairmend.backends.contract import FEASIBILITY, RangeError, Solution, Stop
+from fairmend.backends.waiting import interruptibly
 from fairmend.compiler.arrays import Floats, Ints
 from fairmend.compiler.linear_model import LinearModel
-from fairmend.dsl.errors import FairmendError
 
 _Status = highspy.HighsModelStatus
 _STOPS = {
@@ -43,22 +44,14 @@ _SECOND_TRY = {
 _MILP_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9}
 
 
-class RangeError(FairmendError):
-    """A model has coefficients that HiGHS would refuse or drop."""
-
-    def __init__(self) -> None:
-        super().__init__(
-            "the capacities, amounts or users differ by too many orders of magnitude to go into one model: "
-            "round the smallest to 0, or leave out the limits that are never reached."
-        )
-
-
-def load(model: LinearModel) -> Any:
+def _load(model: LinearModel) -> Any:
     """A silent HiGHS instance that holds the model."""
-    highs, matrix = highspy.Highs(), model.matrix
+    highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    matrix = model.matrix
     height, width = matrix.shape
-    colwise, minimise = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+    colwise = int(highspy.MatrixFormat.kColwise)
+    minimise = int(highspy.ObjSense.kMinimize)
     status = highs.passModel(
         *(width, height, matrix.nnz, colwise, minimise, 0.0),
         *(model.cost, model.lower, model.upper, model.row_lower, model.row_upper),
@@ -71,10 +64,12 @@ def load(model: LinearModel) -> Any:
 
 class HighsSolver:
     def __init__(self, model: LinearModel) -> None:
-        self._highs = load(model)
+        self._highs = _load(model)
         self._has_integers = bool(model.integer.any())
         self._bookmark: Any = None
-        self._matrix, self._row_bounds = model.matrix, np.array([model.row_lower, model.row_upper])
+        self._matrix = model.matrix
+        self._row_lower = model.row_lower.copy()
+        self._row_upper = model.row_upper.copy()
         stall = {"simplex_iteration_limit": 10_000 + 20 * len(model.row_lower)}
         self._first_try = {"presolve": "choose"} if self._has_integers else _FIRST_TRY | stall
         self._set(self._first_try | (_MILP_OPTIONS if self._has_integers else _LP_OPTIONS))
@@ -87,10 +82,12 @@ class HighsSolver:
 
     def set_row_bounds(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
         self._highs.changeRowsBounds(*_bulk(rows, lower, upper))
-        self._row_bounds[0, rows], self._row_bounds[1, rows] = lower, upper
+        self._row_lower[rows] = lower
+        self._row_upper[rows] = upper
 
     def add_columns(self, matrix: sparse.csc_array) -> None:
-        count, entries = matrix.shape[1], (matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
+        count = matrix.shape[1]
+        entries = (matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
         zeros = np.zeros(count)
         self._highs.addCols(count, zeros, zeros, zeros + np.inf, matrix.nnz, *entries, matrix.data)
         self._matrix = sparse.hstack([self._matrix, matrix], format="csc")
@@ -112,6 +109,11 @@ class HighsSolver:
         start: Floats | None = None,
         cancelled: Callable[[], bool] | None = None,
     ) -> Solution:
+        run = partial(self._solve, seconds, start, cancelled)
+        # A MILP can go a long time between callbacks. The LPs are too many and too short for a thread each.
+        return interruptibly(run) if self._has_integers else run()
+
+    def _solve(self, seconds: float, start: Floats | None, cancelled: Callable[[], bool] | None) -> Solution:
         began = self._highs.getRunTime()
         with self._watching(cancelled):
             solution = self._solution(self._run(seconds, start))
@@ -127,8 +129,9 @@ class HighsSolver:
         """A warm value that falls from 1e6 to 1e-3 keeps the rounding of 1e6, and HiGHS does not notice."""
         if solution.values is None or self._has_integers:
             return False
-        rows, (lower, upper) = self._matrix @ solution.values, self._row_bounds
-        return bool(np.maximum(lower - rows, rows - upper).max(initial=0.0) > 2 * FEASIBILITY)
+        rows = self._matrix @ solution.values
+        excess = np.maximum(self._row_lower - rows, rows - self._row_upper)
+        return bool(excess.max(initial=0.0) > 2 * FEASIBILITY)
 
     def _set(self, options: Mapping[str, object]) -> None:
         for option, value in options.items():
@@ -137,8 +140,8 @@ class HighsSolver:
     def _run(self, seconds: float, start: Floats | None) -> Stop:
         highs = self._highs
         # For an LP the limit counts the object's whole life, and for a MILP each run.
-        spent = 0.0 if self._has_integers else highs.getRunTime()
-        highs.setOptionValue("time_limit", spent + max(seconds, 0.0))
+        elapsed = 0.0 if self._has_integers else highs.getRunTime()
+        highs.setOptionValue("time_limit", elapsed + max(seconds, 0.0))
         if start is not None and self._has_integers:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         highs.run()
@@ -146,7 +149,7 @@ class HighsSolver:
 
     @contextmanager
     def _watching(self, cancelled: Callable[[], bool] | None) -> Iterator[None]:
-        """`run` is deaf to Ctrl-C, but Python's signal handlers get their turn inside a callback."""
+        """HiGHS asks now and then whether it should stop."""
         if cancelled is None:
             yield
             return
@@ -158,7 +161,8 @@ class HighsSolver:
             event.clear()
 
     def _solution(self, stop: Stop) -> Solution:
-        info, found = self._highs.getInfo(), self._highs.getSolution()
+        info = self._highs.getInfo()
+        found = self._highs.getSolution()
         optimal = stop is Stop.OPTIMAL
         bound = info.objective_function_value if optimal else -math.inf
         if self._has_integers and stop is Stop.LIMIT:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 
-from fairmend.backends.model_files import FileKind, maximising_text
+from fairmend.backends.model_files import FileKind, model_text
 from fairmend.compiler.linear_model import ModelBuilder
 from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import Problem, compile_scenario
@@ -15,9 +15,11 @@ from fairmend.dsl.ir import Scenario
 
 def export_model(scenario: Scenario, kind: FileKind) -> str:
     """The maximum-flow MILP where the total comes first, and otherwise the first PFLOW."""
-    problem, builder = compile_scenario(scenario), ModelBuilder()
+    problem = compile_scenario(scenario)
+    builder = ModelBuilder()
     horizon = add_horizon(builder, problem, _file_unit)
-    pairs, names = horizon.pairs, _names(horizon)
+    pairs = horizon.pairs
+    names = _names(horizon)
     if scenario.objective.total_first:
         model = builder.build()
         model.cost[pairs.flow] = -pairs.unit * pairs.repeats
@@ -25,10 +27,11 @@ def export_model(scenario: Scenario, kind: FileKind) -> str:
     else:
         level = add_level(builder, pairs, pairs.tier == min(pairs.tier, default=0))
         model = builder.build()
-        model.cost[level.column], names[int(level.column[0])] = -level.unit, "level"
+        model.cost[level.column] = -level.unit
+        names[int(level.column[0])] = "level"
         value = "share of an amount" if scenario.objective.by_share else "flow per user"
         aim = f"the lowest {value} in any period, within the first tier"
-    return maximising_text(model, kind, names, [f"Maximises {aim}.", *_legend(problem, horizon)])
+    return model_text(model, kind, names, aim, list(_legend(problem, horizon)))
 
 
 def _file_unit(network: FlowNetwork) -> float:
@@ -37,7 +40,8 @@ def _file_unit(network: FlowNetwork) -> float:
 
 
 def _names(horizon: Horizon) -> dict[int, str]:
-    repairs, pairs = horizon.repairs, horizon.pairs
+    repairs = horizon.repairs
+    pairs = horizon.pairs
     starts = zip(repairs.chosen.tolist(), repairs.job + 1, repairs.crew + 1, repairs.start, strict=True)
     flows = zip(pairs.flow.tolist(), pairs.network + 1, pairs.demand + 1, pairs.period, strict=True)
     names = {column: f"start_j{job}_c{crew}_t{period}" for column, job, crew, period in starts}

@@ -1,0 +1,40 @@
+"""Waits for a solver in a way that Ctrl-C can end."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+_THREAD_NAME = "fairmend-solver"
+_WAKE_EVERY = 0.1  # seconds; on Windows no signal ends a wait
+
+
+def interruptibly(run: Callable[[], Result]) -> Result:
+    """Python handles signals only in the main thread and never during a call into C, so run in another.
+
+    After a KeyboardInterrupt the solver is abandoned, and ends at its own time limit or with the process.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        return run()
+    outcome: Future[Result] = Future()
+    thread = threading.Thread(target=_settle, args=(outcome, run), name=_THREAD_NAME, daemon=True)
+    thread.start()
+    while not outcome.done():
+        wait([outcome], _WAKE_EVERY)
+    thread.join()
+    return outcome.result()
+
+
+def solver_is_running() -> bool:
+    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+
+
+def _settle(outcome: Future[Result], run: Callable[[], Result]) -> None:
+    try:
+        outcome.set_result(run())
+    except BaseException as error:
+        outcome.set_exception(error)
