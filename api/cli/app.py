@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import gc
 import os
+import sys
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -93,4 +94,19 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     atexit.register(gc.freeze)  # a last search of the libraries' objects for cycles is a fifth of a short run
     streams.harden()
-    app(prog_name="fairmend")
+    try:
+        app(prog_name="fairmend")
+    except SystemExit as ending:
+        if ending.code == shared.INTERRUPTED:
+            _leave_any_solver()
+        raise
+
+
+def _leave_any_solver() -> None:
+    """An orderly exit would wait for a solver that Ctrl-C abandoned, or take its memory from under it."""
+    from fairmend.backends.waiting import solver_is_running
+
+    if solver_is_running():
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(shared.INTERRUPTED)

@@ -1,12 +1,19 @@
 import math
 import tracemalloc
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
-from fairmend.backends.cvxpy import cvxpy_backend
+import fairmend
+from fairmend.backends.contract import Stop
+from fairmend.backends.cvxpy import CvxpySolver, cvxpy_backend
 from fairmend.backends.cvxpy_checks import is_feasible, is_proved
+from fairmend.backends.cvxpy_solvers import choose_driver
 from fairmend.compiler.linear_model import ModelBuilder
 from fairmend.dsl.errors import FairmendError
 
@@ -19,9 +26,11 @@ def shared_link(integer=False):
 
 
 def test_changes_do_not_compile_the_model_again(monkeypatch):
-    compiled, apply = [], SolvingChain.apply
+    compiled = []
+    apply = SolvingChain.apply
     monkeypatch.setattr(SolvingChain, "apply", lambda *a, **k: compiled.append(1) or apply(*a, **k))
-    solver, first = cvxpy_backend(None)(shared_link()), np.array([0])
+    solver = cvxpy_backend(None)(shared_link())
+    first = np.array([0])
     assert solver.solve().objective == pytest.approx(-8)
     solver.set_costs(first, -3)
     solver.set_bounds(first, -math.inf, 5)
@@ -41,6 +50,58 @@ def test_a_solver_is_named_in_any_case():
 def test_an_unusable_solver_is_refused_with_the_usable_ones(name, cause):
     with pytest.raises(FairmendError, match=f"{cause}.* are .*HIGHS.*SCIPY"):
         cvxpy_backend(name)
+
+
+@pytest.mark.parametrize("name", ["SCIP", "CBC", "GLPK_MI", "MOSEK", "NOVEL"])
+def test_an_installed_solver_that_cannot_be_driven_is_refused_by_name(name):
+    with pytest.raises(FairmendError, match=rf"solver `{name}` cannot be used: .* are HIGHS\.$"):
+        choose_driver(name, ["HIGHS", name])
+
+
+def highs_with(**changes):
+    return replace(choose_driver("HIGHS", ["HIGHS"]), **changes)
+
+
+def test_a_milp_called_optimal_with_a_gap_proves_only_the_solvers_bound():
+    solution = CvxpySolver(shared_link(integer=True), highs_with(read_bound=lambda _: -8.0005)).solve()
+    assert solution.stop is Stop.FAILED
+    assert (solution.objective, solution.bound) == pytest.approx((-8, -8.0005))
+
+
+@pytest.mark.parametrize("solver", ["HIGHS", "SCIPY", "GUROBI"])
+def test_small_gains_beside_a_large_flow_are_not_lost_in_a_gap(solver, capfd):
+    if solver == "GUROBI":
+        pytest.importorskip("gurobipy")
+    scenario = fairmend.load(Path(__file__).with_name("solver-gap.mend"))
+    plan = fairmend.solve(scenario, method="dpfa", backend="cvxpy", solver=solver)
+    assert (plan.status, plan.proof.total_flow_at_most) == ("optimal", pytest.approx(2_000_641, abs=0.01))
+    assert capfd.readouterr().out == ""
+
+
+def test_a_solvers_own_exception_is_laid_at_its_door():
+    def unlicensed():
+        raise RuntimeError("Model too large for this licence.")
+
+    with pytest.raises(FairmendError, match=r"solver `HIGHS` failed: Model too large for this licence\. Cho"):
+        CvxpySolver(shared_link(), highs_with(session=unlicensed)).solve()
+
+
+def test_solving_from_threads_never_touches_the_warning_filters():
+    seen = []
+
+    def read_bound(answer):
+        seen.append(list(warnings.filters))
+        return answer["info"].mip_dual_bound
+
+    def solve(_):
+        return CvxpySolver(shared_link(integer=True), highs_with(read_bound=read_bound)).solve().objective
+
+    solve(0)  # libraries add filters of their own as they load
+    seen.clear()
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(solve, range(12))) == pytest.approx([-8] * 12)
+    assert [*seen, warnings.filters] == [before] * 13
 
 
 def test_a_solver_without_integers_is_refused_for_a_milp():
