@@ -29,7 +29,8 @@ def command(
     ] = Form.IR,
     objective: shared.ObjectiveOption = None,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="PATH", help="Where to write; - is standard output.")
+        Path,
+        shared.output_option("--output", "-o", metavar="PATH", help="Where to write; - is standard output."),
     ] = shared.STDOUT,
 ) -> None:
     """Print a scenario fully resolved, or as an LP or MPS model."""

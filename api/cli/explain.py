@@ -46,7 +46,8 @@ def command(
     chosen = _checked(scenario, claims) if claims else _solved(scenario, options)
     with shared.progress("explaining"):
         episodes = explain_demand(Course(scenario, chosen.repairs, chosen.stages), network, index)
-    home, wording = scenario.networks[network], Wording(scenario, None) if complete else Wording(scenario)
+    home = scenario.networks[network]
+    wording = Wording(scenario, None) if complete else Wording(scenario)
     print(demand_text(home.name, home.demands[index], episodes, wording))
     if getattr(chosen, "interrupted", False):
         raise typer.Exit(shared.INTERRUPTED)

@@ -42,7 +42,9 @@ def command(
     ],
     output: Annotated[
         Path,
-        typer.Option("--output", "-o", metavar="FILE", help="The scenario to write; - is standard output."),
+        shared.output_option(
+            "--output", "-o", metavar="FILE", help="The scenario to write; - is standard output."
+        ),
     ],
     force: Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")] = False,
     name: Annotated[Text, _option("TEXT", "The network's name. Default: the source's.")] = None,
@@ -150,11 +152,12 @@ def _metres(snap: str | None) -> float | None:
 
 
 def _check_output(output: Path, options: ImportOptions, force: bool) -> None:
-    from fairmend.files import OutputError
+    from fairmend.files import OutputError, descriptor_of
     from fairmend.importers.formats.reading import split_layer
 
     shared.check_outputs([output], inputs=[split_layer(argument)[0] for argument in options.arguments])
-    if output != shared.STDOUT and output.is_file() and not force:
+    replaces = output != shared.STDOUT and output.is_file() and descriptor_of(output) is None
+    if replaces and not force:
         raise OutputError(output, "it exists already; give --force to replace it")
 
 

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from fairmend.cli import streams
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -37,6 +40,23 @@ def _seconds(value: float) -> float:
     if not value >= 0:  # NaN too
         raise typer.BadParameter("give a number of seconds, 0 or more")
     return value
+
+
+def _output_path(name: str | Path) -> Path:
+    """Read from the text, since a `Path` loses the ending of `out/` and the beginning of `./-`."""
+    from fairmend.files import descriptor_of, file_path
+
+    if str(name) == "-":
+        return STDOUT
+    path = file_path(name)
+    if path == STDOUT:
+        return path.absolute()
+    return STDOUT if descriptor_of(path) == 1 else path
+
+
+def output_option(*flags: str, metavar: str, help: str) -> Any:
+    """Every option that names a file to write is made here."""
+    return typer.Option(*flags, metavar=metavar, help=help, parser=_output_path)
 
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="FILE", help="The scenario, a .mend file.")]
@@ -69,10 +89,10 @@ SeedOption = Annotated[
 ]
 JsonOption = Annotated[
     Path | None,
-    typer.Option("--json", metavar="PATH", help="Write the result as JSON; - is standard output."),
+    output_option("--json", metavar="PATH", help="Write the result as JSON; - is standard output."),
 ]
 ReportOption = Annotated[
-    Path | None, typer.Option("--report", metavar="PAGE.html", help="Write a self-contained report page.")
+    Path | None, output_option("--report", metavar="PAGE.html", help="Write a self-contained report page.")
 ]
 
 
@@ -135,7 +155,14 @@ def sources(path: Path, scenario: Scenario) -> set[Path]:
 
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[str], None]]:
-    """Show a spinner, the time spent and the latest phrase, where standard error is a terminal."""
+    """Surrounds a command's work: shows how it goes, and keeps what libraries print off standard output."""
+    with streams.stdout_diverted(), _spinner(label) as show:
+        yield show
+
+
+@contextmanager
+def _spinner(label: str) -> Iterator[Callable[[str], None]]:
+    """Show the time taken and the latest phrase, where standard error is a terminal."""
     if not sys.stderr.isatty():
         yield lambda phrase: None
         return
@@ -155,7 +182,8 @@ def check_outputs(outputs: Iterable[Path | None], *, inputs: Iterable[Path] = ()
     """Find, before the work starts, any output that could not be written or would replace another file."""
     from fairmend.files import check_writable, same_file
 
-    paths, inputs = [path for path in outputs if path is not None], list(inputs)
+    paths = [path for path in outputs if path is not None and path != Path(os.devnull)]
+    inputs = list(inputs)
     for index, path in enumerate(paths):
         if any(same_file(path, earlier) for earlier in paths[:index]):
             raise typer.BadParameter(
@@ -169,14 +197,15 @@ def emit(path: Path, content: str | Iterable[bytes]) -> None:
     """Write a whole file and say so, or for `-` write to standard output. Both are UTF-8."""
     from fairmend.files import pieces_of, write_whole
 
+    sys.stdout.flush()
     if path == STDOUT:
-        sys.stdout.flush()
         for piece in pieces_of(content):
             sys.stdout.buffer.write(piece)
         sys.stdout.buffer.flush()
     else:
-        write_whole(path, content)
-        note(f"Wrote {path}")
+        with suppress(BrokenPipeError):  # as with `| head`, the other outputs are still wanted
+            write_whole(path, content)
+            note(f"Wrote {path}")
 
 
 def emit_json(path: Path, document: object) -> None:

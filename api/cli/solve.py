@@ -30,13 +30,15 @@ def command(
     json: shared.JsonOption = None,
     report: shared.ReportOption = None,
     work_orders: Annotated[
-        Path | None, typer.Option("--work-orders", metavar="FILE.csv", help="Write the repairs as a table.")
+        Path | None,
+        shared.output_option("--work-orders", metavar="FILE.csv", help="Write the repairs as a table."),
     ] = None,
     flows: Annotated[
-        Path | None, typer.Option("--flows", metavar="FILE.csv", help="Write the flows as a table.")
+        Path | None, shared.output_option("--flows", metavar="FILE.csv", help="Write the flows as a table.")
     ] = None,
     geojson: Annotated[
-        Path | None, typer.Option("--geojson", metavar="FILE.geojson", help="Write the plan as a map layer.")
+        Path | None,
+        shared.output_option("--geojson", metavar="FILE.geojson", help="Write the plan as a map layer."),
     ] = None,
 ) -> None:
     """Find the best repair plan for a scenario."""

@@ -1,4 +1,4 @@
-"""Standard output and error that survive any encoding, a closed pipe and a full disk."""
+"""Standard output and error that survive any encoding, a closed pipe, a full disk and a noisy solver."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ import errno
 import io
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from typing import TYPE_CHECKING, TextIO
 
 from fairmend.dsl.errors import FairmendError
@@ -41,7 +43,34 @@ class _Pipe(io.FileIO):
 def harden() -> None:
     """Replace the process's own streams."""
     codecs.register_error(_SUBSTITUTE, _substitute)
-    sys.stdout, sys.stderr = _hardened(sys.stdout), _hardened(sys.stderr)
+    sys.stdout = _hardened(sys.stdout)
+    sys.stderr = _hardened(sys.stderr)
+
+
+@contextmanager
+def stdout_diverted() -> Iterator[None]:
+    """Send to standard error whatever is printed meanwhile, also from C and by child processes.
+
+    Solvers are told to be silent, but some print all the same. Only a command may do this: in a library it
+    would take the output of the host's other threads.
+    """
+    sys.stdout.flush()
+    with ExitStack() as undo:
+        with suppress(OSError):  # a stream was closed before the start
+            kept = os.dup(1)
+            undo.callback(os.close, kept)
+            os.dup2(2, 1)
+            undo.callback(os.dup2, kept, 1)
+            undo.callback(_flush_c_streams)
+        with redirect_stdout(sys.stderr):
+            yield
+
+
+def _flush_c_streams() -> None:
+    """C holds back what is printed to a pipe or a file until the process ends."""
+    import ctypes
+
+    ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
 
 
 def _substitute(error: UnicodeError) -> tuple[str, int]:

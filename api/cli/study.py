@@ -57,7 +57,7 @@ def command(
     ] = None,
     store: Annotated[
         Path | None,
-        typer.Option(
+        shared.output_option(
             "--store", metavar="PATH", help="Where runs are saved. Default: FILE, ending in .study."
         ),
     ] = None,
@@ -65,7 +65,7 @@ def command(
     retry: Annotated[bool, typer.Option("--retry", help="Run again the saved runs that failed.")] = False,
     csv: Annotated[
         Path | None,
-        typer.Option("--csv", metavar="PATH", help="Write a row for each run; - is standard output."),
+        shared.output_option("--csv", metavar="PATH", help="Write a row for each run; - is standard output."),
     ] = None,
     json: shared.JsonOption = None,
     report: shared.ReportOption = None,
@@ -86,7 +86,7 @@ def command(
     except ChoiceError as error:
         raise typer.BadParameter(error.cause, param_hint=f"'--{error.option}'") from error
     path = store or file.with_suffix(".study")
-    if path == shared.STDOUT or (path.exists() and not path.is_file()):
+    if not _is_ordinary(path):
         raise typer.BadParameter("give the name of an ordinary file", param_hint="'--store'")
     shared.check_outputs([path, csv, json, report], inputs=_sources(file, reading))
     with open_store(path, design, restart=restart) as saved:
@@ -96,6 +96,14 @@ def command(
         _publish(saved, csv, json, report)
     if not finished:
         raise typer.Exit(shared.INTERRUPTED)
+
+
+def _is_ordinary(path: Path) -> bool:
+    from fairmend.files import descriptor_of
+
+    if path == shared.STDOUT or descriptor_of(path) is not None:
+        return False
+    return path.is_file() or not path.exists()
 
 
 def _runner(workers: int | None, scheduler: str | None) -> Runner:
@@ -131,7 +139,8 @@ def _complete(store: Store, runner: Runner, path: Path) -> bool:
     """False after Ctrl-C."""
     from fairmend.analysis.study.running import complete
 
-    before, total = store.saved(), store.design.run_count
+    before = store.saved()
+    total = store.design.run_count
     shared.note(f"{path} has {before:,} of {total:,} runs." if before else f"Saving each run in {path}.")
     try:
         with shared.progress(f"{before:,} of {total:,} runs; waiting for the workers") as show:

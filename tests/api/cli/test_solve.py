@@ -32,7 +32,8 @@ def test_the_objective_can_be_replaced(hamlet):
 
 
 def test_the_options_reach_the_solver(hamlet, monkeypatch):
-    given, solve = [], runtime.solve
+    given = []
+    solve = runtime.solve
     monkeypatch.setattr(runtime, "solve", lambda scenario, options: given.append(options) or solve(scenario))
     flags = "--method dpfa --epsilon 0.01 --backend cvxpy --solver SCIPY --time-limit 2.5 --seed 7"
     assert run("solve", hamlet, *flags.split()).exit_code == 0
