@@ -106,11 +106,13 @@ def _routings(builder: ModelBuilder, network: FlowNetwork, back: Ints, works: In
     """Add the network in every period, and return its flow columns by period and demand."""
     if not len(network.demands):
         return np.empty((back.shape[1], 0), np.int64)
-    capacities, most = network.capacities, _most_flow(network)
+    capacities = network.capacities
+    most = _most_flow(network)
     ends = works[capacities.tail], works[capacities.head]
     gated = ((ends[0] != ALWAYS) | (ends[1] != ALWAYS))[:, 0]
     # A binary can only switch a finite capacity, and no capacity needs more than all the flow there is.
-    capacity, damaged = np.minimum(capacities.undamaged, most), np.minimum(capacities.damaged, most)
+    capacity = np.minimum(capacities.undamaged, most)
+    damaged = np.minimum(capacities.damaged, most)
     bare = replace(network, capacities=replace(capacities, undamaged=np.where(gated, 0.0, damaged)))
     routings = [add_routing(builder, bare) for _ in range(back.shape[1])]
     rows = np.stack([routing.capacities for routing in routings], axis=1)
@@ -138,13 +140,16 @@ def _node_gates(
 
 def _most_flow(network: FlowNetwork) -> float:
     """A demand with no amount crosses some finite capacity."""
-    amount, capacity = network.demands.amount, network.capacities.undamaged
+    amount = network.demands.amount
+    capacity = network.capacities.undamaged
     unlimited = capacity[np.isfinite(capacity)].sum() if np.isinf(amount).any() else 0.0
     return float(amount[np.isfinite(amount)].sum() + unlimited)
 
 
 def _in_unit(network: FlowNetwork, unit: float) -> FlowNetwork:
-    capacities, demands, factor = network.capacities, network.demands, network.unit / unit
+    capacities = network.capacities
+    demands = network.demands
+    factor = network.unit / unit
     return replace(
         network,
         capacities=replace(
@@ -156,7 +161,8 @@ def _in_unit(network: FlowNetwork, unit: float) -> FlowNetwork:
 
 
 def _pairs(network: FlowNetwork, index: int, flows: Ints, repeats: Ints) -> Pairs:
-    demands, capacity = network.demands, network.capacities.undamaged
+    demands = network.demands
+    capacity = network.capacities.undamaged
     period, demand = np.nonzero(np.broadcast_to(demands.amount > 0, flows.shape))
     usual = np.median(capacity[np.isfinite(capacity)]) if np.isfinite(capacity).any() else np.inf
     return Pairs(

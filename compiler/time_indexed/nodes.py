@@ -53,9 +53,11 @@ def _of_jobs(back: Ints, jobs: Ints) -> Ints:
 def _live(builder: ModelBuilder, graph: ReachGraph, works: Ints, back: Ints) -> dict[int, Ints]:
     """A supporter is live as far as a token, sent from the supplies over working parts, reaches it."""
     supporters = np.unique(ints(vertex for _, some in graph.needs for vertex in some))
-    periods, tokens = back.shape[1], len(supporters)
+    periods = back.shape[1]
+    tokens = len(supporters)
     live = builder.columns((tokens, periods), upper=1)
-    sent, passed = builder.columns((len(graph.seeds), periods)), builder.columns((len(graph.tail), periods))
+    sent = builder.columns((len(graph.seeds), periods))
+    passed = builder.columns((len(graph.tail), periods))
     balance = builder.rows((len(graph), periods), lower=0, upper=0)
     builder.add(balance[graph.seeds], sent)
     builder.add(balance[graph.head], passed)

@@ -28,7 +28,8 @@ def all_back_by(jobs: Jobs) -> int:
     if not alike:
         return jobs.latest_end
     # Nobody need wait, so every member is busy until the last job starts.
-    members, longest = sum(jobs.crew_size[crew] for crew in jobs.by[0]), max(jobs.work)
+    members = sum(jobs.crew_size[crew] for crew in jobs.by[0])
+    longest = max(jobs.work)
     return 1 + (sum(jobs.work) - longest) // members + longest
 
 
@@ -73,7 +74,8 @@ def _back_once_repaired(builder: ModelBuilder, jobs: Jobs, repairs: Repairs) -> 
 
 def _crews(builder: ModelBuilder, jobs: Jobs, repairs: Repairs) -> None:
     """In each period a crew has no more jobs under way than members."""
-    size, work = ints(jobs.crew_size), ints(jobs.work)[repairs.job]
+    size = ints(jobs.crew_size)
+    work = ints(jobs.work)[repairs.job]
     rows = builder.rows((len(size), repairs.back.shape[1]), upper=size[:, None])
     for elapsed in range(work.max(initial=0)):
         busy = work > elapsed

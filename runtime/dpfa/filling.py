@@ -44,7 +44,8 @@ class HorizonFilling:
         self.iterations: list[Iteration] = []  # kept here, so that they outlast the clock
         self.total_at_most = np.inf  # in the user's units, over the model's periods
         self._clock = clock
-        self._floor, self._least_total = np.zeros(len(pairs)), -np.inf
+        self._floor = np.zeros(len(pairs))
+        self._least_total = -np.inf
         self._unsaturated = np.ones(len(pairs), bool)
 
     def maximise_total(self) -> None:
@@ -63,7 +64,8 @@ class HorizonFilling:
     def raise_level(self) -> float:
         """PFLOW, over the first tier that still has unsaturated pairs."""
         self._report()
-        level, tier = self._level, self._pairs.tier
+        level = self._level
+        tier = self._pairs.tier
         self._rising = rising = self._unsaturated & (tier == tier[self._unsaturated].min())
         self.milp.set_row_bounds(level.rows, np.where(rising, 0.0, -np.inf), np.inf)
         self.milp.set_bounds(self._short, 0.0, 0.0)
@@ -77,7 +79,8 @@ class HorizonFilling:
 
     def blocked_at(self, level: float) -> Mask:
         """PSND: the pairs left short of θ = α + ε, when the weighted shortfall is least."""
-        unit, rising = self._level.unit, self._rising
+        unit = self._level.unit
+        rising = self._rising
         theta = level / unit + min(self.epsilon / unit, _OUT_OF_REACH)
         self.milp.set_bounds(self._level.column, theta, theta)
         self.milp.set_costs(self._level.column, 0.0)
@@ -120,7 +123,8 @@ class HorizonFilling:
         raise Stuck
 
     def _report(self) -> None:
-        done, pairs = sum(each.saturated for each in self.iterations), self._pairs.repeats.sum()
+        done = sum(each.saturated for each in self.iterations)
+        pairs = self._pairs.repeats.sum()
         self._clock.report(
             f"DPFA iteration {len(self.iterations) + 1}: {done:,} of {pairs:,} pairs saturated"
         )

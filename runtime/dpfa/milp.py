@@ -30,7 +30,9 @@ class HorizonMilp:
     def __init__(
         self, model: LinearModel, horizon: Horizon, problem: Problem, backend: Backend, clock: Clock
     ) -> None:
-        self._horizon, self._problem, self._clock = horizon, problem, clock
+        self._horizon = horizon
+        self._problem = problem
+        self._clock = clock
         self._milp = backend(model)
         self._lp = backend(replace(model, integer=np.zeros_like(model.integer)))
         self._binaries = binary_columns(horizon)
@@ -66,7 +68,8 @@ class HorizonMilp:
 
     def _better(self, held: Solution, found: Solution) -> Solution:
         assert found.values is not None
-        before, self.schedule = self.schedule, schedule_of(found.values, self._horizon, self._problem.jobs)
+        before = self.schedule
+        self.schedule = schedule_of(found.values, self._horizon, self._problem.jobs)
         # If time runs out here the proposal stands, since it is the better one by the MILP's own numbers.
         exact = self._with_binaries(binaries_of(self.schedule, self._horizon, self._problem))
         if exact.stop is Stop.OPTIMAL and _is_less(exact.objective, held.objective):

@@ -19,7 +19,8 @@ def binary_columns(horizon: Horizon) -> Ints:
 def binaries_of(schedule: Schedule, horizon: Horizon, problem: Problem) -> Floats:
     """The values that a schedule gives to `binary_columns`."""
     repairs = horizon.repairs
-    start, crew = ints(schedule.start)[repairs.job], ints(schedule.crew)[repairs.job]
+    start = ints(schedule.start)[repairs.job]
+    crew = ints(schedule.crew)[repairs.job]
     works_from, _ = problem.contraction.graph.timeline(ints(schedule.restored)[:, None])
     works = works_from[horizon.working.dependent] <= np.arange(1, horizon.periods + 1)
     return np.concatenate([(repairs.start == start) & (repairs.crew == crew), works.ravel()]).astype(
