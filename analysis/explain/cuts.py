@@ -28,8 +28,10 @@ class MinimumCuts:
     """Keeps one warm model, with the net flow on each capacity, for all the periods of a plan."""
 
     def __init__(self, network: FlowNetwork) -> None:
-        self._network, self._source = network, int(network.sources[0])
-        capacities, builder = network.capacities, ModelBuilder()
+        self._network = network
+        self._source = int(network.sources[0])
+        capacities = network.capacities
+        builder = ModelBuilder()
         self._two_way = np.bincount(network.arcs.row, minlength=len(capacities.tail)) > 1
         self._carried = builder.columns(len(capacities.tail))
         self._flows = builder.columns(len(network.demands), cost=-1)
@@ -42,18 +44,21 @@ class MinimumCuts:
 
     def holding(self, capacity: Floats, flows: Floats, asked: Mask) -> dict[int, Cut]:
         """The cut that holds each demand asked about. One that could get more is left out."""
-        network, capacities = self._network, self._network.capacities
+        network = self._network
+        capacities = self._network.capacities
         least = np.where(self._two_way, -capacity, 0.0)
         carried = self._routed(least, capacity, flows)
         cuts: dict[int, Cut] = {}
         waiting = np.flatnonzero(asked)
         for slack in flows.sum() * np.array(_SLACKS):
-            onward, back = capacity - carried > slack, carried - least > slack
+            onward = capacity - carried > slack
+            back = carried - least > slack
             tail = np.concatenate([capacities.tail[onward], capacities.head[back]])
             head = np.concatenate([capacities.head[onward], capacities.tail[back]])
             residual = _Residual(network, self._source, capacity, tail, head)
             has_room = residual.has_room[network.demands.sink[waiting]]
-            held, waiting = waiting[~has_room], waiting[has_room]
+            held = waiting[~has_room]
+            waiting = waiting[has_room]
             cuts.update(zip(held.tolist(), residual.cuts(network.demands.sink[held]), strict=True))
             if not len(waiting):
                 break
@@ -72,13 +77,15 @@ class _Residual:
     """A residual graph, condensed to its strongly connected parts."""
 
     def __init__(self, network: FlowNetwork, source: int, capacity: Floats, tail: Ints, head: Ints) -> None:
-        arcs, graph = network.arcs, graph_of(network, tail, head)
+        arcs = network.arcs
+        graph = graph_of(network, tail, head)
         self.has_room = reached(graph, source)
         self._part = part = csgraph.connected_components(graph, connection="strong")[1]
         self._feeders = _grouped(part[head], part[tail], (part[head] != part[tail]) & ~self.has_room[head])
         crossing = (part[arcs.tail] != part[arcs.head]) & ~self.has_room[arcs.head]
         self._entering = _grouped(part[arcs.head], np.arange(len(arcs.tail)), crossing)
-        self._network, self._capacity = network, capacity
+        self._network = network
+        self._capacity = capacity
 
         # A way in that is down counts only if something lies behind it: a dead end would bring nothing.
         is_open = capacity[arcs.row] > 0
@@ -93,7 +100,8 @@ class _Residual:
         return [found[part] for part in parts]
 
     def _upstream(self, part: int) -> set[int]:
-        inside, queue = {part}, [part]
+        inside = {part}
+        queue = [part]
         while queue:
             fresh = self._feeders[queue.pop()] - inside
             inside |= fresh
@@ -101,10 +109,13 @@ class _Residual:
         return inside
 
     def _cut_round(self, inside: set[int]) -> Cut:
-        arcs, whole = self._network.arcs, self._network.capacities.undamaged
-        full, impaired = [], []
+        arcs = self._network.arcs
+        whole = self._network.capacities.undamaged
+        full = []
+        impaired = []
         for arc in sorted(arc for part in inside for arc in self._entering[part]):
-            tail, row = arcs.tail[arc], int(arcs.row[arc])
+            tail = arcs.tail[arc]
+            row = int(arcs.row[arc])
             if self._part[tail] in inside:
                 continue
             if self._capacity[row] > 0 and self._fed[tail]:

@@ -37,13 +37,15 @@ class DualCuts:
     """
 
     def __init__(self, network: FlowNetwork, objective: Objective, effort: float) -> None:
-        self._network, self._model = network, _with_shortfalls(network)
+        self._network = network
+        self._model = _with_shortfalls(network)
         self._by_level = not objective.total_first  # the largest total may need the better-off as they are
         self._most_rounds = max(1, int(effort / len(self._model.linear.cost)))
 
     def holding(self, capacity: Floats, flows: Floats, asked: Mask) -> dict[int, Cut]:
         """The cut that holds each demand asked about. One that could get more is left out."""
-        probe, everyone = _Probe(self._network, self._model, capacity, flows), np.ones_like(asked)
+        probe = _Probe(self._network, self._model, capacity, flows)
+        everyone = np.ones_like(asked)
         cuts: dict[int, Cut] = {}
         for raised, kept in self._rounds(flows, asked):
             tight, gained = probe.try_raising(raised, kept)
@@ -62,7 +64,8 @@ class DualCuts:
             yield asked & np.isin(rank, band), rank <= band[-1]
 
     def _ranks(self, flows: Floats) -> Ints:
-        demands, rank = self._network.demands, np.zeros(len(flows), np.int64)
+        demands = self._network.demands
+        rank = np.zeros(len(flows), np.int64)
         if self._by_level:
             level = np.divide(flows, demands.weight, out=np.zeros_like(flows), where=demands.weight > 0)
             order = np.lexsort((level, demands.tier))
@@ -82,7 +85,8 @@ def _with_shortfalls(network: FlowNetwork) -> _Model:
     """Freeing a shortfall lets a demand go and keeps the basis feasible, which lowering a bound does not."""
     builder = ModelBuilder()
     routing = add_routing(builder, network)
-    shortfalls, floors = builder.columns(len(routing.flows)), builder.rows(len(routing.flows))
+    shortfalls = builder.columns(len(routing.flows))
+    floors = builder.rows(len(routing.flows))
     builder.add(floors, routing.flows)
     builder.add(floors, shortfalls)
     return _Model(builder.build(), routing, shortfalls, floors)
@@ -92,14 +96,19 @@ class _Probe:
     """One period's flows in a solver of their own, since another period's basis is worse than none."""
 
     def __init__(self, network: FlowNetwork, model: _Model, capacity: Floats, flows: Floats) -> None:
-        self._name, self._model, self._flows = network.name, model, flows
-        self._solver, self._gives = HighsSolver(model.linear), list(_GIVE)
+        self._name = network.name
+        self._model = model
+        self._flows = flows
+        self._solver = HighsSolver(model.linear)
+        self._gives = list(_GIVE)
         self._solver.set_row_bounds(model.routing.capacities, -np.inf, capacity)
         self._solver.set_bounds(model.routing.flows, 0.0, flows + flows.sum() + 1)
 
     def try_raising(self, raised: Mask, kept: Mask) -> tuple[Mask, Mask]:
         """The capacities that stop these demands rising, and those of the demands that did rise."""
-        model, flows, solver = self._model, self._flows, self._solver
+        model = self._model
+        flows = self._flows
+        solver = self._solver
         solver.set_costs(model.routing.flows, -raised.astype(float))
         solver.set_bounds(model.shortfalls, 0.0, np.where(kept, 0.0, np.inf))
         while self._gives:
@@ -118,7 +127,8 @@ class _Sides:
 
     def __init__(self, network: FlowNetwork, capacity: Floats, tight: Mask) -> None:
         arcs = network.arcs
-        self._network, self._open = network, capacity[arcs.row] > 0
+        self._network = network
+        self._open = capacity[arcs.row] > 0
         self._impaired = (capacity < network.capacities.undamaged)[arcs.row]
         free = self._open & ~tight[arcs.row]
         self._free = graph_of(network, arcs.tail[free], arcs.head[free])
@@ -127,7 +137,8 @@ class _Sides:
     def cuts(self, demands: Ints) -> Iterator[tuple[int, Cut]]:
         known: dict[tuple[int, int], Cut | None] = {}
         for demand in demands.tolist():
-            source, sink = self._network.demands.source[demand], self._network.demands.sink[demand]
+            source = self._network.demands.source[demand]
+            sink = self._network.demands.sink[demand]
             if (ends := (self._part[source], self._part[sink])) not in known:
                 known[ends] = self._between(source, sink)
             if cut := known[ends]:

@@ -22,8 +22,15 @@ from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Repair, Stage
 
-_EFFORT = 1e7
-"""Columns × linear programs that one network may take. It bounds the time without making the result vary."""
+
+@dataclass(frozen=True, slots=True)
+class ExplainParameters:
+    """Effort is counted in steps, which bounds the time without making the result vary."""
+
+    effort: float = 1e7  # columns × linear programs that one network may take
+
+
+_DEFAULTS = ExplainParameters()
 
 
 class Course:
@@ -79,25 +86,30 @@ class Explanation:
         ]
 
 
-def explain_network(course: Course, network: int) -> Explanation:
-    return _Inquiry(course, network, np.ones(course.flows[network].shape[1], bool)).run()
+def explain_network(course: Course, network: int, parameters: ExplainParameters = _DEFAULTS) -> Explanation:
+    asked = np.ones(course.flows[network].shape[1], bool)
+    return _Inquiry(course, network, asked, parameters).run()
 
 
 def explain_demand(course: Course, network: int, demand: int) -> list[Episode]:
     asked = np.arange(course.flows[network].shape[1]) == demand
-    return _Inquiry(course, network, asked).run().episodes(demand)
+    return _Inquiry(course, network, asked, _DEFAULTS).run().episodes(demand)
 
 
 class _Inquiry:
     """Finds the reasons of the demands asked about, and numbers each reason once."""
 
-    def __init__(self, course: Course, index: int, asked: Mask) -> None:
-        self._course, self._index, self._asked = course, index, asked
+    def __init__(self, course: Course, index: int, asked: Mask, parameters: ExplainParameters) -> None:
+        self._course = course
+        self._index = index
+        self._asked = asked
+        self._effort = parameters.effort / len(course.firsts)  # for each phase
         self._network = course.problem.networks[index]
         self._numbers: dict[Reason, int] = {}
 
     def run(self) -> Explanation:
-        course, amount = self._course, self._network.demands.amount
+        course = self._course
+        amount = self._network.demands.amount
         flows = course.flows[self._index]
         scaled = flows / self._network.unit
         why = np.full(flows.shape, self._number(Reason(Hold.MET)))
@@ -118,12 +130,14 @@ class _Inquiry:
             for phase, period in enumerate(self._course.firsts):
                 if (reason := self._no_path(hurdles, period)) is None:
                     break
-                why[phase, demands], pathless[phase, demands] = self._number(reason), True
+                why[phase, demands] = self._number(reason)
+                pathless[phase, demands] = True
         return pathless
 
     def _by_hurdles(self, wanted: Mask) -> dict[tuple[str, ...] | None, list[int]]:
         """The demands by what lies on the first of their paths to reopen, or None where there is no path."""
-        demands, groups = self._network.demands, defaultdict(list)
+        demands = self._network.demands
+        groups = defaultdict(list)
         for source in np.unique(demands.source[wanted]).tolist():
             openings = self._course.timeline.openings(self._network, source)
             for demand in np.flatnonzero(wanted & (demands.source == source)).tolist():
@@ -155,12 +169,11 @@ class _Inquiry:
     def _finder(self) -> MinimumCuts | DualCuts:
         if len(self._network.sources) == 1:
             return MinimumCuts(self._network)
-        return DualCuts(
-            self._network, self._course.problem.scenario.objective, _EFFORT / len(self._course.firsts)
-        )
+        return DualCuts(self._network, self._course.problem.scenario.objective, self._effort)
 
     def _bottleneck(self, cut: Cut, capacity: Floats, period: int) -> Reason:
-        network, capacities = self._network, self._network.capacities
+        network = self._network
+        capacities = self._network.capacities
         links: dict[Element, None] = {}
         supplies: dict[Element, None] = {}
         for row in sorted(cut.full, key=lambda row: (-capacity[row], row)):
@@ -172,7 +185,8 @@ class _Inquiry:
 
     def _parts(self, row: int, period: int) -> list[str]:
         """A capacity's own element, and those of its ends that let nothing through."""
-        network, capacities = self._network, self._network.capacities
+        network = self._network
+        capacities = self._network.capacities
         ends = [
             network.nodes[end] for end in (capacities.tail[row], capacities.head[row]) if end != network.root
         ]

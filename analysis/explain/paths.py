@@ -50,12 +50,14 @@ class Timeline:
 
     def openings(self, network: FlowNetwork, source: int) -> dict[int, Opening]:
         """For each node that `source` can ever reach, the first path to reopen, preferring few repairs."""
-        arcs, works = network.arcs, self._works_from[network.name]
+        arcs = network.arcs
+        works = self._works_from[network.name]
         back = np.where(
             network.capacities.damaged > 0, 0, ints([*self._ends, 0])[network.capacities.job]
         ).tolist()
         starts = np.searchsorted(arcs.tail, np.arange(network.root + 2)).tolist()
-        heads, rows = arcs.head.tolist(), arcs.row.tolist()
+        heads = arcs.head.tolist()
+        rows = arcs.row.tolist()
         first: tuple[str, ...] = (network.nodes[source],) if works[source] else ()
         found: dict[int, Opening] = {}
         queue = [(works[source], len(first), source, first)]
@@ -82,11 +84,9 @@ class Timeline:
         return tuple(self._with_supporters(obstacle, period) for obstacle in found if obstacle)
 
     def _obstacle(self, element: Element, period: int) -> Obstacle | None:
-        restored, works, supplies = (
-            self.restored.get(element, 0),
-            self.works_from(element),
-            element in self._supplies,
-        )
+        restored = self.restored.get(element, 0)
+        works = self.works_from(element)
+        supplies = element in self._supplies
         if restored > period and element not in self._weakened:
             trouble = Trouble.DAMAGED_THEN_UNSUPPORTED if works > restored else Trouble.DAMAGED
             return Obstacle(element, trouble, _finite(max(restored, works)), supplies=supplies)

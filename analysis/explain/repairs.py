@@ -54,8 +54,10 @@ def effects_of(course: Course, explanations: Sequence[Explanation]) -> dict[Elem
 def _effects(
     course: Course, explanations: Sequence[Explanation], phase: int, jobs: Sequence[int]
 ) -> Iterator[tuple[Element, Effect]]:
-    period, elements = course.firsts[phase], [course.problem.scenario.jobs[job].element for job in jobs]
-    earlier, later = course.timeline.state(period - 1), course.timeline.state(period)
+    period = course.firsts[phase]
+    elements = [course.problem.scenario.jobs[job].element for job in jobs]
+    earlier = course.timeline.state(period - 1)
+    later = course.timeline.state(period)
     states = [earlier, later, *(earlier & ~(1 << job) for job in jobs), *(later | 1 << job for job in jobs)]
     networks = zip(course.problem.outages(states), explanations, strict=True)
     credits = [_credit(outages, explanation, phase, elements) for outages, explanation in networks]
@@ -74,8 +76,10 @@ def _credit(outages: Outages, explanation: Explanation, phase: int, elements: Se
     `outages` has the states before and after, each job done alone, and all done but each. A job has a part
     in a change if the change needs it, or if it alone would do.
     """
-    path, capacity = outages.reachable, outages.capacity
-    alone, without = slice(2, 2 + len(elements)), slice(2 + len(elements), None)
+    path = outages.reachable
+    capacity = outages.capacity
+    alone = slice(2, 2 + len(elements))
+    without = slice(2 + len(elements), None)
     opens = ~path[0] & path[1] & (path[alone] | ~path[without])
     widens = (capacity[alone] != capacity[0]).any(axis=1) | (capacity[without] != capacity[1]).any(axis=1)
     reasons, demands = np.unique(explanation.why[phase - 1], return_inverse=True)

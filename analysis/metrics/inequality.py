@@ -25,13 +25,15 @@ def inequality(values: NDArray[np.float64], users: NDArray[np.float64]) -> Inequ
     """Measure non-negative values in O(n log n), however many users each stands for."""
     if not len(values):
         return Inequality(*[math.nan] * len(Inequality._fields))
-    smallest, largest = float(values.min()), float(values.max())
+    smallest = float(values.min())
+    largest = float(values.max())
     if largest <= 0:
         return Inequality(0.0, 0.0, 0.0, 0.0, math.nan, math.nan, math.nan)
     # Scaling keeps squares from overflowing or vanishing, and a power of two adds no rounding.
     unit = math.ldexp(0.5, math.frexp(largest)[1])
     scaled = values / unit
-    count, total = float(users.sum()), float(users @ scaled)
+    count = float(users.sum())
+    total = float(users @ scaled)
     sad = _absolute_differences(scaled, users)
     return Inequality(
         lowest=smallest,

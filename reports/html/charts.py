@@ -96,7 +96,8 @@ def _by_period(
         for name, stages in series.items()
     ]
 
-    low, high = min(0, *values), max(1 if whole else 0.01, *values)
+    low = min(0, *values)
+    high = max(1 if whole else 0.01, *values)
     if whole and min(values) >= 0.8:  # or the whole story would be a sliver at the top
         low = 0.8 if min(values) < 0.9 else 0.9
         note += f" The scale starts at {percent(low)}."
@@ -144,7 +145,8 @@ def _service_scale(lines: Sequence[Steps], by_share: bool, end: float) -> Callab
 
 def service_curve(name: str, compared: ComparedPlan) -> Steps:
     """Every user-period's value in rising order, with one of the demands that is at each step."""
-    plan, metrics = compared.plan, compared.metrics
+    plan = compared.plan
+    metrics = compared.metrics
     demands = [(n.name, d) for n in plan.scenario.networks for d in n.demands if d.amount > 0]
     divisors = np.array([d.amount if metrics.by_share else d.users for _, d in demands], float)
     flows = np.array([[stage.flows[network][d.name] for network, d in demands] for stage in plan.stages])
@@ -157,7 +159,8 @@ def service_curve(name: str, compared: ComparedPlan) -> Steps:
     if len(steps) > _MOST_STEPS:  # keep the step under each of some evenly spaced points
         points = np.linspace(0, before[steps[-1]], _MOST_STEPS)
         steps = np.unique(steps[np.searchsorted(before[steps], points, "right") - 1])
-    wording, shown = Wording(plan.scenario), percent if metrics.by_share else number
+    wording = Wording(plan.scenario)
+    shown = percent if metrics.by_share else number
     labels = []
     for step in steps.tolist():
         stage, demand = divmod(int(order[step]), len(demands))

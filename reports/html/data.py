@@ -142,7 +142,9 @@ class _Stories:
     """A story is a demand's episodes: their phases, levels and reasons. Demands that fare alike share one."""
 
     def __init__(self, plan: Plan, places: dict[Element, tuple[int, int]]) -> None:
-        self._plan, self._places, self._wording = plan, places, Wording(plan.scenario)
+        self._plan = plan
+        self._places = places
+        self._wording = Wording(plan.scenario)
         self.stories: list[Json] = []
         self.levels: dict[float, int] = {}
         self.reasons: list[Json] = []
@@ -151,7 +153,8 @@ class _Stories:
     def demands(self, network: Network, explanation: Explanation) -> list[Json]:
         by_share = self._plan.objective.by_share
         weights = floats((d.amount if by_share else d.users) or 1 for d in network.demands)
-        levels, why = _rounded(explanation.flows / weights), explanation.why + len(self.reasons)
+        levels = _rounded(explanation.flows / weights)
+        why = explanation.why + len(self.reasons)
         self.reasons += map(self._reason, explanation.reasons)
         full = full_service(self._plan, network).tolist()
         found = []

@@ -42,15 +42,15 @@ class Geometry:
 
 def geometry_of(network: Network) -> Geometry:
     index = {node.name: i for i, node in enumerate(network.nodes)}
-    tail, head = (
-        ints(index[link.tail] for link in network.links),
-        ints(index[link.head] for link in network.links),
-    )
+    tail = ints(index[link.tail] for link in network.links)
+    head = ints(index[link.head] for link in network.links)
     missing = sum(node.at is None for node in network.nodes)
     frame = frame_of(network) if 2 * missing <= len(index) else Frame.NONE
-    note, to_scale = _NOTES[frame], False
+    note = _NOTES[frame]
+    to_scale = False
     if frame is Frame.NONE:
-        nodes, bends = graph_layout(len(index), tail, head), [np.empty((0, 2))] * len(tail)
+        nodes = graph_layout(len(index), tail, head)
+        bends = [np.empty((0, 2))] * len(tail)
         note = note if missing < len(index) else "A diagram, not a map: the nodes have no coordinates."
     else:
         nodes, bends, to_scale = _given(network, frame)
@@ -84,8 +84,10 @@ def project(degrees: Floats) -> tuple[Floats, bool]:
         [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
     )
     x, y, z = np.nanmean(unit, axis=1)
-    east, north = math.atan2(y, x), math.atan2(z, math.hypot(x, y))
-    across, along = np.cos(latitude) * np.sin(longitude - east), np.cos(latitude) * np.cos(longitude - east)
+    east = math.atan2(y, x)
+    north = math.atan2(z, math.hypot(x, y))
+    across = np.cos(latitude) * np.sin(longitude - east)
+    along = np.cos(latitude) * np.cos(longitude - east)
     facing = math.sin(north) * np.sin(latitude) + math.cos(north) * along
     if np.nanmin(facing) < _WIDEST_VIEW:
         return _EARTH_RADIUS * np.column_stack([_unwrapped(longitude) * 0.8, latitude]), False
@@ -102,27 +104,28 @@ def _unwrapped(longitude: Floats) -> Floats:
 def _place_the_rest(nodes: Floats, tail: Ints, head: Ints) -> None:
     """Put each node that has no place beside a neighbour, or else under the drawing."""
     placed = ~np.isnan(nodes[:, 0])
-    low, high = nodes[placed].min(axis=0), nodes[placed].max(axis=0)
+    low = nodes[placed].min(axis=0)
+    high = nodes[placed].max(axis=0)
     step = (float((high - low).max()) or 1.0) / (4 * math.sqrt(len(nodes)))
     beside: list[list[int]] = [[] for _ in nodes]
     for one, other in zip(tail.tolist(), head.tolist(), strict=True):
         beside[one].append(other)
         beside[other].append(one)
-    queue, strays = deque(np.flatnonzero(placed).tolist()), 0
+    queue = deque(np.flatnonzero(placed).tolist())
+    strays = 0
     while queue or not placed.all():
         if not queue:
             row, column = divmod(strays, int(2 * math.sqrt(len(nodes))))
             queue.append(stray := int(placed.argmin()))
-            nodes[stray], placed[stray], strays = (
-                low + 2 * step * np.array([column, -1 - row]),
-                True,
-                strays + 1,
-            )
+            nodes[stray] = low + 2 * step * np.array([column, -1 - row])
+            placed[stray] = True
+            strays = strays + 1
         for node in beside[queue.popleft()]:
             if not placed[node]:
                 turn = node * _GOLDEN_ANGLE
                 centre = nodes[[other for other in beside[node] if placed[other]]].mean(axis=0)
-                nodes[node], placed[node] = centre + step * np.array([math.cos(turn), math.sin(turn)]), True
+                nodes[node] = centre + step * np.array([math.cos(turn), math.sin(turn)])
+                placed[node] = True
                 queue.append(node)
 
 

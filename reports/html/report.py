@@ -39,7 +39,9 @@ def render_report(plans: Mapping[str, Plan]) -> str:
     """The first plan is the main one, which the map and the tables show. All are in the charts."""
     comparison = line_up(plans)
     name, main = next(iter(comparison.plans.items()))
-    plan, metrics, scenario = main.plan, main.metrics, main.plan.scenario
+    plan = main.plan
+    metrics = main.metrics
+    scenario = main.plan.scenario
     course = Course(scenario, plan.repairs, plan.stages)
     explanations = [explain_network(course, index) for index in range(len(scenario.networks))]
     geometries = [geometry_of(network) for network in scenario.networks]

@@ -52,7 +52,8 @@ def users_of(scenario: Scenario) -> int:
 
 
 def _damage(plan: Plan, metrics: Metrics) -> Card:
-    first, users = metrics.stages[0], users_of(plan.scenario)
+    first = metrics.stages[0]
+    users = users_of(plan.scenario)
     damage = (
         f"The damage takes {counted(len(plan.repairs), 'repair')}." if plan.repairs else "Nothing is damaged."
     )
@@ -110,7 +111,8 @@ def _first_tier(scenario: Scenario, waits: Sequence[Wait]) -> str:
 
 
 def _proof(plan: Plan, metrics: Metrics) -> Card:
-    proof, detail = plan.proof, "The search was interrupted. " * plan.interrupted + plan.proof.summary
+    proof = plan.proof
+    detail = "The search was interrupted. " * plan.interrupted + plan.proof.summary
     if plan.status == "optimal":
         return Card("What is proved", "The best plan", detail)
     if proof.unserved_tier is None and proof.unserved_at_least == metrics.unserved_user_periods > 0:
@@ -139,7 +141,8 @@ def _tradeoff(main: ComparedPlan, name: str, rival: ComparedPlan) -> Tradeoff:
 
 def _changes(own: Metrics, other: Metrics) -> Iterator[tuple[bool, str]]:
     """Each measure that differs: whether the main plan does better, and the difference in words."""
-    ours, theirs = own.unserved_user_periods, other.unserved_user_periods
+    ours = own.unserved_user_periods
+    theirs = other.unserved_user_periods
     if ours != theirs:
         more = "fewer" if ours < theirs else "more"
         periods = counted(abs(ours - theirs), f"{more} user-period")
@@ -147,13 +150,15 @@ def _changes(own: Metrics, other: Metrics) -> Iterator[tuple[bool, str]]:
     if own.longest_wait != other.longest_wait:
         wait = f"a longest wait of {counted(own.longest_wait, 'period')} against {other.longest_wait:,}"
         yield own.longest_wait < other.longest_wait, wait
-    gini, rival = own.mean.gini, other.mean.gini
+    gini = own.mean.gini
+    rival = other.mean.gini
     if gini is not None and rival is not None and f"{gini:.2f}" != f"{rival:.2f}":
         yield (
             gini < rival,
             f"{'more' if gini < rival else 'less'} even service (Gini {gini:.2f} against {rival:.2f})",
         )
-    flow, most = own.total_flow, other.total_flow
+    flow = own.total_flow
+    most = other.total_flow
     if abs(flow - most) > TOLERANCE * max(flow, most):
         yield flow > most, f"{_flow_change(flow, most)} flow in all ({number(flow)} against {number(most)})"
 

@@ -51,14 +51,16 @@ def full_service(plan: Plan, network: Network) -> Floats:
 
 def demand_rows(plan: Plan, metrics: Metrics, course: Course) -> list[DemandRow]:
     """Those that wait longest come first, and then the worst served. No repair helps those at the end."""
-    waits, wording = {(wait.network, wait.demand): wait for wait in metrics.waits}, Wording(plan.scenario)
+    waits = {(wait.network, wait.demand): wait for wait in metrics.waits}
+    wording = Wording(plan.scenario)
     lengths = np.diff([*course.firsts, metrics.periods + 1])
     rows: list[DemandRow] = []
     for network, flows in zip(plan.scenario.networks, course.flows, strict=True):
         full = full_service(plan, network)
         served = np.divide(np.minimum(flows, full), full, out=(flows > 0).astype(float), where=full > 0)
         for demand, mean in zip(network.demands, (lengths @ served / metrics.periods).tolist(), strict=True):
-            wait, name = waits.get((network.name, demand.name)), wording.name(network.name, demand.name)
+            wait = waits.get((network.name, demand.name))
+            name = wording.name(network.name, demand.name)
             service = mean if demand.amount > 0 else None
             rows.append(DemandRow(len(rows), name, demand, *_waiting(wait, metrics.periods), service))
     return sorted(
@@ -76,7 +78,8 @@ def _waiting(wait: Wait | None, periods: int) -> tuple[int, float, str]:
 
 
 def repair_rows(plan: Plan, course: Course, explanations: Sequence[Explanation]) -> list[RepairRow]:
-    sizes, effects = {crew.name: crew.size for crew in plan.scenario.crews}, effects_of(course, explanations)
+    sizes = {crew.name: crew.size for crew in plan.scenario.crews}
+    effects = effects_of(course, explanations)
     teller = _Teller(plan, _needed_later(course, explanations))
     rows = []
     for repair in plan.repairs:
@@ -95,7 +98,8 @@ def _needed_later(course: Course, explanations: Sequence[Explanation]) -> dict[E
     needed: dict[Element, list[int]] = defaultdict(list)
     offset = 0
     for explanation in explanations:
-        reasons, why = explanation.reasons, explanation.why
+        reasons = explanation.reasons
+        why = explanation.why
         blocked = np.array([reason.hold is Hold.BLOCKED for reason in reasons])[why]
         for phase, demand in np.argwhere(blocked[1:] & (why[1:] != why[:-1])).tolist():
             for obstacle in reasons[why[phase, demand]].obstacles:

@@ -58,10 +58,10 @@ def _headline(plan: Plan, metrics: Metrics) -> Text:
     status = plan.status + (" (interrupted)" if plan.interrupted else "")
     verdict = Text(f"Plan for {plan.objective}: {status}.")
     verdict.highlight_words([status], "bold green" if plan.status == "optimal" else "bold yellow")
-    return Text("\n").join([verdict, Text(wrapped(plan.proof.summary)), *map(Text, _outlook(plan, metrics))])
+    return Text("\n").join([verdict, Text(wrapped(plan.proof.summary)), *map(Text, _overview(plan, metrics))])
 
 
-def _outlook(plan: Plan, metrics: Metrics) -> Iterator[str]:
+def _overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
     if plan.repairs:
         yield f"Everything is repaired by period {max(repair.restored for repair in plan.repairs)}."
     else:
@@ -161,7 +161,8 @@ def _shares(wanted: Sequence[int], rows: int) -> list[int]:
 
 
 def _table_text(table: _Table, shown: int) -> Text:
-    rows, title = table.rows, Text(table.title, "bold")
+    rows = table.rows
+    title = Text(table.title, "bold")
     if shown < len(rows):
         spread = (round(index * (len(rows) - 1) / (shown - 1)) for index in range(shown))
         rows = [rows[index] for index in (spread if table.sampled else range(shown))]

@@ -56,7 +56,8 @@ class Branching:
         return min(lefts if shortest is None else [*lefts, shortest], default=1)
 
     def __call__(self, point: DecisionPoint) -> Iterator[tuple[Taken, DecisionPoint]]:
-        jobs, waiting = self._jobs, members_of(point.waiting)
+        jobs = self._jobs
+        waiting = members_of(point.waiting)
         releases = [jobs.release[job] - point.period for job in waiting if jobs.release[job] > point.period]
         ready = sum(
             1 << j for j in waiting if jobs.release[j] <= point.period and not self._after[j] & point.down
@@ -78,7 +79,8 @@ class Branching:
             if not owed & ready:
                 yield ()
             return
-        mine, later = members_of(ready & self._may[crew]), sum(free[crew + 1 :])
+        mine = members_of(ready & self._may[crew])
+        later = sum(free[crew + 1 :])
         most = min(free[crew], len(mine))
         fewest = 0 if patient[crew] else max(min(free[crew], len(mine) - later), 0)
         for count in range(most, fewest - 1, -1):

@@ -84,7 +84,8 @@ def parallel_schedule(
     """From `period` on, whoever is free takes the first job in `order` that they may start."""
     starts = dict(begun or {})
     restored = {job: start + jobs.work[job] for job, (start, _) in starts.items()}
-    waiting, running = [job for job in order if job not in starts], list(starts)
+    waiting = [job for job in order if job not in starts]
+    running = list(starts)
     while waiting:
         running = [job for job in running if restored[job] > period]
         free = list(jobs.crew_size)
@@ -94,7 +95,8 @@ def parallel_schedule(
             crews = [crew for crew in jobs.by[job] if free[crew]]
             if crews and _may_start(jobs, job, period, restored):
                 crew = min(crews, key=jobs.crew_scope.__getitem__)  # keep the versatile free
-                starts[job], restored[job] = (period, crew), period + jobs.work[job]
+                starts[job] = (period, crew)
+                restored[job] = period + jobs.work[job]
                 free[crew] -= 1
                 running.append(job)
                 if not any(free):

@@ -20,7 +20,8 @@ class SerialGenerator:
     """Gives each job in turn to the member who can start it soonest. It knows `some` of the jobs only."""
 
     def __init__(self, jobs: Jobs, some: Sequence[int], period_type: type[np.signedinteger]) -> None:
-        self._jobs, self._type = jobs, period_type
+        self._jobs = jobs
+        self._type = period_type
         graph = {job: jobs.after[job] for job in some}
         self._waiters = [job for job in TopologicalSorter(graph).static_order() if jobs.after[job]][::-1]
         self.some = ints(sorted({*some, *(other for job in self._waiters for other in jobs.after[job])}))
@@ -74,12 +75,14 @@ def keys_of(order: Sequence[int] | Ints, jobs: int) -> Floats:
 
 def neighbours(keys: Floats, places: Ints, random: np.random.Generator) -> Floats:
     """For each row of keys, move a short run of jobs or swap two. One end lies within the first `places`."""
-    rows, size = len(keys), int(keys[keys < keys.shape[1]].max(initial=0)) + 1
+    rows = len(keys)
+    size = int(keys[keys < keys.shape[1]].max(initial=0)) + 1
     one = random.integers(0, np.maximum(places, 1))
     near = one + np.rint(random.laplace(0, 1, rows) * random.choice([1.5, 5, 15], rows)).astype(np.int64)
     other = np.where(random.random(rows) < 0.5, np.clip(near, 0, size - 1), random.integers(0, size, rows))
     flip = random.random(rows) < 0.5
-    source, target = np.where(flip, one, other)[:, None], np.where(flip, other, one)[:, None]
+    source = np.where(flip, one, other)[:, None]
+    target = np.where(flip, other, one)[:, None]
     length = random.geometric(0.55, rows)[:, None]
     run = (keys >= source) & (keys < source + length)
     moved = np.where(run, target + np.sign(target - source) / 2 + (keys - source) / (4 * length), keys)

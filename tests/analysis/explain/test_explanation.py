@@ -8,8 +8,7 @@ from hypothesis import given, settings
 from scipy.optimize import linprog
 
 import fairmend
-from fairmend.analysis.explain import explanation as explain
-from fairmend.analysis.explain.explanation import Course, explain_demand, explain_network
+from fairmend.analysis.explain.explanation import Course, ExplainParameters, explain_demand, explain_network
 from fairmend.analysis.explain.reasons import Hold, Trouble
 from fairmend.analysis.explain.repairs import effects_of
 from fairmend.analysis.verify.states import layouts, widest_paths
@@ -252,10 +251,10 @@ def check_reason(plan, network, demand, episode, checked):
         checked[network, period] |= blamed
 
 
-def check_every_reason(plan):
+def check_every_reason(plan, *parameters):
     course, checked = course_of(plan), {}
     for index, network in enumerate(plan.scenario.networks):
-        explanation = explain_network(course, index)
+        explanation = explain_network(course, index, *parameters)
         for number, demand in enumerate(network.demands):
             for episode in explanation.episodes(number):
                 check_reason(plan, index, demand, episode, checked)
@@ -272,9 +271,8 @@ def test_reasons_hold_on_random_scenarios(scenario):
     check_every_reason(fairmend.solve(scenario))
 
 
-def test_reasons_still_hold_when_levels_must_share_their_programs(monkeypatch):
-    monkeypatch.setattr(explain, "_EFFORT", 0)
-    check_every_reason(solved(CHAIN))
+def test_reasons_still_hold_when_levels_must_share_their_programs():
+    check_every_reason(solved(CHAIN), ExplainParameters(effort=0))
 
 
 def test_one_demand_is_explained_as_it_is_among_all():

@@ -41,7 +41,7 @@ def test_intervals_run_to_the_horizon_or_to_the_first_period_with_everything_bac
     assert schedule.intervals(4) == [Interval(1, 2, 0b111), Interval(3, 4, 0b100)]
 
 
-def test_the_sequencer_waits_for_its_next_job_and_brings_forward_what_that_awaits():
+def test_serial_generation_waits_for_its_next_job_and_brings_forward_what_that_awaits():
     schedule = SerialGenerator(jobs("x from 4; y work 2 after z; z"), range(3), np.int16).schedule([0, 1, 2])
     assert schedule.start == (4, 6, 5)
 
