@@ -24,6 +24,7 @@ class Metric(StrEnum):
     GINI = "gini"
     TOTAL_FLOW = "total_flow"
     REPAIR_TIME = "repair_time"
+    REACHABLE_UNSERVED = "reachable_unserved_user_periods"
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,11 +66,13 @@ def _observation(outcome: Outcome, periods: int, maximum_flow: float | None) -> 
     stages = _stages(outcome, periods)
     extra = periods - outcome.periods
     outages = tuple(o._replace(periods=o.periods + extra) if o.lasts else o for o in outcome.outages)
+    reachable = [outage for outage in outages if outage.reachable]
     figures = {
         Metric.CONNECTIVITY: _mean([(stage.periods, stage.connectivity) for stage in stages]),
         Metric.USER_CONNECTIVITY: _mean([(stage.periods, stage.user_connectivity) for stage in stages]),
-        Metric.LONGEST_WAIT: max((outage.periods for outage in outages if outage.reachable), default=0),
+        Metric.LONGEST_WAIT: max((outage.periods for outage in reachable), default=0),
         Metric.UNSERVED: sum(outage.users * outage.periods for outage in outages),
+        Metric.REACHABLE_UNSERVED: sum(outage.users * outage.periods for outage in reachable),
         Metric.PRICE: price_of_fairness(_total_flow(stages), maximum_flow),
         Metric.GINI: _mean([(stage.periods, stage.gini) for stage in stages]),
         Metric.TOTAL_FLOW: _total_flow(stages),

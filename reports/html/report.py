@@ -20,6 +20,7 @@ from fairmend.reports.html.summary import AIMS, headline_cards, tradeoffs, users
 from fairmend.reports.html.tables import demand_rows, repair_rows
 from fairmend.reports.shared.coordinates import Frame, frame_of
 from fairmend.reports.shared.page import packed, render_page
+from fairmend.reports.terminal.comparison import unreachable_note
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT
 from fairmend.runtime.plan import Plan
 
@@ -59,6 +60,7 @@ def render_report(plans: Mapping[str, Plan]) -> str:
         users=users_of(scenario),
         cards=headline_cards(plan, metrics),
         tradeoffs=tradeoffs(comparison, OWN_ORDER),
+        unreachable=unreachable_note(comparison),
         caveat=SOLVER_DEPENDENT if has_maxflow else None,
         maps=list(zip(scenario.networks, geometries, strict=True)),
         charts=report_charts(comparison),

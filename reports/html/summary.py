@@ -82,7 +82,7 @@ def _everyone_back(plan: Plan, metrics: Metrics) -> Card:
         figure = "From the start"
     if plan.repairs:
         details.append(f"Everything is repaired by period {max(r.restored for r in plan.repairs):,}.")
-    if pathless := sum(wait.users for wait in metrics.waits if not wait.reachable):
+    if pathless := metrics.unreachable_users:
         details.append(f"No repair can bring a path to {counted(pathless, 'user')}.")
     label = "Everyone who can be reached is back" if pathless else "Everyone is back"
     return Card(label, figure, " ".join(details) or "Nobody is cut off.")
@@ -141,8 +141,8 @@ def _tradeoff(main: ComparedPlan, name: str, rival: ComparedPlan) -> Tradeoff:
 
 def _changes(own: Metrics, other: Metrics) -> Iterator[tuple[bool, str]]:
     """Each measure that differs: whether the main plan does better, and the difference in words."""
-    ours = own.unserved_user_periods
-    theirs = other.unserved_user_periods
+    ours = own.reachable_unserved_user_periods
+    theirs = other.reachable_unserved_user_periods
     if ours != theirs:
         more = "fewer" if ours < theirs else "more"
         periods = counted(abs(ours - theirs), f"{more} user-period")

@@ -11,7 +11,10 @@ from fairmend.reports.shared.csv_text import Cell, csv_text
 from fairmend.reports.study import words
 
 _MARK = "\ufeff"
-_RESULTS = ("status", "timed_out", "damaged", "periods", *Metric, "first_repairs", "error")
+# Users' sheets count on each column's place, so newer metrics come last.
+_LAST_METRICS = (Metric.REACHABLE_UNSERVED,)
+_METRICS = tuple(metric for metric in Metric if metric not in _LAST_METRICS)
+_RESULTS = ("status", "timed_out", "damaged", "periods", *_METRICS, "first_repairs", "error", *_LAST_METRICS)
 
 
 def study_csv(design: Design, draws: Callable[[], Iterable[Draw]]) -> Iterator[bytes]:
@@ -38,14 +41,16 @@ def _choices(design: Design, run: Run) -> list[Cell]:
 
 def _results(design: Design, seen: Observation | Failure) -> list[Cell]:
     if isinstance(seen, Failure):
-        return ["failed", *[None] * (len(_RESULTS) - 2), seen.cause]
+        cells = {"status": "failed", "error": seen.cause}
+        return [cells.get(column) for column in _RESULTS]
     outcome = seen.outcome
     return [
         "optimal" if outcome.proved else "feasible",
         int(outcome.timed_out),
         len(outcome.damaged),
         seen.periods,
-        *map(seen.figures.get, Metric),
+        *map(seen.figures.get, _METRICS),
         "; ".join(words.name(design, *element) for element in outcome.first_repairs),
         None,
+        *map(seen.figures.get, _LAST_METRICS),
     ]

@@ -14,7 +14,7 @@ _MOST_NAMED = 10
 _MEANINGS = {
     Metric.CONNECTIVITY: "The part of the demands that are connected, as a mean over the periods.",
     Metric.LONGEST_WAIT: "The most periods that any one demand gets nothing.",
-    Metric.UNSERVED: "Users with no flow at all, summed over the periods.",
+    Metric.REACHABLE_UNSERVED: "Users with no flow at all, summed over the periods.",
     Metric.PRICE: "The part of the maximum-flow plan's flow that is given up.",
     Metric.USER_CONNECTIVITY: "The part of the users who are connected, as a mean over the periods.",
     Metric.GINI: "0 when all users are served alike, and near 1 when a few get everything.",
@@ -22,7 +22,13 @@ _MEANINGS = {
     Metric.REPAIR_TIME: "The periods until everything is back.",
 }
 _HEADLINES = (Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.PRICE)
-_COMPARED = (Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.UNSERVED, Metric.TOTAL_FLOW, Metric.REPAIR_TIME)
+_COMPARED = (
+    Metric.CONNECTIVITY,
+    Metric.LONGEST_WAIT,
+    Metric.REACHABLE_UNSERVED,
+    Metric.TOTAL_FLOW,
+    Metric.REPAIR_TIME,
+)
 
 
 def render_study(summary: Summary, csv: Iterable[bytes]) -> str:
@@ -67,9 +73,9 @@ def _crew_card(summary: Summary, level: float | None) -> Iterator[tuple[str, str
     """The step from the main case that saves the most."""
     main = summary.design.main_case(level)
     steps = [step for step in summary.more_crews if step.before == main and step.changes]
-    if best := min(steps, key=lambda step: step.changes[Metric.UNSERVED].mean, default=None):
-        change = best.changes[Metric.UNSERVED]
-        mean, interval = words.estimate(Metric.UNSERVED, change, change=True)
+    if best := min(steps, key=lambda step: step.changes[Metric.REACHABLE_UNSERVED].mean, default=None):
+        change = best.changes[Metric.REACHABLE_UNSERVED]
+        mean, interval = words.estimate(Metric.REACHABLE_UNSERVED, change, change=True)
         detail = "The change in the time that users spend with no flow at all."
         if change.interval:
             detail += f" 95% interval: {interval}."

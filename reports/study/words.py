@@ -18,7 +18,7 @@ LABELS = {
     Metric.CONNECTIVITY: "connectivity",
     Metric.USER_CONNECTIVITY: "users connected",
     Metric.LONGEST_WAIT: "longest wait",
-    Metric.UNSERVED: "unserved user-periods",
+    Metric.REACHABLE_UNSERVED: "unserved user-periods",
     Metric.PRICE: "price of fairness",
     Metric.GINI: "inequality (Gini)",
     Metric.TOTAL_FLOW: "total flow",
@@ -147,7 +147,8 @@ def caveats(summary: Summary) -> Iterator[str]:
             "So compare levels by their waits, or set a horizon."
         )
     if summary.unreachable:
-        yield f"Left out of the waits: {counted(summary.unreachable, 'demand')} that no repair can reach."
+        demands = counted(summary.unreachable, "demand")
+        yield f"Left out of the user-periods and the waits: {demands} that no repair can reach."
     if not any(objective.total_first for objective in design.objectives):
         yield "For the price of fairness, add --objective maxflow."
     if Objective.MAXFLOW in design.objectives:

@@ -27,8 +27,19 @@ def comparison_text(comparison: Comparison) -> Text:
     return Text("\n").join([title, *map(Text, table), Text(), *notes])
 
 
+def unreachable_note(comparison: Comparison) -> str | None:
+    """Who is left out of the waiting, because they would add the same to every plan."""
+    users = next(iter(comparison.plans.values())).metrics.unreachable_users
+    if not users:
+        return None
+    return (
+        f"Left out of the user-periods and the waits: {counted(users, 'user')} whom no repair can reach. "
+        f"They add {counted(users * comparison.periods, 'user-period')} to every plan."
+    )
+
+
 def _columns(scenario: Scenario) -> Iterator[_Column]:
-    yield "unserved", "user-periods", lambda each: f"{each.metrics.unserved_user_periods:,}"
+    yield "unserved", "user-periods", lambda each: f"{each.metrics.reachable_unserved_user_periods:,}"
     yield "longest", "wait", lambda each: f"{each.metrics.longest_wait:,}"
     if (tier := first_tier(scenario)) is not None:
         yield f"tier {tier}", "wait", lambda each: f"{each.metrics.longest_wait_in(tier):,}"
@@ -48,6 +59,8 @@ def _notes(comparison: Comparison) -> Iterator[str]:
     searched = {name: each.plan for name, each in comparison.plans.items() if each.plan.method != name}
     if comparison.interrupted:
         yield "Interrupted: these are the plans that there were so far."
+    if note := unreachable_note(comparison):
+        yield note
     if proved := [name for name, plan in searched.items() if plan.status == "optimal"]:
         yield f"Proved optimal: {', '.join(proved)}."
     for name, plan in searched.items():

@@ -76,7 +76,8 @@ def _overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
     if left := sum(wait.back is None for wait in waits):
         yield f"Period {metrics.periods} still leaves {counted(left, 'demand')} with nothing."
     if pathless := len(metrics.waits) - len(waits):
-        yield f"No repair can bring a path to {counted(pathless, 'demand')}."
+        users = counted(metrics.unreachable_users, "user")
+        yield f"No repair can bring a path to {counted(pathless, 'demand')} ({users})."
 
 
 def first_tier(scenario: Scenario) -> int | None:

@@ -1,3 +1,5 @@
+import csv
+import re
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -109,3 +111,38 @@ def test_the_orders_file_is_not_overwritten(hamlet):
 def test_a_missing_table_is_not_taken_for_a_name(hamlet):
     result = run("compare", hamlet, "--order", "absent.csv")
     assert (result.exit_code, "absent.csv" in result.stderr, "element" in result.stderr) == (1, True, False)
+
+
+ISLAND = """
+network w { node s supply 9; node a, b, island; link la: s -- a; link lb: s -- b }
+demands w { any -> a amount 1; any -> b amount 1 users 10; any -> island amount 1 users 1000 }
+disruption { la; lb }
+"""
+
+
+def test_users_whom_no_repair_can_reach_are_shown_apart(tmp_path):
+    # Mending `lb` first leaves 10 + 2 × 1 user-periods, and `la` first 1 + 2 × 10. The island adds 3 × 1,000.
+    scenario = tmp_path / "island.mend"
+    scenario.write_text(ISLAND)
+    page = tmp_path / "page.html"
+    shown = run("compare", str(scenario), "--order", "la, lb", "--report", str(page)).stdout
+    assert re.search(r"^mmf +12 ", shown, re.MULTILINE)
+    assert re.search(r"^your order +21 ", shown, re.MULTILINE)
+    for text in (" ".join(shown.split()), page.read_text(encoding="utf-8")):
+        assert "1,000 users whom no repair can reach. They add 3,000 user-periods to every plan." in text
+    assert "(12 against 21)" in page.read_text(encoding="utf-8")
+
+    metrics = {plan["name"]: plan["metrics"] for plan in run_json("compare", str(scenario))["plans"]}
+    keys = ("unserved_user_periods", "reachable_unserved_user_periods", "unreachable_users")
+    assert [metrics["mmf"][key] for key in keys] == [3012, 12, 1000]
+    assert [metrics["as listed"][key] for key in keys] == [3021, 21, 1000]
+
+
+def test_a_study_counts_them_as_a_comparison_does(tmp_path):
+    scenario = tmp_path / "island.mend"
+    scenario.write_text(ISLAND)
+    table = tmp_path / "runs.csv"
+    shown = run("study", str(scenario), "--draws", "1", "--objective", "mmf", "--csv", str(table)).stdout
+    assert "3,012" not in shown
+    row = next(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
+    assert (row["unserved_user_periods"], row["reachable_unserved_user_periods"]) == ("3012", "12")

@@ -65,7 +65,7 @@ def test_a_study_with_nothing_to_show_still_has_a_page(tmp_path):
     [
         (Metric.CONNECTIVITY, 0.97123, (0.9619, 0.9799), False, ("97.1%", "96.2 to 98.0")),
         (Metric.CONNECTIVITY, 0.0022, (-0.0001, 0.006), True, ("+0.2 pt", "0.0 to +0.6")),
-        (Metric.UNSERVED, -1336.4, (-1350.2, -1320.1), True, ("-1,336", "-1,350 to -1,320")),
+        (Metric.REACHABLE_UNSERVED, -1336.4, (-1350.2, -1320.1), True, ("-1,336", "-1,350 to -1,320")),
         (Metric.TOTAL_FLOW, 2e-20, (1e-20, 3e-20), False, ("2e-20", "1e-20 to 3e-20")),
         (Metric.LONGEST_WAIT, 0, None, True, ("0", "all alike")),
     ],

@@ -30,7 +30,7 @@ def test_a_small_plan_is_shown_whole():
         "No plan is better.",
         "Everything is repaired by period 4.",
         "The longest wait is 3 periods (1 in tier 1).",
-        "No repair can bring a path to 1 demand.",
+        "No repair can bring a path to 1 demand (1 user).",
         "",
         "Repairs",
         "  period  back in  by         element",
