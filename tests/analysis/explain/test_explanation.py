@@ -216,12 +216,12 @@ def least_use(layout, flows, limit):
     routed = [d for d in layout.network.demands if flows[d.name] > 0]
     incidence = np.array([[(head == p) - (tail == p) for _, (tail, head) in arcs] for p in places], float)
     balance = [flows[d.name] / unit * ((d.sink == p) - (d.source == p)) for d in routed for p in places]
-    bounded = [each for each in layout.capacities if math.isfinite(each.capacity)]
+    bounded = [each for each in layout.capacities if math.isfinite(each.size)]
     uses = np.tile([[float(owner is each) for owner, _ in arcs] for each in bounded], len(routed))
-    room = [each.capacity / unit * (1 + 1e-9) for each in bounded]
+    room = [each.size / unit * (1 + 1e-9) for each in bounded]
     cost = uses[[each is limit for each in bounded].index(True)]
     found = linprog(cost, uses, room, np.kron(np.eye(len(routed)), incidence), balance)
-    return found.fun * unit / limit.capacity
+    return found.fun * unit / limit.size
 
 
 def check_reason(plan, network, demand, episode, checked):

@@ -97,6 +97,7 @@ def test_each_run_is_measured_as_compare_measures_it(tmp_path, more):
                     "user_connectivity": metrics.mean.user_connectivity,
                     "longest_wait": metrics.longest_wait,
                     "unserved_user_periods": metrics.unserved_user_periods,
+                    "reachable_unserved_user_periods": metrics.reachable_unserved_user_periods,
                     "price_of_fairness": 1 - metrics.total_flow / rival.total_flow,
                     "gini": metrics.mean.gini,
                     "total_flow": metrics.total_flow,
@@ -110,7 +111,7 @@ def test_a_failed_run_is_recorded_and_the_rest_go_on(tmp_path):
     assert summary.counts == Counts(proved=8, failed=4)
     assert summary.main(None).spreads[Metric.UNSERVED].count == 2
     assert summary.main(None).waiting[0].waits.total == 2
-    assert b"2,2,,1,mmf,failed,,,,,,,,,,,,,ZeroDivisionError: =no luck\r\n" in csv
+    assert b"2,2,,1,mmf,failed,,,,,,,,,,,,,ZeroDivisionError: =no luck,\r\n" in csv
 
 
 def test_runs_that_the_clock_cuts_are_counted(tmp_path):
