@@ -43,12 +43,20 @@ class Proof:
 
     `unserved_at_least` counts user-periods with no flow, among the demands of `unserved_tier` or, where
     that is None, among all. A demand of amount 0 wants nothing and is not counted.
+
+    `flow_lost_at_least` is set against the undamaged networks' maximum flow, and needs no horizon.
+
+    No plan is fairer to the users of `fairest_tier` whose value is `fairest_up_to` or less, nor to those of
+    earlier tiers. Here None is the demands that have no tier.
     """
 
     summary: str
     unserved_at_least: int | None = None
     unserved_tier: int | None = None
     total_flow_at_most: float | None = None
+    flow_lost_at_least: float | None = None
+    fairest_up_to: float | None = None
+    fairest_tier: int | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,23 +1,22 @@
-"""Reads a plan's JSON, whoever wrote it, and matches its names to a scenario's."""
+"""Reads a plan's JSON, whoever wrote it."""
 
 from __future__ import annotations
 
 import json
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn
 
-from fairmend.analysis.verify.wording import listed
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.ir import Network, Objective, Scenario
-from fairmend.runtime.plan import Flows, Plan, Repair, Stage
+from fairmend.dsl.ir import Objective
+from fairmend.runtime.plan import Plan, Proof, Repair, Stage
 
 FORMAT = 1
-_LARGEST_WHOLE = 2**53
+LARGEST_WHOLE = 2**53
 _CONTAINERS: dict[type, str] = {dict: "an object", list: "a list"}
+_NO_PROOF = Proof("")
 
 
 class PlanError(FairmendError):
@@ -33,10 +32,12 @@ class Claims:
     stages: tuple[Stage, ...]
     objective: Objective | None = None
     source: str = "the plan"
+    proof: Proof = _NO_PROOF
+    metrics: Mapping[str, Any] = field(default_factory=dict)
 
 
 def claims_of(plan: Plan) -> Claims:
-    return Claims(plan.status, plan.repairs, plan.stages, plan.objective)
+    return Claims(plan.status, plan.repairs, plan.stages, plan.objective, proof=plan.proof)
 
 
 def read_claims(path: Path) -> Claims:
@@ -60,6 +61,8 @@ def parse_claims(data: bytes, source: str = "the plan") -> Claims:
         stages=tuple(map(_stage, plan["stages"].entries())),
         objective=_objective(plan),
         source=source,
+        proof=_proof(plan),
+        metrics=plan.optional("metrics", _Value.members) or {},
     )
 
 
@@ -97,6 +100,10 @@ class _Value:
     def place(self) -> str:
         return f"{self.source}: `{self.path}`" if self.path else self.source
 
+    def optional(self, key: str, read: Callable[[_Value], Any]) -> Any:
+        """None where the key is missing or null."""
+        return None if self.members().get(key) is None else read(self[key])
+
     def members(self) -> dict[str, Any]:
         return self.raw if isinstance(self.raw, dict) else self._refuse("an object")
 
@@ -118,7 +125,7 @@ class _Value:
         return float(self.raw)
 
     def whole(self) -> int:
-        if type(self.raw) not in (int, float) or not abs(self.raw) <= _LARGEST_WHOLE or self.raw % 1:
+        if type(self.raw) not in (int, float) or not abs(self.raw) <= LARGEST_WHOLE or self.raw % 1:
             self._refuse("a whole number" + " below 2^53" * (type(self.raw) is int))
         return int(self.raw)
 
@@ -133,6 +140,22 @@ def _objective(plan: _Value) -> Objective | None:
     return Objective(plan["objective"].one_of([objective.value for objective in Objective]))
 
 
+def _proof(plan: _Value) -> Proof:
+    """The bounds alone. A proof's words are for people."""
+    if not isinstance(plan.members().get("proof"), dict):
+        return _NO_PROOF
+    proof = plan["proof"]
+    return Proof(
+        summary="",
+        unserved_at_least=proof.optional("unserved_at_least", _Value.whole),
+        unserved_tier=proof.optional("unserved_tier", _Value.whole),
+        total_flow_at_most=proof.optional("total_flow_at_most", _Value.number),
+        flow_lost_at_least=proof.optional("flow_lost_at_least", _Value.number),
+        fairest_up_to=proof.optional("fairest_up_to", _Value.number),
+        fairest_tier=proof.optional("fairest_tier", _Value.whole),
+    )
+
+
 def _repair(entry: _Value) -> Repair:
     network, element, crew = (entry[key].text() for key in ("network", "element", "crew"))
     member, start, restored = (entry[key].whole() for key in ("member", "start", "restored"))
@@ -145,70 +168,3 @@ def _stage(entry: _Value) -> Stage:
         name: {demand: row[demand].number() for demand in row.members()} for name, row in networks.items()
     }
     return Stage(entry["first"].whole(), entry["last"].whole(), flows)
-
-
-class _Names:
-    """A scenario's names of one kind, matched as the language matches them: after Unicode NFC."""
-
-    def __init__(self, names: Iterable[str], kind: str, source: str) -> None:
-        self._spelling = {unicodedata.normalize("NFC", name): name for name in names}
-        self._kind = kind
-        self._source = source
-
-    def get(self, name: str) -> str | None:
-        return self._spelling.get(unicodedata.normalize("NFC", name))
-
-    def find(self, name: str) -> str:
-        if (found := self.get(name)) is None:
-            raise PlanError(
-                f"{self._source} names {self._kind.replace('{}', f'`{name}`', 1)}, which the scenario does "
-                "not have; is it a plan for another scenario?"
-            )
-        return found
-
-
-def matched(claims: Claims, scenario: Scenario) -> Claims:
-    """The claims in the scenario's own spelling, once each stage is known to list just its demands."""
-    source = claims.source
-    networks = _Names((network.name for network in scenario.networks), "the network {}", source)
-    crews = _Names((crew.name for crew in scenario.crews), "the crew {}", source)
-    elements = {}
-    demands = {}
-    for network in scenario.networks:
-        parts = [*(node.name for node in network.nodes), *(link.name for link in network.links)]
-        elements[network.name] = _Names(parts, f"the node or link {{}} of `{network.name}`", source)
-        wants = [demand.name for demand in network.demands]
-        demands[network.name] = _Names(wants, f"the demand {{}} of `{network.name}`", source)
-
-    def repair(claimed: Repair) -> Repair:
-        network = networks.find(claimed.network)
-        crew = crews.get(claimed.crew) or claimed.crew
-        return replace(claimed, network=network, element=elements[network].find(claimed.element), crew=crew)
-
-    def stage(index: int, claimed: Stage) -> Stage:
-        place = f"{source}: `stages[{index}].flows`"
-        rows = _respelt(claimed.flows, networks, place)
-        flows = {name: _respelt(row, demands[name], place) for name, row in rows.items()}
-        for network in scenario.networks:
-            _require_all(network, flows, place)
-        return replace(claimed, flows=flows)
-
-    stages = tuple(stage(index, claimed) for index, claimed in enumerate(claims.stages))
-    return replace(claims, repairs=tuple(map(repair, claims.repairs)), stages=stages)
-
-
-def _respelt(members: Mapping[str, Any], names: _Names, place: str) -> dict[str, Any]:
-    found = {names.find(name): value for name, value in members.items()}
-    if len(found) < len(members):
-        name = Counter(map(names.find, members)).most_common(1)[0][0]
-        raise PlanError(f"{place} has `{name}` twice, with its accents written in two ways")
-    return found
-
-
-def _require_all(network: Network, flows: Flows, place: str) -> None:
-    given = flows.get(network.name, {})
-    if missing := [f"`{demand.name}`" for demand in network.demands if demand.name not in given]:
-        raise PlanError(
-            f"{place} has nothing for {listed(missing)} of `{network.name}`; a stage lists every demand, "
-            "so is it a plan for another scenario?"
-        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from fairmend.analysis.verify.filling import allocator
@@ -14,68 +15,110 @@ from fairmend.dsl.ir import Scenario
 from fairmend.dsl.wording import counted
 from fairmend.runtime.plan import Repair
 
-# The limits count work and not seconds, so that the verdict is the same on every machine.
-FEW_JOBS = 8
-_BUDGET = 400_000  # in columns of LPs; the other steps are priced by how long they take beside those
-_LP_COST = 200
-_SCHEDULE_COST = 4
-_ENTRY_COST = 0.15
+
+@dataclass(frozen=True, slots=True)
+class SearchParameters:
+    """They count work and not seconds, so that the verdict is the same on every machine."""
+
+    most_jobs: float = 8
+    budget: float = (
+        400_000  # in columns of LPs; the other steps are priced by how long they take beside those
+    )
+    lp_cost: float = 200
+    schedule_cost: float = 4
+    entry_cost: float = 0.15
 
 
-class Search(NamedTuple):
-    """How many schedules were tried, whether those were all, and how one of them beats the plan."""
+EXHAUSTIVE = SearchParameters(most_jobs=math.inf, budget=math.inf)
+
+
+class Coverage(NamedTuple):
+    """How many schedules were tried, and whether those were all."""
 
     tried: int
     complete: bool
-    witness: str | None = None
 
 
-class _OverBudgetError(Exception):
+class Rival(NamedTuple):
+    """A schedule that beats a plan's, and in what."""
+
+    schedule: Schedule
+    witness: str
+
+
+class OverBudgetError(Exception):
     pass
 
 
-class _Budget:
-    def __init__(self, left: float) -> None:
-        self._left = left
+class Search:
+    """Tries a scenario's schedules. Each pass has a budget of its own, and keeps what the others solved."""
 
-    def spend(self, cost: float) -> None:
+    def __init__(
+        self, scenario: Scenario, parameters: SearchParameters, progress: Callable[[str], None]
+    ) -> None:
+        self.allocator = allocator(lambda columns: self._spend(columns + parameters.lp_cost))
+        self.ranking = Ranking(scenario, self.allocator)
+        self.too_many_jobs = len(scenario.jobs) > parameters.most_jobs
+        self._parameters = parameters
+        self._progress = progress
+        self._left = parameters.budget
+
+    def renew_budget(self) -> None:
+        self._left = self._parameters.budget
+
+    def try_each(
+        self, settles: Callable[[Schedule], bool | None], first: Sequence[Schedule] = ()
+    ) -> Coverage:
+        """Show each schedule to `settles`, until it says True or the budget is spent."""
+        if self.too_many_jobs:
+            return Coverage(0, complete=False)
+        self.renew_budget()
+        tried = 0
+        try:
+            for schedule in first:
+                settles(schedule)
+            for schedule in every_schedule(self.ranking.scenario):
+                self._progress(f"trying schedule {tried + 1:,}")
+                self._pay_for_a_schedule()
+                if settles(schedule):
+                    return Coverage(tried + 1, complete=False)
+                tried += 1
+        except OverBudgetError:
+            return Coverage(tried, complete=False)
+        return Coverage(tried, complete=True)
+
+    def better_than(self, repairs: Sequence[Repair], tolerance: float) -> tuple[Rival | None, Coverage]:
+        found: list[Rival] = []
+
+        def beats(schedule: Schedule) -> bool:
+            if lead := self.ranking.lead(schedule, repairs, tolerance):
+                found.append(Rival(schedule, beaten_by(self.ranking, schedule, repairs, lead)))
+            return bool(found)
+
+        coverage = self.try_each(beats)
+        return next(iter(found), None), coverage
+
+    def _pay_for_a_schedule(self) -> None:
+        comparing = self._parameters.entry_cost * self.ranking.entries_compared
+        self.ranking.entries_compared = 0
+        self._spend(self._parameters.schedule_cost + comparing)
+
+    def _spend(self, cost: float) -> None:
         self._left -= cost
         if self._left < 0:
-            raise _OverBudgetError
-
-
-def search(
-    scenario: Scenario,
-    repairs: Sequence[Repair],
-    tolerance: float,
-    *,
-    exhaustive: bool,
-    progress: Callable[[str], None],
-) -> Search:
-    """Unless `exhaustive`, give up once it has taken some seconds' worth of work."""
-    if len(scenario.jobs) > FEW_JOBS and not exhaustive:
-        return Search(0, complete=False)
-    budget = _Budget(math.inf if exhaustive else _BUDGET)
-    ranking = Ranking(scenario, allocator(lambda columns: budget.spend(columns + _LP_COST)))
-    tried = 0
-    try:
-        for tried, rival in enumerate(every_schedule(scenario), 1):
-            progress(f"trying schedule {tried:,}")
-            budget.spend(_SCHEDULE_COST + _ENTRY_COST * ranking.entries_compared)
-            ranking.entries_compared = 0
-            if lead := ranking.lead(rival, repairs, tolerance):
-                return Search(tried, False, beaten_by(ranking, rival, repairs, lead))
-    except _OverBudgetError:
-        return Search(tried - 1, complete=False)
-    return Search(tried, complete=True)
+            raise OverBudgetError
 
 
 def beaten_by(ranking: Ranking, rival: Schedule, ours: Sequence[Repair], lead: Lead) -> str:
     """The better schedule, and in what it is better."""
-    steps = ", ".join(_step(ranking.scenario, repair) for repair in rival)
     last = last_period(ranking.scenario, rival, ours)
     gain = _gain(ranking, ranking.timeline(rival, last), ranking.timeline(ours, last), lead)
-    return f"it is better to start {steps}: over {counted(last, 'period')}, {gain}"
+    return f"it is better to start {steps(ranking.scenario, rival)}: over {counted(last, 'period')}, {gain}"
+
+
+def steps(scenario: Scenario, schedule: Schedule) -> str:
+    """What is started when."""
+    return ", ".join(_step(scenario, repair) for repair in schedule) or "nothing"
 
 
 def _step(scenario: Scenario, repair: Repair) -> str:

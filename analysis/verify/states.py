@@ -88,6 +88,11 @@ def layouts(scenario: Scenario, down: Collection[Element]) -> tuple[Layout, ...]
         left.update(dict.fromkeys(failing, 0.0))
 
 
+def as_built(network: Network) -> Layout:
+    """The network with nothing damaged and every dependence met."""
+    return _layout(network, {})
+
+
 def _layout(network: Network, left: Mapping[Element, float]) -> Layout:
     parts = {element.name: part for element, part in left.items() if element.network == network.name}
     capacities = [

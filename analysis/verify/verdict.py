@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
+from fairmend.analysis.verify.audit import Audit
+from fairmend.analysis.verify.bounds import audit_bounds
 from fairmend.analysis.verify.flows import flow_faults
+from fairmend.analysis.verify.matching import matched
+from fairmend.analysis.verify.metrics import true_metrics
 from fairmend.analysis.verify.ranking import TOLERANCE
-from fairmend.analysis.verify.reading import Claims, matched
-from fairmend.analysis.verify.rivals import FEW_JOBS, Search, search
+from fairmend.analysis.verify.reading import Claims
+from fairmend.analysis.verify.rivals import Coverage, Rival, Search, SearchParameters
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
+from fairmend.analysis.verify.undamaged import undamaged_service
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted, some_lines
 
 _MOST_WITNESSES = 5
+_DEFAULTS = SearchParameters()
 
 
 class Outcome(StrEnum):
@@ -50,19 +56,18 @@ def verify(
     claims: Claims,
     *,
     tolerance: float = TOLERANCE,
-    exhaustive: bool = False,
+    parameters: SearchParameters = _DEFAULTS,
     progress: Callable[[str], None] = lambda phrase: None,
 ) -> Verdict:
-    """Judge a plan by the scenario's objective. `exhaustive` tries every schedule however long it takes."""
+    """Judge a plan by the scenario's objective."""
     claims = matched(claims, scenario)
-    wording = _claims(scenario.objective)
-    outcomes = _outcomes(scenario, claims, tolerance, exhaustive, progress)
-    outcomes["figures"] = Outcome.UNCHECKED, []
+    search = Search(scenario, parameters, progress)
+    outcomes = dict(_outcomes(scenario, claims, tolerance, search, progress))
     skipped = Outcome.UNCHECKED, ["it rests on a claim that fails"]
     findings = []
-    for name, claim in wording.items():
+    for name, claim in _claims(scenario.objective).items():
         outcome, details = outcomes.get(name, skipped)
-        findings.append(Finding(name, claim, outcome, _first_few(details)))
+        findings.append(Finding(name, claim, outcome, tuple(some_lines(details, _MOST_WITNESSES))))
     return Verdict(scenario.objective, tolerance, tuple(findings))
 
 
@@ -84,25 +89,28 @@ _Result = tuple[Outcome, list[str]]
 
 
 def _outcomes(
-    scenario: Scenario, claims: Claims, tolerance: float, exhaustive: bool, progress: Callable[[str], None]
-) -> dict[str, _Result]:
-    """The claims that could be checked. Each needs those before it to hold."""
+    scenario: Scenario, claims: Claims, tolerance: float, search: Search, progress: Callable[[str], None]
+) -> Iterator[tuple[str, _Result]]:
+    """The claims that can be checked. Each needs those before it to hold, but figures need no best flows."""
     broken = list(broken_crew_rules(scenario, claims.repairs))
+    yield "crews", _judged(*broken)
     if broken:
-        return {"crews": _judged(*broken)}
+        return
     misplaced = list(misplaced_stages(scenario, claims.repairs, claims.stages))
-    outcomes = {"crews": _judged(), "periods": _judged(*misplaced)}
+    yield "periods", _judged(*misplaced)
     if misplaced:
-        return outcomes
+        return
     faults = flow_faults(scenario, claims.repairs, claims.stages, tolerance, progress=progress)
-    outcomes["routing"] = _judged(faults.unroutable)
+    yield "routing", _judged(faults.unroutable)
     if faults.unroutable:
-        return outcomes
-    outcomes["flows"] = _judged(faults.not_best)
+        return
+    yield "flows", _judged(faults.not_best)
+    rival = None
     if not faults.not_best:
-        found = search(scenario, claims.repairs, tolerance, exhaustive=exhaustive, progress=progress)
-        outcomes["schedule"] = _schedule(scenario, claims, found)
-    return outcomes
+        rival, coverage = search.better_than(claims.repairs, tolerance)
+        yield "schedule", _schedule(claims, search, rival, coverage)
+    progress("checking the metrics and bounds")
+    yield "figures", _figures(claims, search, rival, tolerance, flows_are_best=not faults.not_best)
 
 
 def _judged(*witnesses: str | None) -> _Result:
@@ -110,17 +118,30 @@ def _judged(*witnesses: str | None) -> _Result:
     return Outcome.FAILS if found else Outcome.HOLDS, found
 
 
-def _schedule(scenario: Scenario, claims: Claims, found: Search) -> _Result:
-    if found.witness:
-        return Outcome.FAILS if claims.status == "optimal" else Outcome.UNCLAIMED, [found.witness]
-    if found.complete:
-        return Outcome.HOLDS, [f"every schedule was tried ({found.tried:,})"]
-    if len(scenario.jobs) > FEW_JOBS:
-        return Outcome.UNCHECKED, [f"{len(scenario.jobs):,} jobs are too many to try every schedule"]
+def _schedule(claims: Claims, search: Search, rival: Rival | None, coverage: Coverage) -> _Result:
+    if rival:
+        return Outcome.FAILS if claims.status == "optimal" else Outcome.UNCLAIMED, [rival.witness]
+    if coverage.complete:
+        return Outcome.HOLDS, [f"every schedule was tried ({coverage.tried:,})"]
+    if search.too_many_jobs:
+        return Outcome.UNCHECKED, [f"{len(claims.repairs):,} jobs are too many to try every schedule"]
     return Outcome.UNCHECKED, [
-        f"none is among the first {counted(found.tried, 'schedule')}; --every-schedule tries the rest"
+        f"none is among the first {counted(coverage.tried, 'schedule')}; --every-schedule tries the rest"
     ]
 
 
-def _first_few(details: list[str]) -> tuple[str, ...]:
-    return tuple(some_lines(details, _MOST_WITNESSES))
+def _figures(
+    claims: Claims, search: Search, rival: Rival | None, tolerance: float, *, flows_are_best: bool
+) -> _Result:
+    audit = Audit()
+    audit_bounds(audit, claims, search, rival, tolerance)
+    if claims.metrics:
+        undamaged = undamaged_service(claims, search, flows_are_best=flows_are_best)
+        true = true_metrics(search.ranking.scenario, claims, undamaged, tolerance)
+        audit.compare("metrics", claims.metrics, true)
+    if audit.false:
+        return Outcome.FAILS, audit.false
+    if audit.unchecked:
+        held = [f"{counted(audit.held, 'figure')} checked and true"] if audit.held else []
+        return Outcome.UNCHECKED, [*held, *audit.reasons()]
+    return (Outcome.HOLDS, []) if audit.held else (Outcome.UNCHECKED, ["it states none"])

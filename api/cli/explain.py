@@ -71,8 +71,9 @@ def _solved(scenario: Scenario, options: Options) -> Plan:
 def _checked(scenario: Scenario, claims: Claims) -> Claims:
     """A saved plan, unless the scenario has changed so that it can no longer be carried out."""
     from fairmend.analysis.verify.flows import flow_faults
+    from fairmend.analysis.verify.matching import matched
     from fairmend.analysis.verify.ranking import TOLERANCE
-    from fairmend.analysis.verify.reading import PlanError, matched
+    from fairmend.analysis.verify.reading import PlanError
     from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
 
     claims = matched(claims, scenario)

@@ -41,6 +41,7 @@ def command(
 ) -> None:
     """Check a plan's claims with code that shares nothing with the solver."""
     from fairmend.analysis.verify.reading import read_claims
+    from fairmend.analysis.verify.rivals import EXHAUSTIVE, SearchParameters
     from fairmend.analysis.verify.verdict import verify
     from fairmend.reports.files.verdict_json import verdict_to_json
     from fairmend.reports.shared.text_layout import printable
@@ -48,8 +49,9 @@ def command(
     claims = read_claims(plan)
     scenario = shared.read_scenario(file, claims.objective if objective is None else objective)
     shared.check_outputs([json], inputs=[plan, *shared.sources(file, scenario)])
+    parameters = EXHAUSTIVE if every_schedule else SearchParameters()
     with shared.progress("verifying") as progress:
-        verdict = verify(scenario, claims, tolerance=tolerance, exhaustive=every_schedule, progress=progress)
+        verdict = verify(scenario, claims, tolerance=tolerance, parameters=parameters, progress=progress)
     if json:
         shared.emit_json(json, verdict_to_json(verdict))
     if json != shared.STDOUT:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from fairmend.analysis.verify.bounds import Bounds
 from fairmend.analysis.verify.flows import flow_faults
-from fairmend.analysis.verify.ranking import TOLERANCE, Timeline
-from fairmend.analysis.verify.reading import PlanError, claims_of, matched
+from fairmend.analysis.verify.matching import matched
+from fairmend.analysis.verify.ranking import TOLERANCE
+from fairmend.analysis.verify.reading import PlanError, claims_of
 from fairmend.analysis.verify.rivals import beaten_by
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
-from fairmend.analysis.verify.schedules import distinct_schedules, intervals, last_period
+from fairmend.analysis.verify.schedules import distinct_schedules, intervals
 from fairmend.analysis.verify.states import Layout
 from fairmend.analysis.verify.wording import apart, named, periods
 from fairmend.dsl.ir import Scenario
@@ -64,24 +66,10 @@ def check_optimal(plan: Plan) -> None:
 
 def check_bounds(plan: Plan) -> None:
     """The bounds in the plan's proof hold for every schedule."""
-    scenario = plan.scenario
-    proof = plan.proof
-    ranking = ranking_of(plan.scenario)
-    schedules = list(distinct_schedules(scenario))
-    listed = plan.stages[-1].last
-    if proof.unserved_at_least is not None:
-        timelines = (ranking.timeline(each, last_period(scenario, each, plan.repairs)) for each in schedules)
-        least = min(_unserved(timeline, proof.unserved_tier) for timeline in timelines)
-        if least < proof.unserved_at_least:
-            witness = f"{least:,} user-periods without service are possible, not {proof.unserved_at_least:,}"
-            refute(scenario, witness, "A bound is false")
-    if proof.total_flow_at_most is not None:
-        most = max(ranking.total(ranking.timeline(schedule, listed)) for schedule in schedules)
-        if not most <= proof.total_flow_at_most * (1 + TOLERANCE):
-            witness = "a total flow of {} is possible, above {}".format(
-                *apart(most, proof.total_flow_at_most)
-            )
-            refute(scenario, witness, "A bound is false")
+    bounds = Bounds(ranking_of(plan.scenario), plan.proof, plan.repairs, TOLERANCE)
+    for schedule in distinct_schedules(plan.scenario):
+        bounds.try_schedule(schedule)
+    refute(plan.scenario, next(iter(bounds.witnesses().values()), None), "A bound is false")
 
 
 def check_plan(plan: Plan) -> None:
@@ -142,13 +130,3 @@ def _pairs(scenario: Scenario, layout: Layout, stage: Stage) -> Iterator[tuple[s
         return
     for demand, due in ranking.allotments(layout):
         yield named(scenario, (network, demand.name)), stage.flows[network][demand.name], due
-
-
-def _unserved(timeline: Timeline, tier: int | None) -> int:
-    """A demand with a path can always be given something, so only those without one must go unserved."""
-    return sum(
-        demand.users * count
-        for layout, count in timeline.items()
-        for demand in layout.cut_off
-        if tier in (None, demand.tier)
-    )

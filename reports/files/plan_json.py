@@ -57,6 +57,9 @@ def _proof(proof: Proof) -> Json:
         "unserved_at_least": proof.unserved_at_least,
         "unserved_tier": proof.unserved_tier,
         "total_flow_at_most": proof.total_flow_at_most,
+        "flow_lost_at_least": proof.flow_lost_at_least,
+        "fairest_up_to": proof.fairest_up_to,
+        "fairest_tier": proof.fairest_tier,
     }
 
 

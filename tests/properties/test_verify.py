@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from verifying import CASES, claims
 
 from fairmend.analysis.verify.reading import claims_of
+from fairmend.analysis.verify.rivals import EXHAUSTIVE, SearchParameters
 from fairmend.analysis.verify.verdict import verify
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime.solve import solve
@@ -16,7 +17,7 @@ from fairmend.testing import Violation, best_plan, check_optimal, plan_in_order,
 
 
 def outcomes(plan):
-    verdict = verify(plan.scenario, claims_of(plan), exhaustive=True)
+    verdict = verify(plan.scenario, claims_of(plan), parameters=EXHAUSTIVE)
     return [finding.outcome for finding in verdict.findings if finding.name != "figures"]
 
 
@@ -45,9 +46,9 @@ def test_no_plan_with_one_flow_lowered_passes(scenario, data):
         assert outcomes(replace(plan, stages=stages))[2:4] == ["holds", "fails"]
 
 
-def assert_verifies(case):
+def assert_verifies(case, **options):
     scenario = load(case)
-    verdict = verify(scenario, claims(plan_to_json(solve(scenario))))
+    verdict = verify(scenario, claims(plan_to_json(solve(scenario))), **options)
     assert verdict.passed, verdict
     return verdict
 
@@ -58,6 +59,14 @@ def test_the_plan_for_each_small_case_verifies_against_every_schedule(case):
 
 
 @pytest.mark.parametrize("name", ["abilene-06-by-2", "atlanta-07-by-3", "nobel-us-08-by-2"])
-def test_the_plans_for_several_crews_on_real_networks_verify(corpus, name, monkeypatch):
-    monkeypatch.setattr("fairmend.analysis.verify.rivals._BUDGET", 0)  # the schedules take seconds
-    assert_verifies(corpus / "cases" / "crews" / f"{name}.mend")
+def test_the_plans_for_several_crews_on_real_networks_verify(corpus, name):
+    no_search = SearchParameters(budget=0)  # the schedules take seconds
+    assert_verifies(corpus / "cases" / "crews" / f"{name}.mend", parameters=no_search)
+
+
+@settings(max_examples=30)
+@given(scenarios(max_jobs=3))
+def test_verify_finds_the_metrics_that_a_plan_states(scenario):
+    plan = plan_in_order(scenario, [])
+    verdict = verify(scenario, claims(plan_to_json(plan)), parameters=SearchParameters(most_jobs=0))
+    assert verdict.passed, verdict

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fairmend.analysis.verify.reading import claims_of
+from fairmend.analysis.verify.rivals import SearchParameters
 from fairmend.analysis.verify.verdict import verify
 from fairmend.runtime.allocation.by_cuts import Allocator
 from fairmend.runtime.options import Options
@@ -18,13 +19,13 @@ LEFTOVERS = sorted((Path(__file__).parent / "scenarios").glob("leftover-*.mend")
 
 @pytest.mark.parametrize("paths_from", [0, AllocationParameters().paths_from])
 @pytest.mark.parametrize("path", LEFTOVERS, ids=lambda path: path.stem)
-def test_a_trace_of_flow_is_nothing(path, paths_from, monkeypatch):
-    monkeypatch.setattr("fairmend.analysis.verify.rivals.FEW_JOBS", 0)  # the flows are the point
+def test_a_trace_of_flow_is_nothing(path, paths_from):
     plan = solve(load(path), Options(parameters=Parameters(AllocationParameters(paths_from=paths_from))))
     flows = [flow for stage in plan.stages for flow in stage.flows["n"].values()]
     assert plan.status == "optimal"
     assert min(flow for flow in flows if flow) > 1e-9 * max(flows)
-    assert verify(plan.scenario, claims_of(plan)).passed
+    flows_only = SearchParameters(most_jobs=0)
+    assert verify(plan.scenario, claims_of(plan), parameters=flows_only).passed
 
 
 def test_a_damaged_state_that_looks_better_than_the_undamaged_network_voids_the_proof(monkeypatch):

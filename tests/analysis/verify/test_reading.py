@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from verifying import TOWN, claims, findings, spur_first
 
-from fairmend.analysis.verify.reading import PlanError, matched, parse_claims, read_claims
+from fairmend.analysis.verify.matching import matched
+from fairmend.analysis.verify.reading import PlanError, parse_claims, read_claims
 from fairmend.analysis.verify.verdict import verify
 from fairmend.stdlib.loading import parse
 

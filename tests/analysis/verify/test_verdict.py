@@ -3,6 +3,8 @@
 import pytest
 from verifying import TOWN, document, findings, main_first, repair, spur_first, stage
 
+from fairmend.analysis.verify.rivals import EXHAUSTIVE, SearchParameters
+
 HOLDS = ("holds",)
 SKIPPED = ("not checked", "it rests on a claim that fails")
 
@@ -14,7 +16,7 @@ def test_the_fair_plan_holds_and_the_verdict_says_what_was_left_out():
         "routing": HOLDS,
         "flows": HOLDS,
         "schedule": ("holds", "every schedule was tried (2)"),
-        "figures": ("not checked",),
+        "figures": ("not checked", "it states none"),
     }
 
 
@@ -260,11 +262,10 @@ def parallel(count):
 
 def test_with_many_jobs_the_schedule_is_left_unchecked_unless_asked():
     assert findings(*parallel(9))["schedule"] == ("not checked", "9 jobs are too many to try every schedule")
-    assert findings(*parallel(9), exhaustive=True)["schedule"][0] == "fails"
+    assert findings(*parallel(9), parameters=EXHAUSTIVE)["schedule"][0] == "fails"
 
 
-def test_a_search_that_runs_out_of_budget_claims_nothing(monkeypatch):
-    monkeypatch.setattr("fairmend.analysis.verify.rivals._BUDGET", 5)
-    outcome, reason = findings(TOWN, main_first("optimal"))["schedule"]
+def test_a_search_that_runs_out_of_budget_claims_nothing():
+    outcome, reason = findings(TOWN, main_first("optimal"), parameters=SearchParameters(budget=5))["schedule"]
     assert outcome == "not checked"
     assert "--every-schedule" in reason

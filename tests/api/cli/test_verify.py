@@ -33,6 +33,7 @@ def test_a_good_plan_passes_and_each_claim_is_listed(run):
         "holds        no other schedule is better",
         "               every schedule was tried (2)",
         "not checked  the metrics and bounds that the plan states",
+        "               it states none",
         "",
         "The plan is optimal.",
     ]

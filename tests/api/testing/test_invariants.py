@@ -67,11 +67,11 @@ def test_the_oracle_sees_what_is_within_the_tolerance_of_a_full_link():
 
 def test_bounds_must_hold_for_every_schedule(worse):
     testing.check_bounds(replace(worse, proof=Proof("", unserved_at_least=1, total_flow_at_most=24)))
-    with pytest.raises(Violation, match="1 user-periods without service are possible, not 2"):
+    with pytest.raises(Violation, match=r"stated as 2, but a plan .* leaves 1 user-period without"):
         testing.check_bounds(replace(worse, proof=Proof("", unserved_at_least=2)))
     with pytest.raises(Violation, match="0 user-periods"):
         testing.check_bounds(replace(worse, proof=Proof("", unserved_at_least=1, unserved_tier=1)))
-    with pytest.raises(Violation, match="a total flow of 24 is possible, above 23"):
+    with pytest.raises(Violation, match=r"stated as 23, but a plan .* carries 24"):
         testing.check_bounds(replace(worse, proof=Proof("", total_flow_at_most=23)))
 
 

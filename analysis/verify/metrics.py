@@ -1,0 +1,108 @@
+"""A plan's true metrics, in the shape of its JSON, worked out from the flows that it lists."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fairmend.analysis.verify.audit import About, ByDemand, Unknown
+from fairmend.analysis.verify.reading import LARGEST_WHOLE, Claims
+from fairmend.analysis.verify.service import Figure, Meter
+from fairmend.analysis.verify.states import as_built
+from fairmend.analysis.verify.undamaged import Undamaged, has_shares
+from fairmend.dsl.ir import Scenario
+from fairmend.runtime.plan import Stage
+
+Json = dict[str, Any]
+
+
+def true_metrics(scenario: Scenario, claims: Claims, undamaged: Undamaged, tolerance: float) -> Json:
+    stages = _measured_stages(scenario, claims)
+    by_share = _measured_by_share(scenario, claims)
+    meter = Meter(scenario, stages[0].flows, undamaged, tolerance, by_share=by_share)
+    rows = [_stage(meter, stage) for stage in stages]
+    services = [row["service"] for row in rows]
+    lengths = [stage.periods for stage in stages]
+    waits = dict(_waits(scenario, stages))
+    reachable = [wait for wait in waits.values() if wait["reachable"]]
+    total = total_flow(stages)
+    return {
+        "periods": stages[-1].last,
+        "by_share": by_share,
+        "total_flow": About(total, tolerance * total),
+        "unserved_user_periods": sum(wait["users"] * wait["periods"] for wait in waits.values()),
+        "reachable_unserved_user_periods": sum(wait["users"] * wait["periods"] for wait in reachable),
+        "unreachable_users": sum(wait["users"] for wait in waits.values() if not wait["reachable"]),
+        "longest_wait": max((wait["periods"] for wait in reachable), default=0),
+        "mean": {name: _mean([each[name] for each in services], lengths) for name in services[0]},
+        "stages": rows,
+        "waits": ByDemand(waits),
+    }
+
+
+def total_flow(stages: Sequence[Stage]) -> float:
+    return math.fsum(stage.periods * sum(row.values()) for stage in stages for row in stage.flows.values())
+
+
+def _measured_stages(scenario: Scenario, claims: Claims) -> list[Stage]:
+    """With no horizon, a plan from a comparison is measured for as long as its longest rival."""
+    *earlier, final = claims.stages
+    stated = claims.metrics.get("periods")
+    if scenario.horizon is None and isinstance(stated, int | float) and final.last < stated <= LARGEST_WHOLE:
+        final = replace(final, last=int(stated))
+    return [*earlier, final]
+
+
+def _measured_by_share(scenario: Scenario, claims: Claims) -> bool:
+    """A plan from a comparison is measured by share if any of its rivals is."""
+    stated = claims.metrics.get("by_share")
+    by_share = stated if isinstance(stated, bool) else (claims.objective or scenario.objective).by_share
+    return by_share and has_shares(scenario)
+
+
+def _stage(meter: Meter, stage: Stage) -> Json:
+    flows = meter.vector(stage.flows)
+    unserved = [meter.demands[k][1] for k in np.flatnonzero(flows == 0)]
+    return {
+        "first": stage.first,
+        "last": stage.last,
+        "service": meter.service(flows),
+        "unserved_demands": len(unserved),
+        "unserved_users": sum(demand.users for demand in unserved),
+    }
+
+
+def _mean(figures: Sequence[Figure], lengths: Sequence[int]) -> Figure:
+    """Over the periods in which the figure is defined. One in which it is infinite makes the mean so."""
+    defined = []
+    for figure, length in zip(figures, lengths, strict=True):
+        if isinstance(figure, Unknown):
+            return figure
+        if not math.isnan(figure.value):
+            defined.append((figure, length))
+    periods = sum(length for _, length in defined)
+    if not periods:
+        return About(math.nan)
+    value = sum(figure.value * (length / periods) for figure, length in defined)
+    error = sum(figure.error * (length / periods) for figure, length in defined)
+    return About(value, error)
+
+
+def _waits(scenario: Scenario, stages: Sequence[Stage]) -> Iterator[tuple[tuple[str, str], Json]]:
+    for network in scenario.networks:
+        reachable = as_built(network).widths
+        for demand in network.demands:
+            without = [stage for stage in stages if not stage.flows[network.name][demand.name]]
+            if without and demand.amount > 0:
+                wait = {
+                    "users": demand.users,
+                    "periods": sum(stage.periods for stage in without),
+                    "back": None if without[-1] is stages[-1] else without[-1].last + 1,
+                    "reachable": demand in reachable,
+                    "tier": demand.tier,
+                }
+                yield (network.name, demand.name), wait
