@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from fairmend.dsl.wording import counted, some
 from fairmend.importers.attributes.demands import Places
 from fairmend.importers.formats import reading
-from fairmend.importers.log import ImportLog, SourceError, count, shown, some
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.crs import Crs, crs_of, moved, split_option
@@ -92,7 +93,7 @@ class _Aligner:
         noun = "feature" if unit == "feature" else noun or "row"
         self._log.say(
             "read",
-            f"{layer.name}: {count(len(layer), noun)}"
+            f"{layer.name}: {counted(len(layer), noun)}"
             + (f", {own.definition.name}" if own.definition else ""),
         )
         for note in layer.table.notes:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.names import show
+from fairmend.dsl.wording import counted, some
 
 TOPICS = (
     "read",
@@ -44,7 +44,7 @@ class ImportLog:
     def drop(self, places: list[str], noun: str, reason: str) -> None:
         """Record what was left out and why, by the first few of its places."""
         if places:
-            self.say("dropped", f"{count(len(places), noun)} {reason} ({some(places)})")
+            self.say("dropped", f"{counted(len(places), noun)} {reason} ({some(places)})")
 
     def lines(self) -> list[str]:
         """The facts in a fixed order, each topic named once."""
@@ -55,17 +55,6 @@ class ImportLog:
                 facts = ["nothing"]
             lines += [f"{'' if index else topic:<13}{fact}" for index, fact in enumerate(facts)]
         return lines
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def some(items: Iterable[str], limit: int = 3) -> str:
-    """The first few items, and how many more there are."""
-    listed = list(items)
-    more = f" and {len(listed) - limit:,} more" if len(listed) > limit else ""
-    return ", ".join(listed[:limit]) + more
 
 
 def shown(value: object) -> str:

@@ -13,6 +13,7 @@ from fairmend.dsl.limits import MAX_NAME
 from fairmend.dsl.names import quote_text
 from fairmend.dsl.validate.flows import pathless_demands
 from fairmend.dsl.validate.scenario import validate
+from fairmend.dsl.wording import counted, some
 from fairmend.dsl.writer import write_scenario
 from fairmend.importers.attributes import links
 from fairmend.importers.attributes.demands import read_demands, read_supplies
@@ -20,7 +21,7 @@ from fairmend.importers.attributes.locate import Locator
 from fairmend.importers.formats import reading
 from fairmend.importers.inputs import gather
 from fairmend.importers.limits import ImportLimits
-from fairmend.importers.log import ImportLog, SourceError, count, shown, some
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables.layer import WGS84, Dataset
 from fairmend.importers.topology import by_ends
@@ -93,10 +94,10 @@ def _describe(network: Network, topology: Topology, log: ImportLog) -> None:
     parallel = links.parallel(network.links)
     log.say(
         "network",
-        f"{count(len(network.nodes), 'node')}, {count(len(network.links), 'link')}"
+        f"{counted(len(network.nodes), 'node')}, {counted(len(network.links), 'link')}"
         + (f" ({parallel:,} parallel to another)" if parallel else "")
-        + f", {count(len(sizes), 'component')}"
-        + (f" (the largest has {count(int(sizes.max()), 'node')})" if len(sizes) > 1 else ""),
+        + f", {counted(len(sizes), 'component')}"
+        + (f" (the largest has {counted(int(sizes.max()), 'node')})" if len(sizes) > 1 else ""),
     )
     if not network.demands:
         log.warn("there are no demands to plan for yet; give --demands, or add a `demands` block")
@@ -104,7 +105,7 @@ def _describe(network: Network, topology: Topology, log: ImportLog) -> None:
         raise SourceError("the demands have no supply to draw on; say where flow comes from with --sources")
     elif cut_off := [shown(demand.name) for demand in pathless_demands(network)]:
         log.warn(
-            f"even with nothing damaged there is no path for {count(len(cut_off), 'demand')} "
+            f"even with nothing damaged there is no path for {counted(len(cut_off), 'demand')} "
             f"({some(cut_off)}); look for gaps between components, and for one-way links (--oneway none)"
         )
 

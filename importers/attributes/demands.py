@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from fairmend.dsl.ir import Demand
+from fairmend.dsl.wording import counted
 from fairmend.importers.attributes import quantities
 from fairmend.importers.attributes.locate import Locator
 from fairmend.importers.attributes.naming import Namespace
-from fairmend.importers.log import ImportLog, SourceError, count, shown
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.layer import AREAS, POINTS, Layer
@@ -82,7 +83,7 @@ def _demands(places: Places, locator: Locator, options: ImportOptions, log: Impo
     log.say(
         "demands",
         (f"amount from {amount_from}" if amount_from else "each user wants 1 (--amount)")
-        + (f"; {count(sum(users[row] for row in kept), 'user')} from {users_from}" if users_from else "")
+        + (f"; {counted(sum(users[row] for row in kept), 'user')} from {users_from}" if users_from else "")
         + ("; with tiers" if any(tiers) else ""),
     )
     return [Demand(names[r], origins[r], sinks[r] or "", amounts[r], users[r], tiers[r]) for r in kept]

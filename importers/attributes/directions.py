@@ -7,7 +7,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 from fairmend.dsl.ir import LinkKind
-from fairmend.importers.log import ImportLog, SourceError, count, shown
+from fairmend.dsl.wording import counted
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables import fields
 from fairmend.importers.tables.expressions import NO, YES
@@ -93,7 +94,7 @@ def paired(
         return earlier
     if doubled and 5 * len(doubled) > len(all_strands):
         log.warn(
-            f"{count(len(doubled), 'two-way link')} come again in the opposite direction, which doubles "
+            f"{counted(len(doubled), 'two-way link')} come again in the opposite direction, which doubles "
             "their capacity; if each row is one direction, give --kind one-way"
         )
     return [None if index in doubled else match for index, match in enumerate(earlier)]

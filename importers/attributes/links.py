@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fairmend.dsl.ir import Link, LinkKind, Node, Point
+from fairmend.dsl.wording import counted
 from fairmend.importers.attributes import directions, naming, quantities
-from fairmend.importers.log import ImportLog, count
+from fairmend.importers.log import ImportLog
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields
 from fairmend.importers.tables.crs import Crs
@@ -69,13 +70,13 @@ def name_topology(
 
     log.say("used", f"{origin} as the links' IDs")
     if twin:
-        log.say("joined", f"{count(len(twin), 'pair')} of opposite directions, each into one two-way link")
+        log.say("joined", f"{counted(len(twin), 'pair')} of opposite directions, each into one two-way link")
     if options.damaged is not None or hazards:
         lines = len({row for row, periods in zip(rows, work, strict=True) if periods})
         log.say(
             "damage",
-            f"{count(lines, 'source line')} damaged: {count(len(jobs), 'link')} to repair, "
-            f"{count(sum(jobs.values()), 'period')} of work",
+            f"{counted(lines, 'source line')} damaged: {counted(len(jobs), 'link')} to repair, "
+            f"{counted(sum(jobs.values()), 'period')} of work",
         )
     return _with_zones(NamedTopology(tuple(nodes), tuple(links), jobs, {}), sorted(zones), names, log)
 
@@ -124,7 +125,7 @@ def _with_zones(
     links = tuple(replace(link, head=arriving.get(link.head, link.head)) for link in whole.links)
     log.say(
         "split",
-        f"{count(len(zones), 'zone')} that may not be passed through, as `{own[0].name}` to leave "
+        f"{counted(len(zones), 'zone')} that may not be passed through, as `{own[0].name}` to leave "
         f"and `{halves[0]}` to arrive",
     )
     return NamedTopology((*whole.nodes, *added), links, whole.work, arriving)

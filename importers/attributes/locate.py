@@ -10,7 +10,8 @@ from scipy.spatial import KDTree
 
 from fairmend.dsl.ir import Node
 from fairmend.dsl.names import key
-from fairmend.importers.log import ImportLog, SourceError, count, shown, some
+from fairmend.dsl.wording import counted, some
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.tables import fields
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Floats, Indices, Layer, centres
@@ -89,7 +90,7 @@ class Locator:
         far = [layer.table.row(row) for row in rows[distances > max(_FAR, 2 * usual)]]
         if far and self._crs.measured:
             self._log.warn(
-                f"{layer.name}: the nearest node is up to {most} m from {count(len(far), 'place')} "
+                f"{layer.name}: the nearest node is up to {most} m from {counted(len(far), 'place')} "
                 f"({some(far)}); check that the network covers them, and that the CRS is right"
             )
         if len(rows) == 1:

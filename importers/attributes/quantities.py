@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from fairmend.importers.log import ImportLog, SourceError, count, shown, some
+from fairmend.dsl.wording import counted, some
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.crs import Crs
@@ -84,8 +85,8 @@ def capacities(dataset: Dataset, link_fields: LinkFields, option: str | None, lo
     log.say("used", f"{shown(expression)} for capacity")
     if blank := [table.row(row) for row, value in enumerate(values) if value is None]:
         log.warn(
-            f"no capacity is given for {count(len(blank), 'link')} ({some(blank)}), which therefore have no "
-            "limit; --capacity sets a default, as in coalesce(FIELD, 1)"
+            f"no capacity is given for {counted(len(blank), 'link')} ({some(blank)}), which therefore have "
+            "no limit; --capacity sets a default, as in coalesce(FIELD, 1)"
         )
     return _not_negative([math.inf if value is None else value for value in values], table, "the capacity")
 
@@ -146,7 +147,9 @@ def _touched(topology: Topology, hazard: Layer, log: ImportLog) -> np.ndarray[tu
     if unplaced := len(topology.edges) - len(np.unique(segments.edge)):
         if not len(segments.edge):
             raise SourceError("--hazard needs coordinates, and the links have none; give --nodes")
-        log.warn(f"{count(unplaced, 'link')} with no coordinates could not be checked against {hazard.name}")
+        log.warn(
+            f"{counted(unplaced, 'link')} with no coordinates could not be checked against {hazard.name}"
+        )
     lines = shapely.linestrings(np.stack([segments.start, segments.end], axis=1))
     touched = np.zeros(len(topology.edges), dtype=bool)
     touched[segments.edge[shapely.STRtree(lines).query(areas, predicate="intersects")[1]]] = True

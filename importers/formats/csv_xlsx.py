@@ -14,9 +14,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from fairmend.dsl.wording import counted, some
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.limits import DEFAULT_LIMITS, ImportLimits
-from fairmend.importers.log import SourceError, count, shown, some
+from fairmend.importers.log import SourceError, shown
 from fairmend.importers.tables import local_files, numerals
 from fairmend.importers.tables.layer import Layer, spatial
 from fairmend.importers.tables.table import Cell, Table, as_text, fold, plain_cell
@@ -208,7 +209,7 @@ def _tabulate(name: str, rows: list[_Row], unit: str, limits: ImportLimits, *, r
         title: [row[index] if index < len(row) else None for _, row in body]
         for index, title in enumerate(_titles(header))
     }
-    notes = [f"{name}: the header is {unit} {number}, below {count(start, unit)} of title"] if start else []
+    notes = [f"{name}: the header is {unit} {number}, below {counted(start, unit)} of title"] if start else []
     repeated = [
         title for title, n in Counter(fold(as_text(cell)) for cell in header).items() if title and n > 1
     ]

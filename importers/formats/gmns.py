@@ -9,9 +9,10 @@ import numpy as np
 import shapely
 
 from fairmend.dsl.ir import LinkKind
+from fairmend.dsl.wording import counted
 from fairmend.importers.formats.csv_xlsx import read_table
 from fairmend.importers.formats.source import Source
-from fairmend.importers.log import ImportLog, count
+from fairmend.importers.log import ImportLog
 from fairmend.importers.tables import fields, local_files
 from fairmend.importers.tables.layer import WGS84, Dataset, Layer, centres, spatial
 from fairmend.importers.tables.table import Table, is_blank
@@ -89,7 +90,7 @@ def _say_if_undirected(links: Table, log: ImportLog) -> None:
     column = links.find("directed")
     blank = sum(map(is_blank, links.columns[column])) if column else len(links)
     if blank:
-        log.say("used", f"{count(blank, 'link')} with no value for `directed` as one direction each")
+        log.say("used", f"{counted(blank, 'link')} with no value for `directed` as one direction each")
 
 
 def _capacity(links: Table) -> str | None:

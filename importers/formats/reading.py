@@ -10,10 +10,11 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from fairmend.dsl.wording import some
 from fairmend.importers.formats import registry
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.formats.unsupported import refuse_unknown
-from fairmend.importers.log import ImportLog, SourceError, shown, some
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields, local_files
 from fairmend.importers.tables.layer import AREAS, LINES, POINTS, Dataset, Layer

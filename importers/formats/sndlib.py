@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
 from fairmend.dsl.ir import LinkKind
+from fairmend.dsl.wording import counted
 from fairmend.importers.formats.source import Source
-from fairmend.importers.log import ImportLog, SourceError, count, shown
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.tables.layer import WGS84, Dataset, Layer, spatial
 from fairmend.importers.tables.table import Cell, Table
 
@@ -180,7 +181,7 @@ def _with_capacity(links: Table, log: ImportLog) -> Table:
     if bare:
         log.say(
             "used",
-            f"{count(bare, 'link')} with no installed capacity: the capacity of the first module, "
+            f"{counted(bare, 'link')} with no installed capacity: the capacity of the first module, "
             "if there is one (--capacity sets another)",
         )
     capacity = [own or module for own, module in zip(installed, modules, strict=True)]

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fairmend.dsl.ir import LinkKind
+from fairmend.dsl.wording import counted
 from fairmend.importers.formats.geojson import parse_geojson
 from fairmend.importers.formats.source import Source, UnreadLayer
-from fairmend.importers.log import ImportLog, SourceError, count, shown
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import local_files
 from fairmend.importers.tables.layer import POINTS, WGS84, Dataset, Layer, spatial
@@ -66,7 +67,7 @@ def parse_network(text: str, name: str) -> tuple[Table, frozenset[str]]:
     promised = _declared(metadata, "NUMBER OF LINKS", name)
     if not records or len(records) < (promised or 0):
         header = "" if promised is None else f", but <NUMBER OF LINKS> says {promised:,.0f}"
-        raise SourceError(f"{name} has {count(len(records), 'link')}{header}; it may have been cut short")
+        raise SourceError(f"{name} has {counted(len(records), 'link')}{header}; it may have been cut short")
     table = Table.of_records(name, records, "line", [number for number, _ in lines])
     first = _declared(metadata, "FIRST THRU NODE", name) or 1
     return table, frozenset(

@@ -8,7 +8,8 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from fairmend.importers.log import SourceError, shown, some
+from fairmend.dsl.wording import some
+from fairmend.importers.log import SourceError, shown
 from fairmend.importers.tables import numerals
 
 Cell = str | float | int | bool | None

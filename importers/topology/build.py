@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fairmend.dsl.names import key
-from fairmend.importers.log import ImportLog, SourceError, count, shown, some
+from fairmend.dsl.wording import counted, some
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields
 from fairmend.importers.tables.crs import Crs
@@ -38,7 +39,7 @@ def build_topology(
     ]:
         places = some(shown(site.id or site.at) for site in bare)
         advice = "; a wider --snap would join them" if ends is None else ""
-        log.warn(f"no link reaches {count(len(bare), 'node')} ({places}){advice}")
+        log.warn(f"no link reaches {counted(len(bare), 'node')} ({places}){advice}")
     return topology
 
 
@@ -52,7 +53,7 @@ def _by_shape(links: Layer, listed: list[Site], crs: Crs, options: ImportOptions
     log.say("joined", f"at {int((topology.degrees() > 1).sum()):,} shared vertices")
     if options.join_crossings:
         topology, joins = edits.join_crossings(topology, options.limits)
-        log.say("joined", f"{count(joins, 'crossing')}")
+        log.say("joined", f"{counted(joins, 'crossing')}")
     return noding.without_loops(snapping.snap(topology, crs, options.snap, log), log)
 
 

@@ -12,7 +12,8 @@ import shapely
 
 from fairmend.dsl.ir import Point
 from fairmend.dsl.names import key
-from fairmend.importers.log import ImportLog, SourceError, count, shown, some
+from fairmend.dsl.wording import counted, some
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import is_none
 from fairmend.importers.tables import fields
 from fairmend.importers.tables.crs import Crs
@@ -78,8 +79,8 @@ def join(links: Layer, ends: fields.Pair, listed: Sequence[Site], crs: Crs, log:
     log.drop(blank, "row", f"with a blank in {shown(ends[0])} or {shown(ends[1])}")
     if listed and (unlisted := [shown(site.id) for site in sites if not site.listed]):
         log.warn(
-            f"the links name {count(len(unlisted), 'node')} that the file of nodes lacks ({some(unlisted)}); "
-            "they were added. If the nodes' IDs are in another field, give --node-id"
+            f"the links name {counted(len(unlisted), 'node')} that the file of nodes lacks "
+            f"({some(unlisted)}); they were added. If the nodes' IDs are in another field, give --node-id"
         )
     topology = _oriented(_placed(sites, edges), edges)
     _warn_if_far(topology, links, crs, log)
@@ -145,6 +146,6 @@ def _warn_if_far(topology: Topology, links: Layer, crs: Crs, log: ImportLog) -> 
     gaps = crs.distances(named, np.concatenate([tips for _, tips in drawn])).reshape(-1, 2).max(axis=1)
     if far := [links.table.row(drawn[index][0].row) for index in np.flatnonzero(gaps > _FAR)]:
         log.warn(
-            f"{count(len(far), 'line')} stop up to {gaps.max():,.0f} m from the node that they name "
+            f"{counted(len(far), 'line')} stop up to {gaps.max():,.0f} m from the node that they name "
             f"({some(far)}); if the IDs are wrong, --ends none joins lines by their shapes"
         )

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from fairmend.importers.log import ImportLog, count
+from fairmend.dsl.wording import counted
+from fairmend.importers.log import ImportLog
 from fairmend.importers.tables.layer import LINES, Floats, Indices, Layer, parts
 from fairmend.importers.topology.graph import Edge, Site, Topology, as_point
 
@@ -48,7 +49,7 @@ def without_loops(topology: Topology, log: ImportLog) -> Topology:
             edges.append(Edge(edge.row, len(sites), edge.head, edge.shape[middle:]))
             sites.append(Site(as_point(edge.shape[middle])))
     if loops := len(sites) - len(topology.sites):
-        log.say("split", f"{count(loops, 'closed loop')} in two, halfway round")
+        log.say("split", f"{counted(loops, 'closed loop')} in two, halfway round")
     return Topology(sites, edges)
 
 
@@ -85,4 +86,6 @@ def _junctions(vertex: Indices, line: Indices, size: int) -> np.ndarray[tuple[in
 def _say_split(rows: list[int], log: ImportLog) -> None:
     pieces = [n for n in Counter(rows).values() if n > 1]
     if pieces:
-        log.say("split", f"{count(len(pieces), 'line')} into {sum(pieces):,}, at junctions and between parts")
+        log.say(
+            "split", f"{counted(len(pieces), 'line')} into {sum(pieces):,}, at junctions and between parts"
+        )

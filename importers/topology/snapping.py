@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairmend.importers.log import ImportLog, count
+from fairmend.dsl.wording import counted
+from fairmend.importers.log import ImportLog
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Indices
 from fairmend.importers.topology.edits import Splice
@@ -38,7 +39,7 @@ def snap(topology: Topology, crs: Crs, tolerance: float | None, log: ImportLog) 
     if joins:
         ways = ", ".join(f"{n:,} {how}" for how, n in Counter(join.how for join in joins).items())
         widest = _at_least(max(join.metres for join in joins))
-        log.say("joined", f"{count(len(joins), 'gap')} of up to {widest:g} m: {ways}")
+        log.say("joined", f"{counted(len(joins), 'gap')} of up to {widest:g} m: {ways}")
     unresolved = closing.unresolved(result) if joins else range(len(topology.sites))
     missed = sorted(closing.close(reach, unresolved))
     log.say("near misses", _advice(missed, topology, crs) if missed else f"none within {reach:.3g} m")
@@ -134,7 +135,7 @@ def _advice(missed: list[_Join], topology: Topology, crs: Crs) -> str:
     small = [join.metres for join in missed if join.metres <= whole / 4]
     if 0 < len(small) < len(missed):
         advice += f", and --snap {_at_least(small[-1]):g}m {len(small):,} of them"
-    return f"{count(len(missed), 'gap')}, the narrowest at ({x:.6f}, {y:.6f}); {advice}"
+    return f"{counted(len(missed), 'gap')}, the narrowest at ({x:.6f}, {y:.6f}); {advice}"
 
 
 def _at_least(metres: float) -> float:

@@ -33,7 +33,7 @@ def test_a_stray_parking_capacity_is_not_a_roads():
 
 
 def test_a_filter_that_keeps_nothing_shows_the_values(roads):
-    assert "`kind` holds `road`, `x`" in refusal(roads, "--where \"kind = 'Road'\"")
+    assert "`kind` holds `road` and `x`" in refusal(roads, "--where \"kind = 'Road'\"")
 
 
 def test_points_and_polygons_go_to_the_nearest_node(roads):

@@ -88,7 +88,7 @@ def test_other_numbers_in_the_table_settle_the_mark():
         ("from,to,capacity\na,b,-4\n", "line 2: the capacity is -4"),
         ("", "is empty"),
         ("from,to\n", "has no rows"),
-        ("one,other\na,b\n", "its fields are `one`, `other`; give --ends"),
+        ("one,other\na,b\n", "its fields are `one` and `other`; give --ends"),
         ("id,wkt\n1,LINESTRING (0 0\n", "line 2: `LINESTRING (0 0` in `wkt` is not valid WKT"),
         (b"\xd0\xcf\x11\xe0....", "save it as .xlsx"),
     ],
@@ -117,7 +117,7 @@ def test_a_workbook_has_links_and_nodes_on_their_own_sheets():
     town = imported("town.xlsx")
     assert [(link.tail, link.head, link.capacity) for link in town.network.links] == [("1", "2", 2.5)]
     assert (town.nodes["1"].supply, town.demands["2"].amount) == (9, 4)
-    with pytest.raises(FairmendError, match="several sheets; its sheets are `Pipes`, `Nodes`"):
+    with pytest.raises(FairmendError, match="several sheets; its sheets are `Pipes` and `Nodes`"):
         read_table("town.xlsx")
     assert read_table("town.xlsx", sheet="nodes").texts("ID") == ["1", "2"]
 

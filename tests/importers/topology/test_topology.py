@@ -23,7 +23,11 @@ def ends(network, name):
         ([MAIN, line(50, -50, 50, 50)], (4, 2, 2), "2 components"),
         ([MAIN, "MULTILINESTRING ((200 0, 300 0), (400 0, 500 0))"], (5, 3, 2), "1 line into 2"),
         ([MAIN, "GEOMETRYCOLLECTION (POINT (9 9), MULTILINESTRING ((200 0, 300 0)))"], (3, 2, 1), "nothing"),
-        ([MAIN, None, "LINESTRING EMPTY"], (2, 1, 1), "2 features with no geometry (feature 2, feature 3)"),
+        (
+            [MAIN, None, "LINESTRING EMPTY"],
+            (2, 1, 1),
+            "2 features with no geometry (feature 2 and feature 3)",
+        ),
         ([MAIN, line(100, 0, 100, 0)], (2, 1, 1), "1 line of no length (feature 2)"),
         ([MAIN, point(5, 5)], (2, 1, 1), "1 feature with points or polygons"),
         ([line(0, 0, 0, 0, 100, 0, 100, 0, 200, 0)], (2, 1, 1), "nothing"),
