@@ -13,7 +13,8 @@ class OptionError(FairmendError):
 
     def __init__(self, option: str, cause: str) -> None:
         super().__init__(option, cause)
-        self.option, self.cause = option, cause
+        self.option = option
+        self.cause = cause
 
     def __str__(self) -> str:
         return f"{self.option}: {self.cause}"

@@ -12,6 +12,7 @@ from hypothesis.configuration import set_hypothesis_home_dir
 from hypothesis.errors import Flaky, HypothesisException
 from hypothesis.strategies import SearchStrategy
 
+from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Scenario
 from fairmend.testing.invariants import Violation
 from fairmend.testing.strategies import scenarios
@@ -71,7 +72,11 @@ def _violation(check: Callable[[Scenario], object], scenario: Scenario) -> Viola
 @contextmanager
 def leaving_no_files() -> Iterator[None]:
     """Keep Hypothesis from putting its caches in the working folder."""
-    with TemporaryDirectory() as folder:
+    try:
+        scratch = TemporaryDirectory()
+    except OSError as error:
+        raise FairmendError(f"cannot make a temporary folder: {error}; name another in TMPDIR") from error
+    with scratch as folder:
         set_hypothesis_home_dir(folder)
         try:
             yield

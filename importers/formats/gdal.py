@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import SourceError
 from fairmend.importers.tables import local_files
 from fairmend.importers.tables.layer import Layer
+from fairmend.importers.tables.scratch import copying, scratch_folder
 from fairmend.importers.tables.table import Cell, Table, plain_cell
 
 # GDAL picks a driver by content, and some drivers fetch what a file names. It gets only these formats.
@@ -117,9 +117,10 @@ def _companions(path: Path) -> list[Path]:
 @contextmanager
 def _opened(path: Path, limits: ImportLimits) -> Iterator[str]:
     """A plain local path at which GDAL can read the file, with GDAL's errors made ours."""
-    with TemporaryDirectory() as scratch, warnings.catch_warnings():
+    with scratch_folder(path) as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about M values and the like, which a network does not use
-        staged = str(_staged(path, Path(scratch), limits))
+        with copying(path, scratch):
+            staged = str(_staged(path, scratch, limits))
         try:
             yield staged
         except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
@@ -132,8 +133,12 @@ def _staged(path: Path, scratch: Path, limits: ImportLimits) -> Path:
     suffix = path.suffix.lower()
     copy = scratch / f"source{suffix}"
     if suffix == ".gdb":
-        local_files.check_size(sum(p.stat().st_size for p in local_files.listed(path)), path.name, limits)
-        return Path(shutil.copytree(path, copy))
+        parts = [part for part in local_files.listed(path) if part.is_file()]
+        local_files.check_size(sum(part.stat().st_size for part in parts), path.name, limits)
+        copy.mkdir()
+        for part in parts:
+            shutil.copyfile(part, copy / part.name)
+        return copy
     if suffix == ".kml":  # GDAL reads only UTF-8 here
         text, _ = local_files.read_text(path, limits)
         data = re.sub(r"^<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text.lstrip()).encode()

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from fairmend.dsl.wording import some
 from fairmend.importers.formats import registry
@@ -18,6 +17,7 @@ from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields, local_files
 from fairmend.importers.tables.layer import AREAS, LINES, POINTS, Dataset, Layer
+from fairmend.importers.tables.scratch import scratch_folder
 from fairmend.importers.tables.table import fold
 
 
@@ -104,10 +104,8 @@ def _unpacked(source: Source) -> Iterator[Source]:
     if not registry.is_archive(source.path):
         yield source
         return
-    with TemporaryDirectory() as scratch:
-        folder = Path(scratch) / "unpacked"
-        folder.mkdir()
-        local_files.unpack(source.path, folder, source.options.limits)
+    with scratch_folder(source.path) as scratch:
+        folder = local_files.unpack(source.path, scratch, source.options.limits)
         while len(inside := local_files.listed(folder)) == 1 and inside[0].is_dir():
             folder = inside[0]
         yield replace(source, path=folder)

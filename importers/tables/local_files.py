@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 from fairmend.dsl.decoding import DecodingError, decode
 from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import SourceError, shown
+from fairmend.importers.tables.scratch import copying
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
@@ -134,9 +135,13 @@ def check_archive(path: Path, limits: ImportLimits) -> None:
         pass
 
 
-def unpack(path: Path, folder: Path, limits: ImportLimits) -> None:
-    with _archive(path, limits) as archive:
+def unpack(path: Path, scratch: Path, limits: ImportLimits) -> Path:
+    """A new folder in `scratch` that holds the archive's files."""
+    folder = scratch / "unpacked"
+    with _archive(path, limits) as archive, copying(path, scratch):
+        folder.mkdir()
         archive.extractall(folder)  # zipfile keeps every member inside the folder, and makes no links
+    return folder
 
 
 def check_size(size: int, name: str, limits: ImportLimits) -> None:

@@ -52,7 +52,9 @@ def test_which_objectives_are_compared(hamlet, flags, objectives):
 
 
 def test_the_searches_share_one_time_limit(hamlet, monkeypatch):
-    now, limits, solve = [0.0], [], rivals.solve
+    now = [0.0]
+    limits = []
+    solve = rivals.solve
 
     def slow_solve(scenario, options):
         limits.append(options.time_limit)
