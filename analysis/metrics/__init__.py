@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairmend.analysis.metrics.inequality import inequality
-from fairmend.dsl.validate.flows import pathless_demands
+from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.plan import Flows, Plan, Stage
 
 Floats = NDArray[np.float64]
@@ -202,6 +202,13 @@ def _waits(
 
 
 def _pathless(plan: Plan) -> set[tuple[str, str]]:
-    """Paths are looked for only in a network that leaves some demand with nothing when undamaged."""
-    doubtful = (n for n in plan.scenario.networks if not all(plan.baseline.flows.get(n.name, {}).values()))
-    return {(network.name, demand.name) for network in doubtful for demand in pathless_demands(network)}
+    """The demands with no path when all is repaired, even if only for a dependence that is never met."""
+    if all(all(flows.values()) for flows in plan.baseline.flows.values()):
+        return set()  # whoever gets flow has a path
+    problem = compile_scenario(plan.scenario)
+    return {
+        (network.name, name)
+        for network, whole in zip(problem.networks, problem.outages([0]), strict=True)
+        for name, has_path in zip(network.demands.name, whole.reachable[0], strict=True)
+        if not has_path
+    }

@@ -12,7 +12,7 @@ import numpy as np
 from fairmend.analysis.verify.audit import About, ByDemand, Unknown
 from fairmend.analysis.verify.reading import LARGEST_WHOLE, Claims
 from fairmend.analysis.verify.service import Figure, Meter
-from fairmend.analysis.verify.states import as_built
+from fairmend.analysis.verify.states import layouts
 from fairmend.analysis.verify.undamaged import Undamaged, has_shares
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.plan import Stage
@@ -93,8 +93,8 @@ def _mean(figures: Sequence[Figure], lengths: Sequence[int]) -> Figure:
 
 
 def _waits(scenario: Scenario, stages: Sequence[Stage]) -> Iterator[tuple[tuple[str, str], Json]]:
-    for network in scenario.networks:
-        reachable = as_built(network).widths
+    for network, repaired in zip(scenario.networks, layouts(scenario, down=()), strict=True):
+        reachable = repaired.widths
         for demand in network.demands:
             without = [stage for stage in stages if not stage.flows[network.name][demand.name]]
             if without and demand.amount > 0:
