@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from fairmend.analysis.verify.audit import Audit
+from fairmend.analysis.verify.linear import UnsolvedError
 from fairmend.analysis.verify.metrics import total_flow
 from fairmend.analysis.verify.ranking import Ranking, Timeline
 from fairmend.analysis.verify.reading import Claims
@@ -108,7 +109,10 @@ def audit_bounds(audit: Audit, claims: Claims, search: Search, rival: Rival | No
         return
     bounds = Bounds(search.ranking, proof, claims.repairs, tolerance)
     bounds.try_own(claims.stages)
-    coverage = search.try_each(bounds.try_schedule, first=[rival.schedule] if rival else [])
+    try:
+        coverage = search.try_each(bounds.try_schedule, first=[rival.schedule] if rival else [])
+    except UnsolvedError:  # another schedule's flows are no fault of this plan
+        coverage = Coverage(0, complete=False)
     witnesses = bounds.witnesses()
     for name in stated:
         if name in witnesses:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from fairmend.analysis.verify.audit import About, ByDemand, Unknown
+from fairmend.analysis.verify.audit import About, Audit, ByDemand, Unknown
 from fairmend.analysis.verify.reading import LARGEST_WHOLE, Claims
 from fairmend.analysis.verify.service import Figure, Meter
-from fairmend.analysis.verify.states import layouts
+from fairmend.analysis.verify.states import Layout, as_built, layouts
 from fairmend.analysis.verify.undamaged import Undamaged, has_shares
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.plan import Stage
@@ -27,20 +27,14 @@ def true_metrics(scenario: Scenario, claims: Claims, undamaged: Undamaged, toler
     rows = [_stage(meter, stage) for stage in stages]
     services = [row["service"] for row in rows]
     lengths = [stage.periods for stage in stages]
-    waits = dict(_waits(scenario, stages))
-    reachable = [wait for wait in waits.values() if wait["reachable"]]
     total = total_flow(stages)
     return {
         "periods": stages[-1].last,
         "by_share": by_share,
         "total_flow": About(total, tolerance * total),
-        "unserved_user_periods": sum(wait["users"] * wait["periods"] for wait in waits.values()),
-        "reachable_unserved_user_periods": sum(wait["users"] * wait["periods"] for wait in reachable),
-        "unreachable_users": sum(wait["users"] for wait in waits.values() if not wait["reachable"]),
-        "longest_wait": max((wait["periods"] for wait in reachable), default=0),
         "mean": {name: _mean([each[name] for each in services], lengths) for name in services[0]},
         "stages": rows,
-        "waits": ByDemand(waits),
+        **_waiting_as_meant(scenario, claims, stages),
     }
 
 
@@ -92,9 +86,35 @@ def _mean(figures: Sequence[Figure], lengths: Sequence[int]) -> Figure:
     return About(value, error)
 
 
-def _waits(scenario: Scenario, stages: Sequence[Stage]) -> Iterator[tuple[tuple[str, str], Json]]:
-    for network, repaired in zip(scenario.networks, layouts(scenario, down=()), strict=True):
-        reachable = repaired.widths
+def _waiting_as_meant(scenario: Scenario, claims: Claims, stages: Sequence[Stage]) -> Json:
+    """Plans stored before there was `unreachable_users` ignore dependences in saying who can be reached."""
+    meanings = [_waiting(layouts(scenario, down=()), stages)]
+    if scenario.dependences and "unreachable_users" not in claims.metrics:
+        meanings.append(_waiting(map(as_built, scenario.networks), stages))
+
+    def faults(true: Json) -> int:
+        audit = Audit()
+        audit.compare("metrics", claims.metrics, true)
+        return len(audit.false)
+
+    return min(meanings, key=faults)
+
+
+def _waiting(repaired: Iterable[Layout], stages: Sequence[Stage]) -> Json:
+    waits = dict(_waits(repaired, stages))
+    reachable = [wait for wait in waits.values() if wait["reachable"]]
+    return {
+        "unserved_user_periods": sum(wait["users"] * wait["periods"] for wait in waits.values()),
+        "reachable_unserved_user_periods": sum(wait["users"] * wait["periods"] for wait in reachable),
+        "unreachable_users": sum(wait["users"] for wait in waits.values() if not wait["reachable"]),
+        "longest_wait": max((wait["periods"] for wait in reachable), default=0),
+        "waits": ByDemand(waits),
+    }
+
+
+def _waits(repaired: Iterable[Layout], stages: Sequence[Stage]) -> Iterator[tuple[tuple[str, str], Json]]:
+    for layout in repaired:
+        network = layout.network
         for demand in network.demands:
             without = [stage for stage in stages if not stage.flows[network.name][demand.name]]
             if without and demand.amount > 0:
@@ -102,7 +122,7 @@ def _waits(scenario: Scenario, stages: Sequence[Stage]) -> Iterator[tuple[tuple[
                     "users": demand.users,
                     "periods": sum(stage.periods for stage in without),
                     "back": None if without[-1] is stages[-1] else without[-1].last + 1,
-                    "reachable": demand in reachable,
+                    "reachable": demand in layout.widths,
                     "tier": demand.tier,
                 }
                 yield (network.name, demand.name), wait

@@ -173,3 +173,23 @@ def test_where_none_is_tried_a_bound_is_still_set_against_the_plan(key, own, fal
 def test_a_bound_on_fairness_is_not_judged_by_another_objective():
     plan = main_first() | {"proof": {"fairest_up_to": 0}}
     assert figures(plan, objective="mmf by share")[0] == "not checked"
+
+
+@pytest.mark.parametrize(
+    ("metrics", "outcome"),
+    [
+        ({"longest_wait": 1, "unreachable_users": 1}, "holds"),
+        ({"longest_wait": 1}, "holds"),
+        ({"longest_wait": 4}, "holds"),
+        ({"longest_wait": 4, "unreachable_users": 1}, "fails"),
+        ({"longest_wait": 2}, "fails"),
+    ],
+)
+def test_an_older_plan_may_count_the_wait_behind_a_dependence_that_is_never_met(metrics, outcome):
+    text = TOWN.replace("node vale", "node vale; node mill; link race: plant -> mill capacity 1")
+    text = text.replace("homes:", "miller: any -> mill amount 1\nhomes:")
+    text += "network power { node dam supply 1; node mast }\ndepends water.mill on power.mast"
+    plan = with_metrics(**metrics)
+    for stage in plan["stages"]:
+        stage["flows"]["water"]["miller"] = 0
+    assert figures(plan, text)[0] == outcome
