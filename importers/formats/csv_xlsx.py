@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,6 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from fairmend.dsl.errors import warnings_ignored
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.limits import DEFAULT_LIMITS, ImportLimits
@@ -85,8 +85,7 @@ def _read_sheets(path: Path, limits: ImportLimits) -> dict[str, Table]:
 
     local_files.check_archive(path, limits)
     try:
-        with warnings.catch_warnings(), path.open("rb") as file:
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
+        with warnings_ignored(), path.open("rb") as file:  # about styles and extensions, which hold no values
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
             sheets = {sheet.title: list(_sheet_rows(sheet, path.name, limits)) for sheet in visible}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import shutil
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -16,6 +15,7 @@ import pyogrio
 import pyogrio.raw
 import shapely
 
+from fairmend.dsl.errors import warnings_ignored
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import SourceError
@@ -117,8 +117,7 @@ def _companions(path: Path) -> list[Path]:
 @contextmanager
 def _opened(path: Path, limits: ImportLimits) -> Iterator[str]:
     """A plain local path at which GDAL can read the file, with GDAL's errors made ours."""
-    with scratch_folder(path) as scratch, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about M values and the like, which a network does not use
+    with scratch_folder(path) as scratch, warnings_ignored():  # about M values and the like
         with copying(path, scratch):
             staged = str(_staged(path, scratch, limits))
         try:

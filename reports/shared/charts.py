@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-import warnings
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -16,7 +16,10 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fairmend.dsl.errors import warnings_ignored
 from fairmend.reports.shared.text_layout import number, printable
+
+_DRAWING = threading.Lock()  # Matplotlib's style is the whole process's
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Each has its own dashes too.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#c98a00", "#3d4650", "#56b4e9")
@@ -124,8 +127,11 @@ def step_chart(
 def _drawn(title: str, x: Axis, y: Axis, paint: Callable[[Axes], object]) -> tuple[Markup, Axes]:
     # The salt keeps the IDs of a page's charts apart, and the same from run to run.
     style = ["default", _STYLE, {"svg.hashsalt": ascii(title)}]
-    with matplotlib.style.context(style), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the reader's browser supplies the font
+    with (
+        _DRAWING,
+        matplotlib.style.context(style),  # type: ignore[arg-type]
+        warnings_ignored("Glyph .* missing"),  # the reader's browser supplies the font
+    ):
         figure = Figure((_WIDTH, _HEIGHT), layout="constrained")
         axes = figure.subplots()
         paint(axes)
