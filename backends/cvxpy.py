@@ -38,7 +38,7 @@ class CvxpySolver:
         self._has_integers = bool(model.integer.any())
         if self._has_integers and not driver.read_bound:
             raise FairmendError(
-                f"the solver `{driver.name}` cannot solve models with integers. "
+                f"the solver `{driver.name}` cannot be used for models with integers. "
                 f"The installed solvers that can are {', '.join(milp_solvers(INSTALLED_SOLVERS))}."
             )
         changing = ("cost", "lower", "upper", "row_lower", "row_upper")

@@ -1,6 +1,7 @@
 """The solvers that can be driven through CVXPY: how each is told to be exact, silent and on time.
 
-Any other is refused, since with its defaults it may stop at a gap, print a banner and ignore the time limit.
+One with no entry here runs with its defaults, and so gets LPs alone: their answers can be checked against
+the duals, whereas on a MILP it may stop at a gap and ignore the time limit.
 """
 
 from __future__ import annotations
@@ -35,7 +36,7 @@ class Driver:
     """A solver is given a MILP only if `read_bound` can tell what it proved, from the solver's own answer."""
 
     name: str
-    settings: Callable[[Attempt], Settings]
+    settings: Callable[[Attempt], Settings] = lambda attempt: {}
     read_bound: Callable[[Any], float] | None = None
     session: Callable[[], AbstractContextManager[Settings]] = lambda: nullcontext({})  # open during a call
     after: Callable[[Any], None] = lambda answer: None  # is shown each answer first
@@ -44,18 +45,16 @@ class Driver:
 def choose_driver(wanted: str | None, installed: Sequence[str]) -> Driver:
     """The driver of a solver that is named in any case."""
     name = DEFAULT_SOLVER if wanted is None else wanted.upper()
-    if name in _DRIVERS and name in installed:
-        return _DRIVERS[name]
+    usable = set(installed) - _INEXACT - _NO_DUALS
+    if name in usable:
+        return _DRIVERS.get(name, Driver(name))
     if name in _INEXACT:
         cause = f"the solver `{wanted}` is not accurate enough to tell fair flows from nearly fair ones"
     elif name in _NO_DUALS:
         cause = f"the solver `{wanted}` cannot be used: CVXPY does not get from it the duals that prove flows"
-    elif name in installed:
-        cause = f"the solver `{wanted}` cannot be used: fairmend cannot set its accuracy and time limit"
     else:
         cause = f"CVXPY has no installed solver `{wanted}`"
-    usable = ", ".join(sorted(_DRIVERS.keys() & installed))
-    raise FairmendError(f"{cause}. The installed solvers that can be used are {usable}.")
+    raise FairmendError(f"{cause}. The installed solvers that can be used are {', '.join(sorted(usable))}.")
 
 
 def milp_solvers(installed: Sequence[str]) -> list[str]:

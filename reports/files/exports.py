@@ -11,7 +11,7 @@ from fairmend.analysis.metrics import Wait, measure
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Demand, Element, Link, Network, Node, Point, Scenario
 from fairmend.dsl.names import show
-from fairmend.reports.shared.coordinates import Frame, frame_of, shape_of
+from fairmend.reports.shared.coordinates import CrsKind, crs_kind, shape_of
 from fairmend.reports.shared.csv_text import Cell, csv_text
 from fairmend.runtime.plan import Plan, Repair
 
@@ -19,7 +19,7 @@ FORMAT = 1
 
 _WORK_ORDERS = "order network element kind source_id from to crew member start finish restored"
 _FLOWS = "network demand from to to_id users tier amount first last flow share"
-_ON_EARTH = (Frame.DEGREES, Frame.LIKELY_DEGREES)
+_ON_EARTH = (CrsKind.DEGREES, CrsKind.LIKELY_DEGREES)
 _DECLARE = 'write `crs "EPSG:4326"` in the network'
 
 Json = dict[str, Any]
@@ -63,27 +63,27 @@ def _flow_rows(plan: Plan, network: Network) -> Iterator[tuple[Cell, ...]]:
 
 def check_geojson(scenario: Scenario) -> tuple[str, ...]:
     """Raise if no network can be placed on the earth. Otherwise, what the user should be told."""
-    frames = [(network, frame_of(network)) for network in scenario.networks]
-    if not any(frame in _ON_EARTH for _, frame in frames):
-        causes = "; ".join(_unplaced(network, frame) for network, frame in frames)
+    kinds = [(network, crs_kind(network)) for network in scenario.networks]
+    if not any(kind in _ON_EARTH for _, kind in kinds):
+        causes = "; ".join(_unplaced(network, kind) for network, kind in kinds)
         raise FairmendError(f"GeoJSON needs longitudes and latitudes, and {causes}")
-    return tuple(warning for network, frame in frames for warning in _warnings(network, frame))
+    return tuple(warning for network, kind in kinds for warning in _warnings(network, kind))
 
 
-def _warnings(network: Network, frame: Frame) -> Iterator[str]:
+def _warnings(network: Network, kind: CrsKind) -> Iterator[str]:
     name = show(network.name)
-    if frame not in _ON_EARTH:
-        yield f"some GeoJSON features have no geometry, because {_unplaced(network, frame)}"
+    if kind not in _ON_EARTH:
+        yield f"some GeoJSON features have no geometry, because {_unplaced(network, kind)}"
         return
-    if frame is Frame.LIKELY_DEGREES:
+    if kind is CrsKind.LIKELY_DEGREES:
         yield f"the GeoJSON takes the coordinates of {name} for WGS 84 degrees; to confirm, {_DECLARE}"
     if missing := sum(node.at is None for node in network.nodes):
         yield f"nodes of {name} without `at` ({missing:,}), and their links, have no GeoJSON geometry"
 
 
-def _unplaced(network: Network, frame: Frame) -> str:
+def _unplaced(network: Network, kind: CrsKind) -> str:
     name = f"network {show(network.name)}"
-    if frame is Frame.NONE:
+    if kind is CrsKind.NONE:
         return f"{name} has no coordinates (give its nodes `at (longitude, latitude)`)"
     if network.crs is not None:
         return f"{name} is in {show(network.crs)} (`fairmend import` converts a layer to WGS 84)"
@@ -109,7 +109,7 @@ def plan_geojson(plan: Plan) -> str:
 def _features(
     network: Network, repairs: Mapping[Element, tuple[int, Repair]], waits: Mapping[tuple[str, str], Wait]
 ) -> Iterator[Json]:
-    on_earth = frame_of(network) in _ON_EARTH
+    on_earth = crs_kind(network) in _ON_EARTH
     places = {node.name: node.at if on_earth else None for node in network.nodes}
     arriving: dict[str, list[Demand]] = defaultdict(list)
     for demand in network.demands:

@@ -11,7 +11,7 @@ import numpy as np
 from fairmend.compiler.arrays import Floats, Ints, ints
 from fairmend.dsl.ir import Network
 from fairmend.dsl.wording import counted
-from fairmend.reports.shared.coordinates import Frame, frame_of
+from fairmend.reports.shared.coordinates import CrsKind, crs_kind
 from fairmend.reports.shared.graph_layout import graph_layout
 
 EXTENT = 200_000
@@ -22,10 +22,10 @@ _WIDEST_VIEW = math.cos(math.radians(50))  # from the centre; a network that goe
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 _NOTES = {
-    Frame.NONE: "A diagram, not a map: too few nodes have coordinates.",
-    Frame.DEGREES: "North is up.",
-    Frame.LIKELY_DEGREES: "The coordinates are taken for longitude and latitude. North is up.",
-    Frame.PLANE: "Drawn at the coordinates given.",
+    CrsKind.NONE: "A diagram, not a map: too few nodes have coordinates.",
+    CrsKind.DEGREES: "North is up.",
+    CrsKind.LIKELY_DEGREES: "The coordinates are taken for longitude and latitude. North is up.",
+    CrsKind.PLANE: "Drawn at the coordinates given.",
 }
 
 
@@ -45,32 +45,32 @@ def geometry_of(network: Network) -> Geometry:
     tail = ints(index[link.tail] for link in network.links)
     head = ints(index[link.head] for link in network.links)
     missing = sum(node.at is None for node in network.nodes)
-    frame = frame_of(network) if 2 * missing <= len(index) else Frame.NONE
-    note = _NOTES[frame]
+    kind = crs_kind(network) if 2 * missing <= len(index) else CrsKind.NONE
+    note = _NOTES[kind]
     to_scale = False
-    if frame is Frame.NONE:
+    if kind is CrsKind.NONE:
         nodes = graph_layout(len(index), tail, head)
         bends = [np.empty((0, 2))] * len(tail)
         note = note if missing < len(index) else "A diagram, not a map: the nodes have no coordinates."
     else:
-        nodes, bends, to_scale = _given(network, frame)
+        nodes, bends, to_scale = _given(network, kind)
         if missing:
             _place_the_rest(nodes, tail, head)
             note += f" The place of {counted(missing, 'node')} without coordinates is made up."
     fitted = _fitted(nodes, _parted(nodes, bends, tail, head), to_scale, note)
-    return replace(fitted, diagram=frame is Frame.NONE)
+    return replace(fitted, diagram=kind is CrsKind.NONE)
 
 
-def _given(network: Network, frame: Frame) -> tuple[Floats, list[Floats], bool]:
+def _given(network: Network, kind: CrsKind) -> tuple[Floats, list[Floats], bool]:
     places = [node.at or (math.nan, math.nan) for node in network.nodes]
     points = np.array([*places, *(point for link in network.links for point in link.via)], float)
     local = False
-    if frame is not Frame.PLANE:
+    if kind is not CrsKind.PLANE:
         points, local = project(points)
     nodes, *bends = np.split(
         points, np.cumsum([len(places), *(len(link.via) for link in network.links)])[:-1]
     )
-    return nodes, bends, local and frame is Frame.DEGREES
+    return nodes, bends, local and kind is CrsKind.DEGREES
 
 
 def project(degrees: Floats) -> tuple[Floats, bool]:

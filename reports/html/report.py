@@ -18,7 +18,7 @@ from fairmend.reports.html.data import page_data
 from fairmend.reports.html.geometry import geometry_of
 from fairmend.reports.html.summary import AIMS, headline_cards, tradeoffs, users_of
 from fairmend.reports.html.tables import demand_rows, repair_rows
-from fairmend.reports.shared.coordinates import Frame, frame_of
+from fairmend.reports.shared.coordinates import CrsKind, crs_kind
 from fairmend.reports.shared.page import packed, render_page
 from fairmend.reports.terminal.comparison import unreachable_note
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT
@@ -76,7 +76,7 @@ def _downloads(plan: Plan) -> Iterator[Download]:
     yield Download("Work orders (CSV)", "--work-orders", "work-orders.csv", packed(work_orders_csv(plan)))
     small = len(plan.stages) * sum(len(network.demands) for network in networks) <= _MOST_FLOW_ROWS
     yield Download("Flows (CSV)", "--flows", "flows.csv", packed(flows_csv(plan)) if small else None)
-    if any(frame_of(network) in (Frame.DEGREES, Frame.LIKELY_DEGREES) for network in networks):
+    if any(crs_kind(network) in (CrsKind.DEGREES, CrsKind.LIKELY_DEGREES) for network in networks):
         small = (
             sum(len(n.nodes) + sum(2 + len(link.via) for link in n.links) for n in networks) <= _MOST_POINTS
         )

@@ -52,10 +52,15 @@ def test_an_unusable_solver_is_refused_with_the_usable_ones(name, cause):
         cvxpy_backend(name)
 
 
-@pytest.mark.parametrize("name", ["SCIP", "CBC", "GLPK_MI", "MOSEK", "NOVEL"])
+@pytest.mark.parametrize("name", ["SCIP", "CBC", "GLPK_MI"])
 def test_an_installed_solver_that_cannot_be_driven_is_refused_by_name(name):
     with pytest.raises(FairmendError, match=rf"solver `{name}` cannot be used: .* are HIGHS\.$"):
         choose_driver(name, ["HIGHS", name])
+
+
+def test_a_solver_with_no_driver_gets_lps_alone():
+    driver = choose_driver("mosek", ["HIGHS", "MOSEK"])
+    assert (driver.name, driver.read_bound) == ("MOSEK", None)
 
 
 def highs_with(**changes):
@@ -105,7 +110,7 @@ def test_solving_from_threads_never_touches_the_warning_filters():
 
 
 def test_a_solver_without_integers_is_refused_for_a_milp():
-    with pytest.raises(FairmendError, match=r"`CLARABEL` cannot solve models with integers.*HIGHS"):
+    with pytest.raises(FairmendError, match=r"`CLARABEL` cannot be used for models with integers.*HIGHS"):
         cvxpy_backend("CLARABEL")(shared_link(integer=True))
 
 
