@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from fairmend.dsl import draws
+from fairmend.dsl import draws, fields
 from fairmend.dsl.ir import Element, Job, Span
 
 
@@ -74,10 +74,12 @@ class Damage:
         return replace(self, chance=(centre, edge))
 
     def job(self, element: Element, work: int) -> Job:
-        # A hazard's `after` may name one of the elements that it hits, which need not wait for itself.
-        is_hazard = bool(self.exposure.label)
-        after = tuple(other for other in self.after if other != element) if is_hazard else self.after
-        return Job(element, work, self.remaining, self.by, after, self.release, self.span)
+        options = {field.attribute: getattr(self, field.attribute) for field in fields.DAMAGE.in_ir}
+        options["work"] = work
+        if self.exposure.label:
+            # A hazard's `after` may name one of the elements that it hits, which need not wait for itself.
+            options["after"] = tuple(other for other in self.after if other != element)
+        return Job(element, span=self.span, **options)
 
 
 def draw_jobs(damages: Sequence[Damage], seed: int) -> tuple[Job, ...]:

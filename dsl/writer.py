@@ -1,13 +1,20 @@
 """The IR as scenario text, which reads back as an equal IR."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
+from typing import Any
 
+from fairmend.dsl import fields
+from fairmend.dsl import value_types as types
+from fairmend.dsl.fields import Field
 from fairmend.dsl.ir import Demand, Element, Job, Link, Network, Node, Point, Scenario
 from fairmend.dsl.names import printable, quote, quote_text
 
 __all__ = ["quote", "write_scenario"]
+
+# A shape is long, so it goes last on its line.
+_LINK_FIELDS = sorted(fields.LINK.in_ir, key=lambda field: field.type is types.SHAPE)
 
 
 def write_scenario(scenario: Scenario, *, comment: str = "") -> str:
@@ -21,7 +28,7 @@ def write_scenario(scenario: Scenario, *, comment: str = "") -> str:
         ],
         _block("disruption damage", map(_job, scenario.jobs)) if scenario.jobs else [],
         _crews(scenario),
-        list(_settings(scenario)),
+        _options(scenario, fields.SETTINGS.in_ir, always="objective"),
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
 
@@ -31,48 +38,29 @@ def _block(heading: str, items: Iterable[str]) -> list[str]:
 
 
 def _network(network: Network) -> Iterator[list[str]]:
-    crs = [] if network.crs is None else [f"crs {quote_text(network.crs)}"]
-    items = [*crs, *map(_node, network.nodes), *map(_link, network.links)]
+    items = [*_options(network, fields.NETWORK.in_ir), *map(_node, network.nodes), *map(_link, network.links)]
     yield _block(f"network {quote(network.name)}", items)
     if network.demands:
         yield _block(f"demands {quote(network.name)}", map(_demand, network.demands))
 
 
-def _item(heading: str, options: dict[str, str | None]) -> str:
-    return " ".join([heading, *(f"{word} {value}" for word, value in options.items() if value)])
-
-
 def _node(node: Node) -> str:
-    options = {"at": node.at and _point(node.at), "supply": _unless(0, node.supply), "id": _id(node)}
-    return _item(f"node {quote(node.name)}", options)
+    return " ".join([f"node {quote(node.name)}", *_options(node, fields.NODE.in_ir)])
 
 
 def _link(link: Link) -> str:
-    via = ", ".join(map(_point, link.via))
-    options = {"capacity": _unless(math.inf, link.capacity), "id": _id(link), "via": via}
-    return _item(f"link {quote(link.name)}: {quote(link.tail)} {link.kind} {quote(link.head)}", options)
+    heading = f"link {quote(link.name)}: {quote(link.tail)} {link.kind} {quote(link.head)}"
+    return " ".join([heading, *_options(link, _LINK_FIELDS)])
 
 
 def _demand(demand: Demand) -> str:
     source = "any" if demand.source is None else quote(demand.source)
-    options = {
-        "amount": _unless(math.inf, demand.amount),
-        "users": _unless(1, demand.users),
-        "tier": None if demand.tier is None else _number(demand.tier),
-        "priority": _unless(1, demand.priority),
-    }
-    return _item(f"{quote(demand.name)}: {source} -> {quote(demand.sink)}", options)
+    heading = f"{quote(demand.name)}: {source} -> {quote(demand.sink)}"
+    return " ".join([heading, *_options(demand, fields.DEMAND.in_ir)])
 
 
 def _job(job: Job) -> str:
-    options = {
-        "work": _unless(1, job.work),
-        "remaining": f"{Decimal(repr(float(job.remaining))).scaleb(2):f}%" if job.remaining else None,
-        "by": ", ".join(map(quote, job.by)),
-        "after": ", ".join(map(_element, job.after)),
-        "from": _unless(1, job.release),
-    }
-    return _item(_element(job.element), options)
+    return " ".join([_element(job.element), *_options(job, fields.DAMAGE.in_ir)])
 
 
 def _crews(scenario: Scenario) -> list[str]:
@@ -81,29 +69,49 @@ def _crews(scenario: Scenario) -> list[str]:
     return _block("crews", (f"{quote(crew.name)}: {crew.size}" for crew in scenario.crews))
 
 
-def _settings(scenario: Scenario) -> Iterator[str]:
-    if scenario.horizon is not None:
-        yield f"horizon {scenario.horizon}"
-    yield f"objective {scenario.objective}"
-    if scenario.connected_at is not None:
-        yield f"connected at {_number(scenario.connected_at)}"
+def _options(record: object, own: Iterable[Field], always: str = "") -> list[str]:
+    """Each word with its value. One at its default is left out, unless it is the word to write `always`."""
+    written = []
+    for field in own:
+        value = getattr(record, field.attribute)
+        if value == field.default and field.word != always:
+            continue
+        if text := spelling(field.type, value):  # an empty list has none
+            written.append(f"{field.word} {text}")
+    return written
+
+
+def spelling(value_type: types.ValueType, value: object) -> str:
+    """A value of the IR as a scenario gives it."""
+    return _SPELLINGS[type(value_type)](value)
 
 
 def _element(element: Element) -> str:
     return f"{quote(element.network)}.{quote(element.name)}"
 
 
-def _id(owner: Node | Link) -> str | None:
-    return None if owner.source_id is None else quote_text(owner.source_id)
-
-
 def _point(point: Point) -> str:
     return f"({_number(point[0])}, {_number(point[1])})"
 
 
-def _unless(default: float, value: float) -> str | None:
-    return None if value == default else _number(value)
+def _percentage(fraction: float) -> str:
+    percent = Decimal(repr(float(fraction))).scaleb(2)
+    return f"{percent:f}%"
 
 
 def _number(value: float) -> str:
     return "unlimited" if value == math.inf else repr(float(value)).removesuffix(".0")
+
+
+_SPELLINGS: dict[type[types.ValueType], Callable[[Any], str]] = {
+    types.Whole: _number,
+    types.WholeOrRange: _number,
+    types.Quantity: _number,
+    types.Percentage: _percentage,
+    types.Location: _point,
+    types.Shape: lambda points: ", ".join(map(_point, points)),
+    types.Text: quote_text,
+    types.CrewNames: lambda names: ", ".join(map(quote, names)),
+    types.Elements: lambda elements: ", ".join(map(_element, elements)),
+    types.ObjectiveWords: str,
+}

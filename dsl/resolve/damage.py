@@ -3,26 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from fairmend.dsl import ranges
+from fairmend.dsl import fields
 from fairmend.dsl.damage import Damage, Exposure
 from fairmend.dsl.diagnostics import warning
 from fairmend.dsl.ir import Crew, Element, Span
 from fairmend.dsl.names import key, show, show_some
-from fairmend.dsl.resolve import values
 from fairmend.dsl.resolve.library import Caller, Library
+from fairmend.dsl.resolve.options import read_options
 from fairmend.dsl.resolve.scope import Scopes
 from fairmend.dsl.syntax.problems import Problems
-from fairmend.dsl.syntax.tree import Block, Call, DamageItem, Option, Token
+from fairmend.dsl.syntax.tree import Block, Call, DamageItem, Option, Reference, Token
 from fairmend.dsl.validate.jobs import idle_crews
-
-_OPTIONS = {
-    "work": values.WORK,
-    "remaining": values.FRACTION,
-    "by": values.NAMES,
-    "after": values.REFERENCES,
-    "from": values.whole(ranges.PERIOD),
-    "chance": values.CHANCE,
-}
 
 
 class DamageResolver:
@@ -80,29 +71,27 @@ class DamageResolver:
         return self._caller.affords(count, len(damage.after) + len(damage.by), span)
 
     def _template(self, given: Sequence[Option], exposure: Exposure, disruption: str, span: Span) -> Damage:
-        options = values.read_options(given, _OPTIONS, "damage", self._problems)
+        options = read_options(given, fields.DAMAGE, self._problems)
         chance = options.get("chance")
         if chance and chance[0] != chance[1] and exposure.reach is None:
             hint = "give one chance, or use `links_within` or `nodes_within`"
             self._problems.error(
                 "bad-value", "only a hazard with a centre has a range of chances", span, hint
             )
-        crews = [crew for name in options.get("by", ()) if (crew := self._crew(name))]
-        if len(crews) == len(options.get("by", ())) and (fault := idle_crews(crews, span)):
+        options["by"] = self._allowed_crews(options.get("by", ()), span)
+        options["after"] = self._awaited_elements(options.get("after", ()))
+        return Damage(exposure, disruption, span=span, **options)
+
+    def _allowed_crews(self, names: Sequence[Token], span: Span) -> tuple[str, ...]:
+        crews = [crew for name in names if (crew := self._crew(name))]
+        if len(crews) == len(names) and (fault := idle_crews(crews, span)):
             self._problems.add(fault)
-        after = {e: ref.span for ref in options.get("after", ()) if (e := self._scopes.element(ref))}
-        self._awaited.update(after)
-        return Damage(
-            exposure,
-            disruption,
-            chance,
-            work=options.get("work", (1, 1)),
-            remaining=options.get("remaining", 0.0),
-            by=tuple(dict.fromkeys(crew.name for crew in crews)),
-            after=tuple(after),
-            release=options.get("from", 1),
-            span=span,
-        )
+        return tuple(dict.fromkeys(crew.name for crew in crews))
+
+    def _awaited_elements(self, references: Sequence[Reference]) -> tuple[Element, ...]:
+        spans = {element: each.span for each in references if (element := self._scopes.element(each))}
+        self._awaited.update(spans)
+        return tuple(spans)
 
     def _crew(self, name: Token) -> Crew | None:
         crew = self._crews.get(key(name.text))

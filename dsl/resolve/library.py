@@ -10,7 +10,7 @@ from importlib.resources.abc import Traversable
 from itertools import pairwise
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from fairmend.dsl import limits, ranges
+from fairmend.dsl import limits, value_types
 from fairmend.dsl.damage import Exposure, Portion
 from fairmend.dsl.diagnostics import suggest
 from fairmend.dsl.ir import Demand, LinkKind, Network, Span
@@ -167,7 +167,7 @@ def _refuse_commas_in_numbers(call: Call, function: Function[Any]) -> None:
 
 
 def _whole(what: str, value: Token | Measure) -> int:
-    return int(values.within(ranges.SEED, what, value))
+    return int(values.within(value_types.NATURAL, what, value))
 
 
 def _arrow(what: str, value: Token | Measure) -> LinkKind:
@@ -178,12 +178,12 @@ def _arrow(what: str, value: Token | Measure) -> LinkKind:
 
 def _distance(what: str, value: Token | Measure) -> Distance:
     if isinstance(value, Token):
-        return Distance(values.within(ranges.FINITE, what, value), in_metres=False)
+        return Distance(values.within(value_types.FINITE, what, value), in_metres=False)
     unit = value.unit.text.lower()
     if unit not in _METRES:
         hint = f"the units are {listing(map(show, _METRES), 'and')}"
         raise BadValue("bad-call", f"{show(value.unit.text)} is not a unit of length", value.unit.span, hint)
-    return Distance(values.within(ranges.FINITE, what, value.number) * _METRES[unit], in_metres=True)
+    return Distance(values.within(value_types.FINITE, what, value.number) * _METRES[unit], in_metres=True)
 
 
 def _portion(what: str, value: Token | Measure) -> Portion:
@@ -195,8 +195,8 @@ def _portion(what: str, value: Token | Measure) -> Portion:
 
 
 _CONVERTERS: dict[Type, Callable[[str, Token | Measure], Any]] = {
-    Type.TEXT: lambda what, value: values.TEXT.read(what, [value]),
-    Type.POINT: lambda what, value: values.POINT.read(what, [value]),
+    Type.TEXT: lambda what, value: values.read(value_types.TEXT, what, [value]),
+    Type.POINT: lambda what, value: values.read(value_types.LOCATION, what, [value]),
     Type.WHOLE: _whole,
     Type.ARROW: _arrow,
     Type.DISTANCE: _distance,

@@ -1,30 +1,17 @@
 """`network` and `demands` blocks to the IR."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
-from fairmend.dsl import ranges
+from fairmend.dsl import fields
 from fairmend.dsl.diagnostics import suggest, warning
 from fairmend.dsl.ir import Demand, Link, LinkKind, Network, Node, Span
 from fairmend.dsl.names import Namer, key, quote, show
-from fairmend.dsl.resolve import values
 from fairmend.dsl.resolve.library import Caller, Library
+from fairmend.dsl.resolve.options import read_options
 from fairmend.dsl.resolve.scope import Scope
-from fairmend.dsl.resolve.values import read_options
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Block, Call, Connection, Item, NodeItem, Option, Token
-
-_NODE_OPTIONS = {"at": values.POINT, "supply": values.LIMIT, "id": values.TEXT}
-_LINK_OPTIONS = {"capacity": values.LIMIT, "via": values.POINTS, "id": values.TEXT}
-_NETWORK_SETTINGS = {"capacity": values.LIMIT, "crs": values.TEXT}
-_DEMAND_OPTIONS = {
-    "amount": values.LIMIT,
-    "users": values.whole(ranges.USERS),
-    "tier": values.whole(ranges.TIER),
-    "priority": values.FINITE,
-}
 
 
 def resolve_network(
@@ -68,13 +55,17 @@ class _NetworkBuilder:
         self._declared = _Declared(f"network {show(name.text)} already has a node or link", problems)
         self._nodes: dict[str, Node] = {}
         self._generated: Network | None = None
-        settings = [_as_written(item) for item in items if isinstance(item, Option)]
-        found = read_options(settings, _NETWORK_SETTINGS, "a network", problems)
-        self._capacity: float = found.get("capacity", math.inf)
-        self._crs: str | None = found.get("crs")
+        settings = read_options(
+            (item for item in items if isinstance(item, Option)), fields.NETWORK, problems
+        )
+        kept = {field.attribute for field in fields.NETWORK.in_ir}
+        self._settings = {attribute: value for attribute, value in settings.items() if attribute in kept}
+        self._link_defaults = {
+            attribute: value for attribute, value in settings.items() if attribute not in kept
+        }
 
     def generate(self, call: Call, network: Network | None) -> None:
-        options = read_options(call.options, {"capacity": values.LIMIT}, "this call", self._problems)
+        options = self._link_defaults | read_options(call.options, fields.NETWORK_CALL, self._problems)
         if network is None:
             self._problems.skipped_unknown()
         elif self._generated is not None:
@@ -82,13 +73,12 @@ class _NetworkBuilder:
             self._problems.repeated("bad-call", message, call.span, self._generated.span)
             self._problems.skipped_unknown()
         else:
-            capacity = options.get("capacity", self._capacity)
-            links = (Link("", e.tail, e.head, e.kind, capacity, span=call.span) for e in network.links)
+            links = (Link("", e.tail, e.head, e.kind, span=call.span, **options) for e in network.links)
             self._generated = replace(network, links=tuple(links), span=call.span)
             self._nodes = {key(node.name): replace(node, span=call.span) for node in network.nodes}
 
     def declare_nodes(self, item: NodeItem) -> None:
-        options = _fields(read_options(item.options, _NODE_OPTIONS, "a node", self._problems))
+        options = read_options(item.options, fields.NODE, self._problems)
         for name in item.names:
             if not self._declared.add(name):
                 continue
@@ -110,13 +100,13 @@ class _NetworkBuilder:
         links += [link for item in connections if (link := self._link(item, scope, namer))]
         if self._generated:
             self._warn_of_strays(self._generated, links)
-        crs = generated.crs if self._crs is None else self._crs
-        return Network(self._name.text, nodes, tuple(links), (), crs, self._name.span)
+        network = Network(self._name.text, nodes, tuple(links), crs=generated.crs, span=self._name.span)
+        return replace(network, **self._settings)
 
     def _link(self, item: Connection, scope: Scope, namer: Namer) -> Link | None:
-        options = _fields(read_options(item.options, _LINK_OPTIONS, "a link", self._problems))
-        options.setdefault("capacity", self._capacity)
-        tail, head = scope.node(item.tail), scope.node(item.head)
+        options = self._link_defaults | read_options(item.options, fields.LINK, self._problems)
+        tail = scope.node(item.tail)
+        head = scope.node(item.head)
         if item.name and not self._is_free(item.name):
             return None
         if tail is None or head is None:
@@ -142,18 +132,6 @@ class _NetworkBuilder:
             self._problems.add(warning("stray-node", message, node.span, hint))
 
 
-def _as_written(setting: Option) -> Option:
-    """A setting as an ordinary option: the parser has turned its word into a keyword."""
-    return Option(setting.word._replace(type="NAME"), setting.values)
-
-
-def _fields(options: dict[str, Any]) -> dict[str, Any]:
-    """Options by the names of their fields in the IR."""
-    if "id" in options:
-        options["source_id"] = options.pop("id")
-    return options
-
-
 def resolve_demands(
     scope: Scope, items: Sequence[Item], library: Library, caller: Caller, problems: Problems
 ) -> tuple[Demand, ...]:
@@ -163,11 +141,11 @@ def resolve_demands(
     demands: list[Demand] = []
     for item in items:
         if isinstance(item, Call):
-            options = read_options(item.options, _DEMAND_OPTIONS, "a demand", problems)
+            options = read_options(item.options, fields.DEMAND, problems)
             for made in caller.call(item, library.demands, network=scope.network) or ():
                 name = _demand_name(namer, made.source, made.sink)
-                fields = {"amount": made.amount, **options}
-                demands.append(Demand(name, made.source, made.sink, span=item.span, **fields))
+                given = {"amount": made.amount, **options}
+                demands.append(Demand(name, made.source, made.sink, span=item.span, **given))
         elif isinstance(item, Connection):
             demand = _demand(item, scope, namer, problems)
             if (item.name is None or declared.add(item.name)) and demand:
@@ -176,7 +154,7 @@ def resolve_demands(
 
 
 def _demand(item: Connection, scope: Scope, namer: Namer, problems: Problems) -> Demand | None:
-    options = read_options(item.options, _DEMAND_OPTIONS, "a demand", problems)
+    options = read_options(item.options, fields.DEMAND, problems)
     if item.arrow.text != "->":
         hint = "write `->`, and a second demand for the way back"
         problems.error("bad-demand", "a demand goes one way", item.arrow.span, hint)
@@ -185,7 +163,8 @@ def _demand(item: Connection, scope: Scope, namer: Namer, problems: Problems) ->
         problems.error("bad-demand", "`any` can only be a demand's source", item.head.span, hint)
         return None
     is_any = item.tail.word == "any"
-    source, sink = None if is_any else scope.node(item.tail), scope.node(item.head)
+    source = None if is_any else scope.node(item.tail)
+    sink = scope.node(item.head)
     if sink is None or (source is None and not is_any):
         return None
     name = item.name.text if item.name else _demand_name(namer, source, sink)

@@ -2,31 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from fairmend.dsl import ranges
+from fairmend.dsl import fields
 from fairmend.dsl.damage import Damage
-from fairmend.dsl.diagnostics import ScenarioError
-from fairmend.dsl.ir import Crew, Dependence, Network, Objective, Scenario, Span
+from fairmend.dsl.ir import Crew, Dependence, Network, Scenario
 from fairmend.dsl.names import key, show
 from fairmend.dsl.resolve import values
 from fairmend.dsl.resolve.damage import DamageResolver
 from fairmend.dsl.resolve.library import Caller, Library
 from fairmend.dsl.resolve.networks import resolve_demands, resolve_network
+from fairmend.dsl.resolve.options import read_settings
 from fairmend.dsl.resolve.scope import Scope, Scopes
 from fairmend.dsl.syntax.problems import Problems
-from fairmend.dsl.syntax.tree import Block, CrewItem, Depends, Item, ObjectiveWords, Option, Statement
+from fairmend.dsl.syntax.tree import Block, CrewItem, Depends, Item, Option, Statement
 from fairmend.dsl.validate.jobs import nobody_in
-from fairmend.dsl.validate.scenario import parse_objective
 
-_SETTINGS = {
-    "horizon": values.whole(ranges.PERIOD),
-    "connected": values.FINITE,
-    "seed": values.whole(ranges.SEED),
-}
-_CREW_SIZE = values.whole(ranges.CREW_SIZE)
 _DEFAULT_CREW = Crew("crew", 1)
-_DEFAULT_SEED = 1
 
 
 class Resolved(NamedTuple):
@@ -47,16 +39,10 @@ def resolve(statements: Sequence[Statement], library: Library, problems: Problem
     crews = _crews(_blocks(statements, "CREWS"), problems)
     resolver = DamageResolver(scopes, crews, library, caller, problems)
     damages = resolver.resolve(_blocks(statements, "DISRUPTION"))
-    settings = _settings(statements, problems)
-    scenario = Scenario(
-        networks,
-        crews=crews,
-        dependences=_dependences(statements, scopes, caller),
-        horizon=settings.get("horizon"),
-        objective=settings.get("objective", Objective.MMF),
-        connected_at=settings.get("connected"),
-    )
-    return Resolved(scenario, damages, settings.get("seed", _DEFAULT_SEED))
+    settings = read_settings((each for each in statements if isinstance(each, Option)), problems)
+    seed = settings.pop("seed")
+    dependences = _dependences(statements, scopes, caller)
+    return Resolved(Scenario(networks, crews=crews, dependences=dependences, **settings), damages, seed)
 
 
 def _blocks(statements: Sequence[Statement], keyword: str) -> list[Block]:
@@ -91,7 +77,8 @@ def _crews(blocks: Sequence[Block], problems: Problems) -> tuple[Crew, ...]:
     crews: dict[str, Crew] = {}
     for item in (item for block in blocks for item in block.items if isinstance(item, CrewItem)):
         name = item.name.text if item.name else _DEFAULT_CREW.name
-        crew = Crew(name, _CREW_SIZE.take("a crew's size", item.size.values, problems), item.size.word.span)
+        size = values.read_or_report(fields.CREW_SIZE.type, "a crew's size", item.size.values, problems)
+        crew = Crew(name, size, item.size.word.span)
         first = crews.setdefault(key(name), crew)
         if first is not crew:
             problems.repeated("repeated-name", f"there is already a crew {show(name)}", crew.span, first.span)
@@ -112,29 +99,3 @@ def _dependences(statements: Sequence[Statement], scopes: Scopes, caller: Caller
             nodes = [(scopes.node(reference), reference.span) for reference in statement.nodes]
             found += [Dependence(node, supporters, span) for node, span in nodes if node and supporters]
     return tuple(dict.fromkeys(found))
-
-
-def _settings(statements: Sequence[Statement], problems: Problems) -> dict[str, Any]:
-    """The value of each setting. One may be repeated, as by an included file, only with the same value."""
-    found: dict[str, tuple[Any, Span]] = {}
-    for statement in statements:
-        if isinstance(statement, ObjectiveWords):
-            word, value = "objective", _objective(statement, problems)
-        elif isinstance(statement, Option):
-            word = statement.word.text.lower()
-            value = _SETTINGS[word].take(f"`{word}`", statement.values, problems)
-        else:
-            continue
-        first, first_span = found.setdefault(word, (value, statement.span))
-        if first != value:
-            message = f"`{word}` is set twice, to different values"
-            problems.repeated("repeated-setting", message, statement.span, first_span)
-    return {word: value for word, (value, _) in found.items()}
-
-
-def _objective(statement: ObjectiveWords, problems: Problems) -> Any:
-    try:
-        return parse_objective(" ".join(word.text for word in statement.words), statement.span)
-    except ScenarioError as error:
-        problems.add(error.diagnostics[0])
-        return Objective.MMF

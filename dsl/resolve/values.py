@@ -1,20 +1,21 @@
-"""Options and their values, from syntax to Python. Each reader raises `BadValue` for what it cannot take."""
+"""Values, from syntax to Python: a reader for each type. It raises `BadValue` for what it cannot take."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from itertools import chain
 from typing import Any, NamedTuple
 
-from fairmend.dsl import ranges
-from fairmend.dsl.diagnostics import Diagnostic, suggest
-from fairmend.dsl.ir import Point, Span
+from fairmend.dsl import value_types as types
+from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
+from fairmend.dsl.ir import Objective, Point, Span
 from fairmend.dsl.names import show
 from fairmend.dsl.syntax import lexer
 from fairmend.dsl.syntax.errors import NUMBER_HINT
 from fairmend.dsl.syntax.problems import Problems
-from fairmend.dsl.syntax.tree import Ends, Measure, Option, Qualified, Range, Reference, Token, Value, join
-from fairmend.dsl.wording import listing
+from fairmend.dsl.syntax.tree import Ends, Measure, Qualified, Range, Reference, Token, Value, join
+from fairmend.dsl.validate.scenario import parse_objective
+from fairmend.dsl.value_types import ValueType
 
 Values = Sequence[Value]
 
@@ -26,41 +27,19 @@ class BadValue(Exception):
         self.diagnostic = Diagnostic(code, message, span, hint)
 
 
-class Kind(NamedTuple):
-    """How to read an option, and a harmless value to go on with if it is wrong."""
-
-    read: Callable[[str, Values], Any]
-    fallback: Any
-
-    def take(self, what: str, values: Values, problems: Problems) -> Any:
-        try:
-            return self.read(what, values)
-        except BadValue as error:
-            problems.add(error.diagnostic)
-            return self.fallback
+def read(value_type: ValueType, what: str, values: Values) -> Any:
+    """What was written after a word, as a value of this type. `what` is its name in a message."""
+    return _READERS[type(value_type)].read(value_type, what, values)
 
 
-def read_options(
-    options: Sequence[Option], kinds: Mapping[str, Kind], owner: str, problems: Problems
-) -> dict[str, Any]:
-    """The value of each option that is given, by its word."""
-    found: dict[str, Any] = {}
-    for option in options:
-        word = option.word.word
-        if word not in kinds or word is None:
-            _report_unknown(option.word, kinds, owner, problems)
-        elif word in found:
-            problems.error("repeated-option", f"`{word}` is given twice", option.word.span, "keep one")
-        else:
-            found[word] = kinds[word].take(f"`{word}`", option.values, problems)
-    return found
-
-
-def _report_unknown(word: Token, kinds: Mapping[str, Kind], owner: str, problems: Problems) -> None:
-    close = suggest(word.text, kinds) if word.word else None
-    hint = close or f"it takes {listing(map(show, kinds), 'and')}"
-    problems.error("unknown-option", f"{owner} has no option {show(word.text)}", word.span, hint)
-    problems.skipped([word])
+def read_or_report(value_type: ValueType, what: str, values: Values, problems: Problems) -> Any:
+    """The value, or else a harmless one to go on with, after reporting what is wrong."""
+    reader = _READERS[type(value_type)]
+    try:
+        return reader.read(value_type, what, values)
+    except BadValue as error:
+        problems.add(error.diagnostic)
+        return reader.fallback
 
 
 def single(what: str, values: Values) -> Value:
@@ -95,10 +74,10 @@ def number(what: str, value: Value, hint: str = NUMBER_HINT) -> float:
     return result + 0.0  # -0 is 0
 
 
-def within(rule: ranges.Whole | ranges.Quantity, what: str, value: Value, hint: str = NUMBER_HINT) -> float:
-    """A number that keeps the rule."""
+def within(value_type: ValueType, what: str, value: Value, hint: str = NUMBER_HINT) -> float:
+    """A number that the type allows."""
     result = number(what, value, hint)
-    fault = rule.fault(what, result, None)
+    fault = value_type.fault(what, result, None)
     if fault:
         raise BadValue(fault.code, fault.message, value.span, fault.hint)
     return result
@@ -117,25 +96,31 @@ def fraction(what: str, value: Value) -> float:
     return float(Decimal(value.number.text).scaleb(-2)) if percent else 0.0
 
 
-def whole(rule: ranges.Whole) -> Kind:
-    return Kind(lambda what, values: int(within(rule, what, single(what, values))), 1)
+def _whole(whole: types.Whole, what: str, values: Values) -> int:
+    return int(within(whole, what, single(what, values)))
 
 
-def _limit(what: str, values: Values) -> float:
+def _quantity(quantity: types.Quantity, what: str, values: Values) -> float:
     value = single(what, values)
+    if not quantity.unlimited:
+        return within(quantity, what, value)
     if isinstance(value, Token) and value.word == "unlimited":
         return math.inf
-    return within(ranges.LIMIT, what, value, "write a number, or `unlimited`")
+    return within(quantity, what, value, "write a number, or `unlimited`")
 
 
-def _text(what: str, values: Values) -> str:
+def _percentage(_: ValueType, what: str, values: Values) -> float:
+    return fraction(what, single(what, values))
+
+
+def _text(_: ValueType, what: str, values: Values) -> str:
     value = single(what, values)
     if not isinstance(value, Token) or value.type != "NAME":
         raise BadValue("bad-value", f"{what} needs text", value.span, "put it in double quotes")
     return value.text
 
 
-def _points(what: str, values: Values) -> tuple[Point, ...]:
+def _shape(_: ValueType, what: str, values: Values) -> tuple[Point, ...]:
     value = single(what, values) if is_token(values[0], "POINTS") else values[0]
     if not isinstance(value, Token) or value.type != "POINTS":
         raise BadValue("bad-point", f"{what} needs a point", value.span, "write it as in `(-90.05, 35.15)`")
@@ -145,21 +130,21 @@ def _points(what: str, values: Values) -> tuple[Point, ...]:
     return points
 
 
-def _point(what: str, values: Values) -> Point:
-    first, *others = _points(what, values)
+def _location(_: ValueType, what: str, values: Values) -> Point:
+    first, *others = _shape(types.SHAPE, what, values)
     if others:
         raise BadValue("bad-point", f"{what} takes one point", values[0].span, "keep one")
     return first
 
 
-def _names(what: str, values: Values) -> tuple[Token, ...]:
+def _crew_names(_: ValueType, what: str, values: Values) -> tuple[Token, ...]:
     for value in values:
         if not is_token(value, "NAME"):
             raise BadValue("bad-value", f"{what} needs names of crews", value.span, "as in `by fitters`")
     return tuple(value for value in values if isinstance(value, Token))
 
 
-def _references(what: str, values: Values) -> tuple[Reference, ...]:
+def _elements(_: ValueType, what: str, values: Values) -> tuple[Reference, ...]:
     for value in values:
         if not (isinstance(value, Qualified | Ends) or is_token(value, "NAME")):
             raise BadValue(
@@ -173,25 +158,42 @@ def _ends_of(what: str, values: Values) -> tuple[Value, Value]:
     return (value.first, value.last) if isinstance(value, Range) else (value, value)
 
 
-def _work(what: str, values: Values) -> tuple[int, int]:
-    least, most = (int(within(ranges.PERIOD, what, end)) for end in _ends_of(what, values))
+def _whole_range(whole: types.Whole, what: str, values: Values) -> tuple[int, int]:
+    least, most = (int(within(whole, what, end)) for end in _ends_of(what, values))
     if least > most:
         raise BadValue("bad-number", "this range runs backward", values[0].span, f"write `{most} to {least}`")
     return least, most
 
 
-def _chance(what: str, values: Values) -> tuple[float, float]:
+def _percentage_range(_: ValueType, what: str, values: Values) -> tuple[float, float]:
     centre, edge = (fraction(what, end) for end in _ends_of(what, values))
     return centre, edge
 
 
-LIMIT = Kind(_limit, 1.0)
-FINITE = Kind(lambda what, values: within(ranges.FINITE, what, single(what, values)), 1.0)
-FRACTION = Kind(lambda what, values: fraction(what, single(what, values)), 0.0)
-TEXT = Kind(_text, None)
-POINT = Kind(_point, (0.0, 0.0))
-POINTS = Kind(_points, ())
-NAMES = Kind(_names, ())
-REFERENCES = Kind(_references, ())
-WORK = Kind(_work, (1, 1))
-CHANCE = Kind(_chance, None)
+def _objective(_type: ValueType, _what: str, values: Values) -> Objective:
+    words = " ".join(word.text for word in values if isinstance(word, Token))
+    try:
+        return parse_objective(words)
+    except ScenarioError as error:
+        [fault] = error.diagnostics
+        raise BadValue(fault.code, fault.message, join(values[0].span, values[-1].span), fault.hint) from None
+
+
+class _Reader(NamedTuple):
+    read: Callable[[Any, str, Values], Any]
+    fallback: object
+
+
+_READERS: dict[type[ValueType], _Reader] = {
+    types.Whole: _Reader(_whole, 1),
+    types.WholeOrRange: _Reader(_whole_range, (1, 1)),
+    types.Quantity: _Reader(_quantity, 1.0),
+    types.Percentage: _Reader(_percentage, 0.0),
+    types.PercentageOrRange: _Reader(_percentage_range, None),
+    types.Location: _Reader(_location, (0.0, 0.0)),
+    types.Shape: _Reader(_shape, ()),
+    types.Text: _Reader(_text, None),
+    types.CrewNames: _Reader(_crew_names, ()),
+    types.Elements: _Reader(_elements, ()),
+    types.ObjectiveWords: _Reader(_objective, Objective.MMF),
+}

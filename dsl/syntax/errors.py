@@ -8,37 +8,12 @@ from itertools import pairwise
 from fairmend.dsl.diagnostics import Diagnostic, suggest
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import quote_text, show
+from fairmend.dsl.syntax.keywords import FORMS, NETWORK_WORDS, POINT_WORDS, STATEMENT_WORDS, VALUE_WORDS
 from fairmend.dsl.syntax.tree import Token
 from fairmend.dsl.wording import listing
 
-BLOCK_WORDS = ("network", "demands", "disruption", "crews")
-STATEMENT_WORDS = (*BLOCK_WORDS, "include", "depends", "objective", "horizon", "connected", "seed")
 NUMBER_HINT = "write numbers with a decimal point and no separators, as in `1.5` or `1000`"
 
-_NETWORK_WORDS = ("node", "link", "capacity", "crs")
-_VALUE_WORDS = {
-    *("at", "supply", "id", "capacity", "via", "crs", "amount", "users", "tier", "priority"),
-    *("work", "remaining", "by", "after", "from", "chance", "horizon", "seed"),
-}
-_FORMS = {
-    "network": "network water { ... }",
-    "demands": "demands water { ... }",
-    "disruption": "disruption flood { ... }",
-    "crews": "crews { fitters: 2 }",
-    "include": 'include "power.mend"',
-    "depends": "depends water.pump on power.east",
-    "objective": "objective mmf",
-    "horizon": "horizon 14",
-    "connected": "connected at 0.5",
-    "seed": "seed 1",
-    "node": "node plant, well supply 120",
-    "link": "link main: plant -> pump capacity 100",
-    "capacity": "capacity 100",
-    "crs": 'crs "EPSG:4326"',
-    "demands_item": "homes: any -> north amount 50",
-    "disruption_item": "water.main work 2",
-    "crews_item": "fitters: 2",
-}
 _EXPECTED = {
     "NAME": "a name",
     "NUMBER": "a number",
@@ -112,7 +87,7 @@ def _wrong_start(tokens: list[Token], index: int, start: str) -> Diagnostic | No
     first = tokens[0]
     word, shown = first.word, show(_spelling(first))
     if start == "statement" and index == 0:
-        if word in _NETWORK_WORDS:
+        if word in NETWORK_WORDS:
             hint = "move it between the braces of a `network`"
         else:
             hint = suggest(first.text, STATEMENT_WORDS) or _starts_with("a statement", STATEMENT_WORDS)
@@ -121,9 +96,9 @@ def _wrong_start(tokens: list[Token], index: int, start: str) -> Diagnostic | No
         hint = "move it out, or close the block above with `}`"
         if tokens[1].type in ("NAME", "NUMBER"):
             return Diagnostic("syntax", f"{shown} cannot stand inside a block", first.span, hint)
-    if start == "network_item" and index <= 1 and word not in _NETWORK_WORDS:
+    if start == "network_item" and index <= 1 and word not in NETWORK_WORDS:
         is_link = len(tokens) > 1 and tokens[1].type in ("ARROW", "_COLON")
-        hint = suggest(first.text, _NETWORK_WORDS) or _starts_with("an item", _NETWORK_WORDS)
+        hint = suggest(first.text, NETWORK_WORDS) or _starts_with("an item", NETWORK_WORDS)
         message = f"no item of a network starts with {shown}"
         return Diagnostic("unknown-statement", message, first.span, "put `link` first" if is_link else hint)
     return None
@@ -140,7 +115,7 @@ def _wrong_number(tokens: list[Token], index: int) -> Diagnostic | None:
     if before.type == token.type == "NUMBER":
         span = before.through(token)
         return Diagnostic("bad-number", f"{show(_spelling(span))} is not one number", span, NUMBER_HINT)
-    if token.type == "_LEFT" and before.word in ("at", "via"):
+    if token.type == "_LEFT" and before.word in POINT_WORDS:
         hint = "a point is two numbers with decimal points, not decimal commas, as in `(-90.05, 35.15)`"
         return Diagnostic("bad-point", "this is not a point", token.through(tokens[-1]), hint)
     return None
@@ -152,7 +127,7 @@ def _comma_too_many(tokens: list[Token], index: int, start: str) -> Diagnostic |
             continue
         if start == "crews_item":
             return Diagnostic("syntax", "unexpected `,`", comma.span, "put `;` or a line end between crews")
-        if following.word in _VALUE_WORDS and at >= index - 3:
+        if following.word in VALUE_WORDS and at >= index - 3:
             return Diagnostic("syntax", "unexpected `,`", comma.span, "options have no commas between them")
     return None
 
@@ -161,8 +136,8 @@ def _unit_after_number(tokens: list[Token], index: int) -> Diagnostic | None:
     if tokens[1:] and tokens[1].type == "_LEFT":
         return None  # a call's distance does have a unit
     for number, word in pairwise(tokens[1 : index + 1]):
-        if number.type == "NUMBER" and word.word and word.word not in _VALUE_WORDS | {"to"}:
-            hint = suggest(word.text, sorted(_VALUE_WORDS)) if len(word.text) > 3 else None
+        if number.type == "NUMBER" and word.word and word.word not in VALUE_WORDS | {"to"}:
+            hint = suggest(word.text, sorted(VALUE_WORDS)) if len(word.text) > 3 else None
             message = f"unexpected {show(word.text)} after a number"
             return Diagnostic("syntax", message, word.span, hint or "numbers have no units or separators")
     return None
@@ -194,7 +169,7 @@ def _missing_value(tokens: list[Token], index: int, expected: Collection[str]) -
     last = tokens[-1]
     if index < len(tokens) or "NUMBER" not in expected or last.type != "NAME" or last.word == "to":
         return None
-    if last.word in _VALUE_WORDS or index == 1:
+    if last.word in VALUE_WORDS or index == 1:
         return Diagnostic(
             "missing-value", f"{show(last.text)} needs a value", last.span, "write it after this"
         )
@@ -222,7 +197,7 @@ def _form_hint(tokens: list[Token], index: int, start: str) -> str | None:
         return "the form of a call is `name(argument, argument, label: argument)`"
     if index < len(tokens) and tokens[index].type == "_DOT":
         return "a name or a path with a dot in it goes in double quotes"
-    form = _FORMS.get(start) or _FORMS.get(tokens[0].word or "")
+    form = FORMS.get(start) or FORMS.get(tokens[0].word or "")
     return f"the form is `{form}`" if form else None
 
 

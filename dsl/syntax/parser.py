@@ -10,14 +10,11 @@ from typing import Any
 from lark import Lark, Transformer, UnexpectedToken
 from lark.lexer import Lexer
 
-from fairmend.dsl.syntax import tree as syntax
-from fairmend.dsl.syntax.errors import BLOCK_WORDS, STATEMENT_WORDS, explain
+from fairmend.dsl.syntax import tree
+from fairmend.dsl.syntax.errors import explain
+from fairmend.dsl.syntax.keywords import BLOCK_WORDS, STATEMENT_WORDS, TERMINALS
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Block, Statement, Token
-
-_KEPT = ("network", "demands", "disruption", "crews", "horizon", "seed", "connected", "capacity", "crs")
-_DROPPED = ("include", "depends", "on", "objective", "at", "node", "link", "to")
-_KEYWORDS = {word: word.upper() for word in _KEPT} | {word: f"_{word.upper()}" for word in _DROPPED}
 
 Children = list[Any]
 
@@ -35,56 +32,61 @@ class _Builder(Transformer[Any, Any]):
         return Block(children[0], None, [])
 
     def one_crew(self, children: Children) -> Block:
-        return Block(children[0], None, [syntax.CrewItem(None, syntax.Option(*children))])
+        return Block(children[0], None, [tree.CrewItem(None, tree.Option(*children))])
 
-    def crew(self, children: Children) -> syntax.CrewItem:
-        return syntax.CrewItem(children[0], syntax.Option(*children))
+    def crew(self, children: Children) -> tree.CrewItem:
+        return tree.CrewItem(children[0], tree.Option(*children))
 
-    def include(self, children: Children) -> syntax.Include:
-        return syntax.Include(*children)
+    def include(self, children: Children) -> tree.Include:
+        return tree.Include(*children)
 
-    def depends(self, children: Children) -> syntax.Depends:
-        return syntax.Depends(*children)
+    def depends(self, children: Children) -> tree.Depends:
+        return tree.Depends(*children)
 
-    def objective(self, children: Children) -> syntax.ObjectiveWords:
-        return syntax.ObjectiveWords(tuple(children))
+    def setting(self, children: Children) -> tree.Option:
+        keyword, values = children
+        return tree.Option(keyword._replace(type="NAME"), values)  # a word again, like any option's
 
-    def node(self, children: Children) -> syntax.NodeItem:
-        return syntax.NodeItem(*children)
+    def objective(self, children: Children) -> tree.Option:
+        keyword, *words = children
+        return self.setting([keyword, tuple(words)])
 
-    def named_connection(self, children: Children) -> syntax.Connection:
-        return syntax.Connection(*children)
+    def node(self, children: Children) -> tree.NodeItem:
+        return tree.NodeItem(*children)
 
-    def connection(self, children: Children) -> syntax.Connection:
-        return syntax.Connection(None, *children)
+    def named_connection(self, children: Children) -> tree.Connection:
+        return tree.Connection(*children)
 
-    def damage(self, children: Children) -> syntax.DamageItem:
-        return syntax.DamageItem(*children)
+    def connection(self, children: Children) -> tree.Connection:
+        return tree.Connection(None, *children)
 
-    def call(self, children: Children) -> syntax.Call:
+    def damage(self, children: Children) -> tree.DamageItem:
+        return tree.DamageItem(*children)
+
+    def call(self, children: Children) -> tree.Call:
         function, arguments, right, options = children
-        return syntax.Call(function, arguments, options, function.through(right))
+        return tree.Call(function, arguments, options, function.through(right))
 
-    def labelled_argument(self, children: Children) -> syntax.Argument:
-        return syntax.Argument(*children)
+    def labelled_argument(self, children: Children) -> tree.Argument:
+        return tree.Argument(*children)
 
-    def argument(self, children: Children) -> syntax.Argument:
-        return syntax.Argument(None, *children)
+    def argument(self, children: Children) -> tree.Argument:
+        return tree.Argument(None, *children)
 
-    def option(self, children: Children) -> syntax.Option:
-        return syntax.Option(*children)
+    def option(self, children: Children) -> tree.Option:
+        return tree.Option(*children)
 
-    def measure(self, children: Children) -> syntax.Measure:
-        return syntax.Measure(*children)
+    def measure(self, children: Children) -> tree.Measure:
+        return tree.Measure(*children)
 
-    def range(self, children: Children) -> syntax.Range:
-        return syntax.Range(*children)
+    def range(self, children: Children) -> tree.Range:
+        return tree.Range(*children)
 
-    def ends(self, children: Children) -> syntax.Ends:
-        return syntax.Ends(*children)
+    def ends(self, children: Children) -> tree.Ends:
+        return tree.Ends(*children)
 
-    def qualified(self, children: Children) -> syntax.Qualified:
-        return syntax.Qualified(*children)
+    def qualified(self, children: Children) -> tree.Qualified:
+        return tree.Qualified(*children)
 
 
 class _FedTokens(Lexer):
@@ -140,12 +142,16 @@ class _File:
             keyword = self._block.keyword
             message = f"this `{keyword.text.lower()}` block is never closed"
             self._problems.error("unclosed-block", message, keyword.span, "add `}` after its last item")
-        self._block, self._lost = None, False
+        self._leave_block()
 
     def _close(self, brace: Token) -> None:
         if self._block is None and not self._lost:
             self._problems.error("syntax", "this `}` closes no block", brace.span, "remove it")
-        self._block, self._lost = None, False
+        self._leave_block()
+
+    def _leave_block(self) -> None:
+        self._block = None
+        self._lost = False
 
     def _take_item(self, tokens: list[Token], block: Block) -> None:
         item = self._parse(tokens, f"{block.keyword.text.lower()}_item")
@@ -168,7 +174,7 @@ class _File:
         taken = 0
         try:
             for token in tokens:
-                keyword = _KEYWORDS.get(token.text.lower())
+                keyword = TERMINALS.get(token.text.lower())
                 if keyword and keyword in parser.choices() and token.word:
                     token = Token(keyword, *token[1:])
                 parser.feed_token(token)

@@ -83,7 +83,7 @@ Value = Token | Measure | Range | Qualified | Ends
 
 
 class Option(NamedTuple):
-    """A word and its values, after an item: `capacity 60`, `by fitters, linemen`."""
+    """A word and its values, after an item or as a setting: `by fitters, linemen`, `horizon 14`."""
 
     word: Token
     values: tuple[Value, ...]
@@ -147,14 +147,6 @@ class Depends(NamedTuple):
     supporters: tuple[Reference, ...]
 
 
-class ObjectiveWords(NamedTuple):
-    words: tuple[Token, ...]
-
-    @property
-    def span(self) -> Span:
-        return self.words[0].through(self.words[-1])
-
-
 Item = NodeItem | Connection | DamageItem | CrewItem | Call | Option
 
 
@@ -166,7 +158,7 @@ class Block(NamedTuple):
     items: list[Item]
 
 
-Statement = Block | Include | Depends | ObjectiveWords | Option
+Statement = Block | Include | Depends | Option
 
 
 def join(first: Span, last: Span) -> Span:

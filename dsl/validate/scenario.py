@@ -1,11 +1,11 @@
-"""All that can be said of a scenario without solving it."""
+"""The checks of a whole scenario, and those of its objective and its networks' shape."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, errors_in, suggest, warning
-from fairmend.dsl.ir import Network, Objective, Scenario, Span
+from fairmend.dsl.ir import Network, Objective, Scenario
 from fairmend.dsl.names import quote, show, show_some
 from fairmend.dsl.validate.flows import check_demands, check_dependences, name_demands
 from fairmend.dsl.validate.jobs import check_jobs
@@ -29,7 +29,7 @@ def with_objective(scenario: Scenario, words: str) -> Scenario:
     return changed
 
 
-def parse_objective(words: str, span: Span | None = None) -> Objective:
+def parse_objective(words: str) -> Objective:
     """The objective with these words, in any case and spacing."""
     try:
         return Objective(" ".join(words.lower().split()))
@@ -37,7 +37,7 @@ def parse_objective(words: str, span: Span | None = None) -> Objective:
         known = [objective.value for objective in Objective]
         hint = suggest(words, known) or f"the objectives are {listing(map(show, known), 'and')}"
         message = f"there is no objective {show(words)}"
-        raise ScenarioError([Diagnostic("unknown-objective", message, span, hint)]) from None
+        raise ScenarioError([Diagnostic("unknown-objective", message, hint=hint)]) from None
 
 
 def is_geographic(network: Network) -> bool:

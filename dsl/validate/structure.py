@@ -1,23 +1,24 @@
 """Checks on an IR that was built in Python. For a scenario read from text, name resolution has made them."""
 
-import math
-from collections.abc import Container, Iterable, Iterator
-from itertools import chain
+from collections.abc import Container, Iterable, Iterator, Sequence
 
-from fairmend.dsl import ranges
+from fairmend.dsl import fields
 from fairmend.dsl.diagnostics import Diagnostic
-from fairmend.dsl.ir import Crew, Demand, Element, Link, Network, Node, Point, Scenario, Span
+from fairmend.dsl.fields import Field
+from fairmend.dsl.ir import Crew, Demand, Element, Job, Link, Network, Node, Scenario, Span
 from fairmend.dsl.names import key, show
+
+_Record = Scenario | Network | Node | Link | Demand | Crew | Job
 
 
 def check_structure(scenario: Scenario) -> Iterator[Diagnostic]:
-    """Names are unique, what is referred to exists, and numbers are in range."""
+    """Names are unique, what is referred to exists, and values are in range."""
     yield from _repeats(scenario.networks, "there is already a network")
     yield from _repeats(scenario.crews, "there is already a crew")
     for network in scenario.networks:
         yield from _network(network)
     yield from _references(scenario)
-    yield from filter(None, _numbers(scenario))
+    yield from _values(scenario)
 
 
 def _repeats(things: Iterable[Network | Node | Link | Demand | Crew], message: str) -> Iterator[Diagnostic]:
@@ -35,12 +36,9 @@ def _network(network: Network) -> Iterator[Diagnostic]:
     nodes = {node.name for node in network.nodes}
     for link in network.links:
         yield from _missing((link.tail, link.head), nodes, "node", f"{owner} has no node", link.span)
-        yield from _points(link.via, link)
     for demand in network.demands:
         ends = (demand.sink,) if demand.source is None else (demand.source, demand.sink)
         yield from _missing(ends, nodes, "node", f"{owner} has no node", demand.span)
-    for node in network.nodes:
-        yield from _points([node.at] if node.at else [], node)
 
 
 def _missing(
@@ -53,11 +51,6 @@ def _missing(
     for name in names:
         if name not in known:
             yield Diagnostic(f"unknown-{what}", f"{message} {show(name)}", span)
-
-
-def _points(points: Iterable[Point], owner: Node | Link) -> Iterator[Diagnostic]:
-    if not all(map(math.isfinite, chain.from_iterable(points))):
-        yield Diagnostic("bad-point", f"the coordinates of {show(owner.name)} must be finite", owner.span)
 
 
 def _references(scenario: Scenario) -> Iterator[Diagnostic]:
@@ -79,30 +72,31 @@ def _references(scenario: Scenario) -> Iterator[Diagnostic]:
             yield Diagnostic("bad-value", f"{show(each.node)} depends on an empty list of nodes", each.span)
 
 
-def _numbers(scenario: Scenario) -> Iterator[Diagnostic | None]:
+def _values(scenario: Scenario) -> Iterator[Diagnostic]:
+    yield from _out_of_range(scenario.networks, fields.NETWORK.in_ir)
     for network in scenario.networks:
-        yield from (_fault(ranges.LIMIT, "supply", node.supply, node) for node in network.nodes)
-        yield from (_fault(ranges.LIMIT, "capacity", link.capacity, link) for link in network.links)
-        for demand in network.demands:
-            yield _fault(ranges.LIMIT, "amount", demand.amount, demand)
-            yield _fault(ranges.USERS, "users", demand.users, demand)
-            yield _fault(ranges.FINITE, "priority", demand.priority, demand)
-            yield None if demand.tier is None else _fault(ranges.TIER, "tier", demand.tier, demand)
-    yield from (_fault(ranges.CREW_SIZE, "size", crew.size, crew) for crew in scenario.crews)
-    for job in scenario.jobs:
-        name = show(job.element)
-        yield ranges.PERIOD.fault(f"the work of {name}", job.work, job.span)
-        yield ranges.PERIOD.fault(f"the earliest start of {name}", job.release, job.span)
-        if not 0 <= job.remaining <= 1:
-            yield Diagnostic("bad-number", f"what remains of {name} must be from 0% to 100%", job.span)
-    if scenario.horizon is not None:
-        yield ranges.PERIOD.fault("`horizon`", scenario.horizon, None)
-    if scenario.connected_at is not None:
-        yield ranges.FINITE.fault("`connected at`", scenario.connected_at, None)
+        yield from _out_of_range(network.nodes, fields.NODE.in_ir)
+        yield from _out_of_range(network.links, fields.LINK.in_ir)
+        yield from _out_of_range(network.demands, fields.DEMAND.in_ir)
+    yield from _out_of_range(scenario.crews, [fields.CREW_SIZE])
+    yield from _out_of_range(scenario.jobs, fields.DAMAGE.in_ir)
+    yield from _out_of_range([scenario], fields.SETTINGS.in_ir)
 
 
-def _fault(
-    rule: ranges.Whole | ranges.Quantity, field: str, value: float, owner: Node | Link | Demand | Crew
-) -> Diagnostic | None:
-    # Nearly every value is right, so the message is only put together for one that is not.
-    return rule.fault("", value, None) and rule.fault(f"the {field} of {show(owner.name)}", value, owner.span)
+def _out_of_range(records: Iterable[_Record], own: Sequence[Field]) -> Iterator[Diagnostic]:
+    for record in records:
+        for field in own:
+            value = getattr(record, field.attribute)
+            if value is field.default:
+                continue
+            # Nearly every value is right, so the message is only put together for one that is not.
+            if field.type.fault("", value, None) and (fault := _fault(field, value, record)):
+                yield fault
+
+
+def _fault(field: Field, value: object, record: _Record) -> Diagnostic | None:
+    if isinstance(record, Scenario):
+        return field.type.fault(f"`{field.word}`", value, None)
+    noun = field.noun or f"the {field.word}"
+    name = record.element if isinstance(record, Job) else record.name
+    return field.type.fault(f"{noun} of {show(name)}", value, record.span)

@@ -1,0 +1,128 @@
+"""The table of the language's fields: the options of items, the items of a network, and the settings.
+
+The parser's keywords, the error hints, the resolver, the range checks and the writer all read it. So a new
+field is a row here, an attribute in the IR and a row in docs/language.md; a test holds the three together.
+"""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+
+from fairmend.dsl import value_types as types
+from fairmend.dsl.ir import Objective
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    """A word of the language that is followed by a value."""
+
+    word: str
+    attribute: str  # of the record that holds the value
+    type: types.ValueType
+    default: object
+    _: KW_ONLY
+    example: str  # a value, as a scenario spells it
+    help: str
+    absent: str = ""  # what leaving it out means, where the default's own spelling would not say
+    noun: str = ""  # its name in a message about the IR, where "the WORD" would not do
+    in_ir: bool = True  # False if reading uses it up
+
+    @property
+    def keyword(self) -> str:
+        """The first of its words."""
+        return self.word.partition(" ")[0]
+
+    @property
+    def usage(self) -> str:
+        return f"{self.word} {self.example}"
+
+
+class Owner:
+    """What has fields. They come in the order in which hints list them and the writer writes them."""
+
+    def __init__(self, noun: str, *fields: Field) -> None:
+        self.noun = noun
+        self.fields = {field.keyword: field for field in fields}
+        self.in_ir = tuple(field for field in fields if field.in_ir)
+
+
+# fmt: off
+_ID = Field("id", "source_id", types.TEXT, None, example='"way/42"', absent="none",
+            help="its ID in the data that it came from")
+
+NETWORK = Owner(
+    "a network",
+    Field("capacity", "capacity", types.LIMIT, math.inf, example="100", in_ir=False,
+          help="the capacity of each link that gives none"),
+    Field("crs", "crs", types.TEXT, None, example='"EPSG:4326"', absent="unknown",
+          help="what the coordinates mean; EPSG:4326 is longitude and latitude"),
+)
+
+NODE = Owner(
+    "a node",
+    Field("at", "at", types.LOCATION, None, example="(-90.05, 35.15)", absent="none", noun="the coordinates",
+          help="its place, for maps and hazards; longitude comes first"),
+    Field("supply", "supply", types.LIMIT, 0.0, example="120",
+          help="the most that all `any` demands together draw from it, or `unlimited`"),
+    _ID,
+)
+
+LINK = Owner(
+    "a link",
+    Field("capacity", "capacity", types.LIMIT, math.inf, example="60",
+          help="the most that it carries, or `unlimited`; a link of capacity 0 is no path"),
+    Field("via", "via", types.SHAPE, (), example="(1, 2), (3, 4)", absent="straight", noun="the coordinates",
+          help="the points of its shape between its ends"),
+    _ID,
+)
+
+# What a call that makes a network may give to each of its links.
+NETWORK_CALL = Owner("this call", LINK.fields["capacity"])
+
+DEMAND = Owner(
+    "a demand",
+    Field("amount", "amount", types.LIMIT, math.inf, example="50",
+          help="the most that it takes in a period, or `unlimited`"),
+    Field("users", "users", types.USERS, 1, example="4000",
+          help="how many people share it; fairness is between users"),
+    Field("tier", "tier", types.TIER, None, example="1", absent="after every tier",
+          help="earlier tiers are served first"),
+    Field("priority", "priority", types.FINITE, 1.0, example="2",
+          help="its weight in breaking ties between equally fair plans"),
+)
+
+# Each is an attribute of `Damage`, which hands those of the IR on to every `Job` drawn from it.
+DAMAGE = Owner(
+    "damage",
+    Field("work", "work", types.WORK, 1, example="3",
+          help="the periods that the job holds one crew member, without a break, or a range to draw from"),
+    Field("remaining", "remaining", types.PERCENTAGE, 0.0, example="30%", noun="what remains",
+          help="the part of a link's capacity, or of a node's supply, that is left meanwhile"),
+    Field("by", "by", types.CREW_NAMES, (), example="fitters, linemen", absent="any",
+          help="the crews that may do it"),
+    Field("after", "after", types.ELEMENTS, (), example="water.ring, water.main", absent="nothing",
+          help="what must be back in service before it starts"),
+    Field("from", "release", types.PERIOD, 1, example="2", noun="the earliest start",
+          help="its earliest start"),
+    Field("chance", "chance", types.CHANCE, None, example="10%", absent="certain", in_ir=False,
+          help="how likely it is, for uncertain damage"),
+)
+
+SETTINGS = Owner(
+    "a scenario",
+    Field("horizon", "horizon", types.PERIOD, None, example="14",
+          absent="judged for ever, listed until all is back",
+          help="the last period that is judged and listed; jobs that end later are still scheduled"),
+    Field("objective", "objective", types.OBJECTIVE_WORDS, Objective.MMF, example="mmf",
+          help="what makes a plan best"),
+    Field("connected at", "connected_at", types.FINITE, None, example="0.5", absent="any flow",
+          help="the flow per user from which the metrics count a demand as connected; it changes no plan"),
+    Field("seed", "seed", types.NATURAL, 1, example="1", in_ir=False,
+          help="which random damage is drawn"),
+)
+
+# It follows a crew's name with no word before it, so it is no option.
+CREW_SIZE = Field("size", "size", types.MEMBERS, 1, example="2",
+                  help="how many members the crew has")
+# fmt: on
+
+OWNERS = (NETWORK, NODE, LINK, DEMAND, DAMAGE, SETTINGS)

@@ -1,0 +1,39 @@
+"""The words that the parser and its hints know. Those of fields come from the table of fields."""
+
+from fairmend.dsl import fields
+from fairmend.dsl.value_types import Location, Shape
+
+_FIELDS = [field for owner in fields.OWNERS for field in owner.fields.values()]
+_OWN_RULE = ("objective", "connected")  # the settings that are more than a word and its values
+
+BLOCK_WORDS = ("network", "demands", "disruption", "crews")
+STATEMENT_WORDS = tuple(
+    dict.fromkeys((*BLOCK_WORDS, "include", "depends", "objective", *fields.SETTINGS.fields))
+)
+NETWORK_WORDS = ("node", "link", *fields.NETWORK.fields)
+VALUE_WORDS = frozenset(field.keyword for field in _FIELDS).difference(_OWN_RULE)
+POINT_WORDS = frozenset(field.keyword for field in _FIELDS if isinstance(field.type, Location | Shape))
+
+# Each keyword's terminal in the grammar. Lark leaves those that start with `_` out of the tree.
+TERMINALS = {
+    **dict.fromkeys(fields.SETTINGS.fields, "SETTING"),
+    **dict.fromkeys(fields.NETWORK.fields, "NETWORK_SETTING"),
+    **{word: word.upper() for word in (*BLOCK_WORDS, *_OWN_RULE)},
+    **{word: f"_{word.upper()}" for word in ("include", "depends", "on", "at", "node", "link", "to")},
+}
+
+# An example of each statement and item, by its first word, or by its rule where it starts with a name.
+FORMS = {
+    "network": "network water { ... }",
+    "demands": "demands water { ... }",
+    "disruption": "disruption flood { ... }",
+    "crews": "crews { fitters: 2 }",
+    "include": 'include "power.mend"',
+    "depends": "depends water.pump on power.east",
+    "node": "node plant, well supply 120",
+    "link": "link main: plant -> pump capacity 100",
+    "demands_item": "homes: any -> north amount 50",
+    "disruption_item": "water.main work 2",
+    "crews_item": "fitters: 2",
+    **{word: field.usage for word, field in (fields.SETTINGS.fields | fields.NETWORK.fields).items()},
+}

@@ -1,0 +1,88 @@
+"""The table of fields, the IR and the manual say the same, and every row works in every stage."""
+
+import dataclasses
+import re
+from pathlib import Path
+
+import pytest
+
+from fairmend.dsl import fields
+from fairmend.dsl.ir import Demand, Job, Link, Network, Node, Scenario
+from fairmend.dsl.syntax.keywords import TERMINALS
+from fairmend.dsl.writer import spelling, write_scenario
+from fairmend.stdlib.loading import parse
+
+MANUAL = Path(__file__).parents[2] / "docs" / "language.md"
+RECORDS = {
+    fields.NETWORK: Network,
+    fields.NODE: Node,
+    fields.LINK: Link,
+    fields.DEMAND: Demand,
+    fields.DAMAGE: Job,
+    fields.SETTINGS: Scenario,
+}
+# Each owner's noun marks the place for its fields.
+TEMPLATE = """
+network water { <a network>
+  node plant supply 5; node north <a node>
+  link main: plant -> north; link ring: plant -- north; link spur: plant -- north <a link>
+}
+demands water { any -> north <a demand> }
+disruption { main; ring; spur <damage> }
+crews { fitters: 1; linemen: 1 }
+<a scenario>
+"""
+
+each_owner = pytest.mark.parametrize("owner", fields.OWNERS, ids=lambda owner: owner.noun)
+each_field = pytest.mark.parametrize(
+    ("owner", "field"),
+    [
+        pytest.param(owner, field, id=f"{field.word} of {owner.noun}")
+        for owner in fields.OWNERS
+        for field in owner.fields.values()
+    ],
+)
+
+
+def scenario_with(owner, text):
+    return parse(re.sub(r"<[a-z ]+>", "", TEMPLATE.replace(f"<{owner.noun}>", text)))
+
+
+def manual_rows(owner):
+    """The cells of the owner's table, with links as their text."""
+    manual = re.sub(r"\[([^]]+)\]\([^)]+\)", r"\1", MANUAL.read_text("utf-8"))
+    [table] = re.findall(
+        rf"^\| \w+ of {owner.noun} \| meaning \| default \|\n.*\n((?:\|.*\n)+)", manual, re.M
+    )
+    return [row.strip("| ").split(" | ") for row in table.splitlines()]
+
+
+@each_owner
+def test_the_manual_has_the_same_rows(owner):
+    assert manual_rows(owner) == [
+        [f"`{field.usage}`", field.help, field.absent or spelling(field.type, field.default)]
+        for field in owner.fields.values()
+    ]
+
+
+@each_owner
+def test_the_ir_has_the_same_defaults(owner):
+    defaults = {each.name: each.default for each in dataclasses.fields(RECORDS[owner])}
+    held = {field.attribute: field.default for field in owner.in_ir}
+    assert held.items() <= defaults.items()
+    used_up = {field.attribute for field in owner.fields.values() if not field.in_ir}
+    assert used_up.isdisjoint(defaults)
+
+
+@each_field
+def test_the_example_is_read_and_written_back(owner, field):
+    scenario = scenario_with(owner, field.usage)
+    written = write_scenario(scenario)
+    assert parse(written) == scenario
+    if field.in_ir:
+        assert f"{field.usage}\n" in written
+
+
+def test_a_settings_word_has_one_terminal():
+    assert fields.SETTINGS.fields.keys().isdisjoint(fields.NETWORK.fields)
+    assert {TERMINALS[word] for word in fields.NETWORK.fields} == {"NETWORK_SETTING"}
