@@ -48,7 +48,8 @@ def _marked_encoding(data: bytes) -> str | None:
             return encoding
     # UTF-16 with no mark shows itself by the zero half of each ASCII character.
     head = data[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) // 8 and min(even, odd) <= max(even, odd) // 4:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None

@@ -62,7 +62,8 @@ def errors_in(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
 
 def position(span: Span) -> tuple[int, int]:
     """The line and column at which a span starts, both counted from 1."""
-    text, start = span.source.text, span.start
+    text = span.source.text
+    start = span.start
     breaks = text.count("\n", 0, start) + text.count("\r", 0, start) - text.count("\r\n", 0, start)
     return breaks + 1, start - _line_start(text, start) + 1
 
@@ -103,7 +104,8 @@ def suggest(name: str, known: Iterable[str]) -> str | None:
     if len(candidates) > _MOST_COMPARED:
         # One slip leaves one half of a name intact, and comparing every name of a city takes seconds.
         half = len(wanted) // 2
-        head, tail = wanted[:half], wanted[half + 1 :]
+        head = wanted[:half]
+        tail = wanted[half + 1 :]
         starting = [other for other in candidates if other.startswith(head)]
         ending = [other for other in candidates if other.endswith(tail)]
         candidates = starting[:_MOST_COMPARED] + ending[:_MOST_COMPARED]

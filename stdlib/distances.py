@@ -19,7 +19,8 @@ def on_plane(centre: Point, shape: Sequence[Point]) -> float:
 
 
 def _nearest_on_segment(point: Point, start: Point, end: Point) -> Point:
-    dx, dy = end[0] - start[0], end[1] - start[1]
+    dx = end[0] - start[0]
+    dy = end[1] - start[1]
     square = dx * dx + dy * dy
     along = ((point[0] - start[0]) * dx + (point[1] - start[1]) * dy) / square if square else 0.0
     return (start[0] + along * dx, start[1] + along * dy) if 0 < along < 1 else start
@@ -55,10 +56,12 @@ def _lambert(first: Vector, second: Vector) -> float:
     """Lambert's formula: the angle on the sphere, corrected to first order in the flattening."""
     half_chord = min(1.0, math.dist(first, second) / 2)
     angle = 2 * math.asin(half_chord)
-    sine_squared, cosine_squared = half_chord**2, 1 - half_chord**2
+    sine_squared = half_chord**2
+    cosine_squared = 1 - half_chord**2
     if sine_squared == 0 or cosine_squared < 1e-12:
         return _RADIUS * angle
-    mean, difference = (first[2] + second[2]) / 2, (first[2] - second[2]) / 2
+    mean = (first[2] + second[2]) / 2
+    difference = (first[2] - second[2]) / 2
     x = (angle - math.sin(angle)) * mean**2 / cosine_squared
     y = (angle + math.sin(angle)) * difference**2 / sine_squared
     return _RADIUS * (angle - _FLATTENING / 2 * (x + y))

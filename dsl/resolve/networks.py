@@ -55,14 +55,11 @@ class _NetworkBuilder:
         self._declared = _Declared(f"network {show(name.text)} already has a node or link", problems)
         self._nodes: dict[str, Node] = {}
         self._generated: Network | None = None
-        settings = read_options(
-            (item for item in items if isinstance(item, Option)), fields.NETWORK, problems
-        )
-        kept = {field.attribute for field in fields.NETWORK.in_ir}
-        self._settings = {attribute: value for attribute, value in settings.items() if attribute in kept}
-        self._link_defaults = {
-            attribute: value for attribute, value in settings.items() if attribute not in kept
-        }
+        settings = [item for item in items if isinstance(item, Option)]
+        self._settings = read_options(settings, fields.NETWORK, problems)
+        # A setting with the attribute of a link's option is the default for the links, not the network's own.
+        inherited = [field.attribute for field in fields.LINK.in_ir if field.attribute in self._settings]
+        self._link_defaults = {attribute: self._settings.pop(attribute) for attribute in inherited}
 
     def generate(self, call: Call, network: Network | None) -> None:
         options = self._link_defaults | read_options(call.options, fields.NETWORK_CALL, self._problems)

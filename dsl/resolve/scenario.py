@@ -1,4 +1,4 @@
-"""Name resolution: a scenario's statements, in any order, to the IR and its damage."""
+"""A scenario's statements, in any order, to the IR and its damage."""
 
 from collections.abc import Sequence
 from dataclasses import replace

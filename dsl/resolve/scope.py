@@ -113,7 +113,8 @@ class Scopes:
         scope = self._scope_of(qualified[0] if qualified else ends.tail)
         if scope is None:
             return None
-        tail, head = scope.node(_name(ends.tail)), scope.node(_name(ends.head))
+        tail = scope.node(_name(ends.tail))
+        head = scope.node(_name(ends.head))
         name = None if tail is None or head is None else scope.link_between(tail, head, ends)
         return None if name is None else Element(scope.network.name, name)
 

@@ -45,7 +45,8 @@ def explain(tokens: list[Token], index: int, start: str, expected: Collection[st
 
 
 def _bad_token(token: Token) -> Diagnostic:
-    text, span = token.text, token.span
+    text = token.text
+    span = token.span
     if text[0] == '"':
         return _bad_quoted(token)
     neighbours = token.source.text[max(token.start - 1, 0) : token.end + 1]
@@ -85,7 +86,8 @@ def _character(character: str) -> str:
 
 def _wrong_start(tokens: list[Token], index: int, start: str) -> Diagnostic | None:
     first = tokens[0]
-    word, shown = first.word, show(_spelling(first))
+    word = first.word
+    shown = show(_spelling(first))
     if start == "statement" and index == 0:
         if word in NETWORK_WORDS:
             hint = "move it between the braces of a `network`"
@@ -111,7 +113,8 @@ def _starts_with(what: str, words: tuple[str, ...]) -> str:
 def _wrong_number(tokens: list[Token], index: int) -> Diagnostic | None:
     if not 0 < index < len(tokens):
         return None
-    before, token = tokens[index - 1], tokens[index]
+    before = tokens[index - 1]
+    token = tokens[index]
     if before.type == token.type == "NUMBER":
         span = before.through(token)
         return Diagnostic("bad-number", f"{show(_spelling(span))} is not one number", span, NUMBER_HINT)

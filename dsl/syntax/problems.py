@@ -54,7 +54,8 @@ class Problems:
 
     def skipped_unknown(self) -> None:
         """Note that something which might declare any name could not be read."""
-        self.incomplete = self._doubt_all = True
+        self.incomplete = True
+        self._doubt_all = True
 
     def raise_errors(self) -> None:
         if self.errors:

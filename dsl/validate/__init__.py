@@ -1,1 +1,1 @@
-"""What can be said of a scenario without solving it."""
+"""What can be said of a scenario without solving it. `scenario` runs the other modules' checks."""

@@ -20,7 +20,8 @@ class _Graph:
         self._successors.append([i for i, node in enumerate(network.nodes) if counts(node.supply)])
         for link in network.links:
             if counts(link.capacity):
-                tail, head = self._index[link.tail], self._index[link.head]
+                tail = self._index[link.tail]
+                head = self._index[link.head]
                 self._successors[tail].append(head)
                 if link.kind != LinkKind.ONE_WAY:
                     self._successors[head].append(tail)
