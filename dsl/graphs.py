@@ -4,8 +4,6 @@ from collections.abc import Iterable, Sequence
 
 Successors = Sequence[Sequence[int]]
 
-_BATCH = 4096  # targets traced at once, each as a bit
-
 
 def reachable(successors: Successors, starts: Iterable[int]) -> set[int]:
     """The vertices with a path from any of `starts`, themselves included."""
@@ -58,8 +56,11 @@ def _finishing_order(successors: Successors) -> list[int]:
     return order[:-1]
 
 
-def have_paths(successors: Successors, pairs: Sequence[tuple[int, int]]) -> list[bool]:
-    """For each pair, whether a path leads from the first to the second, without a search for each."""
+def have_paths(successors: Successors, pairs: Sequence[tuple[int, int]], batch: int = 4096) -> list[bool]:
+    """For each pair, whether a path leads from the first to the second, without a search for each.
+
+    `batch` targets are traced at once, each as a bit.
+    """
     if not pairs:
         return []
     component = strong_components(successors)
@@ -71,8 +72,8 @@ def have_paths(successors: Successors, pairs: Sequence[tuple[int, int]]) -> list
             sources.setdefault(component[target], set()).add(component[source])
     joined: set[tuple[int, int]] = set()
     targets = list(sources)
-    for first in range(0, len(targets), _BATCH):
-        bits = {target: 1 << bit for bit, target in enumerate(targets[first : first + _BATCH])}
+    for first in range(0, len(targets), batch):
+        bits = {target: 1 << bit for bit, target in enumerate(targets[first : first + batch])}
         reaches = dict(bits)
         for tail, head in last_first:
             if head in reaches:

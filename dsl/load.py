@@ -9,6 +9,7 @@ from pathlib import Path
 from fairmend.dsl.damage import Damage, draw_jobs, possible_jobs
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
 from fairmend.dsl.ir import Scenario
+from fairmend.dsl.limits import DEFAULT_LIMITS, Limits
 from fairmend.dsl.resolve.library import Library
 from fairmend.dsl.resolve.scenario import Resolved, resolve
 from fairmend.dsl.syntax.problems import Problems
@@ -53,19 +54,27 @@ class Reading:
         return [damage.at_level(level) for damage in self.damages]
 
 
-def read_file(path: Path, library: Library, objective: str | None = None) -> Reading:
+def read_file(
+    path: Path, library: Library, objective: str | None = None, limits: Limits = DEFAULT_LIMITS
+) -> Reading:
     """Read a scenario's file. `objective` replaces the file's own."""
-    problems = Problems()
+    problems = Problems(limits.errors)
     with collector_paused():
-        resolved = resolve(Sources(library.modules, problems).from_file(path), library, problems)
+        resolved = resolve(
+            Sources(library.modules, limits, problems).from_file(path), library, limits, problems
+        )
         return _checked(resolved, path.stem, objective, problems)
 
 
-def read_text(text: str, library: Library, objective: str | None = None) -> Reading:
+def read_text(
+    text: str, library: Library, objective: str | None = None, limits: Limits = DEFAULT_LIMITS
+) -> Reading:
     """Read a scenario's text, whose includes start from the working folder."""
-    problems = Problems()
+    problems = Problems(limits.errors)
     with collector_paused():
-        resolved = resolve(Sources(library.modules, problems).from_text(text), library, problems)
+        resolved = resolve(
+            Sources(library.modules, limits, problems).from_text(text), library, limits, problems
+        )
         return _checked(resolved, resolved.scenario.title, objective, problems)
 
 

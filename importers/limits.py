@@ -12,8 +12,8 @@ class ImportLimits:
     file_bytes: int = 500_000_000  # of a file, or of an archive once unpacked
     archive_members: int = 10_000
     table_cells: int = 50_000_000
-    items: int = language.MAX_TOKENS // _TOKENS_PER_ITEM  # nodes, links, demands and jobs together
-    scenario_bytes: int = language.MAX_BYTES
+    items: int = language.DEFAULT_LIMITS.tokens // _TOKENS_PER_ITEM  # nodes, links, demands and jobs
+    scenario_bytes: int = language.DEFAULT_LIMITS.total_bytes
     snap_metres: float = 1000.0
 
 

@@ -10,7 +10,7 @@ from importlib.resources.abc import Traversable
 from itertools import pairwise
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from fairmend.dsl import limits, value_types
+from fairmend.dsl import value_types
 from fairmend.dsl.damage import Exposure, Portion
 from fairmend.dsl.diagnostics import suggest
 from fairmend.dsl.ir import Demand, LinkKind, Network, Span
@@ -71,13 +71,14 @@ class Library:
 class Budget:
     """How many more elements the calls of one scenario may make."""
 
-    def __init__(self) -> None:
-        self._left = limits.MAX_GENERATED
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._left = most
 
     def reserve(self, count: int, what: str) -> None:
         """Refuse too many elements, before any of them is made."""
         if count > self._left:
-            hint = f"a scenario may generate at most {limits.MAX_GENERATED:,} things in all"
+            hint = f"a scenario may generate at most {self._most:,} things in all"
             raise BadValue("too-large", f"this would make {count:,} {what}", hint=hint)
         self._left -= count
 
@@ -85,10 +86,10 @@ class Budget:
 class Caller:
     """Makes the calls of one scenario."""
 
-    def __init__(self, problems: Problems) -> None:
+    def __init__(self, budget: Budget, problems: Problems) -> None:
         self.networks: dict[str, Network] = {}  # those that arguments may name, by key
         self._problems = problems
-        self._budget = Budget()
+        self._budget = budget
 
     def call(self, call: Call, functions: Mapping[str, Function[Result]], **given: Any) -> Result | None:
         """What the call makes, or None after reporting why it cannot."""

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from fairmend.dsl import fields
 from fairmend.dsl.damage import Damage
 from fairmend.dsl.ir import Crew, Dependence, Network, Scenario
+from fairmend.dsl.limits import Limits
 from fairmend.dsl.names import key, show
 from fairmend.dsl.resolve import values
 from fairmend.dsl.resolve.damage import DamageResolver
-from fairmend.dsl.resolve.library import Caller, Library
+from fairmend.dsl.resolve.library import Budget, Caller, Library
 from fairmend.dsl.resolve.networks import resolve_demands, resolve_network
 from fairmend.dsl.resolve.options import read_settings
 from fairmend.dsl.resolve.scope import Scope, Scopes
@@ -29,9 +30,11 @@ class Resolved(NamedTuple):
     seed: int
 
 
-def resolve(statements: Sequence[Statement], library: Library, problems: Problems) -> Resolved:
+def resolve(
+    statements: Sequence[Statement], library: Library, limits: Limits, problems: Problems
+) -> Resolved:
     """All that can be resolved. What cannot is reported and left out."""
-    caller = Caller(problems)
+    caller = Caller(Budget(limits.generated), problems)
     _declare_networks(_blocks(statements, "NETWORK"), library, caller, problems)
     each_scope = [Scope(network, problems) for network in caller.networks.values()]
     networks = _with_demands(each_scope, _blocks(statements, "DEMANDS"), library, caller, problems)

@@ -4,9 +4,9 @@ import json
 import re
 from collections.abc import Iterator
 
-from fairmend.dsl import limits
 from fairmend.dsl.diagnostics import too_large
 from fairmend.dsl.ir import Point, Source, Span
+from fairmend.dsl.limits import MAX_NAME
 from fairmend.dsl.names import bare_length, key
 from fairmend.dsl.syntax.tree import Token
 
@@ -44,7 +44,7 @@ _NUMBERS = re.compile(_NUMBER)
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
-def statements(source: Source) -> Iterator[list[Token]]:
+def statements(source: Source, most_tokens: int) -> Iterator[list[Token]]:
     """The tokens of each statement. `{` ends its statement, even from a later line, and `}` stands alone."""
     tokens: list[Token] = []
     ended = False
@@ -64,8 +64,8 @@ def statements(source: Source) -> Iterator[list[Token]]:
         if kind in ("_OPEN", "CLOSE"):
             yield tokens
             tokens = []
-        elif len(tokens) > limits.MAX_STATEMENT_TOKENS:
-            message = f"a statement may have at most {limits.MAX_STATEMENT_TOKENS:,} words, numbers and signs"
+        elif len(tokens) > most_tokens:
+            message = f"a statement may have at most {most_tokens:,} words, numbers and signs"
             raise too_large(message, tokens[0].span)
     if tokens:
         yield tokens
@@ -81,8 +81,8 @@ def _tokens(source: Source) -> Iterator[Token]:
     for match in _TOKEN.finditer(source.text):
         kind = match.lastgroup or "BAD"
         start, end = match.span(kind)
-        if end - start > limits.MAX_NAME and kind not in ("POINTS", "END", "BAD"):
-            message = f"a name or a number may have at most {limits.MAX_NAME:,} characters"
+        if end - start > MAX_NAME and kind not in ("POINTS", "END", "BAD"):
+            message = f"a name or a number may have at most {MAX_NAME:,} characters"
             raise too_large(message, Span(source, start, end))
         if kind == "QUOTED":
             yield _quoted(match[kind], source, start, end)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from fairmend.dsl import limits
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, Severity, place, suggest
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import key
@@ -12,11 +11,12 @@ from fairmend.dsl.syntax.tree import Token
 class Problems:
     """The errors and warnings so far, without those that only follow from an earlier error."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_errors: int) -> None:
         self.errors: list[Diagnostic] = []
         self.warnings: list[Diagnostic] = []
         self.incomplete = False  # part of the scenario could not be read
         self.origin: Span | None = None  # the start of the main file, for what has no place of its own
+        self._most_errors = most_errors
         self._doubtful: set[str] = set()
         self._doubt_all = False
         self._seen: set[tuple[str, Span | str]] = set()
@@ -29,10 +29,10 @@ class Problems:
         self._seen.add(identity)
         if diagnostic.severity is Severity.WARNING:
             self.warnings.append(diagnostic)
-        elif len(self.errors) < limits.MAX_ERRORS:
+        elif len(self.errors) < self._most_errors:
             self.errors.append(diagnostic)
         else:
-            last = Diagnostic("too-many-errors", f"stopped after {limits.MAX_ERRORS} errors")
+            last = Diagnostic("too-many-errors", f"stopped after {self._most_errors} errors")
             raise ScenarioError([*self._in_order(), last])
 
     def error(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:

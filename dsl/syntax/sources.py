@@ -5,10 +5,10 @@ from importlib.resources.abc import Traversable
 from os.path import realpath
 from pathlib import Path
 
-from fairmend.dsl import limits
 from fairmend.dsl.decoding import DecodingError, decode
 from fairmend.dsl.diagnostics import Diagnostic, suggest, too_large, warning
 from fairmend.dsl.ir import Source, Span
+from fairmend.dsl.limits import Limits
 from fairmend.dsl.names import key, show, show_some
 from fairmend.dsl.syntax import lexer
 from fairmend.dsl.syntax.parser import parse_statements
@@ -21,13 +21,14 @@ _LIBRARY = "stdlib:"
 class Sources:
     """Gathers statements. A file is read once however often it is included, so includes cannot multiply."""
 
-    def __init__(self, modules: Mapping[str, Traversable], problems: Problems) -> None:
+    def __init__(self, modules: Mapping[str, Traversable], limits: Limits, problems: Problems) -> None:
         self._modules = modules
+        self._limits = limits
         self._problems = problems
         self._read: set[str] = set()
         self._open: dict[str, str] = {}  # the chain of includes: each file's identity and name
-        self._bytes_left = limits.MAX_BYTES
-        self._tokens_left = limits.MAX_TOKENS
+        self._bytes_left = limits.total_bytes
+        self._tokens_left = limits.tokens
 
     def from_file(self, path: Path) -> list[Statement]:
         source = self._load(path, None)
@@ -53,10 +54,10 @@ class Sources:
         return statements
 
     def _statements(self, source: Source) -> Iterator[list[Token]]:
-        for tokens in lexer.statements(source):
+        for tokens in lexer.statements(source, self._limits.statement_tokens):
             self._tokens_left -= len(tokens)
             if self._tokens_left < 0:
-                message = f"a scenario may have at most {limits.MAX_TOKENS:,} words, numbers and signs"
+                message = f"a scenario may have at most {self._limits.tokens:,} words, numbers and signs"
                 raise too_large(message, tokens[0].span)
             yield tokens
 
@@ -87,10 +88,10 @@ class Sources:
             self._problems.error("circular-include", message, token.span, "remove one of the includes")
         if identity in self._read:
             return False
-        if len(self._open) > limits.MAX_INCLUDE_DEPTH:
-            raise too_large(f"includes may be at most {limits.MAX_INCLUDE_DEPTH} deep", token.span)
-        if len(self._read) >= limits.MAX_FILES:
-            raise too_large(f"a scenario may have at most {limits.MAX_FILES:,} files", token.span)
+        if len(self._open) > self._limits.include_depth:
+            raise too_large(f"includes may be at most {self._limits.include_depth} deep", token.span)
+        if len(self._read) >= self._limits.files:
+            raise too_large(f"a scenario may have at most {self._limits.files:,} files", token.span)
         return True
 
     def _load(self, path: Path, included_at: Span | None) -> Source | None:
@@ -129,7 +130,8 @@ class Sources:
     def _spend(self, size: int, span: Span | None) -> None:
         self._bytes_left -= size
         if self._bytes_left < 0:
-            raise too_large(f"a scenario's files may hold at most {limits.MAX_BYTES // 10**6} MB", span)
+            megabytes = self._limits.total_bytes // 10**6
+            raise too_large(f"a scenario's files may hold at most {megabytes} MB", span)
 
     def _fail(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
         self._problems.error(code, message, span, hint)

@@ -1,14 +1,20 @@
 """What passes a limit is refused before memory is taken for it."""
 
 import tracemalloc
+from functools import partial
 
 import pytest
 
-from fairmend.dsl import limits
 from fairmend.dsl.diagnostics import ScenarioError
-from fairmend.stdlib.loading import load, parse
+from fairmend.dsl.limits import Limits
+from fairmend.dsl.load import read_file, read_text
+from fairmend.stdlib.loading import load, parse, standard_library
 
 NAMES = ", ".join(f"n{i}" for i in range(1, 1002))
+
+
+def within(read, **limits):
+    return partial(read, library=standard_library(), limits=Limits(**limits))
 
 
 def refusal(read, source):
@@ -54,23 +60,23 @@ def test_large_numbers_within_the_limits_are_only_numbers():
     assert (scenario.horizon, scenario.jobs[0].work, scenario.crews[0].size) == (10**9, 10**9, 10**6)
 
 
-def test_calls_share_one_allowance(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_GENERATED", 30)
-    assert len(parse("network a { ring(10) }; network b { ring(5) }").networks) == 2
-    assert "12 nodes and links" in refusal(parse, "network a { ring(10) }; network b { ring(6) }")
+def test_calls_share_one_allowance():
+    read = within(read_text, generated=30)
+    assert len(read("network a { ring(10) }; network b { ring(5) }").scenario.networks) == 2
+    assert "12 nodes and links" in refusal(read, "network a { ring(10) }; network b { ring(6) }")
 
 
 def test_a_huge_file_is_refused_unread(tmp_path):
     path = tmp_path / "huge.mend"
     with path.open("wb") as file:
-        file.truncate(limits.MAX_BYTES + 1)
+        file.truncate(200_000_001)
     assert "200 MB" in refusal(load, path)
 
 
-@pytest.mark.parametrize("limit", ["MAX_TOKENS", "MAX_STATEMENT_TOKENS"])
-def test_the_number_of_tokens_is_bounded(monkeypatch, limit):
-    monkeypatch.setattr(limits, limit, 100)
-    assert "at most 100 words" in refusal(parse, f"network n {{ node {NAMES} }}")
+@pytest.mark.parametrize("limit", ["tokens", "statement_tokens"])
+def test_the_number_of_tokens_is_bounded(limit):
+    read = within(read_text, **{limit: 100})
+    assert "at most 100 words" in refusal(read, f"network n {{ node {NAMES} }}")
 
 
 def doubling(folder, depth):
@@ -85,9 +91,8 @@ def test_includes_that_double_do_not_multiply(tmp_path):
     assert "32 deep" in refusal(load, doubling(tmp_path, 33))
 
 
-def test_the_number_of_files_is_bounded(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_FILES", 5)
-    assert "5 files" in refusal(load, doubling(tmp_path, 5))
+def test_the_number_of_files_is_bounded(tmp_path):
+    assert "5 files" in refusal(within(read_file, files=5), doubling(tmp_path, 5))
 
 
 def test_long_chains_need_no_recursion():

@@ -86,9 +86,7 @@ def test_paths_agree_with_networkx(arcs):
     graph = nx.empty_graph(9, nx.DiGraph)
     graph.add_edges_from(arcs)
     pairs = [(source, target) for source in graph for target in graph]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(graphs, "_BATCH", 3)
-        found = graphs.have_paths([list(graph[vertex]) for vertex in graph], pairs)
+    found = graphs.have_paths([list(graph[vertex]) for vertex in graph], pairs, batch=3)
     assert found == [nx.has_path(graph, *pair) for pair in pairs]
 
 
