@@ -13,8 +13,7 @@ from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.plan import Baseline, Effort, Flows, Plan, Proof, Repair, Stage
 from fairmend.runtime.scheduling.schedule import Schedule
-
-_SAME = 1e-9  # far inside the tolerance of a level, so that merging stages changes no comparison
+from fairmend.runtime.tolerances import SAME_STAGE
 
 
 def assemble(
@@ -77,7 +76,7 @@ def _baseline(table: StateTable) -> Baseline:
 
 
 def _same(these: Sequence[Floats], those: Sequence[Floats]) -> bool:
-    return all(np.allclose(a, b, rtol=_SAME, atol=0) for a, b in zip(these, those, strict=True))
+    return all(np.allclose(a, b, rtol=SAME_STAGE, atol=0) for a, b in zip(these, those, strict=True))
 
 
 def _named(table: StateTable, flows: Iterable[Floats]) -> Flows:

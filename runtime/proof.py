@@ -8,26 +8,32 @@ from itertools import zip_longest
 from fairmend.compiler.network import tiers_in_order
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Objective
-from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, TOLERANCE, value_of
+from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, value_of
 from fairmend.runtime.evaluation.loss import Loss
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.evaluation.unserved import never_served
 from fairmend.runtime.plan import Proof
-
-_WIDEST_SPREAD = 1e8
+from fairmend.runtime.tolerances import SAME_LEVEL, WIDEST_SPREAD
 
 
 def imprecision(table: StateTable) -> str | None:
     """Why the solver's precision may not be enough for a proof, if so."""
     for cache in table.caches:
         network = cache.allocator.network
-        if network.spread > _WIDEST_SPREAD:
+        if network.spread > WIDEST_SPREAD:
             return (
                 f"Not proved: the numbers of network `{network.name}` span a factor of {network.spread:.0e}, "
                 "which is past the solver's precision."
             )
         if not cache.sound:
             return f"Not proved: rounding has blurred some of the smallest flows of network `{network.name}`."
+        if cache.allocator.blurred:
+            return (
+                f"Not proved: a flow of network `{network.name}` is too small beside the others to "
+                "be told from rounding."
+            )
+    if table.problem.scenario.objective.total_first and table.total_tolerance > SAME_LEVEL:
+        return "Not proved: over so many periods, rounding can hide a difference in the total flow."
     return None
 
 
@@ -57,7 +63,7 @@ def _of_total(table: StateTable, lost: float, least: float) -> Proof:
     return Proof(
         f"No plan carries more flow than {_number(whole - least)} in all; "
         f"this one carries {_number(whole - lost)}.",
-        total_flow_at_most=(whole - least) + whole * TOLERANCE,
+        total_flow_at_most=(whole - least) + whole * SAME_LEVEL,
     )
 
 

@@ -10,6 +10,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--wide-examples", type=int, default=30, help="random scenarios with wide numbers")
+
+
 @pytest.fixture(scope="session")
 def corpus():
     """The folder of reference cases and public data, which are not part of the project."""

@@ -22,6 +22,8 @@ TOLERANCE = 1e-6
 NOISE = 1e-10
 """The relative difference below which two results of our own LPs are the same number."""
 
+_LAST_DIGITS = 1e-14  # the part of a sum over many periods that is only its rounding
+
 Allotment = tuple[Demand, float]
 Timeline = Counter[Layout]  # the number of periods spent in each layout
 
@@ -117,10 +119,9 @@ class Ranking:
         for entry in self._entries(theirs - mine, mine - theirs):
             self.entries_compared += 1
             gain = entry.theirs - entry.ours
-            size = max(entry.theirs, entry.ours)
-            if gain < -NOISE * size:
+            if gain < -self._allowance(entry, NOISE):
                 return None
-            if gain > tolerance * size and gain > tolerance * self._least_size(entry):
+            if gain > self._allowance(entry, tolerance) and gain > tolerance * self._least_size(entry):
                 return entry
         return None
 
@@ -130,6 +131,13 @@ class Ranking:
         if self.scenario.objective.fair:
             yield from side_by_side(self.levels(theirs), self.levels(mine))
             yield Lead("priority", self.priority_flow(theirs), self.priority_flow(mine))
+
+    def _allowance(self, entry: Lead, part: float) -> float:
+        """For a total it is a part of one undamaged period, or a long outage would hide a real gain."""
+        size = max(entry.theirs, entry.ours)
+        if entry.entry == "total":
+            return part * self._least_size(entry) + _LAST_DIGITS * size
+        return part * size
 
     def _least_size(self, entry: Lead) -> float:
         """A sum runs over all networks, so its tolerance is at least that of one undamaged period."""

@@ -20,6 +20,7 @@ from fairmend.runtime.allocation.separation import broken_node_cuts
 from fairmend.runtime.allocation.water_filling import new_pool
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.parameters import AllocationParameters
+from fairmend.runtime.tolerances import LEAST_BY_CUTS, TIE
 
 
 class Allocator:
@@ -36,6 +37,7 @@ class Allocator:
         self.amount = ceilings(network)
         self.pool = new_pool(network, parameters.dense_pool)
         self.lps = 0  # also tells whether anything was learnt since an estimate was made
+        self.blurred = False  # whether, in any state, a flow could not be told from rounding
         self._last_routed = np.zeros(len(network.capacities.undamaged)), np.zeros(len(network.demands))
         # In any state, total ≤ prices @ capacity + unpriced, for each row.
         self.prices = np.zeros((1, len(network.capacities.undamaged)))
@@ -81,6 +83,8 @@ class Allocator:
         while metrics < self._metric_rounds:
             clock.check()
             flows: Floats = self.pool.fill(outage, earlier=[hoped])[0][0]
+            if _has_trace(flows):
+                break
             if self._routed_before(capacity, flows):
                 return flows
             self.lps += 1
@@ -100,7 +104,7 @@ class Allocator:
     def _routed_before(self, capacity: Floats, flows: Floats) -> bool:
         """Many repairs change nobody's flow, and then the last routing still serves."""
         least, most = self._last_routed
-        return bool((capacity >= least).all() and (flows <= most * (1 + 1e-12)).all())
+        return bool((capacity >= least).all() and (flows <= most * (1 + TIE)).all())
 
     def _by_levels(self, outage: Outages, clock: Clock, *, total_first: bool) -> Floats:
         def learn(lengths: Floats) -> None:
@@ -111,6 +115,7 @@ class Allocator:
 
         self._filling.begin(outage, total_first, learn)
         fill(self._filling)
+        self.blurred = self._filling.blurred
         return self._filling.flows
 
     @cached_property
@@ -120,3 +125,7 @@ class Allocator:
     @cached_property
     def _filling(self) -> LinearFilling:
         return LinearFilling(self.network, self._backend, self._on_paths)
+
+
+def _has_trace(flows: Floats) -> bool:
+    return bool(((flows > 0) & (flows < LEAST_BY_CUTS * flows.sum())).any())

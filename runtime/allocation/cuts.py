@@ -17,9 +17,7 @@ from scipy.sparse import csgraph
 from fairmend.compiler.arrays import Floats, Ints, Mask
 from fairmend.compiler.formulations.path_flow import arc_graph
 from fairmend.compiler.network import FlowNetwork
-
-BROKEN = 1e-10
-"""A cut is broken when the flows pass its capacity by more than this part."""
+from fairmend.runtime.tolerances import BROKEN
 
 Matrix = Any
 """A CSR array or, for a small network, where its overhead would be most of the cost, a NumPy array."""

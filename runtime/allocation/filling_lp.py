@@ -14,111 +14,168 @@ from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import Outages
 from fairmend.runtime.allocation.cuts import ceilings, finite
 from fairmend.runtime.allocation.flow_lp import FlowLp, optimum
-
-_PROVES_SATURATION = 1e-6  # a dual this part of the largest is not rounding
-_ROUNDING = 1e-10  # the part of the capacities and the total behind a level by which an LP may be out
+from fairmend.runtime.tolerances import CLEAR, EASINGS, LAST_DIGITS, PROVES_SATURATION, TIE
 
 
 class LinearFilling:
     """Progressive filling of one state on an LP, where a dual above zero proves a demand saturated.
 
-    `solved` is told the lengths that hold down each level, and may stop the filling by raising.
+    The duals also tell what each level is left over from, and so how far rounding can have moved it.
     """
 
     def __init__(self, network: FlowNetwork, backend: Backend, on_paths: bool) -> None:
+        self._network = network
+        self._amount = ceilings(network)
         self._lp = FlowLp(network, on_paths)
-        builder, self._routing = self._lp.builder, self._lp.routing
-        self._filling = add_filling_rows(builder, self._routing.flows, network.demands.weight)
+        self._columns = self._lp.routing.flows
+        builder = self._lp.builder
+        self._filling = add_filling_rows(builder, self._columns, network.demands.weight)
         self._total = builder.rows(1)
-        builder.add(self._total, self._routing.flows)
-        self._network, self._amount, self._least_total = network, ceilings(network), -np.inf
-        self._lp.load(backend)
+        self._total_tail = builder.columns(1, upper=0.0)  # the digits that the row's bound has no room for
+        builder.add(self._total, self._columns)
+        builder.add(self._total, self._total_tail, -1)
+        self._flow_entries = self._lp.load(backend).matrix[:, self._columns].T
         self._solver = self._lp.solver
         self._levels = [0.0]  # those reached so far, in any state, in order
+        self.blurred = False  # whether, in any state, a flow could not be told from rounding
 
     def begin(self, outage: Outages, total_first: bool, solved: Callable[[Floats], None]) -> None:
-        """Start on a state, keeping to the routings with the largest total if that comes first."""
+        """Start on a state, keeping to the routings with the largest total if that comes first.
+
+        `solved` is told the lengths that hold down each level, and may stop the filling by raising.
+        """
         self.flows = np.zeros(len(self._amount))
-        self._open, self._solved = outage.reachable[0] & (self._amount > 0), solved
-        self._floors, self._capacity = self.flows.copy(), finite(outage.capacity[0])
+        self._floors = np.zeros(len(self._amount))
+        self._inherited = np.zeros(len(self._amount))  # the size of the numbers that each floor came from
+        self._open = outage.reachable[0] & (self._amount > 0)
+        self._capacity = finite(outage.capacity[0])
+        self._solved = solved
         self._eased = 0.0
+        self._least_total = -np.inf
+        self._total_duals: Floats | None = None
         self._lp.set_capacity(outage.capacity[0])
-        self._solver.set_bounds(self._routing.flows, 0.0, self._amount * self._open)
+        self._solver.set_bounds(self._columns, 0.0, self._amount * self._open)
         if total_first:
-            self._least_total = self._largest_total()
-            self._solver.set_row_bounds(self._total, self._least_total, np.inf)
+            self._hold_largest_total()
         else:
             self._solver.rewind()  # the last state's first level is far nearer than its last
 
-    def _largest_total(self) -> float:
+    def _hold_largest_total(self) -> None:
         """Found on this LP, so that its own paths and its own rounding can reach it."""
         self._solver.set_row_bounds(np.append(self._filling.rows, self._total), -np.inf, np.inf)
         self._solver.set_bounds(self._filling.level, 0.0, 0.0)
-        self._solver.set_costs(self._routing.flows, -1.0)
-        values, _ = optimum(self._lp.solve(), self._network.name)
-        self._solver.set_costs(self._routing.flows, 0.0)
-        return float(values[self._routing.flows].sum())
+        self._solver.set_costs(self._columns, -1.0)
+        _, self._total_duals = optimum(self._lp.solve(), self._network.name)
+        self._solver.set_costs(self._columns, 0.0)
+        self._least_total = float(self._lp.point.origin[self._columns].sum())
+        tail = self._lp.point.correction[self._columns].sum()
+        self._solver.set_bounds(self._total_tail, tail, tail)
+        self._solver.set_row_bounds(self._total, self._least_total, np.inf)
 
     def has_unsaturated(self) -> bool:
         return bool(self._open.any())
 
     def raise_level(self) -> float:
-        tier, weight = self._network.demands.tier, self._filling.weight
+        tier = self._network.demands.tier
+        weight = self._filling.weight
         self._rising = rising = self._open & (tier == tier[self._open].min())
         self._solver.set_row_bounds(self._filling.rows, np.where(rising, 0.0, -np.inf), np.inf)
         self._solver.set_costs(self._filling.level, -weight[rising].sum())  # keeps the duals near 1
         self._solver.set_bounds(self._filling.level, 0.0, (self._amount / weight)[rising].max())
-        if self._least_total == -np.inf:
+        if self._total_duals is None:
             # Letting demands pass their amounts fixes, in one step, all that the level would meet in full.
-            self._solver.set_bounds(self._routing.flows[rising], 0.0, np.inf)
+            self._solver.set_bounds(self._columns[rising], 0.0, np.inf)
         values, duals = optimum(self._solve(), self._network.name)
         if not self._floors.any():
             self._solver.bookmark()
+        self._routed = np.maximum(values[self._columns], 0.0)
         self._duals = duals[self._filling.rows] * rising
         self._solved(self._lp.lengths(duals / max(self._duals.max(), FEASIBILITY)))
-        behind = self._lp.lengths(duals) @ self._capacity + abs(duals[self._total[0]]) * max(
-            self._least_total, 0
-        )
-        self._error_bound = (_ROUNDING + 2 * self._eased) * float(behind / weight[rising].sum())
+        self._bound_error(duals)
         return max(float(values[self._filling.level[0]]), 0.0)
 
+    def _bound_error(self, duals: Floats) -> None:
+        """Set the size of the numbers behind the level and its error bound, both in units of the level."""
+        weight = self._filling.weight[self._rising].sum()
+        self._behind = self._sensitivity(duals) / weight
+        self._error_bound = self._lp.precision.leftover * self._behind
+        if self._lp.precision.refined:
+            self._error_bound += self._lp.point.resolution * np.abs(duals).sum() / weight
+        if self._eased:
+            self._error_bound += 2 * self._eased * np.abs(self._flow_entries @ duals) @ self._floors / weight
+            self._error_bound += 2 * self._eased * abs(duals[self._total[0]]) * self._routed.sum() / weight
+
+    def _sensitivity(self, duals: Floats) -> float:
+        """The capacities and flows that the LP's optimum is made of, each times its price."""
+        if self._total_duals is not None and self._lp.precision.refined:
+            # The total is exact for the capacities as rounded, so what is behind both cancels out.
+            duals = duals + duals[self._total[0]] * self._total_duals
+        of_capacities = np.abs(duals[self._lp.routing.capacities])
+        of_flows = np.abs(self._flow_entries @ duals)
+        priced = of_capacities > FEASIBILITY * max(of_capacities.max(initial=0.0), 1.0)
+        own = of_capacities[priced] @ self._capacity[priced] + of_flows @ self._routed
+        return float(own + (of_flows * self._inherited).max())
+
     def blocked_at(self, level: float) -> Mask:
-        met: Mask = self._rising & (self._amount <= level * self._filling.weight * (1 + FEASIBILITY))
+        met = self._met_at(level)
         if met.any():
             return met
-        proved: Mask = self._rising & (self._duals >= _PROVES_SATURATION * self._duals.max())
+        proved: Mask = self._rising & (self._duals >= PROVES_SATURATION * self._duals.max())
         return proved
 
-    def saturate(self, blocked: Mask, level: float) -> None:
-        weight, amount = self._filling.weight[blocked], self._amount[blocked]
-        met = amount <= level * weight * (1 + FEASIBILITY)
-        self.flows[blocked] = amount if met.all() else np.minimum(self._settled(level) * weight, amount)
-        self._floors[blocked] = floors = np.minimum(level * weight, amount)
-        self._solver.set_bounds(self._routing.flows[blocked], floors, floors)
-        self._open = self._open & ~blocked
+    def _met_at(self, level: float) -> Mask:
+        highest = level * (1 + max(TIE, 10 * self._lp.precision.leftover))
+        met: Mask = self._rising & (self._amount <= highest * self._filling.weight)
+        return met
 
-    def _settled(self, level: float) -> float:
+    def saturate(self, blocked: Mask, level: float) -> None:
+        weight = self._filling.weight[blocked]
+        amount = self._amount[blocked]
+        floors = np.minimum(level * weight, amount)
+        if self._met_at(level).any():
+            self.flows[blocked] = amount
+        else:
+            self.flows[blocked] = np.minimum(self._settled(level, weight.sum()) * weight, amount)
+            # Errors handed down a chain of levels mostly cancel: all flows together are still one routing.
+            self._inherited[blocked] = np.minimum(self._behind * weight, self._routed.sum())
+        if self._lp.precision.refined:
+            floors = np.minimum(floors, self._routed[blocked]) * (1 - LAST_DIGITS)
+        self._floors[blocked] = floors
+        self._open = self._open & ~blocked
+        self._hold(blocked, floors)
+
+    def _hold(self, demands: Mask, floors: Floats) -> None:
+        """A held total needs the digits that were rounded off, and a saturated demand can take no more."""
+        most = self._floors if self._total_duals is None else self._amount
+        self._solver.set_bounds(self._columns[demands], floors, most[demands])
+
+    def _settled(self, level: float, weight: float) -> float:
         """The level, or 0 or an earlier one that it differs from by rounding alone.
 
         A level that is what large flows leave over carries their rounding, which is much beside its own size.
         Taking it at its word would count nothing as something, and split equal levels.
         """
+        if level <= self._error_bound:
+            # What looks like nothing could be the room that an even smaller flow has left.
+            self.blurred |= bool(((self.flows > 0) & (self.flows <= self._error_bound * weight)).any())
+            return 0.0
+        self.blurred |= bool(level <= CLEAR * self._error_bound)
         place = bisect_left(self._levels, level)
-        nearest = min(self._levels[max(place - 1, 0) : place + 1], key=lambda known: abs(known - level))
-        for known in (0.0, nearest):
-            if abs(known - level) <= self._error_bound:
-                return known
+        nearest = min(self._levels[place - 1 : place + 1], key=lambda known: abs(known - level))
+        if abs(nearest - level) <= self._error_bound:
+            return nearest
         self._levels.insert(place, level)
         return level
 
     def _solve(self) -> Solution:
         """Solve, easing floors that rounding has left a hair too high."""
         solution = self._lp.solve()
-        for ease in (1e-12, 1e-11, 1e-10, 1e-9):
+        for ease in EASINGS:
             if solution.stop is Stop.OPTIMAL:
                 break
-            floors, self._eased = self._floors[~self._open], max(self._eased, ease)
-            self._solver.set_bounds(self._routing.flows[~self._open], floors * (1 - ease), floors)
+            self._eased = max(self._eased, ease)
+            saturated = self._floors > 0
+            self._hold(saturated, self._floors[saturated] * (1 - ease))
             self._solver.set_row_bounds(self._total, self._least_total * (1 - ease), np.inf)
             solution = self._lp.solve()
         return solution

@@ -7,16 +7,17 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from fairmend.backends.contract import FEASIBILITY, Backend, Solution, SolverError, Stop
+from fairmend.backends.contract import FEASIBILITY, Backend, Solution, Solver, SolverError, Stop
 from fairmend.compiler.arrays import Floats, Ints
 from fairmend.compiler.formulations.arc_flow import add_routing, check_size
 from fairmend.compiler.formulations.path_flow import add_path_routing, paths_shorter_than
-from fairmend.compiler.linear_model import ModelBuilder
+from fairmend.compiler.linear_model import LinearModel, ModelBuilder
 from fairmend.compiler.network import FlowNetwork
 from fairmend.runtime.allocation.cuts import finite
+from fairmend.runtime.allocation.refinement import RefiningSolver, unrefined
+from fairmend.runtime.tolerances import HOP, precision_for
 
 _FIRST_ROUNDS = 6
-_HOP = 1e-13  # of the paths that the prices find equal, prefer the one with fewest links
 
 
 def needs_paths(network: FlowNetwork, paths_from: int) -> bool:
@@ -27,7 +28,10 @@ class FlowLp:
     """Add further rows to `builder`, and then call `load`."""
 
     def __init__(self, network: FlowNetwork, on_paths: bool) -> None:
-        self.builder, self._network, self._delivery = ModelBuilder(), network, None
+        self.builder = ModelBuilder()
+        self.precision = precision_for(network.spread)
+        self._network = network
+        self._delivery: Ints | None = None
         if on_paths:
             check_size(network)
             self.routing, self._delivery = add_path_routing(self.builder, network)
@@ -36,16 +40,20 @@ class FlowLp:
         self._capacity = network.capacities.undamaged
         self._known: set[bytes] = set()
 
-    def load(self, backend: Backend) -> None:
+    def load(self, backend: Backend) -> LinearModel:
         model = self.builder.build()
-        self.solver, self._height = backend(model), len(model.row_lower)
+        self.solver: Solver = RefiningSolver(model, backend) if self.precision.refined else backend(model)
+        self._height = len(model.row_lower)
         if self._delivery is not None:
             self._add_first_paths()
+        return model
 
     def _add_first_paths(self) -> None:
         """Each round's shortest paths avoid the links that earlier rounds loaded, as a best routing would."""
-        capacity, weight = finite(self._capacity), self._network.demands.weight
-        lengths, everyone = np.ones(len(capacity)), np.full(len(weight), np.inf)
+        capacity = finite(self._capacity)
+        weight = self._network.demands.weight
+        lengths = np.ones(len(capacity))
+        everyone = np.full(len(weight), np.inf)
         for _ in range(_FIRST_ROUNDS):
             demands, path, row = paths_shorter_than(self._network, lengths, everyone)
             self._add(demands, path, row)
@@ -63,15 +71,24 @@ class FlowLp:
         return np.where(lengths > FEASIBILITY, lengths, 0.0)
 
     def solve(self) -> Solution:
+        """The optimum over all paths. `point` then has its values in full."""
         while True:
             solution = self.solver.solve()
+            if solution.values is None or solution.duals is None:
+                return solution
+            if self._add_paths(solution.duals):
+                continue
+            if not isinstance(self.solver, RefiningSolver):
+                self.point = unrefined(solution.values)
+                return solution
+            solution, self.point = self.solver.refine(solution)
             if solution.duals is None or not self._add_paths(solution.duals):
                 return solution
 
     def _add_paths(self, duals: Floats) -> bool:
         if self._delivery is None:
             return False
-        lengths = np.where(self._capacity > 0, self.lengths(duals) + _HOP, np.inf)
+        lengths = np.where(self._capacity > 0, self.lengths(duals) + HOP, np.inf)
         demands, path, row = paths_shorter_than(
             self._network, lengths, duals[self._delivery] - 10 * FEASIBILITY
         )

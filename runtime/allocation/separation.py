@@ -11,7 +11,8 @@ from scipy.sparse import csgraph
 
 from fairmend.compiler.arrays import Floats, Ints, Mask
 from fairmend.compiler.network import FlowNetwork
-from fairmend.runtime.allocation.cuts import BROKEN, Cuts, node_cuts, shortest_distances
+from fairmend.runtime.allocation.cuts import Cuts, node_cuts, shortest_distances
+from fairmend.runtime.tolerances import BROKEN, TIE
 
 _EVERY_NODE_UP_TO = 150
 
@@ -91,7 +92,7 @@ def _either_way(first: Ints, second: Ints, size: Floats, balls: int) -> Floats:
 
 def _overloaded(rank: Ints, load: Floats, room: Floats) -> Mask:
     """Each centre's worst ball, if it is overloaded, as a row of nodes."""
-    rounding = 1e-12 * load.max() or 1.0  # a ball that nothing leaves has only this on both sides
+    rounding = TIE * load.max() or 1.0  # a ball that nothing leaves has only this on both sides
     overload = load / (np.abs(room) + rounding)
     inside: Mask = (rank <= overload.argmax(axis=1)[:, None])[overload.max(axis=1) > 1 + BROKEN]
     return inside

@@ -10,11 +10,10 @@ import numpy as np
 from fairmend.compiler.arrays import Floats, Mask
 from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import Outages
-from fairmend.runtime.allocation.cuts import BROKEN, Cuts, ceilings, finite, is_small, single_node_cuts
+from fairmend.runtime.allocation.cuts import Cuts, ceilings, finite, is_small, single_node_cuts
+from fairmend.runtime.tolerances import BROKEN, TIE, precision_for
 
 _ROUNDS_AT_A_TIME = 8
-_TIE = 1 + 1e-12
-_ROUNDING = BROKEN  # the part of a cut's capacity that can be left over from rounding alone
 
 
 Earlier = Sequence[Floats | None]
@@ -44,7 +43,9 @@ class DensePool:
     """For small networks: many states at once, one level a round."""
 
     def __init__(self, network: FlowNetwork) -> None:
-        self._demands, self._amount = network.demands, ceilings(network)
+        self._demands = network.demands
+        self._amount = ceilings(network)
+        self._rounding = precision_for(network.spread).leftover
         self._tiers = np.unique(network.demands.tier)
         self._lengths = np.empty((len(network.capacities.undamaged), 0))  # a column for each cut
         self._distances = np.empty((len(network.demands), 0))
@@ -81,13 +82,13 @@ class DensePool:
         settled = (distances * flows[:, None])[order].cumsum(axis=0)
         slopes = (distances * self._demands.weight[:, None])[order[::-1]].cumsum(axis=0)[::-1]
         load = settled + level[order, None] * np.vstack([slopes[1:], np.zeros(len(broken))])
-        kept: Mask = level < level[order][(load >= room[broken]).any(axis=1)].min(initial=np.inf) / _TIE
+        kept: Mask = level < level[order][(load >= room[broken]).any(axis=1)].min(initial=np.inf) / (1 + TIE)
         return kept
 
     def _fill_tier(self, flows: Floats, rising: Mask, room: Floats, depth: int) -> Mask:
         """Raise the demands in `flows`, and return those that are not saturated after `depth` rounds."""
         slack = room - flows @ self._distances if flows.any() else room.copy()
-        tolerance, level = room * _ROUNDING, np.zeros((len(flows), 1))
+        tolerance, level = room * self._rounding, np.zeros((len(flows), 1))
         while depth and rising.any():
             # A few rounds at a time, on the demands and cuts that still matter.
             some = np.flatnonzero(rising.any(axis=0))
@@ -117,7 +118,7 @@ def _rounds(
             slack * (slack > tolerance) / ((rising * weight) @ distances)
         )  # NaN or infinite if nobody rises
         level = np.fmin.reduce(limit, axis=1, keepdims=True, initial=np.inf)
-        tight = limit <= level * _TIE
+        tight = limit <= level * (1 + TIE)
         met = None
         if level.max() >= first_full:
             # Demands met in full free room for the rest, so in that round no cut is full yet.
@@ -141,7 +142,9 @@ class SparsePool:
     """For large networks: one state at a time, saturating in one round every cut that nothing undercuts."""
 
     def __init__(self, network: FlowNetwork) -> None:
-        self._demands, self._amount = network.demands, ceilings(network)
+        self._demands = network.demands
+        self._amount = ceilings(network)
+        self._rounding = precision_for(network.spread).leftover
         self._cuts: Cuts | None = None
 
     def add(self, cuts: Cuts) -> None:
@@ -166,7 +169,7 @@ class SparsePool:
         room = self._cuts.lengths @ finite(capacity)
         slack = room - distances @ flows
         binding = np.flatnonzero(distances @ (amount * rising) > slack)
-        entries, slack, tolerance = distances[binding].tocoo(), slack[binding], room[binding] * _ROUNDING
+        entries, slack, tolerance = distances[binding].tocoo(), slack[binding], room[binding] * self._rounding
         cut, demand, distance = entries.row.astype(np.intp), entries.col.astype(np.intp), entries.data
         while rising.any():
             keep = rising[demand]
@@ -179,7 +182,7 @@ class SparsePool:
             np.minimum.at(level, demand, limit[cut])
             # A cut's limit only rises as others saturate, so it is final once none of its demands is lower.
             undercut = np.zeros(len(slack), bool)
-            undercut[cut[level[demand] * _TIE < limit[cut]]] = True
+            undercut[cut[level[demand] * (1 + TIE) < limit[cut]]] = True
             met = level >= amount / weight
             done = met.copy()
             done[demand[~undercut[cut]]] = True

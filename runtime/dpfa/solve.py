@@ -18,11 +18,11 @@ from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.dpfa.export import export_model
 from fairmend.runtime.dpfa.filling import HorizonFilling
 from fairmend.runtime.dpfa.milp import Stuck
-from fairmend.runtime.evaluation.levels import TOLERANCE
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.heuristics.finishing import before_finishing, finished
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof, Stage
+from fairmend.runtime.tolerances import SAME_LEVEL
 
 __all__ = ["export_model", "solve_dpfa"]
 
@@ -74,9 +74,9 @@ def _total_proof(
     horizon = problem.scenario.horizon
     total = _total(plan.stages, periods)
     gap = min(model.total_at_most, periods * plan.baseline.maximum_flow) - total
-    proved = gap <= TOLERANCE * total
+    proved = gap <= SAME_LEVEL * total
     ended = f"The maximum-flow MILP {cut_short or ('was solved' if proved else 'left a gap')}."
-    if _spread(problem) > _TRUSTED_SPREAD or gap < -TOLERANCE * total:
+    if _spread(problem) > _TRUSTED_SPREAD or gap < -SAME_LEVEL * total:
         return False, Proof(f"{ended} The scenario's numbers are too far apart in size for a proof.")
     said = "No plan carries more flow." if proved else f"No plan's total is more than {gap:.6g} higher."
     most = _total(plan.stages, horizon) + (0.0 if proved else gap) if horizon else None

@@ -9,7 +9,6 @@ from hashlib import blake2b
 
 import numpy as np
 
-from fairmend.backends.contract import FEASIBILITY
 from fairmend.compiler.arrays import Floats, Mask
 from fairmend.compiler.problem import Outages
 from fairmend.dsl.ir import Objective
@@ -17,6 +16,7 @@ from fairmend.runtime.allocation.by_cuts import Allocator
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, Levels
 from fairmend.runtime.evaluation.loss import ZERO, Loss, tidy
+from fairmend.runtime.tolerances import NO_LOSS
 
 QUICK_ROUNDS = 4
 """Rounds of filling for a first estimate. Most states are beaten within their lowest few levels."""
@@ -104,7 +104,7 @@ class NetworkCache:
         lost = 0.0
         if self._objective.total_first:
             whole = float(self.undamaged.sum())
-            lost = (whole - total) * self._unit if whole - total > FEASIBILITY * whole else 0.0
+            lost = (whole - total) * self._unit if whole - total > NO_LOSS * whole else 0.0
         if not self._objective.fair:
             return Loss(lost)
         known_to = self._known_to(flows, rising)

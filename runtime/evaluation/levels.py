@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 
-TOLERANCE = 1e-7
-"""Values that differ by less than this part of their size are the same value."""
+from fairmend.runtime.tolerances import SAME_LEVEL
 
-_SPAN = 1 << 34  # more than the steps of TOLERANCE between 1 and any float
+_SPAN = 1 << 34  # more than the steps of SAME_LEVEL between 1 and any float
 _TIER = 4 * _SPAN
 
 
@@ -25,22 +24,38 @@ class Levels:
     def code(self, value: float, tier: int = 0) -> int:
         code = self._known.get(value)
         if code is None:
-            code = self._known[value] = self._new_code(math.log(value) / TOLERANCE)
+            code = self._known[value] = _SPAN + _step(self._first, math.log(value) / SAME_LEVEL)
         return tier * _TIER + code
 
-    def _new_code(self, position: float) -> int:
-        step = math.floor(position)
-        for near in (step, step - 1, step + 1):
-            if abs(self._first.get(near, math.inf) - position) <= 1:
-                return near + _SPAN
-        self._first[step] = position
-        return step + _SPAN
+
+class Totals:
+    """Gives each loss of total flow a whole number, in order of size, as `Levels` does for values.
+
+    Its steps are all of one size: a gain counts the same after a long outage as after a short one.
+    """
+
+    def __init__(self, tolerance: float) -> None:
+        self._tolerance = tolerance
+        self._first = {0: 0.0}
+
+    def code(self, lost: float) -> int:
+        return _step(self._first, lost / self._tolerance) if lost else 0
+
+
+def _step(first: dict[int, float], position: float) -> int:
+    """The step of an earlier position within 1 of this one, or else its own, where it is then the `first`."""
+    step = math.floor(position)
+    for near in (step, step - 1, step + 1):
+        if abs(first.get(near, math.inf) - position) <= 1:
+            return near
+    first[step] = position
+    return step
 
 
 def value_of(code: int) -> tuple[int, float]:
     """The tier and, within the tolerance, the value that a code stands for."""
     tier, step = divmod(code, _TIER)
-    return tier, math.exp((step - _SPAN) * TOLERANCE) if step else 0.0
+    return tier, math.exp((step - _SPAN) * SAME_LEVEL) if step else 0.0
 
 
 NOTHING = 0

@@ -13,9 +13,10 @@ from fairmend.compiler.problem import Outages, Problem
 from fairmend.runtime.allocation.by_cuts import Allocator
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.cache import Estimate, NetworkCache
-from fairmend.runtime.evaluation.levels import BEYOND, Levels
+from fairmend.runtime.evaluation.levels import BEYOND, Levels, Totals
 from fairmend.runtime.evaluation.loss import Loss, total_of
 from fairmend.runtime.parameters import AllocationParameters
+from fairmend.runtime.tolerances import SAME_TOTAL, TOTAL_ROUNDING
 
 Rank = tuple[float, ...]
 """A loss as a tuple that compares as the objective does: the better, the smaller."""
@@ -27,7 +28,9 @@ class StateTable:
     """A state's loss is a lower bound that rises in three steps: `quick_bound`, `refine` and `prove`."""
 
     def __init__(self, problem: Problem, backend: Backend, parameters: AllocationParameters) -> None:
-        self.problem, self._levels, objective = problem, Levels(), problem.scenario.objective
+        self.problem = problem
+        self._levels = Levels()
+        objective = problem.scenario.objective
         self._served = [i for i, network in enumerate(problem.networks) if len(network.demands)]
         whole = problem.outages([0])
         self.caches = [
@@ -42,8 +45,9 @@ class StateTable:
         self._estimates: dict[State, tuple[Estimate, ...]] = {}
         totals = [float(cache.undamaged.sum()) * cache.allocator.network.unit for cache in self.caches]
         self.undamaged_total = sum(totals)
-        # Losses of total flow near 0 are told apart against the size of a network, not against each other.
-        self._total_floor = min((total for total in totals if total > 0), default=1.0) / 100
+        periods = min(problem.jobs.latest_end, problem.scenario.horizon or problem.jobs.latest_end)
+        self.total_tolerance = max(SAME_TOTAL, TOTAL_ROUNDING * periods)  # of one undamaged period
+        self._totals = Totals(self.total_tolerance * (self.undamaged_total or 1.0))
 
     def __len__(self) -> int:
         return len(self._estimates)
@@ -64,7 +68,7 @@ class StateTable:
         return estimates[0].loss if len(estimates) == 1 else total_of((e.loss, 1) for e in estimates)
 
     def rank(self, loss: Loss) -> Rank:
-        total = self._levels.code(loss.total + self._total_floor) if loss.total else 0
+        total = self._totals.code(loss.total)
         if not self.problem.scenario.objective.fair:
             return total, 0
         return total, *loss.order(), loss.priority if loss.known_to == BEYOND else -np.inf

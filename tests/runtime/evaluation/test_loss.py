@@ -4,13 +4,14 @@ from collections import Counter
 
 import pytest
 
-from fairmend.runtime.evaluation.levels import TOLERANCE, Levels, value_of
+from fairmend.runtime.evaluation.levels import Levels, value_of
 from fairmend.runtime.evaluation.loss import ZERO, Loss, tidy
+from fairmend.runtime.tolerances import SAME_LEVEL
 
 
 def test_equal_values_are_never_split_by_falling_either_side_of_a_step():
     for step in range(-5, 6):
-        levels, edge = Levels(), math.exp(step * 1_000_003 * TOLERANCE)
+        levels, edge = Levels(), math.exp(step * 1_000_003 * SAME_LEVEL)
         assert levels.code(edge * (1 - 1e-12)) == levels.code(edge * (1 + 1e-12))
 
 
@@ -18,7 +19,7 @@ def test_codes_follow_tier_and_then_size():
     levels = Levels()
     codes = [levels.code(value, tier) for tier in (0, 1) for value in (0.0, 1e-200, 1, 1 + 3e-7, 1e200)]
     assert codes == sorted(set(codes))
-    assert value_of(levels.code(12.5, 3)) == (3, pytest.approx(12.5, rel=2 * TOLERANCE))
+    assert value_of(levels.code(12.5, 3)) == (3, pytest.approx(12.5, rel=2 * SAME_LEVEL))
 
 
 def loss_of(values, undamaged):

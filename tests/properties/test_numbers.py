@@ -1,0 +1,25 @@
+"""Plans for numbers of very different sizes, judged by `verify`. `--wide-examples` sets how many."""
+
+from wide_scenarios import wide_scenario
+
+from fairmend.analysis.verify.reading import claims_of
+from fairmend.analysis.verify.rivals import EXHAUSTIVE
+from fairmend.analysis.verify.verdict import verify
+from fairmend.runtime.solve import solve
+from fairmend.stdlib.loading import parse
+
+HARD_SEEDS = {11, 165, 187}  # an LP that is not refined gets these wrong
+
+
+def test_plans_verify_and_nearly_all_are_proved(pytestconfig):
+    examples = pytestconfig.getoption("--wide-examples")
+    unproved = []
+    for seed in sorted({*range(examples), *HARD_SEEDS}):
+        text = wide_scenario(seed)
+        plan = solve(parse(text))
+        verdict = verify(plan.scenario, claims_of(plan), parameters=EXHAUSTIVE)
+        assert verdict.passed, f"seed {seed}:\n{text}\n{verdict}"
+        if plan.status != "optimal":
+            assert "rounding" in plan.proof.summary
+            unproved.append(seed)
+    assert len(unproved) <= examples / 200, unproved
