@@ -163,6 +163,7 @@ def _scale(capacities: Floats, amounts: Floats) -> tuple[float, float]:
     sizes = sizes[(sizes > 0) & np.isfinite(sizes)]
     if not sizes.size:
         return 1.0, 1.0
-    smallest, largest = float(sizes.min()), float(sizes.max())
+    smallest = float(sizes.min())
+    largest = float(sizes.max())
     unit = min(max(smallest, largest / 1e4), math.sqrt(smallest) * math.sqrt(largest))
     return 2.0 ** math.floor(math.log2(unit)), largest / smallest  # a power of two scales without rounding

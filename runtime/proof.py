@@ -68,7 +68,8 @@ def _of_total(table: StateTable, lost: float, least: float) -> Proof:
 
 
 def _of_service(problem: Problem, loss: Loss, bound: Loss, least: int) -> Proof:
-    tiers, horizon = tiers_in_order(problem.scenario), problem.scenario.horizon
+    tiers = tiers_in_order(problem.scenario)
+    horizon = problem.scenario.horizon
     tier = tiers[0] if len(tiers) > 1 else None
     never = never_served(problem)
     always = never * (horizon or 0)

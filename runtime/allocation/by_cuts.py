@@ -79,7 +79,8 @@ class Allocator:
 
     def _by_cuts(self, outage: Outages, clock: Clock, hoped: Floats | None) -> Floats:
         """Optimistic flows that can be routed are exact. Those that cannot, break a new cut."""
-        capacity, metrics = outage.capacity[0], 0
+        capacity = outage.capacity[0]
+        metrics = 0
         while metrics < self._metric_rounds:
             clock.check()
             flows: Floats = self.pool.fill(outage, earlier=[hoped])[0][0]
@@ -96,7 +97,8 @@ class Allocator:
                 break  # rounding has got the better of the arithmetic, so more cuts would not help
             cuts = broken_node_cuts(self.network, capacity, routed.lengths, flows)
             if cuts is None:
-                cuts, metrics = metric_cut(self.network, capacity, routed.lengths), metrics + 1
+                cuts = metric_cut(self.network, capacity, routed.lengths)
+                metrics = metrics + 1
             self.pool.add(cuts)
             hoped = flows
         return self._by_levels(outage, clock, total_first=False)

@@ -57,13 +57,16 @@ def finite(capacity: Floats) -> Floats:
 
 def ceilings(network: FlowNetwork) -> Floats:
     """The amounts, with more than the whole network can carry standing in for "no limit"."""
-    capacity, amount = network.capacities.undamaged, network.demands.amount
+    capacity = network.capacities.undamaged
+    amount = network.demands.amount
     return np.where(np.isfinite(amount), amount, 2 * capacity[np.isfinite(capacity)].sum() + 1)
 
 
 def single_node_cuts(network: FlowNetwork) -> Cuts:
     """The cuts into and out of each node."""
-    arcs, demands, size = network.arcs, network.demands, network.root + 1
+    arcs = network.arcs
+    demands = network.demands
+    size = network.root + 1
     into = node_cuts(network, size, (arcs.head, arcs.row), (demands.sink, np.arange(len(demands))))
     out_of = node_cuts(network, size, (arcs.tail, arcs.row), (demands.source, np.arange(len(demands))))
     cuts = into + out_of
@@ -84,7 +87,8 @@ def metric(network: FlowNetwork, capacity: Floats, lengths: Floats) -> tuple[Flo
     table = np.minimum(
         shortest_distances(network, np.where(capacity > 0, lengths, np.inf), network.sources), 1
     )
-    arcs, lengths = network.arcs, np.where(capacity > 0, lengths, 0.0)
+    arcs = network.arcs
+    lengths = np.where(capacity > 0, lengths, 0.0)
     down = np.flatnonzero(capacity[arcs.row] == 0)
     np.maximum.at(lengths, arcs.row[down], (table[:, arcs.head[down]] - table[:, arcs.tail[down]]).max(0))
     return lengths, table[network.commodity, network.demands.sink]

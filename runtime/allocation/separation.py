@@ -30,7 +30,9 @@ def broken_node_cuts(network: FlowNetwork, capacity: Floats, lengths: Floats, fl
 
 def _beyond_the_source(network: FlowNetwork, lengths: Floats) -> Cuts:
     """With one source the lengths mark a minimum cut. Each connected part behind it is a cut of its own."""
-    arcs, sink, size = network.arcs, network.demands.sink, network.root + 1
+    arcs = network.arcs
+    sink = network.demands.sink
+    size = network.root + 1
     behind = shortest_distances(network, lengths, network.sources)[0] > 0.5
     inner = behind[arcs.tail] & behind[arcs.head] & np.isfinite(lengths[arcs.row])
     graph = sparse.csr_array((np.ones(inner.sum()), (arcs.tail[inner], arcs.head[inner])), shape=(size, size))
@@ -52,7 +54,8 @@ def _worst_balls(network: FlowNetwork, capacity: Floats, lengths: Floats, flows:
 
 
 def _one_way(network: FlowNetwork, rank: Ints, capacity: Floats, flows: Floats) -> Cuts | None:
-    arcs, demands = network.arcs, network.demands
+    arcs = network.arcs
+    demands = network.demands
     rank = np.vstack([rank, network.root - rank])  # what enters a ball leaves the rest
     load = _outward(rank[:, demands.source], rank[:, demands.sink], flows, network.root)
     room = _outward(rank[:, arcs.tail], rank[:, arcs.head], capacity[arcs.row], network.root)
@@ -65,7 +68,8 @@ def _one_way(network: FlowNetwork, rank: Ints, capacity: Floats, flows: Floats) 
 
 
 def _two_way(network: FlowNetwork, rank: Ints, capacity: Floats, flows: Floats) -> Cuts | None:
-    capacities, demands = network.capacities, network.demands
+    capacities = network.capacities
+    demands = network.demands
     load = _either_way(rank[:, demands.source], rank[:, demands.sink], flows, network.root)
     room = _either_way(rank[:, capacities.tail], rank[:, capacities.head], capacity, network.root)
     inside = _overloaded(rank, load, room)
@@ -80,7 +84,8 @@ def _two_way(network: FlowNetwork, rank: Ints, capacity: Floats, flows: Floats) 
 def _outward(first: Ints, second: Ints, size: Floats, balls: int) -> Floats:
     """For each centre and ball `i` (the ranks up to `i`), the size of what leads from inside to outside."""
     offset = np.arange(len(first))[:, None] * (balls + 1)
-    outward, cells = ((first < second) * size).ravel(), len(first) * (balls + 1)
+    outward = ((first < second) * size).ravel()
+    cells = len(first) * (balls + 1)
     change = np.bincount((first + offset).ravel(), outward, cells)
     change -= np.bincount((second + offset).ravel(), outward, cells)
     return change.reshape(-1, balls + 1).cumsum(axis=1, dtype=np.float64)[:, :-1]

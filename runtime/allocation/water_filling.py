@@ -59,11 +59,13 @@ class DensePool:
 
     def fill(self, outages: Outages, depth: int | None = None, earlier: Earlier = ()) -> tuple[Floats, Mask]:
         room = finite(outages.capacity) @ self._lengths
-        flows, rising = np.zeros(outages.reachable.shape), outages.reachable & (self._amount > 0)
+        flows = np.zeros(outages.reachable.shape)
+        rising = outages.reachable & (self._amount > 0)
         for state, before in enumerate(earlier if len(self._tiers) == 1 else ()):
             if before is not None:
                 kept = self._unaffected(before, room[state])
-                flows[state], rising[state] = before * kept, rising[state] & ~kept
+                flows[state] = before * kept
+                rising[state] = rising[state] & ~kept
         begun = np.ones(len(flows), bool)
         for tier in self._tiers:
             mine = (self._demands.tier == tier) & begun[:, None]
@@ -77,7 +79,8 @@ class DensePool:
         """The demands of an earlier filling that saturate before any cut that it breaks is full."""
         broken = np.flatnonzero(flows @ self._distances > room * (1 + BROKEN))
         level = flows / self._demands.weight
-        order, distances = level.argsort(), self._distances[:, broken]
+        order = level.argsort()
+        distances = self._distances[:, broken]
         # The load on each cut at the moment when each demand saturates.
         settled = (distances * flows[:, None])[order].cumsum(axis=0)
         slopes = (distances * self._demands.weight[:, None])[order[::-1]].cumsum(axis=0)[::-1]
@@ -88,7 +91,8 @@ class DensePool:
     def _fill_tier(self, flows: Floats, rising: Mask, room: Floats, depth: int) -> Mask:
         """Raise the demands in `flows`, and return those that are not saturated after `depth` rounds."""
         slack = room - flows @ self._distances if flows.any() else room.copy()
-        tolerance, level = room * self._rounding, np.zeros((len(flows), 1))
+        tolerance = room * self._rounding
+        level = np.zeros((len(flows), 1))
         while depth and rising.any():
             # A few rounds at a time, on the demands and cuts that still matter.
             some = np.flatnonzero(rising.any(axis=0))
@@ -111,7 +115,8 @@ def _rounds(
     rounds: int,
 ) -> tuple[Floats, Mask, Floats]:
     """The flows of the demands that saturate, those still rising, and the level. It uses up `slack`."""
-    flows, full_at = np.zeros(rising.shape), amount / weight
+    flows = np.zeros(rising.shape)
+    full_at = amount / weight
     first_full = full_at.min()
     for _ in range(rounds):
         limit = (
@@ -155,7 +160,8 @@ class SparsePool:
         return self._cuts is None or not self._cuts.broken(flows, capacity).any()
 
     def fill(self, outages: Outages, depth: int | None = None, earlier: Earlier = ()) -> tuple[Floats, Mask]:
-        flows, rising = np.zeros(outages.reachable.shape), outages.reachable & (self._amount > 0)
+        flows = np.zeros(outages.reachable.shape)
+        rising = outages.reachable & (self._amount > 0)
         if depth is not None:
             return flows, rising  # who has a path is all that is cheap to know here
         for state, capacity in enumerate(outages.capacity):
@@ -165,15 +171,23 @@ class SparsePool:
 
     def _fill_tier(self, flows: Floats, rising: Mask, capacity: Floats) -> None:
         assert self._cuts is not None
-        weight, amount, distances = self._demands.weight, self._amount, self._cuts.distances
+        weight = self._demands.weight
+        amount = self._amount
+        distances = self._cuts.distances
         room = self._cuts.lengths @ finite(capacity)
         slack = room - distances @ flows
         binding = np.flatnonzero(distances @ (amount * rising) > slack)
-        entries, slack, tolerance = distances[binding].tocoo(), slack[binding], room[binding] * self._rounding
-        cut, demand, distance = entries.row.astype(np.intp), entries.col.astype(np.intp), entries.data
+        entries = distances[binding].tocoo()
+        slack = slack[binding]
+        tolerance = room[binding] * self._rounding
+        cut = entries.row.astype(np.intp)
+        demand = entries.col.astype(np.intp)
+        distance = entries.data
         while rising.any():
             keep = rising[demand]
-            cut, demand, distance = cut[keep], demand[keep], distance[keep]
+            cut = cut[keep]
+            demand = demand[keep]
+            distance = distance[keep]
             slope = np.bincount(cut, distance * weight[demand], len(slack))
             limit = np.divide(
                 slack * (slack > tolerance), slope, np.full_like(slack, np.inf), where=slope > 0

@@ -37,8 +37,11 @@ class Estimate:
 
 class NetworkCache:
     def __init__(self, allocator: Allocator, objective: Objective, levels: Levels, whole: Outages) -> None:
-        self.allocator, self._objective, self._levels = allocator, objective, levels
-        self._demands, self._unit = allocator.network.demands, allocator.network.unit
+        self.allocator = allocator
+        self._objective = objective
+        self._levels = levels
+        self._demands = allocator.network.demands
+        self._unit = allocator.network.unit
         self._room = _FLOWS_KEPT
         self.sound = True  # until rounding makes a damaged state look better than the undamaged network
         self.undamaged = allocator.exact(whole, Clock())
@@ -74,7 +77,9 @@ class NetworkCache:
         if not estimate.exact:
             flows = self.allocator.exact(outage, clock, estimate.flows)
             loss = self._loss(flows, np.zeros(len(flows), bool), float(flows.sum()))
-            estimate.loss, estimate.flows, estimate.exact = loss.at_least_zero(), flows, True
+            estimate.loss = loss.at_least_zero()
+            estimate.flows = flows
+            estimate.exact = True
             self.sound &= loss.is_zero or not estimate.loss.is_zero
 
     def _stands(self, estimate: Estimate, capacity: Floats) -> bool:
@@ -88,13 +93,12 @@ class NetworkCache:
         if self._objective.fair:
             flows, rising = self.allocator.pool.fill(outages, depth, [e.flows for e in estimates])
         else:
-            flows, rising = np.empty((len(estimates), 0)), np.empty((len(estimates), 0), bool)
+            flows = np.empty((len(estimates), 0))
+            rising = np.empty((len(estimates), 0), bool)
         totals = self.allocator.total_at_most(outages) if self._objective.total_first else flows.sum(axis=1)
         for estimate, row, unfinished, total in zip(estimates, flows, rising, totals.tolist(), strict=True):
-            estimate.loss, estimate.lps = (
-                self._loss(row, unfinished, total).at_least_zero(),
-                self.allocator.lps,
-            )
+            estimate.loss = self._loss(row, unfinished, total).at_least_zero()
+            estimate.lps = self.allocator.lps
             estimate.filled = not unfinished.any()
             if estimate.filled and (estimate.flows is not None or self._room > 0):
                 self._room -= len(row) * (estimate.flows is None)
@@ -124,10 +128,13 @@ class NetworkCache:
         )
 
     def _counts(self, flows: Floats, settled: Mask) -> Counter[int]:
-        demands, counts = self._demands, Counter[int]()
-        values, tiers = (flows / demands.weight)[settled], demands.tier[settled]
+        demands = self._demands
+        counts = Counter[int]()
+        values = (flows / demands.weight)[settled]
+        tiers = demands.tier[settled]
         order = np.lexsort((values, tiers))
-        values, tiers = values[order], tiers[order]
+        values = values[order]
+        tiers = tiers[order]
         new = np.ones(len(values), bool)
         new[1:] = (values[1:] != values[:-1]) | (tiers[1:] != tiers[:-1])
         firsts = np.flatnonzero(new)

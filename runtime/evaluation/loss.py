@@ -64,7 +64,8 @@ def total_of(parts: Iterable[tuple[Loss, int]]) -> Loss:
     total = priority = 0.0
     counts: dict[int, int] = {}
     for loss, times in parts:
-        total, priority = total + times * loss.total, priority + times * loss.priority
+        total = total + times * loss.total
+        priority = priority + times * loss.priority
         if not counts and times == 1:
             counts = dict(_up_to(loss.counts, known_to))
             continue
