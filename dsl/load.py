@@ -94,10 +94,11 @@ def _checked(resolved: Resolved, title: str, objective: str | None, problems: Pr
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """A large scenario makes millions of records and no garbage; searching them for cycles is slow."""
-    was_enabled = gc.isenabled()
+    if not gc.isenabled():  # whoever paused it, perhaps another thread, will resume it
+        yield
+        return
     gc.disable()
     try:
         yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.enable()

@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from fairmend.dsl.errors import warnings_ignored
+from fairmend.dsl.quiet import warnings_ignored
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.limits import DEFAULT_LIMITS, ImportLimits

@@ -15,7 +15,7 @@ import pyogrio
 import pyogrio.raw
 import shapely
 
-from fairmend.dsl.errors import warnings_ignored
+from fairmend.dsl.quiet import warnings_ignored
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import SourceError

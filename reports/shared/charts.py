@@ -16,7 +16,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fairmend.dsl.errors import warnings_ignored
+from fairmend.dsl.quiet import warnings_ignored
 from fairmend.reports.shared.text_layout import number, printable
 
 _DRAWING = threading.Lock()  # Matplotlib's style is the whole process's

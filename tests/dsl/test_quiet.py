@@ -1,7 +1,7 @@
 import threading
 import warnings
 
-from fairmend.dsl.errors import warnings_ignored
+from fairmend.dsl.quiet import warnings_ignored
 
 
 def test_only_this_threads_matching_warnings_are_ignored(recwarn):
