@@ -21,7 +21,8 @@ def test_a_result_is_typed_frozen_and_measured(hamlet):
 
 
 def test_to_json_is_what_the_command_writes(hamlet):
-    ours, written = fairmend.solve(fairmend.parse(hamlet.read_text())).to_json(), run_json("solve", hamlet)
+    ours = fairmend.solve(fairmend.parse(hamlet.read_text())).to_json()
+    written = run_json("solve", hamlet)
     assert ours | {"effort": None} == written | {"effort": None}
 
 

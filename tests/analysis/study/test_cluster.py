@@ -60,7 +60,8 @@ def cluster(tmp_path):
 def test_a_study_on_a_cluster_gives_the_same_results_whatever_befalls_it(cluster, tmp_path, monkeypatch):
     """One story, since a cluster is slow to start and each part takes away from it."""
     monkeypatch.chdir(tmp_path)
-    design, runner = design_of(), partial(run_on_cluster, address=cluster.address)
+    design = design_of()
+    runner = partial(run_on_cluster, address=cluster.address)
     expected = conduct(tmp_path / "here", design)[1]
 
     Path("part.mend").write_text(HAMLET)

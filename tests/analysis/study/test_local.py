@@ -9,7 +9,8 @@ from fairmend.analysis.study.summary import Counts
 
 
 def test_a_killed_worker_is_replaced_and_changes_no_result(tmp_path):
-    design, environment = design_of(), dict(os.environ)
+    design = design_of()
+    environment = dict(os.environ)
     deadly = treacherous(design, bad_seed=2, tomb=tmp_path / "tomb", times=1)
     summary, csv = conduct(tmp_path / "pool", deadly, partial(run_locally, workers=2))
     assert deaths(tmp_path / "tomb")

@@ -91,7 +91,8 @@ def test_a_changed_scenario_is_refused_and_nothing_is_lost(path, old, new):
 
 def test_includes_count_but_comments_spacing_and_file_names_do_not(path, tmp_path):
     begin(path, design_of())
-    main, part = tmp_path / "renamed.mend", tmp_path / "part.mend"
+    main = tmp_path / "renamed.mend"
+    part = tmp_path / "part.mend"
     main.write_text('include "part.mend" # the whole of it')
     part.write_text(
         "# a note\n" + HAMLET.replace("; ", "\n\t").replace("capacity 20", "CAPACITY  2e1 # wide")

@@ -54,7 +54,8 @@ def test_means_are_those_worked_by_hand(summary, both, crews, metric, with_lane,
 
 
 def test_changes_are_paired(summary, both):
-    crew, fairness = summary.more_crews[0], summary.against_rivals[0]
+    crew = summary.more_crews[0]
+    fairness = summary.against_rivals[0]
     assert (crew.before.crews, crew.after.crews, fairness.before.objective) == ((1,), (2,), "maxflow")
     assert crew.changes[Metric.UNSERVED].mean == mean(both, -1, 0)
     assert set(crew.changes[Metric.UNSERVED].percentiles) == {-1, 0}  # unpaired, 3 - 2 would come up too
@@ -89,7 +90,8 @@ def test_each_run_is_measured_as_compare_measures_it(tmp_path, more):
         plans = {run: solve(design.scenario(run)) for run in draw if run.case.level == level}
         compared = line_up(plans).plans
         for run, each in compared.items():
-            metrics, rival = each.metrics, compared[Run(1, run.case._replace(objective="maxflow"))].metrics
+            metrics = each.metrics
+            rival = compared[Run(1, run.case._replace(objective="maxflow"))].metrics
             assert draw[run].periods == metrics.periods
             assert draw[run].figures == pytest.approx(
                 {

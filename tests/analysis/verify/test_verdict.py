@@ -22,7 +22,8 @@ def test_the_fair_plan_holds_and_the_verdict_says_what_was_left_out():
 
 STRICT = TOWN.replace("water.main work 2", "water.main work 2 by fitters after water.spur from 2")
 STRICT += "crews { fitters: 1; diggers: 2 }"
-SPUR, MAIN = repair("spur", 1, 2, "diggers"), repair("main", 2, 4, "fitters")
+SPUR = repair("spur", 1, 2, "diggers")
+MAIN = repair("main", 2, 4, "fitters")
 
 
 @pytest.mark.parametrize(
