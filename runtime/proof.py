@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 from fairmend.compiler.network import tiers_in_order
@@ -57,7 +58,8 @@ def _of_total(table: StateTable, lost: float, least: float) -> Proof:
     if horizon is None:
         return Proof(
             f"Against the undamaged network, no plan loses less flow than {_number(least)} in all; "
-            f"this one loses {_number(lost)}."
+            f"this one loses {_number(lost)}.",
+            flow_lost_at_least=least,
         )
     whole = horizon * table.undamaged_total
     return Proof(
@@ -79,22 +81,26 @@ def _of_service(problem: Problem, loss: Loss, bound: Loss, least: int) -> Proof:
         f"No plan leaves fewer than {least + always:,} user-periods{whose} without service{aside}; "
         f"this one leaves {loss.unserved + always:,}."
     )
-    return Proof(summary + _agreement(problem, loss, bound, tiers), least + always, tier)
+    proof = Proof(summary, least + always, tier)
+    return _with_agreement(proof, problem, loss, bound, tiers)
 
 
-def _agreement(problem: Problem, loss: Loss, bound: Loss, tiers: Sequence[int | None]) -> str:
+def _with_agreement(
+    proof: Proof, problem: Problem, loss: Loss, bound: Loss, tiers: Sequence[int | None]
+) -> Proof:
     """The best plan lies between this one and the bound, so it agrees with both as far as they agree."""
     pairs = zip_longest(loss.counts, bound.counts, fillvalue=(BEYOND, 0))
     parting = min(next((min(a[0], b[0]) for a, b in pairs if a != b), BEYOND), bound.known_to)
     agreed = [level for level, users in loss.counts if NOTHING < level < parting and users > 0]
     if not agreed:
-        return ""
+        return proof
     rank, value = value_of(agreed[-1])
     level = f"{value * 100:.4g}% of their amount" if problem.scenario.objective.by_share else _number(value)
     whose = (
         "" if len(tiers) == 1 else " in the last tier" if tiers[rank] is None else f" in tier {tiers[rank]}"
     )
-    return f" No plan is fairer to the users{whose} who get {level} or less."
+    summary = f"{proof.summary} No plan is fairer to the users{whose} who get {level} or less."
+    return replace(proof, summary=summary, fairest_up_to=value, fairest_tier=tiers[rank])
 
 
 def _number(value: float) -> str:

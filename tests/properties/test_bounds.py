@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import re
 from collections import Counter
 from functools import partial
 from types import SimpleNamespace
@@ -10,13 +9,13 @@ from unittest import mock
 
 from verifying import assert_always
 
-from fairmend.analysis.verify.ranking import TOLERANCE
-from fairmend.analysis.verify.schedules import last_period
 from fairmend.runtime.options import Options
+from fairmend.runtime.scheduling.schedule import parallel_schedule
 from fairmend.runtime.search.best_first import Search
 from fairmend.runtime.solve import solve
-from fairmend.testing import best_plan, check_plan, scenarios
-from fairmend.testing.oracle import ranking_of
+from fairmend.testing import check_bounds, check_plan, scenarios
+
+BOUNDS = ("unserved_at_least", "total_flow_at_most", "flow_lost_at_least", "fairest_up_to")
 
 
 def solve_for(ticks, scenario):
@@ -28,7 +27,8 @@ def solve_for(ticks, scenario):
 
 def solve_cramped(failures, scenario):
     """With next to no memory for the first searches, so that a small scenario goes the way of a large one."""
-    run, searches = Search.run, itertools.count()
+    run = Search.run
+    searches = itertools.count()
 
     def cramped(search, clock, cells):
         return run(search, clock, 400 if next(searches) < failures else cells)
@@ -37,37 +37,38 @@ def solve_cramped(failures, scenario):
         return solve_for(600, scenario)
 
 
-def check_summary(plan):
-    """The bounds that stand only in the proof's words."""
-    ranking, summary = ranking_of(plan.scenario), plan.proof.summary.replace(",", "")
-    best = best_plan(plan.scenario).repairs
-    if said := re.search(r"no plan loses less flow than (\S+)", summary):
-        last = last_period(plan.scenario, best)
-        whole = ranking.total(Counter(ranking.layouts(frozenset()))) * last
-        assert float(said[1]) <= whole - ranking.total(ranking.timeline(best, last)) + 1e-5 * whole, summary
-    said = re.search(r"No plan is fairer to the users(?: in tier (\d+))?.* who get ([-+.e\d]+)(%?)", summary)
-    lead = ranking.lead(best, plan.repairs, TOLERANCE)
-    if said and lead and lead.entry == "value":
-        tier = int(said[1]) if said[1] else math.inf if "last tier" in summary else lead.tier
-        level = float(said[2]) / 100 * (1 + 5e-4) if said[3] else float(said[2]) * (1 + 1e-5)
-        assert (lead.tier, lead.ours) > (tier, level), summary
-
-
-def check_cut_short(solver, limits, statuses, scenario):
+def check_cut_short(solver, limits, seen, scenario):
     for limit in limits:
         plan = solver(limit, scenario)
         check_plan(plan)
-        check_summary(plan)
-        statuses[plan.status] += 1
+        seen[plan.status] += 1
+        seen.update(name for name in BOUNDS if getattr(plan.proof, name) is not None)
 
 
 def test_a_search_that_runs_out_of_time_claims_nothing_false():
-    statuses = Counter()
-    assert_always(partial(check_cut_short, solve_for, (0, 4, 12, 30), statuses), scenarios(), 14, seed=1)
-    assert min(statuses["optimal"], statuses["feasible"]) >= 5
+    seen = Counter()
+    assert_always(partial(check_cut_short, solve_for, (0, 4, 12, 30), seen), scenarios(), 14, seed=1)
+    assert min(seen["optimal"], seen["feasible"]) >= 5
+    assert all(seen[name] for name in BOUNDS), "a bound that is never stated is never checked"
 
 
 def test_a_search_that_runs_out_of_memory_claims_nothing_false():
-    statuses = Counter()
-    assert_always(partial(check_cut_short, solve_cramped, (1, math.inf), statuses), scenarios(), 15, seed=3)
-    assert min(statuses["optimal"], statuses["feasible"]) >= 5
+    seen = Counter()
+    assert_always(partial(check_cut_short, solve_cramped, (1, math.inf), seen), scenarios(), 15, seed=3)
+    assert min(seen["optimal"], seen["feasible"]) >= 5
+
+
+def backwards(table, schedule, *_):
+    return parallel_schedule(table.problem.jobs, list(reversed(schedule.order)))
+
+
+def check_bounds_of_a_poor_plan(scenario):
+    with mock.patch("fairmend.runtime.solve.finished", backwards):
+        for ticks in (0, 12):
+            check_bounds(solve_for(ticks, scenario))
+
+
+def test_the_bounds_do_not_rest_on_the_plan_being_good():
+    """A small scenario's first plan is often the best, and then its own figures would pass for bounds."""
+    fair = scenarios(objectives=["mmf", "mmf by share"])
+    assert_always(check_bounds_of_a_poor_plan, fair, 30, seed=2)
