@@ -174,4 +174,4 @@ def test_a_store_of_format_1_can_still_be_resumed(path):
     )
     with open_store(path, design_of(draws=2, levels=["50%"], crews=["1"], objectives=["mmf"])) as store:
         assert [run.draw for run in store.pending()] == [2]
-        assert csv_of(store).endswith(b",2,2,,0.5,16,2,main,\r\n")
+        assert csv_of(store).endswith(b",2,2,,0.5,16,2,main,,2\r\n")
