@@ -39,7 +39,7 @@ def _fill(spend: Callable[[int], None], layout: Layout, objective: Objective) ->
         rising = np.array([tier_of(demand) == tier for demand in routing.demands], dtype=bool)
         while rising.any():
             fixed, reached = _next_level(routing, np.where(rising, rates, 0), flows, total)
-            flows[fixed] = np.where(reached > _ROUNDING * routing.unit, reached, 0)[fixed]
+            flows[fixed] = reached[fixed]
             rising &= ~fixed
             for k in sorted(np.flatnonzero(fixed), key=lambda k: flows[k] / rates[k]):
                 yield routing.demands[k], float(flows[k])
@@ -52,4 +52,8 @@ def _next_level(routing: Routing, rates: Floats, floors: Floats, total: float | 
     top = float((routing.amounts[rising] / rates[rising]).max()) if total is None else None
     rise = routing.rise(rates, floors, total, top=top)
     met = rising & (rise.flows >= routing.amounts * (1 - 1e-12))
-    return (met, routing.amounts) if met.any() else (rise.stopped, rise.flows)
+    if met.any():
+        return met, routing.amounts
+    # The level is rounding for all or for none: one user's part of what millions share is small, but real.
+    is_real = rise.flows[rise.stopped].sum() > _ROUNDING * routing.unit
+    return rise.stopped, rise.flows * is_real

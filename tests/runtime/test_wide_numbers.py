@@ -96,6 +96,20 @@ def test_a_real_flow_below_the_solvers_tolerance_is_service(proved, objective):
     assert measure(plan).waits == ()
 
 
+def test_verify_counts_one_users_part_of_a_small_link_as_service_beside_a_large_flow():
+    scenario = parse("""
+    network w {
+      node a, b, c, d, e
+      link a -> b capacity 0.003; link wide: c -> d capacity 26000; link thin: c -> e capacity 2
+    }
+    demands w { cabin: a -> b; city: a -> b users 2000000; works: c -> d; farm: c -> e }
+    disruption { wide remaining 0.001%; thin remaining 20% }
+    """)
+    plan = solve(scenario)
+    assert plan.repairs[0].element == "wide"  # 0.26 is less than 0.4
+    assert verify(scenario, claims_of(plan)).passed
+
+
 def leftover(amount):
     return parse(f"""
     network w {{ node a, b, c; link a -> b capacity 26000; link a -> c capacity 1 }}
