@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fairmend.backends.contract import Backend
+from fairmend.runtime.bounds.unserved_bound import lone_demand_bound, milp_bound
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.evaluation.unserved import first_tier_users, weighted
@@ -21,7 +22,6 @@ from fairmend.runtime.heuristics.priority_rules import (
     most_users_first,
     shortest_first,
 )
-from fairmend.runtime.heuristics.unserved_bound import lone_demand_bound, milp_bound
 from fairmend.runtime.parameters import HeuristicParameters
 from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
 from fairmend.runtime.scheduling.serial import SerialGenerator

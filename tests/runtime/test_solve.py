@@ -11,11 +11,11 @@ from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
+from fairmend.runtime.bounds.unserved_bound import lone_demand_bound, milp_bound
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import all_users
 from fairmend.runtime.heuristics.annealing import Annealer
 from fairmend.runtime.heuristics.greedy_paths import reconnection_order
-from fairmend.runtime.heuristics.unserved_bound import lone_demand_bound, milp_bound
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import HeuristicParameters, Parameters, SearchParameters
 from fairmend.runtime.scheduling.schedule import parallel_schedule

@@ -6,14 +6,17 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from fairmend.backends.contract import Backend
-from fairmend.compiler.arrays import Ints, floats, ints
+from fairmend.compiler.arrays import Floats, Ints, floats, ints
+from fairmend.compiler.connectivity.reach import ANY, ReachGraph
 from fairmend.compiler.formulations.unserved import unserved_model
+from fairmend.compiler.network import NO_JOB
 from fairmend.dsl.errors import FairmendError
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import Unserved
-from fairmend.runtime.heuristics.greedy_paths import least_work
 from fairmend.runtime.scheduling.schedule import Schedule
 
 _SOLVER_SLACK = 1e-6  # the part of its objective by which a MILP's bound may be too high
@@ -63,3 +66,24 @@ def _earliest(service: Unserved) -> Ints:
     shared = np.ceil(np.where(np.isfinite(work), work, 0) / max(sum(jobs.crew_size), 1)).astype(np.int64) + 1
     earliest: Ints = np.maximum(alone, shared)
     return earliest
+
+
+def least_work(graph: ReachGraph, work: Floats) -> Floats:
+    """For each pair, work that must be done before it has a path. Supporters may need more."""
+    work = np.append(work, 0.0)
+    size = len(graph)
+    tail, head, job = _cheapest_arcs(graph, work)
+    lengths = sparse.csr_array((work[job] + work[graph.vertex_job[head]], (tail, head)), (size + 1, size + 1))
+    sources, row = np.unique(np.where(graph.source == ANY, size, graph.source), return_inverse=True)
+    least: Floats = csgraph.dijkstra(lengths, indices=sources)[row, graph.sink]
+    return least
+
+
+def _cheapest_arcs(graph: ReachGraph, work: Floats) -> tuple[Ints, Ints, Ints]:
+    """The tail, head and job of each arc that has no cheaper twin. One more vertex feeds the seeds."""
+    tail = np.concatenate([graph.tail, np.full(len(graph.seeds), len(graph))])
+    head = np.concatenate([graph.head, graph.seeds])
+    job = np.concatenate([graph.arc_job, np.full(len(graph.seeds), NO_JOB)])
+    order = np.lexsort((work[job], head, tail))
+    cheapest = order[np.unique((tail * len(graph) + head)[order], return_index=True)[1]]
+    return tail[cheapest], head[cheapest], job[cheapest]

@@ -1,0 +1,1 @@
+"""How many user-periods without a path no schedule can avoid."""
