@@ -1,0 +1,43 @@
+"""Loops over arrays that run as plain Python on a small problem, and compiled by Numba on a large one.
+
+Importing Numba takes half a second, so only a caller with enough work asks for `compiled(function)`.
+A kernel calls only kernels of its own file, since Numba renews its cache when that one file changes.
+Arrays are best made outside: each NumPy function that a kernel calls adds to the first run's wait.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+_unregistered: list[Callable[..., Any]] = []
+_registering = threading.Lock()
+
+
+def kernel(function: Kernel) -> Kernel:
+    """Mark a function as one that compiled code may call. It stays an ordinary function."""
+    _unregistered.append(function)
+    return function
+
+
+def compiled(function: Kernel) -> Kernel:
+    """The kernel as machine code that releases the GIL. Its first call compiles it, or loads it from disk."""
+    with _registering:
+        return cast(Kernel, _compiled(function))
+
+
+@cache
+def _compiled(function: Callable[..., Any]) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    while _unregistered:
+        register_jitable(error_model="numpy")(_unregistered.pop())
+    try:
+        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        return numba.njit(function, nogil=True, error_model="numpy")
