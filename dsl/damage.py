@@ -53,6 +53,7 @@ class Damage:
     after: tuple[Element, ...] = ()
     release: int = 1
     span: Span | None = None
+    at: Element | None = None
 
     @property
     def has_level(self) -> bool:

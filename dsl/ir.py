@@ -1,9 +1,13 @@
-"""The intermediate representation: a scenario with every name resolved and every default filled in."""
+"""The intermediate representation: a scenario with every name resolved and every default filled in.
+
+Durations and moments are held as periods, which count from 1. dsl/calendar.py converts between them.
+"""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -57,6 +61,42 @@ class Objective(StrEnum):
         return self.endswith("by share")
 
 
+class Model(StrEnum):
+    """How a network's state becomes flows. Each value is the model's word in the language."""
+
+    CAPACITY = "capacity"  # any routing within the capacities
+    DISTANCE = "distance"  # the amount, times the normal time of the quickest path over its time now
+    DC = "dc"  # DC power flow
+    HYDRAULIC = "hydraulic"  # EPANET's pressure-driven steady state
+
+
+@dataclass(frozen=True, slots=True)
+class Hydraulics:
+    """The EPANET file of a hydraulic network. Its text is held, so that nothing has to read it again."""
+
+    path: str = field(compare=False)  # for messages, and for writing the scenario
+    text: str = field(repr=False)
+    pressure: float | None = None  # the metres that give a junction its whole amount; None: the default
+
+
+@dataclass(frozen=True, slots=True)
+class Basic:
+    """Basic service: a part of each amount if `by_share` (0.5 is 50%), or else a flow per user."""
+
+    level: float
+    by_share: bool = False
+
+
+class Hours(NamedTuple):
+    """A crew works in the periods that begin at or after `begin` and before `end`.
+
+    An `end` that is not after `begin` is on the next day.
+    """
+
+    begin: time
+    end: time
+
+
 class Element(NamedTuple):
     """A node or a link, named across networks."""
 
@@ -87,6 +127,8 @@ class Link:
     via: tuple[Point, ...] = ()  # the points of its shape between tail and head
     source_id: str | None = None  # its ID in the file that it was imported from
     span: Span | None = field(default=None, compare=False, repr=False)
+    time: float | None = None  # to pass along it, unrounded: periods, or its network's `time_in_seconds`
+    reactance: float | None = None  # under `model dc`; it may be 0 or negative
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +155,9 @@ class Network:
     demands: tuple[Demand, ...] = ()
     crs: str | None = None
     span: Span | None = field(default=None, compare=False, repr=False)
+    model: Model = Model.CAPACITY
+    hydraulics: Hydraulics | None = None  # under `model hydraulic`, and only then
+    time_in_seconds: bool = False  # the unit of its links' `time`, which is otherwise the period
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,6 +171,7 @@ class Job:
     after: tuple[Element, ...] = ()  # damaged elements that must be back first
     release: int = 1  # `from`: its earliest start
     span: Span | None = field(default=None, compare=False, repr=False)
+    at: Element | None = None  # its site, where that is given: a node of the network of `travel_on`
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,6 +181,9 @@ class Crew:
     name: str
     size: int
     span: Span | None = field(default=None, compare=False, repr=False)
+    release: int = 1  # `from`: its members do nothing, travel included, before this period
+    hours: Hours | None = None  # None: every period
+    at: Element | None = None  # the node where its members begin; it matters only under `travel_on`
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,6 +192,24 @@ class Dependence:
 
     node: Element
     supporters: tuple[Element, ...]
+    span: Span | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """What is known of one job: a fact if `start` is before the scenario's `now`, and otherwise a promise.
+
+    With no `start`, the element is back in period `back` without our crews.
+    """
+
+    element: Element
+    start: int | None = None
+    back: int | None = None  # the first period back in service; None: when its work says
+    crew: str | None = None  # given exactly when `start` is
+    member: int | None = None  # from 1; None lets the plan choose
+    # The moments that `start` and `back` were rounded from, if any. They order the facts within a period.
+    start_moment: datetime | None = None
+    back_moment: datetime | None = None
     span: Span | None = field(default=None, compare=False, repr=False)
 
 
@@ -158,3 +225,9 @@ class Scenario:
     objective: Objective = Objective.MMF
     connected_at: float | None = None  # None: any flow at all
     title: str = field(default="scenario", compare=False)
+    basic: Basic | None = None
+    period: timedelta | None = None  # the length of a period
+    start: datetime | None = None  # when period 1 begins, in local clock time
+    travel_on: str | None = None  # the network over which members move between jobs
+    now: int = 1  # the periods before it are over: only the facts of `progress` begin in them
+    progress: tuple[Progress, ...] = ()

@@ -9,9 +9,10 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+from datetime import datetime, time
 
 from fairmend.dsl.damage import Damage, Exposure
-from fairmend.dsl.ir import Crew, Demand, Dependence, Link, Network, Node, Scenario
+from fairmend.dsl.ir import Crew, Demand, Dependence, Hydraulics, Link, Network, Node, Progress, Scenario
 from fairmend.dsl.load import Reading
 
 _Meaning = dict[str, object]
@@ -30,6 +31,12 @@ def _scenario(scenario: Scenario) -> _Meaning:
         **_unless([], dependences=[_dependence(each) for each in scenario.dependences]),
         **_unless(None, horizon=scenario.horizon),
         **_unless(None, connected_at=scenario.connected_at),
+        **_unless(None, basic=scenario.basic and [scenario.basic.level, scenario.basic.by_share]),
+        **_unless(None, period=scenario.period and scenario.period.total_seconds()),
+        **_unless(None, start=scenario.start),
+        **_unless(None, travel_on=scenario.travel_on),
+        **_unless(1, now=scenario.now),
+        **_unless([], progress=[_progress(each) for each in scenario.progress]),
     }
 
 
@@ -40,7 +47,14 @@ def _network(network: Network) -> _Meaning:
         "links": [_link(link) for link in network.links],
         **_unless([], demands=[_demand(demand) for demand in network.demands]),
         **_unless(None, crs=network.crs),
+        **_unless("capacity", model=network.model),
+        **_unless(None, hydraulics=network.hydraulics and _hydraulics(network.hydraulics)),
+        **_unless(False, time_in_seconds=network.time_in_seconds),
     }
+
+
+def _hydraulics(hydraulics: Hydraulics) -> _Meaning:
+    return {"text": hydraulics.text, **_unless(None, pressure=hydraulics.pressure)}
 
 
 def _node(node: Node) -> _Meaning:
@@ -61,6 +75,8 @@ def _link(link: Link) -> _Meaning:
         **_unless(math.inf, capacity=link.capacity),
         **_unless((), via=link.via),
         **_unless(None, source_id=link.source_id),
+        **_unless(None, time=link.time),
+        **_unless(None, reactance=link.reactance),
     }
 
 
@@ -77,7 +93,25 @@ def _demand(demand: Demand) -> _Meaning:
 
 
 def _crew(crew: Crew) -> _Meaning:
-    return {"name": crew.name, "size": crew.size}
+    return {
+        "name": crew.name,
+        "size": crew.size,
+        **_unless(1, release=crew.release),
+        **_unless(None, hours=crew.hours),
+        **_unless(None, at=crew.at),
+    }
+
+
+def _progress(progress: Progress) -> _Meaning:
+    return {
+        "element": progress.element,
+        **_unless(None, start=progress.start),
+        **_unless(None, back=progress.back),
+        **_unless(None, crew=progress.crew),
+        **_unless(None, member=progress.member),
+        **_unless(None, start_moment=progress.start_moment),
+        **_unless(None, back_moment=progress.back_moment),
+    }
 
 
 def _dependence(dependence: Dependence) -> _Meaning:
@@ -94,6 +128,7 @@ def _damage(damage: Damage) -> _Meaning:
         **_unless((), by=damage.by),
         **_unless((), after=damage.after),
         **_unless(1, release=damage.release),
+        **_unless(None, at=damage.at),
     }
 
 
@@ -119,4 +154,6 @@ def _plain(value: object) -> object:
         return [_plain(item) for item in value]
     if isinstance(value, float) and value.is_integer():
         return int(value)
+    if isinstance(value, datetime | time):
+        return value.isoformat()
     return value

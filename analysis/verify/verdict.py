@@ -16,6 +16,7 @@ from fairmend.analysis.verify.reading import Claims
 from fairmend.analysis.verify.rivals import Coverage, Rival, Search, SearchParameters
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
 from fairmend.analysis.verify.undamaged import undamaged_service
+from fairmend.dsl.features import refuse_features
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted, some_lines
 
@@ -60,6 +61,7 @@ def verify(
     progress: Callable[[str], None] = lambda phrase: None,
 ) -> Verdict:
     """Judge a plan by the scenario's objective."""
+    refuse_features(scenario, "`verify`")
     claims = matched(claims, scenario)
     search = Search(scenario, parameters, progress)
     outcomes = dict(_outcomes(scenario, claims, tolerance, search, progress))

@@ -15,6 +15,7 @@ from fairmend.analysis.verify.schedules import (
     placements,
 )
 from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.features import refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Baseline, Flows, Plan, Proof, Stage
 from fairmend.testing.allocation import PLAIN
@@ -23,6 +24,7 @@ from fairmend.testing.allocation import PLAIN
 @lru_cache(maxsize=8)
 def ranking_of(scenario: Scenario) -> Ranking:
     """The oracle's knowledge of a scenario's states, kept from one check of it to the next."""
+    refuse_features(scenario, "the oracle")
     return Ranking(scenario, PLAIN)
 
 

@@ -10,11 +10,13 @@ from fairmend.compiler.linear_model import ModelBuilder
 from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import Problem, compile_scenario
 from fairmend.compiler.time_indexed.horizon import Horizon, add_horizon, add_level, paper_unit
+from fairmend.dsl.features import refuse_features
 from fairmend.dsl.ir import Scenario
 
 
 def export_model(scenario: Scenario, kind: FileKind) -> str:
     """The maximum-flow MILP where the total comes first, and otherwise the first PFLOW."""
+    refuse_features(scenario, "an LP or MPS file")
     problem = compile_scenario(scenario)
     builder = ModelBuilder()
     horizon = add_horizon(builder, problem, _file_unit)
