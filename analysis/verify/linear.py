@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from scipy.optimize import linprog
 
 from fairmend.dsl.errors import FairmendError
 
 _TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+_ZOOM = 1024  # with large flows near 1000, the last digits of a float allow no more
+_NOTICEABLE = 1e-11
 
 
 class UnsolvedError(FairmendError):
@@ -25,3 +28,23 @@ def minimise(cost: Any, **model: Any) -> Any:
         "an LP of the check could not be solved, which can happen when the capacities, amounts or users "
         f"of one network span more than nine orders of magnitude ({result.message})"
     )
+
+
+def minimise_closely(cost: Any, **model: Any) -> Any:
+    """As `minimise`, but if the vertex passes a bound, solve again for its error, magnified.
+
+    The solver's tolerance can be the whole flow of one user who shares a link with millions.
+    """
+    result = minimise(cost, **model)
+    slack = model["b_ub"] - model["A_ub"] @ result.x
+    residual = model["b_eq"] - model["A_eq"] @ result.x
+    room = model["bounds"] - result.x[:, None]
+    if np.concatenate([-slack, np.abs(residual), room[:, 0], -room[:, 1]]).max() <= _NOTICEABLE:
+        return result
+    zoomed = {"b_ub": slack * _ZOOM, "b_eq": residual * _ZOOM, "bounds": room * _ZOOM}
+    try:
+        correction = minimise(cost, **(model | zoomed))
+    except UnsolvedError:
+        return result  # the floors fit only within the tolerance
+    correction.x = result.x + correction.x / _ZOOM
+    return correction

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from fairmend.analysis.verify.linear import minimise
+from fairmend.analysis.verify.linear import minimise_closely
 from fairmend.analysis.verify.states import Layout
 
 Floats = NDArray[np.float64]
@@ -136,7 +136,7 @@ class Routing:
             ceilings.append(np.array([-total / self.unit]))
         used = np.union1d(np.flatnonzero(bounds[:, 1]), [self._level])
         self._spend(len(used))
-        result = minimise(
+        result = minimise_closely(
             cost[used],
             A_eq=self._conservation[:, used],
             b_eq=np.zeros(self._conservation.shape[0]),
