@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fairmend.analysis.compare import ComparedPlan, Comparison
-from fairmend.analysis.metrics import TOLERANCE, Metrics, Wait
+from fairmend.analysis.metrics import TOLERANCE, Metrics
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted, listing, some
 from fairmend.reports.shared.explain_words import Wording
@@ -97,17 +97,19 @@ def _longest_wait(plan: Plan, metrics: Metrics) -> Card:
     names = some([wording.name(wait.network, wait.demand) for wait in longest], 3)
     detail = f"For {names} ({counted(sum(wait.users for wait in longest), 'user')})."
     figure = counted(metrics.longest_wait, "period") + " or more" * any(wait.back is None for wait in longest)
-    return Card("Longest wait", figure, detail + _first_tier(plan.scenario, waits))
+    return Card("Longest wait", figure, detail + _first_tier(plan.scenario, metrics))
 
 
-def _first_tier(scenario: Scenario, waits: Sequence[Wait]) -> str:
+def _first_tier(scenario: Scenario, metrics: Metrics) -> str:
     tiers = [d.tier for network in scenario.networks for d in network.demands if d.tier is not None]
     if not tiers:
         return ""
-    longest = max((wait.periods for wait in waits if wait.tier == min(tiers)), default=0)
-    return f" Tier {min(tiers)} " + (
-        f"waits at most {counted(longest, 'period')}." if longest else "never waits."
-    )
+    tier = min(tiers)
+    longest = metrics.longest_wait_in(tier)
+    waiting = f"waits at most {counted(longest, 'period')}" if longest else "never waits"
+    unreachable = sum(wait.users for wait in metrics.waits if wait.tier == tier and not wait.reachable)
+    aside = f", apart from {counted(unreachable, 'user')} whom no repair can reach" if unreachable else ""
+    return f" Tier {tier} {waiting}{aside}."
 
 
 def _proof(plan: Plan, metrics: Metrics) -> Card:

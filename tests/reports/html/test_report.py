@@ -109,3 +109,14 @@ def test_names_in_a_chart_stay_text():
 
 def test_lines_differ_by_more_than_colour():
     assert len({str(line_style(index)["linestyle"]) for index in range(8)}) == 8
+
+
+def test_a_tier_that_no_repair_can_reach_is_not_said_never_to_wait():
+    with pytest.warns(UserWarning, match="no-path"):
+        scenario = fairmend.parse("""
+        network w { node s supply 9; node farm, clinic; link pipe: s -- farm }
+        demands w { any -> farm amount 1; any -> clinic amount 1 users 40 tier 1 }
+        disruption { pipe }
+        """)
+    _, detail = cards(fairmend.solve(scenario))["Longest wait"]
+    assert detail.endswith("Tier 1 never waits, apart from 40 users whom no repair can reach.")
