@@ -18,7 +18,8 @@ def made_plan(stages, *, before=None, maximum=None, demands=None, repairs=(), st
     def named(flows):
         return {"net": {d.name: float(flow) for d, flow in zip(demands, flows, strict=True)}}
 
-    listed, last = [], 0
+    listed = []
+    last = 0
     for periods, flows in stages:
         listed.append(Stage(last + 1, last + periods, named(flows)))
         last += periods

@@ -43,7 +43,8 @@ def browser():
 @pytest.fixture
 def open_page(browser, tmp_path):
     """Opens HTML from a file. The test fails if a page logs an error, shows a dialog or makes a request."""
-    contexts, faults = [], []
+    contexts = []
+    faults = []
 
     def opened(html, **options):
         path = tmp_path / f"page{len(contexts)}.html"

@@ -60,11 +60,13 @@ def shows(shown, output):
 
 def run_command(words, shown, place):
     if words[0] == "cat":
-        status, output = 0, Path(words[1]).read_text(encoding="utf-8")
+        status = 0
+        output = Path(words[1]).read_text(encoding="utf-8")
     else:
         assert words[0] == "fairmend", f"{place}: `{words[0]}` cannot be run here; put it in an sh block"
         result = run(*words[1:])
-        status, output = result.exit_code, result.output
+        status = result.exit_code
+        output = result.output
     account = f"{place}: `{shlex.join(words)}` ended with {status} and printed:\n{output}"
     if shown.strip() in ("", "..."):
         assert status == 0, account

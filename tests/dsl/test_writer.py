@@ -74,12 +74,14 @@ def names(count):
 @st.composite
 def networks(draw, name):
     a, b, link, first, second = draw(names(5))
-    ids, amounts = st.none() | texts, st.floats(1e-100, 1e100)
+    ids = st.none() | texts
+    amounts = st.floats(1e-100, 1e100)
     nodes = (
         Node(a, draw(amounts | st.just(math.inf)), draw(st.none() | points), draw(ids)),
         Node(b, draw(quantities)),
     )
-    capacity, via = draw(quantities | st.just(math.inf)), tuple(draw(st.lists(points, max_size=3)))
+    capacity = draw(quantities | st.just(math.inf))
+    via = tuple(draw(st.lists(points, max_size=3)))
     links = (Link(link, a, b, draw(st.sampled_from(LinkKind)), capacity, via, draw(ids)),)
     demands = (
         Demand(
@@ -94,7 +96,8 @@ def networks(draw, name):
 def scenarios(draw):
     first, second = (draw(networks(name)) for name in draw(names(2)))
     crews = tuple(Crew(name, draw(st.integers(1, 10**6))) for name in draw(names(2)))
-    node, link = Element(first.name, first.nodes[0].name), Element(second.name, second.links[0].name)
+    node = Element(first.name, first.nodes[0].name)
+    link = Element(second.name, second.links[0].name)
     jobs = (
         Job(node, draw(periods), draw(st.floats(0, 1)), tuple(c.name for c in crews), (link,), draw(periods)),
         Job(link),

@@ -46,5 +46,6 @@ def test_the_tables_are_written_and_the_docs_agree(tables, tmp_path):
     assert "| Abilene | 12 | 15 | 132 | 6 | optimal |" in (tmp_path / "paper-effort.md").read_text("utf-8")
     docs = (ROOT / "docs/paper.md").read_text(encoding="utf-8")
     for row in service[:-1]:
-        connectivity, flow = float(row["fair: connectivity"]), float(row["fair: flow"])
+        connectivity = float(row["fair: connectivity"])
+        flow = float(row["fair: flow"])
         assert f"| Abilene | {row['links down']} | {connectivity:.2f} | {flow:.2f} |" in docs

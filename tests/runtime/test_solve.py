@@ -41,8 +41,10 @@ def sorted_values(plan, expected):
 @pytest.mark.parametrize("backend", ["highs", "cvxpy"])
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
 def test_cases_whose_every_schedule_was_tried(case, backend):
-    expected, options = json.loads(case.with_suffix(".expected.json").read_text()), Options(backend=backend)
-    fair, most = solve(load(case), options), solve(load(case, objective="maxflow"), options)
+    expected = json.loads(case.with_suffix(".expected.json").read_text())
+    options = Options(backend=backend)
+    fair = solve(load(case), options)
+    most = solve(load(case, objective="maxflow"), options)
     levels = [value for value, count, *_ in expected["mmf_levels"] for _ in range(count)]
     total = sum(
         stage.periods * sum(flows.values()) for stage in most.stages for flows in stage.flows.values()

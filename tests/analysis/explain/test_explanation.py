@@ -226,7 +226,9 @@ def least_use(layout, flows, limit):
 
 def check_reason(plan, network, demand, episode, checked):
     """Holds a reason against the verifier's own view of the network, and an LP of this test's."""
-    scenario, reason, period = plan.scenario, episode.reason, episode.last
+    scenario = plan.scenario
+    reason = episode.reason
+    period = episode.last
     down = {Element(r.network, r.element) for r in plan.repairs if r.restored > period}
     layout = layouts(scenario, down)[network]
     flows = next(s.flows for s in plan.stages if s.last >= period)[layout.network.name]
@@ -252,7 +254,8 @@ def check_reason(plan, network, demand, episode, checked):
 
 
 def check_every_reason(plan, *parameters):
-    course, checked = course_of(plan), {}
+    course = course_of(plan)
+    checked = {}
     for index, network in enumerate(plan.scenario.networks):
         explanation = explain_network(course, index, *parameters)
         for number, demand in enumerate(network.demands):

@@ -27,10 +27,12 @@ from fairmend.dsl.ir import (
 )
 from fairmend.dsl.validate.scenario import validate, with_objective
 
-LINK, DEMAND = Link("l", "a", "b", LinkKind.ONE_WAY, 1), Demand("d", "a", "b")
+LINK = Link("l", "a", "b", LinkKind.ONE_WAY, 1)
+DEMAND = Demand("d", "a", "b")
 NETWORK = Network("n", (Node("a"), Node("b")), (LINK,), (DEMAND,))
 SOUND = Scenario((NETWORK,))
-A, L = Element("n", "a"), Element("n", "l")
+A = Element("n", "a")
+L = Element("n", "l")
 
 
 def with_network(**changes):

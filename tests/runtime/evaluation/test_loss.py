@@ -11,7 +11,8 @@ from fairmend.runtime.tolerances import SAME_LEVEL
 
 def test_equal_values_are_never_split_by_falling_either_side_of_a_step():
     for step in range(-5, 6):
-        levels, edge = Levels(), math.exp(step * 1_000_003 * SAME_LEVEL)
+        levels = Levels()
+        edge = math.exp(step * 1_000_003 * SAME_LEVEL)
         assert levels.code(edge * (1 - 1e-12)) == levels.code(edge * (1 + 1e-12))
 
 
@@ -29,7 +30,8 @@ def loss_of(values, undamaged):
 
 
 def test_the_order_of_summed_losses_is_the_leximin_order_of_the_sorted_values():
-    draw, undamaged = random.Random(1), [2, 2, 4]
+    draw = random.Random(1)
+    undamaged = [2, 2, 4]
     for _ in range(500):
         plans = [[draw.choices(range(5), k=3) for _ in range(2)] for _ in range(2)]
         orders = [loss_of(one, undamaged).plus(loss_of(two, undamaged), 3).order() for one, two in plans]
