@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, floats, ints
-from fairmend.dsl.ir import Demand, Element, LinkKind, Network, Scenario
+from fairmend.dsl.ir import Basic, Demand, Element, LinkKind, Network, Scenario
 
 NO_JOB = -1
 """Stands for "undamaged". As an index it picks a last, extra entry of an array over jobs."""
@@ -49,6 +49,7 @@ class Demands:
     users: Ints
     tier: Ints  # counted from 0 over the tiers that the scenario uses
     priority: Floats
+    need: Floats | None = None  # the flow that is basic service, where that bears on the plan
 
     def __len__(self) -> int:
         return len(self.name)
@@ -142,6 +143,7 @@ def _arcs(capacities: Capacities, shared: Ints) -> Arcs:
 def _demands(demands: tuple[Demand, ...], index: dict[str, int], scenario: Scenario, unit: float) -> Demands:
     rank = {tier: i for i, tier in enumerate(tiers_in_order(scenario))}
     by_share = scenario.objective.by_share
+    basic = scenario.basic if scenario.objective.fair else None
     return Demands(
         name=tuple(d.name for d in demands),
         source=ints(len(index) if d.source is None else index[d.source] for d in demands),
@@ -151,7 +153,12 @@ def _demands(demands: tuple[Demand, ...], index: dict[str, int], scenario: Scena
         users=ints(d.users for d in demands),
         tier=ints(rank[d.tier] for d in demands),
         priority=floats(d.priority for d in demands),
+        need=floats(_need(d, basic) for d in demands) / unit if basic else None,
     )
+
+
+def _need(demand: Demand, basic: Basic) -> float:
+    return min(basic.level * (demand.amount if basic.by_share else demand.users), demand.amount)
 
 
 def _scale(capacities: Floats, amounts: Floats) -> tuple[float, float]:

@@ -82,5 +82,5 @@ def _same(these: Sequence[Floats], those: Sequence[Floats]) -> bool:
 def _named(table: StateTable, flows: Iterable[Floats]) -> Flows:
     named: dict[str, dict[str, float]] = {network.name: {} for network in table.problem.networks}
     for cache, own in zip(table.caches, flows, strict=True):
-        named[cache.allocator.network.name] = cache.allocator.network.named(own)
+        named[cache.network.name] = cache.network.named(own)
     return named

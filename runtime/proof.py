@@ -20,7 +20,7 @@ from fairmend.runtime.tolerances import SAME_LEVEL, WIDEST_SPREAD
 def imprecision(table: StateTable) -> str | None:
     """Why the solver's precision may not be enough for a proof, if so."""
     for cache in table.caches:
-        network = cache.allocator.network
+        network = cache.network
         if network.spread > WIDEST_SPREAD:
             return (
                 f"Not proved: the numbers of network `{network.name}` span a factor of {network.spread:.0e}, "
@@ -28,11 +28,8 @@ def imprecision(table: StateTable) -> str | None:
             )
         if not cache.sound:
             return f"Not proved: rounding has blurred some of the smallest flows of network `{network.name}`."
-        if cache.allocator.blurred:
-            return (
-                f"Not proved: a flow of network `{network.name}` is too small beside the others to "
-                "be told from rounding."
-            )
+        if cache.model.doubt:
+            return f"Not proved: {cache.model.doubt}."
     if table.problem.scenario.objective.total_first and table.total_tolerance > SAME_LEVEL:
         return "Not proved: over so many periods, rounding can hide a difference in the total flow."
     return None

@@ -18,6 +18,12 @@ SAME_STAGE = 1e-9
 SAME_TOTAL = 1e-10
 """Of one undamaged period's total. Plans closer than this carry as much, however much both of them lose."""
 
+SAME_SHORTFALL = 1e-10
+"""Of a tier's users. Plans closer than this fall as short: a cabin still counts beside millions."""
+
+SHORTFALL_ROUNDING = 1e-12
+"""Of a tier's users: what each period adds to the rounding of a plan's shortfall."""
+
 TOTAL_ROUNDING = 1e-14
 """Of one undamaged period's total: what each period adds to the rounding of a plan's total."""
 

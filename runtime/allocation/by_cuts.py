@@ -16,14 +16,20 @@ from fairmend.runtime.allocation.filling_lp import LinearFilling
 from fairmend.runtime.allocation.flow_lp import needs_paths
 from fairmend.runtime.allocation.max_flow_lp import Router
 from fairmend.runtime.allocation.progressive_filling import fill
+from fairmend.runtime.allocation.protocol import Earlier, Optimistic, TotalBound
 from fairmend.runtime.allocation.separation import broken_node_cuts
 from fairmend.runtime.allocation.water_filling import new_pool
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.parameters import AllocationParameters
-from fairmend.runtime.tolerances import LEAST_BY_CUTS, TIE
+from fairmend.runtime.tolerances import LEAST_BY_CUTS, SAME_LEVEL, TIE
 
 
 class Allocator:
+    """The `capacity` model."""
+
+    repairs_can_hurt = False
+    tolerance = SAME_LEVEL
+
     def __init__(
         self, network: FlowNetwork, objective: Objective, backend: Backend, parameters: AllocationParameters
     ) -> None:
@@ -43,7 +49,29 @@ class Allocator:
         self.prices = np.zeros((1, len(network.capacities.undamaged)))
         self.unpriced = np.array([self.amount.sum()])
 
-    def total_at_most(self, outages: Outages) -> Floats:
+    @property
+    def doubt(self) -> str | None:
+        if not self.blurred:
+            return None
+        name = self.network.name
+        return f"a flow of network `{name}` is too small beside the others to be told from rounding"
+
+    def optimistic(self, outages: Outages, depth: int | None, earlier: Earlier) -> Optimistic:
+        if self._objective.fair:
+            flows, rising = self.pool.fill(outages, depth, earlier)
+        else:
+            flows = np.empty((len(outages.capacity), 0))
+            rising = np.empty(flows.shape, bool)
+        totals = self._total_at_most(outages) if self._objective.total_first else flows.sum(axis=1)
+        return Optimistic(flows, rising, totals)
+
+    def is_still_optimistic(self, flows: Floats, capacity: Floats) -> bool:
+        return self.pool.allows(flows, capacity)
+
+    def total_bound(self) -> TotalBound:
+        return TotalBound(self.prices, self.unpriced, float(self.amount.sum()))
+
+    def _total_at_most(self, outages: Outages) -> Floats:
         least: Floats = (finite(outages.capacity) @ self.prices.T + self.unpriced).min(axis=1)
         return least
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -11,13 +10,10 @@ from fairmend.compiler.arrays import Floats, Mask
 from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import Outages
 from fairmend.runtime.allocation.cuts import Cuts, ceilings, finite, is_small, single_node_cuts
+from fairmend.runtime.allocation.protocol import Earlier
 from fairmend.runtime.tolerances import BROKEN, TIE, precision_for
 
 _ROUNDS_AT_A_TIME = 8
-
-
-Earlier = Sequence[Floats | None]
-"""For each state, the flows of a full filling on fewer cuts, if there was one. They only save time."""
 
 
 class Pool(Protocol):

@@ -20,8 +20,13 @@ class Levels:
     def __init__(self) -> None:
         self._first: dict[int, float] = {}
         self._known: dict[float, int] = {0.0: 0}
+        self._coarse: dict[int, float] = {}
+        self._stand_ins: dict[int, float] = {}
 
-    def code(self, value: float, tier: int = 0) -> int:
+    def code(self, value: float, tier: int = 0, tolerance: float = SAME_LEVEL) -> int:
+        if tolerance > SAME_LEVEL and value:
+            # A model that is less precise blurs its own values, and not those of the other networks.
+            value = self._stand_ins.setdefault(_step(self._coarse, math.log(value) / tolerance), value)
         code = self._known.get(value)
         if code is None:
             code = self._known[value] = _SPAN + _step(self._first, math.log(value) / SAME_LEVEL)
@@ -29,7 +34,7 @@ class Levels:
 
 
 class Totals:
-    """Gives each loss of total flow a whole number, in order of size, as `Levels` does for values.
+    """Gives each loss of total flow, or of shortfall, a whole number in order of size, as `Levels` does.
 
     Its steps are all of one size: a gain counts the same after a long outage as after a short one.
     """

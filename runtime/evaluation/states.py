@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, repeat, zip_longest
 
 import numpy as np
 
@@ -10,13 +11,19 @@ from fairmend.backends.contract import Backend
 from fairmend.compiler.arrays import Floats
 from fairmend.compiler.jobs import State
 from fairmend.compiler.problem import Outages, Problem
-from fairmend.runtime.allocation.by_cuts import Allocator
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.cache import Estimate, NetworkCache
+from fairmend.runtime.evaluation.cache import BoundingCache, Estimate, NetworkCache, SignedCache
 from fairmend.runtime.evaluation.levels import BEYOND, Levels, Totals
 from fairmend.runtime.evaluation.loss import Loss, total_of
+from fairmend.runtime.models.choice import choose_model
 from fairmend.runtime.parameters import AllocationParameters
-from fairmend.runtime.tolerances import SAME_TOTAL, TOTAL_ROUNDING
+from fairmend.runtime.tolerances import (
+    SAME_LEVEL,
+    SAME_SHORTFALL,
+    SAME_TOTAL,
+    SHORTFALL_ROUNDING,
+    TOTAL_ROUNDING,
+)
 
 Rank = tuple[float, ...]
 """A loss as a tuple that compares as the objective does: the better, the smaller."""
@@ -25,7 +32,12 @@ _AT_ONCE = 64
 
 
 class StateTable:
-    """A state's loss is a lower bound that rises in three steps: `quick_bound`, `refine` and `prove`."""
+    """A state's loss is a lower bound that rises in three steps: `quick_bound`, `refine` and `prove`.
+
+    Where `repairs_can_hurt`, losses are signed, and a loss of zero says nothing about later states. A quick
+    bound then comes from exact flows: its total, its shortfall and its count of the unserved are exact, and
+    the other two steps only add the levels above 0 and the priority.
+    """
 
     def __init__(self, problem: Problem, backend: Backend, parameters: AllocationParameters) -> None:
         self.problem = problem
@@ -33,34 +45,55 @@ class StateTable:
         objective = problem.scenario.objective
         self._served = [i for i, network in enumerate(problem.networks) if len(network.demands)]
         whole = problem.outages([0])
-        self.caches = [
-            NetworkCache(
-                Allocator(problem.networks[i], objective, backend, parameters),
-                objective,
-                self._levels,
-                whole[i],
-            )
-            for i in self._served
-        ]
+        models = {
+            i: choose_model(problem.networks[i], problem.scenario, backend, parameters) for i in self._served
+        }
+        self.has_shortfall = any(model.network.demands.need is not None for model in models.values())
+        self.repairs_can_hurt = self.has_shortfall or any(model.repairs_can_hurt for model in models.values())
+        kind: type[NetworkCache] = SignedCache if self.repairs_can_hurt else BoundingCache
+        self.caches = [kind(model, objective, self._levels, whole[i]) for i, model in models.items()]
         self._estimates: dict[State, tuple[Estimate, ...]] = {}
-        totals = [float(cache.undamaged.sum()) * cache.allocator.network.unit for cache in self.caches]
+        totals = [float(cache.undamaged.sum()) * cache.network.unit for cache in self.caches]
         self.undamaged_total = sum(totals)
         periods = min(problem.jobs.latest_end, problem.scenario.horizon or problem.jobs.latest_end)
         self.total_tolerance = max(SAME_TOTAL, TOTAL_ROUNDING * periods)  # of one undamaged period
-        self._totals = Totals(self.total_tolerance * (self.undamaged_total or 1.0))
+        self._totals = Totals(self._step(totals, self.total_tolerance))
+        self._shortfalls = self._shortfall_codes(max(SAME_SHORTFALL, SHORTFALL_ROUNDING * periods))
+
+    def _shortfall_codes(self, tolerance: float) -> list[Totals]:
+        if not self.has_shortfall:
+            return []
+        by_network = [np.bincount(c.network.demands.tier, c.network.demands.users) for c in self.caches]
+        return [Totals(self._step(users, tolerance)) for users in zip_longest(*by_network, fillvalue=0.0)]
+
+    def _step(self, sizes: Sequence[float], tolerance: float) -> float:
+        """The least difference that counts in a sum of these sizes, one for each network."""
+        stated = (cache.model.tolerance for cache in self.caches)
+        parts = [own if own > SAME_LEVEL else tolerance for own in stated]
+        return float(np.dot(parts, sizes)) or tolerance
+
+    @property
+    def undamaged_shortfall(self) -> tuple[float, ...]:
+        """By tier, in one period. Losses count from here."""
+        parts = (Loss(shortfall=cache.scorer.undamaged_shortfall) for cache in self.caches)
+        return total_of((part, 1) for part in parts).shortfall
+
+    @property
+    def undamaged_unserved(self) -> int:
+        """The first tier's users who get nothing in the undamaged networks, with a path or without."""
+        return sum(cache.scorer.undamaged_unserved for cache in self.caches)
 
     def __len__(self) -> int:
         return len(self._estimates)
 
     @property
     def lps(self) -> int:
-        return sum(cache.allocator.lps for cache in self.caches)
+        return sum(cache.model.lps for cache in self.caches)
 
     @property
     def lp_effort(self) -> int:
         """The LPs so far, each weighed by its size. Unlike seconds, it is the same in every run."""
-        allocators = (cache.allocator for cache in self.caches)
-        return sum(each.lps * len(each.network.sources) * len(each.network.arcs.tail) for each in allocators)
+        return sum(c.model.lps * len(c.network.sources) * len(c.network.arcs.tail) for c in self.caches)
 
     def loss(self, state: State) -> Loss:
         """The best bound so far on a state that has had at least a quick bound."""
@@ -71,7 +104,11 @@ class StateTable:
         total = self._totals.code(loss.total)
         if not self.problem.scenario.objective.fair:
             return total, 0
-        return total, *loss.order(), loss.priority if loss.known_to == BEYOND else -np.inf
+        priority = loss.priority if loss.known_to == BEYOND else -np.inf
+        if not self.has_shortfall:
+            return total, *loss.order(), priority
+        by_tier = chain(loss.shortfall, repeat(0.0))
+        return total, *map(Totals.code, self._shortfalls, by_tier), *loss.order(), priority
 
     def summed(self, periods: Mapping[State, int]) -> Loss:
         """The best bound so far on the loss of these states, each for so many periods."""
@@ -84,13 +121,15 @@ class StateTable:
 
     def quick_bound(self, states: Iterable[State], clock: Clock | None = None) -> None:
         for some in _batches([state for state in dict.fromkeys(states) if state not in self._estimates]):
-            if clock:
-                clock.check()
-            found = list(map(NetworkCache.estimates, self.caches, self.outages(some)))
+            clock = clock or Clock()
+            clock.check()
+            parts = zip(self.caches, self.outages(some), strict=True)
+            found = [cache.estimates(outages, clock) for cache, outages in parts]
             self._estimates.update({state: tuple(f[row] for f in found) for row, state in enumerate(some)})
 
     def is_refined(self, state: State) -> bool:
-        return all(map(NetworkCache.is_refined, self.caches, self._estimates[state]))
+        parts = zip(self.caches, self._estimates[state], strict=True)
+        return all(cache.is_refined(estimate) for cache, estimate in parts)
 
     def refine(self, states: Iterable[State]) -> None:
         """Raise the bounds as far as the cuts found so far can."""
@@ -105,7 +144,7 @@ class StateTable:
 
     def prove(self, state: State, clock: Clock) -> None:
         if not self.is_proved(state):
-            self.quick_bound([state])
+            self.quick_bound([state], clock if self.repairs_can_hurt else None)
             parts = zip(self.caches, self._estimates[state], self.outages([state]), strict=True)
             for cache, estimate, outage in parts:
                 cache.prove(estimate, outage, clock)
@@ -113,20 +152,23 @@ class StateTable:
     def prove_in_turn(self, states: Sequence[State], clock: Clock) -> Sequence[State]:
         """Prove a schedule's states in order of time, and return those that it took.
 
-        Flows that lose nothing stay the best, and stay routable, as more comes back. So the first state
-        that loses nothing stands for all the later ones.
+        Unless a repair can hurt, flows that lose nothing stay the best, and stay routable, as more comes
+        back. So the first state that loses nothing stands for all the later ones.
         """
         for done, state in enumerate(states, 1):
             clock.report(f"computing the flows: stage {done} of {len(states)}")
             self.prove(state, clock)
-            if self.loss(state).is_zero and all(cache.sound for cache in self.caches):
+            if self._is_settled(state) and all(cache.sound for cache in self.caches):
                 return states[:done]
         return states
 
     def exact_loss(self, periods: Mapping[State, int], clock: Clock) -> Loss:
         """The loss of a schedule's states, which come in order of time."""
         proved = self.prove_in_turn(list(periods), clock)
-        return self.summed({state: periods[state] for state in proved if not self.loss(state).is_zero})
+        return self.summed({state: periods[state] for state in proved if not self._is_settled(state)})
+
+    def _is_settled(self, state: State) -> bool:
+        return not self.repairs_can_hurt and self.loss(state).is_zero
 
     def flows(self, state: State) -> list[Floats]:
         """The exact scaled flows of each cache's network, however long that takes."""
@@ -137,14 +179,14 @@ class StateTable:
         """For every network, in the user's units."""
         flows = [np.empty(0) for _ in self.problem.networks]
         for i, cache in zip(self._served, self.caches, strict=True):
-            flows[i] = cache.undamaged * cache.allocator.network.unit
+            flows[i] = cache.undamaged * cache.network.unit
         return flows
 
     def maximum_flow(self) -> float:
         """The largest total of the undamaged networks in one period."""
         if self.problem.scenario.objective.total_first:
             return self.undamaged_total
-        pairs = zip((cache.allocator for cache in self.caches), self.outages([0]), strict=True)
+        pairs = zip((cache.model for cache in self.caches), self.outages([0]), strict=True)
         return sum(float(each.maximum_flow(whole).sum()) * each.network.unit for each, whole in pairs)
 
 

@@ -36,6 +36,6 @@ def _worth(table: StateTable, down: State) -> Floats:
     problem = table.problem
     worth = np.zeros(len(problem.jobs) + 1)
     for cache, outage in zip(table.caches, table.outages([down]), strict=True):
-        gains = cache.allocator.gains(outage, cache.undamaged)
-        np.add.at(worth, problem.gates(cache.allocator.network), gains / (cache.undamaged.sum() or 1.0))
+        gains = cache.model.gains(outage, cache.undamaged)
+        np.add.at(worth, problem.gates(cache.network), gains / (cache.undamaged.sum() or 1.0))
     return np.where(problem.down([down])[0], worth[:-1], 0.0)

@@ -13,7 +13,7 @@ from fairmend.compiler.arrays import Floats, floats
 from fairmend.compiler.network import NO_JOB
 from fairmend.compiler.problem import Problem
 from fairmend.runtime.allocation.cuts import finite
-from fairmend.runtime.evaluation.cache import NetworkCache
+from fairmend.runtime.evaluation.cache import BoundingCache, NetworkCache
 from fairmend.runtime.evaluation.levels import NOTHING
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
@@ -73,7 +73,7 @@ class _UnservedBySubsets:
         self._dp = SubsetDp(problem.jobs, branching, cutting)
         self._dp.solve(np.concatenate(cut_off))
         # Below the lowest level of the undamaged network, later periods can only add users.
-        self._known_to = min(cache.lowest_level for cache in table.caches) - 1
+        self._known_to = min(cache.scorer.lowest_level for cache in table.caches) - 1
 
     def refresh(self) -> None:
         """Paths need no LP."""
@@ -166,13 +166,14 @@ class _Terms:
 
 
 def _terms(problem: Problem, cache: NetworkCache) -> _Terms:
-    allocator = cache.allocator
-    network = cache.allocator.network
+    assert isinstance(cache, BoundingCache)
+    bound = cache.model.total_bound()
+    network = cache.network
     capacities = network.capacities
     whole = float(cache.undamaged.sum())
-    capacity = np.minimum(finite(capacities.undamaged), allocator.amount.sum())  # no flow can use more
+    capacity = np.minimum(finite(capacities.undamaged), bound.most)  # no flow can use more
     lost = capacity - np.where(capacities.job == NO_JOB, 0.0, np.minimum(capacities.damaged, capacity))
-    gain = np.zeros((len(problem.jobs) + 1, len(allocator.prices)))
-    np.add.at(gain, problem.gates(network), (allocator.prices * lost).T)
-    base = whole - allocator.prices @ capacity - allocator.unpriced
+    gain = np.zeros((len(problem.jobs) + 1, len(bound.prices)))
+    np.add.at(gain, problem.gates(network), (bound.prices * lost).T)
+    base = whole - bound.prices @ capacity - bound.unpriced
     return _Terms(base * network.unit, gain[:-1].T * network.unit, FEASIBILITY * whole * network.unit)

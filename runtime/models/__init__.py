@@ -1,0 +1,1 @@
+"""How a state becomes flows, under each `model` of the language."""
