@@ -13,8 +13,27 @@ Flows = Mapping[str, Mapping[str, float]]
 
 
 @dataclass(frozen=True, slots=True)
+class Trip:
+    """A member's way to a job, between two nodes of the network of `travel on`.
+
+    It begins in period `leaves` and takes `periods` working periods. `arrives` is the period after the last
+    of them, or `leaves` itself if it takes none.
+    """
+
+    origin: str
+    destination: str
+    leaves: int
+    arrives: int
+    periods: int
+
+
+@dataclass(frozen=True, slots=True)
 class Repair:
-    """One job in the schedule. `member` counts from 1, and `restored` is the first period back in service."""
+    """One job in the schedule. `member` counts from 1, and `restored` is the first period back in service.
+
+    `crew`, `member` and `start` are None for an element that comes back without our crews. There is no `trip`
+    without `travel on`, for a job begun before `now`, or for one that no crew could ever reach.
+    """
 
     network: str
     element: str
@@ -22,6 +41,7 @@ class Repair:
     member: int
     start: int
     restored: int
+    trip: Trip | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +68,11 @@ class Proof:
 
     No plan is fairer to the users of `fairest_tier` whose value is `fairest_up_to` or less, nor to those of
     earlier tiers. Here None is the demands that have no tier.
+
+    `shortfall_at_least` bounds the shortfall below `basic` of the demands that `unserved_tier` names.
+
+    With `prompt_only`, a repair can hurt, and `optimal` means the best of the schedules in which each member
+    starts each of their jobs as early as the rules allow.
     """
 
     summary: str
@@ -57,6 +82,8 @@ class Proof:
     flow_lost_at_least: float | None = None
     fairest_up_to: float | None = None
     fairest_tier: int | None = None
+    shortfall_at_least: float | None = None
+    prompt_only: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.reports.files.metrics_json import Json, metrics_to_json
-from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage
+from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage, Trip
 
 FORMAT = 1
 
@@ -60,6 +60,8 @@ def _proof(proof: Proof) -> Json:
         "flow_lost_at_least": proof.flow_lost_at_least,
         "fairest_up_to": proof.fairest_up_to,
         "fairest_tier": proof.fairest_tier,
+        "shortfall_at_least": proof.shortfall_at_least,
+        "prompt_only": proof.prompt_only,
     }
 
 
@@ -71,6 +73,17 @@ def _repair(repair: Repair) -> Json:
         "member": repair.member,
         "start": repair.start,
         "restored": repair.restored,
+        **({"trip": _trip(repair.trip)} if repair.trip else {}),
+    }
+
+
+def _trip(trip: Trip) -> Json:
+    return {
+        "origin": trip.origin,
+        "destination": trip.destination,
+        "leaves": trip.leaves,
+        "arrives": trip.arrives,
+        "periods": trip.periods,
     }
 
 
