@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.optimize import linprog
 from fairmend.dsl.errors import FairmendError
 
 _TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
-_ZOOM = 1024  # with large flows near 1000, the last digits of a float allow no more
+_ZOOMS = (1024, 32)  # the lesser is for when the greater magnifies the last digits of a large total
 _NOTICEABLE = 1e-11
 
 
@@ -41,10 +42,10 @@ def minimise_closely(cost: Any, **model: Any) -> Any:
     room = model["bounds"] - result.x[:, None]
     if np.concatenate([-slack, np.abs(residual), room[:, 0], -room[:, 1]]).max() <= _NOTICEABLE:
         return result
-    zoomed = {"b_ub": slack * _ZOOM, "b_eq": residual * _ZOOM, "bounds": room * _ZOOM}
-    try:
-        correction = minimise(cost, **(model | zoomed))
-    except UnsolvedError:
-        return result  # the floors fit only within the tolerance
-    correction.x = result.x + correction.x / _ZOOM
-    return correction
+    for zoom in _ZOOMS:
+        zoomed = {"b_ub": slack * zoom, "b_eq": residual * zoom, "bounds": room * zoom}
+        with suppress(UnsolvedError):
+            correction = minimise(cost, **(model | zoomed))
+            correction.x = result.x + correction.x / zoom
+            return correction
+    return result  # the floors fit only within the tolerance
