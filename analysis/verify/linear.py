@@ -21,8 +21,10 @@ class UnsolvedError(FairmendError):
 
 def minimise(cost: Any, **model: Any) -> Any:
     """SciPy's result for an optimal vertex. Floors that are only just feasible can mislead one method."""
+    stall = 10_000 + 20 * len(cost)  # iterations; on such floors a method can also go round for ever
     for method, presolve in (("highs-ds", False), ("highs-ds", True), ("highs-ipm", False)):
-        result = linprog(cost, **model, method=method, options={**_TIGHT, "presolve": presolve})
+        options = {**_TIGHT, "presolve": presolve, "maxiter": stall}
+        result = linprog(cost, **model, method=method, options=options)
         if result.status == 0:
             return result
     raise UnsolvedError(

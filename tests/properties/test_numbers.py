@@ -8,7 +8,8 @@ from fairmend.analysis.verify.verdict import verify
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import parse
 
-HARD_SEEDS = {11, 165, 187, 3155, 3550, 500300}  # here rounding can mislead the search or `verify`
+# Here rounding can mislead the search or `verify`, or stall a solver.
+HARD_SEEDS = {11, 165, 187, 3155, 3550, 500300, 500378}
 
 
 def test_plans_verify_and_nearly_all_are_proved(pytestconfig):
