@@ -14,6 +14,7 @@ from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import Outages
 from fairmend.runtime.allocation.cuts import ceilings, finite
 from fairmend.runtime.allocation.flow_lp import FlowLp, optimum
+from fairmend.runtime.allocation.phases import phases
 from fairmend.runtime.tolerances import CLEAR, EASINGS, LAST_DIGITS, PROVES_SATURATION, TIE
 
 
@@ -26,6 +27,7 @@ class LinearFilling:
     def __init__(self, network: FlowNetwork, backend: Backend, on_paths: bool) -> None:
         self._network = network
         self._amount = ceilings(network)
+        self._phases = phases(network)
         self._lp = FlowLp(network, on_paths)
         self._columns = self._lp.routing.flows
         builder = self._lp.builder
@@ -47,18 +49,31 @@ class LinearFilling:
         self.flows = np.zeros(len(self._amount))
         self._floors = np.zeros(len(self._amount))
         self._inherited = np.zeros(len(self._amount))  # the size of the numbers that each floor came from
-        self._open = outage.reachable[0] & (self._amount > 0)
+        self._wanting = outage.reachable[0] & (self._amount > 0)
         self._capacity = finite(outage.capacity[0])
         self._solved = solved
         self._eased = 0.0
         self._least_total = -np.inf
         self._total_duals: Floats | None = None
         self._lp.set_capacity(outage.capacity[0])
-        self._solver.set_bounds(self._columns, 0.0, self._amount * self._open)
+        self._solver.set_bounds(self._columns, 0.0, self._amount * self._wanting)
         if total_first:
             self._hold_largest_total()
         else:
             self._solver.rewind()  # the last state's first level is far nearer than its last
+        self._to_come = iter(self._phases)
+        self._next_phase()
+
+    def _next_phase(self) -> None:
+        """Move on to the next phase in which anyone can rise, if there is one."""
+        self._rising = np.zeros(len(self._amount), bool)
+        for phase in self._to_come:
+            self._rising = phase.rising(self.flows) & self._wanting
+            if self._rising.any():
+                self._ceiling = phase.ceiling
+                self._floors[self._rising] = 0.0  # the level holds them up from here
+                self._solver.set_bounds(self._columns[self._rising], 0.0, self._amount[self._rising])
+                return
 
     def _hold_largest_total(self) -> None:
         """Found on this LP, so that its own paths and its own rounding can reach it."""
@@ -73,15 +88,14 @@ class LinearFilling:
         self._solver.set_row_bounds(self._total, self._least_total, np.inf)
 
     def has_unsaturated(self) -> bool:
-        return bool(self._open.any())
+        return bool(self._rising.any())
 
     def raise_level(self) -> float:
-        tier = self._network.demands.tier
         weight = self._filling.weight
-        self._rising = rising = self._open & (tier == tier[self._open].min())
+        rising = self._rising
         self._solver.set_row_bounds(self._filling.rows, np.where(rising, 0.0, -np.inf), np.inf)
         self._solver.set_costs(self._filling.level, -weight[rising].sum())  # keeps the duals near 1
-        self._solver.set_bounds(self._filling.level, 0.0, (self._amount / weight)[rising].max())
+        self._solver.set_bounds(self._filling.level, 0.0, (self._ceiling / weight)[rising].max())
         if self._total_duals is None:
             # Letting demands pass their amounts fixes, in one step, all that the level would meet in full.
             self._solver.set_bounds(self._columns[rising], 0.0, np.inf)
@@ -125,12 +139,12 @@ class LinearFilling:
 
     def _met_at(self, level: float) -> Mask:
         highest = level * (1 + max(TIE, 10 * self._lp.precision.leftover))
-        met: Mask = self._rising & (self._amount <= highest * self._filling.weight)
+        met: Mask = self._rising & (self._ceiling <= highest * self._filling.weight)
         return met
 
     def saturate(self, blocked: Mask, level: float) -> None:
         weight = self._filling.weight[blocked]
-        amount = self._amount[blocked]
+        amount = self._ceiling[blocked]
         floors = np.minimum(level * weight, amount)
         if self._met_at(level).any():
             self.flows[blocked] = amount
@@ -141,8 +155,10 @@ class LinearFilling:
         if self._lp.precision.refined:
             floors = np.minimum(floors, self._routed[blocked]) * (1 - LAST_DIGITS)
         self._floors[blocked] = floors
-        self._open = self._open & ~blocked
         self._hold(blocked, floors)
+        self._rising = self._rising & ~blocked
+        if not self._rising.any():
+            self._next_phase()
 
     def _hold(self, demands: Mask, floors: Floats) -> None:
         """A held total needs the digits that were rounded off, and a saturated demand can take no more."""

@@ -10,6 +10,7 @@ from fairmend.compiler.arrays import Floats, Mask
 from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import Outages
 from fairmend.runtime.allocation.cuts import Cuts, ceilings, finite, is_small, single_node_cuts
+from fairmend.runtime.allocation.phases import phases
 from fairmend.runtime.allocation.protocol import Earlier
 from fairmend.runtime.tolerances import BROKEN, TIE, precision_for
 
@@ -42,7 +43,7 @@ class DensePool:
         self._demands = network.demands
         self._amount = ceilings(network)
         self._rounding = precision_for(network.spread).leftover
-        self._tiers = np.unique(network.demands.tier)
+        self._phases = phases(network)
         self._lengths = np.empty((len(network.capacities.undamaged), 0))  # a column for each cut
         self._distances = np.empty((len(network.demands), 0))
 
@@ -57,16 +58,18 @@ class DensePool:
         room = finite(outages.capacity) @ self._lengths
         flows = np.zeros(outages.reachable.shape)
         rising = outages.reachable & (self._amount > 0)
-        for state, before in enumerate(earlier if len(self._tiers) == 1 else ()):
+        for state, before in enumerate(earlier if len(self._phases) == 1 else ()):
             if before is not None:
                 kept = self._unaffected(before, room[state])
                 flows[state] = before * kept
                 rising[state] = rising[state] & ~kept
         begun = np.ones(len(flows), bool)
-        for tier in self._tiers:
-            mine = (self._demands.tier == tier) & begun[:, None]
+        wanting = rising
+        for phase in self._phases:
+            mine = phase.rising(flows) & wanting & begun[:, None]
+            flows[mine] = 0.0  # they rise through their floors again
             with np.errstate(divide="ignore", invalid="ignore"):
-                left = self._fill_tier(flows, rising & mine, room, depth or len(self._demands))
+                left = self._fill_phase(flows, mine, phase.ceiling, room, depth or len(self._demands))
             rising = (rising & ~mine) | left
             begun &= ~left.any(axis=1)
         return flows, rising
@@ -84,15 +87,16 @@ class DensePool:
         kept: Mask = level < level[order][(load >= room[broken]).any(axis=1)].min(initial=np.inf) / (1 + TIE)
         return kept
 
-    def _fill_tier(self, flows: Floats, rising: Mask, room: Floats, depth: int) -> Mask:
+    def _fill_phase(self, flows: Floats, rising: Mask, ceiling: Floats, room: Floats, depth: int) -> Mask:
         """Raise the demands in `flows`, and return those that are not saturated after `depth` rounds."""
         slack = room - flows @ self._distances if flows.any() else room.copy()
         tolerance = room * self._rounding
+        rising = rising.copy()
         level = np.zeros((len(flows), 1))
         while depth and rising.any():
             # A few rounds at a time, on the demands and cuts that still matter.
             some = np.flatnonzero(rising.any(axis=0))
-            theirs = self._demands.weight[some], self._amount[some], self._distances[some]
+            theirs = self._demands.weight[some], ceiling[some], self._distances[some]
             rounds = min(depth, _ROUNDS_AT_A_TIME)
             gained, rising[:, some], level = _rounds(*theirs, slack, tolerance, rising[:, some], rounds)
             flows[:, some] += gained
@@ -146,6 +150,7 @@ class SparsePool:
         self._demands = network.demands
         self._amount = ceilings(network)
         self._rounding = precision_for(network.spread).leftover
+        self._phases = phases(network)
         self._cuts: Cuts | None = None
 
     def add(self, cuts: Cuts) -> None:
@@ -161,14 +166,15 @@ class SparsePool:
         if depth is not None:
             return flows, rising  # who has a path is all that is cheap to know here
         for state, capacity in enumerate(outages.capacity):
-            for tier in np.unique(self._demands.tier):
-                self._fill_tier(flows[state], rising[state] & (self._demands.tier == tier), capacity)
+            for phase in self._phases:
+                mine = phase.rising(flows[state]) & rising[state]
+                flows[state, mine] = 0.0  # they rise through their floors again
+                self._fill_phase(flows[state], mine, phase.ceiling, capacity)
         return flows, np.zeros_like(rising)
 
-    def _fill_tier(self, flows: Floats, rising: Mask, capacity: Floats) -> None:
+    def _fill_phase(self, flows: Floats, rising: Mask, amount: Floats, capacity: Floats) -> None:
         assert self._cuts is not None
         weight = self._demands.weight
-        amount = self._amount
         distances = self._cuts.distances
         room = self._cuts.lengths @ finite(capacity)
         slack = room - distances @ flows
