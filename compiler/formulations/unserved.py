@@ -1,123 +1,154 @@
-"""A small MILP on the reach graph, whose optimum is a lower bound on the weight-periods without a path.
+"""A time-indexed model, whose optimum is a lower bound on the weight-periods without a path.
 
-It asks only which jobs are done by each of some periods. Crews appear as a budget of work, which is exact
-for one member and a relaxation for more. Waiting never grows, so each period stands for those before it too.
+For each of some periods it asks which jobs are back, and for a tree from the root over what they open.
+Waiting never grows, so each of those periods stands for the ones since the last. A ring could feed itself,
+unless a `Cut` forbids it. Of members and jobs it assumes what `Workforce` states.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fairmend.compiler.arrays import Floats, Ints, floats, ints
-from fairmend.compiler.connectivity.reach import ANY, ReachGraph
-from fairmend.compiler.jobs import Jobs
+from fairmend.compiler.arrays import Floats, Ints, Mask, ints
+from fairmend.compiler.connectivity.rooted import ROOT, RootedGraph
 from fairmend.compiler.linear_model import LinearModel, ModelBuilder
 from fairmend.compiler.network import NO_JOB
+from fairmend.compiler.workforce import Workforce
 
-_MOST_ARC_PERIODS = 12_000
-_FEWEST_PERIODS = 8
+
+@dataclass(frozen=True, eq=False)
+class Reconnection:
+    """Who waits for which repairs."""
+
+    graph: RootedGraph
+    workforce: Workforce
+    weight: Floats  # of those who wait at each vertex
+    earliest: Ints  # for each vertex, a period before which it is not reached
+
+
+@dataclass(frozen=True, slots=True)
+class Cut:
+    """Every path from the root to the vertex uses one of the arcs."""
+
+    vertex: int
+    arcs: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class UnservedModel:
-    """The bound is `offset` plus the model's cost."""
+    """The bound is `offset` plus the model's cost. The arrays of columns have a row for each period."""
 
     model: LinearModel
     offset: float
-    done: Ints  # a column for each period and job
+    jobs: Ints  # those that can matter
+    done: Ints  # for each of those jobs
+    reached: Ints  # for each vertex
+    in_tree: Ints  # for each arc
 
 
-def unserved_model(graph: ReachGraph, jobs: Jobs, weight: Floats, earliest: Ints, last: int) -> UnservedModel:
-    """Count periods 1 to `last`, given each pair's weight and its `earliest` period with a path."""
-    sources = _sources(graph, weight)
-    count = max(_MOST_ARC_PERIODS // ((len(graph.tail) + 1) * (len(sources) + 1)), _FEWEST_PERIODS)
-    spaced = 1 + (last - 1) * np.linspace(0, 1, count) ** 2  # closer where more are waiting
-    periods = np.unique(spaced.round().astype(np.int64)) if count < last else np.arange(1, last + 1)
-    spans = np.diff(periods, prepend=0)[:, None]
+def unserved_model(task: Reconnection, periods: Ints, cuts: Sequence[Cut], integer: bool) -> UnservedModel:
+    """Count up to the last of the `periods`."""
+    graph = task.graph
     builder = ModelBuilder()
-    done = _progress(builder, jobs, periods)
-    works = done[:, graph.vertex_job]
-    live = _reached(builder, graph, done, works, graph.seeds)
-    works = _support(builder, graph, works, live)
+    jobs = _jobs_that_matter(graph, task.workforce)
+    done = _progress(builder, task.workforce, jobs, periods, integer)
 
-    served = builder.columns(
-        (len(periods), len(weight)), upper=earliest <= periods[:, None], cost=-spans * weight
-    )
-    _at_most(builder, served[:, graph.source == ANY], live[:, graph.sink[graph.source == ANY]])
-    for source in sources:
-        reached = _reached(builder, graph, done, works, np.array([source]))
-        _at_most(builder, served[:, graph.source == source], reached[:, graph.sink[graph.source == source]])
-    return UnservedModel(builder.build(), float((spans * weight).sum()), done[:, :NO_JOB])
+    stake = np.diff(periods, prepend=0)[:, None] * task.weight
+    possible = task.earliest <= periods[:, None]
+    always = np.arange(len(graph)) == ROOT
+    reached = builder.columns(stake.shape, lower=always, upper=possible, cost=-stake, integer=integer)
+    in_tree = _tree(builder, graph, reached)
+    _repairs_first(builder, graph, jobs, done, reached, in_tree)
 
-
-def _sources(graph: ReachGraph, weight: Floats) -> Ints:
-    """The named sources with most at stake. The others' pairs count as joined as early as they could be."""
-    named = graph.source != ANY
-    at_stake = np.bincount(graph.source[named], weight[named], len(graph))
-    room = _MOST_ARC_PERIODS // (_FEWEST_PERIODS * (len(graph.tail) + 1))
-    return np.argsort(-at_stake, kind="stable")[: min(room, np.count_nonzero(at_stake))]
+    for vertex, supporters in graph.needs:
+        _at_most_sum(builder, reached[:, vertex], reached[:, supporters])
+    for cut in cuts:
+        _at_most_sum(builder, reached[:, cut.vertex], in_tree[:, list(cut.arcs)])
+    return UnservedModel(builder.build(), float(stake.sum()), jobs, done, reached, in_tree)
 
 
-def _progress(builder: ModelBuilder, jobs: Jobs, periods: Ints) -> Ints:
-    """Whether each job is done by each period, with a last column, always 1, for NO_JOB."""
-    possible = ints([*jobs.earliest_end, 0]) <= periods[:, None]
-    always = np.arange(len(jobs) + 1) == len(jobs)
-    done = builder.columns(possible.shape, lower=always, upper=possible, integer=True)
+def _jobs_that_matter(graph: RootedGraph, workforce: Workforce) -> Ints:
+    found: set[int] = set()
+    fresh = {*graph.arc_job.tolist(), *graph.vertex_job.tolist()} - {NO_JOB}
+    while fresh:
+        found |= fresh
+        fresh = {other for job in fresh for other in workforce.after[job]} - found
+    return ints(sorted(found))
+
+
+def _progress(builder: ModelBuilder, workforce: Workforce, jobs: Ints, periods: Ints, integer: bool) -> Ints:
+    """Whether each job is back in each period."""
+    work = workforce.work[jobs]
+    possible = workforce.earliest_end[jobs] <= periods[:, None]
+    done = builder.columns(possible.shape, upper=possible, integer=integer)
     _at_most(builder, done[:-1], done[1:])
-    for job, after in enumerate(jobs.after):
-        for other in after:
-            _at_most(builder, done[:, job], done[:, other])
-    for crews in sorted({*jobs.by, tuple(range(len(jobs.crew_size)))}):
-        theirs = [job for job, by in enumerate(jobs.by) if set(by) <= set(crews)]
-        budget = builder.rows(len(periods), upper=sum(jobs.crew_size[crew] for crew in crews) * (periods - 1))
-        builder.add(budget[:, None], done[:, theirs], floats(jobs.work)[theirs])
+
+    for place, job in enumerate(jobs.tolist()):
+        for other in np.searchsorted(jobs, workforce.after[job]):
+            begun = np.searchsorted(periods, periods - work[place])
+            _at_most(builder, done[:, place], done[begun, other])
+
+    # A job that is not back in a period, but is within its work from then, is under way.
+    soon = np.searchsorted(periods, periods[:, None] + work, side="right") - 1
+    done_soon = np.take_along_axis(done, soon, axis=0)
+    for pool in workforce.pools:
+        theirs = pool.jobs[jobs]
+        busy = builder.rows((len(periods), 1), upper=pool.members(periods)[:, None])
+        builder.add(busy, done_soon[:, theirs])
+        builder.add(busy, done[:, theirs], -1)
+        if len(periods) < periods[-1]:  # those rows miss the work between the periods
+            budget = builder.rows((len(periods), 1), upper=pool.work_before(periods)[:, None])
+            builder.add(budget, done[:, theirs], work[theirs])
     return done
 
 
-def _reached(builder: ModelBuilder, graph: ReachGraph, done: Ints, works: Ints, starts: Ints) -> Ints:
-    """Which vertices a tree from `starts` reaches, over arcs that are open and vertices that work."""
-    reached = builder.columns(works.shape, upper=1)
-    _at_most(builder, reached, works)
-    in_tree = builder.columns((len(done), len(graph.tail)), upper=1)
-    _at_most(builder, in_tree, reached[:, graph.tail])
+def _tree(builder: ModelBuilder, graph: RootedGraph, reached: Ints) -> Ints:
+    """Which arcs are in a tree that enters each reached vertex once."""
+    only_entry = np.bincount(graph.head, minlength=len(graph))[graph.head] == 1
+    in_tree = reached[:, graph.head]
+    in_tree[:, ~only_entry] = builder.columns(in_tree[:, ~only_entry].shape, upper=1)
+    others = np.setdiff1d(np.arange(len(graph)), [ROOT, *graph.head[only_entry]])
+    entered = builder.rows(reached[:, others].shape, lower=0, upper=0)
+    builder.add(entered, reached[:, others])
+    builder.add(entered[:, np.searchsorted(others, graph.head[~only_entry])], in_tree[:, ~only_entry], -1)
 
-    # A tree uses a link in one direction only, which is what makes the relaxation tight.
+    # Of all the arcs between a vertex and a neighbour, either way, it has at most one.
+    leaves = graph.tail != ROOT
+    outward = graph.tail * len(graph) + graph.head
+    inward = graph.head * len(graph) + graph.tail
+    sides = np.unique(outward[leaves])
+    beside = builder.rows((len(reached), len(sides)), upper=0)
+    builder.add(beside, reached[:, sides // len(graph)], -1)
+    for key in (outward, inward):
+        listed = np.isin(key, sides)
+        builder.add(beside[:, np.searchsorted(sides, key[listed])], in_tree[:, listed])
+    return in_tree
+
+
+def _repairs_first(
+    builder: ModelBuilder, graph: RootedGraph, jobs: Ints, done: Ints, reached: Ints, in_tree: Ints
+) -> None:
+    """The tree of each copy uses a link in one direction only, which is what makes the relaxation tight."""
+    broken: Mask = graph.vertex_job != NO_JOB
+    _at_most(builder, reached[:, broken], done[:, np.searchsorted(jobs, graph.vertex_job[broken])])
+
     damaged = graph.arc_job != NO_JOB
-    cutting, link = np.unique(graph.arc_job[damaged], return_inverse=True)
-    repaired = builder.rows((len(done), len(cutting)), upper=0)
-    builder.add(repaired[:, link], in_tree[:, damaged])
-    builder.add(repaired, done[:, cutting], -1)
-
-    slack = np.where(np.isin(np.arange(len(graph)), starts), np.inf, 0.0)
-    entered = builder.rows(works.shape, upper=slack)
-    builder.add(entered, reached)
-    builder.add(entered[:, graph.head], in_tree, -1)
-
-    # A unit of flow to each reached vertex keeps a ring from feeding itself.
-    flow = builder.columns(in_tree.shape)
-    _at_most(builder, flow, in_tree, len(graph))
-    fed = builder.rows(works.shape, upper=slack)
-    builder.add(fed, reached)
-    builder.add(fed[:, graph.head], flow, -1)
-    builder.add(fed[:, graph.tail], flow)
-    return reached
+    keys = np.stack([graph.arc_job, graph.arc_copy])[:, damaged]
+    links, link = np.unique(keys, axis=1, return_inverse=True)
+    repaired = builder.rows((len(done), links.shape[1]), upper=0)
+    builder.add(repaired[:, link.ravel()], in_tree[:, damaged])
+    builder.add(repaired, done[:, np.searchsorted(jobs, links[0])], -1)
 
 
-def _support(builder: ModelBuilder, graph: ReachGraph, repaired: Ints, live: Ints) -> Ints:
-    """Which vertices work: those that are repaired and, for each need, have a live supporter."""
-    works = builder.columns(repaired.shape, upper=1)
-    _at_most(builder, works, repaired)
-    _at_most(builder, live, works)
-    for vertex, supporters in graph.needs:
-        supported = builder.rows(len(works), upper=0)
-        builder.add(supported, works[:, vertex])
-        builder.add(supported[:, None], live[:, list(supporters)], -1)
-    return works
+def _at_most(builder: ModelBuilder, these: Ints, those: Ints) -> None:
+    _at_most_sum(builder, these, those[..., None])
 
 
-def _at_most(builder: ModelBuilder, these: Ints, those: Ints, factor: float = 1.0) -> None:
+def _at_most_sum(builder: ModelBuilder, these: Ints, those: Ints) -> None:
+    """`those` has one more axis, along which it is summed."""
     rows = builder.rows(these.shape, upper=0)
     builder.add(rows, these)
-    builder.add(rows, those, -factor)
+    builder.add(rows[..., None], those, -1)

@@ -5,12 +5,30 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from fairmend.backends.contract import Backend
-from fairmend.runtime.bounds.unserved_bound import lone_demand_bound, milp_bound
+from fairmend.compiler.arrays import Floats, Ints, ints
+from fairmend.runtime.bounds.alone import Alone, each_alone, exact_sum
+from fairmend.runtime.bounds.ascent import least_waiting
+from fairmend.runtime.bounds.time_indexed import Outcome, TimeIndexed
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import Unserved
 from fairmend.runtime.scheduling.schedule import Schedule
-from fairmend.runtime.scheduling.serial import SerialGenerator
+
+
+@dataclass(frozen=True, slots=True)
+class BoundParameters:
+    """A model's size is its periods times its arcs and cuts. None of these can make a bound false."""
+
+    most_periods: int = 400
+    first_lp_size: int = 12_000
+    largest_lp_size: int = 200_000
+    largest_milp_size: int = 30_000
+    least_gain: float = 0.05  # of the gap, for one more round of cuts
+
+
+_USUAL = BoundParameters()
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,18 +41,122 @@ class Bound:
 
 
 def rising_bounds(
-    service: Unserved, known: Callable[[], Schedule], backend: Backend, clock: Clock
+    service: Unserved,
+    known: Callable[[], Schedule],
+    backend: Backend,
+    clock: Clock,
+    parameters: BoundParameters = _USUAL,
 ) -> Iterator[Bound]:
     """Bounds that never fall, for whole weights. The first comes at once, whatever the clock says.
 
     `known` gives the best schedule so far. The bounds end when they meet its score, when the clock expires,
     or when no method can add to them. Nothing shared is changed, so another thread may draw them.
     """
-    least = lone_demand_bound(service)
-    yield Bound(least, "each demand alone")
-    if least < service.score(known().restored):
-        found = milp_bound(service, known(), backend, clock)
-        jobs = service.problem.jobs
-        generator = SerialGenerator(jobs, range(len(jobs)), service.period_type)
-        schedule = generator.schedule(found.order) if found.order else None
-        yield Bound(max(least, found.unserved), "time-indexed model", schedule)
+    alone = each_alone(service)
+    yield Bound(alone.unserved, "each demand alone")
+    if clock.expired() or not alone.task.weight.any() or service.end == 1:
+        return
+    climb = _Climb(service, alone, known, TimeIndexed(service, alone.task, backend), parameters)
+    if climb.gap > 0:
+        yield climb.by_ascent(clock.share(0.3))
+        yield from climb.by_lp(clock)
+        yield from climb.by_milp(clock)
+
+
+class _Climb:
+    """The model bounds the first `_count` of the periods, and the ascent bounds the rest."""
+
+    def __init__(
+        self,
+        service: Unserved,
+        alone: Alone,
+        known: Callable[[], Schedule],
+        model: TimeIndexed,
+        parameters: BoundParameters,
+    ) -> None:
+        self._service = service
+        self._alone = alone
+        self._known = known
+        self._model = model
+        self._parameters = parameters
+        self._least = alone.unserved
+        self._found: list[Schedule] = []
+        last = min(self._longest_wait() * 3 // 2 + 1, service.end - 1)
+        self._periods = _spaced(last, parameters.most_periods)
+        self._waiting: Floats = np.zeros(len(self._periods))
+        self._count = 0
+        self._lp_seconds = 0.0  # that the last one took
+
+    @property
+    def gap(self) -> float:
+        return self._service.score(self._best().restored) - self._least
+
+    def by_ascent(self, clock: Clock) -> Bound:
+        self._waiting = least_waiting(self._alone.task, self._periods, clock)
+        return self._record("dual ascent", Outcome())
+
+    def by_lp(self, clock: Clock) -> Iterator[Bound]:
+        """Over ever more periods, since an LP that is cut short proves nothing, and again while cuts pay."""
+        before = 0
+        self._count = self._fitting(self._parameters.first_lp_size)
+        while self._count and self.gap > 0 and clock.left > self._lp_seconds:
+            began = clock.elapsed
+            outcome = self._model.solve(self._periods[: self._count], self._best(), clock, integer=False)
+            self._lp_seconds = clock.elapsed - began
+            yield self._record("time-indexed LP", outcome)
+            if not outcome.solved:
+                self._count = 0
+                return
+            reached = outcome.unserved + self._after(self._count)
+            cuts_pay = outcome.tightened and reached - before > self._parameters.least_gain * self.gap
+            before = reached
+            longer = min(2 * self._count, self._fitting(self._parameters.largest_lp_size))
+            if longer <= self._count and not cuts_pay:
+                return
+            self._count = longer
+
+    def by_milp(self, clock: Clock) -> Iterator[Bound]:
+        """Again while its optimum breaks a cut, or may leave somebody waiting past its periods."""
+        while 0 < self._count * self._model.size <= self._parameters.largest_milp_size and self.gap > 0:
+            if clock.left <= 4 * self._lp_seconds:
+                return
+            share = min(0.9, 1 - 2 * self._lp_seconds / clock.left)  # HiGHS overruns by about an LP
+            outcome = self._model.solve(
+                self._periods[: self._count], self._best(), clock.share(share), integer=True
+            )
+            yield self._record("time-indexed MILP", outcome)
+            if not outcome.solved or (self._count == len(self._periods) and not outcome.tightened):
+                return
+            if not outcome.tightened:
+                self._count = min(self._count * 5 // 4 + 1, len(self._periods))
+
+    def _record(self, method: str, outcome: Outcome) -> Bound:
+        self._least = max(self._least, outcome.unserved + self._after(self._count))
+        if outcome.schedule:
+            self._found.append(outcome.schedule)
+        return Bound(self._least, method, outcome.schedule)
+
+    def _after(self, count: int) -> int:
+        """A bound on all that a model of so many periods leaves out."""
+        spans = np.diff(self._periods, prepend=0)
+        later = exact_sum(self._waiting[count:], spans[count:])
+        return later + self._alone.unserved_after(int(self._periods[-1])) + self._alone.left_out
+
+    def _fitting(self, size: int) -> int:
+        """How many periods a model of this size holds. Those in which nobody need wait only slow it."""
+        wanted = int(np.searchsorted(self._periods, self._longest_wait())) + 1
+        return min(size // self._model.size, wanted, len(self._periods))
+
+    def _best(self) -> Schedule:
+        return min([self._known(), *self._found], key=lambda schedule: self._service.score(schedule.restored))
+
+    def _longest_wait(self) -> int:
+        waits = self._service.waits(ints(self._best().restored)[:, None])
+        return int(waits[self._service.weight > 0].max())
+
+
+def _spaced(last: int, most: int) -> Ints:
+    """Periods 1 to `last`, or some of them: closer at first, when more are waiting."""
+    if last <= most:
+        return np.arange(1, last + 1)
+    return np.unique((1 + (last - 1) * np.linspace(0, 1, most) ** 2).round().astype(np.int64))

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from fairmend.backends.contract import Backend
-from fairmend.runtime.bounds.unserved_bound import lone_demand_bound, milp_bound
+from fairmend.runtime.bounds.alone import each_alone
+from fairmend.runtime.bounds.rising import rising_bounds
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.evaluation.unserved import first_tier_users, weighted
@@ -67,7 +68,7 @@ class Improver:
         if self._fair_first or not candidate:
             for schedule in self._rivals:
                 self._incumbent.offer_by_paths(schedule)
-        self.unserved = lone_demand_bound(self._service) if self._fair_first else 0
+        self.unserved = each_alone(self._service).unserved if self._fair_first else 0
 
     def anneal(self, clock: Clock, effort: int = 1) -> bool:
         if not self._fair_first or self._incumbent.score <= self.unserved:
@@ -83,10 +84,10 @@ class Improver:
     def bound(self, backend: Backend, clock: Clock) -> None:
         if self._fair_first and self._incumbent.score > self.unserved:
             clock.report("bounding the wait for service")
-            found = milp_bound(self._service, self.schedule, backend, clock)
-            self.unserved = max(self.unserved, found.unserved)
-            if found.order:
-                self._try(found.order)
+            for found in rising_bounds(self._service, lambda: self.schedule, backend, clock):
+                self.unserved = max(self.unserved, found.unserved)
+                if found.schedule:
+                    self._incumbent.offer_by_paths(found.schedule)
 
     def settle(self, candidate: Schedule | None, clock: Clock) -> None:
         """Compute the incumbent's flows, and let the whole key choose between it and its rivals."""

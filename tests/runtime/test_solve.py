@@ -7,18 +7,15 @@ import numpy as np
 import pytest
 from commandline import run_process
 
-from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
-from fairmend.runtime.bounds.unserved_bound import lone_demand_bound, milp_bound
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import all_users
 from fairmend.runtime.heuristics.annealing import Annealer
 from fairmend.runtime.heuristics.greedy_paths import reconnection_order
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import HeuristicParameters, Parameters, SearchParameters
-from fairmend.runtime.scheduling.schedule import parallel_schedule
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load, parse
 
@@ -84,15 +81,6 @@ def test_annealing_mends_a_short_sighted_order():
         all_users(compile_scenario(parse(VALLEY))), HeuristicParameters(), np.random.default_rng(0)
     )
     assert annealer.improve([0, 1, 2], 5, 0, Clock())[2] == 0
-
-
-def test_the_bounds_on_the_wait():
-    service = all_users(compile_scenario(parse(VALLEY)))
-    assert lone_demand_bound(service) == 2 * 10 + 1
-    assert (
-        milp_bound(service, parallel_schedule(service.problem.jobs, [0, 1, 2]), HighsSolver, Clock()).unserved
-        == 23
-    )
 
 
 BEYOND_PROOF = Options(

@@ -1,0 +1,67 @@
+"""All that the bounds assume about members and jobs. Whatever only delays work may be left out of it.
+
+1. A job is not back before its `earliest_end`, nor before the jobs that it comes after.
+2. In each of the `work` periods before it is back, a job holds a member of every pool that it belongs to.
+3. A pool has at most `members` in a period.
+
+A pause or a trip only holds a member for longer, so both keep these true, provided that a member who is off
+duty still counts as present. A job that may be back sooner than its work says must belong to no pool.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
+from fairmend.compiler.jobs import Jobs
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Some crews, and the jobs that nobody else may do."""
+
+    jobs: Mask
+    arrivals: Ints  # for each member, the first period in which they may work; in order
+
+    def members(self, periods: Ints) -> Ints:
+        return np.searchsorted(self.arrivals, periods, side="right")
+
+    def work_before(self, periods: Ints) -> Floats:
+        """The most that can be done before each of these periods begins."""
+        members = self.members(periods)
+        work: Floats = members * periods.astype(float) - np.append(0, self.arrivals.cumsum())[members]
+        return work
+
+    def first_period_after(self, work: Floats) -> Floats:
+        """The first period before which so much can be done."""
+        if not len(self.arrivals):
+            return np.ones(len(work))
+        members = np.searchsorted(self.work_before(self.arrivals), work).clip(min=1)
+        periods = np.ceil((work + self.arrivals.cumsum()[members - 1]) / members)
+        return np.where(work > 0, periods, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Workforce:
+    work: Ints
+    earliest_end: Ints
+    after: tuple[tuple[int, ...], ...]
+    pools: tuple[Pool, ...]
+
+    def work_of(self, pool: Pool) -> Floats:
+        """What each job asks of a pool, with a last entry for NO_JOB."""
+        return floats([*(self.work * pool.jobs), 0])
+
+
+def workforce_of(jobs: Jobs) -> Workforce:
+    """With a pool for each set of crews that some job names, and one of all the crews."""
+    everybody = tuple(range(len(jobs.crew_size)))
+    pools = tuple(_pool(jobs, crews) for crews in sorted({*jobs.by, everybody}))
+    return Workforce(ints(jobs.work), ints(jobs.earliest_end), jobs.after, pools)
+
+
+def _pool(jobs: Jobs, crews: tuple[int, ...]) -> Pool:
+    theirs = np.array([set(by) <= set(crews) for by in jobs.by], bool)
+    return Pool(theirs, np.ones(sum(jobs.crew_size[crew] for crew in crews), np.int64))
