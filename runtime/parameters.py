@@ -19,6 +19,7 @@ class AllocationParameters:
     metric_rounds: int = 40
     metric_rounds_on_paths: int = 1
     paths_from: int = 6000  # sources × arcs
+    minimum_cuts_from: int = 1000  # arcs, with one source; on fewer, loading the kernel costs more than LPs
     dense_pool: bool = True  # where the network is small enough
 
 

@@ -54,6 +54,9 @@ CLEAR = 100
 LEAST_BY_CUTS = 1e-8
 """Of a state's total. Arithmetic on cuts keeps no error bounds, so a smaller flow is left to the LPs."""
 
+COARSEST_QUANTUM = 1e-9
+"""Of the smallest capacity. Where whole quanta cannot count flows this finely, they are left to the LPs."""
+
 WIDE_SPREAD = 1e3
 """Past this spread of a network's numbers, a real flow can be as small as the solver's tolerance."""
 

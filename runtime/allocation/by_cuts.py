@@ -14,6 +14,7 @@ from fairmend.dsl.ir import Objective
 from fairmend.runtime.allocation.cuts import ceilings, finite, metric, metric_cut
 from fairmend.runtime.allocation.filling_lp import LinearFilling
 from fairmend.runtime.allocation.flow_lp import needs_paths
+from fairmend.runtime.allocation.known_levels import KnownLevels
 from fairmend.runtime.allocation.max_flow_lp import Router
 from fairmend.runtime.allocation.progressive_filling import fill
 from fairmend.runtime.allocation.protocol import Earlier, Optimistic, TotalBound
@@ -43,7 +44,7 @@ class Allocator:
         self.amount = ceilings(network)
         self.pool = new_pool(network, parameters.dense_pool)
         self.lps = 0  # also tells whether anything was learnt since an estimate was made
-        self.blurred = False  # whether, in any state, a flow could not be told from rounding
+        self._levels = KnownLevels(network.name)
         self._last_routed = np.zeros(len(network.capacities.undamaged)), np.zeros(len(network.demands))
         # In any state, total ≤ prices @ capacity + unpriced, for each row.
         self.prices = np.zeros((1, len(network.capacities.undamaged)))
@@ -51,10 +52,7 @@ class Allocator:
 
     @property
     def doubt(self) -> str | None:
-        if not self.blurred:
-            return None
-        name = self.network.name
-        return f"a flow of network `{name}` is too small beside the others to be told from rounding"
+        return self._levels.doubt
 
     def optimistic(self, outages: Outages, depth: int | None, earlier: Earlier) -> Optimistic:
         if self._objective.fair:
@@ -145,7 +143,6 @@ class Allocator:
 
         self._filling.begin(outage, total_first, learn)
         fill(self._filling)
-        self.blurred = self._filling.blurred
         return self._filling.flows
 
     @cached_property
@@ -154,7 +151,7 @@ class Allocator:
 
     @cached_property
     def _filling(self) -> LinearFilling:
-        return LinearFilling(self.network, self._backend, self._on_paths)
+        return LinearFilling(self.network, self._backend, self._on_paths, self._levels)
 
 
 def _has_trace(flows: Floats) -> bool:

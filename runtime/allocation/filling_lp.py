@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Callable
 
 import numpy as np
@@ -14,8 +13,9 @@ from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import Outages
 from fairmend.runtime.allocation.cuts import ceilings, finite
 from fairmend.runtime.allocation.flow_lp import FlowLp, optimum
+from fairmend.runtime.allocation.known_levels import KnownLevels
 from fairmend.runtime.allocation.phases import phases
-from fairmend.runtime.tolerances import CLEAR, EASINGS, LAST_DIGITS, PROVES_SATURATION, TIE
+from fairmend.runtime.tolerances import EASINGS, LAST_DIGITS, PROVES_SATURATION, TIE
 
 
 class LinearFilling:
@@ -24,7 +24,7 @@ class LinearFilling:
     The duals also tell what each level is left over from, and so how far rounding can have moved it.
     """
 
-    def __init__(self, network: FlowNetwork, backend: Backend, on_paths: bool) -> None:
+    def __init__(self, network: FlowNetwork, backend: Backend, on_paths: bool, levels: KnownLevels) -> None:
         self._network = network
         self._amount = ceilings(network)
         self._phases = phases(network)
@@ -38,8 +38,7 @@ class LinearFilling:
         builder.add(self._total, self._total_tail, -1)
         self._flow_entries = self._lp.load(backend).matrix[:, self._columns].T
         self._solver = self._lp.solver
-        self._levels = [0.0]  # those reached so far, in any state, in order
-        self.blurred = False  # whether, in any state, a flow could not be told from rounding
+        self._levels = levels
 
     def begin(self, outage: Outages, total_first: bool, solved: Callable[[Floats], None]) -> None:
         """Start on a state, keeping to the routings with the largest total if that comes first.
@@ -166,22 +165,9 @@ class LinearFilling:
         self._solver.set_bounds(self._columns[demands], floors, most[demands])
 
     def _settled(self, level: float, weight: float) -> float:
-        """The level, or 0 or an earlier one that it differs from by rounding alone.
-
-        A level that is what large flows leave over carries their rounding, which is much beside its own size.
-        Taking it at its word would count nothing as something, and split equal levels.
-        """
         if level <= self._error_bound:
-            # What looks like nothing could be the room that an even smaller flow has left.
-            self.blurred |= bool(((self.flows > 0) & (self.flows <= self._error_bound * weight)).any())
-            return 0.0
-        self.blurred |= bool(level <= CLEAR * self._error_bound)
-        place = bisect_left(self._levels, level)
-        nearest = min(self._levels[place - 1 : place + 1], key=lambda known: abs(known - level))
-        if abs(nearest - level) <= self._error_bound:
-            return nearest
-        self._levels.insert(place, level)
-        return level
+            self._levels.rounded_away(self._error_bound * weight, self.flows)
+        return self._levels.settled(level, self._error_bound)
 
     def _solve(self) -> Solution:
         """Solve, easing floors that rounding has left a hair too high."""

@@ -92,3 +92,4 @@ def test_a_solve_loads_only_what_it_needs(hamlet):
     loaded = loaded_by("from fairmend.cli.app import app; app(['solve', 'hamlet.mend'])")
     assert "numpy" in loaded
     assert not loaded & {"cvxpy", "dask", "hypothesis", "jinja2", "networkx", "pyogrio", "pyproj", "shapely"}
+    assert "numba" not in loaded

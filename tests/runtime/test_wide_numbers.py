@@ -18,6 +18,7 @@ SCENARIOS = Path(__file__).parent / "scenarios"
 WAYS = {
     "highs": Options(),
     "paths": Options(parameters=Parameters(AllocationParameters(paths_from=0))),
+    "minimum cuts": Options(parameters=Parameters(AllocationParameters(minimum_cuts_from=0))),
     "cvxpy": Options(backend="cvxpy"),
 }
 
@@ -121,8 +122,9 @@ def test_a_small_leftover_of_a_large_link_is_service(proved):
     assert proved(leftover("25999.999999")).stages[0].flows["w"]["rest"] == pytest.approx(1e-6, rel=1e-4)
 
 
-def test_a_leftover_in_the_last_digits_of_its_link_is_not_proved():
-    plan = solve(leftover("25999.999999999"))
+@pytest.mark.parametrize("way", ["highs", "minimum cuts"])
+def test_a_leftover_in_the_last_digits_of_its_link_is_not_proved(way):
+    plan = solve(leftover("25999.999999999"), WAYS[way])
     assert plan.status == "feasible"
     assert "told from rounding" in plan.proof.summary
 

@@ -16,6 +16,7 @@ from fairmend.stdlib.loading import parse
 WAYS = {
     "dense cuts": ("highs", AllocationParameters()),
     "sparse cuts": ("highs", AllocationParameters(dense_pool=False)),
+    "minimum cuts": ("highs", AllocationParameters(minimum_cuts_from=0)),
     "levels": ("highs", AllocationParameters(metric_rounds=0)),
     "levels by cvxpy": ("cvxpy", AllocationParameters(metric_rounds=0)),
 }
