@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 from fairmend.analysis.verify.audit import Audit
 from fairmend.analysis.verify.linear import UnsolvedError
 from fairmend.analysis.verify.metrics import total_flow
+from fairmend.analysis.verify.needs import shortfall
 from fairmend.analysis.verify.ranking import Ranking, Timeline
 from fairmend.analysis.verify.reading import Claims
 from fairmend.analysis.verify.rivals import Coverage, Rival, Search, beaten_by, steps
 from fairmend.analysis.verify.schedules import Schedule, last_period
+from fairmend.analysis.verify.states import Layout, is_steered
 from fairmend.analysis.verify.undamaged import maximum_flow
 from fairmend.analysis.verify.wording import apart
-from fairmend.dsl.ir import Scenario
+from fairmend.dsl.ir import Demand, Scenario
 from fairmend.dsl.wording import counted
 from fairmend.runtime.plan import Proof, Repair, Stage
 
@@ -42,8 +44,10 @@ class Bounds:
     def try_own(self, stages: Sequence[Stage]) -> None:
         """The flows that the plan lists are possible, whatever its schedule would allow."""
         who = partial(str, "this plan")
-        unserved = _unserved_in(self._ranking.scenario, stages, self._proof.unserved_tier)
-        self._try_unserved(unserved, who)
+        listed = list(_listed(self._ranking.scenario, stages, self._proof.unserved_tier))
+        self._try_unserved(sum(demand.users * periods for demand, flow, periods in listed if not flow), who)
+        if basic := self._ranking.scenario.basic:
+            self._try_shortfall(sum(shortfall(d, flow, basic) * periods for d, flow, periods in listed), who)
         self._try_total(total_flow(stages), who)
         if self._proof.flow_lost_at_least is not None and isinstance(
             most := maximum_flow(self._ranking), float
@@ -56,7 +60,11 @@ class Bounds:
         last = last_period(ranking.scenario, rival, self._repairs)
         timeline = ranking.timeline(rival, last)
         if self._proof.unserved_at_least is not None:
-            self._try_unserved(_cut_off(timeline, self._proof.unserved_tier), who)
+            self._try_unserved(_unserved(ranking, timeline, self._proof.unserved_tier), who)
+        if self._proof.shortfall_at_least is not None:
+            tiers = ranking.shortfalls(timeline)
+            counted_tiers = [tier for tier in tiers if self._proof.unserved_tier in (None, tier)]
+            self._try_shortfall(sum(tiers[tier] for tier in counted_tiers), who)
         if self._proof.total_flow_at_most is not None:
             listed = ranking.timeline(rival, last_period(ranking.scenario, self._repairs))
             self._try_total(ranking.total(listed), who)
@@ -71,6 +79,12 @@ class Bounds:
         if least is not None and unserved < least:
             fact = f"{who()} leaves {counted(unserved, 'user-period')} without service"
             self._record("unserved_at_least", f"{least:,}", least - unserved, fact)
+
+    def _try_shortfall(self, found: float, who: _Who) -> None:
+        least = self._proof.shortfall_at_least
+        if least is not None and not found + self._tolerance * max(found, 1) >= least:
+            stated, true = apart(least, found)
+            self._record("shortfall_at_least", stated, -found, f"{who()} has a shortfall of {true}")
 
     def _try_total(self, total: float, who: _Who) -> None:
         most = self._proof.total_flow_at_most
@@ -100,11 +114,7 @@ class Bounds:
 
 def audit_bounds(audit: Audit, claims: Claims, search: Search, rival: Rival | None, tolerance: float) -> None:
     """A bound holds only once every schedule has been tried. `rival` is tried first."""
-    proof = claims.proof
-    objective = search.ranking.scenario.objective
-    if proof.fairest_up_to is not None and (claims.objective not in (None, objective) or not objective.fair):
-        audit.skip("fairest_up_to", "it speaks of another objective")
-        proof = replace(proof, fairest_up_to=None)
+    proof = _bounds_in_force(audit, claims, search.ranking.scenario)
     if not (stated := _stated(proof)):
         return
     bounds = Bounds(search.ranking, proof, claims.repairs, tolerance)
@@ -123,12 +133,26 @@ def audit_bounds(audit: Audit, claims: Claims, search: Search, rival: Rival | No
             audit.skip(name, _how_far(coverage))
 
 
+def _bounds_in_force(audit: Audit, claims: Claims, scenario: Scenario) -> Proof:
+    """The proof without the bounds that hold only for an objective by which the plan is not judged."""
+    proof = claims.proof
+    same_ranking = claims.were_made_for(scenario) and scenario.objective.fair
+    if proof.fairest_up_to is not None and not same_ranking:
+        audit.skip("fairest_up_to", "it speaks of another objective")
+        proof = replace(proof, fairest_up_to=None)
+    if proof.shortfall_at_least is not None and not (same_ranking and scenario.basic):
+        audit.skip("shortfall_at_least", "it speaks of another objective")
+        proof = replace(proof, shortfall_at_least=None)
+    return proof
+
+
 def _stated(proof: Proof) -> list[str]:
     bounds = {
         "unserved_at_least": proof.unserved_at_least,
         "total_flow_at_most": proof.total_flow_at_most,
         "flow_lost_at_least": proof.flow_lost_at_least,
         "fairest_up_to": proof.fairest_up_to,
+        "shortfall_at_least": proof.shortfall_at_least,
     }
     return [name for name, bound in bounds.items() if bound is not None]
 
@@ -142,21 +166,27 @@ def _starting(scenario: Scenario, rival: Schedule) -> str:
     return f"a plan that starts {steps(scenario, rival)}"
 
 
-def _unserved_in(scenario: Scenario, stages: Sequence[Stage], tier: int | None) -> int:
-    return sum(
-        demand.users * stage.periods
-        for stage in stages
-        for network in scenario.networks
-        for demand in network.demands
-        if demand.amount > 0 and tier in (None, demand.tier) and not stage.flows[network.name][demand.name]
-    )
+def _listed(
+    scenario: Scenario, stages: Sequence[Stage], tier: int | None
+) -> Iterator[tuple[Demand, float, int]]:
+    """Each demand of the tier that wants flow, with its flow in each stage and how long that lasts."""
+    for network in scenario.networks:
+        for demand in network.demands:
+            if demand.amount > 0 and tier in (None, demand.tier):
+                yield from ((demand, each.flows[network.name][demand.name], each.periods) for each in stages)
 
 
-def _cut_off(timeline: Timeline, tier: int | None) -> int:
-    """A demand with a path can always be given something, so only those without one must go unserved."""
+def _unserved(ranking: Ranking, timeline: Timeline, tier: int | None) -> int:
     return sum(
         demand.users * count
         for layout, count in timeline.items()
-        for demand in layout.cut_off
+        for demand in _beyond_help(ranking, layout)
         if tier in (None, demand.tier)
     )
+
+
+def _beyond_help(ranking: Ranking, layout: Layout) -> list[Demand]:
+    """Where flows can be steered, a demand with a path can always be given something."""
+    if is_steered(layout.network):
+        return layout.cut_off
+    return [demand for demand, flow in ranking.allotments(layout) if not flow]

@@ -3,21 +3,37 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from fairmend.analysis.verify.cuts import Cut, CutPool
+from fairmend.analysis.verify.needs import need
 from fairmend.analysis.verify.ranking import divisor, tier_of
 from fairmend.analysis.verify.routing import Floats, Mask, Routing
-from fairmend.dsl.ir import Demand, Objective
+from fairmend.dsl.ir import Demand, Objective, Scenario
 
 
-class Shortfall(NamedTuple):
+class Unfairness(NamedTuple):
+    """A demand that could rise from `flow` to `possible`. `in_need` says that it is below basic service."""
+
     demand: Demand
     flow: float
     possible: float
+    in_need: bool
+
+
+class _Round(NamedTuple):
+    """One filling of all tiers: the `flows` that it gave, and the `base` of them that nobody may take.
+
+    `unsettled` marks the demands that it left below their targets.
+    """
+
+    flows: Floats
+    base: Floats
+    unsettled: Mask
+    fills_needs: bool = False
 
 
 class _Queue:
@@ -27,11 +43,12 @@ class _Queue:
     tier and, within the tolerance, its own value.
     """
 
-    def __init__(self, routing: Routing, flows: Floats, objective: Objective, tolerance: float) -> None:
-        self.flows = flows
+    def __init__(self, routing: Routing, filled: _Round, objective: Objective, tolerance: float) -> None:
+        self.flows = filled.flows
+        self.has_spare = filled.flows > filled.base
         self.tolerance = tolerance
         self.rates = np.array([divisor(demand, objective) for demand in routing.demands], dtype=float)
-        keys = list(zip(map(tier_of, routing.demands), (flows / self.rates).tolist(), strict=True))
+        keys = list(zip(map(tier_of, routing.demands), (self.flows / self.rates).tolist(), strict=True))
         ordered = sorted(keys)
         self.place = np.array([bisect_right(ordered, key) for key in keys])
         self.reach = np.array(
@@ -43,33 +60,57 @@ class _Queue:
         held = np.zeros(len(self.flows), dtype=bool)
         for crossing, capacity in cuts:
             if self.flows[crossing].sum() >= capacity * (1 - self.tolerance):
-                held |= crossing & (self.reach >= self.place[crossing & (self.flows > 0)].max(initial=0))
+                held |= crossing & (self.reach >= self.place[crossing & self.has_spare].max(initial=0))
         return held
 
 
-def shortfall(
-    routing: Routing, flows: Floats, objective: Objective, pool: CutPool, tolerance: float
-) -> Shortfall | None:
-    """The worst-off demand that could rise, if any can. `routing` has admitted the flows.
+def unfairness(
+    scenario: Scenario, routing: Routing, flows: Floats, pool: CutPool, tolerance: float
+) -> Unfairness | None:
+    """The worst-off demand that could rise, if any can. `routing` has admitted the flows."""
+    total = float(flows.sum()) if scenario.objective.total_first else None
+    for filled in _rounds(scenario, routing, flows, tolerance):
+        queue = _Queue(routing, filled, scenario.objective, tolerance)
+        if found := _first_to_rise(routing, filled, queue, pool, total):
+            return found
+    return None
 
-    A demand cannot rise if it has its amount, or if what stops it is full to within the tolerance. To
-    ask instead how far it could rise would magnify rounding: where a million users share a link with
+
+def _rounds(scenario: Scenario, routing: Routing, flows: Floats, tolerance: float) -> Iterator[_Round]:
+    nothing = np.zeros(len(flows))
+    wanting = flows < routing.amounts * (1 - tolerance)
+    if scenario.basic is None:
+        yield _Round(flows, nothing, wanting)
+        return
+    needs = np.array([need(demand, scenario.basic) for demand in routing.demands], dtype=float)
+    in_need = flows < needs * (1 - tolerance)
+    needed = np.minimum(flows, needs)
+    yield _Round(needed, nothing, in_need, fills_needs=True)
+    yield _Round(flows, needed, wanting & ~in_need)
+
+
+def _first_to_rise(
+    routing: Routing, filled: _Round, queue: _Queue, pool: CutPool, total: float | None
+) -> Unfairness | None:
+    """A demand cannot rise if what stops it is full to within the tolerance.
+
+    To ask instead how far it could rise would magnify rounding: where a million users share a link with
     one, the last digit of their flow is much to that one.
     """
-    unsettled = flows < routing.amounts * (1 - tolerance)
-    queue = _Queue(routing, flows, objective, tolerance)
-    total = float(flows.sum()) if objective.total_first else None
-    unsettled &= ~queue.held_by(pool.cuts(routing))
+    flows = filled.flows
+    tolerance = queue.tolerance
+    unsettled = filled.unsettled & ~queue.held_by(pool.cuts(routing))
     while unsettled.any():
         worst = min(np.flatnonzero(unsettled), key=queue.place.__getitem__)
         protected = queue.place <= queue.reach[worst]
-        floors = np.where(protected, flows, 0)
-        rise = routing.rise(np.where(protected & unsettled, queue.rates, 0), floors, total)
+        floors = np.where(protected, flows, filled.base)
+        rising = protected & unsettled
+        rise = routing.rise(np.where(rising, queue.rates, 0), np.where(rising, filled.base, floors), total)
         if rise.stopped.any() and rise.prices @ (rise.flows - flows) <= tolerance * rise.weight:
             unsettled &= ~rise.stopped & ~queue.held_by(pool.learn(routing, rise))
             continue
         possible = routing.most(np.arange(len(flows)) == worst, floors, total)
         if possible > flows[worst] * (1 + tolerance):
-            return Shortfall(routing.demands[worst], float(flows[worst]), possible)
+            return Unfairness(routing.demands[worst], float(flows[worst]), possible, filled.fills_needs)
         unsettled[worst] = False
     return None

@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fairmend.analysis.verify.cuts import CutPool
-from fairmend.analysis.verify.fairness import Shortfall, shortfall
+from fairmend.analysis.verify.fairness import Unfairness, unfairness
 from fairmend.analysis.verify.filling import largest_total
 from fairmend.analysis.verify.linear import UnsolvedError
+from fairmend.analysis.verify.models.unsteered import Unsteered
 from fairmend.analysis.verify.routing import Floats, Routing
 from fairmend.analysis.verify.schedules import intervals
-from fairmend.analysis.verify.states import Layout, layouts
+from fairmend.analysis.verify.states import Layout, is_steered, layouts
 from fairmend.analysis.verify.wording import apart, listed, named, periods
-from fairmend.dsl.ir import Scenario
+from fairmend.dsl.ir import Demand, Model, Scenario
 from fairmend.runtime.plan import Repair, Stage
 
 
@@ -45,9 +46,14 @@ def flow_faults(
 ) -> Faults:
     """With `best` off, only whether the flows can be routed is checked."""
     pools: dict[str, CutPool] = defaultdict(CutPool)
+    unsteered = Unsteered(scenario)
     not_best = None
     for when, layout, claimed in _claims(scenario, repairs, stages):
         progress(f"checking the flows of {when}")
+        if not is_steered(layout.network):
+            if fault := _not_the_models(scenario, layout, claimed, unsteered.flows(layout), tolerance):
+                return Faults(unroutable=f"in {when}, {fault}")
+            continue
         routing = Routing(layout)
         flows = np.minimum([claimed[demand.name] for demand in routing.demands], routing.amounts)
         fault = _out_of_range(scenario, layout, claimed, tolerance)
@@ -71,6 +77,24 @@ def _claims(scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stag
                     yield _Claim(periods(first, last), layout, stage.flows[name])
 
 
+def _not_the_models(
+    scenario: Scenario,
+    layout: Layout,
+    claimed: Mapping[str, float],
+    due: Mapping[Demand, float],
+    tolerance: float,
+) -> str | None:
+    """Nobody can steer these flows, so a smaller one is as impossible as a larger."""
+    network = layout.network
+    for demand in network.demands:
+        flow = claimed[demand.name]
+        if not abs(flow - due[demand]) <= tolerance * due[demand]:
+            name = named(scenario, (network.name, demand.name))
+            stated, true = apart(flow, due[demand])
+            return f"{name} gets {stated}, but `model {network.model}` gives it {true}"
+    return None
+
+
 def _out_of_range(
     scenario: Scenario, layout: Layout, claimed: Mapping[str, float], tolerance: float
 ) -> str | None:
@@ -92,10 +116,29 @@ def _overloaded(scenario: Scenario, routing: Routing, flows: Floats, tolerance: 
     try:
         routing.admit(flows, tolerance)
     except UnsolvedError:
-        if witness := _bottleneck(scenario, routing, flows, tolerance):
+        explain = _overloaded_line if routing.layout.network.model is Model.DC else _bottleneck
+        if witness := explain(scenario, routing, flows, tolerance):
             return witness
         raise
     return None
+
+
+def _overloaded_line(scenario: Scenario, routing: Routing, flows: Floats, tolerance: float) -> str | None:
+    """The line or source that suffers most under the dispatch that overloads least."""
+    network = routing.layout.network.name
+    try:
+        excess = routing.overloads(flows)
+    except UnsolvedError:
+        return f"no angles in `{network}` give these flows, whatever its capacities"
+    worst = int(np.argmax(excess / routing.capacities))
+    name, size, *_ = routing.layout.capacities[worst]
+    if excess[worst] <= size * tolerance / 2:
+        return None
+    load, limit = apart(size + excess[worst], size)
+    return (
+        f"no dispatch carries these flows under `model dc`: the nearest puts {load} on "
+        f"{named(scenario, (network, name))}, whose limit is {limit}"
+    )
 
 
 def _bottleneck(scenario: Scenario, routing: Routing, flows: Floats, tolerance: float) -> str | None:
@@ -125,13 +168,18 @@ def _improvable(
         return None
     if objective.total_first and flows.sum() < (most := largest_total(routing)) * (1 - tolerance):
         return "the total flow in `{}` could rise from {} to {}".format(network, *apart(flows.sum(), most))
-    found = shortfall(routing, flows, objective, pool, tolerance) if objective.fair else None
+    found = unfairness(scenario, routing, flows, pool, tolerance) if objective.fair else None
     return found and _could_rise(scenario, routing, found)
 
 
-def _could_rise(scenario: Scenario, routing: Routing, found: Shortfall) -> str:
+def _could_rise(scenario: Scenario, routing: Routing, found: Unfairness) -> str:
     name = named(scenario, (routing.layout.network.name, found.demand.name))
     now, then = apart(found.flow, found.possible)
     tiers = " or later tiers" if len({demand.tier for demand in routing.demands}) > 1 else ""
     total = ", with the same total" if scenario.objective.total_first else ""
-    return f"{name} could rise from {now} to {then} and only better-served demands{tiers} would lose{total}"
+    losers = f"only better-served demands{tiers} would lose{total}"
+    if found.in_need:
+        losers += ", or demands that would keep their basic service"
+        return f"{name} is below basic service, yet could rise from {now} to {then}: {losers}"
+    kept = ", and none of them any basic service" if scenario.basic else ""
+    return f"{name} could rise from {now} to {then} and {losers}{kept}"

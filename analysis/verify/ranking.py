@@ -6,14 +6,15 @@ import copy
 import heapq
 import itertools
 import math
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
+from fairmend.analysis.verify.needs import ranking_basic, shortfall
 from fairmend.analysis.verify.schedules import intervals, last_period
 from fairmend.analysis.verify.states import Capacity, Layout, layouts
-from fairmend.dsl.ir import Demand, Element, Objective, Scenario
+from fairmend.dsl.ir import Basic, Demand, Element, Objective, Scenario
 from fairmend.runtime.plan import Repair
 
 TOLERANCE = 1e-6
@@ -37,11 +38,18 @@ def divisor(demand: Demand, objective: Objective) -> float:
     return demand.amount if objective.by_share else demand.users
 
 
+def in_order(flows: Mapping[Demand, float], objective: Objective) -> Iterator[Allotment]:
+    """The demands that want flow, by tier and then upward by value."""
+    wanting = [demand for demand in flows if demand.amount > 0]
+    wanting.sort(key=lambda demand: (tier_of(demand), flows[demand] / divisor(demand, objective)))
+    return ((demand, flows[demand]) for demand in wanting)
+
+
 class Allocator(NamedTuple):
     """How to find a layout's largest total, and its fair flows by tier and then upward by value."""
 
     maximum: Callable[[Layout], float]
-    fill: Callable[[Layout, Objective], Iterator[Allotment]]
+    fill: Callable[[Layout, Objective, Basic | None], Iterator[Allotment]]
 
 
 class Level(NamedTuple):
@@ -53,10 +61,14 @@ class Level(NamedTuple):
 class Lead(NamedTuple):
     """The first entry of the objective's key in which a rival is clearly ahead."""
 
-    entry: Literal["total", "value", "priority"]
+    entry: Literal["total", "shortfall", "value", "priority"]
     theirs: float
     ours: float
     tier: float = math.inf
+
+    @property
+    def gain(self) -> float:
+        return self.ours - self.theirs if self.entry == "shortfall" else self.theirs - self.ours
 
 
 class Ranking:
@@ -66,6 +78,7 @@ class Ranking:
         self.scenario = scenario
         self.entries_compared = 0
         self.maximum = cache(allocator.maximum)
+        self._shortfalls = cache(self._shortfalls_in)
         self._allocator = allocator
         self._filling = cache(lambda layout: itertools.tee(self._fill(layout), 1)[0])
         self._known: dict[tuple[str, tuple[Capacity, ...]], Layout] = {}
@@ -77,7 +90,7 @@ class Ranking:
 
     def _fill(self, layout: Layout) -> Iterator[Allotment]:
         try:
-            yield from self._allocator.fill(layout, self.scenario.objective)
+            yield from self._allocator.fill(layout, self.scenario.objective, ranking_basic(self.scenario))
         except (Exception, KeyboardInterrupt):
             self._filling.cache_clear()  # or a filling that broke off would later pass for a whole one
             raise
@@ -101,6 +114,21 @@ class Ranking:
             for demand, flow in self.allotments(layout)
         )
 
+    def shortfalls(self, timeline: Timeline) -> Mapping[float, float]:
+        """Each tier's shortfall below basic service."""
+        sums: dict[float, float] = defaultdict(float)
+        for layout, periods in timeline.items():
+            for tier, each in self._shortfalls(layout).items():
+                sums[tier] += each * periods
+        return sums
+
+    def _shortfalls_in(self, layout: Layout) -> Mapping[float, float]:
+        sums: dict[float, float] = defaultdict(float)
+        if basic := self.scenario.basic:
+            for demand, flow in self.allotments(layout):
+                sums[tier_of(demand)] += shortfall(demand, flow, basic)
+        return sums
+
     def levels(self, timeline: Timeline) -> Iterator[Level]:
         """Every user's value in every period, by tier and then upward."""
         return heapq.merge(*itertools.starmap(self._levels, timeline.items()))
@@ -118,7 +146,7 @@ class Ranking:
         # Periods that both have cancel out, so that a long horizon cannot drown a short difference.
         for entry in self._entries(theirs - mine, mine - theirs):
             self.entries_compared += 1
-            gain = entry.theirs - entry.ours
+            gain = entry.gain
             if gain < -self._allowance(entry, NOISE):
                 return None
             if gain > self._allowance(entry, tolerance) and gain > tolerance * self._least_size(entry):
@@ -129,6 +157,7 @@ class Ranking:
         if self.scenario.objective.total_first:
             yield Lead("total", self.total(theirs), self.total(mine))
         if self.scenario.objective.fair:
+            yield from tier_by_tier(self.shortfalls(theirs), self.shortfalls(mine))
             yield from side_by_side(self.levels(theirs), self.levels(mine))
             yield Lead("priority", self.priority_flow(theirs), self.priority_flow(mine))
 
@@ -143,8 +172,16 @@ class Ranking:
         """A sum runs over all networks, so its tolerance is at least that of one undamaged period."""
         if entry.entry == "value":
             return 0.0
+        if entry.entry == "shortfall":
+            return 1.0  # one user with nothing
         undamaged = Counter(self.layouts(frozenset()))
         return self.total(undamaged) if entry.entry == "total" else self.priority_flow(undamaged)
+
+
+def tier_by_tier(theirs: Mapping[float, float], mine: Mapping[float, float]) -> Iterator[Lead]:
+    """The two shortfalls of each tier."""
+    for tier in sorted({*theirs, *mine}):
+        yield Lead("shortfall", theirs.get(tier, 0.0), mine.get(tier, 0.0), tier)
 
 
 def side_by_side(theirs: Iterator[Level], mine: Iterator[Level]) -> Iterator[Lead]:

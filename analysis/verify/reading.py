@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import json
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.ir import Objective
+from fairmend.dsl.ir import Basic, Objective, Scenario
 from fairmend.runtime.plan import Plan, Proof, Repair, Stage
 
 FORMAT = 1
@@ -34,10 +35,21 @@ class Claims:
     source: str = "the plan"
     proof: Proof = _NO_PROOF
     metrics: Mapping[str, Any] = field(default_factory=dict)
+    basic: Basic | None = None
+    states_basic: bool = False  # if so, a `basic` of None says that the plan was made without
+
+    def basic_or(self, otherwise: Basic | None) -> Basic | None:
+        return self.basic if self.states_basic else otherwise
+
+    def were_made_for(self, scenario: Scenario) -> bool:
+        """Whether the plan's objective and basic service, as far as it states them, are the scenario's."""
+        same_basic = self.basic_or(scenario.basic) == scenario.basic
+        return same_basic and self.objective in (None, scenario.objective)
 
 
 def claims_of(plan: Plan) -> Claims:
-    return Claims(plan.status, plan.repairs, plan.stages, plan.objective, proof=plan.proof)
+    claims = Claims(plan.status, plan.repairs, plan.stages, plan.objective, proof=plan.proof)
+    return replace(claims, basic=plan.scenario.basic, states_basic=True)
 
 
 def read_claims(path: Path) -> Claims:
@@ -63,6 +75,8 @@ def parse_claims(data: bytes, source: str = "the plan") -> Claims:
         source=source,
         proof=_proof(plan),
         metrics=plan.optional("metrics", _Value.members) or {},
+        basic=plan.optional("basic", _basic),
+        states_basic="basic" in plan.members(),
     )
 
 
@@ -105,31 +119,31 @@ class _Value:
         return None if self.members().get(key) is None else read(self[key])
 
     def members(self) -> dict[str, Any]:
-        return self.raw if isinstance(self.raw, dict) else self._refuse("an object")
+        return self.raw if isinstance(self.raw, dict) else self.refuse("an object")
 
     def entries(self) -> list[_Value]:
         if not isinstance(self.raw, list):
-            self._refuse("a list")
+            self.refuse("a list")
         return [_Value(raw, f"{self.path}[{index}]", self.source) for index, raw in enumerate(self.raw)]
 
     def text(self) -> str:
-        return self.raw if isinstance(self.raw, str) else self._refuse("text")
+        return self.raw if isinstance(self.raw, str) else self.refuse("text")
 
     def one_of(self, choices: list[str]) -> str:
         words = " ".join(self.text().lower().split())
-        return words if words in choices else self._refuse(" or ".join(map(json.dumps, choices)))
+        return words if words in choices else self.refuse(" or ".join(map(json.dumps, choices)))
 
     def number(self) -> float:
         if type(self.raw) not in (int, float) or not abs(self.raw) < 1e308:
-            self._refuse("a finite number")
+            self.refuse("a finite number")
         return float(self.raw)
 
     def whole(self) -> int:
         if type(self.raw) not in (int, float) or not abs(self.raw) <= LARGEST_WHOLE or self.raw % 1:
-            self._refuse("a whole number" + " below 2^53" * (type(self.raw) is int))
+            self.refuse("a whole number" + " below 2^53" * (type(self.raw) is int))
         return int(self.raw)
 
-    def _refuse(self, wanted: str) -> NoReturn:
+    def refuse(self, wanted: str) -> NoReturn:
         found = _CONTAINERS.get(type(self.raw)) or json.dumps(self.raw)
         raise PlanError(f"{self.place} must be {wanted}, not {found[:40]}{'...' * (len(found) > 40)}")
 
@@ -138,6 +152,19 @@ def _objective(plan: _Value) -> Objective | None:
     if plan.members().get("objective") is None:
         return None
     return Objective(plan["objective"].one_of([objective.value for objective in Objective]))
+
+
+def _basic(value: _Value) -> Basic:
+    """A flow for each user, or text such as "50%"."""
+    words = value.raw.strip() if isinstance(value.raw, str) else repr(value.number())
+    by_share = words.endswith("%")
+    try:
+        level = float(words.removesuffix("%")) / (100 if by_share else 1)
+    except ValueError:
+        level = math.nan
+    if not 0 < level < math.inf:
+        value.refuse('a flow above 0 for each user, or a per cent such as "50%"')
+    return Basic(level, by_share)
 
 
 def _proof(plan: _Value) -> Proof:
@@ -153,6 +180,7 @@ def _proof(plan: _Value) -> Proof:
         flow_lost_at_least=proof.optional("flow_lost_at_least", _Value.number),
         fairest_up_to=proof.optional("fairest_up_to", _Value.number),
         fairest_tier=proof.optional("fairest_tier", _Value.whole),
+        shortfall_at_least=proof.optional("shortfall_at_least", _Value.number),
     )
 
 

@@ -56,7 +56,7 @@ class Search:
     def __init__(
         self, scenario: Scenario, parameters: SearchParameters, progress: Callable[[str], None]
     ) -> None:
-        self.allocator = allocator(lambda columns: self._spend(columns + parameters.lp_cost))
+        self.allocator = allocator(scenario, lambda columns: self._spend(columns + parameters.lp_cost))
         self.ranking = Ranking(scenario, self.allocator)
         self.too_many_jobs = len(scenario.jobs) > parameters.most_jobs
         self._parameters = parameters
@@ -132,10 +132,13 @@ def _gain(ranking: Ranking, theirs: Timeline, ours: Timeline, lead: Lead) -> str
     if lead.entry == "priority":
         sums = apart(ranking.priority_flow(theirs), ranking.priority_flow(ours))
         return "that is as fair, and the sum of priority × flow is {}, not {}".format(*sums)
+    tier = "" if lead.tier == math.inf else f" of tier {lead.tier}"
+    if lead.entry == "shortfall":
+        sums = apart(ranking.shortfalls(theirs)[lead.tier], ranking.shortfalls(ours)[lead.tier])
+        return "the shortfall{} below basic service is then {}, not {}".format(tier, *sums)
     level = apart(lead.ours, lead.theirs)[0]
     measure = f"a share of {level}" if ranking.scenario.objective.by_share else f"a flow of {level}"
     served = "no flow" if lead.ours == 0 else f"{measure} or less"
-    tier = "" if lead.tier == math.inf else f" of tier {lead.tier}"
     then, now = (_at_or_below(ranking, timeline, lead) for timeline in (theirs, ours))
     return f"the user-periods{tier} with {served} are then {then:,}, not {now:,}"
 

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from fairmend.analysis.verify.linear import minimise_closely
 from fairmend.analysis.verify.states import Layout
+from fairmend.dsl.ir import Model
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -44,8 +45,8 @@ class Rise(NamedTuple):
 class Routing:
     """Vectors run over the layout's served demands or over its capacities, and are in the user's units.
 
-    The columns are each demand's flow, the level, each finite capacity's overload, and each commodity's flow
-    on each arc. `spend` is told the size of each LP before it is solved.
+    The columns are each demand's flow, the level, each finite capacity's overload, each commodity's flow on
+    each arc and, under `dc`, each place's angle. `spend` is told the size of each LP before it is solved.
     """
 
     def __init__(self, layout: Layout, spend: Callable[[int], None] = lambda columns: None) -> None:
@@ -68,7 +69,9 @@ class Routing:
         self._origins, self._commodity = np.unique(self.sources, return_inverse=True)
         self._level = len(self.demands)
         self._overloads = slice(self._level + 1, self._level + 1 + len(self._finite))
-        self._columns = self._overloads.stop + len(self._origins) * len(arcs)
+        self._arcs = slice(self._overloads.stop, self._overloads.stop + len(self._origins) * len(arcs))
+        self._has_angles = layout.network.model is Model.DC
+        self._columns = self._arcs.stop + len(self.places) * self._has_angles
         self._spend = spend
 
     def admit(self, flows: Floats, tolerance: float) -> None:
@@ -79,6 +82,20 @@ class Routing:
         solution, _ = self._solve(cost, bounds)
         self._room = (self._room + np.maximum(solution[self._overloads], 0) * self.unit) * (1 + _CUSHION)
 
+    def overloads(self, flows: Floats) -> Floats:
+        """By how much each capacity is exceeded, where these flows exceed them by the least in all."""
+        cost, bounds = self._blank(flows, flows)
+        cost[self._overloads] = 1
+        bounds[self._overloads, 1] = np.inf
+        solution, _ = self._solve(cost, bounds)
+        excess = np.zeros(len(self.capacities))
+        excess[self._finite] = solution[self._overloads] * self.unit
+        return excess
+
+    def less_always_fits(self, total: float | None) -> bool:
+        """Not so if a total must be kept, nor under `dc`, where one load can relieve another's line."""
+        return total is None and not self._has_angles
+
     def most(self, wanted: Mask, floors: Floats, total: float | None = None) -> float:
         """The most that the `wanted` demands can get together, while all keep their floors and the total."""
         cost, bounds = self._blank(floors, self._ceilings(floors, wanted, total))
@@ -87,20 +104,25 @@ class Routing:
         return max(0.0, -float(cost @ solution) * self.unit)
 
     def rise(
-        self, rates: Floats, floors: Floats, total: float | None = None, *, top: float | None = None
+        self,
+        rates: Floats,
+        floors: Floats,
+        total: float | None = None,
+        *,
+        top: float = math.inf,
+        past_amounts: bool = False,
     ) -> Rise:
         """Raise the demands with a rate above 0 to their rate times one level, as far as it goes.
 
-        With `top`, the level stops there at the latest and not at the first amount that is met.
+        The level stops at `top` at the latest and, unless `past_amounts`, at the first amount that is met.
         """
         rising = rates > 0
         middle = math.sqrt(rates[rising].min()) * math.sqrt(rates.max())
-        cost, bounds = self._blank(np.where(rising, 0, floors), self._ceilings(floors, rising, total))
+        cost, bounds = self._blank(floors, self._ceilings(floors, rising, total))
         cost[self._level] = -1
-        bounds[self._level, 1] = np.inf
-        if top is not None:
+        bounds[self._level, 1] = top * middle / self.unit
+        if past_amounts:
             bounds[np.flatnonzero(rising), 1] = np.inf
-            bounds[self._level, 1] = top * middle / self.unit
         solution, duals = self._solve(cost, bounds, total, rates / middle)
         prices = np.zeros(len(rates))
         lengths = np.zeros(len(self.capacities))
@@ -111,15 +133,16 @@ class Routing:
         return Rise(flows, prices, lengths, float(weight))
 
     def _ceilings(self, floors: Floats, wanted: Mask, total: float | None) -> Floats:
-        """Unless a total must be kept, it is no use to give the others more than their floors."""
-        return np.where(wanted | (total is not None), self.amounts, floors)
+        """Where less always fits, it is no use to give the others more than their floors."""
+        return np.where(wanted, self.amounts, floors) if self.less_always_fits(total) else self.amounts
 
     def _blank(self, floors: Floats, ceilings: Floats) -> tuple[Floats, Floats]:
         """No costs, and the bounds that leave out the level, the overloads and the idle commodities."""
         bounds = np.zeros((self._columns, 2))
         bounds[: self._level] = np.column_stack([floors, ceilings]) / self.unit
         busy = np.isin(self._origins, self.sources[ceilings > 0])
-        bounds[self._overloads.stop :, 1] = np.repeat(np.where(busy, np.inf, 0), len(self.rows))
+        bounds[self._arcs, 1] = np.repeat(np.where(busy, np.inf, 0), len(self.rows))
+        bounds[self._arcs.stop :] = -np.inf, np.inf
         return np.zeros(self._columns), bounds
 
     def _solve(
@@ -138,8 +161,8 @@ class Routing:
         self._spend(len(used))
         result = minimise_closely(
             cost[used],
-            A_eq=self._conservation[:, used],
-            b_eq=np.zeros(self._conservation.shape[0]),
+            A_eq=self._equations[:, used],
+            b_eq=np.zeros(self._equations.shape[0]),
             A_ub=sparse.vstack(rows, format="csc")[:, used],
             b_ub=np.concatenate(ceilings),
             bounds=bounds[used],
@@ -155,6 +178,28 @@ class Routing:
         return self._matrix(len(rising), (row, self._level, rates[rising]), (row, rising, -1))
 
     @cached_property
+    def _equations(self) -> Any:
+        if not self._has_angles:
+            return self._conservation()
+        return sparse.vstack([self._conservation(), self._kirchhoff()], format="csc")
+
+    def _kirchhoff(self) -> Any:
+        """reactance × flow - angle(tail) + angle(head) = 0, for each link. There is one commodity."""
+        reactance_of = {link.name: link.reactance for link in self.layout.network.links}
+        _, firsts = np.unique(self.rows, return_index=True)
+        forth = firsts[self.tails[firsts] != self.places[None]]  # a link's arc back follows its arc forth
+        reactances = np.array([reactance_of[self.layout.capacities[row].name] for row in self.rows[forth]])
+        sizes = np.abs(reactances[reactances != 0])
+        reactances = reactances / (np.median(sizes) if len(sizes) else 1)
+        line = np.arange(len(forth))
+        return self._matrix(
+            len(line),
+            (line, self._arcs.start + forth, reactances),
+            (line, self._arcs.start + forth + 1, -reactances),
+            (line, self._arcs.stop + self.tails[forth], -1),
+            (line, self._arcs.stop + self.heads[forth], 1),
+        )
+
     def _conservation(self) -> Any:
         """What a commodity brings to a place, less what it takes away, is what its demands get there."""
         commodity, arc, column = self._arc_columns
@@ -178,8 +223,8 @@ class Routing:
 
     @property
     def _arc_columns(self) -> tuple[Any, Any, Any]:
-        column = np.arange(self._overloads.stop, self._columns)
-        return *np.divmod(column - self._overloads.stop, len(self.rows)), column
+        column = np.arange(self._arcs.start, self._arcs.stop)
+        return *np.divmod(column - self._arcs.start, len(self.rows)), column
 
     def _matrix(self, height: int, *entries: tuple[Any, Any, Any]) -> Any:
         parts = zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)

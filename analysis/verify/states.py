@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from fairmend.dsl.ir import Demand, Element, Link, LinkKind, Network, Scenario
+from fairmend.dsl.ir import Demand, Element, Link, LinkKind, Model, Network, Scenario
 
 Place = str | None
 """A node's name, or None for the place behind all supplies, where the `any` demands start."""
@@ -20,11 +20,15 @@ Arc = tuple[Place, Place]
 
 
 class Capacity(NamedTuple):
-    """A capacity above zero, the link or supply node that has it, and the arcs that share it."""
+    """A capacity above zero, the link or supply node that has it, and the arcs that share it.
+
+    A link's `remaining` is the part that its damage has left, and is already in `size`.
+    """
 
     name: str
     size: float
     arcs: tuple[Arc, ...]
+    remaining: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,11 @@ class Layout:
     def unit(self) -> float:
         """The unit of flow for LPs. With large flows near 1000, a solver's 1e-9 is far inside tolerance."""
         return max(self.widths.values(), default=1.0) / 1000
+
+
+def is_steered(network: Network) -> bool:
+    """Whether the objective chooses the network's flows. Otherwise its model alone fixes them."""
+    return network.model in (Model.CAPACITY, Model.DC)
 
 
 def widest_paths(capacities: Iterable[Capacity], source: Place) -> dict[Place, float]:
@@ -102,8 +111,8 @@ def _layout(network: Network, left: Mapping[Element, float]) -> Layout:
     ]
     for link in network.links:
         if link.capacity > 0 and all(parts.get(name) != 0 for name in (link.name, link.tail, link.head)):
-            capacity = link.capacity * parts.get(link.name, 1)
-            capacities += [Capacity(link.name, capacity, arcs) for arcs in _ways(link)]
+            part = parts.get(link.name, 1)
+            capacities += [Capacity(link.name, link.capacity * part, arcs, part) for arcs in _ways(link)]
     return Layout(network, tuple(capacities))
 
 

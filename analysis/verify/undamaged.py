@@ -11,7 +11,7 @@ from fairmend.analysis.verify.linear import UnsolvedError
 from fairmend.analysis.verify.ranking import Ranking
 from fairmend.analysis.verify.reading import Claims
 from fairmend.analysis.verify.rivals import OverBudgetError, Search
-from fairmend.dsl.ir import Objective, Scenario
+from fairmend.dsl.ir import Basic, Objective, Scenario
 from fairmend.runtime.plan import Flows
 
 _UNSOLVED = Unknown("the undamaged networks' flows could not be found")
@@ -36,10 +36,10 @@ def undamaged_service(claims: Claims, search: Search, *, flows_are_best: bool) -
             maximum, Unknown("plain `maxflow` does not fix whom the undamaged networks serve"), maximum
         )
     ends_whole = all(repair.restored <= claims.stages[-1].last for repair in claims.repairs)
-    if ends_whole and flows_are_best and objective is scenario.objective:
+    if ends_whole and flows_are_best and claims.were_made_for(scenario):
         flows: Flows | Unknown = claims.stages[-1].flows
     else:
-        flows = _fair_flows(search, objective)
+        flows = _fair_flows(search, objective, claims.basic_or(scenario.basic))
     if isinstance(flows, Unknown):
         return Undamaged(maximum, flows, flows)
     return Undamaged(maximum, flows, math.fsum(flow for row in flows.values() for flow in row.values()))
@@ -47,21 +47,22 @@ def undamaged_service(claims: Claims, search: Search, *, flows_are_best: bool) -
 
 def maximum_flow(ranking: Ranking) -> float | Unknown:
     """One LP for each network is less than the check of the flows takes, so it needs no budget."""
-    unbudgeted = allocator(lambda columns: None)
+    unbudgeted = allocator(ranking.scenario, lambda columns: None)
     try:
         return math.fsum(map(unbudgeted.maximum, ranking.layouts(frozenset())))
     except UnsolvedError:
         return _UNSOLVED
 
 
-def _fair_flows(search: Search, objective: Objective) -> Flows | Unknown:
-    if objective.by_share and not has_shares(search.ranking.scenario):
+def _fair_flows(search: Search, objective: Objective, basic: Basic | None) -> Flows | Unknown:
+    scenario = search.ranking.scenario
+    if objective.by_share and not has_shares(scenario):
         return _UNSOLVED
     search.renew_budget()
     try:
         return {
             layout.network.name: {
-                demand.name: flow for demand, flow in search.allocator.fill(layout, objective)
+                demand.name: flow for demand, flow in search.allocator.fill(layout, objective, basic)
             }
             for layout in search.ranking.layouts(frozenset())
         }

@@ -11,13 +11,14 @@ from fairmend.analysis.verify.bounds import audit_bounds
 from fairmend.analysis.verify.flows import flow_faults
 from fairmend.analysis.verify.matching import matched
 from fairmend.analysis.verify.metrics import true_metrics
+from fairmend.analysis.verify.needs import ranking_basic, repair_can_hurt
 from fairmend.analysis.verify.ranking import TOLERANCE
 from fairmend.analysis.verify.reading import Claims
 from fairmend.analysis.verify.rivals import Coverage, Rival, Search, SearchParameters
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
 from fairmend.analysis.verify.undamaged import undamaged_service
-from fairmend.dsl.features import refuse_features
-from fairmend.dsl.ir import Objective, Scenario
+from fairmend.dsl.features import Feature, refuse_features
+from fairmend.dsl.ir import Basic, Objective, Scenario
 from fairmend.dsl.wording import counted, some_lines
 
 _MOST_WITNESSES = 5
@@ -46,6 +47,7 @@ class Verdict:
     objective: Objective
     tolerance: float
     findings: tuple[Finding, ...]
+    basic: Basic | None = None
 
     @property
     def passed(self) -> bool:
@@ -61,28 +63,32 @@ def verify(
     progress: Callable[[str], None] = lambda phrase: None,
 ) -> Verdict:
     """Judge a plan by the scenario's objective."""
-    refuse_features(scenario, "`verify`")
+    refuse_features(scenario, "`verify`", handled=[Feature.BASIC, Feature.DISTANCE, Feature.DC])
     claims = matched(claims, scenario)
     search = Search(scenario, parameters, progress)
     outcomes = dict(_outcomes(scenario, claims, tolerance, search, progress))
     skipped = Outcome.UNCHECKED, ["it rests on a claim that fails"]
     findings = []
-    for name, claim in _claims(scenario.objective).items():
+    for name, claim in _claims(scenario).items():
         outcome, details = outcomes.get(name, skipped)
         findings.append(Finding(name, claim, outcome, tuple(some_lines(details, _MOST_WITNESSES))))
-    return Verdict(scenario.objective, tolerance, tuple(findings))
+    return Verdict(scenario.objective, tolerance, tuple(findings), scenario.basic)
 
 
-def _claims(objective: Objective) -> dict[str, str]:
+def _claims(scenario: Scenario) -> dict[str, str]:
+    objective = scenario.objective
     best = ", and among those ".join(
         ["a maximum flow"] * objective.total_first + ["max-min fair"] * objective.fair
     )
+    best += " by share" * objective.by_share
+    best += ", with basic service first" if ranking_basic(scenario) else ""
+    prompt = "prompt " if repair_can_hurt(scenario) else ""
     return {
         "crews": "the schedule keeps every crew rule",
         "periods": "the stages cover the periods in order",
         "routing": "each stage's flows can be routed in every state that it spans",
-        "flows": f"in each state they are {best}{' by share' * objective.by_share}",
-        "schedule": "no other schedule is better",
+        "flows": f"in each state they are {best}",
+        "schedule": f"no other {prompt}schedule is better",
         "figures": "the metrics and bounds that the plan states",
     }
 

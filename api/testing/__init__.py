@@ -16,8 +16,11 @@ from fairmend.testing.invariants import (
     check_optimal,
     check_plan,
 )
+from fairmend.testing.optional import OPTIONAL_FEATURES
 from fairmend.testing.oracle import best_plan, plan_in_order
 from fairmend.testing.relations import (
+    check_basic,
+    check_detours,
     check_maxflow,
     check_more_capacity,
     check_more_crew,
@@ -30,9 +33,12 @@ from fairmend.testing.strategies import FEATURES, scenarios
 
 __all__ = [
     "FEATURES",
+    "OPTIONAL_FEATURES",
     "Violation",
     "best_plan",
+    "check_basic",
     "check_bounds",
+    "check_detours",
     "check_fair",
     "check_feasible",
     "check_maxflow",

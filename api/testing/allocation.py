@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from scipy.linalg import null_space
 
 from fairmend.analysis.verify.linear import minimise
-from fairmend.analysis.verify.ranking import Allocator, Allotment, divisor, tier_of
+from fairmend.analysis.verify.needs import need
+from fairmend.analysis.verify.ranking import Allocator, Allotment, divisor, in_order, tier_of
 from fairmend.analysis.verify.states import Layout
-from fairmend.dsl.ir import Demand, Objective
+from fairmend.dsl.ir import Basic, Demand, Model, Objective
 
 _ROUNDING = 1e-9  # in the layout's unit, in which large flows are near 1000
 
@@ -34,7 +37,10 @@ class _Model:
                 outflow[k, places.index(tail), column] = 1
                 outflow[k, places.index(head), column] = -1
                 load[row, column] = 1
-        self.conservation = outflow.reshape(-1, self.columns)
+        self.equations = outflow.reshape(-1, self.columns)
+        if layout.network.model is Model.DC:
+            drops = np.tile(_drops_round_loops(layout), count)
+            self.equations = np.vstack([self.equations, np.pad(drops, ((0, 0), (count + 1, 0)))])
         capacities = np.array([capacity.size for capacity in layout.capacities]) / self.unit
         self.rows = list(load[np.isfinite(capacities)])
         self.ceilings = list(capacities[np.isfinite(capacities)])
@@ -64,8 +70,8 @@ class _Model:
             bounds[k] = floors.get(demand, 0), demand.amount / self.unit
         result = minimise(
             -gain,
-            A_eq=self.conservation,
-            b_eq=np.zeros(len(self.conservation)),
+            A_eq=self.equations,
+            b_eq=np.zeros(len(self.equations)),
             A_ub=np.reshape([*self.rows, *rows], (-1, self.columns)),
             b_ub=[*self.ceilings, *[0] * len(rows)],
             bounds=bounds,
@@ -73,36 +79,75 @@ class _Model:
         return max(0.0, -float(result.fun))
 
 
+def _drops_round_loops(layout: Layout) -> np.ndarray:
+    """For each loop of links, the drop in angle for a unit of flow on each arc. Angles exist if all are 0."""
+    links = {link.name: link for link in layout.network.links}
+    lines = [capacity.name for capacity in layout.capacities if capacity.name in links]
+    nodes = [node.name for node in layout.network.nodes]
+    arcs = [(capacity.name, tail) for capacity in layout.capacities for tail, _ in capacity.arcs]
+    incidence = np.zeros((len(nodes), len(lines)))
+    drops = np.zeros((len(lines), len(arcs)))
+    for index, name in enumerate(lines):
+        link = links[name]
+        reactance = link.reactance or 0.0
+        incidence[nodes.index(link.tail), index] = 1
+        incidence[nodes.index(link.head), index] = -1
+        drops[index, arcs.index((name, link.tail))] = reactance
+        drops[index, arcs.index((name, link.head))] = -reactance
+    if not drops.any():
+        return np.zeros((0, len(arcs)))
+    return np.asarray(null_space(incidence).T @ drops / np.abs(drops).max())
+
+
 def maximum(layout: Layout) -> float:
     """The largest total flow."""
     return _Model(layout).most(layout.served, {}) * layout.unit if layout.served else 0.0
 
 
-def fill(layout: Layout, objective: Objective) -> Iterator[Allotment]:
-    """Progressive filling, tier by tier."""
+def fill(layout: Layout, objective: Objective, basic: Basic | None) -> Iterator[Allotment]:
+    """Progressive filling, tier by tier: up to the needs if there are any, and then up to the amounts."""
     model = _Model(layout)
     if objective.total_first and layout.served:
         model.keep_total(model.most(layout.served, {}))
     floors: dict[Demand, float] = {}
-    for tier in sorted({tier_of(demand) for demand in layout.network.demands}):
-        yield from ((demand, 0.0) for demand in layout.cut_off if tier_of(demand) == tier)
-        rising = [demand for demand in layout.served if tier_of(demand) == tier]
+    if basic:
+        needs = {demand: need(demand, basic) / model.unit for demand in layout.served}
+        floors = dict(_stops(model, needs, floors, objective))
+    amounts = {demand: demand.amount / model.unit for demand in layout.served}
+    cut_off = in_order(dict.fromkeys(layout.cut_off, 0.0), objective)
+    served = (
+        (demand, min(flow * layout.unit, demand.amount) if flow > _ROUNDING else 0.0)
+        for demand, flow in _stops(model, amounts, floors, objective)
+    )
+    ordered = in_order(dict(served), objective) if basic else served  # a need can lie above a later level
+    yield from heapq.merge(cut_off, ordered, key=lambda allotment: tier_of(allotment[0]))
+
+
+def _stops(
+    model: _Model, targets: Mapping[Demand, float], floors: Mapping[Demand, float], objective: Objective
+) -> Iterator[Allotment]:
+    """Each demand with the flow at which it stops, at its target at the latest."""
+    floors = dict(floors)
+    for tier in sorted(set(map(tier_of, targets))):
+        rising = [demand for demand in targets if tier_of(demand) == tier]
         while rising:
-            floors |= _raised(model, rising, floors, objective)
-            for demand in _saturated(model, rising, floors):
+            floors |= _raised(model, {demand: targets[demand] for demand in rising}, floors, objective)
+            met = [demand for demand in rising if floors[demand] >= targets[demand] * (1 - 1e-12)]
+            for demand in met or _saturated(model, rising, floors):
                 rising.remove(demand)
-                flow = floors[demand] * layout.unit if floors[demand] > _ROUNDING else 0.0
-                yield demand, min(flow, demand.amount)
+                yield demand, floors[demand]
 
 
 def _raised(
-    model: _Model, rising: list[Demand], floors: Mapping[Demand, float], objective: Objective
+    model: _Model, targets: Mapping[Demand, float], floors: Mapping[Demand, float], objective: Objective
 ) -> dict[Demand, float]:
-    divisors = [divisor(demand, objective) for demand in rising]
+    """The flows at the highest level that all of `targets` can reach, and that passes no target."""
+    divisors = [divisor(demand, objective) for demand in targets]
     middle = math.sqrt(min(divisors)) * math.sqrt(max(divisors))
-    rates = {demand: by / middle for demand, by in zip(rising, divisors, strict=True)}
-    level = model.level(rates, {demand: floor for demand, floor in floors.items() if demand not in rates})
-    return {demand: min(rate * level, demand.amount / model.unit) for demand, rate in rates.items()}
+    rates = {demand: by / middle for demand, by in zip(targets, divisors, strict=True)}
+    level = min(model.level(rates, floors), *(targets[demand] / rates[demand] for demand in targets))
+    flows = {demand: min(rate * level, targets[demand]) for demand, rate in rates.items()}
+    return {demand: max(flow, floors.get(demand, 0.0)) for demand, flow in flows.items()}
 
 
 def _saturated(model: _Model, rising: list[Demand], floors: Mapping[Demand, float]) -> list[Demand]:

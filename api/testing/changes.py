@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
-from fairmend.dsl.ir import Demand, Dependence, Element, Network, Scenario
+from fairmend.dsl.ir import Demand, Dependence, Element, Job, Network, Scenario
 
 
 def scaled(scenario: Scenario, factor: float) -> Scenario:
@@ -17,7 +17,10 @@ def scaled(scenario: Scenario, factor: float) -> Scenario:
         links = tuple(replace(link, capacity=link.capacity * factor) for link in network.links)
         return replace(network, nodes=nodes, links=links)
 
-    return replace(scenario, networks=tuple(map(scale, scenario.networks)))
+    basic = scenario.basic
+    if basic and not basic.by_share:
+        basic = replace(basic, level=basic.level * factor)
+    return replace(scenario, networks=tuple(map(scale, scenario.networks)), basic=basic)
 
 
 def with_demands(scenario: Scenario, change: Callable[[Demand], Iterable[Demand]]) -> Scenario:
@@ -43,6 +46,12 @@ def reinforced(scenario: Scenario) -> Scenario:
     """The first crew with one more member."""
     first, *others = scenario.crews
     return replace(scenario, crews=(replace(first, size=first.size + 1), *others))
+
+
+def frozen(scenario: Scenario, down: Collection[Element]) -> Scenario:
+    """One period in which just these elements await repair."""
+    jobs = tuple(Job(job.element, remaining=job.remaining) for job in scenario.jobs if job.element in down)
+    return replace(scenario, jobs=jobs, horizon=1, travel_on=None, now=1, progress=())
 
 
 def disguised(scenario: Scenario) -> Scenario:
@@ -75,7 +84,13 @@ def _disguised_network(network: Network) -> Network:
         )
         for d in network.demands
     ]
-    return Network(_alias(network.name), tuple(nodes[::-1]), tuple(links[::-1]), tuple(demands[::-1]))
+    return replace(
+        network,
+        name=_alias(network.name),
+        nodes=tuple(reversed(nodes)),
+        links=tuple(reversed(links)),
+        demands=tuple(reversed(demands)),
+    )
 
 
 def _alias(name: str) -> str:

@@ -1,12 +1,22 @@
-"""A plan's key, taken from the flows that it states: the total, the sorted values and the priority sum."""
+"""A plan's key, taken from the flows that it states: the total, shortfalls, values and priority sum."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
-from fairmend.analysis.verify.ranking import TOLERANCE, Lead, Level, divisor, side_by_side, tier_of
+from fairmend.analysis.verify.needs import shortfall
+from fairmend.analysis.verify.ranking import (
+    TOLERANCE,
+    Lead,
+    Level,
+    divisor,
+    side_by_side,
+    tier_by_tier,
+    tier_of,
+)
 from fairmend.analysis.verify.wording import apart
 from fairmend.dsl.ir import Demand
 from fairmend.runtime.plan import Plan
@@ -22,12 +32,14 @@ class Key:
     total: float | None
     levels: tuple[Level, ...]
     priority_flow: float | None
+    shortfalls: Mapping[float, float] = field(default_factory=dict)  # by tier
 
     def times(self, flow: float, value: float) -> Key:
         return Key(
             self.total and self.total * flow,
             tuple(level._replace(value=level.value * value) for level in self.levels),
             self.priority_flow and self.priority_flow * flow,
+            self.shortfalls,
         )
 
     def before_tier(self, tier: float) -> Key:
@@ -37,15 +49,18 @@ class Key:
         """In what this key is clearly ahead of the other, provided that it is behind nowhere before."""
         for entry in self._beside(other):
             size = max(entry.theirs, entry.ours)
-            if entry.theirs < entry.ours - _NOISE * size:
+            if entry.entry == "shortfall":
+                size = max(size, 1.0)
+            if entry.gain < -_NOISE * size:
                 return None
-            if entry.theirs > entry.ours + TOLERANCE * size:
+            if entry.gain > TOLERANCE * size:
                 return "{} is {} against {}".format(_title(entry), *apart(entry.theirs, entry.ours))
         return None
 
     def _beside(self, other: Key) -> Iterator[Lead]:
         if self.total is not None and other.total is not None:
             yield Lead("total", self.total, other.total)
+        yield from tier_by_tier(self.shortfalls, other.shortfalls)
         yield from side_by_side(iter(self.levels), iter(other.levels))
         if self.priority_flow is not None and other.priority_flow is not None:
             yield Lead("priority", self.priority_flow, other.priority_flow)
@@ -53,7 +68,11 @@ class Key:
 
 def _title(entry: Lead) -> str:
     tier = "" if entry.tier == math.inf else f" in tier {entry.tier}"
-    titles = {"total": "the total flow", "priority": "the sum of priority × flow"}
+    titles = {
+        "total": "the total flow",
+        "shortfall": f"the shortfall{tier}",
+        "priority": "the sum of priority × flow",
+    }
     return titles.get(entry.entry, f"the first sorted value that differs{tier}")
 
 
@@ -70,7 +89,12 @@ def _key(plan: Plan, last: int) -> Key:
     if not objective.fair:
         return Key(total, (), None)
     levels = sorted(Level(tier_of(d), flow / divisor(d, objective), d.users * n) for d, flow, n in found)
-    return Key(total, tuple(levels), sum(demand.priority * flow * periods for demand, flow, periods in found))
+    priority_flow = sum(demand.priority * flow * periods for demand, flow, periods in found)
+    shortfalls: dict[float, float] = defaultdict(float)
+    if basic := plan.scenario.basic:
+        for demand, flow, periods in found:
+            shortfalls[tier_of(demand)] += shortfall(demand, flow, basic) * periods
+    return Key(total, tuple(levels), priority_flow, shortfalls)
 
 
 def cells(plan: Plan, last: int) -> Iterator[tuple[Demand, float, int]]:

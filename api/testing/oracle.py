@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
+from fairmend.analysis.verify.models.unsteered import Unsteered
 from fairmend.analysis.verify.ranking import NOISE, Ranking
 from fairmend.analysis.verify.schedules import (
     Schedule,
@@ -15,7 +16,7 @@ from fairmend.analysis.verify.schedules import (
     placements,
 )
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.features import refuse_features
+from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Baseline, Flows, Plan, Proof, Stage
 from fairmend.testing.allocation import PLAIN
@@ -24,8 +25,8 @@ from fairmend.testing.allocation import PLAIN
 @lru_cache(maxsize=8)
 def ranking_of(scenario: Scenario) -> Ranking:
     """The oracle's knowledge of a scenario's states, kept from one check of it to the next."""
-    refuse_features(scenario, "the oracle")
-    return Ranking(scenario, PLAIN)
+    refuse_features(scenario, "the oracle", handled=[Feature.BASIC, Feature.DISTANCE, Feature.DC])
+    return Ranking(scenario, Unsteered(scenario).beside(PLAIN))
 
 
 def best_plan(scenario: Scenario) -> Plan:

@@ -1,14 +1,21 @@
-"""How an exact planner's plans for two related scenarios must compare. These need no oracle."""
+"""How an exact planner's plans for two related scenarios must compare. These need no oracle.
+
+Each passes over a scenario with a feature that makes it false.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from fairmend.analysis.verify.ranking import tier_of
-from fairmend.dsl.ir import Demand, Objective, Scenario
-from fairmend.runtime.plan import Plan
-from fairmend.testing.changes import disguised, reinforced, scaled, widened, with_demands
+from fairmend.analysis.verify.needs import ranking_basic, repair_can_hurt
+from fairmend.analysis.verify.ranking import TOLERANCE, tier_of
+from fairmend.analysis.verify.schedules import intervals
+from fairmend.analysis.verify.wording import apart, named, periods
+from fairmend.dsl.ir import Demand, Model, Network, Objective, Scenario
+from fairmend.runtime.plan import Flows, Plan
+from fairmend.testing.changes import disguised, frozen, reinforced, scaled, widened, with_demands
 from fairmend.testing.invariants import refute
 from fairmend.testing.keys import Key, cells, keys
 
@@ -17,12 +24,16 @@ Planner = Callable[[Scenario], Plan]
 
 def check_renaming(planner: Planner, scenario: Scenario) -> None:
     """Other names and another order change nothing, though a tied schedule may be chosen."""
+    if _is_tied_to_a_file(scenario):
+        return
     before, after = keys(planner(scenario), planner(disguised(scenario)))
     _same(scenario, before, after, "Renaming and reordering")
 
 
 def check_scaling(planner: Planner, scenario: Scenario, factor: float = 1300.0) -> None:
-    """Multiplying every capacity, supply and amount multiplies the flows."""
+    """Multiplying every capacity, supply and amount, and a `basic` flow, multiplies the flows."""
+    if _is_tied_to_a_file(scenario):
+        return
     before, after = keys(planner(scenario), planner(scaled(scenario, factor)))
     expected = before.times(flow=factor, value=1 if scenario.objective.by_share else factor)
     _same(scenario, expected, after, f"Scaling by {factor:g}")
@@ -35,7 +46,9 @@ def check_more_crew(planner: Planner, scenario: Scenario) -> None:
 
 
 def check_more_capacity(planner: Planner, scenario: Scenario) -> None:
-    """More capacity never makes the plan worse."""
+    """Unless a repair can hurt, more capacity never makes the plan worse."""
+    if repair_can_hurt(scenario):
+        return
     before, after = keys(planner(scenario), planner(widened(scenario)))
     refute(scenario, before.lead_over(after), "The plan is better without doubling the 1st, 3rd, ... links")
 
@@ -44,12 +57,14 @@ def check_maxflow(planner: Planner, scenario: Scenario) -> None:
     """No objective gets a larger total than `maxflow` does."""
     plans = planner(scenario), planner(replace(scenario, objective=Objective.MAXFLOW))
     last = max(plan.stages[-1].last for plan in plans)
-    own, most = (Key(sum(flow * periods for _, flow, periods in cells(p, last)), (), None) for p in plans)
+    own, most = (Key(sum(flow * count for _, flow, count in cells(p, last)), (), None) for p in plans)
     refute(scenario, own.lead_over(most), "The plan carries more than that for `maxflow`")
 
 
 def check_users(planner: Planner, scenario: Scenario) -> None:
     """A demand of two or three users gives the same values as that many demands which share its amount."""
+    if _is_tied_to_a_file(scenario):
+        return
 
     def split(demand: Demand) -> list[Demand]:
         if demand.users not in (2, 3):
@@ -62,14 +77,57 @@ def check_users(planner: Planner, scenario: Scenario) -> None:
 
 
 def check_tiers(planner: Planner, scenario: Scenario) -> None:
-    """Unless the total comes first, the last tier changes nothing for the tiers before it."""
+    """Unless the total comes first or a repair can hurt, the last tier changes nothing for the others."""
     tiers = {tier_of(demand) for network in scenario.networks for demand in network.demands}
-    if scenario.objective.total_first or len(tiers) < 2:
+    if scenario.objective.total_first or repair_can_hurt(scenario) or len(tiers) < 2:
         return
     last = max(tiers)
     without = with_demands(scenario, lambda demand: [demand] if tier_of(demand) < last else [])
     before, after = (key.before_tier(last) for key in keys(planner(scenario), planner(without)))
     _same(scenario, before, after, "Leaving out the last tier")
+
+
+def check_basic(planner: Planner, scenario: Scenario) -> None:
+    """With one tier, `basic` changes no state's flows."""
+    basic = ranking_basic(scenario)
+    tiers = {demand.tier for network in scenario.networks for demand in network.demands}
+    if basic is None or basic.by_share != scenario.objective.by_share or len(tiers) > 1:
+        return
+    plan = planner(scenario)
+    for stage in plan.stages:
+        for first, last, down in intervals(plan.repairs, stage.first, stage.last):
+            plain = planner(replace(frozen(scenario, down), basic=None)).stages[0].flows
+            changes = itertools.chain(
+                _falls(scenario, scenario.networks, plain, stage.flows),
+                _falls(scenario, scenario.networks, stage.flows, plain),
+            )
+            refute(scenario, next(changes, None), f"`basic` changes the flows of {periods(first, last)}")
+
+
+def check_detours(planner: Planner, scenario: Scenario) -> None:
+    """Under `model distance`, no repair lowers a flow."""
+    roads = [network for network in scenario.networks if network.model is Model.DISTANCE]
+    if not roads:
+        return
+    for before, after in itertools.pairwise(planner(scenario).stages):
+        falls = _falls(scenario, roads, before.flows, after.flows)
+        refute(scenario, next(falls, None), f"A repair lowers a flow in period {after.first}")
+
+
+def _falls(scenario: Scenario, networks: Iterable[Network], before: Flows, after: Flows) -> Iterator[str]:
+    for network in networks:
+        flows = before[network.name]
+        for name, flow in flows.items():
+            later = after[network.name][name]
+            if later < flow - TOLERANCE * max(flows.values()):
+                yield "{} gets {} against {}".format(
+                    named(scenario, (network.name, name)), *apart(later, flow)
+                )
+
+
+def _is_tied_to_a_file(scenario: Scenario) -> bool:
+    """A hydraulic network has the names, the units and the junctions of its EPANET file."""
+    return any(network.model is Model.HYDRAULIC for network in scenario.networks)
 
 
 def _same(scenario: Scenario, before: Key, after: Key, change: str) -> None:
@@ -85,4 +143,6 @@ RELATIONS: tuple[Callable[[Planner, Scenario], None], ...] = (
     check_maxflow,
     check_users,
     check_tiers,
+    check_basic,
+    check_detours,
 )

@@ -9,8 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import TypeVar
 
 from hypothesis import strategies as st
 
@@ -30,8 +28,8 @@ from fairmend.dsl.ir import (
     Scenario,
 )
 from fairmend.testing.changes import scaled
-
-T = TypeVar("T")
+from fairmend.testing.dice import Dice, pick
+from fairmend.testing.optional import OPTIONAL_FEATURES, with_options
 
 FEATURES = (
     "directions",
@@ -71,18 +69,19 @@ def scenarios(
     """Valid scenarios, each with some of the `features`. The sizes of nodes and demands are per network.
 
     With no features there is one network of `<->` links, and one crew member mends a link in each period.
+    The `OPTIONAL_FEATURES` are drawn only where they are asked for.
     """
     if max_nodes < 2 or max_demands < 1 or max_jobs < 0:
         raise FairmendError("a scenario needs max_nodes >= 2, max_demands >= 1 and max_jobs >= 0")
-    allowed = _known(features, FEATURES, "feature")
+    allowed = _known(features, FEATURES + OPTIONAL_FEATURES, "feature")
     goals = [Objective(words) for words in _known(objectives, tuple(Objective), "objective")]
     if not goals:
         raise FairmendError("give at least one objective")
 
     @st.composite
     def scenario(draw: st.DrawFn) -> Scenario:
-        chosen = frozenset(feature for feature in allowed if _pick(draw, [False, True]))
-        maker = _Maker(draw, chosen, _pick(draw, goals))
+        chosen = frozenset(feature for feature in allowed if pick(draw, [False, True]))
+        maker = _Maker(draw, chosen, pick(draw, goals))
         return maker.scenario(max_nodes, max_demands, max_jobs)
 
     return scenario()
@@ -96,39 +95,9 @@ def _known(given: Iterable[str], known: Sequence[str], kind: str) -> list[str]:
     return [name for name in known if name in names]
 
 
-def _pick(draw: st.DrawFn, choices: Sequence[T]) -> T:
-    """Hypothesis copies draws over one another, and zeroes those that no longer fit. These all fit."""
-    sides = max(60, len(choices))
-    return choices[draw(_die(sides)) * len(choices) // sides]
-
-
-@cache
-def _die(sides: int) -> st.SearchStrategy[int]:
-    return st.sampled_from(range(sides))
-
-
 @dataclass(frozen=True)
-class _Maker:
-    draw: st.DrawFn
-    features: frozenset[str]
+class _Maker(Dice):
     objective: Objective
-
-    def pick(self, choices: Sequence[T]) -> T:
-        return _pick(self.draw, choices)
-
-    def vary(self, feature: str, usual: T, *others: T) -> T:
-        return self.pick([usual, *others]) if feature in self.features else usual
-
-    def rarely(self, feature: str, usual: T, other: T) -> T:
-        return self.vary(feature, usual, *[usual] * 5, other)
-
-    def count(self, least: int, most: int) -> int:
-        """Larger counts are the likelier, since little goes wrong in the smallest scenarios."""
-        return self.pick([n for n in range(least, most + 1) for _ in range((n - least + 1) ** 2)])
-
-    def take(self, pool: Sequence[T], count: int) -> list[T]:
-        left = list(pool)
-        return [left.pop(self.pick(range(len(left)))) for _ in range(min(count, len(left)))]
 
     def size(self, usual: Sequence[float]) -> float:
         size = self.pick(usual) * self.rarely("wide ranges", 1, 1000)
@@ -143,7 +112,7 @@ class _Maker:
         jobs = self.jobs(networks, crews, damaged)
         horizon = self.vary("horizon", None, 2, 3, 4, 5, 6, 9, 1, self.vary("wide ranges", 7, 1_000_000))
         scenario = Scenario(networks, jobs, crews, dependences, horizon, self.objective)
-        return scaled(scenario, self.vary("wide ranges", *_UNITS))
+        return scaled(with_options(self, scenario), self.vary("wide ranges", *_UNITS))
 
     def network(self, name: str, max_nodes: int, max_demands: int) -> Network:
         names = [f"n{index}" for index in range(self.count(2, max_nodes))]

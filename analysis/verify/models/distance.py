@@ -1,0 +1,41 @@
+"""The model `distance`: a demand gets its amount, times its normal time over its time now."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from fairmend.analysis.verify.paths import nearest_first
+from fairmend.analysis.verify.states import Layout
+from fairmend.dsl.ir import Demand
+
+
+class Detours:
+    """One network's flows in any state. `undamaged` is its layout with nothing down."""
+
+    def __init__(self, undamaged: Layout) -> None:
+        self._link_times = {link.name: link.time or 0.0 for link in undamaged.network.links}
+        self._normal = self._times(undamaged)
+
+    def flows(self, layout: Layout) -> Mapping[Demand, float]:
+        flows = dict.fromkeys(layout.network.demands, 0.0)
+        for demand, now in self._times(layout).items():
+            flows[demand] = demand.amount * (self._normal[demand] / now if now else 1)
+        return flows
+
+    def _times(self, layout: Layout) -> dict[Demand, float]:
+        """The time of the quickest path, for each demand that has one."""
+        supplies = []
+        steps = defaultdict(list)
+        for capacity in layout.capacities:
+            for tail, head in capacity.arcs:
+                if tail is None:
+                    supplies.append(capacity.name)
+                else:
+                    steps[tail].append((head, self._link_times[capacity.name] / capacity.remaining))
+        demands = layout.network.demands
+        reach = {
+            source: dict(nearest_first(supplies if source is None else [source], steps.__getitem__))
+            for source in {demand.source for demand in demands}
+        }
+        return {d: reach[d.source][d.sink] for d in demands if d.sink in reach[d.source]}

@@ -1,0 +1,46 @@
+"""One entry to the models that fix the flows by themselves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+
+from fairmend.analysis.verify.models.distance import Detours
+from fairmend.analysis.verify.ranking import Allocator, Allotment, in_order
+from fairmend.analysis.verify.states import Layout, is_steered, layouts
+from fairmend.dsl.ir import Basic, Demand, Objective, Scenario
+
+
+class Unsteered:
+    """The flows of a scenario's unsteered networks. `spend` is told the size of each state that is solved."""
+
+    def __init__(self, scenario: Scenario, spend: Callable[[int], None] = lambda size: None) -> None:
+        self._scenario = scenario
+        self._spend = spend
+        self._models: dict[str, Detours] = {}
+
+    def flows(self, layout: Layout) -> Mapping[Demand, float]:
+        name = layout.network.name
+        if name not in self._models:
+            self._models[name] = self._model(name)
+        self._spend(len(layout.capacities))
+        return self._models[name].flows(layout)
+
+    def _model(self, name: str) -> Detours:
+        undamaged = next(layout for layout in layouts(self._scenario, ()) if layout.network.name == name)
+        return Detours(undamaged)
+
+    def beside(self, steered: Allocator) -> Allocator:
+        """An allocator for every network, which leaves those that can be steered to `steered`."""
+
+        def maximum(layout: Layout) -> float:
+            if is_steered(layout.network):
+                return steered.maximum(layout)
+            return math.fsum(self.flows(layout).values())
+
+        def fill(layout: Layout, objective: Objective, basic: Basic | None) -> Iterator[Allotment]:
+            if is_steered(layout.network):
+                return steered.fill(layout, objective, basic)
+            return in_order(self.flows(layout), objective)
+
+        return Allocator(maximum, fill)

@@ -1,0 +1,65 @@
+"""The features that `scenarios` draws only on request. Each is added to a scenario that is already whole."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from fairmend.dsl.ir import Basic, LinkKind, Model, Network, Scenario
+from fairmend.testing.dice import Dice
+
+OPTIONAL_FEATURES = ("basic", "distance", "dc")
+
+_SHARES = (0.5, 1.0, 0.25, 0.8)
+_FLOWS = (1.0, 2.0, 0.5, 4.0)
+_AMOUNTS = (2.0, 5.0, 12.0)
+_TIMES = (1.0, 2.0, 0.25, 0.5, 1.5, 3.0)
+_REACTANCES = (1.0, 1.0, 2.0, 0.5, 5.0)
+
+
+def with_options(dice: Dice, scenario: Scenario) -> Scenario:
+    if "basic" in dice.features:
+        by_share = scenario.objective.by_share
+        scenario = replace(scenario, basic=Basic(dice.pick(_SHARES if by_share else _FLOWS), by_share))
+    return replace(scenario, networks=tuple(_modelled(dice, network) for network in scenario.networks))
+
+
+def _modelled(dice: Dice, network: Network) -> Network:
+    models = [model for model in (Model.DISTANCE, Model.DC) if model in dice.features]
+    if not models:
+        return network
+    if network.name != "a":  # the first network always has one of the models
+        models.append(Model.CAPACITY)
+    model = dice.pick(models)
+    if model is Model.CAPACITY:
+        return network
+    network = _with_amounts(dice, replace(network, model=model))
+    return _with_times(dice, network) if model is Model.DISTANCE else _as_grid(dice, network)
+
+
+def _with_amounts(dice: Dice, network: Network) -> Network:
+    demands = [
+        replace(demand, amount=dice.pick(_AMOUNTS)) if demand.amount == math.inf else demand
+        for demand in network.demands
+    ]
+    return replace(network, demands=tuple(demands))
+
+
+def _with_times(dice: Dice, network: Network) -> Network:
+    links = [replace(link, time=dice.rarely("zeros", dice.pick(_TIMES), 0.0)) for link in network.links]
+    return replace(network, links=tuple(links))
+
+
+def _as_grid(dice: Dice, network: Network) -> Network:
+    """Lines with reactances, and loads that draw on any supply. With `zeros`, some are 0 or negative."""
+    nodes = network.nodes
+    if not any(node.supply for node in nodes):
+        nodes = (replace(nodes[0], supply=dice.pick((30.0, 7.0))), *nodes[1:])
+    links = [replace(link, kind=LinkKind.SHARED, reactance=_reactance(dice)) for link in network.links]
+    demands = [replace(demand, source=None) for demand in network.demands]
+    return replace(network, nodes=nodes, links=tuple(links), demands=tuple(demands))
+
+
+def _reactance(dice: Dice) -> float:
+    usual = dice.pick(_REACTANCES)
+    return dice.rarely("zeros", dice.rarely("zeros", usual, 0.0), -0.75)
