@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fairmend.analysis.metrics.inequality import inequality
+from fairmend.analysis.metrics.gauge import TOLERANCE as TOLERANCE
+from fairmend.analysis.metrics.gauge import Gauge
+from fairmend.analysis.metrics.gauge import defined as defined
+from fairmend.analysis.metrics.gauge import ratio as ratio
+from fairmend.compiler.arrays import Floats, Mask, floats
+from fairmend.compiler.network import tiers_in_order
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime.plan import Flows, Plan, Stage
-
-Floats = NDArray[np.float64]
-
-TOLERANCE = 1e-7
-"""Flows come from a solver, so values this close (relatively) count as equal."""
+from fairmend.runtime.plan import Plan, Stage
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +67,37 @@ class Wait:
 
 
 @dataclass(frozen=True, slots=True)
+class TierShortfall:
+    """The shortfall of one tier's users. None is the demands that have no tier."""
+
+    tier: int | None
+    shortfall: float
+
+
+@dataclass(frozen=True, slots=True)
+class BasicStage:
+    """How far each of the periods `first` to `last` falls short of basic service."""
+
+    first: int
+    last: int
+    shortfall: float
+    users_below: int
+
+
+@dataclass(frozen=True, slots=True)
+class BasicMetrics:
+    """How far a plan falls short of basic service. Its `waits` count the periods below a demand's need."""
+
+    shortfall: float
+    user_periods_below: int
+    reachable_user_periods_below: int
+    longest_wait: int
+    tiers: tuple[TierShortfall, ...]
+    stages: tuple[BasicStage, ...] = field(repr=False)
+    waits: tuple[Wait, ...] = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
 class Metrics:
     """A plan's metrics over the periods 1 to `periods`. `waits` has the longest first."""
 
@@ -80,6 +109,7 @@ class Metrics:
     mean: Service
     stages: tuple[StageMetrics, ...] = field(repr=False)
     waits: tuple[Wait, ...] = field(repr=False)
+    basic: BasicMetrics | None = field(default=None, repr=False)  # None where the scenario has no `basic`
 
     @property
     def unreachable_users(self) -> int:
@@ -99,11 +129,12 @@ def measure(plan: Plan, *, periods: int | None = None, by_share: bool | None = N
     """Measure a plan. To compare it with others, give their common `periods` and `by_share`."""
     stages = _extended(plan.stages, periods)
     by_share = plan.objective.by_share if by_share is None else by_share
-    gauge = _Gauge(plan, by_share)
+    gauge = Gauge(plan, by_share)
     flows = np.array([gauge.vector(stage.flows) for stage in stages])
     lengths = np.array([stage.periods for stage in stages], dtype=float)
     table = np.array([gauge.service(row) for row in flows])
-    waits = _waits(gauge, stages, flows <= 0, _pathless(plan))
+    pathless = _pathless(plan)
+    waits = _waits(gauge, stages, flows <= 0, pathless)
     return Metrics(
         periods=stages[-1].last,
         by_share=by_share,
@@ -116,59 +147,35 @@ def measure(plan: Plan, *, periods: int | None = None, by_share: bool | None = N
             for stage, row, none in zip(stages, table, flows <= 0, strict=True)
         ),
         waits=waits,
+        basic=_basic(plan, gauge, stages, flows, pathless),
     )
 
 
-def ratio(part: float, whole: float) -> float:
-    """`part / whole`, or NaN where the whole is nothing."""
-    return part / whole if whole > 0 else math.nan
-
-
-def defined(value: float) -> float | None:
-    """The value as a result gives it: None, and never NaN or infinity."""
-    return float(value) if math.isfinite(value) else None
-
-
-class _Gauge:
-    """Measures one period's flows. Demands of amount 0 want nothing and are left out."""
-
-    def __init__(self, plan: Plan, by_share: bool) -> None:
-        scenario = plan.scenario
-        self.demands = [(n.name, d) for n in scenario.networks for d in n.demands if d.amount > 0]
-        self.users = np.array([demand.users for _, demand in self.demands], dtype=float)
-        amounts = np.array([demand.amount for _, demand in self.demands], dtype=float)
-        self._divisors = amounts if by_share else self.users
-        self._thresholds = self.users * (scenario.connected_at or 0.0) * (1 - TOLERANCE)
-        self._maximum_flow = plan.baseline.maximum_flow
-        self._before = self._performance(self.vector(plan.baseline.flows))
-        self._damaged = self._performance(self.vector(plan.stages[0].flows))
-
-    def vector(self, flows: Flows) -> Floats:
-        return np.array([flows[network][demand.name] for network, demand in self.demands], dtype=float)
-
-    def service(self, flows: Floats) -> tuple[float, ...]:
-        """The fields of `Service` in order, with NaN where undefined and infinity where unbounded."""
-        total, connectivity = now = self._performance(flows)
-        return (
-            total,
-            ratio(total, self._maximum_flow),
-            connectivity,
-            ratio(float(self.users @ self._connected(flows)), float(self.users.sum())),
-            *map(_resilience, now, self._damaged, self._before),
-            *inequality(flows / self._divisors, self.users),
-        )
-
-    def _connected(self, flows: Floats) -> NDArray[np.bool_]:
-        return np.asarray((flows > 0) & (flows >= self._thresholds))
-
-    def _performance(self, flows: Floats) -> tuple[float, float]:
-        return float(flows.sum()), ratio(int(self._connected(flows).sum()), len(flows))
-
-
-def _resilience(now: float, damaged: float, before: float) -> float:
-    """The part of the loss that has been recovered (Henry and Ramirez-Marquez)."""
-    lost = before - damaged
-    return (now - damaged) / lost if lost > TOLERANCE * before else math.nan
+def _basic(
+    plan: Plan, gauge: Gauge, stages: tuple[Stage, ...], flows: Floats, pathless: set[tuple[str, str]]
+) -> BasicMetrics | None:
+    if plan.scenario.basic is None:
+        return None
+    shortfalls = gauge.shortfalls(flows, plan.scenario.basic)
+    by_demand = floats(stage.periods for stage in stages) @ shortfalls * gauge.users
+    tiers = np.array([demand.tier for _, demand in gauge.demands], dtype=object)
+    waits = _waits(gauge, stages, shortfalls > 0, pathless)
+    reachable = [wait for wait in waits if wait.reachable]
+    return BasicMetrics(
+        shortfall=float(by_demand.sum()),
+        user_periods_below=sum(wait.users * wait.periods for wait in waits),
+        reachable_user_periods_below=sum(wait.users * wait.periods for wait in reachable),
+        longest_wait=max((wait.periods for wait in reachable), default=0),
+        tiers=tuple(
+            TierShortfall(tier, float(by_demand[tiers == tier].sum()))
+            for tier in tiers_in_order(plan.scenario)
+        ),
+        stages=tuple(
+            BasicStage(stage.first, stage.last, float(gauge.users @ row), int(gauge.users @ (row > 0)))
+            for stage, row in zip(stages, shortfalls, strict=True)
+        ),
+        waits=waits,
+    )
 
 
 def _extended(stages: tuple[Stage, ...], periods: int | None) -> tuple[Stage, ...]:
@@ -188,7 +195,7 @@ def _service(row: Floats) -> Service:
 
 
 def _waits(
-    gauge: _Gauge, stages: tuple[Stage, ...], unserved: NDArray[np.bool_], pathless: set[tuple[str, str]]
+    gauge: Gauge, stages: tuple[Stage, ...], unserved: Mask, pathless: set[tuple[str, str]]
 ) -> tuple[Wait, ...]:
     periods = (np.array([stage.periods for stage in stages]) @ unserved).tolist()
     ends = (np.array([[stage.last] for stage in stages]) * unserved).max(axis=0).tolist()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from fairmend.analysis.metrics import Metrics, Service, StageMetrics, Wait
+from fairmend.analysis.metrics import BasicMetrics, BasicStage, Metrics, Service, StageMetrics, Wait
 
 Json = dict[str, Any]
 
@@ -21,6 +21,28 @@ def metrics_to_json(metrics: Metrics) -> Json:
         "mean": _service(metrics.mean),
         "stages": [_stage(stage) for stage in metrics.stages],
         "waits": [_wait(wait) for wait in metrics.waits],
+        **({"basic": _basic(metrics.basic)} if metrics.basic else {}),
+    }
+
+
+def _basic(basic: BasicMetrics) -> Json:
+    return {
+        "shortfall": basic.shortfall,
+        "user_periods_below": basic.user_periods_below,
+        "reachable_user_periods_below": basic.reachable_user_periods_below,
+        "longest_wait": basic.longest_wait,
+        "tiers": [{"tier": each.tier, "shortfall": each.shortfall} for each in basic.tiers],
+        "stages": [_basic_stage(stage) for stage in basic.stages],
+        "waits": [_wait(wait) for wait in basic.waits],
+    }
+
+
+def _basic_stage(stage: BasicStage) -> Json:
+    return {
+        "first": stage.first,
+        "last": stage.last,
+        "shortfall": stage.shortfall,
+        "users_below": stage.users_below,
     }
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.reports.files.metrics_json import Json, metrics_to_json
+from fairmend.reports.shared.text_layout import basic_words
 from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage, Trip
 
 FORMAT = 1
@@ -15,6 +16,7 @@ def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
     return {
         "format": FORMAT,
         "objective": plan.objective.value,
+        "basic": plan.scenario.basic and basic_words(plan.scenario.basic),
         "method": plan.method,
         "status": plan.status,
         "interrupted": plan.interrupted,
