@@ -9,7 +9,7 @@ from fairmend.dsl.ir import Scenario
 from fairmend.runtime.options import Options
 from fairmend.runtime.solve import solve
 from fairmend.testing.invariants import Violation, check_dpfa, check_plan
-from fairmend.testing.relations import RELATIONS
+from fairmend.testing.relations import OPTIONAL_RELATIONS, RELATIONS
 
 
 def check_promises(options: Options, scenario: Scenario) -> None:
@@ -25,5 +25,5 @@ def check_promises(options: Options, scenario: Scenario) -> None:
         check_plan(solve(scenario, replace(options, time_limit=0)))
     except Violation as violation:
         raise Violation(scenario, f"With --time-limit 0. {violation.explanation}") from None
-    for relation in RELATIONS:
+    for relation in RELATIONS + OPTIONAL_RELATIONS:
         relation(planner, scenario)

@@ -143,6 +143,7 @@ RELATIONS: tuple[Callable[[Planner, Scenario], None], ...] = (
     check_maxflow,
     check_users,
     check_tiers,
-    check_basic,
-    check_detours,
 )
+
+OPTIONAL_RELATIONS: tuple[Callable[[Planner, Scenario], None], ...] = (check_basic, check_detours)
+"""Those that speak only of scenarios with an optional feature."""

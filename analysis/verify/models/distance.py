@@ -26,12 +26,12 @@ class Detours:
     def _times(self, layout: Layout) -> dict[Demand, float]:
         """The time of the quickest path, for each demand that has one."""
         supplies = []
-        steps = defaultdict(list)
+        steps: dict[str, list[tuple[str, float]]] = defaultdict(list)
         for capacity in layout.capacities:
             for tail, head in capacity.arcs:
                 if tail is None:
                     supplies.append(capacity.name)
-                else:
+                elif head is not None:
                     steps[tail].append((head, self._link_times[capacity.name] / capacity.remaining))
         demands = layout.network.demands
         reach = {
