@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, floats, ints
-from fairmend.dsl.ir import Basic, Demand, Element, LinkKind, Network, Scenario
+from fairmend.dsl.ir import Basic, Demand, Element, LinkKind, Model, Network, Scenario
 
 NO_JOB = -1
 """Stands for "undamaged". As an index it picks a last, extra entry of an array over jobs."""
@@ -27,7 +27,10 @@ class Arcs:
 
 @dataclass(frozen=True, eq=False)
 class Capacities:
-    """The capacity rows: one for each `->`, `--` and supply, and two for each `<->`."""
+    """The capacity rows: one for each `->`, `--` and supply, and two for each `<->`.
+
+    Under `model distance` a capacity is a speed, which is 1 when whole.
+    """
 
     element: tuple[str, ...]  # the link, or the node that has the supply
     tail: Ints  # the root, for a supply
@@ -35,6 +38,8 @@ class Capacities:
     undamaged: Floats
     damaged: Floats  # while its job is waiting
     job: Ints  # index into the scenario's jobs, or NO_JOB
+    time: Floats  # to pass along it; 0 for a supply, and where none is given
+    reactance: Floats  # likewise
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,14 +100,26 @@ def lower_network(network: Network, scenario: Scenario) -> FlowNetwork:
     remaining = floats([*(job.remaining for job in scenario.jobs), 1.0])[job]
     damaged = np.where(remaining > 0, capacity, 0.0) * remaining  # no limit stays no limit, unless at 0%
     unit, spread = _scale(np.concatenate([capacity, damaged]), floats(d.amount for d in network.demands))
-    tail, head = ints(row.tail for row in rows), ints(row.head for row in rows)
+    if network.model is Model.DISTANCE:
+        unit = 1.0
+        capacity = np.ones(len(rows))
+        damaged = remaining
     capacities = Capacities(
-        tuple(row.element for row in rows), tail, head, capacity / unit, damaged / unit, job
+        element=tuple(row.element for row in rows),
+        tail=ints(row.tail for row in rows),
+        head=ints(row.head for row in rows),
+        undamaged=capacity / unit,
+        damaged=damaged / unit,
+        job=job,
+        time=floats(row.time for row in rows),
+        reactance=floats(row.reactance for row in rows),
     )
     arcs = _arcs(capacities, ints(i for i, row in enumerate(rows) if row.shared))
     demands = _demands(network.demands, index, scenario, unit)
     if scenario.objective.fair and len(demands):  # sharing by weight can make flows this much smaller
         spread = max(spread, float(demands.weight.max() / demands.weight.min()))
+    if network.model in (Model.DISTANCE, Model.HYDRAULIC):
+        spread = 1.0  # no LP has to hold their numbers side by side
     return FlowNetwork(network.name, tuple(index), arcs, capacities, demands, unit, spread)
 
 
@@ -118,15 +135,20 @@ class _Row:
     head: int
     capacity: float
     shared: bool = False
+    time: float = 0.0
+    reactance: float = 0.0
 
 
 def _capacity_rows(network: Network, index: dict[str, int]) -> Iterator[_Row]:
     for link in network.links:
         if link.capacity > 0:
-            tail, head = index[link.tail], index[link.head]
-            yield _Row(link.name, tail, head, link.capacity, link.kind is LinkKind.SHARED)
+            tail = index[link.tail]
+            head = index[link.head]
+            shared = link.kind is LinkKind.SHARED
+            row = _Row(link.name, tail, head, link.capacity, shared, link.time or 0.0, link.reactance or 0.0)
+            yield row
             if link.kind is LinkKind.DUPLEX:
-                yield _Row(link.name, head, tail, link.capacity)
+                yield replace(row, tail=head, head=tail)
     for node in network.nodes:
         if node.supply > 0:
             yield _Row(node.name, len(index), index[node.name], node.supply)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairmend.compiler.arrays import Floats
+from fairmend.compiler.arrays import Floats, floats
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
@@ -63,10 +63,11 @@ def _stages(table: StateTable, schedule: Schedule, clock: Clock) -> tuple[Stage,
     before: list[Floats] = []
     for number, interval in enumerate(intervals):
         flows = table.flows(interval.state) if number < len(proved) else before
-        if stages and _same(before, flows):
+        supplied = table.supplied(interval.state)
+        if stages and _same(before, flows) and _same(_outputs(stages[-1].supplied), _outputs(supplied)):
             stages[-1] = replace(stages[-1], last=interval.last)
         else:
-            stages.append(Stage(interval.first, interval.last, _named(table, flows)))
+            stages.append(Stage(interval.first, interval.last, _named(table, flows), supplied))
         before = flows
     return tuple(stages)
 
@@ -77,6 +78,10 @@ def _baseline(table: StateTable) -> Baseline:
 
 def _same(these: Sequence[Floats], those: Sequence[Floats]) -> bool:
     return all(np.allclose(a, b, rtol=SAME_STAGE, atol=0) for a, b in zip(these, those, strict=True))
+
+
+def _outputs(supplied: Flows) -> list[Floats]:
+    return [floats(sources.values()) for sources in supplied.values()]
 
 
 def _named(table: StateTable, flows: Iterable[Floats]) -> Flows:

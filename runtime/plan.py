@@ -46,11 +46,15 @@ class Repair:
 
 @dataclass(frozen=True, slots=True)
 class Stage:
-    """The periods `first` to `last`, which all have the same flows."""
+    """The periods `first` to `last`, which all have the same flows.
+
+    `supplied` is each source's output, by network and then node, in the `dc` and `hydraulic` networks.
+    """
 
     first: int
     last: int
     flows: Flows
+    supplied: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
     @property
     def periods(self) -> int:

@@ -9,7 +9,7 @@ from fairmend.backends.choice import choose_backend
 from fairmend.compiler.problem import Problem, compile_scenario
 from fairmend.compiler.symmetry import Folded, fold_mirrors
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.features import refuse_features
+from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime import proof
 from fairmend.runtime.assembly import assemble
@@ -29,7 +29,7 @@ def solve(scenario: Scenario, options: Options = _DEFAULTS) -> Plan:
     clock = Clock(options.time_limit, options.progress)
     with clock.heeding_ctrl_c():
         if options.method == "search":
-            refuse_features(scenario, "the search")
+            refuse_features(scenario, "the search", handled=[Feature.DISTANCE])
             folded = fold_mirrors(scenario)
             return _unfolded(_search(compile_scenario(folded.scenario), options, clock), folded)
         if options.method == "dpfa":
@@ -44,7 +44,9 @@ def evaluate(
     scenario: Scenario, order: Sequence[Element], options: Options = _DEFAULTS, *, name: str
 ) -> Plan:
     """The plan in which crews take the jobs in this order of preference, and then the others as listed."""
-    refuse_features(scenario, "a plan from a given order")
+    refuse_features(
+        scenario, "a plan from a given order", handled=[Feature.BASIC, Feature.DISTANCE, Feature.DC]
+    )
     clock = Clock(progress=options.progress)
     folded = fold_mirrors(scenario)
     backend = choose_backend(options.backend, options.solver)

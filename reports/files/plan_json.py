@@ -50,7 +50,10 @@ def _compared(name: str, compared: ComparedPlan) -> Json:
 
 def _stage(stage: Stage) -> Json:
     flows = {network: dict(demands) for network, demands in stage.flows.items()}
-    return {"first": stage.first, "last": stage.last, "flows": flows}
+    entry: Json = {"first": stage.first, "last": stage.last, "flows": flows}
+    if stage.supplied:
+        entry["supplied"] = {network: dict(sources) for network, sources in stage.supplied.items()}
+    return entry
 
 
 def _proof(proof: Proof) -> Json:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, runtime_checkable
 
 from fairmend.compiler.arrays import Floats, Mask
 from fairmend.compiler.network import FlowNetwork
@@ -31,6 +31,25 @@ class TotalBound:
     prices: Floats
     unpriced: Floats
     most: float
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One state of a network, by the user's names and in the user's units."""
+
+    supplied: Mapping[str, float]  # by each node that has a supply
+    carried: Mapping[str, float]  # by each link from its tail to its head, and below 0 the other way
+    pressures: Mapping[str, float] = field(default_factory=dict)  # in metres, where water has a path
+
+    @classmethod
+    def of(cls, network: FlowNetwork, carried: Floats) -> Readings:
+        """From the scaled flow on each capacity."""
+        capacities = network.capacities
+        rows = list(zip(capacities.element, capacities.tail, (carried * network.unit).tolist(), strict=True))
+        return cls(
+            supplied={name: flow for name, tail, flow in rows if tail == network.root},
+            carried={name: flow for name, tail, flow in rows if tail != network.root},
+        )
 
 
 class FlowModel(Protocol):
@@ -60,10 +79,16 @@ class FlowModel(Protocol):
     def maximum_flow(self, outage: Outages) -> Floats:
         """One of the flows with the largest total."""
 
-    def gains(self, outage: Outages, targets: Floats) -> Floats:
-        """For each capacity, an estimate of the flow toward these targets that its repair would bring."""
+
+@runtime_checkable
+class PhysicalModel(FlowModel, Protocol):
+    """A model in which physics, and no choice of routes, decides what each link carries."""
+
+    def readings(self, outage: Outages, flows: Floats) -> Readings:
+        """In a state in which the demands get these flows."""
 
 
+@runtime_checkable
 class BoundingModel(FlowModel, Protocol):
     """A model in which no repair hurts must also bound its flows, more cheaply than it finds them."""
 
@@ -74,3 +99,6 @@ class BoundingModel(FlowModel, Protocol):
         """Whether filling afresh would give these earlier optimistic flows again."""
 
     def total_bound(self) -> TotalBound: ...
+
+    def gains(self, outage: Outages, targets: Floats) -> Floats:
+        """For each capacity, an estimate of the flow toward these targets that its repair would bring."""

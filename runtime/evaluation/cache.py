@@ -36,11 +36,13 @@ class Estimate:
 
 
 class NetworkCache(ABC):
-    def __init__(self, model: FlowModel, objective: Objective, levels: Levels, whole: Outages) -> None:
+    def __init__(
+        self, model: FlowModel, objective: Objective, levels: Levels, whole: Outages, clock: Clock
+    ) -> None:
         self.model = model
         self.network = model.network
         self.sound = True  # until rounding alone makes a damaged state look better than the undamaged network
-        self.undamaged = model.exact(whole, Clock())
+        self.undamaged = model.exact(whole, clock)
         self.scorer = Scorer(model, objective, levels, self.undamaged)
         self._objective = objective
         self._room = _FLOWS_KEPT

@@ -11,6 +11,7 @@ from fairmend.backends.contract import Backend
 from fairmend.compiler.arrays import Floats
 from fairmend.compiler.jobs import State
 from fairmend.compiler.problem import Outages, Problem
+from fairmend.runtime.allocation.protocol import PhysicalModel
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.cache import BoundingCache, Estimate, NetworkCache, SignedCache
 from fairmend.runtime.evaluation.levels import BEYOND, Levels, Totals
@@ -39,19 +40,23 @@ class StateTable:
     the other two steps only add the levels above 0 and the priority.
     """
 
-    def __init__(self, problem: Problem, backend: Backend, parameters: AllocationParameters) -> None:
+    def __init__(
+        self, problem: Problem, backend: Backend, parameters: AllocationParameters, clock: Clock | None = None
+    ) -> None:
+        """`clock` limits the time for the flows of the undamaged networks."""
         self.problem = problem
         self._levels = Levels()
         objective = problem.scenario.objective
         self._served = [i for i, network in enumerate(problem.networks) if len(network.demands)]
         whole = problem.outages([0])
-        models = {
-            i: choose_model(problem.networks[i], problem.scenario, backend, parameters) for i in self._served
-        }
+        models = {i: choose_model(problem, i, backend, parameters) for i in self._served}
         self.has_shortfall = any(model.network.demands.need is not None for model in models.values())
         self.repairs_can_hurt = self.has_shortfall or any(model.repairs_can_hurt for model in models.values())
+        self.has_physics = any(isinstance(model, PhysicalModel) for model in models.values())
         kind: type[NetworkCache] = SignedCache if self.repairs_can_hurt else BoundingCache
-        self.caches = [kind(model, objective, self._levels, whole[i]) for i, model in models.items()]
+        self.caches = [
+            kind(model, objective, self._levels, whole[i], clock or Clock()) for i, model in models.items()
+        ]
         self._estimates: dict[State, tuple[Estimate, ...]] = {}
         totals = [float(cache.undamaged.sum()) * cache.network.unit for cache in self.caches]
         self.undamaged_total = sum(totals)
@@ -174,6 +179,19 @@ class StateTable:
         """The exact scaled flows of each cache's network, however long that takes."""
         self.prove(state, Clock())
         return [estimate.flows for estimate in self._estimates[state] if estimate.flows is not None]
+
+    def supplied(self, state: State) -> dict[str, Mapping[str, float]]:
+        """Each source's output in the user's units, for the networks whose physics tells it."""
+        if not self.has_physics:
+            return {}
+        parts = zip(
+            (cache.model for cache in self.caches), self.outages([state]), self.flows(state), strict=True
+        )
+        return {
+            model.network.name: model.readings(outage, flows).supplied
+            for model, outage, flows in parts
+            if isinstance(model, PhysicalModel)
+        }
 
     def undamaged_flows(self) -> list[Floats]:
         """For every network, in the user's units."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.compiler.jobs import State, members_of
+from fairmend.runtime.allocation.protocol import BoundingModel
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 
@@ -36,6 +37,8 @@ def _worth(table: StateTable, down: State) -> Floats:
     problem = table.problem
     worth = np.zeros(len(problem.jobs) + 1)
     for cache, outage in zip(table.caches, table.outages([down]), strict=True):
+        if not isinstance(cache.model, BoundingModel):
+            continue
         gains = cache.model.gains(outage, cache.undamaged)
         np.add.at(worth, problem.gates(cache.network), gains / (cache.undamaged.sum() or 1.0))
     return np.where(problem.down([down])[0], worth[:-1], 0.0)

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 from fairmend.backends.contract import Backend
-from fairmend.compiler.network import FlowNetwork
-from fairmend.dsl.ir import Scenario
+from fairmend.compiler.problem import Problem
+from fairmend.dsl.ir import Model
 from fairmend.runtime.allocation.by_cuts import Allocator
-from fairmend.runtime.allocation.one_source import OneSource, suits_minimum_cuts
 from fairmend.runtime.allocation.protocol import FlowModel
+from fairmend.runtime.models.dc import DcModel
+from fairmend.runtime.models.distance import DistanceModel
 from fairmend.runtime.parameters import AllocationParameters
 
 
 def choose_model(
-    network: FlowNetwork, scenario: Scenario, backend: Backend, parameters: AllocationParameters
+    problem: Problem, index: int, backend: Backend, parameters: AllocationParameters
 ) -> FlowModel:
-    if suits_minimum_cuts(network, parameters):
-        return OneSource(network, scenario.objective)
-    return Allocator(network, scenario.objective, backend, parameters)
+    """The model of the network with this index."""
+    network = problem.networks[index]
+    objective = problem.scenario.objective
+    match problem.scenario.networks[index].model:
+        case Model.DISTANCE:
+            extremes = problem.outages([0, problem.jobs.all_down])[index]
+            return DistanceModel(network, best=extremes[[0]], worst=extremes[[1]])
+        case Model.DC:
+            return DcModel(network, objective, backend)
+    return Allocator(network, objective, backend, parameters)
