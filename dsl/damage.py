@@ -83,13 +83,20 @@ class Damage:
         return Job(element, span=self.span, **options)
 
 
-def draw_jobs(damages: Sequence[Damage], seed: int) -> tuple[Job, ...]:
-    """One disaster. Where hazards overlap, the worst damage counts."""
+def draw_jobs(damages: Sequence[Damage], seed: int, known: Iterable[Element] = ()) -> tuple[Job, ...]:
+    """One disaster, in which the `known` elements are damaged whatever the draw says.
+
+    Where hazards overlap, the worst damage counts.
+    """
+    hits = [(damage, element) for damage in damages for element in _hit(damage, seed)]
+    if missed := set(known).difference(element for _, element in hits):
+        hits += [
+            (each, element) for each in damages for element in each.exposure.elements if element in missed
+        ]
     jobs: dict[Element, Job] = {}
-    for damage in damages:
-        for element in _hit(damage, seed):
-            job = damage.job(element, _work(damage, element, seed))
-            jobs[element] = max(jobs.get(element, job), job, key=_severity)
+    for damage, element in hits:
+        job = damage.job(element, _work(damage, element, seed))
+        jobs[element] = max(jobs.get(element, job), job, key=_severity)
     return _without_met_waits(jobs.values())
 
 
@@ -107,7 +114,7 @@ def possible_jobs(damages: Sequence[Damage]) -> tuple[Job, ...]:
 
 def _severity(job: Job) -> tuple[object, ...]:
     """Most work, then least remaining. The rest only keeps the order of statements from deciding."""
-    return job.work, -job.remaining, job.release, job.after, job.by
+    return job.work, -job.remaining, job.release, job.after, job.by, job.at or ()
 
 
 def _without_met_waits(jobs: Iterable[Job]) -> tuple[Job, ...]:

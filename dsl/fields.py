@@ -8,7 +8,7 @@ import math
 from dataclasses import KW_ONLY, dataclass
 
 from fairmend.dsl import value_types as types
-from fairmend.dsl.ir import Objective
+from fairmend.dsl.ir import Model, Objective
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +55,8 @@ NETWORK = Owner(
           help="the capacity of each link that gives none"),
     Field("crs", "crs", types.TEXT, None, example='"EPSG:4326"', absent="unknown",
           help="what the coordinates mean; EPSG:4326 is longitude and latitude"),
+    Field("model", "model", types.MODEL_WORDS, Model.CAPACITY, example="distance",
+          help="how a state of damage becomes flows"),
 )
 
 NODE = Owner(
@@ -70,13 +72,17 @@ LINK = Owner(
     "a link",
     Field("capacity", "capacity", types.LIMIT, math.inf, example="60",
           help="the most that it carries, or `unlimited`; a link of capacity 0 is no path"),
+    Field("time", "time", types.LINK_TIME, None, example="25 min", absent="none",
+          help="how long it takes to pass, for `model distance` and for travel; a plain number is periods"),
+    Field("reactance", "reactance", types.SIGNED, None, example="0.02", absent="none",
+          help="its reactance under `model dc`, which may be 0 or negative"),
     Field("via", "via", types.SHAPE, (), example="(1, 2), (3, 4)", absent="straight", noun="the coordinates",
           help="the points of its shape between its ends"),
     _ID,
 )
 
 # What a call that makes a network may give to each of its links.
-NETWORK_CALL = Owner("this call", LINK.fields["capacity"])
+NETWORK_CALL = Owner("this call", *(LINK.fields[word] for word in ("capacity", "time", "reactance")))
 
 DEMAND = Owner(
     "a demand",
@@ -101,21 +107,55 @@ DAMAGE = Owner(
           help="the crews that may do it"),
     Field("after", "after", types.ELEMENTS, (), example="water.ring, water.main", absent="nothing",
           help="what must be back in service before it starts"),
-    Field("from", "release", types.PERIOD, 1, example="2", noun="the earliest start",
+    Field("from", "release", types.WHEN, 1, example="2", noun="the earliest start",
           help="its earliest start"),
+    Field("at", "at", types.ONE_NODE, None, example="roads.hill", absent="where the element is",
+          help="its site, for crews that travel"),
     Field("chance", "chance", types.CHANCE, None, example="10%", absent="certain", in_ir=False,
           help="how likely it is, for uncertain damage"),
 )
 
+CREW = Owner(
+    "a crew",
+    Field("from", "release", types.WHEN, 1, example="4", noun="the first period",
+          help="its members do nothing, travel included, before this period"),
+    Field("hours", "hours", types.HOURS, None, example="06:00 to 18:00", absent="every period",
+          help="it works and travels only in the periods that begin within these hours"),
+    Field("at", "at", types.ONE_NODE, None, example="roads.yard", absent="nowhere",
+          help="where its members begin, if they travel"),
+)
+
+PROGRESS = Owner(
+    "progress",
+    Field("start", "start", types.STARTED, None, example="1", absent="not by our crews",
+          help="the period in which the job began, or must begin"),
+    Field("back", "back", types.BACK, None, example="3", absent="when its work says", noun="`back`",
+          help="the first period in which the element is back in service"),
+    Field("by", "crew", types.CREW_NAME, None, example="fitters", absent="the one crew that may do it",
+          help="the crew that does it"),
+    Field("member", "member", types.MEMBER, None, example="1", absent="the plan chooses",
+          help="which of that crew's members, from 1"),
+)
+
 SETTINGS = Owner(
     "a scenario",
-    Field("horizon", "horizon", types.PERIOD, None, example="14",
+    Field("horizon", "horizon", types.LENGTH, None, example="14",
           absent="judged for ever, listed until all is back",
           help="the last period that is judged and listed; jobs that end later are still scheduled"),
     Field("objective", "objective", types.OBJECTIVE_WORDS, Objective.MMF, example="mmf",
           help="what makes a plan best"),
+    Field("basic", "basic", types.BASIC, None, example="15", absent="none",
+          help="the level of basic service: a per cent under `by share`, and otherwise a flow for each user"),
     Field("connected at", "connected_at", types.FINITE, None, example="0.5", absent="any flow",
           help="the flow per user from which the metrics count a demand as connected; it changes no plan"),
+    Field("period", "period", types.PERIOD_LENGTH, None, example="1 h", absent="unknown",
+          help="the length of a period"),
+    Field("start", "start", types.MOMENT, None, example="2027-01-04 06:00", absent="no dates",
+          help="when period 1 begins"),
+    Field("travel on", "travel_on", types.NETWORK_NAME, None, example="roads", absent="no travel",
+          help="the network over which members move from job to job"),
+    Field("now", "now", types.WHEN, 1, example="4",
+          help="the first period that is not over, for re-planning"),
     Field("seed", "seed", types.NATURAL, 1, example="1", in_ir=False,
           help="which random damage is drawn"),
 )
@@ -125,4 +165,4 @@ CREW_SIZE = Field("size", "size", types.MEMBERS, 1, example="2",
                   help="how many members the crew has")
 # fmt: on
 
-OWNERS = (NETWORK, NODE, LINK, DEMAND, DAMAGE, SETTINGS)
+OWNERS = (NETWORK, NODE, LINK, DEMAND, DAMAGE, CREW, PROGRESS, SETTINGS)

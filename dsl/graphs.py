@@ -1,6 +1,6 @@
 """Reachability in directed graphs, in plain Python: checking a scenario must not wait for NumPy to load."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 Successors = Sequence[Sequence[int]]
 
@@ -80,3 +80,24 @@ def have_paths(successors: Successors, pairs: Sequence[tuple[int, int]], batch: 
                 reaches[tail] = reaches.get(tail, 0) | reaches[head]
         joined.update((s, t) for t, bit in bits.items() for s in sources[t] if reaches.get(s, 0) & bit)
     return [component[s] == component[t] or (component[s], component[t]) in joined for s, t in pairs]
+
+
+def derivable(rules: Sequence[tuple[Hashable, Sequence[Hashable]]]) -> set[Hashable]:
+    """All that follows from rules that each give a conclusion and its premises, by forward chaining."""
+    lacking = [len(premises) for _, premises in rules]
+    uses: dict[Hashable, list[int]] = {}
+    for number, (_, premises) in enumerate(rules):
+        for premise in premises:
+            uses.setdefault(premise, []).append(number)
+    known: set[Hashable] = set()
+    stack = [conclusion for conclusion, premises in rules if not premises]
+    while stack:
+        fact = stack.pop()
+        if fact in known:
+            continue
+        known.add(fact)
+        for number in uses.get(fact, ()):
+            lacking[number] -= 1
+            if not lacking[number]:
+                stack.append(rules[number][0])
+    return known

@@ -74,9 +74,10 @@ class Model(StrEnum):
 class Hydraulics:
     """The EPANET file of a hydraulic network. Its text is held, so that nothing has to read it again."""
 
-    path: str = field(compare=False)  # for messages, and for writing the scenario
+    path: str = field(compare=False)  # absolute, if the scenario was read from text
     text: str = field(repr=False)
     pressure: float | None = None  # the metres that give a junction its whole amount; None: the default
+    span: Span | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)

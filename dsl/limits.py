@@ -21,6 +21,7 @@ DEFAULT_LIMITS = Limits()
 # The range of a single value is part of the language, and is the same in every reading.
 MAX_NAME = 10_000  # characters
 MAX_PERIOD = 1_000_000_000  # `horizon`, `work` and `from`
+MAX_PERIOD_DAYS = 10_000  # the length of a period
 MAX_CREW_SIZE = 1_000_000
 MAX_USERS = 1_000_000_000_000
 MAX_TIER = 1_000_000

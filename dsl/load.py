@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from fairmend.dsl.basic import parse_basic
 from fairmend.dsl.damage import Damage, draw_jobs, possible_jobs
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
 from fairmend.dsl.ir import Scenario
@@ -14,10 +15,15 @@ from fairmend.dsl.resolve.library import Library
 from fairmend.dsl.resolve.scenario import Resolved, resolve
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.sources import Sources
-from fairmend.dsl.validate.scenario import check_meaning, parse_objective
+from fairmend.dsl.validate.progress import with_implied_crews
+from fairmend.dsl.validate.scenario import check_meaning, check_recovery, parse_objective
 
 # Errors that something is lacking, which a statement that could not be read may supply.
-_LACKS = frozenset({"no-network", "no-supply", "no-crew", "unlimited-demand", "needs-amount"})
+_LACKS = frozenset(
+    {"no-network", "no-supply", "no-crew", "unlimited-demand", "no-site"}
+    | {"needs-amount", "needs-calendar", "needs-depot", "needs-reactance", "needs-time", "needs-file"}
+)
+_SETTING_AT_FAULT = {"basic-form": "basic", "needs-depot": "travel", "no-dates": "start"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,9 +46,13 @@ class Reading:
         return any(damage.has_level for damage in self.damages)
 
     def draw(self, seed: int, level: float | None = None) -> Scenario:
-        """The scenario under another seed. For one seed, a higher level damages all that a lower one does."""
+        """The scenario under another seed. For one seed, a higher level damages all that a lower one does.
+
+        What `progress` speaks of is known to be damaged, and so is damaged in every draw.
+        """
         damages = self.damages if level is None else self._at_level(level)
-        return replace(self.scenario, jobs=draw_jobs(damages, seed))
+        known = [line.element for line in self.scenario.progress]
+        return replace(self.scenario, jobs=draw_jobs(damages, seed, known))
 
     def _at_level(self, level: float) -> Sequence[Damage]:
         if not 0 <= level <= 1:
@@ -55,40 +65,65 @@ class Reading:
 
 
 def read_file(
-    path: Path, library: Library, objective: str | None = None, limits: Limits = DEFAULT_LIMITS
+    path: Path,
+    library: Library,
+    objective: str | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+    basic: str | None = None,
 ) -> Reading:
-    """Read a scenario's file. `objective` replaces the file's own."""
+    """Read a scenario's file. `objective` and `basic` take the language's words, and replace the file's."""
     problems = Problems(limits.errors)
+    sources = Sources(library.modules, limits, problems)
     with collector_paused():
-        resolved = resolve(
-            Sources(library.modules, limits, problems).from_file(path), library, limits, problems
-        )
-        return _checked(resolved, path.stem, objective, problems)
+        resolved = resolve(sources.from_file(path), library, sources.named_by, limits, problems)
+        return _checked(_overridden(resolved, objective, basic), path.stem, problems)
 
 
 def read_text(
-    text: str, library: Library, objective: str | None = None, limits: Limits = DEFAULT_LIMITS
+    text: str,
+    library: Library,
+    objective: str | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+    basic: str | None = None,
 ) -> Reading:
-    """Read a scenario's text, whose includes start from the working folder."""
+    """Read a scenario's text, whose paths start from the working folder."""
     problems = Problems(limits.errors)
+    sources = Sources(library.modules, limits, problems)
     with collector_paused():
-        resolved = resolve(
-            Sources(library.modules, limits, problems).from_text(text), library, limits, problems
-        )
-        return _checked(resolved, resolved.scenario.title, objective, problems)
+        resolved = resolve(sources.from_text(text), library, sources.named_by, limits, problems)
+        return _checked(_overridden(resolved, objective, basic), resolved.scenario.title, problems)
 
 
-def _checked(resolved: Resolved, title: str, objective: str | None, problems: Problems) -> Reading:
-    scenario = replace(resolved.scenario, title=title)
+def _overridden(resolved: Resolved, objective: str | None, basic: str | None) -> Resolved:
+    scenario = resolved.scenario
+    settings = resolved.settings
     if objective is not None:
         scenario = replace(scenario, objective=parse_objective(objective))
-    # Checking every job that any seed may bring means that no later draw can be wrong.
+    if basic is not None:
+        scenario = replace(scenario, basic=parse_basic(basic))
+        settings = {word: span for word, span in settings.items() if word != "basic"}
+    return resolved._replace(scenario=scenario, settings=settings)
+
+
+def _checked(resolved: Resolved, title: str, problems: Problems) -> Reading:
+    scenario = replace(resolved.scenario, title=title)
+    # Checking every job that any seed may bring means that no later draw has a job that is wrong in itself.
     for diagnostic in check_meaning(replace(scenario, jobs=possible_jobs(resolved.damages))):
         if not (problems.incomplete and diagnostic.code in _LACKS):
-            problems.add(replace(diagnostic, span=diagnostic.span or problems.origin))
+            problems.add(_placed(diagnostic, resolved, problems))
     problems.raise_errors()
-    scenario = replace(scenario, jobs=draw_jobs(resolved.damages, resolved.seed))
+    scenario = with_implied_crews(replace(scenario, jobs=draw_jobs(resolved.damages, resolved.seed)))
+    for diagnostic in check_recovery(scenario):
+        problems.add(diagnostic)
+    problems.raise_errors()
     return Reading(scenario, tuple(problems.warnings), resolved.damages, resolved.seed)
+
+
+def _placed(diagnostic: Diagnostic, resolved: Resolved, problems: Problems) -> Diagnostic:
+    """The IR does not keep the places of settings. One that was overridden has none."""
+    setting = _SETTING_AT_FAULT.get(diagnostic.code)
+    fallback = problems.origin if setting is None else resolved.settings.get(setting)
+    return replace(diagnostic, span=diagnostic.span or fallback)
 
 
 @contextmanager

@@ -1,18 +1,19 @@
 """The types of the language's values, each with the values that it allows.
 
 Text and scenarios built in Python are held to the same `fault`. A type also has a reader in
-resolve/values.py and, if the IR holds it, a spelling in writer.py.
+resolve/values.py or resolve/times.py and, if the IR holds it, a spelling in writer.py.
 """
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime, time, timedelta
 from itertools import chain
 from typing import Any
 
 from fairmend.dsl import limits
 from fairmend.dsl.diagnostics import Diagnostic
-from fairmend.dsl.ir import Point, Span
+from fairmend.dsl.ir import Basic, Hours, Model, Point, Span
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,8 +42,23 @@ class Whole(ValueType):
         return None
 
 
-class WholeOrRange(Whole):
+class Length(Whole):
+    """A number of periods, or a duration that is rounded up to them."""
+
+
+class LengthOrRange(Length):
     """`3`, or `2 to 5` to draw from. It is read as both ends, and the IR holds the number that was drawn."""
+
+
+@dataclass(frozen=True, slots=True)
+class When(Whole):
+    """A period, or a moment for the first period that begins then or later, or for the one `holding` it."""
+
+    holding: bool = False
+
+
+class StatedWhen(When):
+    """The same, where the IR keeps the moment beside the period."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +77,84 @@ class Quantity(ValueType):
         message = f"{what} must be 0, or a finite number from {limits.MIN_QUANTITY} to {limits.MAX_QUANTITY}"
         hint = "for no limit write `unlimited`" if self.unlimited and value > 1 else "use other units"
         return Diagnostic("bad-number", message, span, hint)
+
+
+class LinkTime(Quantity):
+    """A number of periods or a duration, which is never rounded."""
+
+
+class Positive(Quantity):
+    """A finite number above 0."""
+
+    def fault(self, what: str, value: float, span: Span | None) -> Diagnostic | None:
+        if value <= 0:
+            return Diagnostic("bad-number", f"{what} must be above 0", span, f"it is {value:g}")
+        return FINITE.fault(what, value, span)
+
+
+class Signed(Quantity):
+    """A finite number of either sign."""
+
+    def fault(self, what: str, value: float, span: Span | None) -> Diagnostic | None:
+        return FINITE.fault(what and f"the size of {what}", abs(value), span)
+
+
+class BasicLevel(ValueType):
+    """`50%` or `15`."""
+
+    def fault(self, what: str, value: Basic, span: Span | None) -> Diagnostic | None:
+        if not isinstance(value, Basic):
+            return _not_a("`Basic`", what, span)
+        if value.by_share and value.level > 1:
+            return Diagnostic(
+                "bad-number", f"{what} may be at most 100%", span, "no flow is above its amount"
+            )
+        return POSITIVE.fault(what, value.level, span)
+
+
+class PeriodLength(ValueType):
+    """A duration of whole seconds."""
+
+    def fault(self, what: str, value: timedelta, span: Span | None) -> Diagnostic | None:
+        if not isinstance(value, timedelta):
+            return _not_a("`timedelta`", what, span)
+        return self.fault_in_seconds(what, value.total_seconds(), span)
+
+    def fault_in_seconds(self, what: str, seconds: float, span: Span | None) -> Diagnostic | None:
+        if 1 <= seconds <= timedelta(limits.MAX_PERIOD_DAYS).total_seconds() and seconds.is_integer():
+            return None
+        message = f"{what} must be a whole number of seconds, from 1 s to {limits.MAX_PERIOD_DAYS:,} d"
+        return Diagnostic("bad-time", message, span, f"it is {seconds:g} s")
+
+
+class Moment(ValueType):
+    """A date and a time of day, in no zone."""
+
+    def fault(self, what: str, value: datetime, span: Span | None) -> Diagnostic | None:
+        if isinstance(value, datetime) and value.tzinfo is None:
+            return None
+        return _not_a("`datetime` with no zone", what, span)
+
+
+class WorkingHours(ValueType):
+    """`06:00 to 18:00`."""
+
+    def fault(self, what: str, value: Hours, span: Span | None) -> Diagnostic | None:
+        if isinstance(value, Hours) and all(isinstance(end, time) and end.tzinfo is None for end in value):
+            return None
+        return _not_a("`Hours` of two times with no zone", what, span)
+
+
+class ModelWords(ValueType):
+    """A `Model`, with the file of a hydraulic one. It is read as its words, which the resolver then takes."""
+
+    def fault(self, what: str, value: Model, span: Span | None) -> Diagnostic | None:
+        return None if isinstance(value, Model) else _not_a("`Model`", what, span)
+
+
+def _not_a(kind: str, what: str, span: Span | None) -> Diagnostic:
+    """Only a scenario that was built in Python can have a value of the wrong class."""
+    return Diagnostic("bad-value", f"{what} must be given as {kind}", span)
 
 
 class Percentage(ValueType):
@@ -100,6 +194,18 @@ class CrewNames(ValueType):
     """A list of crews. It is read as names, which the resolver then looks up."""
 
 
+class CrewName(ValueType):
+    """One crew. It is read as a name, which the resolver then looks up."""
+
+
+class OneNode(ValueType):
+    """One node. It is read as a reference, which the resolver then looks up."""
+
+
+class NetworkName(ValueType):
+    """One network. It is read as a name, which the resolver then looks up."""
+
+
 class Elements(ValueType):
     """A list of nodes and links. It is read as references, which the resolver then looks up."""
 
@@ -110,11 +216,21 @@ class ObjectiveWords(ValueType):
 
 LIMIT = Quantity(unlimited=True)
 FINITE = Quantity()
-PERIOD = Whole(1, limits.MAX_PERIOD)
-WORK = WholeOrRange(1, limits.MAX_PERIOD)
+POSITIVE = Positive()
+SIGNED = Signed()
+LENGTH = Length(1, limits.MAX_PERIOD)
+WORK = LengthOrRange(1, limits.MAX_PERIOD)
+WHEN = When(1, limits.MAX_PERIOD)
+STARTED = StatedWhen(1, limits.MAX_PERIOD, holding=True)
+BACK = StatedWhen(1, limits.MAX_PERIOD)
+LINK_TIME = LinkTime()
+PERIOD_LENGTH = PeriodLength()
+MOMENT = Moment()
+HOURS = WorkingHours()
 USERS = Whole(1, limits.MAX_USERS)
 TIER = Whole(1, limits.MAX_TIER)
 MEMBERS = Whole(0, limits.MAX_CREW_SIZE)
+MEMBER = Whole(1, limits.MAX_CREW_SIZE)
 NATURAL = Whole(0, limits.MAX_SEED)  # as large as a float holds exactly
 PERCENTAGE = Percentage()
 CHANCE = PercentageOrRange()
@@ -122,5 +238,10 @@ LOCATION = Location()
 SHAPE = Shape()
 TEXT = Text()
 CREW_NAMES = CrewNames()
+CREW_NAME = CrewName()
+ONE_NODE = OneNode()
+NETWORK_NAME = NetworkName()
 ELEMENTS = Elements()
+BASIC = BasicLevel()
+MODEL_WORDS = ModelWords()
 OBJECTIVE_WORDS = ObjectiveWords()

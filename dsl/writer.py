@@ -1,15 +1,31 @@
 """The IR as scenario text, which reads back as an equal IR."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator
-from decimal import Decimal
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from os.path import realpath, relpath
+from pathlib import Path, PurePath
 from typing import Any
 
 from fairmend.dsl import fields
 from fairmend.dsl import value_types as types
+from fairmend.dsl.basic import basic_words
+from fairmend.dsl.calendar import duration_text, hours_text, moment_text
 from fairmend.dsl.fields import Field
-from fairmend.dsl.ir import Demand, Element, Job, Link, Network, Node, Point, Scenario
+from fairmend.dsl.ir import (
+    Crew,
+    Demand,
+    Element,
+    Hydraulics,
+    Job,
+    Link,
+    Network,
+    Node,
+    Point,
+    Progress,
+    Scenario,
+)
 from fairmend.dsl.names import printable, quote, quote_text
+from fairmend.dsl.numerals import number_text, percentage_text
 
 __all__ = ["quote", "write_scenario"]
 
@@ -17,11 +33,14 @@ __all__ = ["quote", "write_scenario"]
 _LINK_FIELDS = sorted(fields.LINK.in_ir, key=lambda field: field.type is types.SHAPE)
 
 
-def write_scenario(scenario: Scenario, *, comment: str = "") -> str:
-    """The scenario's text, under a comment that may have several lines."""
+def write_scenario(scenario: Scenario, *, comment: str = "", folder: Path | None = None) -> str:
+    """The scenario's text, under a comment that may have several lines.
+
+    The path of an EPANET file is written as it is held, or else from the `folder` where the text will go.
+    """
     sections = [
         [f"# {printable(line)}".rstrip() for line in comment.splitlines()],
-        *(section for network in scenario.networks for section in _network(network)),
+        *(section for network in scenario.networks for section in _network(network, folder)),
         [
             f"depends {_element(each.node)} on {', '.join(map(_element, each.supporters))}"
             for each in scenario.dependences
@@ -29,6 +48,7 @@ def write_scenario(scenario: Scenario, *, comment: str = "") -> str:
         _block("disruption damage", map(_job, scenario.jobs)) if scenario.jobs else [],
         _crews(scenario),
         _options(scenario, fields.SETTINGS.in_ir, always="objective"),
+        _block("progress", map(_progress, scenario.progress)) if scenario.progress else [],
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
 
@@ -37,20 +57,35 @@ def _block(heading: str, items: Iterable[str]) -> list[str]:
     return [f"{heading} {{", *(f"  {item}" for item in items), "}"]
 
 
-def _network(network: Network) -> Iterator[list[str]]:
-    items = [*_options(network, fields.NETWORK.in_ir), *map(_node, network.nodes), *map(_link, network.links)]
+def _network(network: Network, folder: Path | None) -> Iterator[list[str]]:
+    spelt = {"model": _hydraulic(network.hydraulics, folder)} if network.hydraulics else None
+    items = [
+        *_options(network, fields.NETWORK.in_ir, spelt=spelt),
+        *map(_node, network.nodes),
+        *(_link(link, network.time_in_seconds) for link in network.links),
+    ]
     yield _block(f"network {quote(network.name)}", items)
     if network.demands:
         yield _block(f"demands {quote(network.name)}", map(_demand, network.demands))
+
+
+def _hydraulic(hydraulics: Hydraulics, folder: Path | None) -> str:
+    path = hydraulics.path
+    if folder is not None:
+        with suppress(ValueError):  # no relative path leads to another drive
+            path = relpath(realpath(path), realpath(folder))
+    pressure = "" if hydraulics.pressure is None else f" pressure {number_text(hydraulics.pressure)}"
+    return f"hydraulic {quote_text(PurePath(path).as_posix())}{pressure}"
 
 
 def _node(node: Node) -> str:
     return " ".join([f"node {quote(node.name)}", *_options(node, fields.NODE.in_ir)])
 
 
-def _link(link: Link) -> str:
+def _link(link: Link, in_seconds: bool) -> str:
+    spelt = {"time": duration_text(link.time)} if in_seconds and link.time is not None else None
     heading = f"link {quote(link.name)}: {quote(link.tail)} {link.kind} {quote(link.head)}"
-    return " ".join([heading, *_options(link, _LINK_FIELDS)])
+    return " ".join([heading, *_options(link, _LINK_FIELDS, spelt=spelt)])
 
 
 def _demand(demand: Demand) -> str:
@@ -66,17 +101,33 @@ def _job(job: Job) -> str:
 def _crews(scenario: Scenario) -> list[str]:
     if scenario.crews == Scenario(()).crews:
         return []
-    return _block("crews", (f"{quote(crew.name)}: {crew.size}" for crew in scenario.crews))
+    return _block("crews", map(_crew, scenario.crews))
 
 
-def _options(record: object, own: Iterable[Field], always: str = "") -> list[str]:
-    """Each word with its value. One at its default is left out, unless it is the word to write `always`."""
+def _crew(crew: Crew) -> str:
+    return " ".join([f"{quote(crew.name)}: {crew.size}", *_options(crew, fields.CREW.in_ir)])
+
+
+def _progress(progress: Progress) -> str:
+    moments = {"start": progress.start_moment, "back": progress.back_moment}
+    spelt = {word: moment_text(moment) for word, moment in moments.items() if moment is not None}
+    return " ".join([_element(progress.element), *_options(progress, fields.PROGRESS.in_ir, spelt=spelt)])
+
+
+def _options(
+    record: object, own: Iterable[Field], always: str = "", spelt: Mapping[str, str] | None = None
+) -> list[str]:
+    """Each word with its value, or with the text that is already `spelt` for it.
+
+    One at its default is left out, unless it is the word to write `always`.
+    """
     written = []
     for field in own:
         value = getattr(record, field.attribute)
         if value == field.default and field.word != always:
             continue
-        if text := spelling(field.type, value):  # an empty list has none
+        text = spelt[field.word] if spelt and field.word in spelt else spelling(field.type, value)
+        if text:  # an empty list has none
             written.append(f"{field.word} {text}")
     return written
 
@@ -91,23 +142,27 @@ def _element(element: Element) -> str:
 
 
 def _point(point: Point) -> str:
-    return f"({_number(point[0])}, {_number(point[1])})"
-
-
-def _percentage(fraction: float) -> str:
-    percent = Decimal(repr(float(fraction))).scaleb(2)
-    return f"{percent:f}%"
-
-
-def _number(value: float) -> str:
-    return "unlimited" if value == math.inf else repr(float(value)).removesuffix(".0")
+    return f"({number_text(point[0])}, {number_text(point[1])})"
 
 
 _SPELLINGS: dict[type[types.ValueType], Callable[[Any], str]] = {
-    types.Whole: _number,
-    types.WholeOrRange: _number,
-    types.Quantity: _number,
-    types.Percentage: _percentage,
+    types.Whole: number_text,
+    types.Length: number_text,
+    types.LengthOrRange: number_text,
+    types.When: number_text,
+    types.StatedWhen: number_text,
+    types.LinkTime: number_text,
+    types.Signed: number_text,
+    types.BasicLevel: basic_words,
+    types.PeriodLength: lambda period: duration_text(period.total_seconds()),
+    types.Moment: moment_text,
+    types.WorkingHours: hours_text,
+    types.CrewName: quote,
+    types.NetworkName: quote,
+    types.OneNode: _element,
+    types.ModelWords: str,
+    types.Quantity: number_text,
+    types.Percentage: percentage_text,
     types.Location: _point,
     types.Shape: lambda points: ", ".join(map(_point, points)),
     types.Text: quote_text,

@@ -5,11 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from fairmend.dsl.ir import Point
-
-Vector = tuple[float, float, float]
-
-_RADIUS = 6_378_137.0  # of WGS 84 at the equator, in metres
-_FLATTENING = 1 / 298.257223563
+from fairmend.dsl.places import FLATTENING, RADIUS, Vector, direction
 
 
 def on_plane(centre: Point, shape: Sequence[Point]) -> float:
@@ -28,17 +24,10 @@ def _nearest_on_segment(point: Point, start: Point, end: Point) -> Point:
 
 def on_earth(centre: Point, shape: Sequence[Point]) -> float:
     """Metres on the WGS 84 ellipsoid to the nearest point of the shape, whose parts are great-circle arcs."""
-    origin = _direction(centre)
-    corners = [_direction(point) for point in shape]
+    origin = direction(centre)
+    corners = [direction(point) for point in shape]
     between = [_nearest_on_arc(origin, start, end) for start, end in pairwise(corners)]
     return min(_lambert(origin, point) for point in (*corners, *filter(None, between)))
-
-
-def _direction(point: Point) -> Vector:
-    """The point on the unit sphere of reduced latitudes."""
-    longitude, latitude = map(math.radians, point)
-    reduced = math.atan2((1 - _FLATTENING) * math.sin(latitude), math.cos(latitude))
-    return math.cos(reduced) * math.cos(longitude), math.cos(reduced) * math.sin(longitude), math.sin(reduced)
 
 
 def _nearest_on_arc(point: Vector, start: Vector, end: Vector) -> Vector | None:
@@ -59,12 +48,12 @@ def _lambert(first: Vector, second: Vector) -> float:
     sine_squared = half_chord**2
     cosine_squared = 1 - half_chord**2
     if sine_squared == 0 or cosine_squared < 1e-12:
-        return _RADIUS * angle
+        return RADIUS * angle
     mean = (first[2] + second[2]) / 2
     difference = (first[2] - second[2]) / 2
     x = (angle - math.sin(angle)) * mean**2 / cosine_squared
     y = (angle + math.sin(angle)) * difference**2 / sine_squared
-    return _RADIUS * (angle - _FLATTENING / 2 * (x + y))
+    return RADIUS * (angle - FLATTENING / 2 * (x + y))
 
 
 def _dot(a: Vector, b: Vector) -> float:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from fairmend.dsl.damage import Exposure, Portion
 from fairmend.dsl.ir import Element, Link, Network, Node, Point
 from fairmend.dsl.names import show, show_some
+from fairmend.dsl.places import is_geographic
 from fairmend.dsl.resolve.library import Budget, Distance, Function, Type
 from fairmend.dsl.resolve.values import BadValue
-from fairmend.dsl.validate.scenario import is_geographic
 from fairmend.stdlib import distances
 
 

@@ -13,19 +13,19 @@ from fairmend.stdlib import demands, generators, hazards, published
 __all__ = ["Reading", "load", "parse", "read", "standard_library"]
 
 
-def load(path: str | PathLike[str], *, objective: str | None = None) -> Scenario:
-    """The scenario in a file. `objective` takes the words of the language, and replaces the file's."""
-    return read(path, objective=objective).scenario
+def load(path: str | PathLike[str], *, objective: str | None = None, basic: str | None = None) -> Scenario:
+    """The scenario in a file. `objective` and `basic` take the language's words, and replace the file's."""
+    return read(path, objective=objective, basic=basic).scenario
 
 
-def parse(text: str, *, objective: str | None = None) -> Scenario:
+def parse(text: str, *, objective: str | None = None, basic: str | None = None) -> Scenario:
     """The scenario in a text. Its includes start from the working folder."""
-    return read_text(text, standard_library(), objective).scenario
+    return read_text(text, standard_library(), objective, basic=basic).scenario
 
 
-def read(path: str | PathLike[str], *, objective: str | None = None) -> Reading:
+def read(path: str | PathLike[str], *, objective: str | None = None, basic: str | None = None) -> Reading:
     """The scenario in a file, with its warnings and the means to draw its random damage again."""
-    return read_file(Path(path), standard_library(), objective)
+    return read_file(Path(path), standard_library(), objective, basic=basic)
 
 
 @cache

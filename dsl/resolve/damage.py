@@ -6,12 +6,13 @@ from dataclasses import replace
 from fairmend.dsl import fields
 from fairmend.dsl.damage import Damage, Exposure
 from fairmend.dsl.diagnostics import warning
-from fairmend.dsl.ir import Crew, Element, Span
-from fairmend.dsl.names import key, show, show_some
+from fairmend.dsl.ir import Element, Span
+from fairmend.dsl.names import show, show_some
+from fairmend.dsl.resolve.crews import CrewScope
 from fairmend.dsl.resolve.library import Caller, Library
 from fairmend.dsl.resolve.options import read_options
 from fairmend.dsl.resolve.scope import Scopes
-from fairmend.dsl.syntax.problems import Problems
+from fairmend.dsl.resolve.times import Timing
 from fairmend.dsl.syntax.tree import Block, Call, DamageItem, Option, Reference, Token
 from fairmend.dsl.validate.jobs import idle_crews
 
@@ -20,13 +21,14 @@ class DamageResolver:
     """Resolves all the disruptions of a scenario, which strike together."""
 
     def __init__(
-        self, scopes: Scopes, crews: Sequence[Crew], library: Library, caller: Caller, problems: Problems
+        self, scopes: Scopes, crews: CrewScope, library: Library, caller: Caller, timing: Timing
     ) -> None:
         self._scopes = scopes
-        self._crews = {key(crew.name): crew for crew in crews}
+        self._crews = crews
+        self._timing = timing
         self._library = library
         self._caller = caller
-        self._problems = problems
+        self._problems = timing.problems
         self._named: dict[Element, Span] = {}
         self._awaited: dict[Element, Span] = {}
 
@@ -71,7 +73,7 @@ class DamageResolver:
         return self._caller.affords(count, len(damage.after) + len(damage.by), span)
 
     def _template(self, given: Sequence[Option], exposure: Exposure, disruption: str, span: Span) -> Damage:
-        options = read_options(given, fields.DAMAGE, self._problems)
+        options = read_options(given, fields.DAMAGE, self._problems, self._timing)
         chance = options.get("chance")
         if chance and chance[0] != chance[1] and exposure.reach is None:
             hint = "give one chance, or use `links_within` or `nodes_within`"
@@ -80,10 +82,12 @@ class DamageResolver:
             )
         options["by"] = self._allowed_crews(options.get("by", ()), span)
         options["after"] = self._awaited_elements(options.get("after", ()))
+        if "at" in options:
+            options["at"] = self._scopes.site(options["at"])
         return Damage(exposure, disruption, span=span, **options)
 
     def _allowed_crews(self, names: Sequence[Token], span: Span) -> tuple[str, ...]:
-        crews = [crew for name in names if (crew := self._crew(name))]
+        crews = [crew for name in names if (crew := self._crews.crew(name))]
         if len(crews) == len(names) and (fault := idle_crews(crews, span)):
             self._problems.add(fault)
         return tuple(dict.fromkeys(crew.name for crew in crews))
@@ -92,16 +96,6 @@ class DamageResolver:
         spans = {element: each.span for each in references if (element := self._scopes.element(each))}
         self._awaited.update(spans)
         return tuple(spans)
-
-    def _crew(self, name: Token) -> Crew | None:
-        crew = self._crews.get(key(name.text))
-        if crew is None:
-            known = [other.name for other in self._crews.values()]
-            hint = f"declare it in `crews`, which has {show_some(known) or 'nobody'}"
-            if name.word == "any":
-                hint = "leave `by` out to let any crew do the job"
-            self._problems.unknown("unknown-crew", f"there is no crew {show(name.text)}", name, known, hint)
-        return crew
 
     def _sparing(self, hazard: Damage, named: frozenset[Element]) -> Damage:
         """An element that is named has the damage of its own line, whatever the hazards do."""

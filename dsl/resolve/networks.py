@@ -2,23 +2,27 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from fairmend.dsl import fields
 from fairmend.dsl.diagnostics import suggest, warning
 from fairmend.dsl.ir import Demand, Link, LinkKind, Network, Node, Span
 from fairmend.dsl.names import Namer, key, quote, show
 from fairmend.dsl.resolve.library import Caller, Library
+from fairmend.dsl.resolve.models import FileReader, resolve_model
 from fairmend.dsl.resolve.options import read_options
 from fairmend.dsl.resolve.scope import Scope
+from fairmend.dsl.resolve.times import Timing, is_duration
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Block, Call, Connection, Item, NodeItem, Option, Token
 
 
 def resolve_network(
-    name: Token, block: Block, library: Library, caller: Caller, problems: Problems
+    name: Token, block: Block, library: Library, caller: Caller, timing: Timing, read_file: FileReader
 ) -> Network:
     """A network without its demands."""
-    builder = _NetworkBuilder(name, block.items, problems)
+    timing = replace(timing, time_in_seconds=_has_durations(block.items))
+    builder = _NetworkBuilder(name, block.items, timing, read_file)
     # Nodes come before links, and generated nodes before those that add to them, wherever each stands.
     for item in block.items:
         if isinstance(item, Call):
@@ -27,6 +31,12 @@ def resolve_network(
         if isinstance(item, NodeItem):
             builder.declare_nodes(item)
     return builder.finish([item for item in block.items if isinstance(item, Connection)])
+
+
+def _has_durations(items: Sequence[Item]) -> bool:
+    """Whether any link has a value with a unit, which can only be its `time`."""
+    links = (item for item in items if isinstance(item, Connection | Call))
+    return any(is_duration(option.values[0]) for link in links for option in link.options)
 
 
 class _Declared:
@@ -49,20 +59,24 @@ class _Declared:
 
 
 class _NetworkBuilder:
-    def __init__(self, name: Token, items: Sequence[Item], problems: Problems) -> None:
+    def __init__(self, name: Token, items: Sequence[Item], timing: Timing, read_file: FileReader) -> None:
+        problems = timing.problems
         self._name = name
+        self._timing = timing
         self._problems = problems
         self._declared = _Declared(f"network {show(name.text)} already has a node or link", problems)
         self._nodes: dict[str, Node] = {}
         self._generated: Network | None = None
         settings = [item for item in items if isinstance(item, Option)]
         self._settings = read_options(settings, fields.NETWORK, problems)
+        if words := self._settings.pop("model", None):
+            self._settings |= resolve_model(words, read_file, problems)
         # A setting with the attribute of a link's option is the default for the links, not the network's own.
         inherited = [field.attribute for field in fields.LINK.in_ir if field.attribute in self._settings]
         self._link_defaults = {attribute: self._settings.pop(attribute) for attribute in inherited}
 
     def generate(self, call: Call, network: Network | None) -> None:
-        options = self._link_defaults | read_options(call.options, fields.NETWORK_CALL, self._problems)
+        options = self._link_defaults | self._options(call.options, fields.NETWORK_CALL)
         if network is None:
             self._problems.skipped_unknown()
         elif self._generated is not None:
@@ -98,10 +112,13 @@ class _NetworkBuilder:
         if self._generated:
             self._warn_of_strays(self._generated, links)
         network = Network(self._name.text, nodes, tuple(links), crs=generated.crs, span=self._name.span)
-        return replace(network, **self._settings)
+        return replace(network, time_in_seconds=self._timing.time_in_seconds, **self._settings)
+
+    def _options(self, given: Sequence[Option], owner: fields.Owner) -> dict[str, Any]:
+        return read_options(given, owner, self._problems, self._timing)
 
     def _link(self, item: Connection, scope: Scope, namer: Namer) -> Link | None:
-        options = self._link_defaults | read_options(item.options, fields.LINK, self._problems)
+        options = self._link_defaults | self._options(item.options, fields.LINK)
         tail = scope.node(item.tail)
         head = scope.node(item.head)
         if item.name and not self._is_free(item.name):

@@ -1,20 +1,23 @@
 """Options and settings, read by the table of fields into values by attribute, ready for a record."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from fairmend.dsl import fields
 from fairmend.dsl.diagnostics import suggest
-from fairmend.dsl.fields import Owner
+from fairmend.dsl.fields import Field, Owner
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import show
 from fairmend.dsl.resolve import values
+from fairmend.dsl.resolve.times import Timing, is_about_time
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Option, Token
 from fairmend.dsl.wording import listing
 
 
-def read_options(options: Iterable[Option], owner: Owner, problems: Problems) -> dict[str, Any]:
+def read_options(
+    options: Iterable[Option], owner: Owner, problems: Problems, timing: Timing | None = None
+) -> dict[str, Any]:
     """The value of each option that is given. None may be repeated."""
     found: dict[str, Any] = {}
     for option in options:
@@ -25,8 +28,15 @@ def read_options(options: Iterable[Option], owner: Owner, problems: Problems) ->
         elif field.attribute in found:
             problems.error("repeated-option", f"`{word}` is given twice", option.word.span, "keep one")
         else:
-            found[field.attribute] = values.read_or_report(field.type, f"`{word}`", option.values, problems)
+            found[field.attribute] = _value(field, option, problems, timing)
     return found
+
+
+def _value(field: Field, option: Option, problems: Problems, timing: Timing | None) -> Any:
+    what = f"`{field.keyword}`"
+    if is_about_time(field.type):
+        return (timing or Timing(problems)).read(field.type, what, option.values)
+    return values.read_or_report(field.type, what, option.values, problems)
 
 
 def _report_unknown(word: Token, owner: Owner, problems: Problems) -> None:
@@ -36,18 +46,25 @@ def _report_unknown(word: Token, owner: Owner, problems: Problems) -> None:
     problems.skipped([word])
 
 
-def read_settings(settings: Iterable[Option], problems: Problems) -> dict[str, Any]:
+def read_timing(settings: Sequence[Option], problems: Problems) -> Timing:
+    """The calendar, which comes first because other values are read by it."""
+    own = [setting for setting in settings if setting.word.word in ("period", "start")]
+    found = read_settings(own, Timing(problems))
+    return Timing(problems, found["period"], found["start"], in_doubt=problems.incomplete)
+
+
+def read_settings(settings: Iterable[Option], timing: Timing) -> dict[str, Any]:
     """The value of every setting. One may be repeated, as by an included file, only with the same value."""
     found = {field.attribute: field.default for field in fields.SETTINGS.fields.values()}
     first_spans: dict[str, Span] = {}
     for setting in settings:
         word = setting.word.text.lower()
         field = fields.SETTINGS.fields[word]
-        value = values.read_or_report(field.type, f"`{word}`", setting.values, problems)
+        value = _value(field, setting, timing.problems, timing)
         if word not in first_spans:
             first_spans[word] = setting.span
             found[field.attribute] = value
         elif value != found[field.attribute]:
             message = f"`{word}` is set twice, to different values"
-            problems.repeated("repeated-setting", message, setting.span, first_spans[word])
+            timing.problems.repeated("repeated-setting", message, setting.span, first_spans[word])
     return found

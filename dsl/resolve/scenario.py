@@ -4,22 +4,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from fairmend.dsl import fields
 from fairmend.dsl.damage import Damage
-from fairmend.dsl.ir import Crew, Dependence, Network, Scenario
+from fairmend.dsl.ir import Dependence, Network, Scenario, Span
 from fairmend.dsl.limits import Limits
 from fairmend.dsl.names import key, show
-from fairmend.dsl.resolve import values
+from fairmend.dsl.resolve.crews import CrewScope, resolve_crews
 from fairmend.dsl.resolve.damage import DamageResolver
 from fairmend.dsl.resolve.library import Budget, Caller, Library
+from fairmend.dsl.resolve.models import FileReader
 from fairmend.dsl.resolve.networks import resolve_demands, resolve_network
-from fairmend.dsl.resolve.options import read_settings
+from fairmend.dsl.resolve.options import read_settings, read_timing
+from fairmend.dsl.resolve.progress import resolve_progress
 from fairmend.dsl.resolve.scope import Scope, Scopes
+from fairmend.dsl.resolve.times import Timing
 from fairmend.dsl.syntax.problems import Problems
-from fairmend.dsl.syntax.tree import Block, CrewItem, Depends, Item, Option, Statement
-from fairmend.dsl.validate.jobs import nobody_in
-
-_DEFAULT_CREW = Crew("crew", 1)
+from fairmend.dsl.syntax.tree import Block, Depends, Item, Option, Statement, Token
 
 
 class Resolved(NamedTuple):
@@ -28,34 +27,60 @@ class Resolved(NamedTuple):
     scenario: Scenario
     damages: tuple[Damage, ...]
     seed: int
+    settings: dict[str, Span]  # the place of each setting, by its first word
 
 
 def resolve(
-    statements: Sequence[Statement], library: Library, limits: Limits, problems: Problems
+    statements: Sequence[Statement],
+    library: Library,
+    read_file: FileReader,
+    limits: Limits,
+    problems: Problems,
 ) -> Resolved:
     """All that can be resolved. What cannot is reported and left out."""
+    given = [statement for statement in statements if isinstance(statement, Option)]
+    timing = read_timing(given, problems)
+    settings = read_settings(given, timing)
+    seed = settings.pop("seed")
     caller = Caller(Budget(limits.generated), problems)
-    _declare_networks(_blocks(statements, "NETWORK"), library, caller, problems)
+    _declare_networks(_blocks(statements, "NETWORK"), library, caller, timing, read_file)
+    if settings["travel_on"] is not None:
+        settings["travel_on"] = _travel_network(given, caller)
     each_scope = [Scope(network, problems) for network in caller.networks.values()]
     networks = _with_demands(each_scope, _blocks(statements, "DEMANDS"), library, caller, problems)
-    scopes = Scopes(each_scope, caller, problems)
-    crews = _crews(_blocks(statements, "CREWS"), problems)
-    resolver = DamageResolver(scopes, crews, library, caller, problems)
+    scopes = Scopes(each_scope, settings["travel_on"], caller, problems)
+    crews = resolve_crews(_blocks(statements, "CREWS"), scopes, timing, problems)
+    crew_scope = CrewScope(crews, problems)
+    resolver = DamageResolver(scopes, crew_scope, library, caller, timing)
     damages = resolver.resolve(_blocks(statements, "DISRUPTION"))
-    settings = read_settings((each for each in statements if isinstance(each, Option)), problems)
-    seed = settings.pop("seed")
-    dependences = _dependences(statements, scopes, caller)
-    return Resolved(Scenario(networks, crews=crews, dependences=dependences, **settings), damages, seed)
+    scenario = Scenario(
+        networks,
+        crews=crews,
+        dependences=_dependences(statements, scopes, caller),
+        progress=resolve_progress(_blocks(statements, "PROGRESS"), scopes, crew_scope, timing),
+        **settings,
+    )
+    places = {setting.word.text.lower(): setting.span for setting in reversed(given)}
+    return Resolved(scenario, damages, seed, places)
 
 
 def _blocks(statements: Sequence[Statement], keyword: str) -> list[Block]:
     return [block for block in statements if isinstance(block, Block) and block.keyword.type == keyword]
 
 
-def _declare_networks(blocks: Sequence[Block], library: Library, caller: Caller, problems: Problems) -> None:
+def _travel_network(settings: Sequence[Option], caller: Caller) -> str | None:
+    name = next(setting.values[0] for setting in settings if setting.word.word == "travel")
+    network = caller.network(name) if isinstance(name, Token) else None
+    return network.name if network else None
+
+
+def _declare_networks(
+    blocks: Sequence[Block], library: Library, caller: Caller, timing: Timing, read_file: FileReader
+) -> None:
+    problems = timing.problems
     for block in blocks:
         name = block.name or block.keyword
-        network = resolve_network(name, block, library, caller, problems)
+        network = resolve_network(name, block, library, caller, timing, read_file)
         first = caller.networks.setdefault(key(name.text), network)
         if first is not network:
             message = f"there is already a network {show(name.text)}"
@@ -72,24 +97,6 @@ def _with_demands(
             items[network.name] += block.items
     demands = (resolve_demands(s, items[s.network.name], library, caller, problems) for s in scopes)
     return tuple(replace(scope.network, demands=own) for scope, own in zip(scopes, demands, strict=True))
-
-
-def _crews(blocks: Sequence[Block], problems: Problems) -> tuple[Crew, ...]:
-    if not blocks:
-        return (_DEFAULT_CREW,)
-    crews: dict[str, Crew] = {}
-    for item in (item for block in blocks for item in block.items if isinstance(item, CrewItem)):
-        name = item.name.text if item.name else _DEFAULT_CREW.name
-        size = values.read_or_report(fields.CREW_SIZE.type, "a crew's size", item.size.values, problems)
-        crew = Crew(name, size, item.size.word.span)
-        first = crews.setdefault(key(name), crew)
-        if first is not crew:
-            problems.repeated("repeated-name", f"there is already a crew {show(name)}", crew.span, first.span)
-    if not crews:
-        if not problems.incomplete:
-            problems.add(nobody_in(blocks[0].keyword.span))
-        return (_DEFAULT_CREW,)
-    return tuple(crews.values())
 
 
 def _dependences(statements: Sequence[Statement], scopes: Scopes, caller: Caller) -> tuple[Dependence, ...]:

@@ -76,8 +76,11 @@ class Scope:
 class Scopes:
     """The names of all networks. A name needs its network in front only where several have it."""
 
-    def __init__(self, scopes: Sequence[Scope], caller: Caller, problems: Problems) -> None:
+    def __init__(
+        self, scopes: Sequence[Scope], travel_on: str | None, caller: Caller, problems: Problems
+    ) -> None:
         self._scopes = {scope.network.name: scope for scope in scopes}
+        self._travel_on = travel_on
         self._caller = caller
         self._problems = problems
 
@@ -103,6 +106,16 @@ class Scopes:
         scope = self._scope_of(reference)
         name = scope.node(_name(reference)) if scope else None
         return None if scope is None or name is None else Element(scope.network.name, name)
+
+    def site(self, reference: Reference | None) -> Element | None:
+        """The node of an `at`. A bare name is first looked for in the network that is travelled on."""
+        roads = None if self._travel_on is None else self._scopes[self._travel_on]
+        if roads and isinstance(reference, Token) and roads.has_node(reference.text):
+            return Element(roads.network.name, roads.node(reference) or reference.text)
+        site = None if reference is None else self.node(reference)
+        if site is None:
+            self._problems.skipped([])
+        return site
 
     def _link(self, ends: Ends) -> Element | None:
         qualified = [end for end in (ends.tail, ends.head) if isinstance(end, Qualified)]

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from fairmend.dsl import value_types as types
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
-from fairmend.dsl.ir import Objective, Point, Span
-from fairmend.dsl.names import show
+from fairmend.dsl.ir import Basic, Objective, Point, Span
+from fairmend.dsl.names import key, show
 from fairmend.dsl.syntax import lexer
 from fairmend.dsl.syntax.errors import NUMBER_HINT
 from fairmend.dsl.syntax.problems import Problems
@@ -153,20 +153,43 @@ def _elements(_: ValueType, what: str, values: Values) -> tuple[Reference, ...]:
     return tuple(value for value in values if isinstance(value, Token | Qualified | Ends))
 
 
-def _ends_of(what: str, values: Values) -> tuple[Value, Value]:
+def _one_name(_: ValueType, what: str, values: Values) -> Token:
+    value = single(what, values)
+    if not isinstance(value, Token) or value.type != "NAME":
+        raise BadValue("bad-value", f"{what} needs a name", value.span, "a name such as `12` goes in quotes")
+    return value
+
+
+def _network_name(value_type: ValueType, what: str, values: Values) -> str:
+    return key(_one_name(value_type, what, values).text)
+
+
+def _one_node(_: ValueType, what: str, values: Values) -> Value:
+    value = single(what, values)
+    if not (isinstance(value, Qualified) or is_token(value, "NAME")):
+        raise BadValue("bad-value", f"{what} needs a node", value.span, "as in `at roads.yard`")
+    return value
+
+
+def _basic(level: ValueType, what: str, values: Values) -> Basic:
+    value = single(what, values)
+    if isinstance(value, Measure):
+        basic = Basic(fraction(what, value), by_share=True)
+    else:
+        basic = Basic(number(what, value, "write a per cent as in `50%`, or a flow for each user as in `15`"))
+    if fault := level.fault(what, basic, None):
+        raise BadValue(fault.code, fault.message, value.span, fault.hint)
+    return basic
+
+
+def ends_of(what: str, values: Values) -> tuple[Value, Value]:
+    """Both ends of a range. One value is both."""
     value = single(what, values)
     return (value.first, value.last) if isinstance(value, Range) else (value, value)
 
 
-def _whole_range(whole: types.Whole, what: str, values: Values) -> tuple[int, int]:
-    least, most = (int(within(whole, what, end)) for end in _ends_of(what, values))
-    if least > most:
-        raise BadValue("bad-number", "this range runs backward", values[0].span, f"write `{most} to {least}`")
-    return least, most
-
-
 def _percentage_range(_: ValueType, what: str, values: Values) -> tuple[float, float]:
-    centre, edge = (fraction(what, end) for end in _ends_of(what, values))
+    centre, edge = (fraction(what, end) for end in ends_of(what, values))
     return centre, edge
 
 
@@ -186,14 +209,19 @@ class _Reader(NamedTuple):
 
 _READERS: dict[type[ValueType], _Reader] = {
     types.Whole: _Reader(_whole, 1),
-    types.WholeOrRange: _Reader(_whole_range, (1, 1)),
     types.Quantity: _Reader(_quantity, 1.0),
+    types.Signed: _Reader(_quantity, 1.0),
+    types.BasicLevel: _Reader(_basic, None),
     types.Percentage: _Reader(_percentage, 0.0),
     types.PercentageOrRange: _Reader(_percentage_range, None),
     types.Location: _Reader(_location, (0.0, 0.0)),
     types.Shape: _Reader(_shape, ()),
     types.Text: _Reader(_text, None),
     types.CrewNames: _Reader(_crew_names, ()),
+    types.CrewName: _Reader(_one_name, None),
+    types.NetworkName: _Reader(_network_name, None),
+    types.OneNode: _Reader(_one_node, None),
+    types.ModelWords: _Reader(lambda _type, _what, words: words, ()),
     types.Elements: _Reader(_elements, ()),
     types.ObjectiveWords: _Reader(_objective, Objective.MMF),
 }

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from itertools import pairwise
 
+from fairmend.dsl.calendar import SECONDS_IN
 from fairmend.dsl.diagnostics import Diagnostic, suggest
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import quote_text, show
@@ -24,6 +25,10 @@ _EXPECTED = {
     "_AT": "`at`",
     "_ON": "`on`",
 }
+_TIME_WORDS = ("work", "time", "period", "horizon")
+_DATE_WORDS = ("start", "now", "from", "back")
+_LONG_UNIT = re.compile(r"m|(sec|second|min|minute|hr|hour|day|week|month|year)s?")
+_DATE_LIKE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
 _CURLY_QUOTES = "“”„‟«»‘’‚‹›″"
 _DASHES = "‐‑‒–—―−→↔⟶⟷"
 _UNSPACED = re.compile(r"(?:(?!->|--|<->)[^\s:;,{}()#\"])+")
@@ -31,6 +36,8 @@ _UNSPACED = re.compile(r"(?:(?!->|--|<->)[^\s:;,{}()#\"])+")
 
 def explain(tokens: list[Token], index: int, start: str, expected: Collection[str]) -> Diagnostic:
     """The error for a statement that went wrong at `tokens[index]`, or else at its end."""
+    if slip := _miswritten_time(tokens):
+        return slip
     if bad := next((token for token in tokens if token.type == "BAD"), None):
         return _bad_token(bad)
     return (
@@ -42,6 +49,31 @@ def explain(tokens: list[Token], index: int, start: str, expected: Collection[st
         or _missing_value(tokens, index, expected)
         or _unexpected(tokens, index, start, expected)
     )
+
+
+def _miswritten_time(tokens: list[Token]) -> Diagnostic | None:
+    """A date, a duration or working hours as people write them elsewhere."""
+    for word, value, following in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        span = value.through(following)
+        if word.word in _TIME_WORDS and value.type == "NUMBER" and _is_other_unit(following):
+            hint = "write one number and one of the units `s`, `min`, `h` and `d`, as in `90 min`"
+            return Diagnostic("bad-time", f"{show(_spelling(span))} is not a duration", span, hint)
+        if word.word in _DATE_WORDS and _is_other_date(value, following):
+            hint = "write a date as in `2027-01-04`, or `2027-01-04 18:00` with no zone"
+            return Diagnostic("bad-time", "this is not a moment", span, hint)
+        if word.word == "hours" and value.type == "CLOCK" and following.word != "to":
+            return Diagnostic("bad-time", "`hours` needs two times of day", span, "as in `06:00 to 18:00`")
+    return None
+
+
+def _is_other_unit(token: Token) -> bool:
+    return bool(_LONG_UNIT.fullmatch(token.word or "")) and token.word != "min"
+
+
+def _is_other_date(value: Token, following: Token) -> bool:
+    if value.type == "MOMENT":
+        return following.word not in VALUE_WORDS and following.type != "_COMMA"
+    return bool(_DATE_LIKE.match(value.source.text, value.start))
 
 
 def _bad_token(token: Token) -> Diagnostic:
@@ -96,7 +128,7 @@ def _wrong_start(tokens: list[Token], index: int, start: str) -> Diagnostic | No
         return Diagnostic("unknown-statement", f"no statement starts with {shown}", first.span, hint)
     if start != "statement" and index <= 2 and word in STATEMENT_WORDS and tokens[1:]:
         hint = "move it out, or close the block above with `}`"
-        if tokens[1].type in ("NAME", "NUMBER"):
+        if tokens[1].type in ("NAME", "NUMBER", "MOMENT") and tokens[1].word not in VALUE_WORDS:
             return Diagnostic("syntax", f"{shown} cannot stand inside a block", first.span, hint)
     if start == "network_item" and index <= 1 and word not in NETWORK_WORDS:
         is_link = len(tokens) > 1 and tokens[1].type in ("ARROW", "_COLON")
@@ -139,7 +171,7 @@ def _unit_after_number(tokens: list[Token], index: int) -> Diagnostic | None:
     if tokens[1:] and tokens[1].type == "_LEFT":
         return None  # a call's distance does have a unit
     for number, word in pairwise(tokens[1 : index + 1]):
-        if number.type == "NUMBER" and word.word and word.word not in VALUE_WORDS | {"to"}:
+        if number.type == "NUMBER" and word.word and word.word not in {*VALUE_WORDS, *SECONDS_IN, "to"}:
             hint = suggest(word.text, sorted(VALUE_WORDS)) if len(word.text) > 3 else None
             message = f"unexpected {show(word.text)} after a number"
             return Diagnostic("syntax", message, word.span, hint or "numbers have no units or separators")
@@ -150,7 +182,7 @@ def _unquoted_name(tokens: list[Token], index: int, expected: Collection[str]) -
     """A name such as `12` or `J-1`, which needs quotes."""
     for at in range(max(index - 1, 0), min(index + 1, len(tokens))):
         token = tokens[at]
-        if token.type != "NUMBER":
+        if token.type not in ("NUMBER", "MOMENT", "CLOCK"):
             continue
         if at and tokens[at - 1].word and tokens[at - 1].end == token.start:
             if token.text[0] == ".":

@@ -1,12 +1,18 @@
 """The words that the parser and its hints know. Those of fields come from the table of fields."""
 
 from fairmend.dsl import fields
+from fairmend.dsl.calendar import SECONDS_IN
 from fairmend.dsl.value_types import Location, Shape
 
 _FIELDS = [field for owner in fields.OWNERS for field in owner.fields.values()]
-_OWN_RULE = ("objective", "connected")  # the settings that are more than a word and its values
+_OWN_RULE = (
+    "objective",
+    "connected",
+    "travel",
+    "model",
+)  # the settings that are more than a word and its values
 
-BLOCK_WORDS = ("network", "demands", "disruption", "crews")
+BLOCK_WORDS = ("network", "demands", "disruption", "crews", "progress")
 STATEMENT_WORDS = tuple(
     dict.fromkeys((*BLOCK_WORDS, "include", "depends", "objective", *fields.SETTINGS.fields))
 )
@@ -18,6 +24,7 @@ POINT_WORDS = frozenset(field.keyword for field in _FIELDS if isinstance(field.t
 TERMINALS = {
     **dict.fromkeys(fields.SETTINGS.fields, "SETTING"),
     **dict.fromkeys(fields.NETWORK.fields, "NETWORK_SETTING"),
+    **dict.fromkeys(SECONDS_IN, "UNIT"),
     **{word: word.upper() for word in (*BLOCK_WORDS, *_OWN_RULE)},
     **{word: f"_{word.upper()}" for word in ("include", "depends", "on", "at", "node", "link", "to")},
 }
@@ -28,6 +35,7 @@ FORMS = {
     "demands": "demands water { ... }",
     "disruption": "disruption flood { ... }",
     "crews": "crews { fitters: 2 }",
+    "progress": "progress { water.main start 1 back 3 }",
     "include": 'include "power.mend"',
     "depends": "depends water.pump on power.east",
     "node": "node plant, well supply 120",
@@ -35,5 +43,6 @@ FORMS = {
     "demands_item": "homes: any -> north amount 50",
     "disruption_item": "water.main work 2",
     "crews_item": "fitters: 2",
+    "progress_item": "water.main start 1 back 3 by fitters member 1",
     **{word: field.usage for word, field in (fields.SETTINGS.fields | fields.NETWORK.fields).items()},
 }

@@ -8,17 +8,21 @@ from fairmend.dsl.diagnostics import too_large
 from fairmend.dsl.ir import Point, Source, Span
 from fairmend.dsl.limits import MAX_NAME
 from fairmend.dsl.names import bare_length, key
+from fairmend.dsl.numerals import NUMBER
 from fairmend.dsl.syntax.tree import Token
 
 # Editors also leave zero-width spaces, byte-order marks of joined files and DOS's end-of-file mark.
 _SPACE = r"(?:[^\S\r\n]|[\u200b\ufeff\x1a])*+"
-_NUMBER = r"[+-]?+(?:[0-9]++(?:\.[0-9]*+)?+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?+"
-_POINT = rf"\({_SPACE}{_NUMBER}{_SPACE},{_SPACE}{_NUMBER}{_SPACE}\)"
+_POINT = rf"\({_SPACE}{NUMBER}{_SPACE},{_SPACE}{NUMBER}{_SPACE}\)"
+_CLOCK = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]{1,6})?)?(?![0-9])"
+_DATE = r"[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}(?![0-9])"
 _PLAIN_TERMINALS = {
     "NAME": r"[A-Za-z_][A-Za-z0-9_]*+(?![^\x00-\x7f\s\u200b\ufeff])",
     "END": r"(?=[\r\n;\#]|\Z)(?:[\s;]++|\#[^\r\n]*+)*+",  # with the comments and empty lines that follow
     "ARROW": r"->|--(?![->])|<->",
-    "NUMBER": _NUMBER,
+    "MOMENT": rf"{_DATE}(?:(?:[Tt]|[^\S\r\n]++){_CLOCK})?",
+    "CLOCK": _CLOCK,
+    "NUMBER": NUMBER,
     "QUOTED": r'"(?:[^"\\\r\n]++|\\[^\r\n])*+"',
     "_COLON": ":",
     "_COMMA": ",",
@@ -40,7 +44,7 @@ def _scanner(terminals: dict[str, str]) -> re.Pattern[str]:
 # A link's whole shape is one token: shapes are most of an imported file, and the parser is the slow part.
 _TOKEN = _scanner({"POINTS": rf"{_POINT}(?:{_SPACE},{_SPACE}{_POINT})*+", **_PLAIN_TERMINALS})
 _PLAIN_TOKEN = _scanner(_PLAIN_TERMINALS)
-_NUMBERS = re.compile(_NUMBER)
+_NUMBERS = re.compile(NUMBER)
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 

@@ -28,14 +28,16 @@ class _Builder(Transformer[Any, Any]):
     def block(self, children: Children) -> Block:
         return Block(children[0], children[1], [])
 
-    def crews_block(self, children: Children) -> Block:
+    def nameless_block(self, children: Children) -> Block:
         return Block(children[0], None, [])
 
     def one_crew(self, children: Children) -> Block:
-        return Block(children[0], None, [tree.CrewItem(None, tree.Option(*children))])
+        keyword, size, options = children
+        return Block(keyword, None, [tree.CrewItem(None, tree.Option(keyword, size), options)])
 
     def crew(self, children: Children) -> tree.CrewItem:
-        return tree.CrewItem(children[0], tree.Option(*children))
+        name, size, options = children
+        return tree.CrewItem(name, tree.Option(name, size), options)
 
     def include(self, children: Children) -> tree.Include:
         return tree.Include(*children)
@@ -47,7 +49,7 @@ class _Builder(Transformer[Any, Any]):
         keyword, values = children
         return tree.Option(keyword._replace(type="NAME"), values)  # a word again, like any option's
 
-    def objective(self, children: Children) -> tree.Option:
+    def phrase(self, children: Children) -> tree.Option:
         keyword, *words = children
         return self.setting([keyword, tuple(words)])
 

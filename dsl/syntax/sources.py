@@ -5,7 +5,7 @@ from importlib.resources.abc import Traversable
 from os.path import realpath
 from pathlib import Path
 
-from fairmend.dsl.decoding import DecodingError, decode
+from fairmend.dsl.decoding import Decoded, DecodingError, decode
 from fairmend.dsl.diagnostics import Diagnostic, suggest, too_large, warning
 from fairmend.dsl.ir import Source, Span
 from fairmend.dsl.limits import Limits
@@ -27,21 +27,29 @@ class Sources:
         self._problems = problems
         self._read: set[str] = set()
         self._open: dict[str, str] = {}  # the chain of includes: each file's identity and name
+        self._folders: dict[str, Path] = {}  # where each source's paths start, by its name
         self._bytes_left = limits.total_bytes
         self._tokens_left = limits.tokens
 
     def from_file(self, path: Path) -> list[Statement]:
-        source = self._load(path, None)
+        source = self._load_scenario(path, None)
         return self._expand(source, realpath(path), path.parent) if source else []
 
     def from_text(self, text: str) -> list[Statement]:
         self._spend(len(text), None)
         return self._expand(Source("<text>", text), "<text>", Path())
 
+    def named_by(self, token: Token) -> Source | None:
+        """A file that a statement names and that is no scenario, under its absolute path."""
+        path = self._path(token, self._folders[token.source.name], "missing-file")
+        decoded = path and self._load(path, token.span, "missing-file")
+        return Source(realpath(path), decoded.text) if path and decoded else None
+
     def _expand(self, source: Source, identity: str, folder: Path) -> list[Statement]:
         self._problems.origin = self._problems.origin or Span(source, 0, 0)
         self._read.add(identity)
         self._open[identity] = source.name
+        self._folders[source.name] = folder
         statements: list[Statement] = []
         for statement in parse_statements(self._statements(source), self._problems):
             if not isinstance(statement, Include):
@@ -71,14 +79,19 @@ class Sources:
             return self._expand(source, token.text, Path())
         return []
 
-    def _include_file(self, token: Token, folder: Path) -> list[Statement]:
+    def _path(self, token: Token, folder: Path, code: str) -> Path | None:
         if not token.text.replace("\xa0", " ").isprintable():
             message = f"the path {show(token.text)} holds a control character"
-            self._fail("missing-include", message, token.span, "write paths with `/`, not `\\`")
+            self._fail(code, message, token.span, "write paths with `/`, not `\\`")
+            return None
+        return _as_on_disk(folder / token.text.replace("\\", "/"))
+
+    def _include_file(self, token: Token, folder: Path) -> list[Statement]:
+        path = self._path(token, folder, "missing-include")
+        if path is None:
             return []
-        path = _as_on_disk(folder / token.text.replace("\\", "/"))
         identity = realpath(path)
-        source = self._load(path, token.span) if self._is_new(identity, token) else None
+        source = self._load_scenario(path, token.span) if self._is_new(identity, token) else None
         return self._expand(source, identity, path.parent) if source else []
 
     def _is_new(self, identity: str, token: Token) -> bool:
@@ -94,25 +107,28 @@ class Sources:
             raise too_large(f"a scenario may have at most {self._limits.files:,} files", token.span)
         return True
 
-    def _load(self, path: Path, included_at: Span | None) -> Source | None:
+    def _load_scenario(self, path: Path, included_at: Span | None) -> Source | None:
+        decoded = self._load(path, included_at, "missing-include" if included_at else "missing-file")
+        if decoded is None:
+            return None
+        source = Source(str(path), decoded.text)
+        if decoded.guessed:
+            self._problems.add(_guessed_encoding(source))
+        return source
+
+    def _load(self, path: Path, named_at: Span | None, missing_code: str) -> Decoded | None:
         try:
-            decoded = decode(self._bytes_of(path, included_at), f"`{path}`")
+            return decode(self._bytes_of(path, named_at), f"`{path}`")
         except FileNotFoundError:
-            code = "missing-include" if included_at else "missing-file"
             hint = suggest(path.name, _neighbours(path))
-            if included_at and not hint:
-                hint = "a path starts from the folder of the file that includes it"
-            self._fail(code, f"there is no file `{path}`", included_at, hint)
+            if named_at and not hint:
+                hint = "a path starts from the folder of the file that holds it"
+            self._fail(missing_code, f"there is no file `{path}`", named_at, hint)
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or str(error)
-            self._fail("unreadable-file", f"cannot read `{path}`: {reason.lower()}", included_at)
+            self._fail("unreadable-file", f"cannot read `{path}`: {reason.lower()}", named_at)
         except DecodingError as error:
-            self._fail("not-text", str(error), included_at)
-        else:
-            source = Source(str(path), decoded.text)
-            if decoded.guessed:
-                self._problems.add(_guessed_encoding(source))
-            return source
+            self._fail("not-text", str(error), named_at)
         return None
 
     def _bytes_of(self, path: Path, included_at: Span | None) -> bytes:

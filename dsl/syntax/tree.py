@@ -34,7 +34,7 @@ class Token(NamedTuple):
 
 
 class Measure(NamedTuple):
-    """A number with `%` or a unit of length."""
+    """A number with `%` or a unit of length or time."""
 
     number: Token
     unit: Token
@@ -129,6 +129,8 @@ class Connection(NamedTuple):
 
 
 class DamageItem(NamedTuple):
+    """A line of `disruption` or of `progress`."""
+
     targets: tuple[Reference, ...]
     options: tuple[Option, ...]
 
@@ -136,6 +138,7 @@ class DamageItem(NamedTuple):
 class CrewItem(NamedTuple):
     name: Token | None
     size: Option
+    options: tuple[Option, ...]
 
 
 class Include(NamedTuple):
@@ -151,7 +154,7 @@ Item = NodeItem | Connection | DamageItem | CrewItem | Call | Option
 
 
 class Block(NamedTuple):
-    """`network`, `demands`, `disruption` or `crews`, with what stands between its braces."""
+    """`network`, `demands`, `disruption`, `crews` or `progress`, with what stands between its braces."""
 
     keyword: Token
     name: Token | None

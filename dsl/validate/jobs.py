@@ -18,6 +18,11 @@ def check_jobs(scenario: Scenario) -> Iterator[Diagnostic]:
     yield from _circles(scenario.jobs)
 
 
+def crews_for(job: Job, scenario: Scenario) -> list[Crew]:
+    """The crews that may do a job and have someone to do it."""
+    return [crew for crew in scenario.crews if crew.size and (not job.by or crew.name in job.by)]
+
+
 def nobody_in(span: Span | None) -> Diagnostic:
     hint = "give a crew a member, as in `fitters: 1`, or leave `crews` out"
     return Diagnostic("no-crew", "`crews` has nobody in it", span, hint)

@@ -4,27 +4,43 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from fairmend.dsl.basic import basic_words, parse_basic
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, errors_in, suggest, warning
 from fairmend.dsl.ir import Network, Objective, Scenario
 from fairmend.dsl.names import quote, show, show_some
+from fairmend.dsl.places import is_geographic
+from fairmend.dsl.validate.access import check_access
+from fairmend.dsl.validate.field import check_hours, check_travel
 from fairmend.dsl.validate.flows import check_demands, check_dependences, name_demands
 from fairmend.dsl.validate.jobs import check_jobs
+from fairmend.dsl.validate.models import check_model
+from fairmend.dsl.validate.progress import check_progress
+from fairmend.dsl.validate.promises import check_promises
 from fairmend.dsl.validate.structure import check_structure
 from fairmend.dsl.wording import listing
-
-# Longitude and latitude in degrees: WGS 84, and NAD83 and ETRS89, which lie within metres of it.
-_GEOGRAPHIC = frozenset({"EPSG:4326", "OGC:CRS84", "EPSG:4269", "EPSG:4258"})
 
 
 def validate(scenario: Scenario) -> tuple[Diagnostic, ...]:
     """The errors and warnings of a scenario, however it was made."""
-    return tuple(check_structure(scenario)) or tuple(check_meaning(scenario))
+    found = tuple(check_structure(scenario)) or tuple(check_meaning(scenario))
+    return found if errors_in(found) else (*found, *check_recovery(scenario))
 
 
 def with_objective(scenario: Scenario, words: str) -> Scenario:
-    """The scenario under another objective. Raises ScenarioError if that is unknown or does not fit."""
+    """The scenario under another objective. Raises ScenarioError if that is unknown or does not fit.
+
+    The form of `basic` is left to `validate`, since a rival in a comparison takes either.
+    """
     changed = replace(scenario, objective=parse_objective(words))
     if errors := errors_in(_check_objective(changed)):
+        raise ScenarioError(errors)
+    return changed
+
+
+def with_basic(scenario: Scenario, words: str) -> Scenario:
+    """The scenario with another level of basic service, or with `none`. Raises ScenarioError for a misfit."""
+    changed = replace(scenario, basic=parse_basic(words))
+    if errors := errors_in(_check_basic(changed)):
         raise ScenarioError(errors)
     return changed
 
@@ -38,11 +54,6 @@ def parse_objective(words: str) -> Objective:
         hint = suggest(words, known) or f"the objectives are {listing(map(show, known), 'and')}"
         message = f"there is no objective {show(words)}"
         raise ScenarioError([Diagnostic("unknown-objective", message, hint=hint)]) from None
-
-
-def is_geographic(network: Network) -> bool:
-    """Whether the network's coordinates are known to be longitude and latitude."""
-    return (network.crs or "").strip().upper() in _GEOGRAPHIC
 
 
 def check_meaning(scenario: Scenario) -> Iterator[Diagnostic]:
@@ -59,9 +70,19 @@ def check_meaning(scenario: Scenario) -> Iterator[Diagnostic]:
     for network in scenario.networks:
         yield from _check_shape(network)
         yield from check_demands(network)
+        yield from check_model(network, scenario)
     yield from check_jobs(scenario)
     yield from check_dependences(scenario)
     yield from _check_objective(scenario)
+    yield from _check_basic(scenario)
+    yield from check_hours(scenario)
+    yield from check_travel(scenario)
+
+
+def check_recovery(scenario: Scenario) -> Iterator[Diagnostic]:
+    """The checks that depend on which damage was drawn, for a scenario whose meaning is sound."""
+    faults = list(check_progress(scenario)) or list(check_promises(scenario))
+    yield from faults or check_access(scenario)
 
 
 def _check_shape(network: Network) -> Iterator[Diagnostic]:
@@ -91,3 +112,22 @@ def _check_objective(scenario: Scenario) -> Iterator[Diagnostic]:
         message = f"`{scenario.objective}` compares the flows of {names}, whose units may differ"
         hint = f"`objective {scenario.objective} by share` compares the part of each demand that is met"
         yield warning("mixed-units", message, serving[1].span, hint)
+
+
+def _check_basic(scenario: Scenario) -> Iterator[Diagnostic]:
+    basic = scenario.basic
+    objective = scenario.objective
+    if basic is None or basic.by_share == objective.by_share:
+        return
+    given = f"`basic {basic_words(basic)}`"
+    if objective.by_share:
+        message = f"under `{objective}`, basic service is a per cent of the amount, and not {given}"
+        yield Diagnostic("basic-form", message, hint="write it as in `basic 50%`")
+    elif objective.fair:
+        message = f"under `{objective}`, basic service is a flow for each user, and not {given}"
+        hint = f"write it as in `basic 15`, or use the objective `{objective} by share`"
+        yield Diagnostic("basic-form", message, hint=hint)
+    elif lacking := [d for network in scenario.networks for d in network.demands if d.amount == math.inf]:
+        message = f"{given} needs an amount for {name_demands(lacking)}"
+        hint = "give one, or a flow for each user as in `basic 15`"
+        yield Diagnostic("needs-amount", message, lacking[0].span, hint)

@@ -2,13 +2,13 @@
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 
-from fairmend.dsl import fields
+from fairmend.dsl import fields, value_types
 from fairmend.dsl.diagnostics import Diagnostic
 from fairmend.dsl.fields import Field
-from fairmend.dsl.ir import Crew, Demand, Element, Job, Link, Network, Node, Scenario, Span
+from fairmend.dsl.ir import Crew, Demand, Element, Job, Link, Network, Node, Progress, Scenario, Span
 from fairmend.dsl.names import key, show
 
-_Record = Scenario | Network | Node | Link | Demand | Crew | Job
+_Record = Scenario | Network | Node | Link | Demand | Crew | Job | Progress
 
 
 def check_structure(scenario: Scenario) -> Iterator[Diagnostic]:
@@ -66,6 +66,16 @@ def _references(scenario: Scenario) -> Iterator[Diagnostic]:
         if job.element in seen:
             yield Diagnostic("repeated-damage", f"{show(job.element)} is damaged twice", job.span, "keep one")
         seen.add(job.element)
+    for placed in (*scenario.jobs, *scenario.crews):
+        if isinstance(placed, Job | Crew) and placed.at is not None:
+            yield from _missing([placed.at], nodes, "node", "there is no node", placed.span)
+    for line in scenario.progress:
+        yield from _missing([line.element], elements, "element", "there is no node or link", line.span)
+        if line.crew is not None:
+            yield from _missing([line.crew], crews, "crew", "there is no crew", line.span)
+    if scenario.travel_on is not None:
+        networks = {network.name for network in scenario.networks}
+        yield from _missing([scenario.travel_on], networks, "network", "there is no network", None)
     for each in scenario.dependences:
         yield from _missing((each.node, *each.supporters), nodes, "node", "there is no node", each.span)
         if not each.supporters:
@@ -78,9 +88,21 @@ def _values(scenario: Scenario) -> Iterator[Diagnostic]:
         yield from _out_of_range(network.nodes, fields.NODE.in_ir)
         yield from _out_of_range(network.links, fields.LINK.in_ir)
         yield from _out_of_range(network.demands, fields.DEMAND.in_ir)
-    yield from _out_of_range(scenario.crews, [fields.CREW_SIZE])
+    yield from _out_of_range(scenario.crews, [fields.CREW_SIZE, *fields.CREW.in_ir])
+    yield from _out_of_range(scenario.progress, fields.PROGRESS.in_ir)
     yield from _out_of_range(scenario.jobs, fields.DAMAGE.in_ir)
     yield from _out_of_range([scenario], fields.SETTINGS.in_ir)
+    yield from filter(None, _values_outside_the_table(scenario))
+
+
+def _values_outside_the_table(scenario: Scenario) -> Iterator[Diagnostic | None]:
+    for network in scenario.networks:
+        if network.hydraulics and network.hydraulics.pressure is not None:
+            what = f"the pressure of {show(network.name)}"
+            yield value_types.POSITIVE.fault(what, network.hydraulics.pressure, network.span)
+    for line in scenario.progress:
+        for moment in filter(None, (line.start_moment, line.back_moment)):
+            yield value_types.MOMENT.fault(f"a moment of {show(line.element)}", moment, line.span)
 
 
 def _out_of_range(records: Iterable[_Record], own: Sequence[Field]) -> Iterator[Diagnostic]:
@@ -98,5 +120,5 @@ def _fault(field: Field, value: object, record: _Record) -> Diagnostic | None:
     if isinstance(record, Scenario):
         return field.type.fault(f"`{field.word}`", value, None)
     noun = field.noun or f"the {field.word}"
-    name = record.element if isinstance(record, Job) else record.name
+    name = record.element if isinstance(record, Job | Progress) else record.name
     return field.type.fault(f"{noun} of {show(name)}", value, record.span)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from enum import Enum, auto
 
 from fairmend.dsl.ir import Link, Network, Point
-from fairmend.dsl.validate.scenario import is_geographic
+from fairmend.dsl.places import is_geographic
 
 
 class CrsKind(Enum):

@@ -139,7 +139,7 @@ MISTAKES = [
     (beside("objective mmf by shar"), "unknown-objective", "mmf by shar", "`mmf by share`?"),
     (beside("objective maxflow then mmf by share"), "needs-amount", "d: a -> b", "`amount`"),
     (beside("horizon 3; horizon 4"), "repeated-setting", "4", "<text>:3:9"),
-    (beside("horizon 3 days"), "syntax", "days", "no units"),
+    (beside("horizon 3 days"), "bad-time", "3 days", "`d`"),
     (beside("depends a on l"), "unknown-node", "l", "is a link"),
     (beside("depends a b"), "syntax", "b", "`on`"),
     (beside("}"), "syntax", "}", "closes no block"),

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from fairmend.dsl import fields
-from fairmend.dsl.ir import Demand, Job, Link, Network, Node, Scenario
+from fairmend.dsl.ir import Crew, Demand, Job, Link, Network, Node, Progress, Scenario
 from fairmend.dsl.syntax.keywords import TERMINALS
 from fairmend.dsl.writer import spelling, write_scenario
 from fairmend.stdlib.loading import parse
@@ -19,6 +19,8 @@ RECORDS = {
     fields.LINK: Link,
     fields.DEMAND: Demand,
     fields.DAMAGE: Job,
+    fields.CREW: Crew,
+    fields.PROGRESS: Progress,
     fields.SETTINGS: Scenario,
 }
 # Each owner's noun marks the place for its fields.
@@ -29,9 +31,20 @@ network water { <a network>
 }
 demands water { any -> north <a demand> }
 disruption { main; ring; spur <damage> }
-crews { fitters: 1; linemen: 1 }
+network roads { node yard, hill }
+crews { fitters: 1 <a crew>; linemen: 1 }
 <a scenario>
 """
+# What an example needs around it, as a text of the template and its replacement.
+NEEDS = {
+    "model distance": (TEMPLATE, "network water { <a network> }"),
+    "hours 06:00 to 18:00": ("<a scenario>", "period 1 h; start 2027-01-04"),
+    "travel on roads": (TEMPLATE, "network roads { node yard }; crews 1 at yard; <a scenario>"),
+    "start 1": ("<a scenario>", "progress { main <progress> by fitters }"),
+    "back 3": ("<a scenario>", "progress { main <progress> }"),
+    "by fitters": ("<a scenario>", "progress { main start 1 <progress> }"),
+    "member 1": ("<a scenario>", "progress { main start 1 by fitters <progress> }"),
+}
 
 each_owner = pytest.mark.parametrize("owner", fields.OWNERS, ids=lambda owner: owner.noun)
 each_field = pytest.mark.parametrize(
@@ -45,7 +58,8 @@ each_field = pytest.mark.parametrize(
 
 
 def scenario_with(owner, text):
-    return parse(re.sub(r"<[a-z ]+>", "", TEMPLATE.replace(f"<{owner.noun}>", text)))
+    template = TEMPLATE.replace(*NEEDS.get(text, ("", "")))
+    return parse(re.sub(r"<[a-z ]+>", "", template.replace(f"<{owner.noun}>", text)))
 
 
 def manual_rows(owner):
@@ -80,9 +94,9 @@ def test_the_example_is_read_and_written_back(owner, field):
     written = write_scenario(scenario)
     assert parse(written) == scenario
     if field.in_ir:
-        assert f"{field.usage}\n" in written
+        assert re.search(rf"{re.escape(field.usage)}\s", written)
 
 
 def test_a_settings_word_has_one_terminal():
     assert fields.SETTINGS.fields.keys().isdisjoint(fields.NETWORK.fields)
-    assert {TERMINALS[word] for word in fields.NETWORK.fields} == {"NETWORK_SETTING"}
+    assert {TERMINALS[word] for word in fields.NETWORK.fields} == {"NETWORK_SETTING", "MODEL"}

@@ -222,7 +222,7 @@ def test_another_objective_replaces_the_files_before_it_is_checked():
 
 
 def test_the_reference_cases_load_and_write_back(corpus):
-    paths = sorted(path for path in Path(corpus, "cases").glob("*/*.mend") if path.parent.name != "field")
+    paths = sorted(Path(corpus, "cases").glob("*/*.mend"))
     assert len(paths) > 50
     for path in paths:
         scenario = load(path)

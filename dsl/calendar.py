@@ -1,0 +1,122 @@
+"""Between periods and the clock: moments, durations and working hours, and how each is written."""
+
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+
+from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.ir import Crew, Hours, Network, Scenario
+from fairmend.dsl.numerals import number_text
+
+SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
+DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """The working periods of a crew: in every `cycle` periods, a run of `length` that begins with `first`."""
+
+    cycle: int = 1
+    first: int = 1
+    length: int = 1
+
+    def works_in(self, period: int) -> bool:
+        return self._since_first(period) < self.length
+
+    def next_working(self, period: int) -> int:
+        """The first working period from this one on."""
+        return period if self.works_in(period) else period + self.cycle - self._since_first(period)
+
+    def after(self, period: int, work: int) -> int:
+        """The period after the last of `work` working periods, counted from this one on."""
+        if work == 0:
+            return period
+        begun = self.next_working(period)
+        days, last = divmod(self._since_first(begun) + work - 1, self.length)
+        return begun - self._since_first(begun) + days * self.cycle + last + 1
+
+    def _since_first(self, period: int) -> int:
+        return (period - self.first) % self.cycle
+
+
+@dataclass(frozen=True, slots=True)
+class Calendar:
+    """Periods of one length, of which period 1 begins at `start`. There are no zones or daylight saving."""
+
+    period: timedelta
+    start: datetime
+
+    def begins(self, period: int) -> datetime:
+        """The moment at which a period begins, and the one before it ends."""
+        try:
+            return self.start + (period - 1) * self.period
+        except OverflowError:
+            message = f"period {period:,} has no date, since it is past the year 9999"
+            raise FairmendError(f"{message}; shorten the work or the horizon, or leave out `start`") from None
+
+    def holding(self, moment: datetime) -> int:
+        """The period that holds a moment, which is below 1 for a moment before `start`."""
+        return (moment - self.start) // self.period + 1
+
+    def first_from(self, moment: datetime) -> int:
+        """The first period that begins at a moment or later."""
+        return max(periods_in(moment - self.start, self.period), 0) + 1
+
+    def shift(self, hours: Hours) -> Shift:
+        """The periods that begin within these hours, which may be none. The period must divide a day."""
+        opens = datetime.combine(self.start, hours.begin) - self.start
+        closes = datetime.combine(self.start, hours.end) - self.start
+        if closes <= opens:
+            closes += DAY
+        first = periods_in(opens, self.period)
+        return Shift(DAY // self.period, first + 1, periods_in(closes, self.period) - first)
+
+
+def calendar_of(scenario: Scenario) -> Calendar | None:
+    """The scenario's calendar, if it has both `period` and `start`."""
+    if scenario.period is None or scenario.start is None:
+        return None
+    return Calendar(scenario.period, scenario.start)
+
+
+def shift_of(scenario: Scenario, crew: Crew) -> Shift:
+    """The working periods of a crew of a checked scenario: all of them, unless it has `hours`."""
+    calendar = calendar_of(scenario)
+    return Shift() if calendar is None or crew.hours is None else calendar.shift(crew.hours)
+
+
+def periods_in(duration: timedelta, period: timedelta) -> int:
+    """A duration, rounded up to whole periods."""
+    return -(-duration // period)
+
+
+def time_per_period(scenario: Scenario, network: Network) -> float:
+    """The length of a period in the unit of the network's link times."""
+    if not network.time_in_seconds:
+        return 1.0
+    if scenario.period is None:
+        raise ValueError("times with units are periods only where there is a `period`")
+    return scenario.period.total_seconds()
+
+
+def moment_text(moment: datetime) -> str:
+    """As in `2027-01-04 06:00`."""
+    return f"{moment.date().isoformat()} {clock_text(moment.time())}"
+
+
+def clock_text(clock: time) -> str:
+    """As in `06:00`, with seconds only where there are any."""
+    return clock.isoformat("auto" if clock.second or clock.microsecond else "minutes")
+
+
+def hours_text(hours: Hours) -> str:
+    """As in `06:00 to 18:00`."""
+    end = "24:00" if hours.end == time() else clock_text(hours.end)
+    return f"{clock_text(hours.begin)} to {end}"
+
+
+def duration_text(seconds: float) -> str:
+    """As in `90 min`: in the largest unit that leaves a whole number."""
+    exact = 0 < seconds < 2**53
+    whole = (unit for unit in reversed(SECONDS_IN) if exact and seconds % SECONDS_IN[unit] == 0)
+    unit = next(whole, "s")
+    return f"{number_text(seconds / SECONDS_IN[unit])} {unit}"

@@ -1,0 +1,87 @@
+"""Checks that each network has what its model needs, and nothing that the model would pass over."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from fairmend.dsl.diagnostics import Diagnostic, warning
+from fairmend.dsl.ir import Link, LinkKind, Model, Network, Scenario
+from fairmend.dsl.names import show, show_some
+from fairmend.dsl.validate.flows import name_demands
+from fairmend.dsl.wording import plural
+
+
+def check_model(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
+    if network.model is Model.DISTANCE:
+        yield from check_times(network, "`model distance`")
+        yield from _amounts(network)
+    elif network.model is Model.DC:
+        yield from _power_lines(network)
+        yield from _any_demands(network)
+    elif network.model is Model.HYDRAULIC:
+        yield from _pipes(network, scenario)
+        yield from _any_demands(network)
+        yield from _amounts(network)
+    if (network.hydraulics is not None) != (network.model is Model.HYDRAULIC):
+        message = f"network {show(network.name)} needs both `model hydraulic` and an EPANET file, or neither"
+        yield Diagnostic("needs-file", message, network.span)
+    yield from _unused(network, scenario)
+
+
+def check_times(network: Network, user: str) -> Iterator[Diagnostic]:
+    """Every link has the `time` that `user` needs."""
+    if lacking := [link for link in network.links if link.time is None]:
+        message = f"{user} needs a `time` for {_name_links(lacking)}"
+        yield Diagnostic("needs-time", message, lacking[0].span, "add it, as in `time 25 min` or `time 2`")
+
+
+def _name_links(links: Sequence[Link]) -> str:
+    return f"{plural(len(links), 'link')} {show_some([link.name for link in links], 3)}"
+
+
+def _amounts(network: Network) -> Iterator[Diagnostic]:
+    if lacking := [demand for demand in network.demands if demand.amount == math.inf]:
+        message = f"`model {network.model}` needs an amount for {name_demands(lacking)}"
+        yield Diagnostic("needs-amount", message, lacking[0].span, "add it, as in `amount 50`")
+
+
+def _any_demands(network: Network) -> Iterator[Diagnostic]:
+    if named := [demand for demand in network.demands if demand.source is not None]:
+        message = f"under `model {network.model}`, {name_demands(named)} cannot have a named source"
+        yield Diagnostic("model-mismatch", message, named[0].span, "write `any ->`, and give nodes `supply`")
+
+
+def _power_lines(network: Network) -> Iterator[Diagnostic]:
+    if directed := [link for link in network.links if link.kind != LinkKind.SHARED]:
+        message = f"under `model dc`, {_name_links(directed)} must be `--`"
+        yield Diagnostic("model-mismatch", message, directed[0].span, "power flows either way along a line")
+    if lacking := [link for link in network.links if link.reactance is None]:
+        message = f"`model dc` needs a `reactance` for {_name_links(lacking)}"
+        yield Diagnostic("needs-reactance", message, lacking[0].span, "add it, as in `reactance 0.02`")
+
+
+def _pipes(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
+    if limited := [link for link in network.links if link.capacity != math.inf]:
+        message = f"under `model hydraulic`, {_name_links(limited)} cannot have a `capacity`"
+        hint = "leave it out: the EPANET file says what each link carries"
+        yield Diagnostic("model-mismatch", message, limited[0].span, hint)
+    if partial := [job for job in scenario.jobs if job.remaining and job.element.network == network.name]:
+        names = show_some([job.element for job in partial], 3)
+        message = f"under `model hydraulic`, {names} cannot have `remaining`"
+        yield Diagnostic(
+            "model-mismatch", message, partial[0].span, "leave it out: what is damaged is closed"
+        )
+
+
+def _unused(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
+    """A forgotten `model` would otherwise give a plan on capacities alone, in silence."""
+    owner = f"network {show(network.name)}"
+    if network.model is not Model.DC:
+        lines = [link for link in network.links if link.reactance is not None]
+        if lines:
+            message = f"`reactance` changes nothing in {owner}"
+            yield warning("unused-option", message, lines[0].span, "it counts only under `model dc`")
+    if network.model is not Model.DISTANCE and network.name != scenario.travel_on:
+        timed = [link for link in network.links if link.time is not None]
+        if timed:
+            hint = "it counts only under `model distance` or `travel on`"
+            yield warning("unused-option", f"`time` changes nothing in {owner}", timed[0].span, hint)
