@@ -11,14 +11,14 @@ from fairmend.dsl.load import Reading, read_text
 from fairmend.stdlib.loading import read, standard_library
 
 
-def load(path: str | PathLike[str], *, objective: str | None = None) -> Scenario:
-    """The scenario in a file. `objective` takes the words of the language, and replaces the file's."""
-    return _warned(read(path, objective=objective))
+def load(path: str | PathLike[str], *, objective: str | None = None, basic: str | None = None) -> Scenario:
+    """The scenario in a file. `objective` and `basic` take the language's words, and replace the file's."""
+    return _warned(read(path, objective=objective, basic=basic))
 
 
-def parse(text: str, *, objective: str | None = None) -> Scenario:
+def parse(text: str, *, objective: str | None = None, basic: str | None = None) -> Scenario:
     """The scenario in a text. Its includes start from the working folder."""
-    return _warned(read_text(text, standard_library(), objective))
+    return _warned(read_text(text, standard_library(), objective, basic=basic))
 
 
 def _warned(reading: Reading) -> Scenario:

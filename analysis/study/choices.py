@@ -11,13 +11,13 @@ from itertools import product
 
 from fairmend.analysis.study.design import Design, Staffing, StudyError, staffed
 from fairmend.dsl.damage import possible_jobs
-from fairmend.dsl.diagnostics import suggest
+from fairmend.dsl.diagnostics import errors_in, suggest
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.limits import MAX_CREW_SIZE, MAX_SEED
 from fairmend.dsl.load import Reading
 from fairmend.dsl.names import key, show, show_some
 from fairmend.dsl.validate.jobs import check_jobs
-from fairmend.dsl.validate.scenario import with_objective
+from fairmend.dsl.validate.scenario import check_recovery, with_objective
 
 MAX_DRAWS = 1_000_000
 MAX_CASES = 1_000
@@ -126,3 +126,7 @@ def _check_staffings(reading: Reading, staffings: Sequence[Staffing]) -> None:
         if 0 in sizes and any(check_jobs(staffed(worst, sizes))):
             empty = [crew.name for crew, size in zip(worst.crews, sizes, strict=True) if not size]
             raise ChoiceError("crews", f"with no one in {show_some(empty)}, some repairs could never be done")
+        if reading.scenario.progress and (
+            errors := errors_in(check_recovery(staffed(reading.scenario, sizes)))
+        ):
+            raise ChoiceError("crews", f"these sizes do not fit `progress`: {errors[0].message}")

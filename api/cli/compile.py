@@ -39,7 +39,8 @@ def command(
     if emit is Form.IR:
         from fairmend.dsl.writer import write_scenario
 
-        shared.emit(output, write_scenario(scenario))
+        folder = None if output == shared.STDOUT else output.parent
+        shared.emit(output, write_scenario(scenario, folder=folder))
     else:
         from fairmend.runtime.dpfa.solve import export_model
 

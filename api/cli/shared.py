@@ -145,12 +145,14 @@ def read_and_warn(path: Path, objective: str | None = None) -> Reading:
 
 
 def sources(path: Path, scenario: Scenario) -> set[Path]:
-    """The scenario's own file, and the included files that gave it something."""
+    """The scenario's own file, its EPANET files, and the included files that gave it something."""
     spans = [job.span for job in scenario.jobs] + [crew.span for crew in scenario.crews]
     spans += [dependence.span for dependence in scenario.dependences]
+    spans += [line.span for line in scenario.progress]
     for network in scenario.networks:
         spans += [network.span, *(part.span for part in network.nodes + network.links + network.demands)]
-    return {path, *map(Path, {span.source.name for span in spans if span})}
+    models = [network.hydraulics.path for network in scenario.networks if network.hydraulics]
+    return {path, *map(Path, models), *map(Path, {span.source.name for span in spans if span})}
 
 
 @contextmanager
