@@ -29,6 +29,13 @@ def interruptibly(run: Callable[[], Result]) -> Result:
     return outcome.result()
 
 
+def in_background(run: Callable[[], Result]) -> Future[Result]:
+    """Start work that calls a solver. Nobody need wait for it, but an orderly exit does."""
+    outcome: Future[Result] = Future()
+    threading.Thread(target=_settle, args=(outcome, run), name=_THREAD_NAME, daemon=False).start()
+    return outcome
+
+
 def solver_is_running() -> bool:
     return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 

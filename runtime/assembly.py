@@ -11,6 +11,7 @@ from fairmend.compiler.arrays import Floats, floats
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Baseline, Effort, Flows, Plan, Proof, Repair, Stage
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.tolerances import SAME_STAGE
@@ -40,6 +41,13 @@ def assemble(
         effort=Effort(clock.elapsed, table.lps, len(table)),
         interrupted=clock.interrupted,
     )
+
+
+def preview(scenario: Scenario, schedule: Schedule, proof: Proof, options: Options) -> None:
+    """Pass on a schedule that will not change, as a plan without flows."""
+    if options.preview:
+        repairs = _repairs(scenario, schedule)
+        options.preview(Plan(scenario, options.method, "feasible", proof, repairs, (), Baseline({}, 0.0)))
 
 
 def _repairs(scenario: Scenario, schedule: Schedule) -> tuple[Repair, ...]:

@@ -1,13 +1,20 @@
-"""The time limit, Ctrl-C and progress: all that a solve sees of the world outside."""
+"""The time limit, Ctrl-C, progress and the log: all that a solve sees of the world outside."""
 
 from __future__ import annotations
 
+import logging
 import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
+from typing import TypeVar
+
+Item = TypeVar("Item")
+
+LOG = logging.getLogger("fairmend")
 
 
 class OutOfTime(Exception):
@@ -15,16 +22,15 @@ class OutOfTime(Exception):
 
 
 class Clock:
-    def __init__(
-        self,
-        seconds: float = math.inf,
-        progress: Callable[[str], None] | None = None,
-        interrupt: threading.Event | None = None,
-    ) -> None:
+    """A clock made from another hears of the same Ctrl-C and reports to the same place."""
+
+    def __init__(self, seconds: float = math.inf, progress: Callable[[str], None] | None = None) -> None:
         self._began = time.monotonic()
-        self._seconds = seconds
+        self._origin = self._began
+        self._end = self._began + seconds
+        self._parent: Clock | None = None
         self._progress = progress
-        self._interrupt = interrupt or threading.Event()
+        self._interrupt = threading.Event()
 
     @property
     def elapsed(self) -> float:
@@ -32,7 +38,11 @@ class Clock:
 
     @property
     def left(self) -> float:
-        return 0.0 if self.interrupted else max(self._seconds - self.elapsed, 0.0)
+        return 0.0 if self.interrupted else max(self._deadline - time.monotonic(), 0.0)
+
+    @property
+    def _deadline(self) -> float:
+        return min(self._end, self._parent._deadline) if self._parent else self._end
 
     @property
     def interrupted(self) -> bool:
@@ -45,20 +55,61 @@ class Clock:
         if self.expired():
             raise OutOfTime
 
+    def end_within(self, seconds: float) -> None:
+        """Cut this clock short, and so all its shares."""
+        self._end = min(self._end, time.monotonic() + seconds)
+
+    def lasting(self, seconds: float) -> Clock:
+        """A clock for so much of the time that is left."""
+        clock = copy(self)
+        clock._began = time.monotonic()
+        clock._end = clock._began + seconds
+        clock._parent = self
+        return clock
+
     def share(self, part: float) -> Clock:
         """A clock for this part of the time that is left."""
-        return Clock(self.left * part, self._progress, self._interrupt)
+        return self.lasting(self.left * part)
+
+    def quiet(self) -> Clock:
+        clock = self.lasting(math.inf)
+        clock._progress = None
+        return clock
+
+    def until_interrupted(self) -> Clock:
+        """A clock for work that only Ctrl-C may stop."""
+        clock = self.lasting(math.inf)
+        clock._parent = None
+        return clock
 
     def unlimited(self) -> Clock:
         """A clock for work that must be finished, which only reports."""
         return Clock(progress=self.report)
 
-    def quiet(self) -> Clock:
-        return Clock(self.left, None, self._interrupt)
-
     def report(self, doing: str) -> None:
         if self._progress:
             self._progress(f"{doing} (Ctrl-C again to give up)" if self.interrupted else doing)
+
+    def counting(self, doing: str, items: Sequence[Item], ready: Callable[[Item], bool]) -> Iterator[Item]:
+        """The items in turn, each reported with the likely wait. Those that are `ready` take no time."""
+        slow = [not ready(item) for item in items]
+        began = self.elapsed
+        passed = 0
+        for number, item in enumerate(items):
+            wait = (self.elapsed - began) / passed * (sum(slow) - passed) if passed else 0
+            self.report(f"{doing} {number + 1} of {len(items)}{_to_go(wait)}")
+            yield item
+            passed += slow[number]
+
+    def log(
+        self, step: str, measure: str = "", best: float | None = None, bound: float | None = None
+    ) -> None:
+        """Record that a step has ended, with the best value so far of some measure, and its bound."""
+        if LOG.isEnabledFor(logging.INFO):
+            known = {name: value for name, value in (("best", best), ("bound", bound)) if value is not None}
+            figures = [f"{name} {_figure(value)}" for name, value in known.items()]
+            values = f"{measure}: {', '.join(figures)}" if figures else ""
+            LOG.info(f"{time.monotonic() - self._origin:7.2f} s  {step:28}{values}".rstrip())
 
     @contextmanager
     def heeding_ctrl_c(self) -> Iterator[None]:
@@ -77,3 +128,13 @@ class Clock:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _to_go(seconds: float) -> str:
+    if seconds < 2:
+        return ""
+    return f", about {seconds:.0f} s to go" if seconds < 100 else f", about {seconds / 60:.0f} minutes to go"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"

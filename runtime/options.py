@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from fairmend.runtime.parameters import Parameters
+from fairmend.runtime.plan import Plan
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,3 +21,5 @@ class Options:
     epsilon: float | None = None
     progress: Callable[[str], None] | None = None  # told, in a short phrase, what the solve is doing
     parameters: Parameters = field(default=Parameters(), repr=False)
+    second_core: bool = True
+    preview: Callable[[Plan], None] | None = None  # given the final plan before its flows: it has no stages

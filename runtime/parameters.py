@@ -31,17 +31,20 @@ class SearchParameters:
     second_cells: int = 4_500_000
     last_cells: int = 40_000_000
     few_jobs: int = 30  # with more, a proof is seldom in reach and a good plan comes first
+    most_first_choices: int = 20_000  # ways for one crew to begin; with more, no search is tried
+    local_trials_in_vain: int = 3000
 
 
 @dataclass(frozen=True, slots=True)
-class HeuristicParameters:
-    annealing_steps: int = 300
-    chains: int = 4
-    trials: int = 128  # for each chain at each step; scoring many orders costs little more than scoring one
-    hot: float = 0.5  # temperatures are in units of the typical small change of the score
-    cold: float = 0.03
-    local_steps_a_round: int = 40
-    rounds_in_vain: int = 12
+class AnnealingParameters:
+    """Temperatures are parts of what one job gains on average. Many jobs want cold ones, and few want hot."""
+
+    temperatures: tuple[float, ...] = (0.003, 0.03, 0.3)
+    cooling: float = 0.1  # over one walk
+    most_first_steps: int = 20_000
+    cycles_in_vain: int = 4
+    compile_from: int = 100_000  # steps × the jobs and arcs that each visits
+    compile_seconds: float = 4  # with less time, a first compilation would use it all
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,5 +62,5 @@ class FinishingParameters:
 class Parameters:
     allocation: AllocationParameters = AllocationParameters()
     search: SearchParameters = SearchParameters()
-    heuristics: HeuristicParameters = HeuristicParameters()
+    annealing: AnnealingParameters = AnnealingParameters()
     finishing: FinishingParameters = FinishingParameters()

@@ -75,6 +75,9 @@ class Proof:
 
     `shortfall_at_least` bounds the shortfall below `basic` of the demands that `unserved_tier` names.
 
+    `gap` sets the plan against the bound on what its objective decides first: their difference, as a part of
+    the larger. It is 0 where that much is settled, and None where there is no such bound.
+
     With `prompt_only`, a repair can hurt, and `optimal` means the best of the schedules in which each member
     starts each of their jobs as early as the rules allow.
     """
@@ -88,6 +91,7 @@ class Proof:
     fairest_tier: int | None = None
     shortfall_at_least: float | None = None
     prompt_only: bool = False
+    gap: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

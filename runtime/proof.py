@@ -37,36 +37,45 @@ def imprecision(table: StateTable) -> str | None:
 
 def optimality(objective: Objective) -> Proof:
     if not objective.total_first:
-        return Proof("No plan is fairer, over all schedules and all routings.")
+        return Proof("No plan is fairer, over all schedules and all routings.", gap=0.0)
     if not objective.fair:
-        return Proof("No plan carries more flow, over all schedules and all routings.")
-    return Proof("No plan carries more flow, and none that carries as much is fairer.")
+        return Proof("No plan carries more flow, over all schedules and all routings.", gap=0.0)
+    return Proof("No plan carries more flow, and none that carries as much is fairer.", gap=0.0)
 
 
 def bounds(table: StateTable, loss: Loss, bound: Loss, unserved: int) -> Proof:
     """For a plan with this `loss`, where none has less than `bound` or cuts off fewer than `unserved`."""
-    if table.problem.scenario.objective.total_first:
-        return _of_total(table, loss.total, min(bound.total, loss.total))
-    return _of_service(table.problem, loss, bound, max(unserved, bound.unserved))
+    problem = table.problem
+    if problem.scenario.objective.total_first:
+        return of_total(table, loss.total, bound.total)
+    proof = of_service(problem, loss.unserved, max(unserved, bound.unserved))
+    return _with_agreement(proof, problem, loss, bound, tiers_in_order(problem.scenario))
 
 
-def _of_total(table: StateTable, lost: float, least: float) -> Proof:
+def of_total(table: StateTable, lost: float, least: float) -> Proof:
+    """For a plan that loses so much flow, where none loses less than `least`."""
+    least = min(least, lost)
     horizon = table.problem.scenario.horizon
     if horizon is None:
+        gap = _gap(least, lost)
         return Proof(
-            f"Against the undamaged network, no plan loses less flow than {_number(least)} in all; "
-            f"this one loses {_number(lost)}.",
+            f"Against the undamaged network this plan loses {_number(lost)} of flow in all, "
+            f"and no plan loses less than {_number(least)}: a gap of {_percent(gap)}.",
             flow_lost_at_least=least,
+            gap=gap,
         )
     whole = horizon * table.undamaged_total
+    gap = _gap(whole - lost, whole - least)
     return Proof(
-        f"No plan carries more flow than {_number(whole - least)} in all; "
-        f"this one carries {_number(whole - lost)}.",
+        f"This plan carries {_number(whole - lost)} of flow in all, "
+        f"and no plan carries more than {_number(whole - least)}: a gap of {_percent(gap)}.",
         total_flow_at_most=(whole - least) + whole * SAME_LEVEL,
+        gap=gap,
     )
 
 
-def _of_service(problem: Problem, loss: Loss, bound: Loss, least: int) -> Proof:
+def of_service(problem: Problem, unserved: int, least: int) -> Proof:
+    """For a plan that leaves so many user-periods without a path, where none leaves fewer than `least`."""
     tiers = tiers_in_order(problem.scenario)
     horizon = problem.scenario.horizon
     tier = tiers[0] if len(tiers) > 1 else None
@@ -74,12 +83,30 @@ def _of_service(problem: Problem, loss: Loss, bound: Loss, least: int) -> Proof:
     always = never * (horizon or 0)
     whose = "" if tier is None else f" of tier {tier}"
     aside = f", apart from {never:,} users whom no repair can reach" if never and horizon is None else ""
-    summary = (
-        f"No plan leaves fewer than {least + always:,} user-periods{whose} without service{aside}; "
-        f"this one leaves {loss.unserved + always:,}."
-    )
-    proof = Proof(summary, least + always, tier)
-    return _with_agreement(proof, problem, loss, bound, tiers)
+    leaves = f"plan leaves {unserved + always:,} user-periods{whose} without service{aside}"
+    gap = _gap(least + always, unserved + always)
+    if least < unserved:
+        summary = (
+            f"This {leaves}, and no plan leaves fewer than {least + always:,}: a gap of {_percent(gap)}."
+        )
+    else:
+        later = "" if tier is None else ", and how later tiers fare"
+        summary = (
+            f"Settled: who{whose} is reconnected when. This {leaves}, and no plan leaves fewer. "
+            f"Not settled: how evenly flow is shared meanwhile{later}."
+        )
+    return Proof(summary, least + always, tier, gap=gap)
+
+
+def _gap(lower: float, upper: float) -> float:
+    return (upper - lower) / upper if upper > lower else 0.0
+
+
+def _percent(gap: float) -> str:
+    """A gap that is there is never rounded to none."""
+    if 0 < gap < 1e-4:
+        return "under 0.01%"
+    return f"{gap:.0%}" if gap >= 0.1 or not gap else f"{gap * 100:.2g}%"
 
 
 def _with_agreement(

@@ -12,14 +12,15 @@ from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime import proof
-from fairmend.runtime.assembly import assemble
+from fairmend.runtime.assembly import assemble, preview
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.heuristics.finishing import before_finishing, finished
+from fairmend.runtime.evaluation.unserved import first_tier_users
+from fairmend.runtime.heuristics.finishing import active, before_finishing, finished
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof
 from fairmend.runtime.portfolio import Portfolio
-from fairmend.runtime.scheduling.schedule import parallel_schedule
+from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
 
 _DEFAULTS = Options()
 
@@ -31,7 +32,7 @@ def solve(scenario: Scenario, options: Options = _DEFAULTS) -> Plan:
         if options.method == "search":
             refuse_features(scenario, "the search", handled=[Feature.DISTANCE])
             folded = fold_mirrors(scenario)
-            return _unfolded(_search(compile_scenario(folded.scenario), options, clock), folded)
+            return _unfolded(_search(folded, options, clock), folded)
         if options.method == "dpfa":
             from fairmend.runtime.dpfa.solve import solve_dpfa
 
@@ -58,17 +59,23 @@ def evaluate(
     return _unfolded(assemble(table, schedule, clock, method=name, proof=said), folded)
 
 
-def _search(problem: Problem, options: Options, clock: Clock) -> Plan:
+def _search(folded: Folded, options: Options, clock: Clock) -> Plan:
+    problem = compile_scenario(folded.scenario)
     backend = choose_backend(options.backend, options.solver)
-    clock.report("computing the flows of the undamaged network")
-    table = StateTable(problem, backend, options.parameters.allocation)
     finishing = options.parameters.finishing
-    portfolio = Portfolio(table, backend, options, before_finishing(problem, finishing, clock))
+    portfolio = Portfolio(problem, backend, options, before_finishing(problem, finishing, clock))
     portfolio.run()
     # Finishing looks at states past the horizon, and their rounding has no bearing on a proof.
-    proved = portfolio.proved and not proof.imprecision(table)
-    schedule = finished(table, portfolio.schedule, finishing, clock)
+    proved = portfolio.proved and not proof.imprecision(portfolio.flows(clock))
+    if portfolio.table is None:
+        schedule = active(problem.jobs, portfolio.schedule)
+    else:
+        schedule = finished(portfolio.table, portfolio.schedule, finishing, clock)
+    if options.preview:
+        preview(folded.original, schedule, _before_flows(problem, portfolio, schedule, proved), options)
+    table = portfolio.flows(clock.unlimited())
     loss = table.exact_loss(schedule.periods(problem.scenario.horizon), clock.unlimited())
+    clock.log("flows of the plan")
     optimal = proved or loss.is_zero
     if not proved and (imprecision := proof.imprecision(table)):
         optimal = False
@@ -76,8 +83,20 @@ def _search(problem: Problem, options: Options, clock: Clock) -> Plan:
     elif optimal:
         said = proof.optimality(problem.scenario.objective)
     else:
-        said = proof.bounds(table, loss, portfolio.search.bound, portfolio.unserved)
+        said = proof.bounds(table, loss, portfolio.bound, portfolio.unserved)
     return assemble(table, schedule, clock, method="search", proof=said, optimal=optimal)
+
+
+def _before_flows(problem: Problem, portfolio: Portfolio, schedule: Schedule, proved: bool) -> Proof:
+    """What can be said of a schedule from its paths or its totals alone."""
+    scenario = problem.scenario
+    if proved:
+        return proof.optimality(scenario.objective)
+    if not scenario.objective.total_first:
+        unserved = round(first_tier_users(problem).score(schedule.restored))
+        return proof.of_service(problem, unserved, portfolio.unserved)
+    lost = portfolio.totals.exact_loss(schedule.periods(scenario.horizon), Clock()).total
+    return proof.of_total(portfolio.totals, lost, portfolio.bound.total)
 
 
 def _unfolded(plan: Plan, folded: Folded) -> Plan:

@@ -21,10 +21,6 @@ _TRIES = 3  # a run that has ended so many workers is itself the cause
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def run_locally(design: Design, runs: Iterator[Run], *, workers: int) -> Generator[tuple[Run, Result]]:
     """Each run with its result, as it finishes. A dead worker is replaced, and its run tried again."""
     pool = _Pool(design, runs)

@@ -67,7 +67,7 @@ def perform(design: Design, run: Run) -> Result:
     from fairmend.runtime.solve import solve  # only workers need the solver
 
     try:
-        plan = solve(design.scenario(run), Options(time_limit=design.time_limit))
+        plan = solve(design.scenario(run), Options(time_limit=design.time_limit, second_core=False))
         return _outcome(plan, measure(plan, by_share=design.by_share), design.time_limit)
     except FairmendError as error:
         return Failure(str(error))

@@ -97,16 +97,16 @@ def main() -> None:
     try:
         app(prog_name="fairmend")
     except SystemExit as ending:
-        if ending.code == shared.INTERRUPTED:
-            _leave_any_solver()
+        if isinstance(ending.code, int) and "fairmend.backends.waiting" in sys.modules:
+            _leave_any_solver(ending.code)
         raise
 
 
-def _leave_any_solver() -> None:
-    """An orderly exit would wait for a solver that Ctrl-C abandoned, or take its memory from under it."""
+def _leave_any_solver(status: int) -> None:
+    """An orderly exit would wait for a solver that was abandoned, or take its memory from under it."""
     from fairmend.backends.waiting import solver_is_running
 
     if solver_is_running():
         sys.stdout.flush()
         sys.stderr.flush()
-        os._exit(shared.INTERRUPTED)
+        os._exit(status)

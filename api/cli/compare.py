@@ -36,11 +36,11 @@ def command(
     seed: shared.SeedOption = 0,
     json: shared.JsonOption = None,
     report: shared.ReportOption = None,
+    verbose: shared.VerboseOption = False,
 ) -> None:
     """Set the fair plan beside maximum flow, rules of thumb and your own order."""
-    from dataclasses import replace
-
     from fairmend.analysis.compare.rivals import compare
+    from fairmend.cli.overdue import Overdue
     from fairmend.reports.files.plan_json import comparison_to_json
     from fairmend.reports.terminal.comparison import comparison_text
 
@@ -49,8 +49,8 @@ def command(
     table = _table_named(order)
     shared.check_outputs([json, report], inputs=[*shared.sources(file, scenario), *filter(None, [table])])
     own = None if order is None else _own_order(scenario, table or order)
-    with shared.progress("comparing") as tell:
-        comparison = compare(scenario, replace(options, progress=tell), against=against or (), order=own)
+    with shared.logging_steps(verbose), Overdue().watching("comparing", options) as watched:
+        comparison = compare(scenario, watched, against=against or (), order=own)
     if shared.STDOUT not in (json, report):
         shared.console().print(comparison_text(comparison))
     if json:

@@ -87,6 +87,9 @@ SeedOption = Annotated[
     int,
     typer.Option("--seed", metavar="N", min=0, help="Seeds the search, not the scenario's random damage."),
 ]
+VerboseOption = Annotated[
+    bool, typer.Option("--verbose", "-v", help="Log each step's time, best value and bound.")
+]
 JsonOption = Annotated[
     Path | None,
     output_option("--json", metavar="PATH", help="Write the result as JSON; - is standard output."),
@@ -162,10 +165,39 @@ def progress(label: str) -> Iterator[Callable[[str], None]]:
         yield show
 
 
+def redraws() -> bool:
+    """Whether progress is shown in place."""
+    return sys.stderr.isatty()
+
+
+@contextmanager
+def logging_steps(verbose: bool) -> Iterator[None]:
+    """Show the solver's log on standard error."""
+    if not verbose:
+        yield
+        return
+    import logging
+
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            note(record.getMessage())
+
+    log = logging.getLogger("fairmend")
+    handler = Notes()
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
 @contextmanager
 def _spinner(label: str) -> Iterator[Callable[[str], None]]:
     """Show the time taken and the latest phrase, where standard error is a terminal."""
-    if not sys.stderr.isatty():
+    if not redraws():
         yield lambda phrase: None
         return
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn

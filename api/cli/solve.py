@@ -40,11 +40,11 @@ def command(
         Path | None,
         shared.output_option("--geojson", metavar="FILE.geojson", help="Write the plan as a map layer."),
     ] = None,
+    verbose: shared.VerboseOption = False,
 ) -> None:
     """Find the best repair plan for a scenario."""
-    from dataclasses import replace
-
     from fairmend.analysis.metrics import measure
+    from fairmend.cli.overdue import Overdue
     from fairmend.reports.files.plan_json import plan_to_json
     from fairmend.reports.terminal.plan import plan_text
 
@@ -55,16 +55,17 @@ def command(
     if geojson:
         _check_map(scenario)
 
-    from fairmend.runtime.solve import solve
+    overdue = Overdue(work_orders, complete=complete)
+    with shared.logging_steps(verbose), overdue.watching("solving", options) as watched:
+        from fairmend.runtime.solve import solve
 
-    with shared.progress("solving") as tell:
-        plan = solve(scenario, replace(options, progress=tell))
+        plan = solve(scenario, watched)
     metrics = measure(plan)
     if shared.STDOUT not in outputs:
         shared.console().print(plan_text(plan, metrics, complete=complete))
     if json:
         shared.emit_json(json, plan_to_json(plan, metrics))
-    _export(plan, work_orders, flows, geojson)
+    _export(plan, None if overdue.wrote_work_orders else work_orders, flows, geojson)
     if report:
         shared.emit_report(report, {plan.objective.value: plan})
     if plan.interrupted:

@@ -108,7 +108,8 @@ def _is_ordinary(path: Path) -> bool:
 
 def _runner(workers: int | None, scheduler: str | None) -> Runner:
     from fairmend.analysis.study.cluster import run_on_cluster
-    from fairmend.analysis.study.local import run_locally, usable_cores
+    from fairmend.analysis.study.local import run_locally
+    from fairmend.runtime.second_core import usable_cores
 
     if scheduler is None:
         return partial(run_locally, workers=workers or usable_cores())

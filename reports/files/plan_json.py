@@ -66,6 +66,7 @@ def _proof(proof: Proof) -> Json:
         "fairest_up_to": proof.fairest_up_to,
         "fairest_tier": proof.fairest_tier,
         "shortfall_at_least": proof.shortfall_at_least,
+        "gap": proof.gap,
         "prompt_only": proof.prompt_only,
     }
 

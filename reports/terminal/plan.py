@@ -54,6 +54,14 @@ def plan_text(plan: Plan, metrics: Metrics, *, complete: bool = False) -> Text:
     return Text("\n\n").join(parts)
 
 
+def preview_text(plan: Plan, *, complete: bool = False) -> Text:
+    """A plan whose flows are still to come."""
+    news = f"Repair order for {plan.objective}. It is final; the flows are still being computed."
+    repairs = _repairs(plan)
+    shown = len(repairs.rows) if complete else min(len(repairs.rows), ROWS)
+    return Text("\n\n").join([Text(f"{news}\n{wrapped(plan.proof.summary)}"), _table_text(repairs, shown)])
+
+
 def _headline(plan: Plan, metrics: Metrics) -> Text:
     status = plan.status + (" (interrupted)" if plan.interrupted else "")
     verdict = Text(f"Plan for {plan.objective}: {status}.")

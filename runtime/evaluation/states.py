@@ -160,8 +160,7 @@ class StateTable:
         Unless a repair can hurt, flows that lose nothing stay the best, and stay routable, as more comes
         back. So the first state that loses nothing stands for all the later ones.
         """
-        for done, state in enumerate(states, 1):
-            clock.report(f"computing the flows: stage {done} of {len(states)}")
+        for done, state in enumerate(clock.counting("computing the flows: stage", states, self.is_proved), 1):
             self.prove(state, clock)
             if self._is_settled(state) and all(cache.sound for cache in self.caches):
                 return states[:done]

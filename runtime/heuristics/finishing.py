@@ -13,14 +13,14 @@ from dataclasses import replace
 from itertools import combinations, permutations
 from operator import le, lt
 
-from fairmend.compiler.jobs import State
+from fairmend.compiler.jobs import Jobs, State
 from fairmend.compiler.problem import Problem
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.comparison import loses
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.evaluation.unserved import Unserved, users_by_tier, weighted
 from fairmend.runtime.heuristics.dual_prices import order_by_prices
-from fairmend.runtime.heuristics.greedy_paths import reconnection_order
+from fairmend.runtime.heuristics.first_order import reconnecting
 from fairmend.runtime.parameters import FinishingParameters
 from fairmend.runtime.scheduling.left_shift import inserted, left_shifted
 from fairmend.runtime.scheduling.schedule import Schedule, Starts, staffed
@@ -33,20 +33,25 @@ def before_finishing(problem: Problem, parameters: FinishingParameters, clock: C
     return clock.share(1 - parameters.reserve) if may_overrun else clock
 
 
+def active(jobs: Jobs, schedule: Schedule) -> Schedule:
+    """No job waits that could start sooner."""
+    return staffed(jobs, left_shifted(jobs, schedule.starts))
+
+
 def finished(
     table: StateTable, schedule: Schedule, parameters: FinishingParameters, clock: Clock
 ) -> Schedule:
     """No job waits that could start sooner and, as far as time allows, late jobs come in order of need."""
     jobs = table.problem.jobs
     horizon = table.problem.scenario.horizon
-    schedule = staffed(jobs, left_shifted(jobs, schedule.starts))
+    schedule = active(jobs, schedule)
     if horizon is None or max(schedule.restored, default=1) <= horizon or clock.expired():
         return schedule
     clock.report("ordering the repairs past the horizon")
     late = _LateJobs(table, schedule, horizon, parameters, clock)
     with suppress(OutOfTime):
         late.reorder()
-    return staffed(jobs, left_shifted(jobs, late.schedule.starts))
+    return active(jobs, late.schedule)
 
 
 class _LateJobs:
@@ -118,9 +123,7 @@ class _LateJobs:
 
     def _greedy_order(self, needed: list[int], clock: Clock) -> list[int]:
         """The other jobs: first those that reconnect people, then those that add capacity."""
-        order = list(needed)
-        for service in self._services():
-            order += reconnection_order(service, clock, done=order)
+        order = reconnecting(self._services(), needed)
         if not clock.expired() and len(self._jobs) - len(order) > self._parameters.few_jobs:
             order = order_by_prices(self._table, order, clock)
         return list(dict.fromkeys([*order, *self.schedule.order]))[len(needed) :]

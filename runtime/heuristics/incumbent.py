@@ -1,4 +1,4 @@
-"""The best schedule so far, and whether another is better by the objective's own key."""
+"""The best schedule so far by the objective's whole key."""
 
 from __future__ import annotations
 
@@ -6,35 +6,40 @@ from operator import lt
 
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.comparison import loses
+from fairmend.runtime.evaluation.loss import Loss
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.evaluation.unserved import Unserved
+from fairmend.runtime.evaluation.unserved import first_tier_users
 from fairmend.runtime.scheduling.schedule import Schedule
 
 
 class Incumbent:
-    def __init__(self, table: StateTable, service: Unserved, schedule: Schedule) -> None:
+    """It takes only schedules whose flows are known, so a change leaves no work for after the time limit."""
+
+    def __init__(self, table: StateTable, schedule: Schedule) -> None:
         self._table = table
-        self._service = service
-        self.paths_decide = not table.problem.scenario.objective.total_first
+        self._horizon = table.problem.scenario.horizon
+        fair_first = not table.problem.scenario.objective.total_first
+        self._service = first_tier_users(table.problem) if fair_first else None
         self._take(schedule)
 
-    def offer_by_paths(self, schedule: Schedule) -> bool:
-        """Take a schedule that leaves less without a path. Where the total comes first, that is a guess."""
-        better = self._service.score(schedule.restored) < self.score
-        return self._take(schedule) if better else False
+    def loss(self, clock: Clock) -> Loss:
+        return self._table.exact_loss(self._periods, clock)
 
     def offer(self, schedule: Schedule, clock: Clock) -> bool:
-        """Take a schedule if it is truly better. The priority sum is left to the search."""
-        if self.paths_decide and (score := self._service.score(schedule.restored)) != self.score:
-            return self._take(schedule) if score < self.score else False
-        periods = schedule.periods(self._table.problem.scenario.horizon)
-        return loses(self._table, periods, lt, self._periods, clock) and self._take(schedule)
+        """Take a schedule if it is better. The priority sum is left to the search."""
+        if schedule.restored == self.schedule.restored or self._unserved(schedule) > self._most_unserved:
+            return False
+        periods = schedule.periods(self._horizon)
+        better = loses(self._table, periods, lt, self._periods, clock)
+        if better:
+            self._take(schedule)
+        return better
 
-    def prove(self, clock: Clock) -> None:
-        self._table.exact_loss(self._periods, clock)
+    def _unserved(self, schedule: Schedule) -> float:
+        """Where fairness comes first, paths alone can rule a schedule out."""
+        return self._service.score(schedule.restored) if self._service else 0.0
 
-    def _take(self, schedule: Schedule) -> bool:
+    def _take(self, schedule: Schedule) -> None:
         self.schedule = schedule
-        self.score = self._service.score(schedule.restored)
-        self._periods = schedule.periods(self._table.problem.scenario.horizon)
-        return True
+        self._periods = schedule.periods(self._horizon)
+        self._most_unserved = self._unserved(schedule)

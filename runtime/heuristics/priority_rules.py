@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-import numpy as np
-
-from fairmend.compiler.arrays import Ints
+from fairmend.compiler.connectivity.lookahead import Lookahead
 from fairmend.compiler.problem import Problem, compile_scenario
-from fairmend.dsl.ir import Element, Scenario
-from fairmend.runtime.clock import Clock
+from fairmend.dsl.ir import Element, Network, Scenario
 from fairmend.runtime.evaluation.unserved import all_users
+from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
 
 
 def as_listed(problem: Problem) -> list[int]:
@@ -23,31 +21,30 @@ def shortest_first(problem: Problem) -> list[int]:
 
 def largest_first(problem: Problem) -> list[int]:
     """A node's capacity is its supply or, if more, that of its largest link."""
-    capacity: dict[Element, float] = {}
-    for network in problem.scenario.networks:
-        capacity.update({Element(network.name, node.name): node.supply for node in network.nodes})
-        for link in network.links:
-            for element in (Element(network.name, name) for name in (link.name, link.tail, link.head)):
-                capacity[element] = max(capacity.get(element, 0.0), link.capacity)
-    return sorted(as_listed(problem), key=lambda job: -capacity[problem.scenario.jobs[job].element])
+    capacity = {network.name: _capacities(network) for network in problem.scenario.networks}
+    own = [capacity[job.element.network][job.element.name] for job in problem.scenario.jobs]
+    return sorted(as_listed(problem), key=lambda job: -own[job])
 
 
-def most_users_first(problem: Problem, clock: Clock | None = None) -> list[int]:
+def _capacities(network: Network) -> dict[str, float]:
+    capacity = {node.name: node.supply for node in network.nodes}
+    for link in network.links:
+        for name in (link.name, link.tail, link.head):
+            capacity[name] = max(capacity.get(name, 0.0), link.capacity)
+    return capacity
+
+
+def most_users_first(problem: Problem) -> list[int]:
     """Next, always, the job that by itself reconnects the most users. Ties and the rest go as listed."""
-    service = all_users(problem)
-    down = np.ones(len(problem.jobs), bool)
-    choices: Ints = problem.contraction.graph.cutting_jobs
+    graph = problem.contraction.graph
+    lookahead = Lookahead(graph, all_users(problem).weight, len(problem.jobs))
+    choices = graph.cutting_jobs
     order: list[int] = []
-    while len(choices) and not (clock and clock.expired()):
-        trials = np.repeat(down[:, None], len(choices) + 1, axis=1)
-        trials[choices, np.arange(len(choices))] = False
-        cut_off = service.cut_off(trials)
-        if not cut_off[-1]:
-            break
-        order.append(int(choices[cut_off[:-1].argmin()]))
-        down[order[-1]] = False
+    while lookahead.pairs_cut_off:
+        order.append(int(choices[lookahead.gain[choices].argmax()]))
+        lookahead.repair(order[-1])
         choices = choices[choices != order[-1]]
-    return order + np.flatnonzero(down).tolist()
+    return list(dict.fromkeys([*order, *as_listed(problem)]))
 
 
 _ORDERS: Mapping[str, Callable[[Problem], list[int]]] = {
@@ -56,6 +53,11 @@ _ORDERS: Mapping[str, Callable[[Problem], list[int]]] = {
     "largest capacity first": largest_first,
     "most users reconnected first": most_users_first,
 }
+
+
+def schedules_by_rule(problem: Problem) -> list[Schedule]:
+    orders = dict.fromkeys(tuple(rule(problem)) for rule in _ORDERS.values())
+    return [parallel_schedule(problem.jobs, order) for order in orders]
 
 
 def _by_name(rule: Callable[[Problem], list[int]]) -> Callable[[Scenario], tuple[Element, ...]]:

@@ -3,19 +3,13 @@ import signal
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 from commandline import run_process
 
-from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
-from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.unserved import all_users
-from fairmend.runtime.heuristics.annealing import Annealer
-from fairmend.runtime.heuristics.greedy_paths import reconnection_order
 from fairmend.runtime.options import Options
-from fairmend.runtime.parameters import HeuristicParameters, Parameters, SearchParameters
+from fairmend.runtime.parameters import AnnealingParameters, Parameters, SearchParameters
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load, parse
 
@@ -72,21 +66,10 @@ def test_a_given_order_is_kept_and_never_called_optimal():
     assert (order(plan), plan.method, plan.status) == (["lower", "lane", "upper"], "mine", "feasible")
 
 
-def test_the_first_plan_looks_along_whole_paths():
-    assert reconnection_order(all_users(compile_scenario(parse(VALLEY))), Clock()) == [1, 2, 0]
-
-
-def test_annealing_mends_a_short_sighted_order():
-    annealer = Annealer(
-        all_users(compile_scenario(parse(VALLEY))), HeuristicParameters(), np.random.default_rng(0)
-    )
-    assert annealer.improve([0, 1, 2], 5, 0, Clock())[2] == 0
-
-
 BEYOND_PROOF = Options(
     parameters=Parameters(
-        search=SearchParameters(first_cells=0, second_cells=0, last_cells=0),
-        heuristics=HeuristicParameters(annealing_steps=10, local_steps_a_round=2, rounds_in_vain=1),
+        search=SearchParameters(first_cells=0, second_cells=0, last_cells=0, local_trials_in_vain=30),
+        annealing=AnnealingParameters(most_first_steps=50, cycles_in_vain=2),
     )
 )
 
@@ -94,8 +77,10 @@ BEYOND_PROOF = Options(
 def test_beyond_proof_the_plan_says_what_is_proved():
     plan = solve(parse(VALLEY), BEYOND_PROOF)
     assert (plan.status, plan.proof.unserved_at_least) == ("feasible", 23)
-    assert (
-        plan.proof.summary == "No plan leaves fewer than 23 user-periods without service; this one leaves 23."
+    assert plan.proof.gap == 0
+    assert plan.proof.summary == (
+        "Settled: who is reconnected when. This plan leaves 23 user-periods without service, and no plan "
+        "leaves fewer. Not settled: how evenly flow is shared meanwhile."
     )
 
 

@@ -37,7 +37,9 @@ def test_the_options_reach_the_solver(hamlet, monkeypatch):
     monkeypatch.setattr(runtime, "solve", lambda scenario, options: given.append(options) or solve(scenario))
     flags = "--method dpfa --epsilon 0.01 --backend cvxpy --solver SCIPY --time-limit 2.5 --seed 7"
     assert run("solve", hamlet, *flags.split()).exit_code == 0
-    assert replace(given[0], progress=None) == runtime.Options("dpfa", "cvxpy", "SCIPY", 2.5, 7, 0.01)
+    assert replace(given[0], progress=None, preview=None) == runtime.Options(
+        "dpfa", "cvxpy", "SCIPY", 2.5, 7, 0.01
+    )
 
 
 def test_every_output_is_written_and_the_plan_is_still_shown(hamlet):

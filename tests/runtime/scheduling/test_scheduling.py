@@ -1,10 +1,8 @@
-import numpy as np
-
 from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.scheduling.branching import Branching
 from fairmend.runtime.scheduling.schedule import Interval, parallel_schedule
-from fairmend.runtime.scheduling.serial import SerialGenerator
+from fairmend.runtime.scheduling.serial import serial_schedule
 from fairmend.stdlib.loading import parse
 
 
@@ -41,9 +39,9 @@ def test_intervals_run_to_the_horizon_or_to_the_first_period_with_everything_bac
     assert schedule.intervals(4) == [Interval(1, 2, 0b111), Interval(3, 4, 0b100)]
 
 
-def test_serial_generation_waits_for_its_next_job_and_brings_forward_what_that_awaits():
-    schedule = SerialGenerator(jobs("x from 4; y work 2 after z; z"), range(3), np.int16).schedule([0, 1, 2])
-    assert schedule.start == (4, 6, 5)
+def test_serial_generation_keeps_room_for_the_first_job_and_brings_forward_what_the_next_awaits():
+    schedule = serial_schedule(jobs("x from 3; y work 2 after z; z"), [0, 1])
+    assert schedule.start == (3, 4, 1)
 
 
 def first_moves(damage, crews="team: 1"):

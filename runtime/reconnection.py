@@ -1,0 +1,139 @@
+"""Who is reconnected when: the first thing that fairness decides. Paths alone tell, so it needs no flows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import count, islice
+
+import numpy as np
+
+from fairmend.backends.contract import Backend
+from fairmend.compiler.arrays import ints
+from fairmend.compiler.problem import Problem
+from fairmend.runtime.bounds.rising import Bound, rising_bounds
+from fairmend.runtime.clock import Clock
+from fairmend.runtime.evaluation.unserved import Unserved, first_tier_users
+from fairmend.runtime.heuristics.annealing import Annealer
+from fairmend.runtime.heuristics.first_order import first_order
+from fairmend.runtime.heuristics.priority_rules import schedules_by_rule
+from fairmend.runtime.options import Options
+from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
+from fairmend.runtime.scheduling.serial import serial_schedule
+from fairmend.runtime.second_core import beside, has_second_core
+
+
+def reconnect(problem: Problem, backend: Backend, options: Options, clock: Clock) -> Reconnection:
+    """The schedule that leaves the first tier without a path least, as far as time allows, and a bound."""
+    reconnection = Reconnection(first_tier_users(problem), first_order(problem), options)
+    for schedule in schedules_by_rule(problem):
+        reconnection.offer(schedule)
+    reconnection.improve(backend, clock)
+    return reconnection
+
+
+class Reconnection:
+    """`schedule` has the least `score` so far, and no schedule scores less than `bound`."""
+
+    def __init__(self, service: Unserved, order: Sequence[int], options: Options) -> None:
+        self._service = service
+        self._jobs = service.problem.jobs
+        self._options = options
+        self._parameters = options.parameters.annealing
+        self._proposal: tuple[float, Schedule] | None = None  # the best that the bounds came with
+        self.bound = 0
+        self.schedule = serial_schedule(self._jobs, order)
+        self.score = service.score(self.schedule.restored)
+
+    def offer(self, schedule: Schedule, *, winning_ties: bool = False) -> bool:
+        score = self._service.score(schedule.restored)
+        taken = score < self.score or (winning_ties and score == self.score)
+        if taken:
+            self.schedule = schedule
+            self.score = score
+        return taken
+
+    def needed(self) -> list[int]:
+        """The schedule's order, as far as the last job that is back by the last reconnection."""
+        restored = ints(self.schedule.restored)
+        waits = self._service.waits(restored[:, None])[self._service.weight > 0]
+        order = self.schedule.order
+        early = np.flatnonzero(restored[order] <= waits.max(initial=0) + 1)
+        return order[: early.max(initial=-1) + 1]
+
+    def anneal(self, clock: Clock) -> None:
+        """Improve the schedule where the weights admit no bound."""
+        for _ in self._cycles(clock):
+            pass
+
+    def improve(self, backend: Backend, clock: Clock) -> None:
+        """Anneal and bound until the two meet, neither gains, or the clock expires.
+
+        The bounds see one fixed schedule and their own wins a tie, so either side may be the faster.
+        """
+        parallel = has_second_core(self._options)
+        bounding = clock.share(1 if parallel else 0.7)
+        known = self.schedule
+        bounds = rising_bounds(self._service, lambda: known, backend, bounding)
+        self._draw(islice(bounds, 1), clock)
+        cycles = self._cycles(clock)
+        next(cycles, None)
+        known = self.schedule
+        if self._settled(self.score) or clock.expired():
+            return
+        with beside(partial(self._draw, bounds, clock), bounding, parallel=parallel):
+            for _ in cycles:
+                pass
+            if self.score <= self.bound:
+                bounding.end_within(0.1 * clock.left)
+            clock.report("bounding the wait for service")
+        if self._proposal and self.offer(self._proposal[1], winning_ties=True):
+            self.anneal(clock)
+
+    def _draw(self, bounds: Iterator[Bound], clock: Clock) -> None:
+        for bound in bounds:
+            if bound.schedule:
+                score = self._service.score(bound.schedule.restored)
+                if not self._proposal or score < self._proposal[0]:
+                    self._proposal = score, bound.schedule
+            self.bound = bound.unserved
+            self.log(bound.method, clock)
+
+    def _cycles(self, clock: Clock) -> Iterator[None]:
+        """Anneal from each temperature, twice as long in each cycle, until that has long been in vain."""
+        if self._settled(self.score) or clock.expired():
+            return
+        annealer = Annealer(self._service, self.needed(), self._parameters, self._options.seed, clock.left)
+        in_vain = 0
+        for cycle in count():
+            before = self.score
+            own = clock if cycle else clock.share(0.3)  # the bounds wait for the first
+            for hot in self._parameters.temperatures:
+                if self._settled(self.score) or clock.expired():
+                    return
+                clock.report("reconnecting people sooner")
+                self._follow(annealer.improve(self.schedule.order, hot, 2**cycle, self._settled, own))
+            self.log("annealing", clock)
+            in_vain = 0 if self.score < before else in_vain + 1
+            if in_vain == self._parameters.cycles_in_vain:
+                return
+            yield
+
+    def _follow(self, first: Sequence[int]) -> None:
+        order = list(dict.fromkeys([*first, *self.schedule.order]))
+        self.offer(serial_schedule(self._jobs, order))
+        self.offer(parallel_schedule(self._jobs, order))
+
+    def _settled(self, score: float) -> bool:
+        return min(score, self._proposed) <= self.bound
+
+    @property
+    def _proposed(self) -> float:
+        return self._proposal[0] if self._proposal else math.inf
+
+    def log(self, step: str, clock: Clock) -> None:
+        if self._service.problem.scenario.objective.total_first:
+            clock.log(step, "flow without a path", self.score)
+        else:
+            clock.log(step, "unserved", min(self.score, self._proposed), self.bound)
