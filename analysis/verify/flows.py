@@ -12,13 +12,14 @@ import numpy as np
 from fairmend.analysis.verify.cuts import CutPool
 from fairmend.analysis.verify.fairness import Unfairness, unfairness
 from fairmend.analysis.verify.filling import largest_total
-from fairmend.analysis.verify.linear import UnsolvedError
+from fairmend.analysis.verify.fitting import false_dispatch, out_of_range, overloaded
+from fairmend.analysis.verify.models.delivery import Delivery
 from fairmend.analysis.verify.models.unsteered import Unsteered
 from fairmend.analysis.verify.routing import Floats, Routing
 from fairmend.analysis.verify.schedules import intervals
 from fairmend.analysis.verify.states import Layout, is_steered, layouts
-from fairmend.analysis.verify.wording import apart, listed, named, periods
-from fairmend.dsl.ir import Demand, Model, Scenario
+from fairmend.analysis.verify.wording import apart, named, periods
+from fairmend.dsl.ir import Scenario
 from fairmend.runtime.plan import Repair, Stage
 
 
@@ -33,6 +34,7 @@ class _Claim(NamedTuple):
     when: str
     layout: Layout
     flows: Mapping[str, float]
+    supplied: Mapping[str, float] | None
 
 
 def flow_faults(
@@ -48,16 +50,17 @@ def flow_faults(
     pools: dict[str, CutPool] = defaultdict(CutPool)
     unsteered = Unsteered(scenario)
     not_best = None
-    for when, layout, claimed in _claims(scenario, repairs, stages):
+    for claim in _claims(scenario, repairs, stages):
+        when = claim.when
+        layout = claim.layout
         progress(f"checking the flows of {when}")
         if not is_steered(layout.network):
-            if fault := _not_the_models(scenario, layout, claimed, unsteered.flows(layout), tolerance):
+            if fault := _not_the_models(scenario, claim, unsteered.delivery(layout), tolerance):
                 return Faults(unroutable=f"in {when}, {fault}")
             continue
         routing = Routing(layout)
-        flows = np.minimum([claimed[demand.name] for demand in routing.demands], routing.amounts)
-        fault = _out_of_range(scenario, layout, claimed, tolerance)
-        if fault := fault or _overloaded(scenario, routing, flows, tolerance):
+        flows = np.minimum([claim.flows[demand.name] for demand in routing.demands], routing.amounts)
+        if fault := _misfit(scenario, claim, routing, flows, tolerance):
             return Faults(unroutable=f"in {when}, {fault}")
         if best and not not_best:
             fault = _improvable(scenario, routing, flows, pools[layout.network.name], tolerance)
@@ -72,91 +75,44 @@ def _claims(scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stag
         for first, last, down in intervals(repairs, stage.first, stage.last):
             for layout in layouts(scenario, down):
                 name = layout.network.name
-                if layout.network.demands and latest.get(name) != (layout.capacities, stage.flows[name]):
-                    latest[name] = layout.capacities, stage.flows[name]
-                    yield _Claim(periods(first, last), layout, stage.flows[name])
+                stated = (stage.flows.get(name, {}), stage.supplied.get(name))
+                if any(stated) and latest.get(name) != (layout.capacities, stated):
+                    latest[name] = layout.capacities, stated
+                    yield _Claim(periods(first, last), layout, *stated)
 
 
-def _not_the_models(
-    scenario: Scenario,
-    layout: Layout,
-    claimed: Mapping[str, float],
-    due: Mapping[Demand, float],
-    tolerance: float,
+def _misfit(
+    scenario: Scenario, claim: _Claim, routing: Routing, flows: Floats, tolerance: float
 ) -> str | None:
+    fault = out_of_range(scenario, claim.layout, claim.flows, tolerance)
+    fault = fault or overloaded(scenario, routing, flows, tolerance)
+    if fault or claim.supplied is None:
+        return fault
+    return false_dispatch(scenario, routing, flows, claim.supplied, tolerance)
+
+
+def _not_the_models(scenario: Scenario, claim: _Claim, due: Delivery, tolerance: float) -> str | None:
     """Nobody can steer these flows, so a smaller one is as impossible as a larger."""
-    network = layout.network
+    network = claim.layout.network
+    model = f"`model {network.model}`"
     for demand in network.demands:
-        flow = claimed[demand.name]
-        if not abs(flow - due[demand]) <= tolerance * due[demand]:
-            name = named(scenario, (network.name, demand.name))
-            stated, true = apart(flow, due[demand])
-            return f"{name} gets {stated}, but `model {network.model}` gives it {true}"
-    return None
-
-
-def _out_of_range(
-    scenario: Scenario, layout: Layout, claimed: Mapping[str, float], tolerance: float
-) -> str | None:
-    for demand in layout.network.demands:
-        flow = claimed[demand.name]
-        name = named(scenario, (layout.network.name, demand.name))
-        if not 0 <= flow < math.inf:
-            return f"{name} gets {flow:g}, but a flow is a finite number, 0 or more"
-        if flow > demand.amount * (1 + tolerance):
-            return "{} gets {}, more than its amount of {}".format(name, *apart(flow, demand.amount))
-        if flow > 0 and demand not in layout.widths:
-            return f"{name} gets {flow:g}, but it has no working path"
-    return None
-
-
-def _overloaded(scenario: Scenario, routing: Routing, flows: Floats, tolerance: float) -> str | None:
-    if not flows.any():
+        flow = claim.flows[demand.name]
+        if not due.admits(demand, flow, tolerance):
+            stated, true = apart(flow, due.flows[demand])
+            return (
+                f"{named(scenario, (network.name, demand.name))} gets {stated}, but {model} gives it {true}"
+            )
+    if claim.supplied is None:
         return None
-    try:
-        routing.admit(flows, tolerance)
-    except UnsolvedError:
-        explain = _overloaded_line if routing.layout.network.model is Model.DC else _bottleneck
-        if witness := explain(scenario, routing, flows, tolerance):
-            return witness
-        raise
+    margin = max(tolerance, due.precision) * math.fsum(map(abs, due.supplied.values()))
+    for name in {**due.supplied, **claim.supplied}:
+        output = claim.supplied.get(name, 0.0)
+        if not abs(output - due.supplied.get(name, 0.0)) <= margin:
+            stated, true = apart(output, due.supplied.get(name, 0.0))
+            return (
+                f"{named(scenario, (network.name, name))} supplies {stated}, but under {model} it is {true}"
+            )
     return None
-
-
-def _overloaded_line(scenario: Scenario, routing: Routing, flows: Floats, tolerance: float) -> str | None:
-    """The line or source that suffers most under the dispatch that overloads least."""
-    network = routing.layout.network.name
-    try:
-        excess = routing.overloads(flows)
-    except UnsolvedError:
-        return f"no angles in `{network}` give these flows, whatever its capacities"
-    worst = int(np.argmax(excess / routing.capacities))
-    name, size, *_ = routing.layout.capacities[worst]
-    if excess[worst] <= size * tolerance / 2:
-        return None
-    load, limit = apart(size + excess[worst], size)
-    return (
-        f"no dispatch carries these flows under `model dc`: the nearest puts {load} on "
-        f"{named(scenario, (network, name))}, whose limit is {limit}"
-    )
-
-
-def _bottleneck(scenario: Scenario, routing: Routing, flows: Floats, tolerance: float) -> str | None:
-    """Which flows do not fit, and where."""
-    rates = flows / flows.max()
-    rise = routing.rise(np.where(rates > 1e-12, rates, 0), np.zeros(len(flows)))
-    asked = float(flows[rise.stopped].sum())
-    possible = float(rise.flows[rise.stopped].sum())
-    if possible >= asked * (1 - tolerance / 2):
-        return None
-    network = routing.layout.network.name
-    who = listed(named(scenario, (network, routing.demands[k].name)) for k in np.flatnonzero(rise.stopped))
-    where = listed(
-        named(scenario, (network, routing.layout.capacities[r].name)) for r in np.flatnonzero(rise.full)
-    )
-    claim, fits = apart(asked, possible)
-    gets = f"gets {claim}" if rise.stopped.sum() == 1 else f"get {claim} together"
-    return f"{who} {gets}, but only {fits} can pass {where}"
 
 
 def _improvable(

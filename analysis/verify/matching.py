@@ -11,7 +11,7 @@ from typing import Any
 from fairmend.analysis.verify.reading import Claims, PlanError
 from fairmend.analysis.verify.wording import listed
 from fairmend.dsl.ir import Network, Scenario
-from fairmend.runtime.plan import Flows, Repair, Stage
+from fairmend.runtime.plan import Flows, Repair, Stage, Trip
 
 
 class _Names:
@@ -49,8 +49,17 @@ def matched(claims: Claims, scenario: Scenario) -> Claims:
 
     def repair(claimed: Repair) -> Repair:
         network = networks.find(claimed.network)
-        crew = crews.get(claimed.crew) or claimed.crew
-        return replace(claimed, network=network, element=elements[network].find(claimed.element), crew=crew)
+        crew = claimed.crew and (crews.get(claimed.crew) or claimed.crew)
+        element = elements[network].find(claimed.element)
+        return replace(claimed, network=network, element=element, crew=crew, trip=trip(claimed.trip))
+
+    def trip(claimed: Trip | None) -> Trip | None:
+        if claimed is None or scenario.travel_on is None:
+            return claimed
+        places = elements[scenario.travel_on]
+        return replace(
+            claimed, origin=places.find(claimed.origin), destination=places.find(claimed.destination)
+        )
 
     def stage(index: int, claimed: Stage) -> Stage:
         place = f"{source}: `stages[{index}].flows`"
@@ -58,7 +67,10 @@ def matched(claims: Claims, scenario: Scenario) -> Claims:
         flows = {name: _respelt(row, demands[name], place) for name, row in rows.items()}
         for network in scenario.networks:
             _require_all(network, flows, place)
-        return replace(claimed, flows=flows)
+        place = f"{source}: `stages[{index}].supplied`"
+        rows = _respelt(claimed.supplied, networks, place)
+        supplied = {name: _respelt(row, elements[name], place) for name, row in rows.items()}
+        return replace(claimed, flows=flows, supplied=supplied)
 
     stages = tuple(stage(index, claimed) for index, claimed in enumerate(claims.stages))
     return replace(claims, repairs=tuple(map(repair, claims.repairs)), stages=stages)

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from fairmend.analysis.verify.audit import About, Audit, ByDemand, Unknown
+from fairmend.analysis.verify.audit import About, Audit, Unknown
 from fairmend.analysis.verify.reading import LARGEST_WHOLE, Claims
 from fairmend.analysis.verify.service import Figure, Meter
 from fairmend.analysis.verify.states import Layout, as_built, layouts
 from fairmend.analysis.verify.undamaged import Undamaged, has_shares
+from fairmend.analysis.verify.waits import basic_metrics, waits_while
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.plan import Stage
 
@@ -34,8 +35,17 @@ def true_metrics(scenario: Scenario, claims: Claims, undamaged: Undamaged, toler
         "total_flow": About(total, tolerance * total),
         "mean": {name: _mean([each[name] for each in services], lengths) for name in services[0]},
         "stages": rows,
+        "basic": _basic(scenario, claims, stages, tolerance),
         **_waiting_as_meant(scenario, claims, stages),
     }
+
+
+def _basic(scenario: Scenario, claims: Claims, stages: Sequence[Stage], tolerance: float) -> Json | Unknown:
+    """The plan's figures speak of the level that it was made for, whichever it is judged by."""
+    basic = claims.basic_or(scenario.basic)
+    if basic is None or (basic.by_share and not has_shares(scenario)):
+        return Unknown("the plan has no level of basic service to measure by")
+    return basic_metrics(scenario, basic, stages, tolerance)
 
 
 def total_flow(stages: Sequence[Stage]) -> float:
@@ -101,28 +111,11 @@ def _waiting_as_meant(scenario: Scenario, claims: Claims, stages: Sequence[Stage
 
 
 def _waiting(repaired: Iterable[Layout], stages: Sequence[Stage]) -> Json:
-    waits = dict(_waits(repaired, stages))
-    reachable = [wait for wait in waits.values() if wait["reachable"]]
+    waits = waits_while(lambda demand, flow: not flow, repaired, stages)
     return {
-        "unserved_user_periods": sum(wait["users"] * wait["periods"] for wait in waits.values()),
-        "reachable_unserved_user_periods": sum(wait["users"] * wait["periods"] for wait in reachable),
-        "unreachable_users": sum(wait["users"] for wait in waits.values() if not wait["reachable"]),
-        "longest_wait": max((wait["periods"] for wait in reachable), default=0),
-        "waits": ByDemand(waits),
+        "unserved_user_periods": waits.user_periods,
+        "reachable_unserved_user_periods": waits.reachable_user_periods,
+        "unreachable_users": waits.unreachable_users,
+        "longest_wait": waits.longest,
+        "waits": waits.by_demand,
     }
-
-
-def _waits(repaired: Iterable[Layout], stages: Sequence[Stage]) -> Iterator[tuple[tuple[str, str], Json]]:
-    for layout in repaired:
-        network = layout.network
-        for demand in network.demands:
-            without = [stage for stage in stages if not stage.flows[network.name][demand.name]]
-            if without and demand.amount > 0:
-                wait = {
-                    "users": demand.users,
-                    "periods": sum(stage.periods for stage in without),
-                    "back": None if without[-1] is stages[-1] else without[-1].last + 1,
-                    "reachable": demand in layout.widths,
-                    "tier": demand.tier,
-                }
-                yield (network.name, demand.name), wait

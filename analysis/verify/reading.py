@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import json
-import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
+from fairmend.dsl.basic import parse_basic
+from fairmend.dsl.diagnostics import ScenarioError
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Basic, Objective, Scenario
-from fairmend.runtime.plan import Plan, Proof, Repair, Stage
+from fairmend.runtime.plan import Flows, Plan, Proof, Repair, Stage, Trip
 
 FORMAT = 1
 LARGEST_WHOLE = 2**53
@@ -118,6 +119,9 @@ class _Value:
         """None where the key is missing or null."""
         return None if self.members().get(key) is None else read(self[key])
 
+    def or_null(self, read: Callable[[_Value], Any]) -> Any:
+        return None if self.raw is None else read(self)
+
     def members(self) -> dict[str, Any]:
         return self.raw if isinstance(self.raw, dict) else self.refuse("an object")
 
@@ -154,17 +158,12 @@ def _objective(plan: _Value) -> Objective | None:
     return Objective(plan["objective"].one_of([objective.value for objective in Objective]))
 
 
-def _basic(value: _Value) -> Basic:
+def _basic(value: _Value) -> Basic | None:
     """A flow for each user, or text such as "50%"."""
-    words = value.raw.strip() if isinstance(value.raw, str) else repr(value.number())
-    by_share = words.endswith("%")
     try:
-        level = float(words.removesuffix("%")) / (100 if by_share else 1)
-    except ValueError:
-        level = math.nan
-    if not 0 < level < math.inf:
-        value.refuse('a flow above 0 for each user, or a per cent such as "50%"')
-    return Basic(level, by_share)
+        return parse_basic(value.raw if isinstance(value.raw, str) else repr(value.number()))
+    except ScenarioError:
+        value.refuse('a flow for each user such as "15", a per cent such as "50%", or null')
 
 
 def _proof(plan: _Value) -> Proof:
@@ -185,14 +184,33 @@ def _proof(plan: _Value) -> Proof:
 
 
 def _repair(entry: _Value) -> Repair:
-    network, element, crew = (entry[key].text() for key in ("network", "element", "crew"))
-    member, start, restored = (entry[key].whole() for key in ("member", "start", "restored"))
-    return Repair(network, element, crew, member, start, restored)
+    return Repair(
+        network=entry["network"].text(),
+        element=entry["element"].text(),
+        crew=entry["crew"].or_null(_Value.text),
+        member=entry["member"].or_null(_Value.whole),
+        start=entry["start"].or_null(_Value.whole),
+        restored=entry["restored"].whole(),
+        trip=entry.optional("trip", _trip),
+    )
+
+
+def _trip(entry: _Value) -> Trip:
+    return Trip(
+        origin=entry["origin"].text(),
+        destination=entry["destination"].text(),
+        leaves=entry["leaves"].whole(),
+        arrives=entry["arrives"].whole(),
+        periods=entry["periods"].whole(),
+    )
 
 
 def _stage(entry: _Value) -> Stage:
-    networks = {network: entry["flows"][network] for network in entry["flows"].members()}
-    flows = {
-        name: {demand: row[demand].number() for demand in row.members()} for name, row in networks.items()
-    }
-    return Stage(entry["first"].whole(), entry["last"].whole(), flows)
+    flows = _by_network(entry["flows"])
+    supplied = entry.optional("supplied", _by_network) or {}
+    return Stage(entry["first"].whole(), entry["last"].whole(), flows, supplied)
+
+
+def _by_network(table: _Value) -> Flows:
+    rows = {network: table[network] for network in table.members()}
+    return {network: {name: row[name].number() for name in row.members()} for network, row in rows.items()}

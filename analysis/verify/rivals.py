@@ -7,11 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fairmend.analysis.verify.crews.prompt import every_schedule
 from fairmend.analysis.verify.filling import allocator
 from fairmend.analysis.verify.ranking import Lead, Ranking, Timeline
-from fairmend.analysis.verify.schedules import Schedule, element_of, every_schedule, last_period
+from fairmend.analysis.verify.schedules import Schedule, element_of, last_period
 from fairmend.analysis.verify.wording import apart, named
-from fairmend.dsl.ir import Scenario
+from fairmend.dsl.ir import Progress, Scenario
 from fairmend.dsl.wording import counted
 from fairmend.runtime.plan import Repair
 
@@ -58,7 +59,10 @@ class Search:
     ) -> None:
         self.allocator = allocator(scenario, lambda columns: self._spend(columns + parameters.lp_cost))
         self.ranking = Ranking(scenario, self.allocator)
-        self.too_many_jobs = len(scenario.jobs) > parameters.most_jobs
+        self.open_jobs = len(scenario.jobs) - sum(
+            _is_settled(line, scenario.now) for line in scenario.progress
+        )
+        self.too_many_jobs = self.open_jobs > parameters.most_jobs
         self._parameters = parameters
         self._progress = progress
         self._left = parameters.budget
@@ -109,6 +113,11 @@ class Search:
             raise OverBudgetError
 
 
+def _is_settled(line: Progress, now: int) -> bool:
+    """Whether it leaves the plan nothing to choose."""
+    return line.start is None or (line.start < now and line.member is not None)
+
+
 def beaten_by(ranking: Ranking, rival: Schedule, ours: Sequence[Repair], lead: Lead) -> str:
     """The better schedule, and in what it is better."""
     last = last_period(ranking.scenario, rival, ours)
@@ -118,7 +127,8 @@ def beaten_by(ranking: Ranking, rival: Schedule, ours: Sequence[Repair], lead: L
 
 def steps(scenario: Scenario, schedule: Schedule) -> str:
     """What is started when."""
-    return ", ".join(_step(scenario, repair) for repair in schedule) or "nothing"
+    ahead = [repair for repair in schedule if repair.start is not None and repair.start >= scenario.now]
+    return ", ".join(_step(scenario, repair) for repair in ahead) or "nothing"
 
 
 def _step(scenario: Scenario, repair: Repair) -> str:

@@ -30,6 +30,10 @@ class Capacity(NamedTuple):
     arcs: tuple[Arc, ...]
     remaining: float = 1.0
 
+    @property
+    def is_supply(self) -> bool:
+        return self.arcs[0][0] is None
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -88,12 +92,21 @@ def widest_paths(capacities: Iterable[Capacity], source: Place) -> dict[Place, f
 
 def layouts(scenario: Scenario, down: Collection[Element]) -> tuple[Layout, ...]:
     """Each network while the elements `down` await repair, once failures have spread by dependence."""
+    return _spread(scenario, down)[0]
+
+
+def remaining_parts(scenario: Scenario, down: Collection[Element]) -> Mapping[Element, float]:
+    """What is left then of each element that is not whole: 0 of a node that does not work."""
+    return _spread(scenario, down)[1]
+
+
+def _spread(scenario: Scenario, down: Collection[Element]) -> tuple[tuple[Layout, ...], dict[Element, float]]:
     left = {job.element: job.remaining for job in scenario.jobs if job.element in down}
     while True:
         found = tuple(_layout(network, left) for network in scenario.networks)
         failing = _unsupported(scenario, found, left)
         if not failing:
-            return found
+            return found, left
         left.update(dict.fromkeys(failing, 0.0))
 
 

@@ -8,6 +8,7 @@ from enum import StrEnum
 
 from fairmend.analysis.verify.audit import Audit
 from fairmend.analysis.verify.bounds import audit_bounds
+from fairmend.analysis.verify.crews.breaches import late_starts
 from fairmend.analysis.verify.flows import flow_faults
 from fairmend.analysis.verify.matching import matched
 from fairmend.analysis.verify.metrics import true_metrics
@@ -63,7 +64,7 @@ def verify(
     progress: Callable[[str], None] = lambda phrase: None,
 ) -> Verdict:
     """Judge a plan by the scenario's objective."""
-    refuse_features(scenario, "`verify`", handled=[Feature.BASIC, Feature.DISTANCE, Feature.DC])
+    refuse_features(scenario, "`verify`", handled=set(Feature) - {Feature.HYDRAULIC})
     claims = matched(claims, scenario)
     search = Search(scenario, parameters, progress)
     outcomes = dict(_outcomes(scenario, claims, tolerance, search, progress))
@@ -130,12 +131,19 @@ def _schedule(claims: Claims, search: Search, rival: Rival | None, coverage: Cov
     if rival:
         return Outcome.FAILS if claims.status == "optimal" else Outcome.UNCLAIMED, [rival.witness]
     if coverage.complete:
-        return Outcome.HOLDS, [f"every schedule was tried ({coverage.tried:,})"]
+        return Outcome.HOLDS, [f"every schedule was tried ({coverage.tried:,})", *_delay(claims, search)]
     if search.too_many_jobs:
-        return Outcome.UNCHECKED, [f"{len(claims.repairs):,} jobs are too many to try every schedule"]
+        return Outcome.UNCHECKED, [f"{search.open_jobs:,} jobs are too many to try every schedule"]
     return Outcome.UNCHECKED, [
         f"none is among the first {counted(coverage.tried, 'schedule')}; --every-schedule tries the rest"
     ]
+
+
+def _delay(claims: Claims, search: Search) -> list[str]:
+    """Where a repair can hurt, a plan that holds one back may beat every prompt schedule."""
+    scenario = search.ranking.scenario
+    late = repair_can_hurt(scenario) and next(late_starts(scenario, claims.repairs), None)
+    return [f"it is not prompt itself: {late}"] if late else []
 
 
 def _figures(

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
+from datetime import date, datetime, timedelta
 
-from fairmend.dsl.ir import Demand, Dependence, Element, Job, Network, Scenario
+from fairmend.analysis.verify.schedules import element_of
+from fairmend.dsl.ir import Crew, Demand, Dependence, Element, Hours, Job, Network, Progress, Scenario
+from fairmend.runtime.plan import Plan
 
 
 def scaled(scenario: Scenario, factor: float) -> Scenario:
@@ -51,24 +54,80 @@ def reinforced(scenario: Scenario) -> Scenario:
 def frozen(scenario: Scenario, down: Collection[Element]) -> Scenario:
     """One period in which just these elements await repair."""
     jobs = tuple(Job(job.element, remaining=job.remaining) for job in scenario.jobs if job.element in down)
-    return replace(scenario, jobs=jobs, horizon=1, travel_on=None, now=1, progress=())
+    crews = (Crew("crew", 1),)
+    return replace(scenario, jobs=jobs, crews=crews, horizon=1, travel_on=None, now=1, progress=())
+
+
+def with_longer_hours(scenario: Scenario) -> Scenario:
+    """Each crew that has hours works for one more period of the day."""
+
+    def longer(crew: Crew) -> Crew:
+        if crew.hours is None or scenario.period is None:
+            return crew
+        begin = datetime.combine(date.min, crew.hours.begin)
+        end = datetime.combine(date.min, crew.hours.end)
+        is_whole_day = (begin - end) % timedelta(days=1) <= scenario.period
+        return replace(
+            crew, hours=None if is_whole_day else Hours(begin.time(), (end + scenario.period).time())
+        )
+
+    return replace(scenario, crews=tuple(map(longer, scenario.crews)))
+
+
+def with_faster_roads(scenario: Scenario) -> Scenario:
+    """Every other link that members travel on with half its time."""
+
+    def faster(network: Network) -> Network:
+        links = [replace(link, time=(link.time or 0) / (2 - i % 2)) for i, link in enumerate(network.links)]
+        return replace(network, links=tuple(links))
+
+    networks = [faster(each) if each.name == scenario.travel_on else each for each in scenario.networks]
+    return replace(scenario, networks=tuple(networks))
+
+
+def replanned(plan: Plan, now: int) -> Scenario:
+    """The plan's scenario in period `now`, with what the plan has begun by then as facts."""
+    scenario = plan.scenario
+    lines = {line.element: line for line in scenario.progress}
+    for repair in plan.repairs:
+        if repair.start is not None and repair.start < now:
+            line = lines.get(element_of(repair)) or Progress(
+                element_of(repair), repair.start, crew=repair.crew
+            )
+            lines[line.element] = replace(line, member=repair.member)
+    return replace(scenario, now=now, progress=tuple(lines.values()))
 
 
 def disguised(scenario: Scenario) -> Scenario:
     """Every list in the opposite order, and every name changed so that names sort the other way too."""
-    jobs = [
-        replace(job, element=_moved(job.element), by=tuple(map(_alias, job.by)), after=_all_moved(job.after))
-        for job in scenario.jobs
-    ]
     return replace(
         scenario,
         networks=tuple(map(_disguised_network, reversed(scenario.networks))),
-        jobs=tuple(reversed(jobs)),
-        crews=tuple(replace(crew, name=_alias(crew.name)) for crew in reversed(scenario.crews)),
+        jobs=tuple(map(_disguised_job, reversed(scenario.jobs))),
+        crews=tuple(
+            replace(crew, name=_alias(crew.name), at=crew.at and _moved(crew.at))
+            for crew in reversed(scenario.crews)
+        ),
         dependences=tuple(
             Dependence(_moved(need.node), _all_moved(need.supporters))
             for need in reversed(scenario.dependences)
         ),
+        travel_on=None if scenario.travel_on is None else _alias(scenario.travel_on),
+        # These keep their order, which can say where a member was last.
+        progress=tuple(
+            replace(line, element=_moved(line.element), crew=None if line.crew is None else _alias(line.crew))
+            for line in scenario.progress
+        ),
+    )
+
+
+def _disguised_job(job: Job) -> Job:
+    return replace(
+        job,
+        element=_moved(job.element),
+        by=tuple(map(_alias, job.by)),
+        after=_all_moved(job.after),
+        at=job.at and _moved(job.at),
     )
 
 

@@ -6,13 +6,14 @@ import math
 from collections.abc import Iterator
 
 from fairmend.analysis.verify.bounds import Bounds
+from fairmend.analysis.verify.crews.prompt import distinct_schedules
 from fairmend.analysis.verify.flows import flow_faults
 from fairmend.analysis.verify.matching import matched
 from fairmend.analysis.verify.ranking import TOLERANCE
 from fairmend.analysis.verify.reading import PlanError, claims_of
 from fairmend.analysis.verify.rivals import beaten_by
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
-from fairmend.analysis.verify.schedules import distinct_schedules, intervals
+from fairmend.analysis.verify.schedules import intervals
 from fairmend.analysis.verify.states import Layout
 from fairmend.analysis.verify.wording import apart, named, periods
 from fairmend.dsl.ir import Scenario

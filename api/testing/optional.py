@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from fairmend.dsl.ir import Basic, LinkKind, Model, Network, Scenario
 from fairmend.testing.dice import Dice
+from fairmend.testing.field import with_hours, with_late_crews, with_past, with_promises, with_travel
 
-OPTIONAL_FEATURES = ("basic", "distance", "dc")
+OPTIONAL_FEATURES = ("basic", "distance", "dc", "late crews", "hours", "travel", "progress", "promises")
 
 _SHARES = (0.5, 1.0, 0.25, 0.8)
 _FLOWS = (1.0, 2.0, 0.5, 4.0)
@@ -18,10 +19,28 @@ _REACTANCES = (1.0, 1.0, 2.0, 0.5, 5.0)
 
 
 def with_options(dice: Dice, scenario: Scenario) -> Scenario:
-    if "basic" in dice.features:
-        by_share = scenario.objective.by_share
-        scenario = replace(scenario, basic=Basic(dice.pick(_SHARES if by_share else _FLOWS), by_share))
-    return replace(scenario, networks=tuple(_modelled(dice, network) for network in scenario.networks))
+    scenario = replace(scenario, networks=tuple(_modelled(dice, network) for network in scenario.networks))
+    additions = {
+        "basic": _with_basic,
+        "late crews": with_late_crews,
+        "hours": with_hours,
+        "travel": _with_travel,
+        "progress": with_past,
+        "promises": with_promises,
+    }
+    for feature, add in additions.items():
+        if feature in dice.features:
+            scenario = add(dice, scenario)
+    return scenario
+
+
+def _with_basic(dice: Dice, scenario: Scenario) -> Scenario:
+    by_share = scenario.objective.by_share
+    return replace(scenario, basic=Basic(dice.pick(_SHARES if by_share else _FLOWS), by_share))
+
+
+def _with_travel(dice: Dice, scenario: Scenario) -> Scenario:
+    return with_travel(dice, scenario, _with_times(dice, dice.pick(scenario.networks)))
 
 
 def _modelled(dice: Dice, network: Network) -> Network:

@@ -6,33 +6,32 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
+from fairmend.analysis.verify.crews.prompt import distinct_schedules, schedule_in_order
 from fairmend.analysis.verify.models.unsteered import Unsteered
 from fairmend.analysis.verify.ranking import NOISE, Ranking
-from fairmend.analysis.verify.schedules import (
-    Schedule,
-    distinct_schedules,
-    intervals,
-    last_period,
-    placements,
-)
+from fairmend.analysis.verify.schedules import Schedule, intervals, last_period
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Baseline, Flows, Plan, Proof, Stage
 from fairmend.testing.allocation import PLAIN
 
+_NO_SCHEDULE = "no schedule keeps every rule"
+
 
 @lru_cache(maxsize=8)
 def ranking_of(scenario: Scenario) -> Ranking:
     """The oracle's knowledge of a scenario's states, kept from one check of it to the next."""
-    refuse_features(scenario, "the oracle", handled=[Feature.BASIC, Feature.DISTANCE, Feature.DC])
+    refuse_features(scenario, "the oracle", handled=set(Feature) - {Feature.HYDRAULIC})
     return Ranking(scenario, Unsteered(scenario).beside(PLAIN))
 
 
 def best_plan(scenario: Scenario) -> Plan:
-    """A best plan by the scenario's objective, found by trying every schedule."""
+    """A best plan by the scenario's objective, found by trying every prompt schedule."""
     ranking = ranking_of(scenario)
-    best, *rivals = distinct_schedules(scenario)
+    rivals = distinct_schedules(scenario)
+    if (best := next(rivals, None)) is None:
+        raise FairmendError(_NO_SCHEDULE)
     for rival in rivals:
         if ranking.lead(rival, best, NOISE):
             best = rival
@@ -43,18 +42,15 @@ def best_plan(scenario: Scenario) -> Plan:
 def plan_in_order(scenario: Scenario, order: Iterable[Element]) -> Plan:
     """The plan that hands out the jobs in this order, each to the member who can start it first.
 
-    A job that is `after` one not yet handed out is passed over until then, and jobs that are not in
-    `order` follow as listed. The flows are the best for that schedule.
+    A job is passed over while it waits for one not yet handed out, or would break a promise. Jobs that are
+    not in `order` follow as listed. The flows are the best for that schedule.
     """
     jobs = {job.element: job for job in scenario.jobs}
     todo = list(dict.fromkeys([*order, *jobs]))
     if strangers := [element for element in todo if element not in jobs]:
         raise FairmendError(f"the order has {strangers[0]!r}, which is not the `element` of any job")
-    schedule: Schedule = ()
-    while todo:
-        element = next(element for element in todo if set(jobs[element].after).isdisjoint(todo))
-        schedule += (min(placements(scenario, jobs[element], schedule), key=lambda repair: repair.start),)
-        todo.remove(element)
+    if (schedule := schedule_in_order(scenario, todo)) is None:
+        raise FairmendError(_NO_SCHEDULE)
     return _plan(scenario, schedule, "given order", "Nothing is proved about the schedule.")
 
 
@@ -76,5 +72,5 @@ def _plan(scenario: Scenario, schedule: Schedule, method: str, summary: str) -> 
     )
     maximum = sum(ranking.maximum(layout) for layout in ranking.layouts(frozenset()))
     baseline = Baseline(flows_while(scenario, frozenset()), maximum)
-    repairs = tuple(sorted(schedule, key=lambda repair: repair.start))
+    repairs = tuple(sorted(schedule, key=lambda repair: repair.start or repair.restored))
     return Plan(scenario, method, "feasible", Proof(summary), repairs, stages, baseline)

@@ -5,11 +5,24 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cache, partial
 
+from fairmend.analysis.verify.crews.breaches import late_starts
+from fairmend.analysis.verify.needs import repair_can_hurt
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.options import Options
+from fairmend.runtime.plan import Plan
 from fairmend.runtime.solve import solve
-from fairmend.testing.invariants import Violation, check_dpfa, check_plan
+from fairmend.testing.invariants import Violation, check_dpfa, check_plan, refute
 from fairmend.testing.relations import OPTIONAL_RELATIONS, RELATIONS
+
+
+def check_proved(plan: Plan) -> None:
+    """The plan is rightly called optimal, and so is prompt where a repair can hurt."""
+    scenario = plan.scenario
+    check_plan(plan)
+    if plan.status != "optimal":
+        raise Violation(scenario, f"The plan is not proved optimal: {plan.proof.summary}")
+    if repair_can_hurt(scenario):
+        refute(scenario, next(late_starts(scenario, plan.repairs), None), "The schedule is not prompt")
 
 
 def check_promises(options: Options, scenario: Scenario) -> None:
@@ -18,9 +31,7 @@ def check_promises(options: Options, scenario: Scenario) -> None:
         return
     planner = cache(partial(solve, options=options))
     plan = planner(scenario)
-    check_plan(plan)
-    if plan.status != "optimal":
-        raise Violation(scenario, f"The plan is not proved optimal: {plan.proof.summary}")
+    check_proved(plan)
     try:
         check_plan(solve(scenario, replace(options, time_limit=0)))
     except Violation as violation:

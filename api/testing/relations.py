@@ -15,7 +15,17 @@ from fairmend.analysis.verify.schedules import intervals
 from fairmend.analysis.verify.wording import apart, named, periods
 from fairmend.dsl.ir import Demand, Model, Network, Objective, Scenario
 from fairmend.runtime.plan import Flows, Plan
-from fairmend.testing.changes import disguised, frozen, reinforced, scaled, widened, with_demands
+from fairmend.testing.changes import (
+    disguised,
+    frozen,
+    reinforced,
+    replanned,
+    scaled,
+    widened,
+    with_demands,
+    with_faster_roads,
+    with_longer_hours,
+)
 from fairmend.testing.invariants import refute
 from fairmend.testing.keys import Key, cells, keys
 
@@ -114,6 +124,39 @@ def check_detours(planner: Planner, scenario: Scenario) -> None:
         refute(scenario, next(falls, None), f"A repair lowers a flow in period {after.first}")
 
 
+def check_replanning(planner: Planner, scenario: Scenario) -> None:
+    """Without travel, to plan again with the plan's own past as facts is as good, whatever the period.
+
+    Where a repair can hurt it may be better, since a job that waited for `now` has become prompt.
+    """
+    if scenario.travel_on is not None:
+        return
+    plan = planner(scenario)
+    events = {period for repair in plan.repairs for period in ((repair.start or 0) + 1, repair.restored)}
+    for now in sorted(period for period in events if period > scenario.now):
+        before, after = keys(plan, planner(replanned(plan, now)))
+        refute(scenario, before.lead_over(after), f"Planning again in period {now} makes the plan worse")
+        if not repair_can_hurt(scenario):
+            refute(scenario, after.lead_over(before), f"Planning again in period {now} makes the plan better")
+
+
+def check_longer_hours(planner: Planner, scenario: Scenario) -> None:
+    """Unless a repair can hurt, longer hours never make the plan worse."""
+    if repair_can_hurt(scenario) or not any(crew.hours for crew in scenario.crews):
+        return
+    before, after = keys(planner(scenario), planner(with_longer_hours(scenario)))
+    refute(scenario, before.lead_over(after), "The plan is better without one more working period a day")
+
+
+def check_faster_roads(planner: Planner, scenario: Scenario) -> None:
+    """Nor do faster roads, unless their model is `distance`, under which they change the flows."""
+    models = [network.model for network in scenario.networks if network.name == scenario.travel_on]
+    if repair_can_hurt(scenario) or models != [Model.CAPACITY]:
+        return
+    before, after = keys(planner(scenario), planner(with_faster_roads(scenario)))
+    refute(scenario, before.lead_over(after), "The plan is better without halving the 1st, 3rd, ... times")
+
+
 def _falls(scenario: Scenario, networks: Iterable[Network], before: Flows, after: Flows) -> Iterator[str]:
     for network in networks:
         flows = before[network.name]
@@ -145,5 +188,11 @@ RELATIONS: tuple[Callable[[Planner, Scenario], None], ...] = (
     check_tiers,
 )
 
-OPTIONAL_RELATIONS: tuple[Callable[[Planner, Scenario], None], ...] = (check_basic, check_detours)
-"""Those that speak only of scenarios with an optional feature."""
+OPTIONAL_RELATIONS: tuple[Callable[[Planner, Scenario], None], ...] = (
+    check_basic,
+    check_detours,
+    check_replanning,
+    check_longer_hours,
+    check_faster_roads,
+)
+"""Those that need a planner which knows an optional feature."""

@@ -7,7 +7,8 @@ from functools import cache, partial
 import pytest
 from verifying import assert_always
 
-from fairmend.analysis.verify.schedules import distinct_schedules, last_period
+from fairmend.analysis.verify.crews.prompt import distinct_schedules
+from fairmend.analysis.verify.schedules import last_period
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.bounds.rising import BoundParameters, rising_bounds

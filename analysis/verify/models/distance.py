@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
 
+from fairmend.analysis.verify.models.delivery import Delivery
 from fairmend.analysis.verify.paths import nearest_first
 from fairmend.analysis.verify.states import Layout
 from fairmend.dsl.ir import Demand
@@ -17,11 +17,11 @@ class Detours:
         self._link_times = {link.name: link.time or 0.0 for link in undamaged.network.links}
         self._normal = self._times(undamaged)
 
-    def flows(self, layout: Layout) -> Mapping[Demand, float]:
+    def delivery(self, layout: Layout) -> Delivery:
         flows = dict.fromkeys(layout.network.demands, 0.0)
         for demand, now in self._times(layout).items():
             flows[demand] = demand.amount * (self._normal[demand] / now if now else 1)
-        return flows
+        return Delivery(flows)
 
     def _times(self, layout: Layout) -> dict[Demand, float]:
         """The time of the quickest path, for each demand that has one."""

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 
+from fairmend.analysis.verify.models.delivery import Delivery
 from fairmend.analysis.verify.models.distance import Detours
 from fairmend.analysis.verify.ranking import Allocator, Allotment, in_order
 from fairmend.analysis.verify.states import Layout, is_steered, layouts
-from fairmend.dsl.ir import Basic, Demand, Objective, Scenario
+from fairmend.dsl.ir import Basic, Objective, Scenario
 
 
 class Unsteered:
@@ -19,12 +20,12 @@ class Unsteered:
         self._spend = spend
         self._models: dict[str, Detours] = {}
 
-    def flows(self, layout: Layout) -> Mapping[Demand, float]:
+    def delivery(self, layout: Layout) -> Delivery:
         name = layout.network.name
         if name not in self._models:
             self._models[name] = self._model(name)
         self._spend(len(layout.capacities))
-        return self._models[name].flows(layout)
+        return self._models[name].delivery(layout)
 
     def _model(self, name: str) -> Detours:
         undamaged = next(layout for layout in layouts(self._scenario, ()) if layout.network.name == name)
@@ -36,11 +37,11 @@ class Unsteered:
         def maximum(layout: Layout) -> float:
             if is_steered(layout.network):
                 return steered.maximum(layout)
-            return math.fsum(self.flows(layout).values())
+            return math.fsum(self.delivery(layout).flows.values())
 
         def fill(layout: Layout, objective: Objective, basic: Basic | None) -> Iterator[Allotment]:
             if is_steered(layout.network):
                 return steered.fill(layout, objective, basic)
-            return in_order(self.flows(layout), objective)
+            return in_order(self.delivery(layout).flows, objective)
 
         return Allocator(maximum, fill)

@@ -4,8 +4,9 @@ from dataclasses import replace
 from hypothesis import given, settings
 from verifying import TOWN
 
+from fairmend.analysis.verify.crews.prompt import distinct_schedules, every_schedule
 from fairmend.analysis.verify.rules import broken_crew_rules
-from fairmend.analysis.verify.schedules import distinct_schedules, every_schedule, intervals
+from fairmend.analysis.verify.schedules import intervals
 from fairmend.runtime.plan import Repair
 from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios

@@ -1,0 +1,101 @@
+"""The rules that say who may do a job, from when, and when it is back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from fairmend.analysis.verify.crews.hours import Shift
+from fairmend.analysis.verify.crews.travel import Roads, Site, depot, down_in
+from fairmend.analysis.verify.schedules import element_of
+from fairmend.dsl.ir import Crew, Element, Job, Progress, Scenario
+from fairmend.runtime.plan import Repair
+
+
+class Post(NamedTuple):
+    """From when a member is free, and where."""
+
+    free: int
+    site: Site
+
+
+class Rules:
+    """One scenario's rules. `restored` says when the elements that are scheduled so far are back."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.jobs = {job.element: job for job in scenario.jobs}
+        self.crews = {crew.name: crew for crew in scenario.crews}
+        self.shifts = {crew.name: Shift(scenario, crew) for crew in scenario.crews}
+        self.progress = {line.element: line for line in scenario.progress}
+        self.roads = Roads(scenario) if scenario.travel_on is not None else None
+        self._reached_by = {job.element: self._who_can_reach(job) for job in scenario.jobs}
+
+    def is_fact(self, element: Element) -> bool:
+        line = self.progress.get(element)
+        return line is not None and line.start is not None and line.start < self.scenario.now
+
+    def promise(self, element: Element) -> Progress | None:
+        line = self.progress.get(element)
+        return line if line and line.start is not None and line.start >= self.scenario.now else None
+
+    def crews_for(self, job: Job) -> list[Crew]:
+        """Those of its crews that could reach it with nothing damaged, or all of them if none could."""
+        return self._reached_by[job.element] or self._named_by(job)
+
+    def needs_trip(self, job: Job) -> bool:
+        return bool(self._reached_by[job.element])
+
+    def _named_by(self, job: Job) -> list[Crew]:
+        return [crew for crew in self.scenario.crews if not job.by or crew.name in job.by]
+
+    def _who_can_reach(self, job: Job) -> list[Crew]:
+        return [crew for crew in self._named_by(job) if self.roads and self.roads.can_ever_reach(crew, job)]
+
+    def back(self, job: Job, crew: str, start: int) -> int:
+        line = self.progress.get(job.element)
+        if line and line.back is not None:
+            return line.back
+        return self.shifts[crew].after(start, job.work)
+
+    def post(self, crew: Crew, done: Iterable[Repair]) -> Post:
+        """That of a member who has done these repairs, in this order."""
+        post = Post(max(self.scenario.now, crew.release), depot(crew))
+        for repair in done:
+            post = self.moved(post, repair)
+        return post
+
+    def moved(self, post: Post, repair: Repair) -> Post:
+        job = self.jobs[element_of(repair)]
+        site = self.roads.sites[job.element] if self.roads and self.needs_trip(job) else post.site
+        return Post(max(post.free, repair.restored), site)
+
+    def earliest(self, job: Job, crew: Crew, post: Post, restored: Mapping[Element, int]) -> int | None:
+        """The first period in which this member could start the job. None: it waits for another job."""
+        if not restored.keys() >= set(job.after):
+            return None
+        arrival = self.arrival(job, crew, post, restored)
+        if arrival is None:
+            return None
+        ready = max([arrival, job.release, *(restored[element] for element in job.after)])
+        return self.shifts[crew.name].first_from(ready)
+
+    def arrival(self, job: Job, crew: Crew, post: Post, restored: Mapping[Element, int]) -> int | None:
+        """The first period in which this member could be at the job, if ever.
+
+        A trip that begins later can end sooner, so each period in which a road comes back is tried.
+        """
+        if self.roads is None or not self.needs_trip(job):
+            return post.free
+        shift = self.shifts[crew.name]
+        obstacles = self.roads.obstacles(restored)
+        changes = {int(back) for back in obstacles.values() if post.free < back < math.inf}
+        best = None
+        for leaves in sorted({shift.first_from(period) for period in (post.free, *changes)}):
+            if best is not None and leaves >= best:
+                break
+            periods = self.roads.trip(post.site, self.roads.sites[job.element], down_in(obstacles, leaves))
+            if periods is not None and (best is None or shift.after(leaves, periods) < best):
+                best = shift.after(leaves, periods)
+        return best

@@ -1,0 +1,120 @@
+"""The prompt schedules: each member starts each of their jobs as early as the rules allow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from fairmend.analysis.verify.crews.facts import by_member, members_to_try, possible_pasts
+from fairmend.analysis.verify.crews.placing import Post, Rules
+from fairmend.analysis.verify.schedules import Member, Schedule, element_of, restored_in
+from fairmend.dsl.ir import Crew, Element, Job, Scenario
+from fairmend.runtime.plan import Repair
+
+
+class _Draft(NamedTuple):
+    """The beginning of a schedule, with the posts of the members who have a job in it."""
+
+    repairs: Schedule
+    restored: Mapping[Element, int]
+    posts: Mapping[Member, Post]
+
+
+def every_schedule(scenario: Scenario) -> Iterator[Schedule]:
+    """Every way to share the jobs among the members and to order each member's jobs.
+
+    A member may stand idle for a job that cannot start yet while others could. Only idling for nothing is
+    left out. That never makes a plan better, unless a repair can hurt, and then it does not count.
+    """
+    rules = Rules(scenario)
+
+    def extend(draft: _Draft, latest: tuple[int, int]) -> Iterator[Schedule]:
+        if len(draft.repairs) == len(scenario.jobs):
+            yield draft.repairs
+        for index, job in enumerate(scenario.jobs):
+            for start, following in _placements(rules, job, draft):
+                # Each schedule is built once, in order of start. So each road that a trip can use is known.
+                if (start, index) > latest:
+                    yield from extend(_with(rules, draft, following), (start, index))
+
+    for draft in _beginnings(rules):
+        yield from extend(draft, (0, 0))
+
+
+def distinct_schedules(scenario: Scenario) -> Iterator[Schedule]:
+    """One schedule for each way in which the elements can come back, whoever does the work."""
+    seen = set()
+    for schedule in every_schedule(scenario):
+        timing = frozenset(restored_in(schedule).items())
+        if timing not in seen:
+            seen.add(timing)
+            yield schedule
+
+
+def schedule_in_order(scenario: Scenario, order: Sequence[Element]) -> Schedule | None:
+    """Each job in turn to the member who can start it first, as far as the promises can then be kept."""
+    rules = Rules(scenario)
+    trail: list[Iterator[_Draft]] = [_beginnings(rules)]
+    while trail:
+        draft = next(trail[-1], None)
+        if draft is None:
+            trail.pop()
+        elif len(draft.repairs) == len(order):
+            return draft.repairs
+        else:
+            trail.append(_continuations(rules, draft, order))
+    return None
+
+
+def _continuations(rules: Rules, draft: _Draft, order: Sequence[Element]) -> Iterator[_Draft]:
+    for element in order:
+        for _, repair in sorted(_placements(rules, rules.jobs[element], draft), key=lambda found: found[0]):
+            yield _with(rules, draft, repair)
+
+
+def _beginnings(rules: Rules) -> Iterator[_Draft]:
+    for past in possible_pasts(rules):
+        queues = by_member(rules, past)
+        posts = {member: rules.post(rules.crews[member.crew], done) for member, done in queues.items()}
+        yield _Draft(past, restored_in(past), posts)
+
+
+def _with(rules: Rules, draft: _Draft, repair: Repair) -> _Draft:
+    member = Member(repair.crew or "", repair.member or 0)
+    post = draft.posts.get(member) or rules.post(rules.crews[member.crew], ())
+    return _Draft(
+        (*draft.repairs, repair),
+        {**draft.restored, element_of(repair): repair.restored},
+        {**draft.posts, member: rules.moved(post, repair)},
+    )
+
+
+def _placements(rules: Rules, job: Job, draft: _Draft) -> Iterator[tuple[int, Repair]]:
+    """The job as the next one of each member who may do it, with its start. None if it is placed or waits."""
+    if job.element in draft.restored:
+        return
+    promise = rules.promise(job.element)
+    for crew in rules.crews_for(job):
+        for number, post in _unlike_members(rules, crew, draft):
+            if promise and (promise.crew != crew.name or promise.member not in (None, number)):
+                continue
+            start = rules.earliest(job, crew, post, draft.restored)
+            if start is not None and promise and promise.start is not None:
+                kept = start <= promise.start and rules.shifts[crew.name].works_in(promise.start)
+                start = promise.start if kept else None
+            if start is not None:
+                yield start, Repair(*job.element, crew.name, number, start, rules.back(job, crew.name, start))
+
+
+def _unlike_members(rules: Rules, crew: Crew, draft: _Draft) -> list[tuple[int, Post]]:
+    """One of each kind. Two who could start a job together still differ if one was free first."""
+    promised = {
+        line.member
+        for line in rules.progress.values()
+        if line.crew == crew.name and line.element not in draft.restored
+    }
+    kinds: dict[tuple[Post, int | None], tuple[int, Post]] = {}
+    for number in members_to_try(rules, crew, draft.repairs):
+        post = draft.posts.get(Member(crew.name, number)) or rules.post(crew, ())
+        kinds.setdefault((post, number if number in promised else None), (number, post))
+    return list(kinds.values())
