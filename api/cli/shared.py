@@ -132,16 +132,16 @@ def note(message: str) -> None:
     print(printable_lines(message), file=sys.stderr, flush=True)
 
 
-def read_scenario(path: Path, objective: str | None = None) -> Scenario:
-    return read_and_warn(path, objective).scenario
+def read_scenario(path: Path, objective: str | None = None, basic: str | None = None) -> Scenario:
+    return read_and_warn(path, objective, basic).scenario
 
 
-def read_and_warn(path: Path, objective: str | None = None) -> Reading:
+def read_and_warn(path: Path, objective: str | None = None, basic: str | None = None) -> Reading:
     """Read a scenario and show its warnings."""
     from fairmend.dsl.diagnostics import render
     from fairmend.stdlib.loading import read
 
-    reading = read(path, objective=objective)
+    reading = read(path, objective=objective, basic=basic)
     for warning in reading.warnings:
         note(render(warning) + "\n")
     return reading

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,7 +13,9 @@ from fairmend.cli import shared
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from fairmend.analysis.verify.reading import Claims
     from fairmend.analysis.verify.verdict import Verdict
+    from fairmend.dsl.ir import Scenario
 
 
 def _tolerance(value: float) -> float:
@@ -27,6 +30,12 @@ def command(
     objective: Annotated[
         str | None,
         typer.Option("--objective", metavar="WORDS", help="In place of the plan's, or else the file's."),
+    ] = None,
+    basic: Annotated[
+        str | None,
+        typer.Option(
+            "--basic", metavar="X", help="As in 50%, 15 or none. In place of the plan's, or else the file's."
+        ),
     ] = None,
     tolerance: Annotated[
         float,
@@ -47,7 +56,7 @@ def command(
     from fairmend.reports.shared.text_layout import printable
 
     claims = read_claims(plan)
-    scenario = shared.read_scenario(file, claims.objective if objective is None else objective)
+    scenario = _scenario(file, claims, objective, basic)
     shared.check_outputs([json], inputs=[plan, *shared.sources(file, scenario)])
     parameters = EXHAUSTIVE if every_schedule else SearchParameters()
     with shared.progress("verifying") as progress:
@@ -55,10 +64,31 @@ def command(
     if json:
         shared.emit_json(json, verdict_to_json(verdict))
     if json != shared.STDOUT:
-        heading = f"{plan} for {file}, judged by `{verdict.objective}` to a tolerance of {tolerance:g}"
+        heading = f"{plan} for {file}, judged by {_standard(verdict)} to a tolerance of {tolerance:g}"
         print(*map(printable, [heading, "", *_lines(verdict), "", _conclusion(verdict)]), sep="\n")
     if not verdict.passed:
         raise typer.Exit(1)
+
+
+def _scenario(file: Path, claims: Claims, objective: str | None, basic: str | None) -> Scenario:
+    """The scenario under the options, else under what the plan was made for, else as in the file."""
+    from fairmend.analysis.verify.undamaged import has_shares
+    from fairmend.dsl.basic import basic_words
+
+    if basic is None and claims.states_basic:
+        if objective is None:  # a rival from a comparison may have either form of `basic`
+            scenario = shared.read_scenario(file, claims.objective, "none")
+            if claims.basic is None or not claims.basic.by_share or has_shares(scenario):
+                return replace(scenario, basic=claims.basic)
+        basic = basic_words(claims.basic)
+    return shared.read_scenario(file, claims.objective if objective is None else objective, basic)
+
+
+def _standard(verdict: Verdict) -> str:
+    from fairmend.dsl.basic import basic_words
+
+    with_basic = f" with `basic {basic_words(verdict.basic)}`" if verdict.basic else ""
+    return f"`{verdict.objective}`{with_basic}"
 
 
 def _lines(verdict: Verdict) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fairmend.analysis.verify.verdict import Finding, Verdict
+from fairmend.dsl.basic import basic_words
 
 FORMAT = 1
 
@@ -12,6 +13,7 @@ def verdict_to_json(verdict: Verdict) -> dict[str, object]:
         "format": FORMAT,
         "passed": verdict.passed,
         "objective": verdict.objective.value,
+        "basic": verdict.basic and basic_words(verdict.basic),
         "tolerance": verdict.tolerance,
         "findings": [_finding(finding) for finding in verdict.findings],
     }

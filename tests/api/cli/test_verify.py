@@ -89,3 +89,25 @@ def test_a_name_in_a_plan_cannot_steer_the_terminal(run):
 @pytest.mark.parametrize("tolerance", ["0", "nan", "1"])
 def test_a_tolerance_that_means_nothing_is_a_wrong_call(run, tolerance):
     assert run(spur_first(), "--tolerance", tolerance).exit_code == 2
+
+
+@pytest.mark.parametrize(
+    ("stated", "flags", "judged_by"),
+    [
+        ({}, [], "`mmf` with `basic 2`"),
+        ({"basic": "3"}, [], "`mmf` with `basic 3`"),
+        ({"basic": None}, [], "`mmf` to"),
+        ({"basic": "50%"}, [], "`mmf` with `basic 50%`"),  # as a rival in a comparison may have it
+        ({"basic": "3"}, ["--basic", "4"], "`mmf` with `basic 4`"),
+        ({"basic": "3"}, ["--basic", "none"], "`mmf` to"),
+    ],
+)
+def test_basic_is_the_options_or_else_the_plans_or_else_the_files(run, stated, flags, judged_by):
+    result = run(spur_first() | stated, *flags, text=TOWN + "basic 2")
+    assert f"judged by {judged_by}" in result.stdout
+
+
+def test_the_wrong_form_of_basic_is_an_error(run):
+    result = run(spur_first(), "--basic", "50%")
+    assert result.exit_code == 1
+    assert "basic-form" in result.stderr
