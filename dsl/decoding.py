@@ -42,6 +42,11 @@ def decode(data: bytes, name: str = "the file") -> Decoded:
     return decoded
 
 
+def decode_padded(data: bytes, name: str = "the file") -> Decoded:
+    """The same for a file that may end in NUL bytes, as some that EPANET reads do."""
+    return decode(data if _marked_encoding(data) else data.rstrip(b"\0"), name)
+
+
 def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -25,9 +25,9 @@ _EXPECTED = {
     "_AT": "`at`",
     "_ON": "`on`",
 }
-_TIME_WORDS = ("work", "time", "period", "horizon")
+_TIME_WORDS = ("work", "time", "period", "horizon", "to")
 _DATE_WORDS = ("start", "now", "from", "back")
-_LONG_UNIT = re.compile(r"m|(sec|second|min|minute|hr|hour|day|week|month|year)s?")
+_OTHER_UNIT = re.compile(r"k?m|(sec|second|min|minute|hr|hour|day|week|month|year)s?")
 _DATE_LIKE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
 _CURLY_QUOTES = "“”„‟«»‘’‚‹›″"
 _DASHES = "‐‑‒–—―−→↔⟶⟷"
@@ -55,9 +55,9 @@ def _miswritten_time(tokens: list[Token]) -> Diagnostic | None:
     """A date, a duration or working hours as people write them elsewhere."""
     for word, value, following in zip(tokens, tokens[1:], tokens[2:], strict=False):
         span = value.through(following)
-        if word.word in _TIME_WORDS and value.type == "NUMBER" and _is_other_unit(following):
+        if value.type == "NUMBER" and _is_other_duration(word, following):
             hint = "write one number and one of the units `s`, `min`, `h` and `d`, as in `90 min`"
-            return Diagnostic("bad-time", f"{show(_spelling(span))} is not a duration", span, hint)
+            return Diagnostic("bad-time", "this is not a duration", span, hint)
         if word.word in _DATE_WORDS and _is_other_date(value, following):
             hint = "write a date as in `2027-01-04`, or `2027-01-04 18:00` with no zone"
             return Diagnostic("bad-time", "this is not a moment", span, hint)
@@ -66,8 +66,11 @@ def _miswritten_time(tokens: list[Token]) -> Diagnostic | None:
     return None
 
 
-def _is_other_unit(token: Token) -> bool:
-    return bool(_LONG_UNIT.fullmatch(token.word or "")) and token.word != "min"
+def _is_other_duration(before: Token, unit: Token) -> bool:
+    """As in `work 3 days`, and the `30 min` of `1 h 30 min`."""
+    if unit.word in SECONDS_IN:
+        return before.word in SECONDS_IN
+    return before.word in _TIME_WORDS and bool(_OTHER_UNIT.fullmatch(unit.word or ""))
 
 
 def _is_other_date(value: Token, following: Token) -> bool:
@@ -228,6 +231,8 @@ def _unexpected(tokens: list[Token], index: int, start: str, expected: Collectio
 
 
 def _form_hint(tokens: list[Token], index: int, start: str) -> str | None:
+    if index >= 2 and tokens[index - 2].type == "CLOCK":
+        return "the form is `hours 06:00 to 18:00`"
     if len(tokens) > 1 and tokens[1].type == "_LEFT" and start != "statement":
         return "the form of a call is `name(argument, argument, label: argument)`"
     if index < len(tokens) and tokens[index].type == "_DOT":

@@ -1,11 +1,11 @@
 """Reads a scenario's file and all that it includes. This is the language's only contact with the disk."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from importlib.resources.abc import Traversable
 from os.path import realpath
 from pathlib import Path
 
-from fairmend.dsl.decoding import Decoded, DecodingError, decode
+from fairmend.dsl.decoding import Decoded, DecodingError, decode, decode_padded
 from fairmend.dsl.diagnostics import Diagnostic, suggest, too_large, warning
 from fairmend.dsl.ir import Source, Span
 from fairmend.dsl.limits import Limits
@@ -42,7 +42,7 @@ class Sources:
     def named_by(self, token: Token) -> Source | None:
         """A file that a statement names and that is no scenario, under its absolute path."""
         path = self._path(token, self._folders[token.source.name], "missing-file")
-        decoded = path and self._load(path, token.span, "missing-file")
+        decoded = path and self._load(path, token.span, "missing-file", decode_padded)
         return Source(realpath(path), decoded.text) if path and decoded else None
 
     def _expand(self, source: Source, identity: str, folder: Path) -> list[Statement]:
@@ -108,7 +108,7 @@ class Sources:
         return True
 
     def _load_scenario(self, path: Path, included_at: Span | None) -> Source | None:
-        decoded = self._load(path, included_at, "missing-include" if included_at else "missing-file")
+        decoded = self._load(path, included_at, "missing-include" if included_at else "missing-file", decode)
         if decoded is None:
             return None
         source = Source(str(path), decoded.text)
@@ -116,9 +116,11 @@ class Sources:
             self._problems.add(_guessed_encoding(source))
         return source
 
-    def _load(self, path: Path, named_at: Span | None, missing_code: str) -> Decoded | None:
+    def _load(
+        self, path: Path, named_at: Span | None, missing_code: str, decoder: Callable[[bytes, str], Decoded]
+    ) -> Decoded | None:
         try:
-            return decode(self._bytes_of(path, named_at), f"`{path}`")
+            return decoder(self._bytes_of(path, named_at), f"`{path}`")
         except FileNotFoundError:
             hint = suggest(path.name, _neighbours(path))
             if named_at and not hint:

@@ -30,7 +30,27 @@ crews { c: 2 }
 horizon 9; seed 3; connected at 0.5
 objective maxflow then mmf
 """
-PIECES = re.findall(r'"[^"]*"|[\w.]+|->|--|\s+|.', SAMPLE)
+FIELD_SAMPLE = """network r {
+  model distance
+  node a at (0, 0) supply 1; node b at (1, 0); node c at (2, 0)
+  link l: a <-> b time 25 min; link m: b -> c time 2
+}
+network p { model dc; node s at (0, 1) supply 5; node t at (2, 1); link k: s -- t reactance -0.5 }
+demands r { any -> c amount 1 }
+demands p { any -> t amount 2 }
+disruption { l work 90 min by x; m work 1 to 3 h after l; k from 2027-01-05; s at r.b; t }
+crews { x: 2 at r.a hours 06:00 to 18:00; y: 1 at a from 3 }
+period 1 h; start 2027-01-04 06:00; now 2027-01-04 09:30; horizon 2 d
+travel on r; objective mmf by share; basic 50%
+progress {
+  l start 2027-01-04 06:10 back 3 member 1
+  s start 9 by x member 1
+  t back 2027-01-05
+}
+"""
+PIECE = re.compile(r'"[^"]*"|\d+(?:[-:]\d+)+|[\w.]+|->|--|\s+|.')
+PIECES = PIECE.findall(SAMPLE)
+FIELD_PIECES = PIECE.findall(FIELD_SAMPLE)
 ODD = [
     "-1",
     "0",
@@ -61,7 +81,17 @@ def outcome(read, source):
     return scenario
 
 
-def test_the_sample_is_sound():
+field_pieces = st.sampled_from([*sorted(set(FIELD_PIECES)), *ODD, "24:00", "9999-12-31", "0001-01-01", "1e9"])
+
+
+@settings(max_examples=300)
+@given(st.dictionaries(st.integers(0, len(FIELD_PIECES) - 1), field_pieces, min_size=1, max_size=2))
+def test_slips_in_a_scenario_of_field_work(changes):
+    outcome(parse, "".join(changes.get(index, piece) for index, piece in enumerate(FIELD_PIECES)))
+
+
+def test_the_samples_are_sound():
+    assert outcome(parse, "".join(FIELD_PIECES)).horizon == 48
     assert outcome(parse, "".join(PIECES)).horizon == 9
 
 
