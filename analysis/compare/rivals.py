@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from fairmend.analysis.compare import Comparison, line_up
+from fairmend.analysis.compare.objectives import fairest
 from fairmend.dsl.ir import Element, Objective, Scenario
 from fairmend.dsl.validate.scenario import with_objective
 from fairmend.runtime.heuristics.priority_rules import RULES
@@ -43,14 +44,9 @@ def compare(
 
 def _variants(scenario: Scenario, against: Sequence[str]) -> list[Scenario]:
     """The scenario under each objective to solve for, the main one first. The main one is always fair."""
-    objective = scenario.objective
-    main = scenario if objective.fair else with_objective(scenario, Objective.MMF)
-    fairest = Objective.MMF_BY_SHARE if objective.by_share else Objective.MMF
-    rivals = (
-        with_objective(scenario, words)
-        for words in against or (fairest, Objective.MAXFLOW)
-        if words != main.objective
-    )
+    main = scenario if scenario.objective.fair else with_objective(scenario, fairest(scenario))
+    wanted = against or (fairest(scenario), Objective.MAXFLOW)
+    rivals = (with_objective(scenario, words) for words in wanted if words != main.objective)
     return list({variant.objective: variant for variant in (main, *rivals)}.values())
 
 

@@ -7,19 +7,19 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from fairmend.analysis.explain.cuts import MinimumCuts
-from fairmend.analysis.explain.duals import DualCuts
+from fairmend.analysis.explain.bottlenecks import Bottlenecks
+from fairmend.analysis.explain.detours import Detours
 from fairmend.analysis.explain.paths import Timeline
-from fairmend.analysis.explain.reasons import Cut, Episode, Hold, Reason
+from fairmend.analysis.explain.reasons import Episode, Hold, Reason
 from fairmend.analysis.metrics import TOLERANCE
-from fairmend.backends.contract import SolverError
 from fairmend.compiler.arrays import Floats, Ints, Mask, floats
 from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import compile_scenario
-from fairmend.dsl.ir import Element, Scenario
+from fairmend.dsl.ir import Model, Scenario
 from fairmend.runtime.plan import Repair, Stage
 
 
@@ -96,6 +96,13 @@ def explain_demand(course: Course, network: int, demand: int) -> list[Episode]:
     return _Inquiry(course, network, asked, _DEFAULTS).run().episodes(demand)
 
 
+class _Explainer(Protocol):
+    """Gives the reasons of one model, for demands that have a path and get less than they ask for."""
+
+    def mark(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
+        """Write in `why` the number of each held demand's reason. Periods come in order."""
+
+
 class _Inquiry:
     """Finds the reasons of the demands asked about, and numbers each reason once."""
 
@@ -118,7 +125,7 @@ class _Inquiry:
         pathless = self._mark_pathless(why, short & (flows <= 0))
         for phase, held in enumerate(short & ~pathless):
             if held.any():
-                self._mark_bottlenecks(why[phase], course.firsts[phase], scaled[phase], held)
+                self._explainer.mark(why[phase], course.firsts[phase], scaled[phase], held)
         return Explanation(course.firsts, course.last, flows, why, tuple(self._numbers))
 
     def _number(self, reason: Reason) -> int:
@@ -151,44 +158,10 @@ class _Inquiry:
         obstacles = self._course.timeline.blocking(self._network.name, hurdles, period)
         return Reason(Hold.BLOCKED, obstacles) if obstacles else None
 
-    def _mark_bottlenecks(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
-        state = self._course.timeline.state(period)
-        capacity = self._course.problem.outages([state])[self._index].capacity[0]
-        try:
-            cuts = self._finder.holding(capacity, flows, held)
-        except SolverError:  # the plan stands, so its report should too
-            why[held] = self._number(Reason(Hold.UNKNOWN))
-            return
-        numbers = {
-            cut: self._number(self._bottleneck(cut, capacity, period)) for cut in dict.fromkeys(cuts.values())
-        }
-        why[held] = self._number(Reason(Hold.SPARE))
-        why[list(cuts)] = [numbers[cut] for cut in cuts.values()]
-
     @cached_property
-    def _finder(self) -> MinimumCuts | DualCuts:
-        if len(self._network.sources) == 1:
-            return MinimumCuts(self._network)
-        return DualCuts(self._network, self._course.problem.scenario.objective, self._effort)
-
-    def _bottleneck(self, cut: Cut, capacity: Floats, period: int) -> Reason:
-        network = self._network
-        capacities = self._network.capacities
-        links: dict[Element, None] = {}
-        supplies: dict[Element, None] = {}
-        for row in sorted(cut.full, key=lambda row: (-capacity[row], row)):
-            found = supplies if capacities.tail[row] == network.root else links
-            found[Element(network.name, capacities.element[row])] = None
-        suspects = (name for row in sorted(cut.impaired) for name in self._parts(row, period))
-        obstacles = self._course.timeline.impairing(network.name, suspects, period)
-        return Reason(Hold.BOTTLENECK, obstacles, tuple(links), tuple(supplies))
-
-    def _parts(self, row: int, period: int) -> list[str]:
-        """A capacity's own element, and those of its ends that let nothing through."""
-        network = self._network
-        capacities = self._network.capacities
-        ends = [
-            network.nodes[end] for end in (capacities.tail[row], capacities.head[row]) if end != network.root
-        ]
-        dead = self._course.timeline.blocking(network.name, ends, period)
-        return [capacities.element[row], *(obstacle.element.name for obstacle in dead)]
+    def _explainer(self) -> _Explainer:
+        problem = self._course.problem
+        timeline = self._course.timeline
+        if problem.scenario.networks[self._index].model is Model.DISTANCE:
+            return Detours(problem, self._index, timeline, self._number)
+        return Bottlenecks(problem, self._index, timeline, self._number, self._effort)

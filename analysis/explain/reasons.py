@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -33,6 +34,7 @@ class Hold(Enum):
     NO_ROUTE = auto()  # no path, even with nothing damaged
     BLOCKED = auto()  # no path yet
     BOTTLENECK = auto()
+    DETOUR = auto()  # its quickest path is slower than usual
     SPARE = auto()  # the network could carry more to it, as an approximate method may leave
     UNKNOWN = auto()  # it has a path, and the solver failed to find what holds it
 
@@ -44,12 +46,17 @@ class Reason:
     Where it is BLOCKED, the obstacles are those on the first of its paths to reopen. At a BOTTLENECK, every
     open path crosses one of the full links or starts at one of the spent supplies, and each is at its
     limit however the period's flows are routed. The obstacles are what would otherwise widen that cut.
+    On a DETOUR they are what closes or slows its usual route.
     """
 
     hold: Hold
     obstacles: tuple[Obstacle, ...] = ()
     full_links: tuple[Element, ...] = ()
     spent_supplies: tuple[Element, ...] = ()
+
+
+Numbering = Callable[[Reason], int]
+"""Gives each distinct reason a number of its own."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fairmend.analysis.metrics.inequality import inequality
 from fairmend.compiler.arrays import Floats, Mask, floats
-from fairmend.compiler.network import _need as need
+from fairmend.dsl.basic import need
 from fairmend.dsl.ir import Basic
 from fairmend.runtime.plan import Flows, Plan
 

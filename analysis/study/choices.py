@@ -9,6 +9,7 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import product
 
+from fairmend.analysis.compare.objectives import fairest
 from fairmend.analysis.study.design import Design, Staffing, StudyError, staffed
 from fairmend.dsl.damage import possible_jobs
 from fairmend.dsl.diagnostics import errors_in, suggest
@@ -80,9 +81,9 @@ def _level(word: str) -> float:
 def _objectives(scenario: Scenario, given: Sequence[str]) -> tuple[Objective, ...]:
     """By default a fair objective comes first, and maximum flow is there to give the price of fairness."""
     own = scenario.objective
-    fairest = Objective.MMF_BY_SHARE if own.by_share else Objective.MMF
+    fair = fairest(scenario)
     chosen = [words for each in given for words in each.split(",")]
-    chosen = chosen or [own if own.fair else fairest, fairest, Objective.MAXFLOW]
+    chosen = chosen or [own if own.fair else fair, fair, Objective.MAXFLOW]
     return tuple(dict.fromkeys(with_objective(scenario, words).objective for words in chosen))
 
 

@@ -9,7 +9,7 @@ from enum import StrEnum
 from fairmend.analysis.compare import price_of_fairness
 from fairmend.analysis.metrics import defined, ratio
 from fairmend.analysis.study.design import Case, Run
-from fairmend.analysis.study.outcomes import Failure, Outage, Outcome, Result, StageSummary
+from fairmend.analysis.study.outcomes import BasicOutcome, Failure, Outage, Outcome, Result, StageSummary
 from fairmend.analysis.study.store import Store
 
 
@@ -25,6 +25,13 @@ class Metric(StrEnum):
     TOTAL_FLOW = "total_flow"
     REPAIR_TIME = "repair_time"
     REACHABLE_UNSERVED = "reachable_unserved_user_periods"
+    SHORTFALL = "shortfall"
+    BELOW_BASIC = "reachable_user_periods_below_basic"
+    BASIC_WAIT = "longest_wait_for_basic"
+
+
+BASIC_METRICS = (Metric.SHORTFALL, Metric.BELOW_BASIC, Metric.BASIC_WAIT)
+"""Only a scenario with `basic` has these."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +72,7 @@ def _observed(results: Mapping[Case, Result]) -> Iterator[tuple[Case, Observatio
 def _observation(outcome: Outcome, periods: int, maximum_flow: float | None) -> Observation:
     stages = _stages(outcome, periods)
     extra = periods - outcome.periods
-    outages = tuple(o._replace(periods=o.periods + extra) if o.lasts else o for o in outcome.outages)
+    outages = _extended(outcome.outages, extra)
     reachable = [outage for outage in outages if outage.reachable]
     figures = {
         Metric.CONNECTIVITY: _mean([(stage.periods, stage.connectivity) for stage in stages]),
@@ -77,10 +84,24 @@ def _observation(outcome: Outcome, periods: int, maximum_flow: float | None) -> 
         Metric.GINI: _mean([(stage.periods, stage.gini) for stage in stages]),
         Metric.TOTAL_FLOW: _total_flow(stages),
         Metric.REPAIR_TIME: outcome.repair_time,
+        **(_basic_figures(outcome.basic, extra) if outcome.basic else {}),
     }
     return Observation(
         outcome, periods, {m: value for m, value in figures.items() if value is not None}, outages
     )
+
+
+def _basic_figures(basic: BasicOutcome, extra: int) -> dict[Metric, float]:
+    reachable = [outage for outage in _extended(basic.outages, extra) if outage.reachable]
+    return {
+        Metric.SHORTFALL: basic.shortfall + extra * basic.final_shortfall,
+        Metric.BELOW_BASIC: sum(outage.users * outage.periods for outage in reachable),
+        Metric.BASIC_WAIT: max((outage.periods for outage in reachable), default=0),
+    }
+
+
+def _extended(outages: Sequence[Outage], extra: int) -> tuple[Outage, ...]:
+    return tuple(o._replace(periods=o.periods + extra) if o.lasts else o for o in outages)
 
 
 def _stages(outcome: Outcome, periods: int) -> list[StageSummary]:

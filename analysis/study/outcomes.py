@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fairmend.analysis.metrics import Metrics, measure
+from fairmend.analysis.metrics import BasicMetrics, Metrics, Wait, measure
 from fairmend.analysis.study.design import Design, Run
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
@@ -34,6 +35,14 @@ class Outage(NamedTuple):
     reachable: bool
 
 
+class BasicOutcome(NamedTuple):
+    """The shortfall over the listed periods and in the final one, and the outages of basic service."""
+
+    shortfall: float
+    final_shortfall: float
+    outages: tuple[Outage, ...]
+
+
 @dataclass(frozen=True, slots=True)
 class Outcome:
     """Enough of a plan to measure it later over more periods than it lists."""
@@ -46,6 +55,7 @@ class Outcome:
     first_repairs: tuple[Element, ...]
     stages: tuple[StageSummary, ...]
     outages: tuple[Outage, ...]
+    basic: BasicOutcome | None = None
 
     @property
     def periods(self) -> int:
@@ -89,8 +99,14 @@ def _outcome(plan: Plan, metrics: Metrics, time_limit: float) -> Outcome:
         stages=tuple(
             StageSummary(n, s.total_flow, s.connectivity, s.user_connectivity, s.gini) for n, s in services
         ),
-        outages=tuple(
-            Outage(w.network, w.demand, w.users, w.periods, w.back is None, w.reachable)
-            for w in metrics.waits
-        ),
+        outages=_outages(metrics.waits),
+        basic=_basic_outcome(metrics.basic) if metrics.basic else None,
     )
+
+
+def _basic_outcome(basic: BasicMetrics) -> BasicOutcome:
+    return BasicOutcome(basic.shortfall, basic.stages[-1].shortfall, _outages(basic.waits))
+
+
+def _outages(waits: Iterable[Wait]) -> tuple[Outage, ...]:
+    return tuple(Outage(w.network, w.demand, w.users, w.periods, w.back is None, w.reachable) for w in waits)

@@ -6,7 +6,7 @@ import json
 from typing import Any
 
 from fairmend.analysis.study.design import Case
-from fairmend.analysis.study.outcomes import Failure, Outage, Outcome, Result, StageSummary
+from fairmend.analysis.study.outcomes import BasicOutcome, Failure, Outage, Outcome, Result, StageSummary
 from fairmend.dsl.ir import Element
 
 
@@ -43,11 +43,21 @@ def _saved(outcome: Outcome) -> dict[str, object]:
             [each.periods, each.total_flow, each.connectivity, each.user_connectivity, each.gini]
             for each in outcome.stages
         ],
-        "outages": [
-            [each.network, each.demand, each.users, each.periods, each.lasts, each.reachable]
-            for each in outcome.outages
-        ],
+        "outages": _saved_outages(outcome.outages),
+        **({"basic": _saved_basic(outcome.basic)} if outcome.basic else {}),
     }
+
+
+def _saved_basic(basic: BasicOutcome) -> dict[str, object]:
+    return {
+        "shortfall": basic.shortfall,
+        "final_shortfall": basic.final_shortfall,
+        "outages": _saved_outages(basic.outages),
+    }
+
+
+def _saved_outages(outages: tuple[Outage, ...]) -> list[list[object]]:
+    return [[o.network, o.demand, o.users, o.periods, o.lasts, o.reachable] for o in outages]
 
 
 def _outcome(saved: dict[str, Any]) -> Outcome:
@@ -60,4 +70,10 @@ def _outcome(saved: dict[str, Any]) -> Outcome:
         first_repairs=tuple(Element(*row) for row in saved["first_repairs"]),
         stages=tuple(StageSummary(*row) for row in saved["spells"]),
         outages=tuple(Outage(*row) for row in saved["outages"]),
+        basic=_basic(saved["basic"]) if "basic" in saved else None,
     )
+
+
+def _basic(saved: dict[str, Any]) -> BasicOutcome:
+    outages = tuple(Outage(*row) for row in saved["outages"])
+    return BasicOutcome(saved["shortfall"], saved["final_shortfall"], outages)

@@ -15,6 +15,7 @@ from fairmend.analysis.study.design import Case, Design, Run, StudyError
 from fairmend.analysis.study.fingerprint import fingerprint
 from fairmend.analysis.study.outcomes import Failure, Result
 from fairmend.analysis.study.rows import DamagedRow, case_text, read_result, result_text
+from fairmend.dsl.basic import basic_words
 
 FORMAT = 1
 _APPLICATION = int.from_bytes(b"FMND", "big")
@@ -114,6 +115,7 @@ def _settings(design: Design) -> dict[str, str]:
     """All that the results depend on, under the name of the option that sets it."""
     return {
         "scenario": fingerprint(design.reading),
+        "basic": basic_words(design.reading.scenario.basic),
         "seed": str(design.first_seed),
         "levels": ",".join(str(level) for level in design.levels if level is not None) or "not given",
         "crews": ",".join("+".join(map(str, sizes)) for sizes in sorted(design.staffings)),
@@ -132,7 +134,10 @@ def _adopt(database: sqlite3.Connection, path: Path, settings: dict[str, str], r
 
 
 def _check_unchanged(path: Path, saved: dict[str, str], settings: dict[str, str]) -> None:
+    saved = {"basic": "none", **saved}  # older stores do not say
     changed = [name for name, value in settings.items() if saved.get(name) != value]
+    if "basic" in changed:  # it is in the fingerprint too, and is the plainer cause
+        changed = [name for name in changed if name != "scenario"]
     if "scenario" in changed:
         cause = "the scenario, or a file that it includes, has changed"
         raise StudyError(f"{cause} since the study in {path} began.\n{_WAYS_ON}")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from fairmend.analysis.metrics import Wait, measure
+from fairmend.dsl.basic import need
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Demand, Element, Link, Network, Node, Point, Scenario
 from fairmend.dsl.names import show
@@ -23,6 +24,7 @@ _ON_EARTH = (CrsKind.DEGREES, CrsKind.LIKELY_DEGREES)
 _DECLARE = 'write `crs "EPSG:4326"` in the network'
 
 Json = dict[str, Any]
+_Waits = Mapping[tuple[str, str], Wait]
 
 
 def work_orders_csv(plan: Plan) -> str:
@@ -48,17 +50,18 @@ def _kind(part: Node | Link) -> str:
 def flows_csv(plan: Plan) -> str:
     """A row for each demand in each stage."""
     rows = (row for network in plan.scenario.networks for row in _flow_rows(plan, network))
-    return csv_text(_FLOWS.split(), rows)
+    return csv_text([*_FLOWS.split(), *(["need"] if plan.scenario.basic else [])], rows)
 
 
 def _flow_rows(plan: Plan, network: Network) -> Iterator[tuple[Cell, ...]]:
     ids = {node.name: node.source_id for node in network.nodes}
     for d in network.demands:
         who = network.name, d.name, d.source, d.sink, ids[d.sink], d.users, d.tier, d.amount
+        needed = [need(d, basic)] if (basic := plan.scenario.basic) else []
         for stage in plan.stages:
             flow = stage.flows[network.name][d.name]
             share = flow / d.amount if 0 < d.amount < float("inf") else None
-            yield *who, stage.first, stage.last, flow, share
+            yield *who, stage.first, stage.last, flow, share, *needed
 
 
 def check_geojson(scenario: Scenario) -> tuple[str, ...]:
@@ -100,15 +103,23 @@ def plan_geojson(plan: Plan) -> str:
         "warnings": check_geojson(plan.scenario),
     }
     repairs = {Element(r.network, r.element): (order, r) for order, r in enumerate(plan.repairs, 1)}
-    waits = {(wait.network, wait.demand): wait for wait in measure(plan).waits}
+    metrics = measure(plan)
+    waits = {"": _by_demand(metrics.waits)}
+    if metrics.basic:
+        waits["basic_"] = _by_demand(metrics.basic.waits)
     features = (f for network in plan.scenario.networks for f in _features(network, repairs, waits))
     lines = ",\n".join(json.dumps(feature, allow_nan=False) for feature in features)
     return f'{{"type": "FeatureCollection", "fairmend": {json.dumps(about)}, "features": [\n{lines}\n]}}\n'
 
 
+def _by_demand(waits: Iterable[Wait]) -> _Waits:
+    return {(wait.network, wait.demand): wait for wait in waits}
+
+
 def _features(
-    network: Network, repairs: Mapping[Element, tuple[int, Repair]], waits: Mapping[tuple[str, str], Wait]
+    network: Network, repairs: Mapping[Element, tuple[int, Repair]], waits: Mapping[str, _Waits]
 ) -> Iterator[Json]:
+    """`waits` has each kind of wait under the prefix of its properties."""
     on_earth = crs_kind(network) in _ON_EARTH
     places = {node.name: node.at if on_earth else None for node in network.nodes}
     arriving: dict[str, list[Demand]] = defaultdict(list)
@@ -117,15 +128,18 @@ def _features(
             arriving[demand.sink].append(demand)
     for part in network.links + network.nodes:
         demands = arriving[part.name]
-        waiting = [waits[network.name, d.name] for d in demands if (network.name, d.name) in waits]
         properties = {
             "network": network.name,
             "element": part.name,
             "kind": _kind(part),
             "source_id": part.source_id,
             **_repair_properties(repairs.get(Element(network.name, part.name))),
-            **_service_properties(demands, waiting),
+            "users": sum(demand.users for demand in demands) or None,
         }
+        for prefix, kind in waits.items():
+            waiting = [kind[network.name, d.name] for d in demands if (network.name, d.name) in kind]
+            wait, back = _wait_and_back(waiting) if demands else (None, None)
+            properties |= {f"{prefix}wait": wait, f"{prefix}back": back}
         yield {"type": "Feature", "properties": properties, "geometry": _geometry(part, places)}
 
 
@@ -137,16 +151,11 @@ def _repair_properties(found: tuple[int, Repair] | None) -> Json:
     return {"damaged": True, "order": order, **who, "start": repair.start, "restored": repair.restored}
 
 
-def _service_properties(demands: list[Demand], waits: list[Wait]) -> Json:
-    """Of the demands that end at a node: their users, the longest wait, and when all of them are back."""
-    if not demands:
-        return dict.fromkeys(("users", "wait", "back"))
+def _wait_and_back(waits: list[Wait]) -> tuple[int, int | None]:
+    """Of the demands that end at a node: the longest wait, and when all of them are back."""
     backs = [wait.back for wait in waits if wait.back is not None]
-    return {
-        "users": sum(demand.users for demand in demands),
-        "wait": max((wait.periods for wait in waits), default=0),
-        "back": max(backs, default=1) if len(backs) == len(waits) else None,
-    }
+    longest = max((wait.periods for wait in waits), default=0)
+    return longest, max(backs, default=1) if len(backs) == len(waits) else None
 
 
 def _geometry(part: Node | Link, places: Mapping[str, Point | None]) -> Json | None:

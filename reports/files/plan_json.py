@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
 from fairmend.analysis.metrics import Metrics, measure
+from fairmend.dsl.basic import basic_words
 from fairmend.reports.files.metrics_json import Json, metrics_to_json
-from fairmend.reports.shared.text_layout import basic_words
 from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage, Trip
 
 FORMAT = 1

@@ -11,6 +11,8 @@ from matplotlib.axes import Axes
 
 from fairmend.analysis.compare import ComparedPlan, Comparison
 from fairmend.analysis.metrics import TOLERANCE
+from fairmend.reports.html.summary import users_of
+from fairmend.reports.shared import basic_service
 from fairmend.reports.shared.charts import Axis, Chart, Steps, step_chart
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import number, percent, printable
@@ -50,7 +52,7 @@ def report_charts(comparison: Comparison) -> list[Chart]:
     plans = comparison.plans
     threshold = next(iter(plans.values())).plan.scenario.connected_at
     enough = f"at least {number(threshold)} for each user" if threshold else "any flow at all"
-    charts: list[Chart] = []
+    charts = list(_basic_service(comparison))
     for title, field, label, note in _BY_PERIOD:
         series = {
             n: [(s.first, getattr(s.service, field)) for s in p.metrics.stages] for n, p in plans.items()
@@ -61,6 +63,19 @@ def report_charts(comparison: Comparison) -> list[Chart]:
         note = "The part of the maximum-flow plan's flow that is given up. Below zero is a gain."
         charts += _by_period("Price of fairness", note, "Flow given up", prices, comparison, whole=False)
     return charts + list(_sorted_service(comparison))
+
+
+def _basic_service(comparison: Comparison) -> Iterator[Chart]:
+    scenario = next(iter(comparison.plans.values())).plan.scenario
+    users = users_of(scenario)
+    if scenario.basic and users:
+        series = {
+            name: [(stage.first, 1 - stage.users_below / users) for stage in each.metrics.basic.stages]
+            for name, each in comparison.plans.items()
+            if each.metrics.basic
+        }
+        note = f"The part of the users who get at least {basic_service.level(scenario.basic)}."
+        yield from _by_period("Basic service", note, "Users who have it", series, comparison)
 
 
 def _distinct(plans: Mapping[str, ComparedPlan]) -> dict[str, ComparedPlan]:

@@ -12,6 +12,7 @@ from fairmend.analysis.explain.explanation import Course, Explanation
 from fairmend.analysis.explain.reasons import Reason
 from fairmend.analysis.metrics import Metrics
 from fairmend.compiler.arrays import Floats, floats
+from fairmend.dsl.basic import need
 from fairmend.dsl.ir import Element, Link, Network, Node
 from fairmend.reports.html.geometry import Geometry
 from fairmend.reports.html.tables import RepairRow, full_service
@@ -48,6 +49,7 @@ def page_data(
     return {
         "periods": metrics.periods,
         "phases": course.firsts,
+        "below": metrics.basic and [stage.users_below for stage in metrics.basic.stages],
         "stages": [
             {
                 "first": stage.first,
@@ -152,6 +154,7 @@ class _Stories:
 
     def demands(self, network: Network, explanation: Explanation) -> list[Json]:
         by_share = self._plan.objective.by_share
+        basic = self._plan.scenario.basic
         weights = floats((d.amount if by_share else d.users) or 1 for d in network.demands)
         levels = _rounded(explanation.flows / weights)
         why = explanation.why + len(self.reasons)
@@ -169,6 +172,7 @@ class _Stories:
                     "users": demand.users,
                     "amount": demand.amount if math.isfinite(demand.amount) else None,
                     "full": full[d],
+                    **({"need": need(demand, basic)} if basic else {}),
                     "weight": float(weights[d]),
                     "story": self._story(np.stack([phases, levels[phases, d], why[phases, d]])),
                 }

@@ -16,8 +16,9 @@ from fairmend.reports.files.exports import flows_csv, plan_geojson, work_orders_
 from fairmend.reports.html.charts import report_charts
 from fairmend.reports.html.data import page_data
 from fairmend.reports.html.geometry import geometry_of
-from fairmend.reports.html.summary import AIMS, headline_cards, tradeoffs, users_of
+from fairmend.reports.html.summary import aim_of, headline_cards, tradeoffs, users_of
 from fairmend.reports.html.tables import demand_rows, repair_rows
+from fairmend.reports.shared import basic_service
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind
 from fairmend.reports.shared.page import packed, render_page
 from fairmend.reports.terminal.comparison import unreachable_note
@@ -56,7 +57,8 @@ def render_report(plans: Mapping[str, Plan]) -> str:
         plan=plan,
         metrics=metrics,
         comparison=comparison,
-        aim=AIMS[plan.objective],
+        aim=aim_of(plan),
+        basic=scenario.basic and basic_service.definition(scenario.basic),
         users=users_of(scenario),
         cards=headline_cards(plan, metrics),
         tradeoffs=tradeoffs(comparison, OWN_ORDER),

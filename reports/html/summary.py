@@ -6,14 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fairmend.analysis.compare import ComparedPlan, Comparison
-from fairmend.analysis.metrics import TOLERANCE, Metrics
+from fairmend.analysis.metrics import TOLERANCE, BasicMetrics, Metrics
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted, listing, some
+from fairmend.reports.shared import basic_service
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import number, percent
 from fairmend.runtime.plan import Plan
 
-AIMS = {
+_AIMS = {
     Objective.MMF: "serves the worst-off users first, judged by the flow that each gets",
     Objective.MMF_BY_SHARE: "serves the worst-off users first, judged by the share of each one's need met",
     Objective.MAXFLOW: "carries the most flow in all, whoever gets it",
@@ -38,10 +39,20 @@ class Tradeoff:
     cost: str
 
 
+def aim_of(plan: Plan) -> str:
+    objective = plan.objective
+    if not (plan.scenario.basic and objective.fair):
+        return _AIMS[objective]
+    if objective.total_first:
+        return "carries the most flow in all, then brings basic service to all, and then is the fairest"
+    return f"brings everyone basic service before anyone's comfort, and then {_AIMS[objective]}"
+
+
 def headline_cards(plan: Plan, metrics: Metrics) -> list[Card]:
     return [
         _damage(plan, metrics),
         _everyone_back(plan, metrics),
+        *_basic_service(plan, metrics),
         _longest_wait(plan, metrics),
         _proof(plan, metrics),
     ]
@@ -86,6 +97,23 @@ def _everyone_back(plan: Plan, metrics: Metrics) -> Card:
         details.append(f"No repair can bring a path to {counted(pathless, 'user')}.")
     label = "Everyone who can be reached is back" if pathless else "Everyone is back"
     return Card(label, figure, " ".join(details) or "Nobody is cut off.")
+
+
+def _basic_service(plan: Plan, metrics: Metrics) -> Iterator[Card]:
+    basic = metrics.basic
+    if not (basic and plan.scenario.basic):
+        return
+    detail = f"That is {basic_service.level(plan.scenario.basic)}. "
+    if left := basic_service.users_left_below(basic):
+        figure = f"Not by period {metrics.periods:,}"
+        detail += f"The last period judged still leaves {counted(left, 'user')} with less. "
+    elif basic.longest_wait:
+        figure = f"Period {basic_service.period_met(basic):,}"
+        detail += f"The longest wait for it is {counted(basic.longest_wait, 'period')}. "
+    else:
+        figure = "From the start"
+    everyone = "Everyone who can be reached" if metrics.unreachable_users else "Everyone"
+    yield Card(f"{everyone} has basic service", figure, detail + basic_service.shortfall(basic))
 
 
 def _longest_wait(plan: Plan, metrics: Metrics) -> Card:
@@ -143,6 +171,8 @@ def _tradeoff(main: ComparedPlan, name: str, rival: ComparedPlan) -> Tradeoff:
 
 def _changes(own: Metrics, other: Metrics) -> Iterator[tuple[bool, str]]:
     """Each measure that differs: whether the main plan does better, and the difference in words."""
+    if own.basic and other.basic:
+        yield from _basic_changes(own.basic, other.basic)
     ours = own.reachable_unserved_user_periods
     theirs = other.reachable_unserved_user_periods
     if ours != theirs:
@@ -163,6 +193,15 @@ def _changes(own: Metrics, other: Metrics) -> Iterator[tuple[bool, str]]:
     most = other.total_flow
     if abs(flow - most) > TOLERANCE * max(flow, most):
         yield flow > most, f"{_flow_change(flow, most)} flow in all ({number(flow)} against {number(most)})"
+
+
+def _basic_changes(own: BasicMetrics, other: BasicMetrics) -> Iterator[tuple[bool, str]]:
+    pairs = [("", own.shortfall, other.shortfall)]
+    if len(own.tiers) > 1:
+        pairs.insert(0, (f" in tier {own.tiers[0].tier}", own.tiers[0].shortfall, other.tiers[0].shortfall))
+    for whose, ours, theirs in pairs:
+        if number(ours) != number(theirs):
+            yield ours < theirs, f"a shortfall{whose} of {number(ours)} against {number(theirs)}"
 
 
 def _flow_change(flow: float, other: float) -> str:

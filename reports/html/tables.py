@@ -41,6 +41,7 @@ class DemandRow:
     back: float  # infinite if it is not back within the periods judged
     back_text: str
     service: float | None  # its mean over the periods
+    basic_wait: int  # the periods below basic service
 
 
 def full_service(plan: Plan, network: Network) -> Floats:
@@ -52,6 +53,7 @@ def full_service(plan: Plan, network: Network) -> Floats:
 def demand_rows(plan: Plan, metrics: Metrics, course: Course) -> list[DemandRow]:
     """Those that wait longest come first, and then the worst served. No repair helps those at the end."""
     waits = {(wait.network, wait.demand): wait for wait in metrics.waits}
+    below = {(w.network, w.demand): w.periods for w in metrics.basic.waits} if metrics.basic else {}
     wording = Wording(plan.scenario)
     lengths = np.diff([*course.firsts, metrics.periods + 1])
     rows: list[DemandRow] = []
@@ -62,11 +64,15 @@ def demand_rows(plan: Plan, metrics: Metrics, course: Course) -> list[DemandRow]
             wait = waits.get((network.name, demand.name))
             name = wording.name(network.name, demand.name)
             service = mean if demand.amount > 0 else None
-            rows.append(DemandRow(len(rows), name, demand, *_waiting(wait, metrics.periods), service))
-    return sorted(
-        rows,
-        key=lambda row: (row.back_text == _NO_PATH, -row.wait, 2 if row.service is None else row.service),
-    )
+            basic_wait = below.get((network.name, demand.name), 0)
+            rows.append(
+                DemandRow(len(rows), name, demand, *_waiting(wait, metrics.periods), service, basic_wait)
+            )
+    return sorted(rows, key=_hardship)
+
+
+def _hardship(row: DemandRow) -> tuple[bool, int, int, float]:
+    return row.back_text == _NO_PATH, -row.wait, -row.basic_wait, 2 if row.service is None else row.service
 
 
 def _waiting(wait: Wait | None, periods: int) -> tuple[int, float, str]:

@@ -30,6 +30,7 @@ class Wording:
     """Puts one scenario's reasons into words, naming at most about `most` elements in each list."""
 
     def __init__(self, scenario: Scenario, most: int | None = 4) -> None:
+        self.scenario = scenario
         self._most = most
         self._remaining = {job.element: job.remaining for job in scenario.jobs}
         self._qualify = len(scenario.networks) > 1
@@ -44,7 +45,15 @@ class Wording:
             return f"No path. The first to reopen waits for {self._obstacles(decisive_first)}."
         if reason.hold is Hold.BOTTLENECK:
             return " ".join(self._bottleneck(reason))
+        if reason.hold is Hold.DETOUR:
+            return " ".join(self._detour(reason))
         return _PLAIN[reason.hold]
+
+    def _detour(self, reason: Reason) -> Iterator[str]:
+        if out := [each for each in reason.obstacles if each.trouble is not Trouble.WEAKENED]:
+            yield f"Takes a detour that avoids {self._obstacles(out)}."
+        if weakened := [each for each in reason.obstacles if each.trouble is Trouble.WEAKENED]:
+            yield f"Its usual route is slower at {self._obstacles(weakened)}."
 
     def _bottleneck(self, reason: Reason) -> Iterator[str]:
         if links := reason.full_links:

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
-from decimal import Decimal
 
 from rich.cells import cell_len
 
-from fairmend.dsl.ir import Basic
 from fairmend.dsl.names import printable as printable
 
 WIDTH = 80
@@ -37,12 +35,6 @@ def percent(part: float | None) -> str:
     if 0 < part < 0.01:
         return "<1%"
     return ">99%" if 0.99 < part < 1 - 1e-7 else f"{round(100 * part)}%"
-
-
-def basic_words(basic: Basic) -> str:
-    """As the language writes it."""
-    level = Decimal(repr(basic.level))
-    return f"{(100 * level).normalize():f}%" if basic.by_share else f"{level.normalize():f}"
 
 
 def span(first: int, last: int) -> str:

@@ -15,7 +15,13 @@ from fairmend.reports.shared.charts import Axis, Chart, draw_chart, line_style
 from fairmend.reports.shared.text_layout import printable
 from fairmend.reports.study import words
 
-_CHARTED = (Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.REACHABLE_UNSERVED, Metric.PRICE)
+_CHARTED = (
+    Metric.SHORTFALL,
+    Metric.CONNECTIVITY,
+    Metric.LONGEST_WAIT,
+    Metric.REACHABLE_UNSERVED,
+    Metric.PRICE,
+)
 _MOST_LINES = 8
 _MOST_BARS = 10
 _LONGEST_NAME = 28
@@ -53,7 +59,7 @@ def crew_charts(summary: Summary, level: float | None) -> Iterator[Chart]:
     main = summary.design.main_case(level)
     names = summary.design.crew_names
     note = f"Means under {main.objective}{_at(level)}. {_BARS} The table's paired changes are sharper."
-    for metric in (Metric.REACHABLE_UNSERVED, Metric.LONGEST_WAIT):
+    for metric in (Metric.SHORTFALL, Metric.REACHABLE_UNSERVED, Metric.LONGEST_WAIT):
         every = (_Line(name, kind, _along(summary, main, kind, metric)) for kind, name in enumerate(names))
         if lines := [line for line in every if len(line.points) > 1][:_MOST_LINES]:
             x = Axis(lines[0].label if len(names) > len(lines) == 1 else "Crews", whole=True)

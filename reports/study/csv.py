@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 
 from fairmend.analysis.study.design import Design, Run
-from fairmend.analysis.study.observations import Draw, Metric, Observation
+from fairmend.analysis.study.observations import BASIC_METRICS, Draw, Metric, Observation
 from fairmend.analysis.study.outcomes import Failure
 from fairmend.reports.shared.csv_text import Cell, csv_text
 from fairmend.reports.study import words
@@ -13,14 +13,14 @@ from fairmend.reports.study import words
 _MARK = "\ufeff"
 # Users' sheets count on each column's place, so newer metrics come last.
 _LAST_METRICS = (Metric.REACHABLE_UNSERVED,)
-_METRICS = tuple(metric for metric in Metric if metric not in _LAST_METRICS)
+_METRICS = tuple(metric for metric in Metric if metric not in _LAST_METRICS + BASIC_METRICS)
 _RESULTS = ("status", "timed_out", "damaged", "periods", *_METRICS, "first_repairs", "error", *_LAST_METRICS)
 
 
 def study_csv(design: Design, draws: Callable[[], Iterable[Draw]]) -> Iterator[bytes]:
     """The file, a draw at a time. It holds no timings, so one study always gives the same bytes."""
     kinds = [f"crews.{name}" for name in design.crew_names] if len(design.crew_names) > 1 else []
-    header = ["draw", "seed", "level", "crews", *kinds, "objective", *_RESULTS]
+    header = ["draw", "seed", "level", "crews", *kinds, "objective", *_RESULTS, *_optional(design)]
     heading = csv_text(header, []).removeprefix(_MARK)
 
     def pieces() -> Iterator[str]:
@@ -34,6 +34,10 @@ def study_csv(design: Design, draws: Callable[[], Iterable[Draw]]) -> Iterator[b
     yield from (piece.encode("utf-8", "backslashreplace") for piece in pieces())
 
 
+def _optional(design: Design) -> tuple[Metric, ...]:
+    return BASIC_METRICS if design.reading.scenario.basic else ()
+
+
 def _choices(design: Design, run: Run) -> list[Cell]:
     level, sizes, objective = run.case
     return [run.draw, design.seed(run.draw), level, sum(sizes), *(sizes if len(sizes) > 1 else ()), objective]
@@ -42,7 +46,7 @@ def _choices(design: Design, run: Run) -> list[Cell]:
 def _results(design: Design, seen: Observation | Failure) -> list[Cell]:
     if isinstance(seen, Failure):
         cells = {"status": "failed", "error": seen.cause}
-        return [cells.get(column) for column in _RESULTS]
+        return [cells.get(column) for column in (*_RESULTS, *_optional(design))]
     outcome = seen.outcome
     return [
         "optimal" if outcome.proved else "feasible",
@@ -53,4 +57,5 @@ def _results(design: Design, seen: Observation | Failure) -> list[Cell]:
         "; ".join(words.name(design, *element) for element in outcome.first_repairs),
         None,
         *map(seen.figures.get, _LAST_METRICS),
+        *map(seen.figures.get, _optional(design)),
     ]

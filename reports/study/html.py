@@ -12,6 +12,9 @@ from fairmend.reports.study import charts, tables, words
 _MOST_RUNS_HELD = 20_000  # more would make the page too heavy to mail
 _MOST_NAMED = 10
 _MEANINGS = {
+    Metric.SHORTFALL: "How far users fall short of basic service, summed over the periods.",
+    Metric.BELOW_BASIC: "Users with less than basic service, summed over the periods.",
+    Metric.BASIC_WAIT: "The most periods that any one demand has less than basic service.",
     Metric.CONNECTIVITY: "The part of the demands that are connected, as a mean over the periods.",
     Metric.LONGEST_WAIT: "The most periods that any one demand gets nothing.",
     Metric.REACHABLE_UNSERVED: "Users with no flow at all, summed over the periods.",
@@ -21,8 +24,10 @@ _MEANINGS = {
     Metric.TOTAL_FLOW: "Summed over demands and periods, in the scenario's units.",
     Metric.REPAIR_TIME: "The periods until everything is back.",
 }
-_HEADLINES = (Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.PRICE)
+_HEADLINES = (Metric.SHORTFALL, Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.PRICE)
 _COMPARED = (
+    Metric.SHORTFALL,
+    Metric.BELOW_BASIC,
     Metric.CONNECTIVITY,
     Metric.LONGEST_WAIT,
     Metric.REACHABLE_UNSERVED,
@@ -73,10 +78,12 @@ def _crew_card(summary: Summary, level: float | None) -> Iterator[tuple[str, str
     """The step from the main case that saves the most."""
     main = summary.design.main_case(level)
     steps = [step for step in summary.more_crews if step.before == main and step.changes]
-    if best := min(steps, key=lambda step: step.changes[Metric.REACHABLE_UNSERVED].mean, default=None):
-        change = best.changes[Metric.REACHABLE_UNSERVED]
-        mean, interval = words.estimate(Metric.REACHABLE_UNSERVED, change, change=True)
-        detail = "The change in the time that users spend with no flow at all."
+    metric = Metric.SHORTFALL if summary.design.reading.scenario.basic else Metric.REACHABLE_UNSERVED
+    if best := min(steps, key=lambda step: step.changes[metric].mean, default=None):
+        change = best.changes[metric]
+        mean, interval = words.estimate(metric, change, change=True)
+        what = "shortfall" if metric is Metric.SHORTFALL else "time that users spend with no flow at all"
+        detail = f"The change in the {what}."
         if change.interval:
             detail += f" 95% interval: {interval}."
         yield f"With {words.crews_phrase(summary.design, best.after.crews)}", f"{mean} user-periods", detail

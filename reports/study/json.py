@@ -8,6 +8,7 @@ from fairmend.analysis.study.design import Case, Design
 from fairmend.analysis.study.estimates import CONFIDENCE, Proportion, Spread
 from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Contrast, Counts, Findings, Summary
+from fairmend.dsl.basic import basic_words
 
 FORMAT = 1
 _PERCENTILES = {"min": 0, "p5": 5, "p25": 25, "median": 50, "p75": 75, "p95": 95, "max": 100}
@@ -17,11 +18,13 @@ Json = dict[str, object]
 
 def study_to_json(summary: Summary) -> Json:
     design = summary.design
+    scenario = design.reading.scenario
     return {
         "format": FORMAT,
         "draws": summary.draws,
         "first_seed": design.first_seed,
         "interrupted": summary.draws < design.draws,
+        "basic": scenario.basic and basic_words(scenario.basic),
         "confidence": CONFIDENCE,
         "runs": _counts(summary.counts),
         "cases": [_case(design, case) | _findings(found) for case, found in summary.cases.items()],

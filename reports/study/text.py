@@ -11,7 +11,13 @@ from fairmend.analysis.study.summary import Summary
 from fairmend.reports.shared.text_layout import columns, printable, wrapped
 from fairmend.reports.study import tables, words
 
-_COMPARED = (Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.REACHABLE_UNSERVED)
+_COMPARED = (
+    Metric.SHORTFALL,
+    Metric.BELOW_BASIC,
+    Metric.CONNECTIVITY,
+    Metric.LONGEST_WAIT,
+    Metric.REACHABLE_UNSERVED,
+)
 _MOST_NAMED = 5
 
 

@@ -11,6 +11,7 @@ from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Contrast, Findings, Summary
 from fairmend.dsl.ir import Objective
 from fairmend.dsl.wording import counted
+from fairmend.reports.shared import basic_service
 from fairmend.reports.shared.text_layout import number
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT
 
@@ -23,7 +24,11 @@ LABELS = {
     Metric.GINI: "inequality (Gini)",
     Metric.TOTAL_FLOW: "total flow",
     Metric.REPAIR_TIME: "periods of repair",
+    Metric.SHORTFALL: "shortfall",
+    Metric.BELOW_BASIC: "user-periods below basic",
+    Metric.BASIC_WAIT: "longest wait for basic",
 }
+DURATIONS = (Metric.LONGEST_WAIT, Metric.BASIC_WAIT, Metric.REPAIR_TIME)
 PERCENTAGES = (Metric.CONNECTIVITY, Metric.USER_CONNECTIVITY, Metric.PRICE)
 _FEW_DRAWS = 30
 
@@ -141,6 +146,8 @@ def caveats(summary: Summary) -> Iterator[str]:
         )
         if summary.draws < _FEW_DRAWS:
             yield f"With under {_FEW_DRAWS} draws the intervals are rough, and rare disasters are missed."
+    if basic := design.reading.scenario.basic:
+        yield basic_service.definition(basic)
     if design.reading.scenario.horizon is None and len(design.levels) > 1:
         yield (
             "With no horizon, each disaster is judged until its slowest plan ends. "

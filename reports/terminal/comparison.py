@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from rich.text import Text
 
 from fairmend.analysis.compare import ComparedPlan, Comparison
+from fairmend.analysis.metrics import BasicMetrics
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted
+from fairmend.reports.shared import basic_service
 from fairmend.reports.shared.text_layout import columns, number, percent, wrapped
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT, first_tier
 
@@ -19,9 +21,9 @@ _Column = tuple[str, str, Callable[[ComparedPlan], str]]
 def comparison_text(comparison: Comparison) -> Text:
     """One row for each plan, then what the reader should know about the figures."""
     scenario = next(iter(comparison.plans.values())).plan.scenario
-    above, below, cells = zip(*_columns(scenario), strict=True)
-    rows = [(name, *(cell(compared) for cell in cells)) for name, compared in comparison.plans.items()]
-    table = columns([("", *above), ("plan", *below), *rows], "<" + ">" * len(cells))
+    table = _table(comparison, _columns(scenario))
+    if scenario.basic:
+        table = [*_table(comparison, _basic_columns(scenario)), "", *table]
     title = Text(f"Plans compared over {counted(comparison.periods, 'period')}", "bold")
     notes = [Text(wrapped(note)) for note in _notes(comparison)]
     return Text("\n").join([title, *map(Text, table), Text(), *notes])
@@ -36,6 +38,26 @@ def unreachable_note(comparison: Comparison) -> str | None:
         f"Left out of the user-periods and the waits: {counted(users, 'user')} whom no repair can reach. "
         f"They add {counted(users * comparison.periods, 'user-period')} to every plan."
     )
+
+
+def _table(comparison: Comparison, shown: Iterable[_Column]) -> list[str]:
+    above, below, cells = zip(*shown, strict=True)
+    rows = [(name, *(cell(compared) for cell in cells)) for name, compared in comparison.plans.items()]
+    return columns([("", *above), ("plan", *below), *rows], "<" + ">" * len(cells))
+
+
+def _basic_columns(scenario: Scenario) -> Iterator[_Column]:
+    """These come first, as they do in ranking the plans."""
+
+    def basic(compared: ComparedPlan) -> BasicMetrics:
+        assert compared.metrics.basic is not None
+        return compared.metrics.basic
+
+    if (tier := first_tier(scenario)) is not None:
+        yield f"tier {tier}", "shortfall", lambda each: number(basic(each).tiers[0].shortfall)
+    yield "", "shortfall", lambda each: number(basic(each).shortfall)
+    yield "user-periods", "below basic", lambda each: f"{basic(each).reachable_user_periods_below:,}"
+    yield "longest wait", "for basic", lambda each: f"{basic(each).longest_wait:,}"
 
 
 def _columns(scenario: Scenario) -> Iterator[_Column]:
@@ -66,6 +88,8 @@ def _notes(comparison: Comparison) -> Iterator[str]:
     for name, plan in searched.items():
         if plan.status != "optimal":
             yield f"Only feasible: {name}. {plan.proof.summary}"
+    if basic := next(iter(comparison.plans.values())).plan.scenario.basic:
+        yield basic_service.definition(basic)
     yield "Price: the price of fairness, the part of the maximum flow that is given up."
     if len(searched) < len(comparison.plans):
         objective = next(iter(searched.values())).objective

@@ -9,6 +9,8 @@ from collections.abc import Iterator, Sequence
 from rich.cells import cell_len
 
 from fairmend.analysis.explain.reasons import Episode
+from fairmend.analysis.metrics import TOLERANCE
+from fairmend.dsl.basic import need
 from fairmend.dsl.ir import Demand
 from fairmend.dsl.wording import counted
 from fairmend.reports.shared.explain_words import Wording
@@ -16,10 +18,10 @@ from fairmend.reports.shared.text_layout import WIDTH, columns, number, percent,
 
 
 def demand_text(network: str, demand: Demand, episodes: Sequence[Episode], wording: Wording) -> str:
-    heading = f"{wording.name(network, demand.name)}: {_wants(demand)}."
-    return "\n".join(
-        [wrapped(heading), wrapped(_outcome(demand, episodes)), "", *_table(demand, episodes, wording)]
-    )
+    sentences = [f"{wording.name(network, demand.name)}: {_wants(demand)}.", _outcome(demand, episodes)]
+    if basic := wording.scenario.basic:
+        sentences.append(_basic_outcome(need(demand, basic), episodes))
+    return "\n".join([*map(wrapped, sentences), "", *_table(demand, episodes, wording)])
 
 
 def _wants(demand: Demand) -> str:
@@ -33,11 +35,23 @@ def _outcome(demand: Demand, episodes: Sequence[Episode]) -> str:
     unserved = [episode for episode in episodes if episode.flow <= 0 < demand.amount]
     if not unserved:
         return "It is never cut off."
-    periods = sum(episode.last - episode.first + 1 for episode in unserved)
-    wait = f"It gets nothing for {counted(periods, 'period')}"
-    if unserved[-1] is episodes[-1]:
-        return f"{wait}, and is not back by period {episodes[-1].last:,}, the last that is listed."
-    return f"{wait}, and is back from period {unserved[-1].last + 1:,}."
+    return f"It gets nothing {_spell(unserved, episodes[-1], 'back')}."
+
+
+def _basic_outcome(needed: float, episodes: Sequence[Episode]) -> str:
+    level = f"For basic service it needs {number(needed)}."
+    below = [episode for episode in episodes if episode.flow < needed * (1 - TOLERANCE)]
+    if not below:
+        return f"{level} It always has that."
+    return f"{level} It has less {_spell(below, episodes[-1], 'there')}."
+
+
+def _spell(lacking: Sequence[Episode], final: Episode, over: str) -> str:
+    """How long something is lacking, and when that is `over`."""
+    length = counted(sum(episode.last - episode.first + 1 for episode in lacking), "period")
+    if lacking[-1] is final:
+        return f"for {length}, and is not {over} by period {final.last:,}, the last that is listed"
+    return f"for {length}, and is {over} from period {lacking[-1].last + 1:,}"
 
 
 def _table(demand: Demand, episodes: Sequence[Episode], wording: Wording) -> Iterator[str]:

@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 from rich.text import Text
 
 from fairmend.analysis.metrics import Metrics, Wait
+from fairmend.dsl.basic import basic_words
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted, cut_after
+from fairmend.reports.shared import basic_service
 from fairmend.reports.shared.text_layout import (
     WIDTH,
-    columns,
     number,
     percent,
     printable,
     span,
     wrapped,
 )
+from fairmend.reports.terminal.tables import Table, tables_text
 from fairmend.runtime.plan import Plan
+
+if TYPE_CHECKING:
+    from fairmend.analysis.compare.trickle import Trickle
 
 ROWS = 24
 """How many rows the tables share, so that the whole is about 40 lines."""
@@ -33,22 +38,12 @@ SOLVER_DEPENDENT = (
 )
 
 
-@dataclass(frozen=True)
-class _Table:
-    title: str
-    header: Sequence[str]
-    align: str
-    rows: Sequence[Sequence[str]]
-    sampled: bool = False  # when it is too long, show rows from all over and not just the first
-
-
 def plan_text(plan: Plan, metrics: Metrics, *, complete: bool = False) -> Text:
     """Tables that are too long are cut, and say so, unless `complete`."""
-    tables = [_repairs(plan), _service(plan, metrics), _cut_off(plan.scenario, metrics, complete)]
-    tables = [table for table in tables if table.rows]
-    sizes = [len(table.rows) for table in tables]
-    shown = sizes if complete else _shares(sizes, ROWS)
-    parts = [_headline(plan, metrics), *map(_table_text, tables, shown)]
+    tables = [_repairs(plan), _service(plan, metrics), _waits("Cut off", plan, metrics.waits, complete)]
+    if metrics.basic:
+        tables.append(_waits("Below basic service", plan, metrics.basic.waits, complete))
+    parts = [_headline(plan, metrics), *tables_text(tables, None if complete else ROWS)]
     if plan.objective is Objective.MAXFLOW:
         parts.append(Text(wrapped(SOLVER_DEPENDENT)))
     return Text("\n\n").join(parts)
@@ -57,16 +52,26 @@ def plan_text(plan: Plan, metrics: Metrics, *, complete: bool = False) -> Text:
 def preview_text(plan: Plan, *, complete: bool = False) -> Text:
     """A plan whose flows are still to come."""
     news = f"Repair order for {plan.objective}. It is final; the flows are still being computed."
-    repairs = _repairs(plan)
-    shown = len(repairs.rows) if complete else min(len(repairs.rows), ROWS)
-    return Text("\n\n").join([Text(f"{news}\n{wrapped(plan.proof.summary)}"), _table_text(repairs, shown)])
+    tables = tables_text([_repairs(plan)], None if complete else ROWS)
+    return Text("\n\n").join([Text(f"{news}\n{wrapped(plan.proof.summary)}"), *tables])
+
+
+def trickle_hint(trickle: Trickle) -> str:
+    value = basic_words(trickle.basic)
+    little = f"{counted(trickle.users, 'user')} with less than {basic_service.level(trickle.basic)}"
+    return wrapped(
+        f"hint: this plan leaves {little} until period {trickle.period:,}, behind repairs that do less good. "
+        "Fairness alone puts any gain to the worst off first, however small. "
+        f"To bring everyone basic service first, add `basic {value}` to the scenario, or try --basic {value}."
+    )
 
 
 def _headline(plan: Plan, metrics: Metrics) -> Text:
     status = plan.status + (" (interrupted)" if plan.interrupted else "")
     verdict = Text(f"Plan for {plan.objective}: {status}.")
     verdict.highlight_words([status], "bold green" if plan.status == "optimal" else "bold yellow")
-    return Text("\n").join([verdict, Text(wrapped(plan.proof.summary)), *map(Text, _overview(plan, metrics))])
+    sentences = [plan.proof.summary, *_overview(plan, metrics), *_basic_overview(plan, metrics)]
+    return Text("\n").join([verdict, *(Text(wrapped(sentence)) for sentence in sentences)])
 
 
 def _overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
@@ -88,12 +93,25 @@ def _overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
         yield f"No repair can bring a path to {counted(pathless, 'demand')} ({users})."
 
 
+def _basic_overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
+    basic = metrics.basic
+    if not (basic and plan.scenario.basic):
+        return
+    service = f"basic service ({basic_service.level(plan.scenario.basic)})"
+    if left := basic_service.users_left_below(basic):
+        yield f"Period {metrics.periods} still leaves {counted(left, 'user')} below {service}."
+    else:
+        everyone = "Everyone who can be reached" if metrics.unreachable_users else "Everyone"
+        yield f"{everyone} has {service} from period {basic_service.period_met(basic)}."
+    yield basic_service.shortfall(basic)
+
+
 def first_tier(scenario: Scenario) -> int | None:
     tiers = (demand.tier for network in scenario.networks for demand in network.demands)
     return min((tier for tier in tiers if tier is not None), default=None)
 
 
-def _repairs(plan: Plan) -> _Table:
+def _repairs(plan: Plan) -> Table:
     sizes = {crew.name: crew.size for crew in plan.scenario.crews}
     rows = [
         (
@@ -104,10 +122,10 @@ def _repairs(plan: Plan) -> _Table:
         )
         for repair in plan.repairs
     ]
-    return _Table("Repairs", ("period", "back in", "by", "element"), "<<<<", rows)
+    return Table("Repairs", ("period", "back in", "by", "element"), "<<<<", rows)
 
 
-def _service(plan: Plan, metrics: Metrics) -> _Table:
+def _service(plan: Plan, metrics: Metrics) -> Table:
     lowest = percent if metrics.by_share else number
     rows = [
         (
@@ -122,25 +140,29 @@ def _service(plan: Plan, metrics: Metrics) -> _Table:
     least = "lowest share" if metrics.by_share else "lowest flow per user"
     header = ("period", "users connected", least, "total flow", "of maximum")
     has_demands = any(network.demands for network in plan.scenario.networks)
-    return _Table("Service", header, "<>>>>", rows if has_demands else [], sampled=True)
+    table = Table("Service", header, "<>>>>", rows if has_demands else [], sampled=True)
+    if metrics.basic and has_demands:
+        below = [f"{stage.users_below:,}" for stage in metrics.basic.stages]
+        table = table.with_column(2, "users below basic", ">", below)
+    return table
 
 
-def _cut_off(scenario: Scenario, metrics: Metrics, complete: bool) -> _Table:
+def _waits(title: str, plan: Plan, every: Sequence[Wait], complete: bool) -> Table:
     """Demands that wait alike share a row, where the earliest tier and then the most users come first."""
 
-    def episode(wait: Wait) -> tuple[bool, int, int]:
-        return not wait.reachable, -wait.periods, -(wait.back or metrics.periods + 1)
+    def episode(wait: Wait) -> tuple[bool, int, float]:
+        return not wait.reachable, -wait.periods, -(wait.back or math.inf)
 
     def urgency(wait: Wait) -> tuple[float, int]:
         return math.inf if wait.tier is None else wait.tier, -wait.users
 
     rows = []
-    for _, alike in groupby(sorted(metrics.waits, key=episode), episode):
+    for _, alike in groupby(sorted(every, key=episode), episode):
         waits = sorted(alike, key=urgency)
-        names = [printable(_name(scenario, wait.network, wait.demand)) for wait in waits]
+        names = [printable(_name(plan.scenario, wait.network, wait.demand)) for wait in waits]
         who = ", ".join(names) if complete else _some(names, WIDTH - 32)
         rows.append((f"{waits[0].periods:,}", _back(waits[0]), f"{sum(w.users for w in waits):,}", who))
-    return _Table("Cut off", ("periods", "back in", "users", "demands"), "<<><", rows)
+    return Table(title, ("periods", "back in", "users", "demands"), "<<><", rows)
 
 
 def _back(wait: Wait) -> str:
@@ -161,20 +183,3 @@ def _some(names: Sequence[str], width: int) -> str:
 
     fitting = (shown for shown in range(1, min(len(names), width) + 1) if cell_len(listed(shown)) <= width)
     return listed(max(fitting, default=1))
-
-
-def _shares(wanted: Sequence[int], rows: int) -> list[int]:
-    """Share the rows out max-min fairly: a short table is whole, and the long ones split the rest."""
-    level = max(cap for cap in range(rows + 1) if sum(min(size, cap) for size in wanted) <= rows)
-    return [min(size, level) for size in wanted]
-
-
-def _table_text(table: _Table, shown: int) -> Text:
-    rows = table.rows
-    title = Text(table.title, "bold")
-    if shown < len(rows):
-        spread = (round(index * (len(rows) - 1) / (shown - 1)) for index in range(shown))
-        rows = [rows[index] for index in (spread if table.sampled else range(shown))]
-        title = Text.assemble(title, f" ({shown} of {len(table.rows):,} rows; --all shows the rest)")
-    lines = columns([table.header, *rows], table.align)
-    return Text("\n").join([title, *(Text(f"  {line}") for line in lines)])

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
-from fairmend.dsl.ir import Network, Scenario
+from fairmend.dsl.basic import basic_words
+from fairmend.dsl.ir import Model, Network, Scenario
 from fairmend.dsl.wording import counted
+from fairmend.reports.shared.basic_service import level
 from fairmend.reports.shared.text_layout import columns, printable
 
 FORMAT = 1
@@ -17,9 +20,11 @@ def scenario_summary(scenario: Scenario) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "objective": scenario.objective.value,
+        "basic": scenario.basic and basic_words(scenario.basic),
         "horizon": scenario.horizon,
         "crews": {crew.name: crew.size for crew in scenario.crews},
         "networks": {network.name: _sizes(network, scenario) for network in scenario.networks},
+        "models": {network.name: network.model.value for network in scenario.networks},
     }
 
 
@@ -37,8 +42,17 @@ def scenario_text(scenario: Scenario, file_name: str) -> str:
             f"Work: {counted(sum(job.work for job in scenario.jobs), 'period')} in "
             f"{counted(len(scenario.jobs), 'job')}. Crews: {crews}.",
             f"Objective: {scenario.objective}. Horizon: {horizon}.",
+            *_settings(scenario),
         ]
     )
+
+
+def _settings(scenario: Scenario) -> Iterator[str]:
+    """A line for each further thing that the scenario uses."""
+    if scenario.basic:
+        yield f"Basic service: {level(scenario.basic)}."
+    if modelled := [network for network in scenario.networks if network.model is not Model.CAPACITY]:
+        yield f"Models: {', '.join(f'{printable(each.name)} ({each.model})' for each in modelled)}."
 
 
 def _sizes(network: Network, scenario: Scenario) -> dict[str, int]:

@@ -176,14 +176,7 @@ class NetworkMap {
         if (!node.supply && room >= 4) paths.junction += disc(x, y, room / 2.5);
         continue;
       }
-      const { users, unserved, service } = serviceAt(node, this.period);
-      if (unserved === users) paths.nothing += triangle(x, y, Math.max(r, nodes.length > 2000 ? 3 : 4.2));
-      else if (service > 1 - 1e-6) paths.full += disc(x, y, r < 5 ? 0.75 * r : r);
-      else {
-        paths.part += disc(x, y, r);
-        paths.share += wedge(x, y, r < 4 ? r - 0.5 : r, service);
-        if (unserved) paths.nothing += triangle(x - r, y + r, Math.max(0.55 * r, 2.5));
-      }
+      for (const [layer, path] of serviceSymbol(node, this.period, x, y, r, nodes.length > 2000 ? 3 : 4.2)) paths[layer] += path;
     }
     for (const [layer, path] of this.places) assign(path, { d: paths[layer], opacity: layer === "full" && r < 4 ? 0.75 : 1 });
   }

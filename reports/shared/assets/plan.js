@@ -1,4 +1,4 @@
-// The plan as html_data.py packs it, and what it says about any one period. Nothing here touches the page.
+// The plan as reports/html/data.py packs it, and what it says about any one period. Nothing here touches the page.
 
 const whole = (value) => value.toLocaleString("en-US");
 const counted = (amount, noun) => `${whole(amount)} ${noun}${amount === 1 ? "" : "s"}`;
@@ -57,7 +57,8 @@ function episodeOf(demand, index) {
   const flow = levels[index] * demand.weight;
   const service = demand.full > 0 ? Math.min(flow / demand.full, 1) : Number(flow > 0 || demand.amount === 0);
   const last = (firsts[index + 1] ?? demand.periods + 1) - 1;
-  return { first: firsts[index], last, flow, service, reason: reasons[index] };
+  const lacks = flow < (demand.need ?? 0) * (1 - 1e-7); // less than basic service
+  return { first: firsts[index], last, flow, service, lacks, reason: reasons[index] };
 }
 
 /** The demands that a repair reconnects or lifts. */
@@ -76,28 +77,30 @@ function lacksSupport(node, period) {
   return node.works > period && !wrecked;
 }
 
-/** How the demands that end at a node fare: their users' mean service, and how many get nothing. */
+/** How the demands that end at a node fare: their users' mean service, and how many get nothing or too little. */
 function serviceAt(node, period) {
-  let [users, served, unserved] = [0, 0, 0];
+  let [users, served, unserved, below] = [0, 0, 0, 0];
   for (const demand of node.demands) {
-    const { flow, service } = episodeAt(demand, period);
+    const { flow, service, lacks } = episodeAt(demand, period);
     users += demand.users;
     served += demand.users * service;
     if (flow <= 0) unserved += demand.users;
+    if (lacks) below += demand.users;
   }
-  return { users, unserved, service: served / users };
+  return { users, unserved, below, service: served / users };
 }
 
 function describeFlow(demand, episode) {
   if (episode.flow <= 0) return "Gets nothing.";
-  if (demand.amount === null) return `Gets ${number(episode.flow)}, against ${number(demand.full)} with nothing damaged.`;
-  return `Gets ${number(episode.flow)} of ${number(demand.amount)} (${percent(episode.service)}).`;
+  const little = episode.lacks ? ` Basic service needs ${number(demand.need)}.` : "";
+  if (demand.amount === null) return `Gets ${number(episode.flow)}, against ${number(demand.full)} with nothing damaged.${little}`;
+  return `Gets ${number(episode.flow)} of ${number(demand.amount)} (${percent(episode.service)}).${little}`;
 }
 
 function describeEpisode(demand, episode) {
   const { hold, text } = episode.reason;
   if (hold === "met") return describeFlow(demand, episode);
-  return ["bottleneck", "spare", "unknown"].includes(hold) ? `${describeFlow(demand, episode)} ${text}` : text;
+  return ["wants_nothing", "no_route", "blocked"].includes(hold) ? text : `${describeFlow(demand, episode)} ${text}`;
 }
 
 function describeRepair(repair, period) {
@@ -118,9 +121,10 @@ function describePart(part, period) {
     const [demand] = part.demands;
     lines.push(`${demand.name}, ${counted(demand.users, "user")}: ${describeEpisode(demand, episodeAt(demand, period))}`);
   } else if (part.demands?.length) {
-    const { users, unserved, service } = serviceAt(part, period);
+    const { users, unserved, below, service } = serviceAt(part, period);
     const who = `${counted(part.demands.length, "demand")} end here, with ${counted(users, "user")}`;
-    lines.push(`${who}. Mean service ${percent(service)}; ${whole(unserved)} with nothing.`);
+    const little = below ? `, ${whole(below)} below basic service` : "";
+    lines.push(`${who}. Mean service ${percent(service)}; ${whole(unserved)} with nothing${little}.`);
   }
   return lines;
 }

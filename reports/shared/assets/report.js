@@ -67,19 +67,21 @@ class Report {
     for (const input of this.inputs) input.value = period;
     one("#period-shown").value = whole(period);
     for (const { figure, network } of this.maps) one("[data-save]", figure).dataset.save = `${network.name} in period ${period}`;
-    this.#showStatus(plan.stages[lastAtMost(plan.stages.map((stage) => stage.first), period)]);
+    this.#showStatus(lastAtMost(plan.stages.map((stage) => stage.first), period));
     this.#showChosen();
     this.#showMaps();
     this.timeline?.show(period, this.chosen?.repair);
     this.demands?.show(period);
   }
 
-  #showStatus({ connected, unserved, flow }) {
+  #showStatus(stage) {
+    const { connected, unserved, flow } = this.plan.stages[stage];
     const states = this.plan.repairs.map((repair) => repairState(repair, this.period));
     const tally = (state) => whole(states.filter((each) => each === state).length);
     const facts = [
       [connected, "of users connected"],
       [whole(unserved), "with nothing"],
+      ...(this.plan.below ? [[whole(this.plan.below[stage]), "below basic service"]] : []),
       [flow, "of the maximum flow"],
       [tally("down"), "awaiting repair"],
       [tally("working"), "under repair"],

@@ -9,6 +9,7 @@ const COLOUR = {
   working: "#e69f00",
   restored: "#00875f",
   nothing: "#d1410c",
+  little: "#f5b942",
   served: "#0072b2",
   chosen: "#b48cf2",
 };
@@ -24,6 +25,7 @@ const tenth = (value) => Math.round(value * 10) / 10;
 const outline = (corners) => (x, y, r) =>
   `M${corners.map(([dx, dy]) => `${tenth(x + dx * r)} ${tenth(y + dy * r)}`).join("L")}Z`;
 const triangle = outline([[-1.15, -0.85], [1.15, -0.85], [0, 1.15]]);
+const peak = outline([[-1.15, 0.85], [1.15, 0.85], [0, -1.15]]);
 const diamond = outline([[0, -1.3], [1.3, 0], [0, 1.3], [-1.3, 0]]);
 const square = outline([[-1, -1], [1, -1], [1, 1], [-1, 1]]);
 const disc = (x, y, r) => `M${tenth(x - r)} ${tenth(y)}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
@@ -41,10 +43,28 @@ const PLACE = {
   junction: { fill: "#7d8a96" },
   full: { fill: COLOUR.served, ...RIM },
   part: { fill: "#ffd9b3", stroke: "#b85c12", "stroke-width": 1 },
+  enough: { fill: "#d5eaf7", stroke: COLOUR.served, "stroke-width": 1 },
   share: { fill: COLOUR.served },
   supply: { fill: "#bfe3f7", stroke: COLOUR.ink, "stroke-width": 1.4 },
+  little: { fill: COLOUR.little, stroke: "#8a5200", "stroke-width": 1 },
   nothing: { fill: COLOUR.nothing, ...RIM },
 };
+
+/** The symbol of a place that is served, as [layer, path] pairs. No warning is smaller than `least`. */
+function* serviceSymbol(node, period, x, y, r, least) {
+  const { users, unserved, below, service } = serviceAt(node, period);
+  if (unserved === users) return yield ["nothing", triangle(x, y, Math.max(r, least))];
+  if (below === users) yield ["little", peak(x, y, Math.max(r, least))];
+  else if (service > 1 - 1e-6) yield ["full", disc(x, y, r < 5 ? 0.75 * r : r)];
+  else {
+    yield [node.demands[0].need === undefined ? "part" : "enough", disc(x, y, r)];
+    yield ["share", wedge(x, y, r < 4 ? r - 0.5 : r, service)];
+  }
+  // Where the demands of one place fare differently, the worse ones show at its foot.
+  const small = Math.max(0.55 * r, 2.5);
+  if (unserved) yield ["nothing", triangle(x - r, y + r, small)];
+  if (unserved < below && below < users) yield ["little", peak(x + r, y + r, small)];
+}
 
 const BADGE = {
   down: { fill: COLOUR.down, ink: "#fff", sign: "M-.45-.45L.45.45M.45-.45L-.45.45" },
@@ -82,7 +102,7 @@ function fitted(text, size, room) {
 function legendEntries(plan) {
   const shape = (layer, d) => svg("path", { ...PLACE[layer], d });
   const damage = (state) => [svg("path", { d: "M-17 0H17", "stroke-width": 3, ...LINE[state] }), badge(state, 0, 0, 7)];
-  const pie = (x) => [shape("part", disc(x, 0, 6.5)), shape("share", wedge(x, 0, 6.5, 0.62))];
+  const pie = (x) => [shape(plan.below ? "enough" : "part", disc(x, 0, 6.5)), shape("share", wedge(x, 0, 6.5, 0.62))];
   const mixed = [...pie(3), shape("nothing", triangle(-4, 5.5, 3.8))];
   const nodes = plan.networks.flatMap((network) => network.nodes);
   const stops = nodes.some((node) => node.works > (node.repair?.remaining === null ? node.repair.restored : 0));
@@ -93,7 +113,8 @@ function legendEntries(plan) {
     plan.repairs.length && ["Restored", 34, damage("restored")],
     stops && ["Stopped by another outage", 14, [badge("unsupported", 0, 0, 7)]],
     ["Gets nothing", 14, [shape("nothing", triangle(0, 0, 6))]],
-    ["Partly served", 14, pie(0)],
+    plan.below && ["Too little", 14, [shape("little", peak(0, 0, 6))]],
+    [plan.below ? "Enough for basic service" : "Partly served", 14, pie(0)],
     nodes.some((node) => node.demands.length > 1) && ["Some there get nothing", 20, mixed],
     ["Fully served", 14, [shape("full", disc(0, 0, 6))]],
     nodes.some((node) => node.supply) && ["Supply", 16, [shape("supply", diamond(0, 0, 6))]],

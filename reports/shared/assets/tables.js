@@ -35,18 +35,17 @@ function attachRepairs(section, plan, { reveal, list }) {
 /** Service by period as bars, with a line under the axis where there is none. */
 function serviceStrip(demand) {
   const step = 100 / demand.periods;
-  let [served, unserved] = ["", ""];
-  for (const { first, last, flow, service } of episodesOf(demand)) {
+  const paths = { served: "", little: "", nothing: "" };
+  for (const { first, last, flow, service, lacks } of episodesOf(demand)) {
     const [left, right] = [(first - 1) * step, last * step];
-    if (flow > 0) served += `M${left} 16V${Math.min(16 - 16 * service, 15)}H${right}V16Z`;
-    else if (demand.amount !== 0) unserved += `M${left} 17H${right}V20H${left}Z`;
+    if (flow > 0) paths[lacks ? "little" : "served"] += `M${left} 16V${Math.min(16 - 16 * service, 15)}H${right}V16Z`;
+    else if (demand.amount !== 0) paths.nothing += `M${left} 17H${right}V20H${left}Z`;
   }
   return svg(
     "svg",
     { class: "strip", viewBox: "0 0 100 20", preserveAspectRatio: "none", "aria-hidden": true },
     svg("rect", { width: 100, height: 16, fill: "#e9edf1" }),
-    svg("path", { d: served, fill: COLOUR.served }),
-    svg("path", { d: unserved, fill: COLOUR.nothing }),
+    ...Object.entries(paths).map(([kind, d]) => svg("path", { d, fill: COLOUR[kind] })),
   );
 }
 
@@ -65,7 +64,7 @@ function storyRow(demand, reveal) {
   const asks = `Asks for ${amount} from ${demand.source?.name ?? "any supply"} to ${demand.sink.name}.`;
   const hint = html("span", { class: "screen-only" }, " Choose a period to see the cause on the map.");
   const table = html("table", {}, html("thead", {}, head), html("tbody", {}, ...episodesOf(demand).map(row)));
-  return html("tr", { class: "story" }, html("td", { colspan: 7 }, html("p", { class: "aside" }, asks, hint), table));
+  return html("tr", { class: "story" }, html("td", { colspan: demand.need === undefined ? 7 : 8 }, html("p", { class: "aside" }, asks, hint), table));
 }
 
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();

@@ -1,0 +1,130 @@
+"""Notices a plan that keeps many people on a trickle while it serves a few, which `basic` would prevent."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from fairmend.analysis.metrics import measure
+from fairmend.analysis.metrics.gauge import Gauge
+from fairmend.compiler.network import tiers_in_order
+from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.ir import Basic, Element
+from fairmend.runtime.options import Options
+from fairmend.runtime.plan import Plan
+from fairmend.runtime.solve import evaluate
+
+
+@dataclass(frozen=True, slots=True)
+class TrickleParameters:
+    level: float = 0.5  # the basic service to suggest, as a part of the usual
+    saving: float = 0.5  # the part of the avoidable shortfall that another order must save
+    many: float = 0.1  # and the user-periods that it must save, as a part of all the users
+    largest_tried: int = 50_000  # in stages × links; of a larger plan the saving is only estimated
+
+
+_DEFAULTS = TrickleParameters()
+
+
+@dataclass(frozen=True, slots=True)
+class Trickle:
+    """These `users` have less than `basic` until `period`, behind repairs that do less good."""
+
+    basic: Basic
+    users: int
+    period: int
+
+
+class _Step(NamedTuple):
+    """A run of periods, and what each tier's shortfall falls by when it ends, in period `ends`."""
+
+    periods: int
+    ends: int
+    gains: tuple[float, ...]
+    users: int  # those who gain
+
+
+def find_trickle(plan: Plan, options: Options, parameters: TrickleParameters = _DEFAULTS) -> Trickle | None:
+    """Put the plan's own steps in order of their gain for each period, and see whether that saves much."""
+    objective = plan.objective
+    if plan.scenario.basic or objective.total_first or plan.interrupted or len(plan.repairs) < 2:
+        return None
+    gauge = Gauge(plan, objective.by_share)
+    basic = _suggested(plan, gauge, parameters.level)
+    if basic is None:
+        return None
+    steps = _steps(plan, gauge, basic)
+    better = sorted(steps, key=lambda step: [-gain / step.periods for gain in step.gains])
+    wanted = max(parameters.saving * _shortfall(steps), parameters.many * float(gauge.users.sum()))
+    if _shortfall(steps) - _shortfall(better) < wanted:
+        return None
+    size = len(plan.stages) * sum(len(network.links) for network in plan.scenario.networks)
+    if size <= parameters.largest_tried and _saving(plan, basic, _order(plan, better), options) < wanted:
+        return None
+    worst = max(steps, key=lambda step: sum(step.gains) * step.ends)
+    return Trickle(basic, worst.users, worst.ends)
+
+
+def _suggested(plan: Plan, gauge: Gauge, level: float) -> Basic | None:
+    """A part of the amount, or else of what the median user gets with nothing damaged."""
+    if plan.objective.by_share:
+        return Basic(level, by_share=True)
+    usual = gauge.vector(plan.baseline.flows) / gauge.users
+    order = [demand for demand in np.argsort(usual) if usual[demand] > 0]
+    if not order:
+        return None
+    users = np.cumsum(gauge.users[order])
+    median = usual[order[np.searchsorted(users, users[-1] / 2)]]
+    return Basic(float(f"{level * median:.2g}"))
+
+
+def _steps(plan: Plan, gauge: Gauge, basic: Basic) -> list[_Step]:
+    """A horizon may hide the last repairs, so the undamaged flows stand for what they bring."""
+    courses = [(stage.first, stage.flows) for stage in plan.stages]
+    if (end := max(repair.restored for repair in plan.repairs)) > plan.stages[-1].last:
+        courses.append((end, plan.baseline.flows))
+    tiers = np.array([demand.tier for _, demand in gauge.demands], dtype=object)
+    members = [tiers == tier for tier in tiers_in_order(plan.scenario)]
+    shortfalls = ((first, gauge.shortfalls(gauge.vector(flows), basic)) for first, flows in courses)
+    steps = []
+    for (first, before), (ends, after) in pairwise(shortfalls):
+        gains = (before - after) * gauge.users
+        by_tier = tuple(float(gains[member].sum()) for member in members)
+        steps.append(_Step(ends - first, ends, by_tier, int(gauge.users @ (gains > 0))))
+    return steps
+
+
+def _shortfall(steps: Sequence[_Step]) -> float:
+    """What is lost until each step has ended, if each brings the same whenever it is taken."""
+    ends = np.cumsum([step.periods for step in steps])
+    return float(ends @ np.array([sum(step.gains) for step in steps]))
+
+
+def _order(plan: Plan, steps: Sequence[_Step]) -> list[Element]:
+    """Each repair goes with the first step that ends once it is back."""
+    place = {step.ends: index for index, step in enumerate(steps)}
+    ends = sorted(place)
+    within = [repair for repair in plan.repairs if repair.restored <= ends[-1]]
+    within.sort(key=lambda repair: place[ends[bisect_left(ends, repair.restored)]])
+    return [Element(repair.network, repair.element) for repair in within]
+
+
+def _saving(plan: Plan, basic: Basic, order: Sequence[Element], options: Options) -> float:
+    """The shortfall that the order really saves, since a step may need those before it."""
+    scenario = replace(plan.scenario, basic=basic)
+    try:
+        other = evaluate(scenario, order, options, name="by gain")
+    except FairmendError:  # the plan stands without a hint
+        return 0.0
+    periods = max(plan.stages[-1].last, other.stages[-1].last)
+    ours = measure(replace(plan, scenario=scenario), periods=periods).basic
+    theirs = measure(other, periods=periods).basic
+    assert ours is not None
+    assert theirs is not None
+    is_better = [each.shortfall for each in theirs.tiers] < [each.shortfall for each in ours.tiers]
+    return ours.shortfall - theirs.shortfall if is_better else 0.0

@@ -1,0 +1,39 @@
+"""Basic service in plain words, the same for the page and the terminal."""
+
+from __future__ import annotations
+
+from fairmend.analysis.metrics import BasicMetrics
+from fairmend.dsl.basic import basic_words
+from fairmend.dsl.ir import Basic
+from fairmend.reports.shared.text_layout import number
+
+SHORTFALL = (
+    "Shortfall: in each period a user counts 1 with nothing, a quarter at half of basic service, "
+    "and 0 once they have it."
+)
+
+
+def level(basic: Basic) -> str:
+    return f"{basic_words(basic)} {'of the amount' if basic.by_share else 'for each user'}"
+
+
+def definition(basic: Basic) -> str:
+    return f"Basic service is {level(basic)}. {SHORTFALL}"
+
+
+def shortfall(basic: BasicMetrics) -> str:
+    """With that of the first tier, which ranks plans before the rest."""
+    urgent = (
+        f" ({number(basic.tiers[0].shortfall)} in tier {basic.tiers[0].tier})" if len(basic.tiers) > 1 else ""
+    )
+    return f"The shortfall is {number(basic.shortfall)}{urgent}."
+
+
+def users_left_below(basic: BasicMetrics) -> int:
+    """Those who have a path when all is repaired, and still lack basic service in the last period."""
+    return sum(wait.users for wait in basic.waits if wait.reachable and wait.back is None)
+
+
+def period_met(basic: BasicMetrics) -> int:
+    """The period from which all who get to basic service keep it."""
+    return max((wait.back or 1 for wait in basic.waits), default=1)

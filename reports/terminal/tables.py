@@ -1,0 +1,63 @@
+"""Tables that share one screen."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from fairmend.reports.shared.text_layout import WIDTH, columns
+
+_INDENT = "  "
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    align: str
+    rows: Sequence[Sequence[str]]
+    sampled: bool = False  # when it is too long, show rows from all over and not just the first
+
+    def with_column(self, place: int, heading: str, align: str, cells: Sequence[str]) -> Table:
+        return replace(
+            self,
+            header=[*self.header[:place], heading, *self.header[place:]],
+            align=self.align[:place] + align + self.align[place:],
+            rows=[[*row[:place], cell, *row[place:]] for row, cell in zip(self.rows, cells, strict=True)],
+        )
+
+
+def tables_text(tables: Sequence[Table], rows: int | None) -> list[Text]:
+    """The tables that have anything to show, cut to so many `rows` in all."""
+    tables = [table for table in tables if table.rows]
+    sizes = [len(table.rows) for table in tables]
+    return list(map(_table_text, tables, sizes if rows is None else _shares(sizes, rows)))
+
+
+def _shares(wanted: Sequence[int], rows: int) -> list[int]:
+    """Share the rows out max-min fairly: a short table is whole, and the long ones split the rest."""
+    level = max(cap for cap in range(rows + 1) if sum(min(size, cap) for size in wanted) <= rows)
+    return [min(size, level) for size in wanted]
+
+
+def _table_text(table: Table, shown: int) -> Text:
+    rows = table.rows
+    title = Text(table.title, "bold")
+    if shown < len(rows):
+        spread = (round(index * (len(rows) - 1) / (shown - 1)) for index in range(shown))
+        rows = [rows[index] for index in (spread if table.sampled else range(shown))]
+        title = Text.assemble(title, f" ({shown} of {len(table.rows):,} rows; --all shows the rest)")
+    lines = columns([table.header, *rows], table.align)
+    if cell_len(_INDENT + lines[0]) > WIDTH and any(" " in heading for heading in table.header):
+        lines = columns([*_on_two_lines(table.header), *rows], table.align)
+    return Text("\n").join([title, *(Text(_INDENT + line) for line in lines)])
+
+
+def _on_two_lines(header: Sequence[str]) -> list[list[str]]:
+    words = [heading.split() for heading in header]
+    above = [" ".join(each[: len(each) // 2]) for each in words]
+    below = [" ".join(each[len(each) // 2 :]) for each in words]
+    return [above, below]
