@@ -24,23 +24,21 @@ class Pool:
 
     jobs: Mask
     arrivals: Ints  # for each member, the first period in which they may work; in order
+    grain: int  # divides the work of each of its jobs
 
     def members(self, periods: Ints) -> Ints:
         return np.searchsorted(self.arrivals, periods, side="right")
 
     def work_before(self, periods: Ints) -> Floats:
-        """The most that can be done before each of these periods begins."""
-        members = self.members(periods)
-        work: Floats = members * periods.astype(float) - np.append(0, self.arrivals.cumsum())[members]
+        """The most work that can be in jobs that are back in each of these periods."""
+        present = (periods[:, None] - self.arrivals).clip(min=0)
+        work: Floats = (present - present % self.grain).sum(axis=1, dtype=np.float64)
         return work
 
     def first_period_after(self, work: Floats) -> Floats:
-        """The first period before which so much can be done."""
-        if not len(self.arrivals):
-            return np.ones(len(work))
-        members = np.searchsorted(self.work_before(self.arrivals), work).clip(min=1)
-        periods = np.ceil((work + self.arrivals.cumsum()[members - 1]) / members)
-        return np.where(work > 0, periods, 1.0)
+        """A period before which so much work cannot be done."""
+        first = min(self.arrivals, default=1)
+        return np.where(work > 0, first + np.ceil(work / max(len(self.arrivals), 1)), 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +47,12 @@ class Workforce:
     earliest_end: Ints
     after: tuple[tuple[int, ...], ...]
     pools: tuple[Pool, ...]
+
+    @property
+    def grain(self) -> int:
+        """Unless a member idles, jobs are back only just after the periods that this divides."""
+        arrivals = [pool.arrivals - 1 for pool in self.pools]
+        return max(int(np.gcd.reduce(np.concatenate([self.work, self.earliest_end - 1, *arrivals]))), 1)
 
     def work_of(self, pool: Pool) -> Floats:
         """What each job asks of a pool, with a last entry for NO_JOB."""
@@ -64,4 +68,5 @@ def workforce_of(jobs: Jobs) -> Workforce:
 
 def _pool(jobs: Jobs, crews: tuple[int, ...]) -> Pool:
     theirs = np.array([set(by) <= set(crews) for by in jobs.by], bool)
-    return Pool(theirs, np.ones(sum(jobs.crew_size[crew] for crew in crews), np.int64))
+    arrivals = np.ones(sum(jobs.crew_size[crew] for crew in crews), np.int64)
+    return Pool(theirs, arrivals, max(int(np.gcd.reduce(ints(jobs.work)[theirs])), 1))

@@ -82,7 +82,7 @@ class _Climb:
         self._least = alone.unserved
         self._found: list[Schedule] = []
         last = min(self._longest_wait() * 3 // 2 + 1, service.end - 1)
-        self._periods = _spaced(last, parameters.most_periods)
+        self._periods = _spaced(last, alone.task.workforce.grain, parameters.most_periods)
         self._waiting: Floats = np.zeros(len(self._periods))
         self._count = 0
         self._lp_seconds = 0.0  # that the last one took
@@ -155,8 +155,8 @@ class _Climb:
         return int(waits[self._service.weight > 0].max())
 
 
-def _spaced(last: int, most: int) -> Ints:
-    """Periods 1 to `last`, or some of them: closer at first, when more are waiting."""
-    if last <= most:
-        return np.arange(1, last + 1)
+def _spaced(last: int, step: int, most: int) -> Ints:
+    """The periods up to `last` after which a job can end, or some: closer at first, when more are waiting."""
+    if last <= most * step:
+        return np.append(np.arange(step, last, step), last)
     return np.unique((1 + (last - 1) * np.linspace(0, 1, most) ** 2).round().astype(np.int64))
