@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from fairmend.backends.contract import Backend
-from fairmend.compiler.arrays import Floats, Ints, ints
+from fairmend.compiler.arrays import Ints, ints
 from fairmend.runtime.bounds.alone import Alone, each_alone, exact_sum
-from fairmend.runtime.bounds.ascent import least_waiting
+from fairmend.runtime.bounds.ascent import Ascent
+from fairmend.runtime.bounds.branching import branch
 from fairmend.runtime.bounds.time_indexed import Outcome, TimeIndexed
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import Unserved
 from fairmend.runtime.scheduling.schedule import Schedule
+
+_SHARE_OF_ASCENT = 0.3  # each of the time that is left
+_SHARE_WHILE_BEHIND = 0.25  # for an LP, if the last one fell short of the ascent
+_SHARE_OF_MILP = 0.8  # its bound comes only at its end, and HiGHS can overrun
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,9 +63,7 @@ def rising_bounds(
         return
     climb = _Climb(service, alone, known, TimeIndexed(service, alone.task, backend), parameters)
     if climb.gap > 0:
-        yield climb.by_ascent(clock.share(0.3))
-        yield from climb.by_lp(clock)
-        yield from climb.by_milp(clock)
+        yield from climb.bounds(clock)
 
 
 class _Climb:
@@ -83,52 +86,69 @@ class _Climb:
         self._found: list[Schedule] = []
         last = min(self._longest_wait() * 3 // 2 + 1, service.end - 1)
         self._periods = _spaced(last, alone.task.workforce.grain, parameters.most_periods)
-        self._waiting: Floats = np.zeros(len(self._periods))
+        self._ascents: list[Ascent] = []
         self._count = 0
-        self._lp_seconds = 0.0  # that the last one took
 
     @property
     def gap(self) -> float:
         return self._service.score(self._best().restored) - self._least
 
-    def by_ascent(self, clock: Clock) -> Bound:
-        self._waiting = least_waiting(self._alone.task, self._periods, clock)
-        return self._record("dual ascent", Outcome())
+    def bounds(self, clock: Clock) -> Iterator[Bound]:
+        task = self._alone.task
+        self._ascents = [Ascent(task, pool, self._periods, clock) for pool in task.workforce.pools]
+        yield self._by_ascent("dual ascent", Ascent.sweep, clock.share(_SHARE_OF_ASCENT))
+        solved = yield from self._by_lp(clock)
+        lp_has_helped = self._least > max(self._after(0), self._alone.unserved)
+        if self.gap > 0 and not lp_has_helped and not clock.expired():
+            share = _SHARE_OF_ASCENT if solved else 1.0
+            yield self._by_ascent("dual ascent with branching", branch, clock.share(share))
+        if solved:
+            yield from self._by_milp(clock)
 
-    def by_lp(self, clock: Clock) -> Iterator[Bound]:
-        """Over ever more periods, since an LP that is cut short proves nothing, and again while cuts pay."""
+    def _by_ascent(self, method: str, step: Callable[[Ascent, Clock], None], clock: Clock) -> Bound:
+        for place, ascent in enumerate(self._ascents):
+            step(ascent, clock.share(1 / (len(self._ascents) - place)))
+        self._least = max(self._least, self._after(0))
+        return Bound(self._least, method)
+
+    def _by_lp(self, clock: Clock) -> Generator[Bound, None, bool]:
+        """Over ever more periods, since an LP that is cut short proves nothing, and again while cuts pay.
+
+        Returns whether they were all solved.
+        """
         before = 0
-        self._count = self._fitting(self._parameters.first_lp_size)
-        while self._count and self.gap > 0 and clock.left > self._lp_seconds:
-            began = clock.elapsed
-            outcome = self._model.solve(self._periods[: self._count], self._best(), clock, integer=False)
-            self._lp_seconds = clock.elapsed - began
+        share = 1.0
+        self._count = max(self._fitting(self._parameters.first_lp_size), 1)
+        while self._may_solve(self._parameters.largest_lp_size, clock):
+            outcome = self._solve(clock.share(share), integer=False)
             yield self._record("time-indexed LP", outcome)
             if not outcome.solved:
-                self._count = 0
-                return
+                return False
             reached = outcome.unserved + self._after(self._count)
             cuts_pay = outcome.tightened and reached - before > self._parameters.least_gain * self.gap
-            before = reached
             longer = min(2 * self._count, self._fitting(self._parameters.largest_lp_size))
             if longer <= self._count and not cuts_pay:
-                return
-            self._count = longer
+                break
+            before = reached
+            share = 1.0 if reached == self._least else _SHARE_WHILE_BEHIND
+            self._count = max(longer, 1)
+        return True
 
-    def by_milp(self, clock: Clock) -> Iterator[Bound]:
+    def _by_milp(self, clock: Clock) -> Iterator[Bound]:
         """Again while its optimum breaks a cut, or may leave somebody waiting past its periods."""
-        while 0 < self._count * self._model.size <= self._parameters.largest_milp_size and self.gap > 0:
-            if clock.left <= 4 * self._lp_seconds:
-                return
-            share = min(0.9, 1 - 2 * self._lp_seconds / clock.left)  # HiGHS overruns by about an LP
-            outcome = self._model.solve(
-                self._periods[: self._count], self._best(), clock.share(share), integer=True
-            )
+        while self._may_solve(self._parameters.largest_milp_size, clock):
+            outcome = self._solve(clock.share(_SHARE_OF_MILP), integer=True)
             yield self._record("time-indexed MILP", outcome)
             if not outcome.solved or (self._count == len(self._periods) and not outcome.tightened):
                 return
             if not outcome.tightened:
                 self._count = min(self._count * 5 // 4 + 1, len(self._periods))
+
+    def _may_solve(self, size: int, clock: Clock) -> bool:
+        return self._count * self._model.size <= size and self.gap > 0 and not clock.expired()
+
+    def _solve(self, clock: Clock, *, integer: bool) -> Outcome:
+        return self._model.solve(self._periods[: self._count], self._best(), clock, integer=integer)
 
     def _record(self, method: str, outcome: Outcome) -> Bound:
         self._least = max(self._least, outcome.unserved + self._after(self._count))
@@ -139,7 +159,10 @@ class _Climb:
     def _after(self, count: int) -> int:
         """A bound on all that a model of so many periods leaves out."""
         spans = np.diff(self._periods, prepend=0)
-        later = exact_sum(self._waiting[count:], spans[count:])
+        task = self._alone.task
+        too_soon = (task.earliest > self._periods[:, None]) @ task.weight
+        waiting = np.ceil(np.max([too_soon, *(ascent.waiting for ascent in self._ascents)], axis=0))
+        later = exact_sum(waiting[count:], spans[count:])
         return later + self._alone.unserved_after(int(self._periods[-1])) + self._alone.left_out
 
     def _fitting(self, size: int) -> int:

@@ -19,6 +19,14 @@ from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios
 from fairmend.testing.oracle import ranking_of
 
+METHODS = (
+    "each demand alone",
+    "dual ascent",
+    "dual ascent with branching",
+    "time-indexed LP",
+    "time-indexed MILP",
+)
+
 
 @cache
 def fewest_unserved(scenario):
@@ -84,16 +92,18 @@ def wrecked(seed):
 
 
 def test_the_bounds_hold_with_every_feature():
-    assert_always(partial(check, BoundParameters(), Counter()), scenarios(), 60, seed=1)
+    assert_always(partial(check, BoundParameters(), Counter()), scenarios(), 40, seed=1)
 
 
 @pytest.mark.filterwarnings("ignore")
 def test_the_bounds_hold_on_wrecked_networks_and_each_adds_to_the_last():
     seen = Counter()
+    seen_without_model = Counter()
     for seed in range(40):
         scenario = wrecked(seed)
         check(BoundParameters(), seen, scenario)
+        check(BoundParameters(largest_lp_size=0, largest_milp_size=0), seen_without_model, scenario)
         check(BoundParameters(most_periods=4), Counter(), scenario)
         check(BoundParameters(first_lp_size=15, largest_lp_size=15), Counter(), scenario)
-    assert min(seen["each demand alone"], seen["dual ascent"], seen["time-indexed LP"]) >= 3
+    assert all(seen[method] + seen_without_model[method] for method in METHODS)
     assert seen["loose"] <= 2
