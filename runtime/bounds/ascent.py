@@ -67,7 +67,8 @@ class Ascent:
         shut = (self._opens > self.periods[place]) | barred[self._head]
         slack = np.where(shut, np.inf, price * self._work)
         value = self._ascend(self._first, self._tail, slack, prize, np.zeros((3, len(prize)), np.int64))
-        return value - self._rounding - price * self._budget
+        waiting: Floats = value - self._rounding - price * self._budget
+        return waiting
 
     def _trials(self) -> Iterator[tuple[float, int]]:
         """Prices, each with the place of its period: a wide range, and then steps from each period's best."""
