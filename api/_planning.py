@@ -12,7 +12,7 @@ from fairmend.analysis.compare import Comparison, rivals
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.dsl.diagnostics import ScenarioError, errors_in
 from fairmend.dsl.ir import Scenario
-from fairmend.dsl.validate.scenario import validate, with_objective
+from fairmend.dsl.validate.scenario import validate, with_basic, with_objective
 from fairmend.orders import Entry, resolve_order
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime import solve as runtime
@@ -37,6 +37,7 @@ def solve(
     scenario: Scenario,
     *,
     objective: str | None = None,
+    basic: str | None = None,
     method: str = "search",
     backend: str = "highs",
     solver: str | None = None,
@@ -50,7 +51,7 @@ def solve(
     The time limit and Ctrl-C both give the best plan so far. Bad input raises `FairmendError`.
     """
     options = checked(Options(method, backend, solver, time_limit, seed, epsilon, progress))
-    plan = runtime.solve(_prepared(scenario, objective), options)
+    plan = runtime.solve(_prepared(scenario, objective, basic), options)
     return Result(**{field.name: getattr(plan, field.name) for field in fields(Plan)})
 
 
@@ -58,6 +59,7 @@ def compare(
     scenario: Scenario,
     *,
     objective: str | None = None,
+    basic: str | None = None,
     against: Sequence[str] = (),
     order: Iterable[str] | None = None,
     backend: str = "highs",
@@ -71,7 +73,7 @@ def compare(
     The arguments are the options of `fairmend compare`.
     """
     options = checked(Options("search", backend, solver, time_limit, seed, None, progress))
-    scenario = _prepared(scenario, objective)
+    scenario = _prepared(scenario, objective, basic)
     own = None if order is None else resolve_order(scenario, map(Entry, _texts(order)))
     return rivals.compare(scenario, options, against=_texts(against), order=own)
 
@@ -81,13 +83,15 @@ def _texts(texts: Iterable[str]) -> list[str]:
     return [texts] if isinstance(texts, str) else list(texts)
 
 
-def _prepared(scenario: Scenario, objective: str | None) -> Scenario:
+def _prepared(scenario: Scenario, objective: str | None, basic: str | None) -> Scenario:
     """A scenario may have been changed since it was read, so it is checked again."""
     if not isinstance(scenario, Scenario):
         kind = type(scenario).__name__
         raise TypeError(f"expected a Scenario, from fairmend.load(path) or fairmend.parse(text), not {kind}")
     if objective is not None:
         scenario = with_objective(scenario, objective)
+    if basic is not None:
+        scenario = with_basic(scenario, basic)
     if errors := errors_in(validate(scenario)):
         raise ScenarioError(errors)
     return scenario

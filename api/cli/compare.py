@@ -24,6 +24,7 @@ def command(
         ),
     ] = None,
     objective: shared.ObjectiveOption = None,
+    basic: shared.BasicOption = None,
     against: Annotated[
         list[str] | None,
         typer.Option(
@@ -45,7 +46,7 @@ def command(
     from fairmend.reports.terminal.comparison import comparison_text
 
     options = shared.solve_options(shared.Method.SEARCH, backend, solver, time_limit, seed)
-    scenario = shared.read_scenario(file, objective)
+    scenario = shared.read_scenario(file, objective, basic)
     table = _table_named(order)
     shared.check_outputs([json, report], inputs=[*shared.sources(file, scenario), *filter(None, [table])])
     own = None if order is None else _own_order(scenario, table or order)

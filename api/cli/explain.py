@@ -26,6 +26,7 @@ def command(
         ),
     ] = None,
     objective: shared.ObjectiveOption = None,
+    basic: shared.BasicOption = None,
     backend: shared.BackendOption = shared.Backend.HIGHS,
     solver: shared.SolverOption = None,
     time_limit: shared.TimeLimitOption = 60.0,
@@ -41,7 +42,10 @@ def command(
 
     options = shared.solve_options(shared.Method.SEARCH, backend, solver, time_limit, seed)
     claims = read_claims(plan) if plan else None
-    scenario = shared.read_scenario(file, claims.objective if claims and objective is None else objective)
+    if claims:
+        scenario = shared.read_scenario_of(file, claims, objective, basic)
+    else:
+        scenario = shared.read_scenario(file, objective, basic)
     network, index = find_demand(scenario, demand)
     chosen = _checked(scenario, claims) if claims else _solved(scenario, options)
     with shared.progress("explaining"):

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -17,6 +18,7 @@ from fairmend.cli import streams
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from fairmend.analysis.verify.reading import Claims
     from fairmend.dsl.ir import Scenario
     from fairmend.dsl.load import Reading
     from fairmend.runtime.options import Options
@@ -67,6 +69,14 @@ ObjectiveOption = Annotated[
         metavar="WORDS",
         help='In place of the file\'s: "mmf", "mmf by share", "maxflow", "maxflow then mmf" '
         'or "maxflow then mmf by share".',
+    ),
+]
+BasicOption = Annotated[
+    str | None,
+    typer.Option(
+        "--basic",
+        metavar="X",
+        help="Basic service in place of the file's: 50% of each amount, 15 for each user, or none.",
     ),
 ]
 MethodOption = Annotated[
@@ -134,6 +144,20 @@ def note(message: str) -> None:
 
 def read_scenario(path: Path, objective: str | None = None, basic: str | None = None) -> Scenario:
     return read_and_warn(path, objective, basic).scenario
+
+
+def read_scenario_of(file: Path, claims: Claims, objective: str | None, basic: str | None) -> Scenario:
+    """The scenario under the options, else under what the plan was made for, else as in the file."""
+    from fairmend.analysis.verify.undamaged import has_shares
+    from fairmend.dsl.basic import basic_words
+
+    if basic is None and claims.states_basic:
+        if objective is None:  # a rival from a comparison may have either form of `basic`
+            scenario = read_scenario(file, claims.objective, "none")
+            if claims.basic is None or not claims.basic.by_share or has_shares(scenario):
+                return replace(scenario, basic=claims.basic)
+        basic = basic_words(claims.basic)
+    return read_scenario(file, claims.objective if objective is None else objective, basic)
 
 
 def read_and_warn(path: Path, objective: str | None = None, basic: str | None = None) -> Reading:

@@ -11,12 +11,14 @@ from fairmend.cli import shared
 
 if TYPE_CHECKING:
     from fairmend.dsl.ir import Scenario
+    from fairmend.runtime.options import Options
     from fairmend.runtime.plan import Plan
 
 
 def command(
     file: shared.ScenarioFile,
     objective: shared.ObjectiveOption = None,
+    basic: shared.BasicOption = None,
     method: shared.MethodOption = shared.Method.SEARCH,
     epsilon: Annotated[
         float | None,
@@ -50,7 +52,7 @@ def command(
 
     options = shared.solve_options(method, backend, solver, time_limit, seed, epsilon)
     outputs = [json, report, work_orders, flows, geojson]
-    scenario = shared.read_scenario(file, objective)
+    scenario = shared.read_scenario(file, objective, basic)
     shared.check_outputs(outputs, inputs=shared.sources(file, scenario))
     if geojson:
         _check_map(scenario)
@@ -68,8 +70,19 @@ def command(
     _export(plan, None if overdue.wrote_work_orders else work_orders, flows, geojson)
     if report:
         shared.emit_report(report, {plan.objective.value: plan})
+    _suggest_basic(plan, options)
     if plan.interrupted:
         raise typer.Exit(shared.INTERRUPTED)
+
+
+def _suggest_basic(plan: Plan, options: Options) -> None:
+    from fairmend.analysis.compare.trickle import find_trickle
+    from fairmend.reports.terminal.plan import trickle_hint
+
+    with shared.progress("checking who is left on a trickle"):
+        trickle = find_trickle(plan, options)
+    if trickle:
+        shared.note(f"\n{trickle_hint(trickle)}")
 
 
 def _check_map(scenario: Scenario) -> None:

@@ -47,6 +47,7 @@ def command(
             help="May be repeated; the first is the main one. Default: the file's, and maxflow.",
         ),
     ] = None,
+    basic: shared.BasicOption = None,
     time_limit: shared.TimeLimitOption = 60.0,
     workers: Annotated[
         int | None,
@@ -79,7 +80,7 @@ def command(
     from fairmend.analysis.study.store import open_store
 
     runner = _runner(workers, scheduler)
-    reading = _read(file, objectives[0].split(",")[0] if objectives else None)
+    reading = _read(file, objectives[0].split(",")[0] if objectives else None, basic)
     try:
         choices = {"levels": levels or (), "crews": crews or (), "objectives": objectives or ()}
         design = design_study(reading, draws=draws, seed=seed, time_limit=time_limit, **choices)
@@ -120,8 +121,8 @@ def _runner(workers: int | None, scheduler: str | None) -> Runner:
     return partial(run_on_cluster, address=scheduler.strip())
 
 
-def _read(file: Path, objective: str | None) -> Reading:
-    reading = shared.read_and_warn(file, objective)
+def _read(file: Path, objective: str | None, basic: str | None) -> Reading:
+    reading = shared.read_and_warn(file, objective, basic)
     if not reading.is_random:
         shared.note(
             "warning: nothing in this scenario is left to chance, so there is one draw.\n"

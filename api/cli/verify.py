@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,9 +12,7 @@ from fairmend.cli import shared
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from fairmend.analysis.verify.reading import Claims
     from fairmend.analysis.verify.verdict import Verdict
-    from fairmend.dsl.ir import Scenario
 
 
 def _tolerance(value: float) -> float:
@@ -56,7 +53,7 @@ def command(
     from fairmend.reports.shared.text_layout import printable
 
     claims = read_claims(plan)
-    scenario = _scenario(file, claims, objective, basic)
+    scenario = shared.read_scenario_of(file, claims, objective, basic)
     shared.check_outputs([json], inputs=[plan, *shared.sources(file, scenario)])
     parameters = EXHAUSTIVE if every_schedule else SearchParameters()
     with shared.progress("verifying") as progress:
@@ -68,20 +65,6 @@ def command(
         print(*map(printable, [heading, "", *_lines(verdict), "", _conclusion(verdict)]), sep="\n")
     if not verdict.passed:
         raise typer.Exit(1)
-
-
-def _scenario(file: Path, claims: Claims, objective: str | None, basic: str | None) -> Scenario:
-    """The scenario under the options, else under what the plan was made for, else as in the file."""
-    from fairmend.analysis.verify.undamaged import has_shares
-    from fairmend.dsl.basic import basic_words
-
-    if basic is None and claims.states_basic:
-        if objective is None:  # a rival from a comparison may have either form of `basic`
-            scenario = shared.read_scenario(file, claims.objective, "none")
-            if claims.basic is None or not claims.basic.by_share or has_shares(scenario):
-                return replace(scenario, basic=claims.basic)
-        basic = basic_words(claims.basic)
-    return shared.read_scenario(file, claims.objective if objective is None else objective, basic)
 
 
 def _standard(verdict: Verdict) -> str:
