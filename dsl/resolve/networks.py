@@ -35,7 +35,7 @@ def resolve_network(
 
 def _has_durations(items: Sequence[Item]) -> bool:
     """Whether any link has a value with a unit, which can only be its `time`."""
-    links = (item for item in items if isinstance(item, Connection | Call))
+    links = [item for item in items if isinstance(item, Connection | Call)]
     return any(is_duration(option.values[0]) for link in links for option in link.options)
 
 

@@ -28,12 +28,11 @@ def read_options(
         elif field.attribute in found:
             problems.error("repeated-option", f"`{word}` is given twice", option.word.span, "keep one")
         else:
-            found[field.attribute] = _value(field, option, problems, timing)
+            found[field.attribute] = _value(field, f"`{word}`", option, problems, timing)
     return found
 
 
-def _value(field: Field, option: Option, problems: Problems, timing: Timing | None) -> Any:
-    what = f"`{field.keyword}`"
+def _value(field: Field, what: str, option: Option, problems: Problems, timing: Timing | None) -> Any:
     if is_about_time(field.type):
         return (timing or Timing(problems)).read(field.type, what, option.values)
     return values.read_or_report(field.type, what, option.values, problems)
@@ -60,7 +59,7 @@ def read_settings(settings: Iterable[Option], timing: Timing) -> dict[str, Any]:
     for setting in settings:
         word = setting.word.text.lower()
         field = fields.SETTINGS.fields[word]
-        value = _value(field, setting, timing.problems, timing)
+        value = _value(field, f"`{field.word}`", setting, timing.problems, timing)
         if word not in first_spans:
             first_spans[word] = setting.span
             found[field.attribute] = value

@@ -176,7 +176,7 @@ class _File:
         taken = 0
         try:
             for token in tokens:
-                keyword = TERMINALS.get(token.text.lower())
+                keyword = TERMINALS.get(token.text.lower()) if token.type == "NAME" else None
                 if keyword and keyword in parser.choices() and token.word:
                     token = Token(keyword, *token[1:])
                 parser.feed_token(token)
