@@ -135,11 +135,12 @@ class _Climb:
         return True
 
     def _by_milp(self, clock: Clock) -> Iterator[Bound]:
-        """Again while its optimum breaks a cut, or may leave somebody waiting past its periods."""
+        """Again while its optimum breaks a cut, or leaves somebody waiting past its periods."""
         while self._may_solve(self._parameters.largest_milp_size, clock):
             outcome = self._solve(clock.share(_SHARE_OF_MILP), integer=True)
             yield self._record("time-indexed MILP", outcome)
-            if not outcome.solved or (self._count == len(self._periods) and not outcome.tightened):
+            too_short = outcome.leaves_some and self._count < len(self._periods)
+            if not outcome.solved or not (outcome.tightened or too_short):
                 return
             if not outcome.tightened:
                 self._count = min(self._count * 5 // 4 + 1, len(self._periods))

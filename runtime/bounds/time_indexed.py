@@ -28,6 +28,7 @@ class Outcome:
     schedule: Schedule | None = None
     solved: bool = False
     tightened: bool = False  # by new cuts, so that to solve it again may prove more
+    leaves_some: bool = False  # waiting in its last period, so that more periods may prove more
 
 
 class TimeIndexed:
@@ -61,7 +62,8 @@ class TimeIndexed:
         cuts = broken_cuts(self._task.graph, values[built.reached], values[built.in_tree], clock)
         self._cuts += cuts
         schedule = self._schedule(built.jobs, values[built.done], periods, known)
-        return Outcome(unserved, schedule, solution.stop is Stop.OPTIMAL, bool(cuts))
+        leaves_some = (values[built.reached[-1]] < 0.5)[self._task.weight > 0].any()
+        return Outcome(unserved, schedule, solution.stop is Stop.OPTIMAL, bool(cuts), bool(leaves_some))
 
     def _start(self, built: UnservedModel, periods: Ints, known: Schedule) -> Floats:
         """The known schedule as a solution."""
