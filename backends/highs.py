@@ -31,6 +31,7 @@ _STOPS = {
 _LP_OPTIONS = {
     "primal_feasibility_tolerance": FEASIBILITY,
     "dual_feasibility_tolerance": FEASIBILITY,
+    "simplex_update_limit": 30,  # the updates of a flow LP's basis soon cost more than factoring it afresh
     "simplex_strategy": 0,  # HiGHS then takes the primal simplex when the last basis is still feasible
 }
 # A warm primal simplex is a third faster unperturbed. That can stall, so the second try perturbs.

@@ -11,7 +11,8 @@ from fairmend.compiler.arrays import Floats
 from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import Outages
 from fairmend.dsl.ir import Objective
-from fairmend.runtime.allocation.cuts import ceilings, finite, metric, metric_cut
+from fairmend.runtime.allocation.cut_search import CutSearch, suits_cut_search
+from fairmend.runtime.allocation.cuts import Cuts, ceilings, finite, metric, metric_cut
 from fairmend.runtime.allocation.filling_lp import LinearFilling
 from fairmend.runtime.allocation.flow_lp import needs_paths
 from fairmend.runtime.allocation.known_levels import KnownLevels
@@ -114,6 +115,10 @@ class Allocator:
                 break
             if self._routed_before(capacity, flows):
                 return flows
+            hoped = flows
+            if cuts := self._found_without_lp(capacity, flows):
+                self.pool.add(cuts)
+                continue
             self.lps += 1
             routed = self._router.route(capacity, flows)
             if np.array_equal(routed.flows, flows):
@@ -126,8 +131,11 @@ class Allocator:
                 cuts = metric_cut(self.network, capacity, routed.lengths)
                 metrics = metrics + 1
             self.pool.add(cuts)
-            hoped = flows
         return self._by_levels(outage, clock, total_first=False)
+
+    def _found_without_lp(self, capacity: Floats, flows: Floats) -> Cuts | None:
+        cuts = self._cut_search.broken(capacity, flows) if suits_cut_search(self.network) else None
+        return cuts if cuts and self.pool.allows(flows, capacity) else None
 
     def _routed_before(self, capacity: Floats, flows: Floats) -> bool:
         """Many repairs change nobody's flow, and then the last routing still serves."""
@@ -144,6 +152,10 @@ class Allocator:
         self._filling.begin(outage, total_first, learn)
         fill(self._filling)
         return self._filling.flows
+
+    @cached_property
+    def _cut_search(self) -> CutSearch:
+        return CutSearch(self.network)
 
     @cached_property
     def _router(self) -> Router:

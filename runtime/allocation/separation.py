@@ -59,7 +59,7 @@ def _one_way(network: FlowNetwork, rank: Ints, capacity: Floats, flows: Floats) 
     rank = np.vstack([rank, network.root - rank])  # what enters a ball leaves the rest
     load = _outward(rank[:, demands.source], rank[:, demands.sink], flows, network.root)
     room = _outward(rank[:, arcs.tail], rank[:, arcs.head], capacity[arcs.row], network.root)
-    inside = _distinct(_overloaded(rank, load, room))
+    inside = distinct(_overloaded(rank, load, room))
     if not len(inside):
         return None
     cut, arc = np.nonzero(inside[:, arcs.tail] & ~inside[:, arcs.head])
@@ -73,7 +73,7 @@ def _two_way(network: FlowNetwork, rank: Ints, capacity: Floats, flows: Floats) 
     load = _either_way(rank[:, demands.source], rank[:, demands.sink], flows, network.root)
     room = _either_way(rank[:, capacities.tail], rank[:, capacities.head], capacity, network.root)
     inside = _overloaded(rank, load, room)
-    inside = _distinct(inside ^ inside[:, :1])  # a ball and the rest of the network are one cut
+    inside = distinct(inside ^ inside[:, :1])  # a ball and the rest of the network are one cut
     if not len(inside):
         return None
     crossing = np.nonzero(inside[:, capacities.tail] != inside[:, capacities.head])
@@ -103,5 +103,5 @@ def _overloaded(rank: Ints, load: Floats, room: Floats) -> Mask:
     return inside
 
 
-def _distinct(balls: Mask) -> Mask:
+def distinct(balls: Mask) -> Mask:
     return balls[list({ball.tobytes(): i for i, ball in enumerate(balls)}.values())]

@@ -44,12 +44,20 @@ class DensePool:
         self._amount = ceilings(network)
         self._rounding = precision_for(network.spread).leftover
         self._phases = phases(network)
-        self._lengths = np.empty((len(network.capacities.undamaged), 0))  # a column for each cut
-        self._distances = np.empty((len(network.demands), 0))
+        self._capacities = len(network.capacities.undamaged)
+        # A column for each cut, its lengths above its distances, and then room for more.
+        self._store = np.empty((self._capacities + len(network.demands), 0))
+        self._lengths, self._distances = np.split(self._store, [self._capacities])
 
     def add(self, cuts: Cuts) -> None:
-        self._lengths = np.hstack([self._lengths, cuts.lengths.T])
-        self._distances = np.ascontiguousarray(np.hstack([self._distances, cuts.distances.T]))
+        before = self._lengths.shape[1]
+        count = before + len(cuts)
+        if count > self._store.shape[1]:
+            self._store = np.hstack([self._store, np.empty((len(self._store), count))])
+        self._lengths = self._store[: self._capacities, :count]
+        self._distances = self._store[self._capacities :, :count]
+        self._lengths[:, before:] = cuts.lengths.T
+        self._distances[:, before:] = cuts.distances.T
 
     def allows(self, flows: Floats, capacity: Floats) -> bool:
         return bool((flows @ self._distances <= (finite(capacity) @ self._lengths) * (1 + BROKEN)).all())
