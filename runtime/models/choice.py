@@ -6,6 +6,7 @@ from fairmend.backends.contract import Backend
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Model
 from fairmend.runtime.allocation.by_cuts import Allocator
+from fairmend.runtime.allocation.one_source import OneSource, suits_minimum_cuts
 from fairmend.runtime.allocation.protocol import FlowModel
 from fairmend.runtime.models.dc import DcModel
 from fairmend.runtime.models.distance import DistanceModel
@@ -24,4 +25,6 @@ def choose_model(
             return DistanceModel(network, best=extremes[[0]], worst=extremes[[1]])
         case Model.DC:
             return DcModel(network, objective, backend)
+    if suits_minimum_cuts(network, parameters):
+        return OneSource(network, objective)
     return Allocator(network, objective, backend, parameters)
