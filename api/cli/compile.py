@@ -28,13 +28,14 @@ def command(
         ),
     ] = Form.IR,
     objective: shared.ObjectiveOption = None,
+    basic: shared.BasicOption = None,
     output: Annotated[
         Path,
         shared.output_option("--output", "-o", metavar="PATH", help="Where to write; - is standard output."),
     ] = shared.STDOUT,
 ) -> None:
     """Print a scenario fully resolved, or as an LP or MPS model."""
-    scenario = shared.read_scenario(file, objective)
+    scenario = shared.read_scenario(file, objective, basic)
     shared.check_outputs([output], inputs=shared.sources(file, scenario))
     if emit is Form.IR:
         from fairmend.dsl.writer import write_scenario

@@ -1,6 +1,7 @@
 """Basic service: its words, its form under each objective, and a demand's need."""
 
 import pytest
+from commandline import run
 
 from fairmend.dsl.basic import basic_words, need, parse_basic
 from fairmend.dsl.diagnostics import ScenarioError
@@ -49,3 +50,8 @@ def test_a_rival_objective_takes_either_form_and_a_new_level_does_not():
     assert with_basic(scenario, "1").basic == Basic(1)
     with pytest.raises(ScenarioError, match="a flow for each user"):
         with_basic(scenario, "50%")
+
+
+def test_compile_writes_the_level_of_its_option(tmp_path):
+    (tmp_path / "town.mend").write_text(TOWN + "basic 2")
+    assert "\nbasic 1.5\n" in run("compile", str(tmp_path / "town.mend"), "--basic", "1.5").stdout
