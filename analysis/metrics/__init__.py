@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -180,7 +180,7 @@ def _basic(
 
 def _extended(stages: tuple[Stage, ...], periods: int | None) -> tuple[Stage, ...]:
     final = stages[-1]
-    return (*stages[:-1], Stage(final.first, max(final.last, periods or 0), final.flows))
+    return (*stages[:-1], replace(final, last=max(final.last, periods or 0)))
 
 
 def _means(table: Floats, lengths: Floats) -> Floats:

@@ -1,0 +1,170 @@
+"""What an EPANET file holds, as records, with each pattern replaced by its mean."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from fairmend.dsl.epanet import codes
+from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind
+from fairmend.dsl.epanet.text import EpanetError
+from fairmend.dsl.epanet.toolkit import Project
+from fairmend.dsl.ir import Point
+from fairmend.dsl.names import show_some
+
+_ONE_WAY = (PipeKind.CVPIPE, PipeKind.PUMP, PipeKind.PRV, PipeKind.PSV)
+
+
+class PressureLaw(NamedTuple):
+    """A junction gets nothing at `least` metres, its whole amount from `enough`, and a power between."""
+
+    least: float = 0.0
+    enough: float = 14.0
+    exponent: float = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class WaterNode:
+    id: str
+    kind: NodeKind
+    elevation: float  # a reservoir's head, and a tank's floor
+    demand: float  # the mean, times the multiplier; below 0 for an inflow
+    has_emitter: bool
+    at: Point | None
+    tag: str
+
+
+@dataclass(frozen=True, slots=True)
+class WaterLink:
+    id: str
+    kind: PipeKind
+    tail: str
+    head: str
+    length: float
+    diameter: float
+    roughness: float
+    starts_closed: bool
+    controlled: bool  # a control or a rule names it
+    leaks: bool
+    via: tuple[Point, ...]
+    tag: str
+
+    @property
+    def one_way(self) -> bool:
+        return self.kind in _ONE_WAY
+
+    @property
+    def stays_closed(self) -> bool:
+        return self.starts_closed and not self.controlled and self.kind is not PipeKind.PUMP
+
+
+@dataclass(frozen=True)
+class WaterNetwork:
+    """Nodes and links are in the toolkit's order, and numbers in the file's units."""
+
+    nodes: tuple[WaterNode, ...]
+    links: tuple[WaterLink, ...]
+    flow_unit: str  # as in "GPM"
+    litres_per_second: float  # in one of that unit
+    metric: bool  # lengths are in metres and diameters in millimetres, and otherwise in feet and inches
+    pressure_law: PressureLaw  # the file's own, if it is pressure-driven
+    controls: int
+    rules: int
+    unknown_sections: tuple[str, ...]  # which were passed over
+
+    @cached_property
+    def sources(self) -> frozenset[str]:
+        """The reservoirs, or else the tanks, and the junctions with an inflow."""
+        kinds = {node.kind for node in self.nodes}
+        fixed = NodeKind.RESERVOIR if NodeKind.RESERVOIR in kinds else NodeKind.TANK
+        return frozenset(node.id for node in self.nodes if node.kind is fixed or node.demand < 0)
+
+
+@lru_cache(maxsize=4)  # the checks, the model and each draw of a study all ask for the same file
+def read_inp(text: str, name: str) -> WaterNetwork:
+    """`name` is for messages. Raises EpanetError for a file that EPANET rejects."""
+    project = Project(text, name)
+    try:
+        contents = _contents(project)
+    finally:
+        project.close()
+    sums = [(node.id, node.elevation + node.demand + sum(node.at or ())) for node in contents.nodes]
+    sums += [(link.id, link.length + link.diameter + link.roughness) for link in contents.links]
+    if faulty := [element for element, total in sums if not math.isfinite(total)]:
+        raise EpanetError(f"{name}: a number of {show_some(faulty)} is not finite")
+    return contents
+
+
+def pattern_mean(project: Project, pattern: float) -> float:
+    return float(project.call("getaveragepatternvalue", int(pattern))) if pattern else 1.0
+
+
+def _contents(project: Project) -> WaterNetwork:
+    nodes = tuple(_node(project, i + 1) for i in range(project.call("getcount", Count.NODES)))
+    links = tuple(_link(project, i + 1, nodes) for i in range(project.call("getcount", Count.LINKS)))
+    unit = project.call("getflowunits")
+    model, *law = project.call("getdemandmodel")
+    return WaterNetwork(
+        nodes,
+        links,
+        *codes.FLOW_UNITS[unit],
+        metric=unit >= codes.FIRST_METRIC_UNIT,
+        pressure_law=PressureLaw(*law) if model == codes.PRESSURE_DRIVEN else PressureLaw(),
+        controls=project.call("getcount", Count.CONTROLS),
+        rules=project.call("getcount", Count.RULES),
+        unknown_sections=project.text.unknown_sections,
+    )
+
+
+def _node(project: Project, index: int) -> WaterNode:
+    name = project.call("getnodeid", index)
+    kind = NodeKind(project.call("getnodetype", index))
+    unplaced, *at = project.attempt("getcoord", index)
+    return WaterNode(
+        id=name,
+        kind=kind,
+        elevation=_as_written(project.call("getnodevalue", index, NodeValue.ELEVATION)),
+        demand=_as_written(_mean_demand(project, index)) if kind is NodeKind.JUNCTION else 0.0,
+        has_emitter=project.call("getnodevalue", index, NodeValue.EMITTER) > 0,
+        at=None if unplaced else (at[0], at[1]),
+        tag=project.text.tags.get(("NODE", name), ""),
+    )
+
+
+def _mean_demand(project: Project, index: int) -> float:
+    default = project.call("getoption", Option.DEMANDPATTERN)
+    total = 0.0
+    for category in range(1, project.call("getnumdemands", index) + 1):
+        pattern = project.call("getdemandpattern", index, category) or default
+        total += project.call("getbasedemand", index, category) * pattern_mean(project, pattern)
+    return total * float(project.call("getoption", Option.DEMANDMULT))
+
+
+def _link(project: Project, index: int, nodes: tuple[WaterNode, ...]) -> WaterLink:
+    def value(code: LinkValue) -> float:
+        return _as_written(project.call("getlinkvalue", index, code))
+
+    name = project.call("getlinkid", index)
+    tail, head = project.call("getlinknodes", index)
+    bends = range(1, project.call("getvertexcount", index) + 1)
+    return WaterLink(
+        id=name,
+        kind=PipeKind(project.call("getlinktype", index)),
+        tail=nodes[tail - 1].id,
+        head=nodes[head - 1].id,
+        length=value(LinkValue.LENGTH),
+        diameter=value(LinkValue.DIAMETER),
+        roughness=value(LinkValue.ROUGHNESS),
+        starts_closed=value(LinkValue.INITSTATUS) == codes.CLOSED,
+        controlled=bool(value(LinkValue.INCONTROL)),
+        leaks=bool(value(LinkValue.LEAK_AREA) or value(LinkValue.LEAK_EXPAN)),
+        via=tuple(project.call("getvertex", index, bend) for bend in bends),
+        tag=project.text.tags.get(("LINK", name), ""),
+    )
+
+
+def _as_written(value: float) -> float:
+    """Without the rounding of the trip through the toolkit's own units."""
+    return float(f"{value:.12g}")

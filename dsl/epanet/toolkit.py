@@ -1,0 +1,93 @@
+"""One open EPANET project, which touches no file once it has been read."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import re
+import tempfile
+import weakref
+from pathlib import Path
+from typing import Any
+
+from fairmend.dsl.epanet.codes import LAST_WARNING, METERS, Option
+from fairmend.dsl.epanet.text import EpanetError, safe_text
+from fairmend.dsl.names import printable
+
+_PROJECT_BYTES = 1 << 18  # many times the size of the toolkit's record
+_MOST_ERRORS = 5
+_ERROR = re.compile(r"\s*(?:Input )?Error (\d+): (.*?):?\s*$")
+_SUMMARIES = {"110", "200", "233"}  # which only say that there were errors
+
+
+class Project:
+    """Pressures are in metres, and all else in the file's units. Use each from one thread at a time.
+
+    `name` is for messages. Raises EpanetError, with the lines at fault, for a file that EPANET rejects.
+    """
+
+    def __init__(self, text: str, name: str) -> None:
+        import epanet
+
+        self._toolkit = epanet
+        self._name = name
+        self.text = safe_text(text, name)
+        # The toolkit's own constructor gives the same zeroed record, but it also makes scratch files in the
+        # working folder and changes the process's locale.
+        record = ctypes.create_string_buffer(_PROJECT_BYTES)
+        self._handle = ctypes.addressof(record)
+        with tempfile.TemporaryDirectory(prefix="fairmend-") as folder:
+            source = Path(folder, "network.inp")
+            source.write_text("\n".join([*self.text.lines, ""]), encoding="utf-8")
+            if not self._open(source, os.devnull):
+                self.attempt("close")
+                ctypes.memset(record, 0, _PROJECT_BYTES)
+                raise self._rejection(source)
+        self.close = weakref.finalize(self, _close, epanet, record)
+        self.call("setoption", Option.PRESS_UNITS, METERS)
+
+    def call(self, function: str, *arguments: Any) -> Any:
+        """The result of the toolkit's `EN_function`, or a tuple if it has several."""
+        code, *results = self.attempt(function, *arguments)
+        if code > LAST_WARNING:
+            raise EpanetError(f"{self._name}: EPANET says `{self._toolkit.EN_geterror(code)[1]}`")
+        return results[0] if len(results) == 1 else tuple(results)
+
+    def attempt(self, function: str, *arguments: Any) -> tuple[Any, ...]:
+        """The toolkit's error code, and then its results."""
+        outcome: tuple[Any, ...] = getattr(self._toolkit, f"EN_{function}")(self._handle, *arguments)
+        return outcome
+
+    def _open(self, source: Path, report: str) -> bool:
+        """Whether the file can be read, and its network solved."""
+        if self.attempt("open", str(source), report, "")[0] > LAST_WARNING:
+            return False
+        if self.attempt("openH")[0] > LAST_WARNING:
+            return False
+        self.attempt("closeH")
+        return True
+
+    def _rejection(self, source: Path) -> EpanetError:
+        """Only a report file tells what is wrong, so read the text once more with one."""
+        report = source.with_suffix(".rpt")
+        self._open(source, str(report))
+        self.attempt("close")
+        said = report.read_text(encoding="utf-8", errors="replace").splitlines() if report.exists() else []
+        faults = [
+            self._fault(error[2], following)
+            for line, following in zip(said, [*said[1:], ""], strict=False)
+            if (error := _ERROR.match(line)) and error[1] not in _SUMMARIES
+        ]
+        more = [f"and {len(faults) - _MOST_ERRORS:,} more"] if len(faults) > _MOST_ERRORS else []
+        return EpanetError("; ".join(faults[:_MOST_ERRORS] + more) or f"{self._name}: EPANET cannot read it")
+
+    def _fault(self, message: str, echo: str) -> str:
+        echo = echo.strip()
+        lines = self.text.lines
+        place = f", line {len(lines) - lines[::-1].index(echo)}" if echo and echo in lines else ""
+        return f"{self._name}{place}: {printable(' '.join(message.split()))}"
+
+
+def _close(toolkit: Any, record: ctypes.Array[ctypes.c_char]) -> None:
+    toolkit.EN_closeH(ctypes.addressof(record))
+    toolkit.EN_close(ctypes.addressof(record))
