@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -32,6 +33,7 @@ class Gauge:
     def __init__(self, plan: Plan, by_share: bool) -> None:
         scenario = plan.scenario
         self.demands = [(n.name, d) for n in scenario.networks for d in n.demands if d.amount > 0]
+        self._names = {n.name: [d.name for d in n.demands if d.amount > 0] for n in scenario.networks}
         self.users = np.array([demand.users for _, demand in self.demands], dtype=float)
         amounts = np.array([demand.amount for _, demand in self.demands], dtype=float)
         self._divisors = amounts if by_share else self.users
@@ -41,7 +43,10 @@ class Gauge:
         self._damaged = self._performance(self.vector(plan.stages[0].flows))
 
     def vector(self, flows: Flows) -> Floats:
-        return np.array([flows[network][demand.name] for network, demand in self.demands], dtype=float)
+        by_network = (
+            map(flows[network].__getitem__, names) for network, names in self._names.items() if names
+        )
+        return floats(chain.from_iterable(by_network))
 
     def service(self, flows: Floats) -> tuple[float, ...]:
         """The fields of `Service` in order, with NaN where undefined and infinity where unbounded."""

@@ -267,9 +267,9 @@ def emit(path: Path, content: str | Iterable[bytes]) -> None:
 
 
 def emit_json(path: Path, document: object) -> None:
-    from fairmend.reports.shared.json_layout import json_text
+    from fairmend.reports.shared.json_layout import json_pieces
 
-    emit(path, json_text(document))
+    emit(path, (piece.encode() for piece in json_pieces(document)))
 
 
 def emit_report(path: Path, plans: Mapping[str, Plan]) -> None:

@@ -9,7 +9,7 @@ from made_plans import demand, made_plan
 from fairmend.analysis.compare import line_up
 from fairmend.analysis.metrics import measure
 from fairmend.dsl.ir import Crew, Demand, Objective
-from fairmend.reports.shared.json_layout import json_text
+from fairmend.reports.shared.json_layout import json_pieces
 from fairmend.reports.shared.text_layout import columns, number, percent
 from fairmend.reports.terminal.comparison import comparison_text
 from fairmend.reports.terminal.plan import plan_text
@@ -137,4 +137,4 @@ documents = st.recursive(
 
 @given(documents)
 def test_json_layout_changes_no_value_and_is_ascii(document):
-    assert json.loads(json_text(document).encode("ascii")) == document
+    assert json.loads("".join(json_pieces(document)).encode("ascii")) == document
