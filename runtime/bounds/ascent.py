@@ -20,7 +20,7 @@ from fairmend.runtime.bounds.ascent_kernel import ascend
 from fairmend.runtime.clock import Clock
 
 _COMPILED_FROM = 400  # arcs
-_SECONDS_TO_COMPILE = 2.0
+_SECONDS_TO_COMPILE = 1.0  # with less left, plain Python gets further
 _FIRST_PRICES = 24
 _TUNED_PERIODS = 64
 _PRICE_FACTORS = (1.25, 0.8, 1.08, 0.93)

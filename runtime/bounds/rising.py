@@ -18,7 +18,7 @@ from fairmend.runtime.evaluation.unserved import Unserved
 from fairmend.runtime.scheduling.schedule import Schedule
 
 _SHARE_OF_ASCENT = 0.3  # each of the time that is left
-_SHARE_WHILE_BEHIND = 0.25  # for an LP, if the last one fell short of the ascent
+_SHARE_WHILE_BEHIND = 0.5  # for an LP, if the last one fell short of the ascent
 _SHARE_OF_MILP = 0.8  # its bound comes only at its end, and HiGHS can overrun
 
 

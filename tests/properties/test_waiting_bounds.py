@@ -45,13 +45,29 @@ def fewest_unserved(scenario):
     return min(map(unserved, distinct_schedules(scenario)))
 
 
+class CheckingStarts(HighsSolver):
+    """A MILP must start from the known schedule, which therefore keeps all its rows and cuts."""
+
+    def __init__(self, model):
+        super().__init__(model)
+        self.model = model
+
+    def solve(self, *, start, **limits):
+        model = self.model
+        if model.integer.any():
+            rows = model.matrix @ start
+            assert ((model.lower <= start) & (start <= model.upper)).all()
+            assert ((model.row_lower <= rows) & (rows <= model.row_upper)).all()
+        return super().solve(start=start, **limits)
+
+
 def check(parameters, seen, scenario):
     service = first_tier_users(compile_scenario(scenario))
     jobs = service.problem.jobs
     known = parallel_schedule(jobs, range(len(jobs)))
     fewest = fewest_unserved(scenario)
     least = 0
-    for bound in rising_bounds(service, lambda: known, HighsSolver, Clock(), parameters):
+    for bound in rising_bounds(service, lambda: known, CheckingStarts, Clock(), parameters):
         assert least <= bound.unserved <= fewest, bound.method
         assert bound.schedule is None or service.score(bound.schedule.restored) >= fewest
         seen[bound.method] += bound.unserved > least

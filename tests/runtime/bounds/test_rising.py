@@ -1,12 +1,15 @@
 """Each bound on a case that the cheaper ones undersell. Every figure is worked out by hand."""
 
+import numpy as np
 import pytest
 
 from fairmend.backends.choice import choose_backend
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.errors import FairmendError
+from fairmend.runtime.bounds.alone import each_alone
 from fairmend.runtime.bounds.rising import BoundParameters, rising_bounds
+from fairmend.runtime.bounds.time_indexed import TimeIndexed
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import all_users
 from fairmend.runtime.scheduling.schedule import parallel_schedule
@@ -72,7 +75,7 @@ def test_the_compiled_ascent_comes_close_to_smiths_rule():
 
 
 def test_branching_serves_no_part_of_a_group():
-    """Two jobs of 2 periods and one of 1. In period 4 a price would buy `a` and half of `b`, and leave 6."""
+    """With 3 periods of work, a price would buy `a` and half of `b`, and leave 6 users instead of 10."""
     star = network({"s -- c": 1, "s -- a": 2, "s -- b": 2}, {"a": 10, "b": 10, "c": 1})
     found = by_method(star, NO_MODEL)
     assert found["dual ascent"] <= 21 + 20 + 11 + 6 + 1
@@ -88,11 +91,14 @@ def test_crew_rows_know_that_two_members_cannot_share_a_job():
 
 
 def test_cuts_keep_a_ring_from_feeding_itself():
-    """Round the ring all three would be back after 3 periods. With the long main they wait 5, 6 and 7."""
-    ring = network(
-        {"a -> b": 1, "b -> c": 1, "c -> a": 1, "s -> a": 5, "s -> d": 5}, dict.fromkeys("abcd", 1)
-    )
-    assert bounds(ring)[-1].unserved == 5 + 6 + 7 + 12
+    """By the main, the ring waits 5, 6 and 7 periods, and `d` 12. Without it: 8, 8 and 8, and `d` 5."""
+    links = {"a -> b": 1, "b -> c": 1, "c -> a": 1, "s -> a": 5, "s -> d": 5}
+    ring = network(links, dict.fromkeys("abcd", 1))
+    model = TimeIndexed(ring, each_alone(ring).task, HighsSolver)
+    first = model.solve(np.arange(1, 14), as_listed(ring), Clock(), integer=True)
+    second = model.solve(np.arange(1, 14), as_listed(ring), Clock(), integer=True)
+    assert first.unserved == 3 * 8 + 5
+    assert second.unserved == 5 + 6 + 7 + 12
 
 
 @pytest.mark.parametrize("backend", ["highs", "cvxpy"])
