@@ -12,6 +12,9 @@ from fairmend.backends.contract import FEASIBILITY
 SAME_LEVEL = 1e-7
 """Of a level. Closer ones are equal: far above rounding, and below what `verify` allows."""
 
+HYDRAULIC = 1e-4
+"""Of a level, or of an amount: about how far EPANET's iterations may end from the true flow."""
+
 SAME_STAGE = 1e-9
 """Of a flow. Far inside `SAME_LEVEL`, so that merging two stages changes no comparison."""
 

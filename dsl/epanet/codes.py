@@ -48,6 +48,7 @@ class LinkValue(IntEnum):
     INITSETTING = 5
     FLOW = 8
     STATUS = 11
+    SETTING = 12
     PATTERN = 15
     INCONTROL = 23
     LEAK_AREA = 26
@@ -71,6 +72,7 @@ class Option(IntEnum):
 CLOSED = 0
 OPEN = 1
 PRESSURE_DRIVEN = 1
+CONST_HP = 0
 METERS = 2
 UNCONDITIONAL = 0
 INITFLOW = 10

@@ -10,7 +10,7 @@ import weakref
 from pathlib import Path
 from typing import Any
 
-from fairmend.dsl.epanet.codes import LAST_WARNING, METERS, Option
+from fairmend.dsl.epanet.codes import ITERATIONS, LAST_WARNING, METERS, Option
 from fairmend.dsl.epanet.text import EpanetError, safe_text
 from fairmend.dsl.names import printable
 
@@ -30,6 +30,7 @@ class Project:
         import epanet
 
         self._toolkit = epanet
+        self._library = ctypes.CDLL(epanet.__file__)
         self._name = name
         self.text = safe_text(text, name)
         # The toolkit's own constructor gives the same zeroed record, but it also makes scratch files in the
@@ -57,6 +58,12 @@ class Project:
         """The toolkit's error code, and then its results."""
         outcome: tuple[Any, ...] = getattr(self._toolkit, f"EN_{function}")(self._handle, *arguments)
         return outcome
+
+    def trials_taken(self) -> int:
+        """By the last solve. The binding's own `getstatistic` misreads its arguments, so this goes round it."""
+        value = ctypes.c_double()
+        self._library.EN_getstatistic(ctypes.c_void_p(self._handle), ITERATIONS, ctypes.byref(value))
+        return int(value.value)
 
     def _open(self, source: Path, report: str) -> bool:
         """Whether the file can be read, and its network solved."""

@@ -7,6 +7,7 @@ from fairmend.dsl.diagnostics import Diagnostic, warning
 from fairmend.dsl.ir import Link, LinkKind, Model, Network, Scenario
 from fairmend.dsl.names import show, show_some
 from fairmend.dsl.validate.flows import name_demands
+from fairmend.dsl.validate.hydraulics import check_ties
 from fairmend.dsl.wording import plural
 
 
@@ -19,6 +20,7 @@ def check_model(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
         yield from _any_demands(network)
     elif network.model is Model.HYDRAULIC:
         yield from _pipes(network, scenario)
+        yield from check_ties(network)
         yield from _any_demands(network)
         yield from _amounts(network)
     if (network.hydraulics is not None) != (network.model is Model.HYDRAULIC):

@@ -10,6 +10,7 @@ from fairmend.runtime.allocation.one_source import OneSource, suits_minimum_cuts
 from fairmend.runtime.allocation.protocol import FlowModel
 from fairmend.runtime.models.dc import DcModel
 from fairmend.runtime.models.distance import DistanceModel
+from fairmend.runtime.models.hydraulic import HydraulicModel
 from fairmend.runtime.parameters import AllocationParameters
 
 
@@ -25,6 +26,8 @@ def choose_model(
             return DistanceModel(network, best=extremes[[0]], worst=extremes[[1]])
         case Model.DC:
             return DcModel(network, objective, backend)
+        case Model.HYDRAULIC:
+            return HydraulicModel(network, problem.scenario.networks[index])
     if suits_minimum_cuts(network, parameters):
         return OneSource(network, objective)
     return Allocator(network, objective, backend, parameters)
