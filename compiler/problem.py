@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, Mask
 from fairmend.compiler.connectivity.contraction import Contraction, contract
+from fairmend.compiler.connectivity.one_state import OneState
 from fairmend.compiler.jobs import Jobs, State, lower_jobs
 from fairmend.compiler.network import NO_JOB, FlowNetwork, lower_network
 from fairmend.dsl.ir import Scenario
@@ -35,13 +37,25 @@ class Problem:
     def outages(self, states: Sequence[State]) -> list[Outages]:
         """What these states leave of each network."""
         down = self.down(states)
-        works, joined = self.contraction.graph.timeline(down.T.astype(np.int8))
+        works, joined = self._reach(down)
         down = np.hstack([down, np.zeros((len(states), 1), bool)])  # for NO_JOB
         parts = zip(self.networks, self.contraction.vertex, self.contraction.pair, strict=True)
         return [
-            Outages(_capacity(network, down, works.T == 0, vertex), (joined.T == 0)[:, pair])
+            Outages(_capacity(network, down, works, vertex), joined[:, pair])
             for network, vertex, pair in parts
         ]
+
+    def _reach(self, down: Mask) -> tuple[Mask, Mask]:
+        """For each state, which vertices work and which pairs have a path."""
+        if self._one_state.is_quicker_for(len(down)):
+            each_works, each_joined = zip(*map(self._one_state.read, down), strict=True)
+            return np.array(each_works), np.array(each_joined)
+        works, joined = self.contraction.graph.timeline(down.T.astype(np.int8))
+        return works.T == 0, joined.T == 0
+
+    @cached_property
+    def _one_state(self) -> OneState:
+        return OneState(self.contraction.graph)
 
     def gates(self, network: FlowNetwork) -> Ints:
         """For each capacity one job that holds it back: its own, or else that of a node at its end."""
