@@ -9,7 +9,6 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from fairmend.dsl.decoding import Decoded, decode
 from fairmend.dsl.errors import FairmendError
 
 _NEEDED = {
@@ -36,12 +35,6 @@ class SafeText:
     lines: tuple[str, ...]  # one for each line of the file, and blank where that is withheld
     tags: dict[tuple[str, str], str]  # by "NODE" or "LINK", and ID
     unknown_sections: tuple[str, ...]  # those with anything in them
-
-
-def decode_inp(data: bytes, name: str) -> Decoded:
-    """As `decode`, but some editors pad these files with NUL bytes."""
-    padded = data.endswith(b"\0\0\0\0")
-    return decode(data.rstrip(b"\0") if padded else data, name)
 
 
 def safe_text(text: str, name: str) -> SafeText:

@@ -60,7 +60,7 @@ class Project:
         return outcome
 
     def trials_taken(self) -> int:
-        """By the last solve. The binding's own `getstatistic` misreads its arguments, so this goes round it."""
+        """By the last solve. Not by the binding's `getstatistic`, which misreads its arguments."""
         value = ctypes.c_double()
         self._library.EN_getstatistic(ctypes.c_void_p(self._handle), ITERATIONS, ctypes.byref(value))
         return int(value.value)

@@ -9,7 +9,7 @@ from fairmend.dsl.epanet.contents import WaterLink, WaterNode
 from fairmend.dsl.epanet.text import EpanetError
 from fairmend.dsl.epanet.ties import Ties, id_of, tie
 from fairmend.dsl.ir import Demand, Link, LinkKind, Network, Node, Span
-from fairmend.dsl.names import quote, show, show_some
+from fairmend.dsl.names import quote, show_some
 from fairmend.dsl.wording import plural
 
 _AGAIN = "add what is missing, or import the file again"

@@ -71,13 +71,14 @@ class HydraulicModel:
         layout = self._layout
         carried = np.zeros(len(layout.is_link))
         if balance is None:
-            return Readings.of(network, carried)
+            return replace(Readings.of(network, carried), full_pressure=self._law.enough)
         carried[layout.is_link] = balance.carried[layout.link] * layout.sign
         sources = network.capacities.head[~layout.is_link]
         carried[~layout.is_link] = -balance.outflow[layout.node[sources]] * wet[sources]
         pressure = balance.pressure[layout.node].tolist()
         pressures = {network.nodes[node]: pressure[node] for node in np.flatnonzero(wet[:-1]).tolist()}
-        return replace(Readings.of(network, carried / network.unit + 0.0), pressures=pressures)
+        readings = Readings.of(network, carried / network.unit + 0.0)  # and no −0
+        return replace(readings, pressures=pressures, full_pressure=self._law.enough)
 
     def _balance(self, outage: Outages, *, with_links: bool) -> tuple[Mask, Balance | None]:
         """The nodes that water can pass, and their balance, unless it fails or there is nobody to serve."""

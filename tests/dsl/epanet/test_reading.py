@@ -4,7 +4,7 @@ import pytest
 
 from fairmend.dsl.diagnostics import ScenarioError, position
 from fairmend.dsl.epanet.contents import read_inp
-from fairmend.dsl.epanet.text import EpanetError, decode_inp, safe_text
+from fairmend.dsl.epanet.text import EpanetError, safe_text
 from fairmend.stdlib.loading import load
 
 INP = """[JUNCTIONS]
@@ -78,7 +78,7 @@ def test_padding_is_not_part_of_the_text(tmp_path):
     data = INP.encode() + b"\0" * 100
     (tmp_path / "w.inp").write_bytes(data)
     (tmp_path / "w.mend").write_text(MEND)
-    assert load(tmp_path / "w.mend").networks[0].hydraulics.text == decode_inp(data, "w.inp").text == INP
+    assert load(tmp_path / "w.mend").networks[0].hydraulics.text == INP
 
 
 @pytest.mark.parametrize(
