@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from fairmend.analysis.verify.audit import Audit
+from fairmend.analysis.verify.gap import listed_flows, true_gap
 from fairmend.analysis.verify.linear import UnsolvedError
 from fairmend.analysis.verify.metrics import total_flow
 from fairmend.analysis.verify.needs import shortfall
@@ -35,7 +36,7 @@ class Bounds:
         self._ranking = ranking
         self._proof = proof
         self._repairs = repairs
-        self._tolerance = tolerance
+        self._tolerance = max(tolerance, ranking.precision)
         self._worst: dict[str, tuple[float, str]] = {}
 
     def witnesses(self) -> dict[str, str]:
@@ -44,7 +45,7 @@ class Bounds:
     def try_own(self, stages: Sequence[Stage]) -> None:
         """The flows that the plan lists are possible, whatever its schedule would allow."""
         who = partial(str, "this plan")
-        listed = list(_listed(self._ranking.scenario, stages, self._proof.unserved_tier))
+        listed = list(listed_flows(self._ranking.scenario, stages, self._proof.unserved_tier))
         self._try_unserved(sum(demand.users * periods for demand, flow, periods in listed if not flow), who)
         if basic := self._ranking.scenario.basic:
             self._try_shortfall(sum(shortfall(d, flow, basic) * periods for d, flow, periods in listed), who)
@@ -115,6 +116,10 @@ class Bounds:
 def audit_bounds(audit: Audit, claims: Claims, search: Search, rival: Rival | None, tolerance: float) -> None:
     """A bound holds only once every schedule has been tried. `rival` is tried first."""
     proof = _bounds_in_force(audit, claims, search.ranking.scenario)
+    if proof.gap is not None:
+        audit.compare(
+            "proof.gap", proof.gap, true_gap(claims, search.ranking, max(tolerance, search.ranking.precision))
+        )
     if not (stated := _stated(proof)):
         return
     bounds = Bounds(search.ranking, proof, claims.repairs, tolerance)
@@ -159,21 +164,11 @@ def _stated(proof: Proof) -> list[str]:
 
 def _how_far(coverage: Coverage) -> str:
     others = f" and {counted(coverage.tried, 'schedule')}" if coverage.tried else ""
-    return f"true of this plan{others}; --every-schedule tries the rest"
+    return f"true of this plan{others}; {coverage.obstacle or '--every-schedule tries the rest'}"
 
 
 def _starting(scenario: Scenario, rival: Schedule) -> str:
     return f"a plan that starts {steps(scenario, rival)}"
-
-
-def _listed(
-    scenario: Scenario, stages: Sequence[Stage], tier: int | None
-) -> Iterator[tuple[Demand, float, int]]:
-    """Each demand of the tier that wants flow, with its flow in each stage and how long that lasts."""
-    for network in scenario.networks:
-        for demand in network.demands:
-            if demand.amount > 0 and tier in (None, demand.tier):
-                yield from ((demand, each.flows[network.name][demand.name], each.periods) for each in stages)
 
 
 def _unserved(ranking: Ranking, timeline: Timeline, tier: int | None) -> int:

@@ -14,6 +14,7 @@ from fairmend.analysis.verify.fairness import Unfairness, unfairness
 from fairmend.analysis.verify.filling import largest_total
 from fairmend.analysis.verify.fitting import false_dispatch, out_of_range, overloaded
 from fairmend.analysis.verify.models.delivery import Delivery
+from fairmend.analysis.verify.models.hydraulic import UnbalancedError
 from fairmend.analysis.verify.models.unsteered import Unsteered
 from fairmend.analysis.verify.routing import Floats, Routing
 from fairmend.analysis.verify.schedules import intervals
@@ -28,6 +29,7 @@ class Faults(NamedTuple):
 
     unroutable: str | None = None
     not_best: str | None = None
+    unchecked: tuple[str, ...] = ()  # a reason for each state whose true flows cannot be found
 
 
 class _Claim(NamedTuple):
@@ -50,12 +52,18 @@ def flow_faults(
     pools: dict[str, CutPool] = defaultdict(CutPool)
     unsteered = Unsteered(scenario)
     not_best = None
+    unchecked = []
     for claim in _claims(scenario, repairs, stages):
         when = claim.when
         layout = claim.layout
         progress(f"checking the flows of {when}")
         if not is_steered(layout.network):
-            if fault := _not_the_models(scenario, claim, unsteered.delivery(layout), tolerance):
+            try:
+                due = unsteered.delivery(layout)
+            except UnbalancedError as error:
+                unchecked.append(f"in {when}, {error}")
+                continue
+            if fault := _not_the_models(scenario, claim, due, tolerance):
                 return Faults(unroutable=f"in {when}, {fault}")
             continue
         routing = Routing(layout)
@@ -65,7 +73,7 @@ def flow_faults(
         if best and not not_best:
             fault = _improvable(scenario, routing, flows, pools[layout.network.name], tolerance)
             not_best = fault and f"in {when}, {fault}"
-    return Faults(not_best=not_best)
+    return Faults(not_best=not_best, unchecked=tuple(unchecked))
 
 
 def _claims(scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stage]) -> Iterator[_Claim]:

@@ -8,13 +8,13 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal, NamedTuple
 
 from fairmend.analysis.verify.needs import ranking_basic, shortfall
 from fairmend.analysis.verify.schedules import intervals, last_period
-from fairmend.analysis.verify.states import Capacity, Layout, layouts
-from fairmend.dsl.ir import Basic, Demand, Element, Objective, Scenario
+from fairmend.analysis.verify.states import Capacity, Layout, layouts, precision
+from fairmend.dsl.ir import Basic, Demand, Element, Model, Objective, Scenario
 from fairmend.runtime.plan import Repair
 
 TOLERANCE = 1e-6
@@ -77,6 +77,7 @@ class Ranking:
     def __init__(self, scenario: Scenario, allocator: Allocator) -> None:
         self.scenario = scenario
         self.entries_compared = 0
+        self.precision = precision(scenario)
         self.maximum = cache(allocator.maximum)
         self._shortfalls = cache(self._shortfalls_in)
         self._allocator = allocator
@@ -140,6 +141,7 @@ class Ranking:
 
     def lead(self, rival: Sequence[Repair], ours: Sequence[Repair], tolerance: float) -> Lead | None:
         """Where `rival` is ahead by more than `tolerance`, provided that it is behind nowhere before."""
+        tolerance = max(tolerance, self.precision)
         last = last_period(self.scenario, rival, ours)
         theirs = self.timeline(rival, last)
         mine = self.timeline(ours, last)
@@ -168,10 +170,17 @@ class Ranking:
             return part * self._least_size(entry) + _LAST_DIGITS * size
         return part * size
 
+    @cached_property
+    def _largest_hydraulic_value(self) -> float:
+        """A hydraulic flow is known only to a part of its amount, however small it is."""
+        networks = [network for network in self.scenario.networks if network.model is Model.HYDRAULIC]
+        wanting = [demand for network in networks for demand in network.demands if demand.amount > 0]
+        return max((d.amount / divisor(d, self.scenario.objective) for d in wanting), default=0.0)
+
     def _least_size(self, entry: Lead) -> float:
         """A sum runs over all networks, so its tolerance is at least that of one undamaged period."""
         if entry.entry == "value":
-            return 0.0
+            return self._largest_hydraulic_value
         if entry.entry == "shortfall":
             return 1.0  # one user with nothing
         undamaged = Counter(self.layouts(frozenset()))

@@ -180,6 +180,7 @@ def _proof(plan: _Value) -> Proof:
         fairest_up_to=proof.optional("fairest_up_to", _Value.number),
         fairest_tier=proof.optional("fairest_tier", _Value.whole),
         shortfall_at_least=proof.optional("shortfall_at_least", _Value.number),
+        gap=proof.optional("gap", _Value.number),
     )
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from fairmend.analysis.verify.crews.prompt import every_schedule
 from fairmend.analysis.verify.filling import allocator
+from fairmend.analysis.verify.models.hydraulic import UnbalancedError
 from fairmend.analysis.verify.ranking import Lead, Ranking, Timeline
 from fairmend.analysis.verify.schedules import Schedule, element_of, last_period
 from fairmend.analysis.verify.wording import apart, named
@@ -34,10 +35,11 @@ EXHAUSTIVE = SearchParameters(most_jobs=math.inf, budget=math.inf)
 
 
 class Coverage(NamedTuple):
-    """How many schedules were tried, and whether those were all."""
+    """How many schedules were tried, and whether those were all. If not, `obstacle` may say why."""
 
     tried: int
     complete: bool
+    obstacle: str | None = None
 
 
 class Rival(NamedTuple):
@@ -89,6 +91,8 @@ class Search:
                 tried += 1
         except OverBudgetError:
             return Coverage(tried, complete=False)
+        except UnbalancedError as error:
+            return Coverage(tried, complete=False, obstacle=f"{error} in a state of one of the schedules")
         return Coverage(tried, complete=True)
 
     def better_than(self, repairs: Sequence[Repair], tolerance: float) -> tuple[Rival | None, Coverage]:

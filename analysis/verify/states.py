@@ -13,6 +13,9 @@ from typing import NamedTuple
 
 from fairmend.dsl.ir import Demand, Element, Link, LinkKind, Model, Network, Scenario
 
+HYDRAULIC_PRECISION = 1e-3
+"""The part of an amount by which two sound hydraulic solves may differ."""
+
 Place = str | None
 """A node's name, or None for the place behind all supplies, where the `any` demands start."""
 
@@ -70,6 +73,11 @@ class Layout:
 def is_steered(network: Network) -> bool:
     """Whether the objective chooses the network's flows. Otherwise its model alone fixes them."""
     return network.model in (Model.CAPACITY, Model.DC)
+
+
+def precision(scenario: Scenario) -> float:
+    """The least tolerance that the scenario's models allow for what is worked out from their flows."""
+    return HYDRAULIC_PRECISION * any(network.model is Model.HYDRAULIC for network in scenario.networks)
 
 
 def widest_paths(capacities: Iterable[Capacity], source: Place) -> dict[Place, float]:

@@ -18,7 +18,6 @@ from fairmend.analysis.verify.reading import Claims
 from fairmend.analysis.verify.rivals import Coverage, Rival, Search, SearchParameters
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
 from fairmend.analysis.verify.undamaged import undamaged_service
-from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Basic, Objective, Scenario
 from fairmend.dsl.wording import counted, some_lines
 
@@ -64,7 +63,6 @@ def verify(
     progress: Callable[[str], None] = lambda phrase: None,
 ) -> Verdict:
     """Judge a plan by the scenario's objective."""
-    refuse_features(scenario, "`verify`", handled=set(Feature) - {Feature.HYDRAULIC})
     claims = matched(claims, scenario)
     search = Search(scenario, parameters, progress)
     outcomes = dict(_outcomes(scenario, claims, tolerance, search, progress))
@@ -110,10 +108,11 @@ def _outcomes(
     if misplaced:
         return
     faults = flow_faults(scenario, claims.repairs, claims.stages, tolerance, progress=progress)
-    yield "routing", _judged(faults.unroutable)
+    unchecked = (Outcome.UNCHECKED, list(faults.unchecked)) if faults.unchecked else None
+    yield "routing", unchecked or _judged(faults.unroutable)
     if faults.unroutable:
         return
-    yield "flows", _judged(faults.not_best)
+    yield "flows", _judged(faults.not_best) if faults.not_best or not unchecked else unchecked
     rival = None
     if not faults.not_best:
         rival, coverage = search.better_than(claims.repairs, tolerance)
@@ -132,6 +131,8 @@ def _schedule(claims: Claims, search: Search, rival: Rival | None, coverage: Cov
         return Outcome.FAILS if claims.status == "optimal" else Outcome.UNCLAIMED, [rival.witness]
     if coverage.complete:
         return Outcome.HOLDS, [f"every schedule was tried ({coverage.tried:,})", *_delay(claims, search)]
+    if coverage.obstacle:
+        return Outcome.UNCHECKED, [coverage.obstacle]
     if search.too_many_jobs:
         return Outcome.UNCHECKED, [f"{search.open_jobs:,} jobs are too many to try every schedule"]
     return Outcome.UNCHECKED, [
@@ -153,7 +154,9 @@ def _figures(
     audit_bounds(audit, claims, search, rival, tolerance)
     if claims.metrics:
         undamaged = undamaged_service(claims, search, flows_are_best=flows_are_best)
-        true = true_metrics(search.ranking.scenario, claims, undamaged, tolerance)
+        true = true_metrics(
+            search.ranking.scenario, claims, undamaged, max(tolerance, search.ranking.precision)
+        )
         audit.compare("metrics", claims.metrics, true)
     if audit.false:
         return Outcome.FAILS, audit.false

@@ -84,9 +84,12 @@ def _lines(verdict: Verdict) -> Iterator[str]:
 def _conclusion(verdict: Verdict) -> str:
     if not verdict.passed:
         return "The plan is wrong."
+    outcomes = {finding.name: finding.outcome for finding in verdict.findings}
+    if outcomes["routing"] == "not checked":
+        return "Nothing is found wrong with the plan, but some of its flows could not be checked."
     return {
         "holds": "The plan is optimal.",
         "not claimed": "The plan is feasible, as it says. It is not optimal.",
         "not checked": "The plan is feasible, with the best flows for its schedule. "
         "Whether it is optimal was not checked.",
-    }[next(finding.outcome for finding in verdict.findings if finding.name == "schedule")]
+    }[outcomes["schedule"]]

@@ -14,7 +14,7 @@ from fairmend.analysis.verify.reading import PlanError, claims_of
 from fairmend.analysis.verify.rivals import beaten_by
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
 from fairmend.analysis.verify.schedules import intervals
-from fairmend.analysis.verify.states import Layout
+from fairmend.analysis.verify.states import Layout, is_steered
 from fairmend.analysis.verify.wording import apart, named, periods
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.writer import write_scenario
@@ -126,6 +126,8 @@ def _pairs(scenario: Scenario, layout: Layout, stage: Stage) -> Iterator[tuple[s
     """The stage's flows beside the oracle's. Of a plain maximum flow, only the total is fixed."""
     ranking = ranking_of(scenario)
     network = layout.network.name
+    if not is_steered(layout.network):  # the model's own flows have been compared already
+        return
     if not scenario.objective.fair:
         yield f"`{network}`", sum(stage.flows.get(network, {}).values()), ranking.maximum(layout)
         return

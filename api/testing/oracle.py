@@ -11,7 +11,6 @@ from fairmend.analysis.verify.models.unsteered import Unsteered
 from fairmend.analysis.verify.ranking import NOISE, Ranking
 from fairmend.analysis.verify.schedules import Schedule, intervals, last_period
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Baseline, Flows, Plan, Proof, Stage
 from fairmend.testing.allocation import PLAIN
@@ -22,7 +21,6 @@ _NO_SCHEDULE = "no schedule keeps every rule"
 @lru_cache(maxsize=8)
 def ranking_of(scenario: Scenario) -> Ranking:
     """The oracle's knowledge of a scenario's states, kept from one check of it to the next."""
-    refuse_features(scenario, "the oracle", handled=set(Feature) - {Feature.HYDRAULIC})
     return Ranking(scenario, Unsteered(scenario).beside(PLAIN))
 
 

@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 
 from fairmend.analysis.verify.models.delivery import Delivery
 from fairmend.analysis.verify.models.distance import Detours
+from fairmend.analysis.verify.models.hydraulic import Pressures
 from fairmend.analysis.verify.ranking import Allocator, Allotment, in_order
 from fairmend.analysis.verify.states import Layout, is_steered, layouts
-from fairmend.dsl.ir import Basic, Objective, Scenario
+from fairmend.dsl.ir import Basic, Model, Network, Objective, Scenario
 
 
 class Unsteered:
@@ -18,17 +19,19 @@ class Unsteered:
     def __init__(self, scenario: Scenario, spend: Callable[[int], None] = lambda size: None) -> None:
         self._scenario = scenario
         self._spend = spend
-        self._models: dict[str, Detours] = {}
+        self._models: dict[str, Detours | Pressures] = {}
 
     def delivery(self, layout: Layout) -> Delivery:
         name = layout.network.name
         if name not in self._models:
-            self._models[name] = self._model(name)
+            self._models[name] = self._model(layout.network)
         self._spend(len(layout.capacities))
         return self._models[name].delivery(layout)
 
-    def _model(self, name: str) -> Detours:
-        undamaged = next(layout for layout in layouts(self._scenario, ()) if layout.network.name == name)
+    def _model(self, network: Network) -> Detours | Pressures:
+        if network.model is Model.HYDRAULIC:
+            return Pressures(network)
+        undamaged = next(each for each in layouts(self._scenario, ()) if each.network.name == network.name)
         return Detours(undamaged)
 
     def beside(self, steered: Allocator) -> Allocator:

@@ -193,3 +193,19 @@ def test_an_older_plan_may_count_the_wait_behind_a_dependence_that_is_never_met(
     for stage in plan["stages"]:
         stage["flows"]["water"]["miller"] = 0
     assert figures(plan, text)[0] == outcome
+
+
+@pytest.mark.parametrize(
+    ("objective", "bound", "gap"),
+    [
+        ("mmf", {"unserved_at_least": 1}, 2 / 3),  # `homes` waits for 3 periods
+        ("maxflow", {"total_flow_at_most": 30}, 6 / 30),  # it carries 24
+        ("maxflow", {"flow_lost_at_least": 12}, 4 / 16),  # of 4 × 10
+    ],
+)
+def test_the_gap_is_the_one_between_the_plan_and_its_bound(objective, bound, gap):
+    def figures(stated):
+        return findings(TOWN, main_first(objective=objective) | {"proof": bound | {"gap": stated}}, objective)
+
+    assert figures(gap)["figures"] == ("holds",)
+    assert figures(gap - 0.01)["figures"][1].startswith("`proof.gap` is stated as")

@@ -1,0 +1,163 @@
+"""An EPANET file, changed through the toolkit into what can be sustained: no time, controls or storage."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from fairmend.dsl.epanet import codes
+from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind
+from fairmend.dsl.epanet.toolkit import Project
+from fairmend.dsl.ir import Hydraulics
+
+_USUAL_LAW = (0.0, 14.0, 0.5)  # no flow, the whole amount, and the exponent between them
+_TRIALS = 400
+_NO_PATTERN = 0
+_NO_QUALITY = 0
+
+
+class _Attempt(NamedTuple):
+    """The relative change of flows at which EPANET stops, and that from which it damps its steps."""
+
+    accuracy: float
+    damping: float
+
+
+_ATTEMPTS = (_Attempt(1e-7, 0), _Attempt(1e-7, 0.1), _Attempt(1e-5, 0), _Attempt(1e-5, 0.1))
+
+
+class Sustained:
+    """`amounts` replace the junctions' demands. `shut` holds the IDs of the links that stay closed."""
+
+    def __init__(self, hydraulics: Hydraulics, amounts: Mapping[str, float]) -> None:
+        self._project = Project(hydraulics.text, hydraulics.path)
+        self._call = self._project.call
+        self.links = {self._call("getlinkid", index) for index in self._indices(Count.LINKS)}
+        self.shut: set[str] = set()
+        self._set_links()
+        self._drop_controls()
+        self._set_nodes(amounts)
+        self._replace_tanks()
+        self._set_pressure_law(hydraulics.pressure)
+
+    def close(self) -> None:
+        self._project.close()
+
+    def keep(self, nodes: Collection[str], links: Collection[str]) -> None:
+        """Delete all other links and junctions. A reservoir may stay, with nothing joined to it."""
+        for index in reversed(self._indices(Count.LINKS)):
+            if self._call("getlinkid", index) not in links:
+                self._call("deletelink", index, codes.UNCONDITIONAL)
+        joined = {end for link in self._indices(Count.LINKS) for end in self._call("getlinknodes", link)}
+        for index in reversed(self._of_kind(NodeKind.JUNCTION)):
+            if index not in joined or self._call("getnodeid", index) not in nodes:
+                self._call("deletenode", index, codes.UNCONDITIONAL)
+
+    def solve(self) -> Mapping[str, float] | None:
+        """What leaves the network at each node, or None if it does not balance."""
+        self._call("setoption", Option.TRIALS, _TRIALS)
+        self._call("setoption", Option.UNBALANCED, -1)  # no further trials with the statuses frozen
+        if self._project.attempt("openH")[0] > codes.LAST_WARNING:
+            return None
+        for attempt in _ATTEMPTS:
+            self._call("setoption", Option.ACCURACY, attempt.accuracy)
+            self._call("setoption", Option.DAMPLIMIT, attempt.damping)
+            self._call("initH", codes.INITFLOW)
+            ran = self._project.attempt("runH")[0] <= codes.LAST_WARNING
+            if ran and self._project.trials_taken() <= _TRIALS:
+                return self._outflows()
+        return None
+
+    def _outflows(self) -> dict[str, float]:
+        return {
+            self._call("getnodeid", index): self._call("getnodevalue", index, NodeValue.DEMAND)
+            for index in self._indices(Count.NODES)
+        }
+
+    def _set_links(self) -> None:
+        for index in self._indices(Count.LINKS):
+            kind = self._call("getlinktype", index)
+            if kind == PipeKind.PUMP:
+                self._run_pump(index)
+            elif self._call("getlinkvalue", index, LinkValue.INITSTATUS) == codes.CLOSED:
+                if self._call("getlinkvalue", index, LinkValue.INCONTROL):
+                    self._call("setlinkvalue", index, LinkValue.INITSTATUS, codes.OPEN)
+                else:
+                    self.shut.add(self._call("getlinkid", index))
+            if kind in (PipeKind.PIPE, PipeKind.CVPIPE):
+                self._call("setlinkvalue", index, LinkValue.LEAK_AREA, 0)
+                self._call("setlinkvalue", index, LinkValue.LEAK_EXPAN, 0)
+
+    def _run_pump(self, index: int) -> None:
+        """A pump's pattern gives its speed. One that would stand still runs at full speed."""
+        pattern = self._call("getlinkvalue", index, LinkValue.PATTERN)
+        speed = self._mean(pattern) if pattern else self._call("getlinkvalue", index, LinkValue.INITSETTING)
+        self._call("setlinkvalue", index, LinkValue.PATTERN, _NO_PATTERN)
+        self._call("setlinkvalue", index, LinkValue.INITSTATUS, codes.OPEN)
+        self._call("setlinkvalue", index, LinkValue.INITSETTING, speed or 1)
+
+    def _drop_controls(self) -> None:
+        for index in reversed(self._indices(Count.CONTROLS)):
+            self._call("deletecontrol", index)
+        for index in reversed(self._indices(Count.RULES)):
+            self._call("deleterule", index)
+        self._call("setqualtype", _NO_QUALITY, "", "", "")  # a node that is traced could not be deleted
+
+    def _set_nodes(self, amounts: Mapping[str, float]) -> None:
+        for index in self._of_kind(NodeKind.JUNCTION):
+            inflow = min(self._mean_demand(index), 0.0)
+            for category in range(self._call("getnumdemands", index), 0, -1):
+                self._call("deletedemand", index, category)
+            self._call("adddemand", index, amounts.get(self._call("getnodeid", index), inflow), "", "")
+            self._call("setnodevalue", index, NodeValue.EMITTER, 0)
+        self._call("setoption", Option.DEMANDPATTERN, _NO_PATTERN)
+        self._call("setoption", Option.DEMANDMULT, 1)
+        for index in self._of_kind(NodeKind.RESERVOIR):
+            factor = self._mean(self._call("getnodevalue", index, NodeValue.PATTERN))
+            head = self._call("getnodevalue", index, NodeValue.ELEVATION) * factor
+            self._call("setnodevalue", index, NodeValue.PATTERN, _NO_PATTERN)
+            self._call("setnodevalue", index, NodeValue.ELEVATION, head)
+
+    def _mean_demand(self, index: int) -> float:
+        usual = self._call("getoption", Option.DEMANDPATTERN)
+        means = (
+            self._call("getbasedemand", index, category)
+            * self._mean(self._call("getdemandpattern", index, category) or usual)
+            for category in range(1, self._call("getnumdemands", index) + 1)
+        )
+        return math.fsum(means) * float(self._call("getoption", Option.DEMANDMULT))
+
+    def _mean(self, pattern: float) -> float:
+        return float(self._call("getaveragepatternvalue", int(pattern))) if pattern else 1.0
+
+    def _replace_tanks(self) -> None:
+        """By junctions at their floors or, where there is no reservoir, by reservoirs at their levels."""
+        kind = NodeKind.JUNCTION if self._of_kind(NodeKind.RESERVOIR) else NodeKind.RESERVOIR
+        for tank in [self._call("getnodeid", index) for index in self._of_kind(NodeKind.TANK)]:
+            self._replace(tank, kind)
+
+    def _replace(self, tank: str, kind: NodeKind) -> None:
+        new = self._call("addnode", "fairmend.tank", kind)
+        old = self._call("getnodeindex", tank)
+        height = self._call("getnodevalue", old, NodeValue.ELEVATION)
+        if kind is NodeKind.RESERVOIR:
+            height += self._call("getnodevalue", old, NodeValue.TANKLEVEL)
+        self._call("setnodevalue", new, NodeValue.ELEVATION, height)
+        for link in self._indices(Count.LINKS):
+            ends = self._call("getlinknodes", link)
+            if old in ends:
+                self._call("setlinknodes", link, *(new if end == old else end for end in ends))
+        self._call("deletenode", old, codes.UNCONDITIONAL)
+        self._call("setnodeid", self._call("getnodeindex", "fairmend.tank"), tank)
+
+    def _set_pressure_law(self, pressure: float | None) -> None:
+        model, *own = self._call("getdemandmodel")
+        least, full, exponent = own if model == codes.PRESSURE_DRIVEN else _USUAL_LAW
+        self._call("setdemandmodel", codes.PRESSURE_DRIVEN, least, pressure or full, exponent)
+
+    def _indices(self, what: Count) -> range:
+        return range(1, self._call("getcount", what) + 1)
+
+    def _of_kind(self, kind: NodeKind) -> list[int]:
+        return [index for index in self._indices(Count.NODES) if self._call("getnodetype", index) == kind]
