@@ -1,8 +1,11 @@
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 
+from fairmend.compiler.problem import compile_scenario
+from fairmend.runtime.models.distance import DistanceModel
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import parse
 
@@ -83,3 +86,31 @@ def test_leaving_out_the_fixed_roads_changes_no_time(flows_of, seed):
     both = zip(times([]), times(down), strict=True)
     expected = [0 if now is None else normal / now if now else 1 for normal, now in both]
     assert flows_of(scenario, *down) == pytest.approx(expected)
+
+
+def fan(size):
+    """Place `i` is 1 from the hub, and `i + 1` by its detour."""
+    roads = [f"node n{i}; link l{i}: hub -> n{i} time 1; link hub -> n{i} time {i + 1}" for i in range(size)]
+    problem = compile_scenario(
+        parse(f"""
+        network r {{ model distance; node hub supply 1; {"; ".join(roads)} }}
+        demands r {{ {"; ".join(f"any -> n{i} amount 60" for i in range(size))} }}
+        disruption {{ {"; ".join(f"l{i}" for i in range(1, size))} }}
+        """)
+    )
+    outages = problem.outages([0, problem.jobs.all_down])[0]
+    return DistanceModel(problem.networks[0], outages[[0]], outages[[1]]), outages[[1]]
+
+
+def test_a_quick_bound_knows_the_lowest_levels():
+    model, damaged = fan(5)
+    hoped = model.optimistic(damaged, 2, [])
+    assert hoped.flows.tolist() == [[15, 15, 15, 15, 12]]
+    assert hoped.rising.tolist() == [[True, True, True, False, False]]
+    assert hoped.totals.tolist() == [60 + 30 + 20 + 15 + 12]
+
+
+def test_what_a_demand_lacks_is_put_down_to_its_damaged_road():
+    model, damaged = fan(3)
+    gains = zip(model.network.capacities.element, model.gains(damaged, np.full(3, 60.0)), strict=True)
+    assert {name: gain for name, gain in gains if gain} == {"l1": 30, "l2": 40}
