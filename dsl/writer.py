@@ -33,10 +33,13 @@ __all__ = ["quote", "write_scenario"]
 _LINK_FIELDS = sorted(fields.LINK.in_ir, key=lambda field: field.type is types.SHAPE)
 
 
-def write_scenario(scenario: Scenario, *, comment: str = "", folder: Path | None = None) -> str:
+def write_scenario(
+    scenario: Scenario, *, comment: str = "", folder: Path | None = None, state_objective: bool = True
+) -> str:
     """The scenario's text, under a comment that may have several lines.
 
     The path of an EPANET file is written as it is held, or else from the `folder` where the text will go.
+    Without `state_objective` the default objective is left out, as every other default is.
     """
     sections = [
         [f"# {printable(line)}".rstrip() for line in comment.splitlines()],
@@ -47,7 +50,7 @@ def write_scenario(scenario: Scenario, *, comment: str = "", folder: Path | None
         ],
         _block("disruption damage", map(_job, scenario.jobs)) if scenario.jobs else [],
         _crews(scenario),
-        _options(scenario, fields.SETTINGS.in_ir, always="objective"),
+        _options(scenario, fields.SETTINGS.in_ir, always="objective" if state_objective else ""),
         _block("progress", map(_progress, scenario.progress)) if scenario.progress else [],
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"

@@ -24,6 +24,7 @@ class Inputs:
     sources: tuple[Places, ...]
     demands: tuple[Places, ...]
     hazards: tuple[Layer, ...]
+    depots: tuple[Places, ...]
 
 
 def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Inputs:
@@ -65,9 +66,10 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
         wanted = places(options.demands, "--demands", options.demands_where, wanting)
     if options.hazard_where and not options.hazard:
         raise SourceError("--hazard-where needs --hazard")
-    return Inputs(
-        dataset, aligner.crs, supplied, wanted, layers(options.hazard, "--hazard", options.hazard_where)
-    )
+    hazards = layers(options.hazard, "--hazard", options.hazard_where)
+    housing = _own(nodes, (), options.depots, (options.depots_where,), "--depots")
+    depots = places(options.depots, "--depots", options.depots_where, housing)
+    return Inputs(dataset, aligner.crs, supplied, wanted, hazards, depots)
 
 
 class _Aligner:

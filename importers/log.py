@@ -19,6 +19,7 @@ TOPICS = (
     "sources",
     "demands",
     "damage",
+    "crews",
 )
 
 

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from datetime import datetime, timedelta
+from decimal import Decimal
 
-from fairmend.dsl.ir import LinkKind
+from fairmend.dsl.calendar import SECONDS_IN
+from fairmend.dsl.ir import Basic, Hours, LinkKind, Model, Objective
 from fairmend.importers.limits import DEFAULT_LIMITS, ImportLimits
 
 NONE = "none"  # as the value of an option: do not use what the file offers
 
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254, "yd": 0.9144}
 _UNIT_NAMES = {"metre": "m", "meter": "m", "metres": "m", "meters": "m", "foot": "ft", "feet": "ft"}
+_TIME_NAMES = {"sec": "s", "second": "s", "minute": "min", "hr": "h", "hour": "h", "day": "d"}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,6 +39,9 @@ class ImportOptions:
     snap: float | None = None  # metres
     join_crossings: bool = False
     capacity: str | None = None
+    model: Model | None = None  # None: the format's own
+    time: str | None = None  # it may end in a unit
+    speed: str | None = None  # km/h
 
     sources: tuple[str, ...] = ()
     sources_where: str | None = None
@@ -48,15 +55,28 @@ class ImportOptions:
     hazard: tuple[str, ...] = ()
     hazard_where: str | None = None
     damaged: str | None = None
-    work: str | None = None
-    crews: int = 1
+    work: str | None = None  # it may end in a unit
+
+    crews: int | None = None
+    depots: tuple[str, ...] = ()
+    depots_where: str | None = None
+    hours: Hours | None = None
+    period: timedelta | None = None
+    start: datetime | None = None
+    objective: Objective | None = None
+    basic: Basic | None = None
 
     limits: ImportLimits = DEFAULT_LIMITS  # the command has no option for these
 
     @property
     def arguments(self) -> tuple[str, ...]:
         """Every file that is named."""
-        return (*self.files, *self.nodes, *self.sources, *self.demands, *self.hazard)
+        return (*self.files, *self.nodes, *self.sources, *self.demands, *self.hazard, *self.depots)
+
+    @property
+    def travels(self) -> bool:
+        """Whether the crews begin at depots: those of a file, or nodes that meet a condition."""
+        return bool(self.depots) or self.depots_where is not None
 
 
 def is_none(option: str | None) -> bool:
@@ -73,3 +93,16 @@ def parse_distance(text: str) -> float | None:
     match = re.fullmatch(r"\s*(\d{1,9}(?:\.\d*|,\d\d?)?|\.\d+)\s*([A-Za-z]+)\s*", text)
     unit = metres_per(match[2]) if match else None
     return float(match[1].replace(",", ".")) * unit if match and unit else None
+
+
+def seconds_per(unit: str) -> int | None:
+    unit = unit.casefold()
+    singular = unit.removesuffix("s") if len(unit) > 2 else unit
+    return SECONDS_IN.get(_TIME_NAMES.get(singular, singular))
+
+
+def parse_duration(text: str) -> float | None:
+    """The seconds in a duration such as `4h` or `90 min`, or None if it is not one."""
+    match = re.fullmatch(r"\s*([0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)\s*([A-Za-z]+)\s*", text)
+    unit = seconds_per(match[2]) if match else None
+    return float(Decimal(match[1]) * unit) if match and unit else None

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from fairmend.dsl.ir import Crew, Element, Job, Link, LinkKind, Network, Node, Scenario
+from fairmend.dsl.ir import Element, Job, Link, LinkKind, Model, Network, Node, Scenario
 from fairmend.dsl.limits import MAX_NAME
 from fairmend.dsl.names import quote_text
 from fairmend.dsl.validate.flows import pathless_demands
@@ -16,8 +17,10 @@ from fairmend.dsl.validate.scenario import validate
 from fairmend.dsl.wording import counted, some
 from fairmend.dsl.writer import write_scenario
 from fairmend.importers.attributes import links
+from fairmend.importers.attributes.crews import read_crews
 from fairmend.importers.attributes.demands import read_demands, read_supplies
 from fairmend.importers.attributes.locate import Locator
+from fairmend.importers.attributes.settings import with_settings
 from fairmend.importers.formats import reading
 from fairmend.importers.inputs import gather
 from fairmend.importers.limits import ImportLimits
@@ -62,19 +65,29 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
         named.links,
         tuple(replace(demand, sink=named.arriving.get(demand.sink, demand.sink)) for demand in demands),
         WGS84 if crs.definition else None,
+        model=options.model or Model.CAPACITY,
+        time_in_seconds=named.time_in_seconds,
     )
     jobs = tuple(Job(Element(name, link), work) for link, work in named.work.items())
-    scenario = Scenario((network,), jobs, (Crew("crew", options.crews),), title=name)
+    crews = read_crews(inputs.depots, name, locator, options, log)
+    scenario = with_settings(Scenario((network,), jobs, crews, title=name), options, log)
     _check_size(len(network.nodes) + len(network.links) + len(network.demands) + len(jobs), options.limits)
     _check_names(network)
     _describe(network, topology, log)
-    _check(scenario)
+    _check(scenario, log)
     return scenario
 
 
-def scenario_text(scenario: Scenario, comment: str, limits: ImportLimits) -> str:
-    """The scenario as a file holds it, unless that would be too large to read again."""
-    text = write_scenario(scenario, comment=comment)
+def scenario_text(
+    scenario: Scenario,
+    comment: str,
+    limits: ImportLimits,
+    *,
+    folder: Path | None = None,
+    state_objective: bool = False,
+) -> str:
+    """The scenario as a file in `folder` holds it, unless that would be too large to read again."""
+    text = write_scenario(scenario, comment=comment, folder=folder, state_objective=state_objective)
     if len(text.encode()) > limits.scenario_bytes:
         raise SourceError(
             f"the scenario would be larger than the limit of {limits.scenario_bytes / 1e6:,.0f} MB; "
@@ -126,8 +139,11 @@ def _check_names(network: Network) -> None:
             raise SourceError(f"{shown(text)} is longer than a name may be, {MAX_NAME:,} characters")
 
 
-def _check(scenario: Scenario) -> None:
+def _check(scenario: Scenario, log: ImportLog) -> None:
     """Never write a file that `check` would refuse."""
-    errors = [diagnostic.message for diagnostic in validate(scenario) if diagnostic.severity == "error"]
-    if errors:
+    found = validate(scenario)
+    for diagnostic in found:
+        if diagnostic.code == "out-of-reach":
+            log.warn(f"{diagnostic.message}; look for gaps between components, or add a depot there")
+    if errors := [diagnostic.message for diagnostic in found if diagnostic.severity == "error"]:
         raise SourceError(f"the imported scenario would not be valid: {some(errors)}")

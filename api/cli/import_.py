@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import shlex
+from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import import_values, shared
 from fairmend.importers.formats.registry import format_names
 
 if TYPE_CHECKING:
@@ -20,6 +21,11 @@ class Kind(StrEnum):
     SHARED = "shared"
     DUPLEX = "duplex"
     ONE_WAY = "one-way"
+
+
+class FlowModel(StrEnum):
+    CAPACITY = "capacity"
+    DISTANCE = "distance"
 
 
 class Decimal(StrEnum):
@@ -33,6 +39,7 @@ def _option(metavar: str, description: str) -> Any:
 
 Text = str | None
 Texts = list[str] | None
+Value = TypeVar("Value")
 
 
 def command(
@@ -74,6 +81,12 @@ def command(
         bool, typer.Option("--join-crossings", help="Also join lines that only cross.")
     ] = False,
     capacity: Annotated[Text, _option("FORMULA", 'A number, a field, or as in "lanes * 1800".')] = None,
+    model: Annotated[
+        FlowModel | None,
+        typer.Option(help="distance counts detours, as on roads. Default: the format's own."),
+    ] = None,
+    time: Annotated[Text, _option("FORMULA", 'How long a link takes, as in "drive_time min".')] = None,
+    speed: Annotated[Text, _option("FORMULA", "The km/h along a link, in place of --time.")] = None,
     sources: Annotated[Texts, _option("FILE", "Where flow comes from. May be repeated.")] = None,
     sources_where: Annotated[Text, _option("CONDITION", "Keep only these sources.")] = None,
     supply: Annotated[Text, _option("FORMULA", "What each source can give. Default: no limit.")] = None,
@@ -89,12 +102,25 @@ def command(
     ] = None,
     hazard_where: Annotated[Text, _option("CONDITION", "Keep only these polygons.")] = None,
     damaged: Annotated[Text, _option("CONDITION", 'Damage these links, as in "depth > 0.3".')] = None,
-    work: Annotated[Text, _option("FORMULA", 'Periods for each repair, as in "length_m / 200".')] = None,
+    work: Annotated[
+        Text, _option("FORMULA", 'Periods for each repair, as in "length_m / 200", or a duration, as in 4h.')
+    ] = None,
     crews: Annotated[
-        int, typer.Option(metavar="N", min=1, help="How many jobs can be under way at once.")
-    ] = 1,
+        int | None, typer.Option(metavar="N", min=1, help="How many jobs can be under way at once.")
+    ] = None,
+    depots: Annotated[
+        Texts, _option("FILE", "Where crews begin, to travel over the network. May be repeated.")
+    ] = None,
+    depots_where: Annotated[Text, _option("CONDITION", "Keep only these depots.")] = None,
+    hours: Annotated[Text, _option("FROM-TO", 'When crews work, as in "06:00 to 18:00".')] = None,
+    period: Annotated[Text, _option("DURATION", "The length of a period, as in 1h.")] = None,
+    start: Annotated[Text, _option("MOMENT", 'When period 1 begins, as in "2027-01-04 06:00".')] = None,
+    objective: Annotated[Text, _option("WORDS", 'What makes a plan best, as in "mmf by share".')] = None,
+    basic: Annotated[Text, _option("X", "Basic service: 50% of each amount, or 15 for each user.")] = None,
 ) -> None:
-    from fairmend.dsl.ir import LinkKind
+    from fairmend.dsl.basic import parse_basic
+    from fairmend.dsl.ir import LinkKind, Model
+    from fairmend.dsl.validate.scenario import parse_objective
     from fairmend.importers.options import ImportOptions
 
     options = ImportOptions(
@@ -111,9 +137,12 @@ def command(
         link_id=link_id,
         oneway=oneway,
         kind=None if kind is None else LinkKind[kind.name],
-        snap=_metres(snap),
+        snap=_read(import_values.metres, snap),
         join_crossings=join_crossings,
         capacity=capacity,
+        model=_read(Model, model),
+        time=time,
+        speed=speed,
         sources=tuple(sources or ()),
         sources_where=sources_where,
         supply=supply,
@@ -127,6 +156,13 @@ def command(
         damaged=damaged,
         work=work,
         crews=crews,
+        depots=tuple(depots or ()),
+        depots_where=depots_where,
+        hours=_read(import_values.hours, hours),
+        period=_read(import_values.period, period),
+        start=_read(import_values.start, start),
+        objective=_read(parse_objective, objective),
+        basic=_read(parse_basic, basic),
     )
     _check_output(output, options, force)
     _run(options, output, _command_line(context))
@@ -139,16 +175,8 @@ Reads {format_names()}, and ends with a log of what it did.
 """
 
 
-def _metres(snap: str | None) -> float | None:
-    from fairmend.importers.limits import DEFAULT_LIMITS
-    from fairmend.importers.options import parse_distance
-
-    widest = DEFAULT_LIMITS.snap_metres
-    metres = None if snap is None else parse_distance(snap)
-    if snap is not None and (metres is None or metres > widest):
-        wanted = f"give a distance with its unit, such as 5m or 15ft, of at most {widest:,.0f} m"
-        raise typer.BadParameter(wanted, param_hint="--snap")
-    return metres
+def _read(reader: Callable[[str], Value], text: str | None) -> Value | None:
+    return None if text is None else reader(text)
 
 
 def _check_output(output: Path, options: ImportOptions, force: bool) -> None:
@@ -170,9 +198,23 @@ def _run(options: ImportOptions, output: Path, command_line: str) -> None:
         scenario, log = import_files(options)
         told = "\n".join([*log.lines(), *(f"warning: {warning}" for warning in log.warnings)])
         comment = f"Made by fairmend {__version__} with:\n  {command_line}\n\n{told}"
-        text = scenario_text(scenario, comment, options.limits)
+        text = scenario_text(
+            scenario,
+            comment,
+            options.limits,
+            folder=_folder(output),
+            state_objective=options.objective is not None,
+        )
     shared.note(told)
     shared.emit(output, text)
+
+
+def _folder(output: Path) -> Path | None:
+    """Where the scenario's paths start from. Text that is piped may land anywhere, so its paths are whole."""
+    from fairmend.files import descriptor_of
+
+    is_stream = output == shared.STDOUT or descriptor_of(output) is not None or output.is_fifo()
+    return None if is_stream else output.parent
 
 
 def _command_line(context: typer.Context) -> str:

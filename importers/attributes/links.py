@@ -10,7 +10,7 @@ import numpy as np
 
 from fairmend.dsl.ir import Link, LinkKind, Node, Point
 from fairmend.dsl.wording import counted
-from fairmend.importers.attributes import directions, naming, quantities
+from fairmend.importers.attributes import directions, naming, quantities, times
 from fairmend.importers.log import ImportLog
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields
@@ -27,6 +27,7 @@ class NamedTopology:
     links: tuple[Link, ...]
     work: dict[str, int]  # for each damaged link
     arriving: dict[str, str]
+    time_in_seconds: bool
 
 
 def name_topology(
@@ -44,11 +45,13 @@ def name_topology(
     link_fields = quantities.LinkFields(dataset.links, topology, crs)
     capacity = quantities.capacities(dataset, link_fields, options.capacity, log)
     work = quantities.damage(link_fields, hazards, options, log)
+    timed = times.link_times(dataset, link_fields, options, log)
+    time = timed.values if timed else [None] * len(capacity)
     strands = directions.strands(dataset, topology.edges, ends, options, log)
     zones = {number for number, site in enumerate(topology.sites) if site.id in dataset.zones}
     apart = [index if zones & {edge.tail, edge.head} else None for index, edge in enumerate(topology.edges)]
     osmnx = bool(table.find("osmid") and table.find("reversed"))  # it lists a two-way street once each way
-    traits = list(zip(capacity, work, apart, strict=True))
+    traits = list(zip(capacity, time, work, apart, strict=True))
     earlier = directions.paired(strands, traits, rows_are_directions=osmnx, log=log)
     twin = {first: second for second, first in enumerate(earlier) if first is not None}
     kept = [index for index, first in enumerate(earlier) if first is None]
@@ -63,9 +66,9 @@ def name_topology(
         kind = strands[index].kind
         source_id = "+".join(dict.fromkeys(ids[rows[i]] for i in (index, twin.get(index, index))))
         kind = LinkKind.DUPLEX if index in twin and kind is LinkKind.ONE_WAY else kind
-        links.append(
-            Link(name, nodes[edge.tail].name, nodes[edge.head].name, kind, capacity[index], via, source_id)
-        )
+        tail = nodes[edge.tail].name
+        head = nodes[edge.head].name
+        links.append(Link(name, tail, head, kind, capacity[index], via, source_id, time=time[index]))
     jobs = {link.name: work[index] for index, link in zip(kept, links, strict=True) if work[index]}
 
     log.say("used", f"{origin} as the links' IDs")
@@ -78,7 +81,8 @@ def name_topology(
             f"{counted(lines, 'source line')} damaged: {counted(len(jobs), 'link')} to repair, "
             f"{counted(sum(jobs.values()), 'period')} of work",
         )
-    return _with_zones(NamedTopology(tuple(nodes), tuple(links), jobs, {}), sorted(zones), names, log)
+    whole = NamedTopology(tuple(nodes), tuple(links), jobs, {}, bool(timed and timed.in_seconds))
+    return _with_zones(whole, sorted(zones), names, log)
 
 
 def parallel(links: Sequence[Link]) -> int:
@@ -128,4 +132,4 @@ def _with_zones(
         f"{counted(len(zones), 'zone')} that may not be passed through, as `{own[0].name}` to leave "
         f"and `{halves[0]}` to arrive",
     )
-    return NamedTopology((*whole.nodes, *added), links, whole.work, arriving)
+    return replace(whole, nodes=(*whole.nodes, *added), links=links, arriving=arriving)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -11,9 +11,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from fairmend.dsl.limits import MAX_PERIOD
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.log import ImportLog, SourceError, shown
-from fairmend.importers.options import ImportOptions, is_none
+from fairmend.importers.options import ImportOptions, is_none, seconds_per
 from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import AREAS, Dataset, Layer, parts
@@ -21,6 +22,7 @@ from fairmend.importers.tables.table import Table, is_blank
 from fairmend.importers.topology.graph import Topology
 
 LENGTH = "length_m"
+_WITH_UNIT = re.compile(r'(.*[\w)"]\s+|.*[)"]|\s*[0-9.]+)([A-Za-z]+)\s*', re.DOTALL)
 
 
 def amounts(expression: str, table: Table, option: str) -> list[float]:
@@ -33,6 +35,14 @@ def amounts(expression: str, table: Table, option: str) -> list[float]:
             "give a default, as in coalesce(FIELD, 1)"
         )
     return _not_negative([value or 0.0 for value in values], table, f"{option} {shown(expression)}")
+
+
+def split_unit(option: str, table: Table) -> tuple[str, int | None]:
+    """The formula in `4h` or `length_m / 50 min`, and the seconds in the unit that it ends with, if any."""
+    match = _WITH_UNIT.fullmatch(option)
+    is_field = option.strip().casefold() in map(str.casefold, table.columns)
+    seconds = seconds_per(match[2]) if match and not is_field else None
+    return (match[1].strip(), seconds) if match and seconds else (option, None)
 
 
 def _not_negative(values: list[float], table: Table, what: str) -> list[float]:
@@ -67,6 +77,27 @@ class LinkFields:
         self._crs.require_measure(f"the length in {option}", self.links.name)
         lengths = [None if math.isnan(length) else length for length in self.lengths]
         return replace(table, columns={**table.columns, **dict.fromkeys(added, lengths)})
+
+    def additive(self, expression: str, option: str, edges: list[int], log: ImportLog) -> list[float]:
+        """For these edges, a finite quantity that adds up along a line, as work and time do."""
+        table = self.table(expression, option).select(edges)
+        values = amounts(expression, table, option)
+        if math.inf in values:
+            raise SourceError(
+                f"{table.place(values.index(math.inf))}: {option} {shown(expression)} is infinite"
+            )
+        read = expressions.fields(expression, table, option)
+        rows = [self.rows[edge] for edge in edges]
+        if not read or not read <= self.links.table.columns.keys() or len(set(rows)) == len(rows):
+            return values
+        # A field speaks of its whole line.
+        lengths = [self.lengths[edge] for edge in edges]
+        total = np.bincount(rows, lengths)
+        log.say("used", f"{shown(expression)} of a line that was split, shared among its links by length")
+        return [
+            value * length / total[row] if total[row] > 0 else value
+            for value, length, row in zip(values, lengths, rows, strict=True)
+        ]
 
 
 def capacities(dataset: Dataset, link_fields: LinkFields, option: str | None, log: ImportLog) -> list[float]:
@@ -123,7 +154,7 @@ def damage(
         raise SourceError("--work needs --damaged or --hazard, to say which links it is for")
     _mention_unused(link_fields.links.table, options, log)
     work = np.zeros(len(hit), dtype=object)
-    work[hit] = _work(link_fields, np.flatnonzero(hit).tolist(), options.work, log)
+    work[hit] = _work(link_fields, np.flatnonzero(hit).tolist(), options, log)
     return list(work)
 
 
@@ -158,33 +189,23 @@ def _touched(topology: Topology, hazard: Layer, log: ImportLog) -> np.ndarray[tu
     return touched
 
 
-def _work(link_fields: LinkFields, damaged: list[int], option: str | None, log: ImportLog) -> list[int]:
-    if option is None:
+def _work(link_fields: LinkFields, damaged: list[int], options: ImportOptions, log: ImportLog) -> list[int]:
+    if options.work is None:
         return [1] * len(damaged)
-    table = link_fields.table(option, "--work").select(damaged)
-    values = amounts(option, table, "--work")
-    read = expressions.fields(option, table, "--work")
-    if read and read <= link_fields.links.table.columns.keys():
-        values = _shared_out(values, link_fields, damaged, log)
-    if math.inf in values:
-        raise SourceError(f"{table.place(values.index(math.inf))}: --work {shown(option)} is infinite")
-    if any(value < 1 or value % 1 for value in values):
-        log.say("used", f"{shown(option)} for work, rounded up to whole periods")
-    return [max(1, math.ceil(value - 1e-6)) for value in values]
+    formula, seconds = split_unit(options.work, link_fields.links.table)
+    return whole_periods(link_fields.additive(formula, "--work", damaged, log), seconds, options, log)
 
 
-def _shared_out(
-    values: list[float], link_fields: LinkFields, damaged: list[int], log: ImportLog
-) -> list[float]:
-    """A field speaks of its whole line, so the line's damaged pieces share its work by length."""
-    rows = [link_fields.rows[edge] for edge in damaged]
-    pieces = Counter(rows)
-    if len(pieces) == len(rows):
-        return values
-    lengths = [link_fields.lengths[edge] for edge in damaged]
-    total = np.bincount(rows, lengths)
-    log.say("used", "the work of a line that was split, shared among its damaged links by length")
-    return [
-        value * length / total[row] if total[row] > 0 else value
-        for value, length, row in zip(values, lengths, rows, strict=True)
-    ]
+def whole_periods(
+    work: list[float], seconds: int | None, options: ImportOptions, log: ImportLog
+) -> list[int]:
+    """The values of --work, which count periods, or else units of so many `seconds`."""
+    if seconds is not None:
+        if options.period is None:
+            raise SourceError(
+                f"--work {shown(options.work)} is a duration, and needs --period, as in --period 1h"
+            )
+        work = [value * seconds / options.period.total_seconds() for value in work]
+    if any(value < 1 or value % 1 for value in work):
+        log.say("used", f"{shown(options.work)} for work, rounded up to whole periods")
+    return [max(1, math.ceil(min(value, MAX_PERIOD + 1) - 1e-6)) for value in work]

@@ -57,6 +57,7 @@ def read_network(source: Source) -> Dataset:
         trips=trips,
         kind=LinkKind.ONE_WAY if standard else None,
         capacity=_capacity(links.table) if standard else None,
+        speed=_speed(links.table, tables.get("config")),
     )
 
 
@@ -96,6 +97,15 @@ def _say_if_undirected(links: Table, log: ImportLog) -> None:
 def _capacity(links: Table) -> str | None:
     """GMNS gives the capacity of one lane."""
     return "capacity * coalesce(lanes, 1)" if links.find("capacity") and links.find("lanes") else None
+
+
+def _speed(links: Table, config: Table | None) -> str | None:
+    """Its unit is that of config.csv, or else km/h."""
+    if not links.find("free_speed"):
+        return None
+    column = config.find("speed") if config else None
+    in_miles = config and column and config.texts(column)[0].casefold() == "mph"
+    return "free_speed * 1.609344" if in_miles else "free_speed"
 
 
 def _between_nodes(trips: Table, nodes: Table, log: ImportLog) -> Table | None:

@@ -63,6 +63,7 @@ class Dataset:
     ends: tuple[str, str] | None = None
     kind: LinkKind | None = None
     capacity: str | None = None  # an expression
+    speed: str | None = None  # an expression, in km/h
     arcs: bool = False  # each row is one direction, whatever a one-way field says
     zones: frozenset[str] = frozenset()  # the nodes that may not be passed through
 
