@@ -128,9 +128,11 @@ class StateTable:
         for some in _batches([state for state in dict.fromkeys(states) if state not in self._estimates]):
             clock = clock or Clock()
             clock.check()
-            parts = zip(self.caches, self.outages(some), strict=True)
-            found = [cache.estimates(outages, clock) for cache, outages in parts]
-            self._estimates.update({state: tuple(f[row] for f in found) for row, state in enumerate(some)})
+            self._enter(some, self.outages(some), clock)
+
+    def _enter(self, states: Sequence[State], outages: Sequence[Outages], clock: Clock) -> None:
+        found = [cache.estimates(own, clock) for cache, own in zip(self.caches, outages, strict=True)]
+        self._estimates.update({state: tuple(f[row] for f in found) for row, state in enumerate(states)})
 
     def is_refined(self, state: State) -> bool:
         parts = zip(self.caches, self._estimates[state], strict=True)
@@ -149,9 +151,10 @@ class StateTable:
 
     def prove(self, state: State, clock: Clock) -> None:
         if not self.is_proved(state):
-            self.quick_bound([state], clock if self.repairs_can_hurt else None)
-            parts = zip(self.caches, self._estimates[state], self.outages([state]), strict=True)
-            for cache, estimate, outage in parts:
+            outages = self.outages([state])
+            if state not in self._estimates:
+                self._enter([state], outages, clock if self.repairs_can_hurt else Clock())
+            for cache, estimate, outage in zip(self.caches, self._estimates[state], outages, strict=True):
                 cache.prove(estimate, outage, clock)
 
     def prove_in_turn(self, states: Sequence[State], clock: Clock) -> Sequence[State]:
