@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
 
-from fairmend.dsl.ir import Scenario
+from fairmend.dsl.calendar import shift_of, time_per_period
+from fairmend.dsl.ir import Network, Scenario
 
 State = int
 """The jobs still waiting or under way, as bits: job `j` is down when bit `j` is set."""
@@ -21,6 +23,7 @@ class Jobs:
     after: tuple[tuple[int, ...], ...]
     by: tuple[tuple[int, ...], ...]  # never empty, and only crews that have members
     crew_size: tuple[int, ...]  # at most the number of jobs that the crew may do
+    delay: int = 0  # the most periods that hours, travel and what is already settled can add
 
     def __len__(self) -> int:
         return len(self.work)
@@ -32,7 +35,7 @@ class Jobs:
     @property
     def latest_end(self) -> int:
         """A period by which everything is back, in any schedule that never leaves all crews idle at will."""
-        return max(self.release, default=1) + sum(self.work)
+        return max(self.release, default=1) + sum(self.work) + self.delay
 
     @cached_property
     def crew_scope(self) -> tuple[int, ...]:
@@ -54,15 +57,40 @@ def lower_jobs(scenario: Scenario) -> Jobs:
     by = tuple(
         tuple(c for name, c in staffed.items() if not job.by or name in job.by) for job in scenario.jobs
     )
+    stated = {row.element: row.back - row.start for row in scenario.progress if row.start and row.back}
+    work = tuple(max(stated.get(job.element, job.work), 1) for job in scenario.jobs)
     return Jobs(
-        work=tuple(job.work for job in scenario.jobs),
+        work=work,
         release=tuple(job.release for job in scenario.jobs),
         after=tuple(tuple(number[element] for element in job.after) for job in scenario.jobs),
         by=by,
         crew_size=tuple(
             min(crew.size, sum(c in crews for crews in by)) for c, crew in enumerate(scenario.crews)
         ),
+        delay=_delay(scenario, work),
     )
+
+
+def _delay(scenario: Scenario, work: tuple[int, ...]) -> int:
+    stated = (period for row in scenario.progress for period in (row.start, row.back) if period)
+    begun = max([scenario.now, *(crew.release for crew in scenario.crews), *stated])
+    trip = _longest_trip(scenario)
+    shifts = {shift_of(scenario, crew) for crew in scenario.crews}
+    longest = sum(max([own, *(-(-(trip + own) // s.length) * s.cycle for s in shifts)]) for own in work)
+    return begun - 1 + longest - sum(work)
+
+
+def _longest_trip(scenario: Scenario) -> int:
+    """No trip takes longer than every link, each at its slowest."""
+    slowest = min((job.remaining for job in scenario.jobs if job.remaining), default=1.0)
+    roads = [network for network in scenario.networks if network.name == scenario.travel_on]
+    return math.ceil(sum(sum(link_periods(network, scenario)) for network in roads) / slowest)
+
+
+def link_periods(network: Network, scenario: Scenario) -> list[float]:
+    """The periods that it takes to pass along each undamaged link, unrounded."""
+    unit = time_per_period(scenario, network)
+    return [(link.time or 0.0) / unit for link in network.links]
 
 
 def members_of(state: State) -> list[int]:

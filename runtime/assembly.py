@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +12,8 @@ from fairmend.dsl.ir import Scenario
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.options import Options
-from fairmend.runtime.plan import Baseline, Effort, Flows, Plan, Proof, Repair, Stage
-from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.plan import Baseline, Effort, Flows, Plan, Proof, Repair, Stage, Trip
+from fairmend.runtime.scheduling.schedule import NOBODY, Schedule
 from fairmend.runtime.tolerances import SAME_STAGE
 
 
@@ -25,6 +25,7 @@ def assemble(
     method: str,
     proof: Proof,
     optimal: bool = False,
+    trips: Mapping[int, Trip] | None = None,
 ) -> Plan:
     """The plan of a schedule. Its flows are computed in full, whatever the clock says."""
     scenario = table.problem.scenario
@@ -35,7 +36,7 @@ def assemble(
         method=method,
         status="optimal" if optimal else "feasible",
         proof=proof,
-        repairs=_repairs(scenario, schedule),
+        repairs=_repairs(scenario, schedule, trips or {}),
         stages=stages,
         baseline=baseline,
         effort=Effort(clock.elapsed, table.lps, len(table)),
@@ -43,24 +44,30 @@ def assemble(
     )
 
 
-def preview(scenario: Scenario, schedule: Schedule, proof: Proof, options: Options) -> None:
+def preview(
+    scenario: Scenario,
+    schedule: Schedule,
+    proof: Proof,
+    options: Options,
+    trips: Mapping[int, Trip] | None = None,
+) -> None:
     """Pass on a schedule that will not change, as a plan without flows."""
     if options.preview:
-        repairs = _repairs(scenario, schedule)
+        repairs = _repairs(scenario, schedule, trips or {})
         options.preview(Plan(scenario, options.method, "feasible", proof, repairs, (), Baseline({}, 0.0)))
 
 
-def _repairs(scenario: Scenario, schedule: Schedule) -> tuple[Repair, ...]:
-    return tuple(
-        Repair(
-            *scenario.jobs[job].element,
-            crew=scenario.crews[schedule.crew[job]].name,
-            member=schedule.member[job] + 1,
-            start=schedule.start[job],
-            restored=schedule.restored[job],
-        )
-        for job in schedule.order
-    )
+def _repairs(scenario: Scenario, schedule: Schedule, trips: Mapping[int, Trip]) -> tuple[Repair, ...]:
+    return tuple(_repair(scenario, schedule, job, trips.get(job)) for job in schedule.order)
+
+
+def _repair(scenario: Scenario, schedule: Schedule, job: int, trip: Trip | None) -> Repair:
+    network, element = scenario.jobs[job].element
+    restored = schedule.restored[job]
+    if schedule.crew[job] == NOBODY:
+        return Repair(network, element, None, None, None, restored)  # type: ignore[arg-type]
+    crew = scenario.crews[schedule.crew[job]].name
+    return Repair(network, element, crew, schedule.member[job] + 1, schedule.start[job], restored, trip)
 
 
 def _stages(table: StateTable, schedule: Schedule, clock: Clock) -> tuple[Stage, ...]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from fairmend.runtime.parameters import Parameters
-from fairmend.runtime.plan import Plan
+from fairmend.runtime.plan import Plan, Repair
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,3 +23,4 @@ class Options:
     parameters: Parameters = field(default=Parameters(), repr=False)
     second_core: bool = True
     preview: Callable[[Plan], None] | None = None  # given the final plan before its flows: it has no stages
+    previous: tuple[Repair, ...] = field(default=(), repr=False)  # of equal plans, one near these wins

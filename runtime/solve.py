@@ -9,7 +9,7 @@ from fairmend.backends.choice import choose_backend
 from fairmend.compiler.problem import Problem, compile_scenario
 from fairmend.compiler.symmetry import Folded, fold_mirrors
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.features import Feature, refuse_features
+from fairmend.dsl.features import features_of, refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime import proof
 from fairmend.runtime.assembly import assemble, preview
@@ -20,7 +20,8 @@ from fairmend.runtime.heuristics.finishing import active, before_finishing, fini
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof
 from fairmend.runtime.portfolio import Portfolio
-from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
+from fairmend.runtime.prompt.solve import schedule_by_order, search_promptly
+from fairmend.runtime.scheduling.schedule import Schedule
 
 _DEFAULTS = Options()
 
@@ -30,7 +31,6 @@ def solve(scenario: Scenario, options: Options = _DEFAULTS) -> Plan:
     clock = Clock(options.time_limit, options.progress)
     with clock.heeding_ctrl_c():
         if options.method == "search":
-            refuse_features(scenario, "the search", handled=[Feature.DISTANCE])
             folded = fold_mirrors(scenario)
             return _unfolded(_search(folded, options, clock), folded)
         if options.method == "dpfa":
@@ -45,9 +45,6 @@ def evaluate(
     scenario: Scenario, order: Sequence[Element], options: Options = _DEFAULTS, *, name: str
 ) -> Plan:
     """The plan in which crews take the jobs in this order of preference, and then the others as listed."""
-    refuse_features(
-        scenario, "a plan from a given order", handled=[Feature.BASIC, Feature.DISTANCE, Feature.DC]
-    )
     clock = Clock(progress=options.progress)
     folded = fold_mirrors(scenario)
     backend = choose_backend(options.backend, options.solver)
@@ -55,12 +52,14 @@ def evaluate(
     number = {job.element: j for j, job in enumerate(scenario.jobs)}
     jobs = [number[element] for element in dict.fromkeys([*order, *number])]
     said = Proof("The order was given, not searched for. The flows are the best that it allows.")
-    schedule = parallel_schedule(table.problem.jobs, jobs)
-    return _unfolded(assemble(table, schedule, clock, method=name, proof=said), folded)
+    schedule, trips = schedule_by_order(table.problem, jobs)
+    return _unfolded(assemble(table, schedule, clock, method=name, proof=said, trips=trips), folded)
 
 
 def _search(folded: Folded, options: Options, clock: Clock) -> Plan:
     problem = compile_scenario(folded.scenario)
+    if features_of(problem.scenario) or options.previous:
+        return search_promptly(problem, options, clock)
     backend = choose_backend(options.backend, options.solver)
     finishing = options.parameters.finishing
     portfolio = Portfolio(problem, backend, options, before_finishing(problem, finishing, clock))

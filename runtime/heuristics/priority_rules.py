@@ -55,9 +55,12 @@ _ORDERS: Mapping[str, Callable[[Problem], list[int]]] = {
 }
 
 
+def orders_by_rule(problem: Problem) -> list[tuple[int, ...]]:
+    return list(dict.fromkeys(tuple(rule(problem)) for rule in _ORDERS.values()))
+
+
 def schedules_by_rule(problem: Problem) -> list[Schedule]:
-    orders = dict.fromkeys(tuple(rule(problem)) for rule in _ORDERS.values())
-    return [parallel_schedule(problem.jobs, order) for order in orders]
+    return [parallel_schedule(problem.jobs, order) for order in orders_by_rule(problem)]
 
 
 def _by_name(rule: Callable[[Problem], list[int]]) -> Callable[[Scenario], tuple[Element, ...]]:

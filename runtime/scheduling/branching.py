@@ -7,14 +7,26 @@ sooner would do no harm. So these are the only branches.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
-from itertools import combinations
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from fairmend.compiler.jobs import Jobs, State, members_of
+from fairmend.compiler.jobs import State, members_of
+from fairmend.runtime.clock import Clock
+from fairmend.runtime.scheduling.rules import Rules
+from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
 
 Taken = tuple[tuple[int, int], ...]
 """(job, crew) for each job that starts."""
+
+
+class Post(NamedTuple):
+    """What one member is about."""
+
+    free: int
+    site: int
+    job: int  # the next, if they have named one
+    arrival: int  # at that job, by the best trip so far
 
 
 class DecisionPoint(NamedTuple):
@@ -24,16 +36,27 @@ class DecisionPoint(NamedTuple):
     down: State
     waiting: State  # not begun
     running: tuple[tuple[int, int, int], ...]  # (job, crew, periods left), in order
+    posts: tuple[Post, ...] = ()  # by member, where members are told apart
+
+
+Step = tuple[Taken, DecisionPoint]
+"""What starts at one decision point, and the next point."""
 
 
 class Branching:
-    def __init__(self, jobs: Jobs, horizon: int | None) -> None:
+    """For plain rules, where no repair hurts."""
+
+    gapless = True
+    """Whether a lone member works in every period but those in which they wait for a job's `from`."""
+
+    def __init__(self, rules: Rules, horizon: int | None) -> None:
+        jobs = rules.jobs
+        self._rules = rules
         self._jobs = jobs
         self.horizon = horizon if horizon is not None and horizon < jobs.latest_end - 1 else None
-        crews = range(len(jobs.crew_size))
-        self._may = [sum(1 << job for job, by in enumerate(jobs.by) if crew in by) for crew in crews]
-        self._kind = [self._may.index(may) for may in self._may]  # crews with the same jobs are alike
-        self._after = [sum(1 << other for other in set(after)) for after in jobs.after]
+        one_of = {member.crew: m for m, member in enumerate(rules.members)}
+        self._may = [rules.may[one_of[c]] if c in one_of else 0 for c in range(len(jobs.crew_size))]
+        self._kind = {crew: rules.kind[member] for crew, member in one_of.items()}
         self._last_release = max(jobs.release, default=1)
         self._by_work = sorted(range(len(jobs)), key=jobs.work.__getitem__)
 
@@ -55,13 +78,11 @@ class Branching:
         lefts = [left for _, _, left in point.running]
         return min(lefts if shortest is None else [*lefts, shortest], default=1)
 
-    def __call__(self, point: DecisionPoint) -> Iterator[tuple[Taken, DecisionPoint]]:
+    def __call__(self, point: DecisionPoint) -> Iterator[Step]:
         jobs = self._jobs
         waiting = members_of(point.waiting)
         releases = [jobs.release[job] - point.period for job in waiting if jobs.release[job] > point.period]
-        ready = sum(
-            1 << j for j in waiting if jobs.release[j] <= point.period and not self._after[j] & point.down
-        )
+        ready = sum(1 << job for job in waiting if self._rules.ready(job, point.down) <= point.period)
         free = list(jobs.crew_size)
         for _, crew, _ in point.running:
             free[crew] -= 1
@@ -70,6 +91,14 @@ class Branching:
             running = [*point.running, *((job, crew, jobs.work[job]) for job, crew in taken)]
             if running or releases:
                 yield taken, _advance(point, running, min([*(left for _, _, left in running), *releases]))
+
+    def completed(self, path: Sequence[Step], order: Sequence[int], clock: Clock) -> Schedule | None:
+        """A schedule that begins with a path from the first point and goes on in this order, if any does."""
+        return parallel_schedule(self._jobs, order, self._begun(path), path[-1][1].period)
+
+    @staticmethod
+    def _begun(path: Sequence[Step]) -> dict[int, tuple[int, int]]:
+        return {job: (point.period, who) for (_, point), (taken, _) in pairwise(path) for job, who in taken}
 
     def _choices(
         self, crew: int, ready: State, owed: State, free: list[int], patient: list[bool]

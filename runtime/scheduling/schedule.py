@@ -11,6 +11,9 @@ from fairmend.compiler.jobs import Jobs, State
 Starts = Mapping[int, tuple[int, int]]
 """For some jobs, the period of the start and the crew."""
 
+NOBODY = -1
+"""The crew and the member of an element that comes back without our crews. It starts when it is back."""
+
 
 @dataclass(frozen=True, slots=True)
 class Interval:
@@ -41,6 +44,9 @@ class Schedule:
     @property
     def order(self) -> list[int]:
         return sorted(range(len(self.start)), key=lambda j: (self.start[j], self.crew[j], self.member[j]))
+
+    def who(self, job: int) -> tuple[int, int]:
+        return self.crew[job], self.member[job]
 
     def intervals(self, horizon: int | None) -> list[Interval]:
         """The listed periods: up to the horizon, or else to the first with everything back."""

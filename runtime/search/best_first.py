@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from itertools import islice, pairwise
+from itertools import islice
 
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.scheduling.branching import Branching, DecisionPoint, Taken
-from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
+from fairmend.runtime.scheduling.branching import Branching, Step
+from fairmend.runtime.scheduling.rules import Rules
+from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.search.cost_to_go import CostToGo, total_cost_to_go, unserved_cost_to_go
 from fairmend.runtime.search.frontier import Frontier, Node, TooLarge
 
@@ -20,11 +21,13 @@ _EFFORT_OF_A_NODE = 300  # in columns of an LP solved once
 class Search:
     """`bound` is a loss that no schedule beats, and `candidate` the latest schedule that looked best."""
 
-    def __init__(self, table: StateTable, spare_order: Sequence[int]) -> None:
+    def __init__(
+        self, table: StateTable, spare_order: Sequence[int], branching: Branching | None = None
+    ) -> None:
         scenario = table.problem.scenario
         self._table = table
         self._spare_order = spare_order
-        self._branching = Branching(table.problem.jobs, scenario.horizon)
+        self._branching = branching or Branching(Rules(table.problem.jobs), scenario.horizon)
         self._cost_to_go: CostToGo | None = None
         if scenario.objective.total_first:
             self._cost_to_go = total_cost_to_go(table, self._branching)
@@ -43,8 +46,7 @@ class Search:
     def run(self, clock: Clock, cells: int) -> Schedule:
         """The best schedule, proved. Each search may hold about `cells` numbers in memory."""
         while True:
-            path = self._best_path(clock, cells)
-            self.candidate = self._schedule(path)
+            path, self.candidate = self._best_path(clock, cells)
             if self._holds(path, clock):
                 return self.candidate
 
@@ -63,7 +65,7 @@ class Search:
                 break  # searching again now costs less than proving states that it may leave
         return holds
 
-    def _best_path(self, clock: Clock, cells: int) -> list[Node]:
+    def _best_path(self, clock: Clock, cells: int) -> tuple[list[Node], Schedule]:
         table = self._table
         frontier = Frontier(self._table, cells)
         self._nodes_made = 0
@@ -85,7 +87,10 @@ class Search:
                 table.refine([state, *(() if table.is_refined(state) else frontier.next_states())])
                 frontier.add([node])
             elif not node.steady or table.loss(state).is_zero:
-                return node.path()
+                # Once nothing is being lost, or past the horizon, the order of the other jobs is free.
+                steps = [(each.taken, each.point) for each in node.path()]
+                if schedule := self._branching.completed(steps, self._spare_order, clock):
+                    return node.path(), schedule
             else:
                 expanded[identity] = node.cost
                 clock.report(f"searching: {len(table):,} states, {table.lps:,} LPs")
@@ -96,15 +101,13 @@ class Search:
         """With a cost to go, the first way into a decision point need not be the best."""
         return self._cost_to_go is not None and self._table.rank(node.cost) < self._table.rank(cost_before)
 
-    def _options(self, node: Node, closed: dict[Hashable, Loss]) -> list[tuple[Taken, DecisionPoint]]:
+    def _options(self, node: Node, closed: dict[Hashable, Loss]) -> list[Step]:
         options = list(islice(self._branching(node.point), _MOST_BRANCHES + 1))
         if len(options) > _MOST_BRANCHES:
             raise TooLarge
         return [(taken, then) for taken, then in options if self._branching.identity(then) not in closed]
 
-    def _nodes(
-        self, parent: Node | None, options: list[tuple[Taken, DecisionPoint]], clock: Clock
-    ) -> list[Node]:
+    def _nodes(self, parent: Node | None, options: list[Step], clock: Clock) -> list[Node]:
         branching = self._branching
         points = [then for _, then in options]
         self._nodes_made += len(points)
@@ -129,8 +132,3 @@ class Search:
         now = node.point
         periods = self._branching.judged(now.period, until - now.period)
         return node.cost.plus(self._table.loss(now.down), periods)
-
-    def _schedule(self, path: Sequence[Node]) -> Schedule:
-        """Once nothing is being lost, or past the horizon, the order of the other jobs is free."""
-        begun = {job: (then.point.period, crew) for then, node in pairwise(path) for job, crew in node.taken}
-        return parallel_schedule(self._table.problem.jobs, self._spare_order, begun, path[-1].point.period)

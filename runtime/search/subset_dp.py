@@ -15,7 +15,9 @@ _MOST_JOBS = 22
 
 def fits(jobs: Jobs, branching: Branching, some: Sequence[int]) -> bool:
     """Where the horizon cuts in, the state must tell the period: every job counts and nobody waits."""
-    timed = branching.horizon is None or (len(some) == len(jobs) and max(jobs.release) == 1)
+    timed = branching.horizon is None or (
+        branching.gapless and len(some) == len(jobs) and max(jobs.release) == 1
+    )
     return sum(jobs.crew_size) == 1 and len(some) <= _MOST_JOBS and timed
 
 

@@ -1,6 +1,7 @@
 from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.scheduling.branching import Branching
+from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Interval, parallel_schedule
 from fairmend.runtime.scheduling.serial import serial_schedule
 from fairmend.stdlib.loading import parse
@@ -45,7 +46,7 @@ def test_serial_generation_keeps_room_for_the_first_job_and_brings_forward_what_
 
 
 def first_moves(damage, crews="team: 1"):
-    branching = Branching(jobs(damage, crews), None)
+    branching = Branching(Rules(jobs(damage, crews)), None)
     return sorted(taken for taken, _ in branching(branching.first()))
 
 

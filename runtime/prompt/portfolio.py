@@ -1,0 +1,174 @@
+"""Spends the time limit where paths and plain jobs do not tell all."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import count
+
+from fairmend.backends.contract import Backend
+from fairmend.runtime.clock import Clock, OutOfTime
+from fairmend.runtime.evaluation.loss import ZERO, Loss
+from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.heuristics.effort import PromptParameters
+from fairmend.runtime.heuristics.judge import Judge
+from fairmend.runtime.heuristics.priority_rules import orders_by_rule
+from fairmend.runtime.heuristics.reverse_greedy import reverse_greedy_order
+from fairmend.runtime.heuristics.schedule_annealing import ScheduleSearch
+from fairmend.runtime.options import Options
+from fairmend.runtime.pace import before_flows, seconds_for_flows
+from fairmend.runtime.prompt.relaxation import Relaxation
+from fairmend.runtime.scheduling.branching import Branching
+from fairmend.runtime.scheduling.dispatch import dispatched, order_taken
+from fairmend.runtime.scheduling.dispatcher import Dispatcher, with_access
+from fairmend.runtime.scheduling.prompt_branching import PromptBranching
+from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.search.best_first import Search
+from fairmend.runtime.search.frontier import TooLarge
+from fairmend.runtime.search.prompt import PromptSearch
+
+_WINDOWS = (1, 3, 8)  # how far down its list a member looks for a nearer job
+
+
+class PromptPortfolio:
+    """After `run`, `schedule` is the best found. Unless it is `proved`, `bound` and `relaxation` bound it."""
+
+    def __init__(self, table: StateTable, dispatcher: Dispatcher, options: Options, clock: Clock) -> None:
+        self._table = table
+        self._rules = dispatcher.rules
+        self._parameters = PromptParameters()
+        self._cells = options.parameters.search
+        self._clock = clock
+        self._judge = Judge(table)
+        self._search: Search | None = None
+        self.dispatcher = dispatcher
+        self.relaxation = Relaxation(table, self._rules, options)
+        self._seeds = [*self._by_previous(), *self._following(self.relaxation.order)]
+        self._seeds += map(dispatcher.schedule, orders_by_rule(table.problem))
+        first = min(self._seeds, key=self._judge.by_paths)
+        self._local = ScheduleSearch(self._rules, self._judge, first, self._parameters, options.seed)
+        self.proved = False
+
+    @property
+    def schedule(self) -> Schedule:
+        return self._local.best
+
+    @property
+    def bound(self) -> Loss:
+        return self._search.bound if self._search else ZERO
+
+    def run(self, backend: Backend) -> None:
+        jobs = len(self._rules.open_jobs)
+        most = self._parameters.most_jobs if self._table.repairs_can_hurt else self._cells.few_jobs
+        with suppress(OutOfTime):
+            if jobs <= self._parameters.few_jobs and self._prove(0.7, self._cells.first_cells):
+                return
+            self._begin(backend)
+            if jobs <= most:
+                self._improve(1, self._clock.share(0.15))
+                if self._prove(0.6, self._cells.last_cells):
+                    return
+            self._persist()
+
+    def _prove(self, share: float, cells: int) -> bool:
+        clock = self._clock.share(share)
+        with suppress(OutOfTime, TooLarge):
+            if self._table.repairs_can_hurt:
+                self._offer_seeds(clock)
+                branching = PromptBranching(self._rules, self._table.problem.scenario.horizon)
+                search = PromptSearch(self._table, self._judge.leading, branching, clock)
+                self._local.best = search.run(self.schedule, self._parameters.most_points)
+            else:
+                self._local.best = self._best_first().run(clock, cells)
+            self.proved = True
+        return self.proved
+
+    def _best_first(self) -> Search:
+        if self._search:
+            self._search.bound_cost_to_go()
+            return self._search
+        rules = self._rules
+        horizon = self._table.problem.scenario.horizon
+        plain = Branching(rules, horizon)
+        branching = plain if rules.is_plain else PromptBranching(rules, horizon, busy=rules.equally_quick)
+        self._search = Search(self._table, self.schedule.order, branching)
+        if len(rules.open_jobs) > self._parameters.few_jobs:
+            self._search.bound_cost_to_go()
+        return self._search
+
+    def _begin(self, backend: Backend) -> None:
+        """Be no worse than the rules, the order that paths alone would give, or a greedy order by flows."""
+        if not self._table.repairs_can_hurt:
+            seconds = seconds_for_flows(self._table, self.schedule, self._clock.share(0.1))
+            self._clock = before_flows(seconds, self._clock)
+        clock = self._clock
+        self.relaxation.improve(backend, clock.share(self._parameters.paths_share))
+        self._seeds = [*self._following(self.relaxation.order), *self._seeds]
+        if self._rules.is_plain:
+            self._seeds.insert(0, self.relaxation.prompt_schedule())
+        if (
+            not self._judge.leading.known
+        ):  # no flows have been compared yet, so paths are all there is to go by
+            self._seeds.append(self.schedule)
+            self._local.best = min(self._seeds, key=self._judge.by_paths)
+        self._offer_seeds(clock)
+        clock.report("ordering the repairs by how much each is missed")
+        if not self._judge.paths_decide:
+            self._reorder(0, clock.share(0.2))
+        self._reorder(self._judge.last_without_path(self.schedule), clock.share(0.25))
+
+    def _offer_seeds(self, clock: Clock) -> None:
+        clock.report("comparing the usual orders")
+        while self._seeds:
+            self._local.offer(self._seeds[0], clock)
+            del self._seeds[0]
+
+    def _reorder(self, until: int, clock: Clock) -> None:
+        """Keep the jobs that begin by this period, and put the others in a greedy order."""
+        rules = self._rules
+        held = self.schedule
+        order = order_taken(rules, held)
+        kept = [job for job in order if held.start[job] <= until]
+        order = list(dict.fromkeys([*kept, *order]))
+        order = reverse_greedy_order(self._table, order, clock, len(kept))
+        queues = rules.queued([job for job in held.order if job in {*kept, *rules.promised}], held.who)
+        rivals = [dispatched(rules, order, queues)] if kept else self._following(order)
+        for rival in filter(None, rivals):
+            self._local.offer(rival, self._clock)
+
+    def _persist(self) -> None:
+        """Improve, ever more patiently, until the clock expires or that has long been in vain."""
+        in_vain = 0
+        for round_ in count():
+            gained = self._improve(2 ** min(round_, self._parameters.rounds_in_vain), self._clock.share(0.6))
+            in_vain = 0 if gained else in_vain + 1
+            if in_vain == self._parameters.rounds_in_vain:
+                return
+
+    def _improve(self, effort: int, clock: Clock) -> bool:
+        self._clock.check()
+        before = self.schedule
+        terms = len(self._judge.leading.terms)
+        if self._judge.paths_decide and self._judge.by_paths(before) <= self.relaxation.bound:
+            terms = 0
+        for term in range(terms):
+            clock.report("trying other orders")
+            annealed = self._local.anneal(term, effort, clock.share(0.85 / (terms - term)))
+            self._local.offer(annealed, self._clock)
+        if self._table.problem.scenario.objective.fair:
+            clock.report("evening out the flows")
+            self._local.descend(effort, clock)
+        return self.schedule is not before
+
+    def _following(self, order: Sequence[int]) -> Iterator[Schedule]:
+        """The schedules that keep to an order as closely as the roads make sensible."""
+        if not self._rules.roads:
+            yield self.dispatcher.schedule(order)
+            return
+        order = with_access(self._rules, order)
+        yield from (self.dispatcher.schedule(order, window) for window in _WINDOWS)
+
+    def _by_previous(self) -> list[Schedule]:
+        previous = self.dispatcher.previous
+        found = previous.order and dispatched(self._rules, self.relaxation.order, previous.queues)
+        return [found] if found else []

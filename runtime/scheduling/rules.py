@@ -1,0 +1,173 @@
+"""The one rule for placing a job: when a member can be there, start it and be done, and who is alike.
+
+A member is a place in `Rules.members`. Each answer looks at the present state alone. A repair never makes a
+trip longer or a job later, so what is possible now stays possible, and asking again after each repair finds
+the earliest start.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from fairmend.compiler.jobs import Jobs, State
+from fairmend.runtime.scheduling.roads import NEVER, Roads
+from fairmend.runtime.scheduling.roster import Booking, Roster, plain_roster
+from fairmend.runtime.scheduling.schedule import NOBODY, Schedule
+
+Queues = Sequence[Sequence[int]]
+"""For each member, jobs in the order in which they are done."""
+
+
+class Rules:
+    def __init__(self, jobs: Jobs, roster: Roster | None = None, roads: Roads | None = None) -> None:
+        roster = roster or plain_roster(jobs)
+        self.jobs = jobs
+        self.roads = roads
+        self.members = roster.members
+        self.settled = roster.settled
+        self.promised = roster.promised
+        self.awaited = [sum(1 << other for other in set(after)) for after in jobs.after]
+        self.open_jobs = [job for job in range(len(jobs)) if job not in self.settled]
+        self._crews = [self._crews_that_reach(job) for job in range(len(jobs))]
+
+    def arrival(self, member: int, site: int, job: int, period: int, down: State) -> int:
+        """When a member who sets out from `site` in this period, or their next working one, is at the job."""
+        trip = self.roads.trips(site, down)[job] if self.roads and self.needs_trip(job) else 0
+        shift = self.members[member].shift
+        return NEVER if trip == NEVER else shift.next_working(shift.after(period, trip))
+
+    def ready(self, job: int, down: State) -> int:
+        """From when a job may start, whoever does it, or NEVER while it awaits another."""
+        return NEVER if self.awaited[job] & down else self.jobs.release[job]
+
+    def start(self, member: int, job: int, arrival: int, down: State) -> int:
+        """When a member who is there from `arrival` on can start, or NEVER while something bars it."""
+        ready = max(arrival, self.ready(job, down))
+        if ready == NEVER:
+            return NEVER
+        shift = self.members[member].shift
+        start = shift.next_working(ready)
+        if promise := self.promised.get(job):
+            return promise.start if start <= promise.start and shift.works_in(promise.start) else NEVER
+        return start
+
+    def back(self, member: int, job: int, start: int) -> int:
+        """The first period in which the element is back and the member is free."""
+        promise = self.promised.get(job)
+        return promise.back if promise else self.members[member].shift.after(start, self.jobs.work[job])
+
+    def needs_trip(self, job: int) -> bool:
+        """Not without roads, nor where no crew could reach the job even with nothing damaged."""
+        return bool(self._crews[job])
+
+    def site_after(self, site: int, job: int) -> int:
+        return job if self.needs_trip(job) else site
+
+    @cached_property
+    def first_sites(self) -> list[int]:
+        """Where each member is when they are first free. Without roads, all are in one place."""
+        if not self.roads:
+            return [0] * len(self.members)
+        return [[self._depot(m.crew), *filter(self.needs_trip, m.facts)][-1] for m in self.members]
+
+    @cached_property
+    def may(self) -> list[State]:
+        """The jobs that each member may take."""
+        unpromised = [job for job in self.open_jobs if job not in self.promised]
+        crews = range(len(self.jobs.crew_size))
+        by_crew = [sum(1 << job for job in unpromised if self.allows(crew, job)) for crew in crews]
+        return [by_crew[member.crew] | self._promises_open_to(m) for m, member in enumerate(self.members)]
+
+    def allows(self, crew: int, job: int) -> bool:
+        return crew in (self._crews[job] or self.jobs.by[job])
+
+    @cached_property
+    def kind(self) -> list[int]:
+        """Members of one kind can trade places, if they are at the same site and free at the same time."""
+        first: dict[Hashable, int] = {}
+        return [first.setdefault((self.may[m], member.shift), m) for m, member in enumerate(self.members)]
+
+    @cached_property
+    def preference(self) -> list[int]:
+        """The members, specialists first: where they win ties, the versatile stay free."""
+        return sorted(range(len(self.members)), key=lambda m: self.jobs.crew_scope[self.members[m].crew])
+
+    @property
+    def equally_quick(self) -> bool:
+        """Whether a member who is free is never later with a job than another who may take it."""
+        return not self.roads and not self.promised and len({member.shift for member in self.members}) <= 1
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the jobs and the sizes of the crews tell all."""
+        always = all(
+            member.free == 1 and member.shift.length == member.shift.cycle for member in self.members
+        )
+        return always and self.equally_quick and not self.settled
+
+    def relaxed(self) -> Jobs:
+        """Plain jobs that allow every schedule that these rules do. A settled one gets its own member.
+
+        No plain job can be back in period 1, so one that is comes a period late.
+        """
+        jobs = self.jobs
+        if self.is_plain:
+            return replace(jobs, delay=0)
+        rows = [self._relaxed(job) for job in range(len(jobs))]
+        work, release, after, by = (tuple(row[column] for row in rows) for column in range(4))
+        return Jobs(work, release, after, by, (*jobs.crew_size, len(self.settled)))
+
+    def schedule(self, placed: Mapping[int, tuple[int, int]]) -> Schedule:
+        """From the start and the member of each open job."""
+        booked = dict(self.settled)
+        for job, (start, m) in placed.items():
+            booked[job] = Booking(
+                start, self.back(m, job, start), self.members[m].crew, self.members[m].number
+            )
+        rows = [booked[job] for job in range(len(self.jobs))]
+        return Schedule(*(tuple(row[column] for row in rows) for column in range(4)))
+
+    def queues(self, schedule: Schedule) -> list[list[int]]:
+        """Each member's open jobs."""
+        return self.queued(sorted(self.open_jobs, key=schedule.start.__getitem__), schedule.who)
+
+    def queued(self, order: Sequence[int], who: Callable[[int], tuple[int, int]]) -> list[list[int]]:
+        """These jobs by member, given each one's crew and number, less any that the member may not take."""
+        place = {(member.crew, member.number): m for m, member in enumerate(self.members)}
+        queues: list[list[int]] = [[] for _ in self.members]
+        for job in order:
+            member = place.get(who(job))
+            if member is not None and self.may[member] >> job & 1:
+                queues[member].append(job)
+        return queues
+
+    def _relaxed(self, job: int) -> tuple[Any, ...]:
+        jobs = self.jobs
+        if job in self.settled:
+            return 1, max(self.settled[job].back - 1, 1), (), (len(jobs.crew_size),)
+        free = min(member.free for member in self.members if member.crew in jobs.by[job])
+        promised = self.promised[job].start if job in self.promised else 1
+        backs = (self.settled[other].back for other in jobs.after[job] if other in self.settled)
+        after = tuple(other for other in jobs.after[job] if other not in self.settled)
+        return jobs.work[job], max(jobs.release[job], free, promised, *backs), after, jobs.by[job]
+
+    def _promises_open_to(self, m: int) -> State:
+        member = self.members[m]
+        return sum(
+            1 << job
+            for job, promise in self.promised.items()
+            if promise.crew == member.crew
+            and promise.number in (NOBODY, member.number)
+            and self.allows(member.crew, job)
+        )
+
+    def _crews_that_reach(self, job: int) -> tuple[int, ...]:
+        if not (roads := self.roads):
+            return ()
+        return tuple(crew for crew in self.jobs.by[job] if roads.trips(self._depot(crew), 0)[job] < NEVER)
+
+    def _depot(self, crew: int) -> int:
+        return len(self.jobs) + crew
