@@ -32,7 +32,7 @@ class SearchParameters:
     last_cells: int = 40_000_000
     few_jobs: int = 30  # with more, a proof is seldom in reach and a good plan comes first
     most_first_choices: int = 20_000  # ways for one crew to begin; with more, no search is tried
-    local_trials_in_vain: int = 3000
+    local_trials_in_vain: int = 1500
 
 
 @dataclass(frozen=True, slots=True)

@@ -23,7 +23,7 @@ from fairmend.runtime.heuristics.incumbent import Incumbent
 from fairmend.runtime.heuristics.local_search import improve_locally
 from fairmend.runtime.heuristics.priority_rules import schedules_by_rule
 from fairmend.runtime.options import Options
-from fairmend.runtime.pace import before_flows, seconds_for_flows
+from fairmend.runtime.pace import before_flows, before_listing, seconds_for_flows
 from fairmend.runtime.reconnection import Reconnection
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.serial import serial_schedule
@@ -67,6 +67,7 @@ class Portfolio:
         if self._prove(self._clock.share(0.15), self._parameters.first_cells):
             return
         self._match_the_rules()
+        self._clock = before_listing(self.schedule, self._problem.scenario, self._clock)
         spare = before_flows(self._seconds_for_flows(), self._clock)
         if self._prove_at_length(spare):
             return
@@ -151,7 +152,7 @@ class Portfolio:
         reconnection = self._reconnection
         for candidate in self._candidates():
             reconnection.offer(candidate, winning_ties=True)  # some of its flows are known
-        reconnection.improve(self._backend, clock.share(0.85))
+        reconnection.improve(self._backend, clock.share(0.9))
         self.schedule = reconnection.schedule
         clock.check()
         table = self.flows(clock)

@@ -80,7 +80,7 @@ class Reconnection:
         cycles = self._cycles(clock)
         next(cycles, None)
         known = self.schedule
-        if self._settled(self.score) or clock.expired():
+        if self._is_over(clock):
             return
         with beside(partial(self._draw, bounds, clock), bounding, parallel=parallel):
             for _ in cycles:
@@ -102,7 +102,7 @@ class Reconnection:
 
     def _cycles(self, clock: Clock) -> Iterator[None]:
         """Anneal from each temperature, twice as long in each cycle, until that has long been in vain."""
-        if self._settled(self.score) or clock.expired():
+        if self._is_over(clock):
             return
         annealer = Annealer(self._service, self.needed(), self._parameters, self._options.seed, clock.left)
         in_vain = 0
@@ -110,13 +110,12 @@ class Reconnection:
             before = self.score
             own = clock if cycle else clock.share(0.3)  # the bounds wait for the first
             for hot in self._parameters.temperatures:
-                if self._settled(self.score) or clock.expired():
-                    return
-                clock.report("reconnecting people sooner")
-                self._follow(annealer.improve(self.schedule.order, hot, 2**cycle, self._settled, own))
+                if not self._is_over(own):
+                    clock.report("reconnecting people sooner")
+                    self._follow(annealer.improve(self.schedule.order, hot, 2**cycle, self._settled, own))
             self.log("annealing", clock)
             in_vain = 0 if self.score < before else in_vain + 1
-            if in_vain == self._parameters.cycles_in_vain:
+            if in_vain == self._parameters.cycles_in_vain or self._is_over(clock):
                 return
             yield
 
@@ -124,6 +123,9 @@ class Reconnection:
         order = list(dict.fromkeys([*first, *self.schedule.order]))
         self.offer(serial_schedule(self._jobs, order))
         self.offer(parallel_schedule(self._jobs, order))
+
+    def _is_over(self, clock: Clock) -> bool:
+        return self._settled(self.score) or clock.expired()
 
     def _settled(self, score: float) -> bool:
         return min(score, self._proposed) <= self.bound
@@ -136,4 +138,4 @@ class Reconnection:
         if self._service.problem.scenario.objective.total_first:
             clock.log(step, "flow without a path", self.score)
         else:
-            clock.log(step, "unserved", min(self.score, self._proposed), self.bound)
+            clock.log(step, "unserved", min(self.score, self._proposed), self.bound or None)

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from fairmend.analysis.compare import Comparison, line_up
 from fairmend.analysis.compare.objectives import fairest
 from fairmend.dsl.ir import Element, Objective, Scenario
 from fairmend.dsl.validate.scenario import with_objective
+from fairmend.runtime.clock import LOG
 from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.options import Options
+from fairmend.runtime.pace import seconds_to_list
 from fairmend.runtime.plan import Plan
 from fairmend.runtime.solve import evaluate, solve
 
 OWN_ORDER = "your order"
+
+_MAIN_SHARE = 0.5  # of the time limit
 
 
 def compare(
@@ -25,21 +29,28 @@ def compare(
     against: Sequence[str] = (),
     order: Sequence[Element] | None = None,
 ) -> Comparison:
-    """Solve for the scenario's objective and its rivals within one time limit, then follow each fixed order.
+    """Solve for the scenario's objective and its rivals, and follow each fixed order, within one time limit.
 
     Ctrl-C leaves a comparison of the plans that there are so far.
     """
+    variants = _variants(scenario, against)
     plans: dict[str, Plan] = {}
     try:
-        for name, plan in _plans(_variants(scenario, against), order, options):
+        for name, plan in _plans(variants, order, options):
             plans[name] = plan
             if plan.interrupted:
                 break
     except KeyboardInterrupt:
         if not plans:
             raise
-        return replace(line_up(plans), interrupted=True)
-    return line_up(plans)
+        return replace(_lined_up(plans, variants), interrupted=True)
+    return _lined_up(plans, variants)
+
+
+def _lined_up(plans: Mapping[str, Plan], variants: Sequence[Scenario]) -> Comparison:
+    """The searched plans come first."""
+    searched = {variant.objective.value for variant in variants}
+    return line_up(dict(sorted(plans.items(), key=lambda item: item[0] not in searched)))
 
 
 def _variants(scenario: Scenario, against: Sequence[str]) -> list[Scenario]:
@@ -53,18 +64,21 @@ def _variants(scenario: Scenario, against: Sequence[str]) -> list[Scenario]:
 def _plans(
     variants: Sequence[Scenario], order: Sequence[Element] | None, options: Options
 ) -> Iterator[tuple[str, Plan]]:
-    yield from _searched(variants, options)
-    yield from _followed(variants[0], order, options)
-
-
-def _searched(variants: Sequence[Scenario], options: Options) -> Iterator[tuple[str, Plan]]:
-    """The main search has twice the time of each other, and what one leaves goes to those after it."""
+    """The fixed orders take what time they need, so they come before the rivals, which share what is left."""
+    main, *rivals = variants
     deadline = time.monotonic() + options.time_limit
-    weights = [2] + [1] * (len(variants) - 1)
-    for index, variant in enumerate(variants):
-        name = variant.objective.value
-        seconds = max(0.0, deadline - time.monotonic()) * weights[index] / sum(weights[index:])
-        yield name, solve(variant, replace(_labelled(options, name), time_limit=seconds))
+    plan = _searched(main, options, options.time_limit * _MAIN_SHARE)
+    yield main.objective.value, plan
+    options = replace(options, preview=None)
+    yield from _followed(main, order, options)
+    deadline -= seconds_to_list(len(plan.stages), main) * (1 + len(RULES))
+    for index, rival in enumerate(rivals):
+        seconds = max(deadline - time.monotonic(), 0.0) / (len(rivals) - index)
+        yield rival.objective.value, _searched(rival, options, seconds)
+
+
+def _searched(scenario: Scenario, options: Options, seconds: float) -> Plan:
+    return solve(scenario, replace(_labelled(options, scenario.objective.value), time_limit=seconds))
 
 
 def _followed(
@@ -80,6 +94,7 @@ def _followed(
 
 
 def _labelled(options: Options, name: str) -> Options:
+    LOG.info(name)
     tell = options.progress
     if tell is None:
         return options

@@ -61,10 +61,16 @@ def test_the_searches_share_one_time_limit(hamlet, monkeypatch):
         now[0] += min(options.time_limit, 14)
         return solve(scenario)
 
+    def slow_evaluate(*given, name):
+        now[0] = 20  # all the fixed orders together take 6
+        return evaluate(*given, name=name)
+
+    evaluate = rivals.evaluate
+    monkeypatch.setattr(rivals, "evaluate", slow_evaluate)
     monkeypatch.setattr(rivals, "time", SimpleNamespace(monotonic=lambda: now[0]))
     monkeypatch.setattr(rivals, "solve", slow_solve)
     plans(hamlet, "--time-limit", 40, "--objective", "maxflow then mmf")
-    assert (limits, now) == ([20, 13, 13], [40])
+    assert [*limits, *now] == pytest.approx([20, 10, 10, 40], abs=0.01)
 
 
 def test_ctrl_c_in_a_search_ends_the_comparison_there(hamlet, monkeypatch):
@@ -85,7 +91,7 @@ def test_ctrl_c_between_plans_keeps_those_that_are_done(hamlet, monkeypatch):
 
     monkeypatch.setattr(rivals, "evaluate", interrupt)
     result = run("compare", hamlet)
-    assert (result.exit_code, "\nmaxflow " in result.stdout) == (130, True)
+    assert (result.exit_code, "\nmmf " in result.stdout) == (130, True)
 
 
 def test_the_report_holds_every_plan(hamlet):
