@@ -39,8 +39,8 @@ class SearchParameters:
 class AnnealingParameters:
     """Temperatures are parts of what one job gains on average. Many jobs want cold ones, and few want hot."""
 
-    temperatures: tuple[float, ...] = (0.003, 0.03, 0.3)
-    cooling: float = 0.1  # over one walk
+    temperatures: tuple[float, ...] = (0.003, 0.05, 2.5)
+    cooling: float = 0.05  # over one walk
     most_first_steps: int = 20_000
     cycles_in_vain: int = 4
     compile_from: int = 100_000  # steps × the jobs and arcs that each visits

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -48,6 +49,7 @@ class Portfolio:
         self._rivals: list[Schedule] = []  # to be judged by the whole key, when there are flows
         self.table: StateTable | None = None
         self.proved = False
+        self._first_bound = ZERO
         service = first_tier_users(problem) if self._fair_first else self._services[0]
         self._reconnection = Reconnection(service, reconnecting(self._services), options)
         self._reconnection.log("trees of paths", clock)
@@ -55,7 +57,7 @@ class Portfolio:
 
     @property
     def bound(self) -> Loss:
-        return self._search.bound if self._search else ZERO
+        return self._search.bound if self._search else self._first_bound
 
     @property
     def unserved(self) -> int:
@@ -77,6 +79,8 @@ class Portfolio:
             else:
                 self._improve_total(spare)
             self._improve_the_rest()
+        if self._search is None and not self._fair_first:
+            self._first_bound = _bound_from_the_start(self.totals, self._clock)
 
     def flows(self, clock: Clock) -> StateTable:
         """The table, made now if need be."""
@@ -191,11 +195,14 @@ class Portfolio:
         incumbent = Incumbent(table, self.schedule)
         random = np.random.default_rng(self._options.seed % 2**64)
         trials = self._parameters.local_trials_in_vain
-        while improve_locally(self._problem, incumbent, trials, random, self._clock):
-            self.schedule = incumbent.schedule
-            self._log("local search", incumbent, self._clock)
+        with suppress(OutOfTime):
+            while improve_locally(self._problem, incumbent, trials, random, self._clock):
+                self.schedule = incumbent.schedule
+        self._log("local search", incumbent, self._clock)
 
     def _keep_best(self, table: StateTable, rivals: list[Schedule], step: str, clock: Clock) -> None:
+        if not rivals:
+            return
         incumbent = Incumbent(table, self.schedule)
         with suppress(OutOfTime):
             for schedule in rivals:
@@ -212,6 +219,14 @@ class Portfolio:
 
     def _candidates(self) -> list[Schedule]:
         return [self._search.candidate] if self._search and self._search.candidate else []
+
+
+def _bound_from_the_start(table: StateTable, clock: Clock) -> Loss:
+    """With no time, a search still bounds the cost to go from its first decision point."""
+    search = Search(table, ())
+    with suppress(OutOfTime, TooLarge):
+        search.run(clock.lasting(0), sys.maxsize)
+    return search.bound
 
 
 def _first_choices(jobs: Jobs) -> int:

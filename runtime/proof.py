@@ -128,4 +128,4 @@ def _with_agreement(
 
 
 def _number(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1e5 else f"{value:.6g}"
+    return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"

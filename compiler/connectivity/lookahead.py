@@ -14,6 +14,9 @@ import numpy as np
 from fairmend.compiler.arrays import Floats
 from fairmend.compiler.connectivity.reach import ANY, ReachGraph
 
+_Arc = tuple[int, int, int]
+"""Its tail, its head and its job."""
+
 _Trials = dict[int, int]
 """For some vertices, the trials in which each has a path."""
 
@@ -28,12 +31,12 @@ class Lookahead:
         self._every = (2 << jobs) - 1
         self._done = [*(1 << job for job in range(jobs)), self._every]  # the last is for NO_JOB
         self._works = [0] * len(graph)
-        self._arcs_from: list[list[tuple[int, int]]] = [[] for _ in range(len(graph))]
-        self._tails_into: list[list[int]] = [[] for _ in range(len(graph))]
+        self._arcs_from: list[list[_Arc]] = [[] for _ in range(len(graph))]
+        self._arcs_into: list[list[_Arc]] = [[] for _ in range(len(graph))]
         self._opened_by: dict[int, list[int]] = defaultdict(list)
         for tail, head, job in np.stack([graph.tail, graph.head, graph.arc_job]).T.tolist():
-            self._arcs_from[tail].append((head, job))
-            self._tails_into[head].append(tail)
+            self._arcs_from[tail].append((tail, head, job))
+            self._arcs_into[head].append((tail, head, job))
             self._opened_by[job].append(head)
         for vertex, job in enumerate(self._vertex_job):
             self._opened_by[job].append(vertex)
@@ -75,16 +78,15 @@ class Lookahead:
         """The vertices that gain trials, now that these may be easier to enter."""
         reached = self._reached[source]
         roots = self._seeds if source == ANY else {source}
-        risen = {root: self._works[root] for root in opened & roots}
-        todo = [*risen, *(tail for head in opened for tail in self._tails_into[head] if reached[tail])]
-        for tail in todo:
-            trials = risen.get(tail, reached[tail])
-            for head, job in self._arcs_from[tail]:
-                before = risen.get(head, reached[head])
-                after = before | (trials & self._done[job] & self._works[head])
-                if after != before:
-                    risen[head] = after
-                    todo.append(head)
+        risen = {root: self._works[root] for root in opened & roots if self._works[root] != reached[root]}
+        todo = [arc for vertex in opened for arc in self._arcs_into[vertex]]
+        todo += [arc for root in risen for arc in self._arcs_from[root]]
+        for tail, head, job in todo:
+            before = risen.get(head, reached[head])
+            after = before | (risen.get(tail, reached[tail]) & self._done[job] & self._works[head])
+            if after != before:
+                risen[head] = after
+                todo += self._arcs_from[head]
         return risen
 
     def _keep(self, source: int, risen: _Trials) -> None:

@@ -1,6 +1,7 @@
 import csv
 import json
 import re
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -125,3 +126,29 @@ def test_warnings_go_to_standard_error(hamlet):
     result = run("solve", hamlet, "--json", "-")
     assert result.stderr.startswith("warning")
     assert json.loads(result.stdout)["metrics"]["waits"][0]["reachable"] is False
+
+
+def test_overdue_flows_do_not_hold_back_the_order_or_the_work_orders(hamlet, monkeypatch):
+    assemble = runtime.assemble
+    early = []
+
+    def stalled(*given, **named):
+        deadline = time.monotonic() + 60
+        while not Path("orders.csv").exists() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        early.extend(row["element"] for row in csv.DictReader(Path("orders.csv").read_text().splitlines()))
+        return assemble(*given, **named)
+
+    monkeypatch.setattr(runtime, "assemble", stalled)
+    result = run("solve", hamlet, "--time-limit", 0, "--work-orders", "orders.csv", "--json", "-")
+    assert early == [repair["element"] for repair in json.loads(result.stdout)["repairs"]] == ["lane", "main"]
+    assert "the flows are still being computed" in result.stderr
+    assert "no plan leaves fewer than 3: a gap of 25%" in " ".join(result.stderr.split())
+    assert result.stderr.count("Wrote orders.csv") == 1
+
+
+def test_verbose_logs_the_steps_on_standard_error(hamlet):
+    result = run("solve", hamlet, "-v", "--json", "-")
+    assert json.loads(result.stdout)["proof"]["gap"] == 0
+    assert re.search(r"\d s  search: proved +unserved: best 4, bound 4\n", result.stderr)
+    assert "search" not in run("solve", hamlet).stderr

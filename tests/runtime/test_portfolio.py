@@ -1,0 +1,217 @@
+"""Each step beyond proof, on a scenario where no other step finds what it finds."""
+
+import logging
+import math
+import threading
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+from verifying import assert_always
+
+from fairmend.backends.highs import HighsSolver
+from fairmend.compiler.problem import compile_scenario
+from fairmend.runtime import reconnection, second_core
+from fairmend.runtime.bounds.rising import Bound
+from fairmend.runtime.clock import Clock
+from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.evaluation.unserved import first_tier_users
+from fairmend.runtime.heuristics.priority_rules import RULES
+from fairmend.runtime.options import Options
+from fairmend.runtime.parameters import AnnealingParameters, Parameters, SearchParameters
+from fairmend.runtime.solve import evaluate, solve
+from fairmend.stdlib.loading import parse
+from fairmend.testing import scenarios
+
+
+def unproved(local_trials=0, **annealing):
+    search = SearchParameters(most_first_choices=-1, local_trials_in_vain=local_trials)
+    annealing = AnnealingParameters(compile_from=math.inf, **annealing)
+    return Options(parameters=Parameters(search=search, annealing=annealing))
+
+
+def order(plan):
+    return [repair.element for repair in plan.repairs]
+
+
+def unserved(plan):
+    users = {(net.name, d.name): d.users for net in plan.scenario.networks for d in net.demands}
+    return sum(
+        stage.periods * count
+        for stage in plan.stages
+        for (network, demand), count in users.items()
+        if not stage.flows[network][demand]
+    )
+
+
+def total(plan):
+    return sum(stage.periods * sum(flows.values()) for stage in plan.stages for flows in stage.flows.values())
+
+
+# Horn's rule begins with a and b: 2 × 1 + 2 × 1 + 7 × 5 = 39. With c at once, 7 × 4 + 2 × 1 + 2 × 2 = 34.
+FORK = """
+network n { node s supply 99; node x, y, z; link a: s -> x; link b: s -> y; link c: s -> z }
+demands n { any -> x amount 1 users 2; any -> y amount 1 users 2; any -> z amount 1 users 7 }
+disruption { a; b; c work 4 }
+crews 2
+"""
+
+
+def test_with_no_time_a_plan_leaves_no_more_unserved_than_the_best_rule():
+    assert unserved(solve(parse(FORK), Options(time_limit=0))) == 34
+
+
+@pytest.mark.parametrize("objective", ["maxflow", "maxflow then mmf"])
+def test_with_no_time_a_plan_carries_as_much_as_the_best_rule(objective):
+    """Nobody is cut off, so paths are no guide. With `main` first the periods carry 55, 105 and 110."""
+    text = """
+    network n { node s supply 999; node x, y; link lane: s -> x capacity 10; link main: s -> y capacity 100 }
+    demands n { any -> x amount 10; any -> y amount 100 }
+    disruption { lane remaining 50%; main remaining 50% }
+    """
+    assert total(solve(parse(text, objective=objective), Options(time_limit=0))) == pytest.approx(270)
+
+
+def test_so_it_does_on_any_scenario():
+    def check(scenario):
+        scenario = replace(scenario, horizon=scenario.horizon or 8)
+        best = max(total(evaluate(scenario, rule(scenario), name=name)) for name, rule in RULES.items())
+        assert total(solve(scenario, Options(time_limit=0))) >= best * (1 - 1e-7)
+
+    assert_always(check, scenarios(objectives=["maxflow", "maxflow then mmf"]), 6)
+
+
+def test_the_total_is_bounded_where_no_search_is_tried():
+    """The first period loses all 3, and the best plan loses 1 + 2 + 4."""
+    proof = solve(parse(FORK, objective="maxflow"), unproved()).proof
+    assert 3 <= proof.flow_lost_at_least <= 7
+
+
+def reconnected(options):
+    service = first_tier_users(compile_scenario(parse(FORK)))
+    found = reconnection.Reconnection(service, [0, 1, 2], options)
+    found.improve(HighsSolver, Clock())
+    return found.score, found.bound
+
+
+def test_the_schedule_of_the_bounds_is_a_candidate():
+    assert reconnected(unproved(temperatures=())) == (34, 34)
+
+
+@pytest.fixture
+def no_bounds(monkeypatch):
+    monkeypatch.setattr(reconnection, "rising_bounds", lambda *_: iter([Bound(0, "none")]))
+
+
+def test_annealing_improves_the_plan_and_stops_when_that_is_in_vain(no_bounds):
+    assert reconnected(unproved()) == (34, 0)
+
+
+# Every rule puts `wide` before `narrow`. The cottage has no path until `track` is back.
+PIPES = """
+network n {
+  node s supply 999; node x, y, cottage
+  link wide: s -> x capacity 100; link narrow: s -> y capacity 10; link track: s -> cottage capacity 1
+}
+demands n { any -> x amount WANTED; any -> y amount 10; any -> cottage amount 1 }
+disruption { wide remaining 50%; narrow remaining 10%; track }
+objective mmf by share
+"""
+
+
+@pytest.mark.parametrize("objective", ["mmf by share", "maxflow"])
+def test_prices_put_the_repair_that_adds_flow_before_one_that_adds_none(objective):
+    plan = solve(parse(PIPES.replace("WANTED", "40"), objective=objective), unproved())
+    assert order(plan)[-1] == "wide"
+
+
+def test_local_search_evens_out_the_flows_and_keeps_the_first_level():
+    """Prices favour the 50 that `wide` brings back, but it is fairer to lift the share of 10% first."""
+    scenario = parse(PIPES.replace("WANTED", "100"))
+    assert order(solve(scenario, unproved())) == ["track", "wide", "narrow"]
+    assert order(solve(scenario, unproved(local_trials=30))) == ["track", "narrow", "wide"]
+
+
+GRID = """
+network n { grid(4, 4) capacity 3; node r1c1 supply 12 }
+demands n { each_node() amount 1 }
+disruption { random_links(n, 14) work 1 to 3 }
+crews 2
+"""
+
+
+def test_the_second_core_changes_no_plan(monkeypatch):
+    threads = set()
+    rising_bounds = reconnection.rising_bounds
+
+    def watched(*given):
+        for bound in rising_bounds(*given):
+            threads.add(threading.current_thread())
+            yield bound
+
+    monkeypatch.setattr(reconnection, "rising_bounds", watched)
+    monkeypatch.setattr(second_core, "usable_cores", lambda: 2)
+    options = replace(unproved(local_trials=10, most_first_steps=5), time_limit=math.inf)
+    alone = solve(parse(GRID), replace(options, second_core=False))
+    assert len(threads) == 1
+    assert solve(parse(GRID), options) == alone
+    assert len(threads) == 2
+
+
+@pytest.fixture
+def now(monkeypatch):
+    """A clock on which a state's flows take 2 s, and a look at the clock a tenth of one."""
+    now = [0.0]
+    prove = StateTable.prove
+
+    def look():
+        now[0] += 0.1
+        return now[0]
+
+    def slow_prove(table, state, clock):
+        now[0] += 0 if table.is_proved(state) else 2
+        prove(table, state, clock)
+
+    monkeypatch.setattr("fairmend.runtime.clock.time", SimpleNamespace(monotonic=look))
+    monkeypatch.setattr(StateTable, "prove", slow_prove)
+    return now
+
+
+ENDLESS = unproved(most_first_steps=5, cycles_in_vain=math.inf)
+SHORT_OF_SUPPLY = GRID.replace("capacity 3", "capacity 1").replace("crews 2", "crews 1")
+
+
+def test_time_is_left_for_the_flows(now, no_bounds):
+    plan = solve(parse(SHORT_OF_SUPPLY), replace(ENDLESS, time_limit=50, second_core=False))
+    assert len(plan.stages) >= 8
+    assert 30 < now[0] <= 1.15 * 50 + 3
+
+
+def test_flows_that_cannot_fit_follow_the_order_with_an_estimate(now, no_bounds):
+    previews = []
+    phrases = []
+    options = replace(ENDLESS, time_limit=6, second_core=False, progress=phrases.append)
+    plan = solve(
+        parse(SHORT_OF_SUPPLY), replace(options, preview=lambda early: previews.append((now[0], early)))
+    )
+    ((when, early),) = previews
+    assert when <= 1.15 * 6 + 3 < now[0]
+    assert (early.repairs, early.stages, early.proof.gap) == (plan.repairs, (), 1)
+    assert any(phrase.endswith(" s to go") for phrase in phrases)
+
+
+def test_an_open_gap_is_stated_in_per_cent():
+    """Alone, the three could have a path after 1, 1 and 4 periods: 2 + 2 + 28 = 32, and 2 ÷ 34 is 5.9%."""
+    proof = solve(parse(FORK), Options(time_limit=0)).proof
+    assert proof.gap == pytest.approx(2 / 34)
+    assert proof.summary == (
+        "This plan leaves 34 user-periods without service, and no plan leaves fewer than 32: a gap of 5.9%."
+    )
+
+
+def test_the_log_has_each_steps_best_value_and_bound(caplog):
+    with caplog.at_level(logging.INFO, "fairmend"):
+        solve(parse(FORK), Options(time_limit=0))
+    steps = [" ".join(message.split()[2:]) for message in caplog.messages]
+    assert steps[0] == "trees of paths unserved: best 39"
+    assert "each demand alone unserved: best 34, bound 32" in steps
