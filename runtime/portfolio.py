@@ -73,14 +73,10 @@ class Portfolio:
         spare = before_flows(self._seconds_for_flows(), self._clock)
         if self._prove_at_length(spare):
             return
-        with suppress(OutOfTime):
-            if self._fair_first:
-                self._improve_reconnection(spare)
-            else:
-                self._improve_total(spare)
-            self._improve_the_rest()
-        if self._search is None and not self._fair_first:
-            self._first_bound = _bound_from_the_start(self.totals, self._clock)
+        if self._fair_first:
+            self._improve_fairness(spare)
+        else:
+            self._improve_total(spare)
 
     def flows(self, clock: Clock) -> StateTable:
         """The table, made now if need be."""
@@ -152,13 +148,19 @@ class Portfolio:
         self._clock.log(f"flows need about {seconds:.1f} s")
         return seconds
 
-    def _improve_reconnection(self, clock: Clock) -> None:
-        reconnection = self._reconnection
+    def _improve_fairness(self, spare: Clock) -> None:
         for candidate in self._candidates():
-            reconnection.offer(candidate, winning_ties=True)  # some of its flows are known
-        reconnection.improve(self._backend, clock.share(0.9))
-        self.schedule = reconnection.schedule
-        clock.check()
+            self._reconnection.offer(candidate, winning_ties=True)  # some of its flows are known
+        with self._reconnection.improved(self._backend, spare.share(0.9), self._clock), suppress(OutOfTime):
+            self.schedule = self._reconnection.schedule
+            self._order_the_rest(spare)
+            self._improve_by_the_whole_key()
+
+    def _order_the_rest(self, clock: Clock) -> None:
+        """Keep who is reconnected when. Unless its flows are mostly known, the old order is only a rival."""
+        if clock.expired():
+            return
+        reconnection = self._reconnection
         table = self.flows(clock)
         priced = self._by_prices(table, reconnecting(self._services, reconnection.needed()), clock)
         states = self.schedule.periods(self._problem.scenario.horizon)
@@ -174,20 +176,25 @@ class Portfolio:
         firsts: list[list[int]] = [self._reconnection.needed(), []]
         guesses = [self._by_prices(self.totals, first, clock.share(0.2)) for first in firsts]
         self._keep_best(self.totals, guesses, "paths and prices", clock)
+        with suppress(OutOfTime):
+            self._improve_by_the_whole_key()
+        if self._search is None:
+            self._first_bound = _bound_from_the_start(self.totals, self._clock)
 
     def _by_prices(self, table: StateTable, first: list[int], clock: Clock) -> Schedule:
         """Paths say nothing about the jobs that only add capacity, so prices order those."""
         clock.report("ordering the other repairs")
         return serial_schedule(self._problem.jobs, order_by_prices(table, first, clock.share(0.5)))
 
-    def _improve_the_rest(self) -> None:
-        """Improve by the whole key, which never gives up what is decided first."""
+    def _improve_by_the_whole_key(self) -> None:
+        """No step here gives up any of what is decided first."""
         clock = self._clock
+        clock.check()
         table = self.flows(clock)
         Incumbent(table, self.schedule).loss(clock)
         self._keep_best(table, [*self._candidates(), *self._rivals], "other orders", clock.share(0.3))
         if not self._prove(clock.share(0.6), self._parameters.last_cells):
-            self._keep_best(table, self._candidates(), "search's best guess", clock.share(0.5))
+            self._keep_best(table, self._candidates(), "latest guesses", clock.share(0.5))
             self._search_locally(table)
 
     def _search_locally(self, table: StateTable) -> None:
@@ -218,7 +225,9 @@ class Portfolio:
             clock.log(step, "flow lost", loss.total, self.bound.total)
 
     def _candidates(self) -> list[Schedule]:
-        return [self._search.candidate] if self._search and self._search.candidate else []
+        """What the search and the bounds have put forward so far."""
+        guess = self._search.candidate if self._search else None
+        return [*self._reconnection.proposals, *filter(None, [guess])]
 
 
 def _bound_from_the_start(table: StateTable, clock: Clock) -> Loss:

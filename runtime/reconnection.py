@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import count, islice
 
@@ -21,7 +22,7 @@ from fairmend.runtime.heuristics.priority_rules import schedules_by_rule
 from fairmend.runtime.options import Options
 from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
 from fairmend.runtime.scheduling.serial import serial_schedule
-from fairmend.runtime.second_core import beside, has_second_core
+from fairmend.runtime.second_core import Sideline, has_second_core
 
 
 def reconnect(problem: Problem, backend: Backend, options: Options, clock: Clock) -> Reconnection:
@@ -29,8 +30,8 @@ def reconnect(problem: Problem, backend: Backend, options: Options, clock: Clock
     reconnection = Reconnection(first_tier_users(problem), first_order(problem), options)
     for schedule in schedules_by_rule(problem):
         reconnection.offer(schedule)
-    reconnection.improve(backend, clock)
-    return reconnection
+    with reconnection.improved(backend, clock, clock):
+        return reconnection
 
 
 class Reconnection:
@@ -62,34 +63,37 @@ class Reconnection:
         early = np.flatnonzero(restored[order] <= waits.max(initial=0) + 1)
         return order[: early.max(initial=-1) + 1]
 
-    def anneal(self, clock: Clock) -> None:
-        """Improve the schedule where the weights admit no bound."""
-        for _ in self._cycles(clock):
-            pass
+    @property
+    def proposals(self) -> list[Schedule]:
+        """The best schedule that the bounds have come with, if any."""
+        return [self._proposal[1]] if self._proposal else []
 
-    def improve(self, backend: Backend, clock: Clock) -> None:
-        """Anneal and bound until the two meet, neither gains, or the clock expires.
+    @contextmanager
+    def improved(self, backend: Backend, clock: Clock, later: Clock) -> Iterator[None]:
+        """Anneal and bound until the two meet, neither gains, or the clock expires. Then run the block.
 
-        The bounds see one fixed schedule and their own wins a tie, so either side may be the faster.
+        On a second core the bounds go on beside it, for as long as `later` lasts. They start from one fixed
+        schedule and their own wins a tie, so it does not matter which core is the faster.
         """
         parallel = has_second_core(self._options)
-        bounding = clock.share(1 if parallel else 0.7)
+        bounding = later.quiet() if parallel else clock.share(0.7)
         known = self.schedule
         bounds = rising_bounds(self._service, lambda: known, backend, bounding)
         self._draw(islice(bounds, 1), clock)
-        cycles = self._cycles(clock)
-        next(cycles, None)
-        known = self.schedule
-        if self._is_over(clock):
-            return
-        with beside(partial(self._draw, bounds, clock), bounding, parallel=parallel):
-            for _ in cycles:
-                pass
+        clock.report("bounding the wait for service")
+        worthwhile = parallel and not self._is_over(later)
+        sideline = Sideline(partial(self._draw, bounds, clock), bounding, parallel=worthwhile)
+        try:
+            self.anneal(clock)
             if self.score <= self.bound:
                 bounding.end_within(0.1 * clock.left)
             clock.report("bounding the wait for service")
-        if self._proposal and self.offer(self._proposal[1], winning_ties=True):
-            self.anneal(clock)
+            sideline.wait(clock)
+            if any(self.offer(schedule, winning_ties=True) for schedule in self.proposals):
+                self.anneal(clock)
+            yield
+        finally:
+            sideline.stop()
 
     def _draw(self, bounds: Iterator[Bound], clock: Clock) -> None:
         for bound in bounds:
@@ -100,7 +104,7 @@ class Reconnection:
             self.bound = bound.unserved
             self.log(bound.method, clock)
 
-    def _cycles(self, clock: Clock) -> Iterator[None]:
+    def anneal(self, clock: Clock) -> None:
         """Anneal from each temperature, twice as long in each cycle, until that has long been in vain."""
         if self._is_over(clock):
             return
@@ -108,16 +112,14 @@ class Reconnection:
         in_vain = 0
         for cycle in count():
             before = self.score
-            own = clock if cycle else clock.share(0.3)  # the bounds wait for the first
             for hot in self._parameters.temperatures:
-                if not self._is_over(own):
+                if not self._is_over(clock):
                     clock.report("reconnecting people sooner")
-                    self._follow(annealer.improve(self.schedule.order, hot, 2**cycle, self._settled, own))
+                    self._follow(annealer.improve(self.schedule.order, hot, 2**cycle, self._settled, clock))
             self.log("annealing", clock)
             in_vain = 0 if self.score < before else in_vain + 1
             if in_vain == self._parameters.cycles_in_vain or self._is_over(clock):
                 return
-            yield
 
     def _follow(self, first: Sequence[int]) -> None:
         order = list(dict.fromkeys([*first, *self.schedule.order]))

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import wait
-from contextlib import contextmanager
 
 from fairmend.backends.waiting import in_background
 from fairmend.runtime.clock import Clock
@@ -24,19 +23,21 @@ def has_second_core(options: Options) -> bool:
     return options.second_core and options.backend == "highs" and usable_cores() > 1
 
 
-@contextmanager
-def beside(work: Callable[[], None], clock: Clock, *, parallel: bool) -> Iterator[None]:
-    """Do the work while the block runs, or else before it. `clock` is the one that the work heeds."""
-    if not parallel:
-        work()
-        yield
-        return
-    outcome = in_background(work)
-    try:
-        yield
-        while not outcome.done() and not clock.expired():
-            wait([outcome], _WAKE_EVERY)
-    finally:
-        clock.end_within(0)
-    if wait([outcome], _GRACE).done:
-        outcome.result()
+class Sideline:
+    """Work that heeds this clock. It runs beside the caller's or, if not `parallel`, to its end at once."""
+
+    def __init__(self, work: Callable[[], None], clock: Clock, *, parallel: bool) -> None:
+        self._clock = clock
+        self._outcome = in_background(work) if parallel else None
+        if not parallel:
+            work()
+
+    def wait(self, clock: Clock) -> None:
+        while self._outcome and not (self._outcome.done() or clock.expired() or self._clock.expired()):
+            wait([self._outcome], _WAKE_EVERY)
+
+    def stop(self) -> None:
+        """End the work, and raise what it raised."""
+        self._clock.end_within(0)
+        if self._outcome and wait([self._outcome], _GRACE).done:
+            self._outcome.result()

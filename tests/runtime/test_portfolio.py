@@ -90,8 +90,8 @@ def test_the_total_is_bounded_where_no_search_is_tried():
 def reconnected(options):
     service = first_tier_users(compile_scenario(parse(FORK)))
     found = reconnection.Reconnection(service, [0, 1, 2], options)
-    found.improve(HighsSolver, Clock())
-    return found.score, found.bound
+    with found.improved(HighsSolver, Clock(), Clock()):
+        return found.score, found.bound
 
 
 def test_the_schedule_of_the_bounds_is_a_candidate():

@@ -1,4 +1,4 @@
-"""What only saves effort: each part is held to a count of states or LPs, against the same solve without it."""
+"""What only saves effort is held to a count of states or LPs, against the same solve without it."""
 
 import pytest
 
@@ -21,29 +21,26 @@ def effort(text, **search):
 PAIRS = """
 network net { grid(3, 4) capacity 4 }
 demands net { all_pairs() amount 1 }
-disruption { random_links(net, 9) work 1 to 3 }
+disruption { random_links(net, 8) work 1 to 3 }
 objective maxflow
 """
 
-# One job brings back most of the flow and takes long. The others take no time, and bring back next to nothing.
-STAR = "\n".join(
+BUNDLE = "\n".join(
     [
-        "network n { node hub supply 9999; node city; link main: hub -> city",
-        *(f"node v{i}; link l{i}: hub -> v{i}" for i in range(9)),
-        "}\ndemands n { any -> city amount 500",
-        *(f"any -> v{i} amount {1 + i}" for i in range(9)),
-        "}\ndisruption { main work 6",
-        *(f"l{i}" for i in range(9)),
+        "network n { node a, b",
+        *(f"link l{i}: a -> b capacity {10 + 3 * i}" for i in range(8)),
+        "}\ndemands n { a -> b amount unlimited }\ndisruption {",
+        *(f"l{i} work {1 + i % 3}" for i in range(8)),
         "}\ncrews 2\nobjective maxflow",
     ]
 )
 
 
-@pytest.mark.parametrize("text", [PAIRS, STAR], ids=["by subsets", "by knapsack"])
-def test_the_cost_to_go_of_the_total_saves_states(text, monkeypatch):
+@pytest.mark.parametrize(("text", "part"), [(PAIRS, 0.5), (BUNDLE, 0.9)], ids=["by subsets", "by knapsack"])
+def test_the_cost_to_go_of_the_total_saves_states(text, part, monkeypatch):
     states = effort(text).states
     monkeypatch.setattr(best_first, "total_cost_to_go", lambda *_: None)
-    assert states < 0.6 * effort(text).states
+    assert states < part * effort(text).states
 
 
 def test_the_cost_to_go_of_the_unserved_saves_states():
@@ -55,7 +52,8 @@ def test_the_cost_to_go_of_the_unserved_saves_states():
     assert effort(text, first_cells=0).states < 0.5 * effort(text).states
 
 
-def test_node_cuts_save_lps(monkeypatch):
+def test_node_cuts_from_the_duals_save_lps_where_no_search_finds_them(monkeypatch):
+    monkeypatch.setattr(by_cuts, "suits_cut_search", lambda _: False)
     text = """
     network net { sndlib("atlanta") capacity 1000 }
     demands net { sndlib("atlanta") amount unlimited }
