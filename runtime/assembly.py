@@ -9,6 +9,7 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.dsl.ir import Scenario
+from fairmend.runtime.allocation.protocol import PhysicalModel
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.options import Options
@@ -31,17 +32,26 @@ def assemble(
     scenario = table.problem.scenario
     stages = _stages(table, schedule, clock.unlimited())
     baseline = _baseline(table)
+    warnings = _warnings(table)
+    if warnings:  # perhaps of a state that was first met just now
+        proof = Proof(f"Not proved: {'; '.join(warnings)}.", prompt_only=proof.prompt_only)
     return Plan(
         scenario=scenario,
         method=method,
-        status="optimal" if optimal else "feasible",
+        status="optimal" if optimal and not warnings else "feasible",
         proof=proof,
         repairs=_repairs(scenario, schedule, trips or {}),
         stages=stages,
         baseline=baseline,
         effort=Effort(clock.elapsed, table.lps, len(table)),
         interrupted=clock.interrupted,
+        warnings=warnings,
     )
+
+
+def _warnings(table: StateTable) -> tuple[str, ...]:
+    models = (cache.model for cache in table.caches)
+    return tuple(model.doubt for model in models if isinstance(model, PhysicalModel) and model.doubt)
 
 
 def preview(

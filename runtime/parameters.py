@@ -10,6 +10,27 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, slots=True)
+class Balancing:
+    """EPANET's settings for one attempt at a state. The file's own are too coarse to compare states by."""
+
+    trials: int = 40
+    accuracy: float = 1e-5  # rounding keeps some networks from a finer one
+    check_every: int = 2  # trials, for the status of pumps and check valves before the flows have settled
+    check_until: int = 0  # such early checks make the pumps of large networks cycle
+    damp_below: float = 0.0  # the error from which steps are damped, and before which valves are left alone
+
+
+_ATTEMPTS = (
+    Balancing(),
+    Balancing(check_until=10),
+    Balancing(trials=200, accuracy=1e-4),
+    Balancing(trials=200, accuracy=1e-4, check_until=10),
+    Balancing(trials=500, accuracy=1e-4, check_every=10, check_until=100, damp_below=0.01),
+    Balancing(trials=500, accuracy=1e-4, check_every=5, check_until=200, damp_below=10.0),
+)
+
+
+@dataclass(frozen=True, slots=True)
 class AllocationParameters:
     """Node cuts settle a state quickly, but general metrics tail off, and an LP for each level takes over.
 
@@ -21,6 +42,7 @@ class AllocationParameters:
     paths_from: int = 6000  # sources × arcs
     minimum_cuts_from: int = 1000  # arcs, with one source; on fewer, loading the kernel costs more than LPs
     dense_pool: bool = True  # where the network is small enough
+    balancing: tuple[Balancing, ...] = _ATTEMPTS  # in turn, until a hydraulic state balances
 
 
 @dataclass(frozen=True, slots=True)

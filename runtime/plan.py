@@ -133,6 +133,7 @@ class Plan:
     baseline: Baseline = field(repr=False)
     effort: Effort = field(default=Effort(), compare=False, repr=False)
     interrupted: bool = False
+    warnings: tuple[str, ...] = ()  # of states whose physics could not be worked out
 
     @property
     def objective(self) -> Objective:

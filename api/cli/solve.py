@@ -62,6 +62,8 @@ def command(
         from fairmend.runtime.solve import solve
 
         plan = solve(scenario, watched)
+    for warning in plan.warnings:
+        shared.note(f"warning: {warning}\n")
     metrics = measure(plan)
     if shared.STDOUT not in outputs:
         shared.console().print(plan_text(plan, metrics, complete=complete))

@@ -27,7 +27,7 @@ def choose_model(
         case Model.DC:
             return DcModel(network, objective, backend)
         case Model.HYDRAULIC:
-            return HydraulicModel(network, problem.scenario.networks[index])
+            return HydraulicModel(network, problem.scenario.networks[index], parameters.balancing)
     if suits_minimum_cuts(network, parameters):
         return OneSource(network, objective)
     return Allocator(network, objective, backend, parameters)

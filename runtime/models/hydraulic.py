@@ -15,8 +15,9 @@ from fairmend.dsl.ir import Network
 from fairmend.dsl.names import show, show_some
 from fairmend.runtime.allocation.protocol import Readings
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.models.steady_state import ATTEMPTS, Balance, Balancing, SteadyState
+from fairmend.runtime.models.steady_state import Balance, SteadyState
 from fairmend.runtime.models.water_layout import WaterLayout
+from fairmend.runtime.parameters import Balancing
 from fairmend.runtime.tolerances import HYDRAULIC
 
 _MOST_NAMED = 12
@@ -29,9 +30,7 @@ class HydraulicModel:
     tolerance = HYDRAULIC
     lps = 0
 
-    def __init__(
-        self, network: FlowNetwork, stated: Network, attempts: Sequence[Balancing] = ATTEMPTS
-    ) -> None:
+    def __init__(self, network: FlowNetwork, stated: Network, attempts: Sequence[Balancing]) -> None:
         assert stated.hydraulics is not None
         self.network = network
         self._layout = WaterLayout(network, stated)

@@ -14,29 +14,9 @@ from fairmend.dsl.epanet.codes import LinkValue, NodeValue, Option, PipeKind
 from fairmend.dsl.epanet.contents import PressureLaw, WaterNetwork
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.runtime.models.steady_project import make_steady
+from fairmend.runtime.parameters import Balancing
 
 _STALLED = 0.003  # litres a second: about what EPANET can tell from no flow
-
-
-@dataclass(frozen=True, slots=True)
-class Balancing:
-    """EPANET's settings for one attempt at a state. The file's own are too coarse to compare states by."""
-
-    trials: int = 40
-    accuracy: float = 1e-5  # rounding keeps some networks from a finer one
-    check_every: int = 2  # trials, for the status of pumps and check valves before the flows have settled
-    check_until: int = 0  # such early checks make the pumps of large networks cycle
-    damp_below: float = 0.0  # the error from which steps are damped, and before which valves are left alone
-
-
-ATTEMPTS = (
-    Balancing(),
-    Balancing(check_until=10),
-    Balancing(trials=200, accuracy=1e-4),
-    Balancing(trials=200, accuracy=1e-4, check_until=10),
-    Balancing(trials=500, accuracy=1e-4, check_every=10, check_until=100, damp_below=0.01),
-    Balancing(trials=500, accuracy=1e-4, check_every=5, check_until=200, damp_below=10.0),
-)
 
 
 @dataclass(frozen=True, eq=False)

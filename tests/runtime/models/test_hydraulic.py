@@ -1,11 +1,21 @@
 """Pipes are too wide to lose head unless a test says so, and pressures are differences of height."""
 
+import pickle
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from fairmend.compiler.problem import compile_scenario
+from fairmend.dsl.epanet.contents import read_inp
+from fairmend.dsl.epanet.toolkit import Project
+from fairmend.runtime.gauges import Gauges
 from fairmend.runtime.models.hydraulic import HydraulicModel
+from fairmend.runtime.models.steady_state import SteadyState
+from fairmend.runtime.options import Options
+from fairmend.runtime.parameters import AllocationParameters, Balancing, Parameters
+from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load
 
 WIDE = "1 1000 140"
@@ -116,7 +126,7 @@ def test_a_check_valve_closes_and_comes_back_in_any_order_and_from_any_thread(wa
     inp = f"{LAKE}[RESERVOIRS]\npond 0.875\n[PIPES]\nmain lake home {WIDE} 0 CV\nold pond home {WIDE} 0 CV"
     scenario = water(inp, f"{PUMPED}; node pond supply 1; link old: pond -> home")
     problem = compile_scenario(scenario)
-    model = HydraulicModel(problem.networks[0], scenario.networks[0])
+    model = HydraulicModel(problem.networks[0], scenario.networks[0], AllocationParameters().balancing)
     outages = problem.outages([0, 1] * 20)[0]
     with ThreadPoolExecutor(4) as pool:
         flows = list(
@@ -124,3 +134,38 @@ def test_a_check_valve_closes_and_comes_back_in_any_order_and_from_any_thread(wa
         )
     assert flows[:2] == pytest.approx([4, 2], rel=1e-4)
     assert flows == flows[:2] * 20
+
+
+def test_a_plan_needs_no_file_and_records_outputs_and_pressures(water, tmp_path):
+    scenario = pickle.loads(pickle.dumps(water(LAKE + MAIN, SIMPLE.replace("lake -- home", "home -- lake"))))
+    (tmp_path / "w.inp").unlink()
+    plan = solve(scenario)
+    assert (plan.status, plan.warnings) == ("optimal", ())
+    assert [stage.supplied["w"]["lake"] for stage in plan.stages] == pytest.approx([0, 4], rel=1e-3)
+    readings = Gauges(scenario).read("w", [], plan.stages[-1].flows["w"])
+    assert readings.carried == pytest.approx({"main": -4}, rel=1e-3)
+    assert readings.pressures["home"] == pytest.approx(3.5, rel=1e-4)
+
+
+def test_a_state_that_does_not_balance_is_retried_and_else_named(water):
+    def attempts(*balancing):
+        return Options(parameters=Parameters(replace(AllocationParameters(), balancing=balancing)))
+
+    scenario = water(f"{LAKE}{MAIN}twin lake home {WIDE}", f"{SIMPLE}; link twin: lake -- home", "main; twin")
+    assert solve(scenario, attempts(Balancing(trials=1), Balancing())).status == "optimal"
+    hasty = attempts(Balancing(trials=1))
+    for plan in (solve(scenario, hasty), evaluate(scenario, [], hasty, name="listed")):
+        assert plan.status == "feasible"
+        assert "could not balance network `w` with nothing out of service, nor in" in plan.warnings[0]
+        assert {flow for stage in plan.stages for flow in stage.flows["w"].values()} == {0}
+        assert plan.warnings[0] in plan.proof.summary
+
+
+def test_a_pump_that_stalls_behind_a_valve_is_started_again(corpus):
+    # Pump 11 of ky10 has constant power, and feeds a district that is short of pressure without it.
+    text = (corpus / "data/epanet/ky10.inp").read_text()
+    file = read_inp(text, "ky10")
+    steady = SteadyState(Project(text, "ky10"), file, file.pressure_law, [Balancing()])
+    demand = np.array([node.demand for node in file.nodes])
+    balance = steady.balance(np.zeros(len(file.links), bool), demand, with_links=True)
+    assert balance.carried[[link.id for link in file.links].index("~@Pump-11")] > 100
