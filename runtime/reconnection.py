@@ -20,7 +20,8 @@ from fairmend.runtime.heuristics.annealing import Annealer
 from fairmend.runtime.heuristics.first_order import first_order
 from fairmend.runtime.heuristics.priority_rules import schedules_by_rule
 from fairmend.runtime.options import Options
-from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
+from fairmend.runtime.scheduling.dispatch import parallel_schedule
+from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.serial import serial_schedule
 from fairmend.runtime.second_core import Sideline, has_second_core
 

@@ -19,7 +19,7 @@ from fairmend.compiler.problem import Problem
 from fairmend.compiler.time_indexed.horizon import Horizon
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.dpfa.schedules import binaries_of, binary_columns, schedule_of
-from fairmend.runtime.scheduling.schedule import parallel_schedule
+from fairmend.runtime.scheduling.dispatch import parallel_schedule
 
 
 class Stuck(Exception):

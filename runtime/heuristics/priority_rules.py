@@ -8,7 +8,8 @@ from fairmend.compiler.connectivity.lookahead import Lookahead
 from fairmend.compiler.problem import Problem, compile_scenario
 from fairmend.dsl.ir import Element, Network, Scenario
 from fairmend.runtime.evaluation.unserved import all_users
-from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
+from fairmend.runtime.scheduling.dispatch import parallel_schedule
+from fairmend.runtime.scheduling.schedule import Schedule
 
 
 def as_listed(problem: Problem) -> list[int]:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from random import Random
 
 from fairmend.runtime.clock import Clock, OutOfTime
-from fairmend.runtime.heuristics.effort import PromptParameters
 from fairmend.runtime.heuristics.judge import Judge
+from fairmend.runtime.parameters import PromptParameters
 from fairmend.runtime.scheduling.neighbours import random_neighbour
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule

@@ -14,7 +14,7 @@ from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.comparison import loses
 from fairmend.runtime.evaluation.leading import compared
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.heuristics.effort import PromptParameters
+from fairmend.runtime.parameters import PromptParameters
 from fairmend.runtime.scheduling.dispatch import dispatched, order_taken
 from fairmend.runtime.scheduling.dispatcher import Dispatcher
 from fairmend.runtime.scheduling.neighbours import all_neighbours

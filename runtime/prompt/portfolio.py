@@ -10,7 +10,6 @@ from fairmend.backends.contract import Backend
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.heuristics.effort import PromptParameters
 from fairmend.runtime.heuristics.judge import Judge
 from fairmend.runtime.heuristics.priority_rules import orders_by_rule
 from fairmend.runtime.heuristics.reverse_greedy import reverse_greedy_order
@@ -36,7 +35,7 @@ class PromptPortfolio:
     def __init__(self, table: StateTable, dispatcher: Dispatcher, options: Options, clock: Clock) -> None:
         self._table = table
         self._rules = dispatcher.rules
-        self._parameters = PromptParameters()
+        self._parameters = options.parameters.prompt
         self._cells = options.parameters.search
         self._clock = clock
         self._judge = Judge(table)

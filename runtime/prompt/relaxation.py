@@ -48,7 +48,8 @@ class Relaxation:
         return max(self._reconnection.bound - self._excess, 0) * self._unit
 
     def improve(self, backend: Backend, clock: Clock) -> None:
-        self._reconnection.improve(backend, clock)
+        with self._reconnection.improved(backend, clock, clock):
+            clock.log("paths alone")
 
     def prompt_schedule(self) -> Schedule:
         """Under plain rules, its own schedule with any needless waiting taken out."""

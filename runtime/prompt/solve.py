@@ -13,7 +13,6 @@ from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.leading import compared
 from fairmend.runtime.evaluation.loss import ZERO
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.heuristics.effort import PromptParameters
 from fairmend.runtime.heuristics.finishing import finished
 from fairmend.runtime.heuristics.tie_breaking import with_ties_broken
 from fairmend.runtime.options import Options
@@ -77,7 +76,7 @@ def _finished(
     if dispatcher.rules.is_plain and not table.repairs_can_hurt and not options.previous:
         return finished(table, schedule, options.parameters.finishing, clock)
     clock.report("choosing among equally good plans")
-    return with_ties_broken(table, dispatcher, schedule, PromptParameters(), clock)
+    return with_ties_broken(table, dispatcher, schedule, options.parameters.prompt, clock)
 
 
 def _verdict(

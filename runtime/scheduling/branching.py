@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 from fairmend.compiler.jobs import State, members_of
 from fairmend.runtime.clock import Clock
+from fairmend.runtime.scheduling.dispatch import dispatched
 from fairmend.runtime.scheduling.rules import Rules
-from fairmend.runtime.scheduling.schedule import Schedule, parallel_schedule
+from fairmend.runtime.scheduling.schedule import Schedule
 
 Taken = tuple[tuple[int, int], ...]
 """(job, crew) for each job that starts."""
@@ -94,7 +95,14 @@ class Branching:
 
     def completed(self, path: Sequence[Step], order: Sequence[int], clock: Clock) -> Schedule | None:
         """A schedule that begins with a path from the first point and goes on in this order, if any does."""
-        return parallel_schedule(self._jobs, order, self._begun(path), path[-1][1].period)
+        rules = self._rules
+        free = [member.free for member in rules.members]
+        queues: list[list[int]] = [[] for _ in free]
+        for job, (start, crew) in self._begun(path).items():
+            member = next(m for m, each in enumerate(rules.members) if each.crew == crew and free[m] <= start)
+            queues[member].append(job)
+            free[member] = rules.back(member, job, start)
+        return dispatched(rules, order, queues)
 
     @staticmethod
     def _begun(path: Sequence[Step]) -> dict[int, tuple[int, int]]:

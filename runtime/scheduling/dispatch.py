@@ -1,13 +1,14 @@
-"""Prompt schedules under all the rules, by following the members in order of time."""
+"""Parallel schedule generation: prompt schedules, by following the members in order of time."""
 
 from __future__ import annotations
 
 import heapq
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from fairmend.compiler.jobs import Jobs
 from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Queues, Rules
 from fairmend.runtime.scheduling.schedule import Schedule
@@ -25,6 +26,13 @@ def dispatched(
     schedule = dispatch.run()
     if schedule and rules.roads and dispatch.set_out_late:
         return dispatched(rules, queues=rules.queues(schedule))
+    return schedule
+
+
+def parallel_schedule(jobs: Jobs, order: Sequence[int]) -> Schedule:
+    """Under plain rules, where there always is one. The order holds every job."""
+    schedule = dispatched(Rules(jobs), order)
+    assert schedule is not None
     return schedule
 
 
@@ -107,10 +115,15 @@ class _Dispatch:
 
     def _offers(self, workers: Sequence[_Worker], first: int) -> Iterator[tuple[int, int, _Worker]]:
         """For each waiting job that somebody can take: the soonest start, its place, and who offers it."""
+        distinct: dict[Hashable, _Worker] = {}
+        for worker in workers:
+            distinct.setdefault(
+                (self._rules.kind[worker.member], worker.site, *islice(worker.queue, 1)), worker
+            )
         for place in range(first, len(self._waiting)):
             soonest = NEVER
             chosen = None
-            for worker in workers:
+            for worker in distinct.values():
                 start = self._offer(worker, self._waiting[place])
                 if start < soonest:
                     soonest = start

@@ -1,7 +1,8 @@
 """Starting jobs as soon as the others leave room for them.
 
-A schedule in which no job can start sooner with nothing else moved is called active. A repair never makes a
-state worse, so a schedule loses nothing by being made active.
+A schedule in which no job can start sooner with nothing else moved is called active. This is for plain rules,
+under which a crew's members are alike and need only be counted. Unless a repair can hurt, a schedule loses
+nothing by being made active.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 
 from fairmend.compiler.jobs import Jobs
+from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Starts
 
 
@@ -42,6 +44,9 @@ class _Bookings:
 
     def __init__(self, jobs: Jobs, starts: Starts) -> None:
         self._jobs = jobs
+        self._rules = Rules(jobs)
+        self._one_of = {self._rules.members[m].crew: m for m in self._rules.preference}
+        self._back: dict[int, int] = {}
         self._profiles = [_Profile(size) for size in jobs.crew_size]
         self.starts: dict[int, tuple[int, int]] = {}
         for job, (start, crew) in starts.items():
@@ -49,21 +54,21 @@ class _Bookings:
 
     def book(self, job: int, start: int, crew: int) -> None:
         self.starts[job] = start, crew
-        self._profiles[crew].add(start, self._jobs.work[job], -1)
+        self._back[job] = self._rules.back(self._one_of[crew], job, start)
+        self._profiles[crew].add(start, self._back[job] - start, -1)
 
     def earliest(self, job: int) -> tuple[int, int]:
         """The start and the crew. Specialists win ties, which keeps the versatile free."""
-        jobs = self._jobs
-        awaited = [self.starts[other][0] + jobs.work[other] for other in jobs.after[job]]
-        ready = max([jobs.release[job], *awaited])
-        start = {crew: self._profiles[crew].first_gap(ready, jobs.work[job]) for crew in jobs.by[job]}
-        crew = min(start, key=lambda crew: (start[crew], jobs.crew_scope[crew]))
+        ready = self._rules.ready_after(job, self._back.__getitem__)
+        crews = [crew for crew in self._one_of if self._rules.allows(crew, job)]
+        start = {crew: self._profiles[crew].first_gap(ready, self._jobs.work[job]) for crew in crews}
+        crew = min(start, key=start.__getitem__)
         return start[crew], crew
 
     def bring_forward(self, job: int) -> bool:
         """Whether the job could start sooner. If not, it keeps its crew."""
         before, crew = self.starts[job]
-        self._profiles[crew].add(before, self._jobs.work[job], +1)
+        self._profiles[crew].add(before, self._back[job] - before, +1)
         start, soonest_crew = self.earliest(job)
         self.book(job, start, soonest_crew if start < before else crew)
         return start < before

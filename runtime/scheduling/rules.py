@@ -43,6 +43,10 @@ class Rules:
         """From when a job may start, whoever does it, or NEVER while it awaits another."""
         return NEVER if self.awaited[job] & down else self.jobs.release[job]
 
+    def ready_after(self, job: int, back: Callable[[int], int]) -> int:
+        """The same, where it is known when each job that it awaits is back."""
+        return max([self.ready(job, 0), *map(back, self.jobs.after[job])])
+
     def start(self, member: int, job: int, arrival: int, down: State) -> int:
         """When a member who is there from `arrival` on can start, or NEVER while something bars it."""
         ready = max(arrival, self.ready(job, down))

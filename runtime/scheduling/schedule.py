@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from fairmend.compiler.jobs import Jobs, State
@@ -82,37 +82,3 @@ def staffed(jobs: Jobs, starts: Starts) -> Schedule:
         crew=tuple(starts[job][1] for job in every),
         member=tuple(member),
     )
-
-
-def parallel_schedule(
-    jobs: Jobs, order: Sequence[int], begun: Starts | None = None, period: int = 1
-) -> Schedule:
-    """From `period` on, whoever is free takes the first job in `order` that they may start."""
-    starts = dict(begun or {})
-    restored = {job: start + jobs.work[job] for job, (start, _) in starts.items()}
-    waiting = [job for job in order if job not in starts]
-    running = list(starts)
-    while waiting:
-        running = [job for job in running if restored[job] > period]
-        free = list(jobs.crew_size)
-        for job in running:
-            free[starts[job][1]] -= 1
-        for job in waiting:
-            crews = [crew for crew in jobs.by[job] if free[crew]]
-            if crews and _may_start(jobs, job, period, restored):
-                crew = min(crews, key=jobs.crew_scope.__getitem__)  # keep the versatile free
-                starts[job] = (period, crew)
-                restored[job] = period + jobs.work[job]
-                free[crew] -= 1
-                running.append(job)
-                if not any(free):
-                    break
-        waiting = [job for job in waiting if job not in starts]
-        releases = (jobs.release[job] for job in waiting if jobs.release[job] > period)
-        period = min([*(restored[job] for job in running), *releases])
-    return staffed(jobs, starts)
-
-
-def _may_start(jobs: Jobs, job: int, period: int, restored: Mapping[int, int]) -> bool:
-    ready = all(restored.get(other, period + 1) <= period for other in jobs.after[job])
-    return ready and jobs.release[job] <= period

@@ -14,7 +14,7 @@ from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.bounds.rising import BoundParameters, rising_bounds
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import first_tier_users
-from fairmend.runtime.scheduling.schedule import parallel_schedule
+from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios
 from fairmend.testing.oracle import ranking_of

@@ -12,7 +12,7 @@ from fairmend.runtime.bounds.rising import BoundParameters, rising_bounds
 from fairmend.runtime.bounds.time_indexed import TimeIndexed
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import all_users
-from fairmend.runtime.scheduling.schedule import parallel_schedule
+from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.stdlib.loading import parse
 
 USUAL = BoundParameters()
