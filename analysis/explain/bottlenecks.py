@@ -4,32 +4,28 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from fairmend.analysis.explain.course import Course
 from fairmend.analysis.explain.cuts import MinimumCuts
 from fairmend.analysis.explain.duals import DualCuts
-from fairmend.analysis.explain.paths import Timeline
 from fairmend.analysis.explain.reasons import Cut, Hold, Numbering, Reason
 from fairmend.backends.contract import SolverError
 from fairmend.compiler.arrays import Floats, Ints, Mask
-from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Element
 
 
 class Bottlenecks:
     """Each period may take `effort`, in columns × linear programs."""
 
-    def __init__(
-        self, problem: Problem, index: int, timeline: Timeline, number: Numbering, effort: float
-    ) -> None:
-        self._problem = problem
+    def __init__(self, course: Course, index: int, number: Numbering, effort: float) -> None:
+        self._course = course
         self._index = index
-        self._network = problem.networks[index]
-        self._timeline = timeline
+        self._network = course.problem.networks[index]
+        self._timeline = course.timeline
         self._number = number
         self._effort = effort
 
     def mark(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
-        state = self._timeline.state(period)
-        capacity = self._problem.outages([state])[self._index].capacity[0]
+        capacity = self._course.outage(self._index, period).capacity[0]
         try:
             cuts = self._finder.holding(capacity, flows, held)
         except SolverError:  # the plan stands, so its report should too
@@ -45,7 +41,7 @@ class Bottlenecks:
     def _finder(self) -> MinimumCuts | DualCuts:
         if len(self._network.sources) == 1:
             return MinimumCuts(self._network)
-        return DualCuts(self._network, self._problem.scenario.objective, self._effort)
+        return DualCuts(self._network, self._course.problem.scenario.objective, self._effort)
 
     def _bottleneck(self, cut: Cut, capacity: Floats, period: int) -> Reason:
         network = self._network

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairmend.analysis.explain.paths import NEVER, Timeline
+from fairmend.analysis.explain.course import Course
+from fairmend.analysis.explain.paths import NEVER
 from fairmend.analysis.explain.reasons import Hold, Numbering, Obstacle, Reason, Trouble
 from fairmend.compiler.arrays import Floats, Ints, Mask, ints
-from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Element
 
 
@@ -22,10 +22,12 @@ class Route(NamedTuple):
     hurdles: tuple[str, ...]
 
 
-class UsualRoutes:
+class _UsualRoutes:
     """The routes of one network's demands, found for one source at a time."""
 
-    def __init__(self, problem: Problem, index: int, timeline: Timeline) -> None:
+    def __init__(self, course: Course, index: int) -> None:
+        problem = course.problem
+        timeline = course.timeline
         self._network = network = problem.networks[index]
         self._from: dict[int, dict[int, Route]] = {}
         links = {link.name: link.time or 0.0 for link in problem.scenario.networks[index].links}
@@ -68,10 +70,10 @@ class UsualRoutes:
 class Detours:
     """A town has thousands of routes and hundreds of phases, so a reason is kept for as long as it holds."""
 
-    def __init__(self, problem: Problem, index: int, timeline: Timeline, number: Numbering) -> None:
-        self._network = problem.networks[index]
-        self._routes = UsualRoutes(problem, index, timeline)
-        self._timeline = timeline
+    def __init__(self, course: Course, index: int, number: Numbering) -> None:
+        self._network = course.problem.networks[index]
+        self._routes = _UsualRoutes(course, index)
+        self._timeline = course.timeline
         self._number = number
         self._why = ints([0] * len(self._network.demands))
         self._expires = np.zeros_like(self._why)

@@ -1,9 +1,4 @@
-"""Bottlenecks of a network with many sources, from the duals of linear programs.
-
-In a busy network nearly every link is full, mostly with the flow of demands that are better off. So each
-level is asked about by itself: keep the flows at or below it, drop the rest, and try to raise it. The links
-with a positive dual stop that. They are full however the flows are routed, and the better-off never use them.
-"""
+"""Bottlenecks of a network with many sources, from the duals of linear programs."""
 
 from __future__ import annotations
 
@@ -13,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
+from fairmend.analysis.explain.levels import GIVES, NO_DUAL, Levels, has_gained
 from fairmend.analysis.explain.paths import graph_of, reached
 from fairmend.analysis.explain.reasons import Cut
 from fairmend.backends.contract import SolverError
@@ -23,55 +19,22 @@ from fairmend.compiler.linear_model import LinearModel, ModelBuilder
 from fairmend.compiler.network import FlowNetwork
 from fairmend.dsl.ir import Objective
 
-_SAME_LEVEL = 1e-6
-_GIVE = (1e-9, 1e-7, 1e-5, 1e-3)  # how far a solver's flows may have to shrink to be routed again
-_NO_GAIN = 1e-4
-_NO_DUAL = 1e-7
-
 
 class DualCuts:
-    """Finds a network's bottlenecks, a period at a time.
-
-    Each period may take about `effort` ÷ columns linear programs. Past that, neighbouring levels share one:
-    its links are still full in every routing, but some of the better-off may use them.
-    """
+    """Finds a network's bottlenecks, a period at a time. Each may take `effort`, in columns × programs."""
 
     def __init__(self, network: FlowNetwork, objective: Objective, effort: float) -> None:
         self._network = network
         self._model = _with_shortfalls(network)
-        self._by_level = not objective.total_first  # the largest total may need the better-off as they are
-        self._most_rounds = max(1, int(effort / len(self._model.linear.cost)))
+        self._levels = Levels(network, objective, effort / len(self._model.linear.cost))
 
     def holding(self, capacity: Floats, flows: Floats, asked: Mask) -> dict[int, Cut]:
         """The cut that holds each demand asked about. One that could get more is left out."""
         probe = _Probe(self._network, self._model, capacity, flows)
-        everyone = np.ones_like(asked)
         cuts: dict[int, Cut] = {}
-        for raised, kept in self._rounds(flows, asked):
-            tight, gained = probe.try_raising(raised, kept)
-            if gained.any() and not kept.all():  # the flows are not exactly fair, so hold all of them
-                tight, gained = probe.try_raising(raised, everyone)
-            while gained.any() and (raised := raised & ~gained).any():
-                tight, gained = probe.try_raising(raised, everyone)
+        for raised, tight in self._levels.stopped(probe, flows, asked):
             cuts.update(_Sides(self._network, capacity, tight).cuts(np.flatnonzero(raised)))
         return cuts
-
-    def _rounds(self, flows: Floats, asked: Mask) -> Iterator[tuple[Mask, Mask]]:
-        """The demands to raise together and those to keep meanwhile, from the best-off down."""
-        rank = self._ranks(flows)
-        levels = np.unique(rank[asked])
-        for band in reversed(np.array_split(levels, min(len(levels), self._most_rounds))):
-            yield asked & np.isin(rank, band), rank <= band[-1]
-
-    def _ranks(self, flows: Floats) -> Ints:
-        demands = self._network.demands
-        rank = np.zeros(len(flows), np.int64)
-        if self._by_level:
-            level = np.divide(flows, demands.weight, out=np.zeros_like(flows), where=demands.weight > 0)
-            order = np.lexsort((level, demands.tier))
-            rises = np.diff(level[order]) > _SAME_LEVEL * level[order][1:]
-            rank[order[1:]] = np.cumsum(rises | (np.diff(demands.tier[order]) > 0))
-        return rank
 
 
 class _Model(NamedTuple):
@@ -100,7 +63,7 @@ class _Probe:
         self._model = model
         self._flows = flows
         self._solver = HighsSolver(model.linear)
-        self._gives = list(_GIVE)
+        self._gives = list(GIVES)
         self._solver.set_row_bounds(model.routing.capacities, -np.inf, capacity)
         self._solver.set_bounds(model.routing.flows, 0.0, flows + flows.sum() + 1)
 
@@ -115,9 +78,8 @@ class _Probe:
             solver.set_row_bounds(model.floors, flows * (1 - self._gives[0]), np.inf)
             solution = solver.solve()
             if solution.values is not None and solution.duals is not None:
-                noise = _NO_GAIN * flows + 100 * self._gives[0] * (flows.sum() + 1)
-                gained = solution.values[model.routing.flows] - flows > noise
-                return solution.duals[model.routing.capacities] < -_NO_DUAL, raised & gained
+                gained = has_gained(solution.values[model.routing.flows], flows, self._gives[0])
+                return solution.duals[model.routing.capacities] < -NO_DUAL, raised & gained
             del self._gives[0]
         raise SolverError(self._name)
 

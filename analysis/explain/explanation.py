@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,15 +11,14 @@ from typing import Protocol
 import numpy as np
 
 from fairmend.analysis.explain.bottlenecks import Bottlenecks
+from fairmend.analysis.explain.course import Course as Course
 from fairmend.analysis.explain.detours import Detours
-from fairmend.analysis.explain.paths import Timeline
+from fairmend.analysis.explain.line_limits import LineLimits
+from fairmend.analysis.explain.pressures import Pressures
 from fairmend.analysis.explain.reasons import Episode, Hold, Reason
 from fairmend.analysis.metrics import TOLERANCE
-from fairmend.compiler.arrays import Floats, Ints, Mask, floats
-from fairmend.compiler.network import FlowNetwork
-from fairmend.compiler.problem import compile_scenario
-from fairmend.dsl.ir import Model, Scenario
-from fairmend.runtime.plan import Repair, Stage
+from fairmend.compiler.arrays import Floats, Ints, Mask
+from fairmend.dsl.ir import Model
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,27 +29,6 @@ class ExplainParameters:
 
 
 _DEFAULTS = ExplainParameters()
-
-
-class Course:
-    """A plan's periods in phases: runs in which neither the damage nor the flows change."""
-
-    def __init__(self, scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stage]) -> None:
-        self.problem = compile_scenario(scenario)
-        self.timeline = Timeline(self.problem, repairs)
-        self.last = stages[-1].last
-        starts = [stage.first for stage in stages]
-        self.firsts = sorted(
-            {*starts, *(repair.restored for repair in repairs if repair.restored <= self.last)}
-        )
-        rows = [bisect_right(starts, first) - 1 for first in self.firsts]
-        self.flows = [_table(network, stages)[rows] for network in self.problem.networks]
-        """For each network, in the user's units, with a row for each phase and a column for each demand."""
-
-
-def _table(network: FlowNetwork, stages: Sequence[Stage]) -> Floats:
-    names = network.demands.name
-    return np.array([floats(stage.flows[network.name][name] for name in names) for stage in stages])
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,8 +137,12 @@ class _Inquiry:
 
     @cached_property
     def _explainer(self) -> _Explainer:
-        problem = self._course.problem
-        timeline = self._course.timeline
-        if problem.scenario.networks[self._index].model is Model.DISTANCE:
-            return Detours(problem, self._index, timeline, self._number)
-        return Bottlenecks(problem, self._index, timeline, self._number, self._effort)
+        course = self._course
+        match course.problem.scenario.networks[self._index].model:
+            case Model.DISTANCE:
+                return Detours(course, self._index, self._number)
+            case Model.DC:
+                return LineLimits(course, self._index, self._number, self._effort)
+            case Model.HYDRAULIC:
+                return Pressures(course, self._index, self._number)
+        return Bottlenecks(course, self._index, self._number, self._effort)

@@ -35,6 +35,8 @@ class Hold(Enum):
     BLOCKED = auto()  # no path yet
     BOTTLENECK = auto()
     DETOUR = auto()  # its quickest path is slower than usual
+    AT_LIMIT = auto()  # more power would overload a line, or there is none to spare
+    LOW_PRESSURE = auto()
     SPARE = auto()  # the network could carry more to it, as an approximate method may leave
     UNKNOWN = auto()  # it has a path, and the solver failed to find what holds it
 
@@ -46,13 +48,17 @@ class Reason:
     Where it is BLOCKED, the obstacles are those on the first of its paths to reopen. At a BOTTLENECK, every
     open path crosses one of the full links or starts at one of the spent supplies, and each is at its
     limit however the period's flows are routed. The obstacles are what would otherwise widen that cut.
-    On a DETOUR they are what closes or slows its usual route.
+    On a DETOUR they are what closes or slows its usual route. AT_LIMIT is a bottleneck under DC flow.
+    There and at LOW_PRESSURE they are what comes back when the demand next gets more.
     """
 
     hold: Hold
     obstacles: tuple[Obstacle, ...] = ()
     full_links: tuple[Element, ...] = ()
     spent_supplies: tuple[Element, ...] = ()
+    limits: tuple[float, ...] = ()  # AT_LIMIT: of the full links, and then of the spent supplies
+    pressure: float | None = None  # LOW_PRESSURE: the metres at the demand's junction
+    full_pressure: float | None = None  # and those from which it would get its whole amount
 
 
 Numbering = Callable[[Reason], int]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
 from fairmend.analysis.metrics import Metrics, measure
+from fairmend.analysis.metrics.setbacks import Setback, setbacks_of
 from fairmend.dsl.basic import basic_words
 from fairmend.reports.files.metrics_json import Json, metrics_to_json
 from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage, Trip
@@ -13,6 +14,8 @@ FORMAT = 1
 
 def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
     """The plan as plain dictionaries and lists. `metrics` saves measuring it again."""
+    metrics = metrics or measure(plan)
+    setbacks = setbacks_of(plan, metrics)
     return {
         "format": FORMAT,
         "objective": plan.objective.value,
@@ -23,7 +26,8 @@ def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
         "proof": _proof(plan.proof),
         "repairs": [_repair(repair) for repair in plan.repairs],
         "stages": [_stage(stage) for stage in plan.stages],
-        "metrics": metrics_to_json(metrics or measure(plan)),
+        "metrics": metrics_to_json(metrics),
+        **({"setbacks": [_setback(setback) for setback in setbacks]} if setbacks else {}),
         "effort": _effort(plan.effort),
     }
 
@@ -90,6 +94,17 @@ def _trip(trip: Trip) -> Json:
         "leaves": trip.leaves,
         "arrives": trip.arrives,
         "periods": trip.periods,
+    }
+
+
+def _setback(setback: Setback) -> Json:
+    return {
+        "period": setback.period,
+        "repairs": [{"network": each.network, "element": each.name} for each in setback.repairs],
+        "measure": setback.measure.value,
+        "network": setback.network,
+        "before": setback.before,
+        "after": setback.after,
     }
 
 

@@ -13,7 +13,8 @@ from fairmend.analysis.explain.reasons import Reason
 from fairmend.analysis.metrics import Metrics
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.dsl.basic import need
-from fairmend.dsl.ir import Element, Link, Network, Node
+from fairmend.dsl.calendar import duration_text
+from fairmend.dsl.ir import Element, Link, Model, Network, Node
 from fairmend.reports.html.geometry import Geometry
 from fairmend.reports.html.tables import RepairRow, full_service
 from fairmend.reports.shared.explain_words import Wording
@@ -60,6 +61,11 @@ def page_data(
             for stage in metrics.stages
         ],
         "networks": [_network(*both, course) for both in zip(networks, geometries, strict=True)],
+        "outputs": [
+            {"element": places[Element(network, source)], "by_stage": _outputs(plan, network, source)}
+            for network, sources in plan.stages[0].supplied.items()
+            for source in sources
+        ],
         "crews": _lanes(plan, repairs),
         "repairs": [_repair(row, places, remaining) for row in repairs],
         "demands": demands,
@@ -86,12 +92,21 @@ def _network(network: Network, geometry: Geometry, course: Course) -> Json:
                 **_named(link),
                 "ends": [index[link.tail], index[link.head]],
                 "kind": link.kind.value,
-                "capacity": _amount(link.capacity),
+                "about": _about(link, network),
                 "via": bend.ravel().tolist(),
             }
             for link, bend in links
         ],
     }
+
+
+def _about(link: Link, network: Network) -> str:
+    """What the network's model asks of a link."""
+    if network.model is Model.DISTANCE:
+        return (
+            f", time {duration_text(round(link.time or 0)) if network.time_in_seconds else number(link.time)}"
+        )
+    return "" if network.model is Model.HYDRAULIC else f", capacity {_amount(link.capacity)}"
 
 
 def _node(node: Node, at: list[int], works_from: int) -> Json:
@@ -106,6 +121,10 @@ def _named(part: Node | Link) -> Json:
 
 def _amount(value: float) -> str:
     return number(value) if math.isfinite(value) else "unlimited"
+
+
+def _outputs(plan: Plan, network: str, source: str) -> list[str]:
+    return [number(stage.supplied[network][source]) for stage in plan.stages]
 
 
 def _lanes(plan: Plan, repairs: Sequence[RepairRow]) -> list[str]:

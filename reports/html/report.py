@@ -11,6 +11,7 @@ from markupsafe import Markup
 from fairmend.analysis.compare import line_up
 from fairmend.analysis.compare.rivals import OWN_ORDER
 from fairmend.analysis.explain.explanation import Course, explain_network
+from fairmend.analysis.metrics.setbacks import setbacks_of
 from fairmend.dsl.ir import Objective
 from fairmend.reports.files.exports import flows_csv, plan_geojson, work_orders_csv
 from fairmend.reports.html.charts import report_charts
@@ -18,8 +19,9 @@ from fairmend.reports.html.data import page_data
 from fairmend.reports.html.geometry import geometry_of
 from fairmend.reports.html.summary import aim_of, headline_cards, tradeoffs, users_of
 from fairmend.reports.html.tables import demand_rows, repair_rows
-from fairmend.reports.shared import basic_service
+from fairmend.reports.shared import basic_service, sources
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind
+from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.page import packed, render_page
 from fairmend.reports.terminal.comparison import unreachable_note
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT
@@ -47,7 +49,7 @@ def render_report(plans: Mapping[str, Plan]) -> str:
     course = Course(scenario, plan.repairs, plan.stages)
     explanations = [explain_network(course, index) for index in range(len(scenario.networks))]
     geometries = [geometry_of(network) for network in scenario.networks]
-    repairs = repair_rows(plan, course, explanations)
+    repairs = repair_rows(plan, metrics, course, explanations)
     data = page_data(plan, metrics, course, explanations, geometries, repairs)
     has_maxflow = any(each.objective is Objective.MAXFLOW for each in plans.values())
     return render_page(
@@ -64,6 +66,9 @@ def render_report(plans: Mapping[str, Plan]) -> str:
         tradeoffs=tradeoffs(comparison, OWN_ORDER),
         unreachable=unreachable_note(comparison),
         caveat=SOLVER_DEPENDENT if has_maxflow else None,
+        setbacks=Wording(scenario).setbacks(setbacks_of(plan, metrics), metrics.by_share),
+        sources=sources,
+        source_rows=sources.source_rows(plan),
         maps=list(zip(scenario.networks, geometries, strict=True)),
         charts=report_charts(comparison),
         repairs=repairs,

@@ -13,6 +13,7 @@ from fairmend.analysis.explain.explanation import Course, Explanation
 from fairmend.analysis.explain.reasons import Hold
 from fairmend.analysis.explain.repairs import Effect, effects_of
 from fairmend.analysis.metrics import Metrics, Wait
+from fairmend.analysis.metrics.setbacks import setbacks_of
 from fairmend.compiler.arrays import Floats, Ints, floats
 from fairmend.dsl.ir import Demand, Element, Network
 from fairmend.dsl.wording import counted, listing, some
@@ -83,10 +84,12 @@ def _waiting(wait: Wait | None, periods: int) -> tuple[int, float, str]:
     return wait.periods, wait.back, f"period {wait.back:,}"
 
 
-def repair_rows(plan: Plan, course: Course, explanations: Sequence[Explanation]) -> list[RepairRow]:
+def repair_rows(
+    plan: Plan, metrics: Metrics, course: Course, explanations: Sequence[Explanation]
+) -> list[RepairRow]:
     sizes = {crew.name: crew.size for crew in plan.scenario.crews}
     effects = effects_of(course, explanations)
-    teller = _Teller(plan, _needed_later(course, explanations))
+    teller = _Teller(plan, metrics, _needed_later(course, explanations))
     rows = []
     for repair in plan.repairs:
         element = Element(repair.network, repair.element)
@@ -119,13 +122,18 @@ def _needed_later(course: Course, explanations: Sequence[Explanation]) -> dict[E
 class _Teller:
     """Says what a repair brings."""
 
-    def __init__(self, plan: Plan, needed_later: Mapping[Element, Ints]) -> None:
+    def __init__(self, plan: Plan, metrics: Metrics, needed_later: Mapping[Element, Ints]) -> None:
         self.wording = Wording(plan.scenario)
         demands = [(network.name, d) for network in plan.scenario.networks for d in network.demands]
         self._names = [self.wording.name(network, demand.name) for network, demand in demands]
         self._users = np.array([demand.users for _, demand in demands], np.int64)
         self._tiers = floats(math.inf if demand.tier is None else demand.tier for _, demand in demands)
         self._needed_later = needed_later
+        self._setbacks = {
+            element: self.wording.setback(setback, metrics.by_share)
+            for setback in setbacks_of(plan, metrics)
+            for element in setback.repairs
+        }
         self._followers = defaultdict(list)
         for job in plan.scenario.jobs:
             for earlier in job.after:
@@ -137,6 +145,8 @@ class _Teller:
         return " ".join(self._sentences(element, effect)) or "Reconnects and lifts nobody at that point."
 
     def _sentences(self, element: Element, effect: Effect) -> Iterator[str]:
+        if element in self._setbacks:
+            yield f"Lowers service: {self._setbacks[element]}."
         if len(effect.reconnected):
             yield f"Reconnects {self._who(effect.reconnected)}{self._examples(effect.reconnected)}."
         if len(effect.lifted):

@@ -6,10 +6,11 @@ import math
 from collections.abc import Iterator, Sequence
 
 from fairmend.analysis.explain.reasons import Hold, Obstacle, Reason, Trouble
+from fairmend.analysis.metrics.setbacks import Measure, Setback
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.dsl.names import printable
-from fairmend.dsl.wording import plural, some
-from fairmend.reports.shared.text_layout import percent
+from fairmend.dsl.wording import counted, plural, some
+from fairmend.reports.shared.text_layout import number, percent
 
 _PLAIN = {
     Hold.MET: "Gets all that it asks for.",
@@ -39,6 +40,30 @@ class Wording:
         """An element's or a demand's name, with its network's where there are several."""
         return printable(f"{network}.{name}" if self._qualify else name)
 
+    def setback(self, setback: Setback, by_share: bool) -> str:
+        """What gets worse, as a clause."""
+        lowest = "the lowest share" if by_share else "the lowest flow per user"
+        what = {
+            Measure.SHORTFALL: "the shortfall",
+            Measure.TOTAL_FLOW: "the total flow",
+            Measure.LOWEST: lowest,
+        }
+        where = f" in {printable(setback.network)}" if setback.network and self._qualify else ""
+        shown = percent if by_share and setback.measure is Measure.LOWEST else number
+        way = "rises" if setback.after > setback.before else "falls"
+        return f"{what[setback.measure]}{where} {way} from {shown(setback.before)} to {shown(setback.after)}"
+
+    def setbacks(self, setbacks: Sequence[Setback], by_share: bool) -> list[str]:
+        """A sentence for each of the first few."""
+        sentences = []
+        for setback in setbacks[: self._most]:
+            repairs = some([self.name(*element) for element in setback.repairs], self._most)
+            change = self.setback(setback, by_share)
+            sentences.append(f"Repairing {repairs} lowers service in period {setback.period:,}: {change}.")
+        if untold := len(setbacks) - len(sentences):
+            sentences.append(f"Repairs lower service in {counted(untold, 'later period')} too.")
+        return sentences
+
     def reason(self, reason: Reason) -> str:
         if reason.hold is Hold.BLOCKED:
             decisive_first = sorted(reason.obstacles, key=lambda obstacle: -_until(obstacle))
@@ -47,7 +72,30 @@ class Wording:
             return " ".join(self._bottleneck(reason))
         if reason.hold is Hold.DETOUR:
             return " ".join(self._detour(reason))
+        if reason.hold is Hold.AT_LIMIT:
+            return " ".join([*self._limits(reason), self._relief(reason)])
+        if reason.hold is Hold.LOW_PRESSURE:
+            needed = f"its whole amount needs {number(reason.full_pressure)} m"
+            return f"The pressure there is {number(reason.pressure)} m, and {needed}. {self._relief(reason)}"
         return _PLAIN[reason.hold]
+
+    def _limits(self, reason: Reason) -> Iterator[str]:
+        limited = zip(reason.full_links + reason.spent_supplies, reason.limits, strict=True)
+        named = [f"{printable(element.name)} ({number(limit)})" for element, limit in limited]
+        if lines := named[: len(reason.full_links)]:
+            whose = "its limit" if len(lines) == 1 else "their limits"
+            yield f"{plural(len(lines), 'Line')} {some(lines, self._most)} {_is(lines)} at {whose}."
+        if supplies := named[len(reason.full_links) :]:
+            yield self._used_up(supplies)
+
+    def _used_up(self, supplies: Sequence[str]) -> str:
+        noun = "supply" if len(supplies) == 1 else "supplies"
+        return f"The {noun} at {some(supplies, self._most)} {_is(supplies)} used up."
+
+    def _relief(self, reason: Reason) -> str:
+        if not reason.obstacles:
+            return "No repair in the listed periods brings it noticeably more."
+        return f"More comes with {self._obstacles(reason.obstacles)}."
 
     def _detour(self, reason: Reason) -> Iterator[str]:
         if out := [each for each in reason.obstacles if each.trouble is not Trouble.WEAKENED]:
@@ -59,8 +107,7 @@ class Wording:
         if links := reason.full_links:
             yield f"{plural(len(links), 'Link')} {self._names(links)} {_is(links)} full."
         if supplies := reason.spent_supplies:
-            noun = "supply" if len(supplies) == 1 else "supplies"
-            yield f"The {noun} at {self._names(supplies)} {_is(supplies)} used up."
+            yield self._used_up([printable(supply.name) for supply in supplies])
         soonest_first = sorted(reason.obstacles, key=_until)
         if weakened := [each for each in soonest_first if each.trouble is Trouble.WEAKENED]:
             yield f"Weakened: {self._obstacles(weakened)}."

@@ -11,10 +11,12 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from fairmend.analysis.metrics import Metrics, Wait
+from fairmend.analysis.metrics.setbacks import setbacks_of
 from fairmend.dsl.basic import basic_words
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted, cut_after
-from fairmend.reports.shared import basic_service
+from fairmend.reports.shared import basic_service, sources
+from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import (
     WIDTH,
     number,
@@ -43,6 +45,7 @@ def plan_text(plan: Plan, metrics: Metrics, *, complete: bool = False) -> Text:
     tables = [_repairs(plan), _service(plan, metrics), _waits("Cut off", plan, metrics.waits, complete)]
     if metrics.basic:
         tables.append(_waits("Below basic service", plan, metrics.basic.waits, complete))
+    tables.append(Table(sources.TITLE, sources.HEADER, "<>>>>>", sources.source_rows(plan)))
     parts = [_headline(plan, metrics), *tables_text(tables, None if complete else ROWS)]
     if plan.objective is Objective.MAXFLOW:
         parts.append(Text(wrapped(SOLVER_DEPENDENT)))
@@ -71,6 +74,7 @@ def _headline(plan: Plan, metrics: Metrics) -> Text:
     verdict = Text(f"Plan for {plan.objective}: {status}.")
     verdict.highlight_words([status], "bold green" if plan.status == "optimal" else "bold yellow")
     sentences = [plan.proof.summary, *_overview(plan, metrics), *_basic_overview(plan, metrics)]
+    sentences += Wording(plan.scenario, 2).setbacks(setbacks_of(plan, metrics), metrics.by_share)
     return Text("\n").join([verdict, *(Text(wrapped(sentence)) for sentence in sentences)])
 
 

@@ -36,6 +36,8 @@ function linkPlan(plan) {
     repair.part = part(repair.element);
     repair.part.repair = repair;
   }
+  plan.stageFirsts = plan.stages.map((stage) => stage.first);
+  for (const { element, by_stage } of plan.outputs) part(element).outputIn = (period) => by_stage[lastAtMost(plan.stageFirsts, period)];
   for (const reason of plan.reasons) reason.parts = reason.elements.map(part);
   for (const story of plan.stories) {
     story.firsts = story.phases.map((phase) => plan.phases[phase]);
@@ -113,8 +115,8 @@ function describeRepair(repair, period) {
 /** The lines of a node's or a link's tooltip. */
 function describePart(part, period) {
   const lines = [part.id ? `${part.name} (ID ${part.id})` : part.name];
-  if (part.tail) lines.push(`${part.tail.name} ${part.kind === "->" ? "→" : "↔"} ${part.head.name}, capacity ${part.capacity}`);
-  if (part.supply) lines.push(`Supply: ${part.supply}`);
+  if (part.tail) lines.push(`${part.tail.name} ${part.kind === "->" ? "→" : "↔"} ${part.head.name}${part.about}`);
+  if (part.supply) lines.push(`Supply: ${part.supply}${part.outputIn ? `; output now ${part.outputIn(period)}` : ""}`);
   if (part.repair) lines.push(...describeRepair(part.repair, period));
   if (lacksSupport(part, period)) lines.push("Stopped: what it depends on is out.");
   if (part.demands?.length === 1) {

@@ -67,7 +67,7 @@ class Report {
     for (const input of this.inputs) input.value = period;
     one("#period-shown").value = whole(period);
     for (const { figure, network } of this.maps) one("[data-save]", figure).dataset.save = `${network.name} in period ${period}`;
-    this.#showStatus(lastAtMost(plan.stages.map((stage) => stage.first), period));
+    this.#showStatus(lastAtMost(plan.stageFirsts, period));
     this.#showChosen();
     this.#showMaps();
     this.timeline?.show(period, this.chosen?.repair);

@@ -1,0 +1,46 @@
+"""What a demand waits for under physics, where any damage bears a little on everyone."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import defaultdict
+
+import numpy as np
+
+from fairmend.analysis.explain.course import Course
+from fairmend.analysis.explain.reasons import Obstacle
+from fairmend.compiler.arrays import Floats, Ints
+from fairmend.dsl.ir import Element
+
+_NOTICEABLE = 0.01  # of the most that the demand ever gets
+
+
+class Relief:
+    """The elements of one network that come back when a demand next gets noticeably more."""
+
+    def __init__(self, course: Course, index: int) -> None:
+        self._course = course
+        self._network = course.problem.scenario.networks[index]
+        self._next_rise = _next_rises(course.flows[index])
+        self._returning = defaultdict(list)
+        timeline = course.timeline
+        for part in self._network.links + self._network.nodes:
+            element = Element(self._network.name, part.name)
+            for period in {timeline.restored.get(element, 0), timeline.works_from(element)} - {0}:
+                self._returning[period].append(part.name)
+
+    def awaited(self, demand: int, period: int) -> tuple[Obstacle, ...]:
+        firsts = self._course.firsts
+        rise = self._next_rise[bisect_right(firsts, period) - 1, demand]
+        names = self._returning[firsts[rise]] if rise else []
+        return self._course.timeline.impairing(self._network.name, names, period)
+
+
+def _next_rises(flows: Floats) -> Ints:
+    """For each phase and demand, the first later phase with noticeably more flow, or 0 if there is none."""
+    enough = flows + _NOTICEABLE * flows.max(axis=0)
+    rises = np.zeros(flows.shape, np.int64)
+    for phase in range(len(flows) - 1):
+        more = flows[phase + 1 :] > enough[phase]
+        rises[phase] = np.where(more.any(axis=0), phase + 1 + more.argmax(axis=0), 0)
+    return rises
