@@ -31,7 +31,6 @@ _STOPS = {
 _LP_OPTIONS = {
     "primal_feasibility_tolerance": FEASIBILITY,
     "dual_feasibility_tolerance": FEASIBILITY,
-    "simplex_update_limit": 30,  # the updates of a flow LP's basis soon cost more than factoring it afresh
     "simplex_strategy": 0,  # HiGHS then takes the primal simplex when the last basis is still feasible
 }
 # A warm primal simplex is a third faster unperturbed. That can stall, so the second try perturbs.
@@ -41,6 +40,9 @@ _SECOND_TRY = {
     "primal_simplex_bound_perturbation_multiplier": 1.0,
     "simplex_iteration_limit": highspy.kHighsIInf,
 }
+# On a small LP, updates of the basis soon cost more than factoring it afresh. On a large one they do not.
+_SMALL_LP_ROWS = 2000
+_SMALL_LP_OPTIONS = {"simplex_update_limit": 30}
 # The default gap of 1e-4 is too loose to tell whether a demand can rise.
 _MILP_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-9}
 
@@ -74,6 +76,8 @@ class HighsSolver:
         stall = {"simplex_iteration_limit": 10_000 + 20 * len(model.row_lower)}
         self._first_try = {"presolve": "choose"} if self._has_integers else _FIRST_TRY | stall
         self._set(self._first_try | (_MILP_OPTIONS if self._has_integers else _LP_OPTIONS))
+        if not self._has_integers and len(model.row_lower) <= _SMALL_LP_ROWS:
+            self._set(_SMALL_LP_OPTIONS)
 
     def set_costs(self, columns: Ints, costs: ArrayLike) -> None:
         self._highs.changeColsCost(*_bulk(columns, costs))
