@@ -84,7 +84,9 @@ class Clock:
 
     def unlimited(self) -> Clock:
         """A clock for work that must be finished, which only reports."""
-        return Clock(progress=self.report)
+        clock = Clock(progress=self.report)
+        clock._origin = self._origin
+        return clock
 
     def report(self, doing: str) -> None:
         if self._progress:
