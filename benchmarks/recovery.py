@@ -10,30 +10,26 @@ of their best known loss, and those of 7 jobs be proved in 10 s. All but the tow
 
 from __future__ import annotations
 
-import math
 import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime, time, timedelta
-from itertools import pairwise
 from pathlib import Path
 
 from towns import town
 
 from fairmend.analysis.metrics import measure
 from fairmend.analysis.verify.rules import broken_crew_rules
-from fairmend.dsl.ir import Basic, Crew, Element, Hours, Model, Network, Objective, Scenario
-from fairmend.dsl.places import position_on_earth
+from fairmend.dsl.ir import Basic, Element, Scenario
 from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.plan import Plan
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load
 
 CORPUS = Path(os.environ.get("FAIRMEND_CORPUS", "."))
-WALKING = 5 / 3.6  # metres a second
+BEIRA = CORPUS / "data" / "gis" / "beira_population"
 
 Case = tuple[Scenario, Scenario | None]
 """A scenario, and the same without the feature."""
@@ -57,22 +53,12 @@ def imported(*words: str | Path, more: str = "") -> Scenario:
         return load(Path(folder, "case.mend"))
 
 
-def beira() -> Scenario:
-    data = CORPUS / "data" / "gis" / "beira_population"
-    scenario = imported(
-        *(data / "base_graph_hazard_edges.gpkg", "--crs", "EPSG:4326", "--damaged", "EV1_me > 0"),
-        *("--sources", data / "destinations.shp", "--sources-where", "category = 'hospital'"),
-        *("--demands", data / "origins.shp", "--oneway", "none", "--crews", "5"),
+def beira(*words: str | Path) -> Scenario:
+    return imported(
+        *(BEIRA / "base_graph_hazard_edges.gpkg", "--crs", "EPSG:4326", "--damaged", "EV1_me > 0"),
+        *("--sources", BEIRA / "destinations.shp", "--sources-where", "category = 'hospital'"),
+        *("--demands", BEIRA / "origins.shp", "--oneway", "none", "--crews", "5", *words),
     )
-    return replace(scenario, networks=(on_foot(scenario.networks[0]),))
-
-
-def on_foot(roads: Network) -> Network:
-    at = {node.name: node.at for node in roads.nodes}
-    shapes = (map(position_on_earth, [at[link.tail], *link.via, at[link.head]]) for link in roads.links)
-    metres = (sum(math.dist(*segment) for segment in pairwise(shape)) for shape in shapes)
-    links = (replace(link, time=length / WALKING) for link, length in zip(roads.links, metres, strict=True))
-    return replace(roads, links=tuple(links), time_in_seconds=True)
 
 
 def town_basic() -> Case:
@@ -81,18 +67,15 @@ def town_basic() -> Case:
 
 
 def beira_distance() -> Case:
-    plain = replace(beira(), objective=Objective.MMF_BY_SHARE)
-    roads = replace(plain.networks[0], model=Model.DISTANCE)
-    return replace(plain, networks=(roads,), basic=Basic(0.8, by_share=True)), plain
+    by_share = "--objective", "mmf by share"
+    return beira(*by_share, "--model", "distance", "--speed", "5", "--basic", "80%"), beira(*by_share)
 
 
 def beira_travel() -> Case:
-    plain = beira()
-    plain = replace(plain, jobs=tuple(replace(job, work=4) for job in plain.jobs))
-    hospital = next(node.name for node in plain.networks[0].nodes if node.supply)
-    crew = Crew("crew", 5, hours=Hours(time(6), time(18)), at=Element("net", hospital))
-    start = datetime(2027, 1, 4, 6)
-    return replace(plain, crews=(crew,), period=timedelta(hours=1), start=start, travel_on="net"), plain
+    work = "--period", "1h", "--work", "4h"
+    depot = "--depots", BEIRA / "destinations.shp", "--depots-where", "OBJECTID = 8"
+    hours = "--start", "2027-01-04 06:00", "--hours", "06:00 to 18:00"
+    return beira(*work, *depot, *hours, "--speed", "5"), beira(*work)
 
 
 def net6() -> Case:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from operator import lt, mul
 
 import numpy as np
@@ -25,6 +25,7 @@ _DOMINANCE = 1000.0  # of a leading number over the next, each as a part of its 
 class Score:
     value: float
     until: int  # the last period that loses anything
+    relief: Mapping[int, float] = field(default_factory=dict)  # by period, how far the loss falls in it
 
 
 REJECTED = Score(math.inf, 0)
@@ -63,28 +64,31 @@ class Judge:
         hopes = self._hopes(schedule, intervals, weights)
         value = sum(hope * interval.periods for hope, interval in zip(hopes, intervals, strict=True))
         until = 0
-        lost = math.inf
+        relief = {}
+        before = math.inf
         for hope, interval in zip(hopes, intervals, strict=True):
-            if interval.state in self.leading.known or abs(lost) > slack or not self._trusting:
-                if value > limit:
-                    return REJECTED
-                was_whole = abs(lost) <= slack
-                lost = sum(map(mul, weights, self.leading.of(interval.state, clock)))
-                value += (lost - hope) * interval.periods
-                until = interval.last if abs(lost) > slack else until
-                self._trusting &= (
-                    not was_whole or abs(lost) <= slack or not self._is_costly(lost, interval, value)
-                )
-        return Score(value, until)
+            was_whole = abs(before) <= slack
+            if was_whole and self._trusting and interval.state not in self.leading.known:
+                continue
+            if value > limit:
+                return REJECTED
+            lost = sum(map(mul, weights, self.leading.of(interval.state, clock)))
+            value += (lost - hope) * interval.periods
+            if abs(lost) > slack:
+                until = interval.last
+                self._trusting &= not was_whole or abs(lost) * interval.periods <= _TRIFLE * abs(value)
+            if lost + slack < before < math.inf:
+                relief[interval.first] = before - lost
+            before = lost
+        return Score(value, until, relief)
 
     def stake(self, schedule: Schedule, term: int) -> float:
         """How much of this leading number a schedule loses or gains: the scale of what a change can do."""
         if self.paths_decide:
             return self.by_paths(schedule)
-        known = (
-            (self.leading.known.get(each.state), each.periods) for each in schedule.intervals(self.horizon)
-        )
-        return sum(abs(numbers[term]) * periods for numbers, periods in known if numbers)
+        known = self.leading.known
+        periods = schedule.periods(self.horizon)
+        return sum(abs(known[state][term]) * times for state, times in periods.items() if state in known)
 
     def is_better(self, rival: Schedule, held: Schedule, clock: Clock) -> bool:
         """By the objective's whole key, but for the priority sum."""
@@ -101,12 +105,13 @@ class Judge:
         """The first leading number, with nothing taken on trust."""
         if self.paths_decide:
             return self.by_paths(schedule)
-        intervals = schedule.intervals(self.horizon)
-        return sum(self.leading.of(each.state, clock)[0] * each.periods for each in intervals)
-
-    @staticmethod
-    def _is_costly(lost: float, interval: Interval, value: float) -> bool:
-        return abs(lost) * interval.periods > _TRIFLE * abs(value)
+        total = 0.0
+        for interval in schedule.intervals(self.horizon):
+            lost = self.leading.of(interval.state, clock)[0]
+            if not lost and not self._table.repairs_can_hurt:
+                break
+            total += lost * interval.periods
+        return total
 
     def _score_by_paths(self, schedule: Schedule) -> Score:
         if not self._tiers:

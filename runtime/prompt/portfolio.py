@@ -105,16 +105,15 @@ class PromptPortfolio:
         self._seeds = [*self._following(self.relaxation.order), *self._seeds]
         if self._rules.is_plain:
             self._seeds.insert(0, self.relaxation.prompt_schedule())
-        if (
-            not self._judge.leading.known
-        ):  # no flows have been compared yet, so paths are all there is to go by
-            self._seeds.append(self.schedule)
-            self._local.best = min(self._seeds, key=self._judge.by_paths)
+        self._seeds.append(self.schedule)
+        by_paths = min(self._seeds, key=self._judge.by_paths)
+        if not self._judge.leading.known:  # until flows are compared, paths are all there is to go by
+            self._local.best = by_paths
         self._offer_seeds(clock)
         clock.report("ordering the repairs by how much each is missed")
+        self._reorder(by_paths, self._judge.last_without_path(by_paths), clock.share(0.2))
         if not self._judge.paths_decide:
-            self._reorder(0, clock.share(0.2))
-        self._reorder(self._judge.last_without_path(self.schedule), clock.share(0.25))
+            self._reorder(self.schedule, 0, clock.share(0.25))
 
     def _offer_seeds(self, clock: Clock) -> None:
         clock.report("comparing the usual orders")
@@ -122,15 +121,15 @@ class PromptPortfolio:
             self._local.offer(self._seeds[0], clock)
             del self._seeds[0]
 
-    def _reorder(self, until: int, clock: Clock) -> None:
+    def _reorder(self, held: Schedule, until: int, clock: Clock) -> None:
         """Keep the jobs that begin by this period, and put the others in a greedy order."""
         rules = self._rules
-        held = self.schedule
         order = order_taken(rules, held)
         kept = [job for job in order if held.start[job] <= until]
         order = list(dict.fromkeys([*kept, *order]))
         order = reverse_greedy_order(self._table, order, clock, len(kept))
-        queues = rules.queued([job for job in held.order if job in {*kept, *rules.promised}], held.who)
+        fixed = {*kept, *rules.promised}
+        queues = rules.queued([job for job in held.order if job in fixed], held.who)
         rivals = [dispatched(rules, order, queues)] if kept else self._following(order)
         for rival in filter(None, rivals):
             self._local.offer(rival, self._clock)

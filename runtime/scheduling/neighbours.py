@@ -33,6 +33,19 @@ def random_neighbour(rules: Rules, schedule: Schedule, until: int, random: Rando
     return dispatched(rules, order, promises_in(rules, schedule))
 
 
+def hastened(rules: Rules, schedule: Schedule, back: int, random: Random) -> Schedule | None:
+    """Bring far forward one of the jobs that are back in this period, or all of them."""
+    order = order_taken(rules, schedule)
+    places = [place for place, job in enumerate(order) if schedule.restored[job] == back]
+    if not places:
+        return None
+    places = places if random.random() < 0.2 else [random.choice(places)]
+    target = int(places[0] * random.random() ** 2)
+    for place in places:
+        order.insert(target, order.pop(place))
+    return dispatched(rules, order, promises_in(rules, schedule))
+
+
 def all_neighbours(rules: Rules, schedule: Schedule) -> Iterator[Schedule]:
     """Two members trade the rest of their jobs, a job moves to any place, or two jobs trade places."""
     queues = rules.queues(schedule)

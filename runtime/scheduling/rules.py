@@ -7,7 +7,7 @@ the earliest start.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -111,6 +111,12 @@ class Rules:
             member.free == 1 and member.shift.length == member.shift.cycle for member in self.members
         )
         return always and self.equally_quick and not self.settled
+
+    def only(self, some: Collection[int]) -> Rules:
+        """The rules for these open jobs alone. The others come back at the very end, by themselves."""
+        end = self.jobs.latest_end
+        others = {job: Booking(end, end) for job in self.open_jobs if job not in some}
+        return Rules(self.jobs, Roster(self.members, {**self.settled, **others}, self.promised), self.roads)
 
     def relaxed(self) -> Jobs:
         """Plain jobs that allow every schedule that these rules do. A settled one gets its own member.
