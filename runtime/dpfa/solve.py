@@ -80,7 +80,9 @@ def _total_proof(
         return False, Proof(f"{ended} The scenario's numbers are too far apart in size for a proof.")
     said = "No plan carries more flow." if proved else f"No plan's total is more than {gap:.6g} higher."
     most = _total(plan.stages, horizon) + (0.0 if proved else gap) if horizon else None
-    return proved, Proof(f"{ended} {said}", total_flow_at_most=most)
+    return proved, Proof(
+        f"{ended} {said}", total_flow_at_most=most, gap=0.0 if proved else gap / (total + gap)
+    )
 
 
 def _total(stages: Sequence[Stage], periods: int) -> float:

@@ -181,6 +181,10 @@ def test_a_milp_falsely_called_infeasible_ends_nothing_and_proves_nothing(monkey
     plan = run(star(objective="maxflow"))
     assert plan.status == "feasible"
     assert plan.proof.summary == "The maximum-flow MILP left a gap. No plan's total is more than 23 higher."
+    carried = sum(
+        stage.periods * sum(flows.values()) for stage in plan.stages for flows in stage.flows.values()
+    )
+    assert plan.proof.gap == pytest.approx(23 / (carried + 23))
 
 
 def test_numbers_too_far_apart_give_no_proof():
