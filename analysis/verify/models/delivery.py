@@ -25,5 +25,9 @@ class Delivery:
         if demand in self.dry:
             return flow == 0
         due = self.flows[demand]
-        in_range = 0 <= flow <= demand.amount * (1 + tolerance)
-        return in_range and abs(flow - due) <= tolerance * due + self.precision * demand.amount
+        if not 0 <= flow <= demand.amount * (1 + tolerance):
+            return False
+        if abs(flow - due) <= tolerance * due + self.precision * demand.amount:
+            return True
+        # Near no pressure at all, its square root turns a few millimetres into a per cent of the amount.
+        return abs(flow**2 - due**2) < self.precision / 2 * demand.amount**2

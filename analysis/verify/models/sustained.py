@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
 
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind
@@ -12,19 +11,15 @@ from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.ir import Hydraulics
 
 _USUAL_LAW = (0.0, 14.0, 0.5)  # no flow, the whole amount, and the exponent between them
-_TRIALS = 400
+_TRIALS = 100
 _NO_PATTERN = 0
 _NO_QUALITY = 0
-
-
-class _Attempt(NamedTuple):
-    """The relative change of flows at which EPANET stops, and that from which it damps its steps."""
-
-    accuracy: float
-    damping: float
-
-
-_ATTEMPTS = (_Attempt(1e-7, 0), _Attempt(1e-7, 0.1), _Attempt(1e-5, 0), _Attempt(1e-5, 0.1))
+_SPILL_HEIGHT = 300  # feet or metres above the highest node
+_SPILL_DIAMETER = 200  # inches or millimetres
+_ACCURACIES = (1e-7, 1e-6, 1e-5, 1e-4)  # the relative change of flows at which EPANET stops
+# The change from which it damps its steps and lets valves switch. If they switch from the first trial on, a
+# pump of constant power can stall behind one, and that passes for a steady state.
+_DAMPINGS = (0.1, 0.01, 0)
 
 
 class Sustained:
@@ -49,25 +44,59 @@ class Sustained:
         for index in reversed(self._indices(Count.LINKS)):
             if self._call("getlinkid", index) not in links:
                 self._call("deletelink", index, codes.UNCONDITIONAL)
-        joined = {end for link in self._indices(Count.LINKS) for end in self._call("getlinknodes", link)}
         for index in reversed(self._of_kind(NodeKind.JUNCTION)):
-            if index not in joined or self._call("getnodeid", index) not in nodes:
+            if self._call("getnodeid", index) not in nodes:
                 self._call("deletenode", index, codes.UNCONDITIONAL)
 
     def solve(self) -> Mapping[str, float] | None:
-        """What leaves the network at each node, or None if it does not balance."""
+        """What leaves the network at each node, or None if it does not balance.
+
+        An inflow that nothing can take up has no steady state. So each has a spillway far above, which is
+        taken away again if water comes down it.
+        """
+        junctions = self._of_kind(NodeKind.JUNCTION)
+        inflows = [self._call("getnodeid", i) for i in junctions if self._call("getbasedemand", i, 1) < 0]
+        spillways = {f"fairmend.spillway.{number}": inflow for number, inflow in enumerate(inflows)}
+        self._add_spillways(spillways)
+        while (outflows := self._steady_state()) is not None:
+            needless = [spillway for spillway in spillways if outflows[spillway] < 0]
+            if not needless:
+                for spillway, inflow in spillways.items():
+                    outflows[inflow] += outflows.pop(spillway)
+                return outflows
+            for spillway in needless:
+                self._call("deletenode", self._call("getnodeindex", spillway), codes.UNCONDITIONAL)
+                del spillways[spillway]
+        return None
+
+    def _add_spillways(self, spillways: Mapping[str, str]) -> None:
+        highest = max(self._call("getnodevalue", i, NodeValue.ELEVATION) for i in self._indices(Count.NODES))
+        for spillway, inflow in spillways.items():
+            index = self._call("addnode", spillway, NodeKind.RESERVOIR)
+            self._call("setnodevalue", index, NodeValue.ELEVATION, highest + _SPILL_HEIGHT)
+            pipe = self._call("addlink", spillway, PipeKind.PIPE, inflow, spillway)
+            self._call("setlinkvalue", pipe, LinkValue.DIAMETER, _SPILL_DIAMETER)
+
+    def _steady_state(self) -> dict[str, float] | None:
         self._call("setoption", Option.TRIALS, _TRIALS)
         self._call("setoption", Option.UNBALANCED, -1)  # no further trials with the statuses frozen
         if self._project.attempt("openH")[0] > codes.LAST_WARNING:
             return None
-        for attempt in _ATTEMPTS:
-            self._call("setoption", Option.ACCURACY, attempt.accuracy)
-            self._call("setoption", Option.DAMPLIMIT, attempt.damping)
-            self._call("initH", codes.INITFLOW)
-            ran = self._project.attempt("runH")[0] <= codes.LAST_WARNING
-            if ran and self._project.trials_taken() <= _TRIALS:
-                return self._outflows()
-        return None
+        outflows = self._outflows() if any(map(self._balances, _DAMPINGS)) else None
+        self._call("closeH")
+        return outflows
+
+    def _balances(self, damping: float) -> bool:
+        """Each accuracy goes on from where the one before gave up."""
+        self._call("setoption", Option.DAMPLIMIT, damping)
+        self._call("initH", codes.INITFLOW)
+        for accuracy in _ACCURACIES:
+            self._call("setoption", Option.ACCURACY, accuracy)
+            if self._project.attempt("runH")[0] > codes.LAST_WARNING:
+                return False
+            if self._project.trials_taken() <= _TRIALS:
+                return True
+        return False
 
     def _outflows(self) -> dict[str, float]:
         return {

@@ -1,9 +1,13 @@
 """Steady states that can be worked out by hand, because the pipes are so wide that they lose no head."""
 
+from contextlib import closing
+
 import pytest
 from verifying import document, findings, repair, stage
 
 from fairmend.analysis.verify.models.sustained import Sustained
+from fairmend.dsl.epanet.contents import read_inp
+from fairmend.dsl.ir import Hydraulics
 from fairmend.stdlib.loading import parse
 from fairmend.testing import best_plan
 
@@ -99,3 +103,20 @@ def test_a_state_that_does_not_balance_is_not_checked(monkeypatch):
     found = findings(SCENARIO, plan(then=(4, 10)))
     assert found["routing"][:2] == ("not checked", "in period 1, EPANET finds no steady state of `water`")
     assert found["schedule"][0] != "fails"
+
+
+@pytest.mark.parametrize(("inflow", "due"), [(3, 3), (25, 10)])
+def test_an_inflow_that_is_cut_off_serves_what_it_can_and_no_more(tmp_path, inflow, due):
+    real_pipes = INP.replace("1 1000 130", "100 150 130")
+    (tmp_path / "town.inp").write_text(real_pipes.replace("low 0 7", f"low 0 -{inflow}"))
+    text = SCENARIO.replace("node low, ", "node low supply 1; node ").replace(
+        "low: any -> low amount 4; ", ""
+    )
+    assert flows(text.replace("{ rise }", "{ main }"))[0] == pytest.approx((due,), abs=0.01)
+
+
+def test_a_pump_of_constant_power_does_not_stall_behind_its_valve(corpus):
+    text = (corpus / "data" / "epanet" / "ky10.inp").read_text()
+    amounts = {node.id: node.demand for node in read_inp(text, "ky10").nodes if node.demand > 0}
+    with closing(Sustained(Hydraulics("ky10", text), amounts)) as model:
+        assert model.solve()["J-126"] == pytest.approx(amounts["J-126"], rel=1e-3)  # it is behind Pump-11
