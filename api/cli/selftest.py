@@ -27,7 +27,9 @@ _PROMISES = {
         "the plan is proved, and no schedule is better",
         "with no time to search, the plan claims nothing false",
         "names, order, units and the grouping of users change nothing",
-        "more crew or capacity never hurts, a later tier takes nothing, and no total passes maxflow's",
+        "more crew never hurts, and no total passes maxflow's",
+        "unless a repair can hurt, nor do more capacity, longer hours, faster roads or a later tier",
+        "with one tier `basic` changes no flows, no repair lengthens a detour, and re-planning loses nothing",
     ),
     shared.Method.DPFA: (
         *_ALWAYS,
@@ -73,7 +75,7 @@ def _search(
         raise FairmendError(str(error)) from error
     from fairmend.backends.choice import choose_backend
     from fairmend.testing.counterexamples import leaving_no_files
-    from fairmend.testing.promises import check_promises
+    from fairmend.testing.promises import check_promises, scenarios_for
 
     choose_backend(options.backend, options.solver)  # a solver that is not there is no counterexample
     started = passed = 0
@@ -86,5 +88,5 @@ def _search(
         passed += 1
 
     with leaving_no_files():
-        violation = find_counterexample(check, examples=examples, seed=seed)
+        violation = find_counterexample(check, scenarios_for(options.method), examples=examples, seed=seed)
     return passed, violation

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cache, partial
 
+from hypothesis.strategies import SearchStrategy
+
 from fairmend.analysis.verify.crews.breaches import late_starts
 from fairmend.analysis.verify.needs import repair_can_hurt
 from fairmend.dsl.ir import Scenario
@@ -12,7 +14,16 @@ from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan
 from fairmend.runtime.solve import solve
 from fairmend.testing.invariants import Violation, check_dpfa, check_plan, refute
+from fairmend.testing.optional import OPTIONAL_FEATURES
 from fairmend.testing.relations import OPTIONAL_RELATIONS, RELATIONS
+from fairmend.testing.strategies import FEATURES, scenarios
+
+
+def scenarios_for(method: str) -> SearchStrategy[Scenario]:
+    """Scenarios with no optional feature have a search of their own, so half are drawn without any."""
+    if method == "dpfa":
+        return scenarios()
+    return scenarios() | scenarios(features=FEATURES + OPTIONAL_FEATURES)
 
 
 def check_proved(plan: Plan) -> None:
