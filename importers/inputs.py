@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from fairmend.dsl.ir import Network
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.attributes.demands import Places
 from fairmend.importers.formats import reading
@@ -15,6 +16,7 @@ from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.crs import Crs, crs_of, moved, split_option
 from fairmend.importers.tables.layer import Dataset, Layer, stacked
 from fairmend.importers.tables.table import is_blank
+from fairmend.importers.topology.graph import Topology
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,13 +29,23 @@ class Inputs:
     depots: tuple[Places, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class Assembled:
+    """What the inputs come to. The network's first nodes are the topology's sites."""
+
+    network: Network
+    work: dict[str, int]  # for each damaged element
+    topology: Topology
+
+
 def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Inputs:
     _check_crs_files(options)
     first = datasets[0]
     if len(datasets) > 1 and any(dataset.ends or dataset.kind for dataset in datasets):
         raise SourceError("only layers of lines and tables of links can be imported together")
     given = tuple(reading.read_layer(file, "--nodes", options, log) for file in options.nodes)
-    nodes = given or tuple(layer for dataset in datasets for layer in dataset.nodes)
+    own = tuple(layer for dataset in datasets for layer in dataset.nodes)
+    nodes = (*own, *given) if first.physics else given or own  # a model's nodes can only be added to
     aligner = _Aligner([*(dataset.links for dataset in datasets), *nodes], options, log)
     links = stacked([aligner.take(dataset.links, "link") for dataset in datasets])
     if not len(links):

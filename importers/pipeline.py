@@ -22,9 +22,11 @@ from fairmend.importers.attributes.demands import read_demands, read_supplies
 from fairmend.importers.attributes.locate import Locator
 from fairmend.importers.attributes.settings import with_settings
 from fairmend.importers.formats import reading
-from fairmend.importers.inputs import gather
+from fairmend.importers.inputs import Assembled, Inputs, gather
 from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.native.network import assemble
+from fairmend.importers.native.options import check_options
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables.layer import WGS84, Dataset
 from fairmend.importers.topology import by_ends
@@ -40,17 +42,36 @@ def import_files(options: ImportOptions) -> tuple[Scenario, ImportLog]:
 
 
 def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Scenario:
+    physics = next((dataset.physics for dataset in datasets if dataset.physics), None)
+    if physics:
+        check_options(physics, options)
     inputs = gather(datasets, options, log)
+    name = options.name or "net"
+    _check_size(len(inputs.dataset.links) + sum(len(each.layer) for each in inputs.demands), options.limits)
+    whole = (
+        assemble(name, inputs, physics, options, log) if physics else _assemble(name, inputs, options, log)
+    )
+    network = whole.network
+    jobs = tuple(Job(Element(name, element), work) for element, work in whole.work.items())
+    locator = Locator(whole.topology, network.nodes, inputs.crs, log)
+    crews = read_crews(inputs.depots, name, locator, options, log)
+    scenario = with_settings(Scenario((network,), jobs, crews, title=name), options, log)
+    _check_size(len(network.nodes) + len(network.links) + len(network.demands) + len(jobs), options.limits)
+    _check_names(network)
+    _describe(network, whole.topology, log)
+    _check(scenario, log)
+    return scenario
+
+
+def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog) -> Assembled:
     dataset = inputs.dataset
     crs = inputs.crs
-    name = options.name or "net"
     if dataset.zones and (
         options.kind not in (None, LinkKind.ONE_WAY) or not is_none(options.oneway or "none")
     ):
         raise SourceError(
             "links must stay one-way where zones may not be passed through; drop --kind and --oneway"
         )
-    _check_size(len(dataset.links) + sum(len(places.layer) for places in inputs.demands), options.limits)
     ends = by_ends.end_columns(dataset, options.ends, log)
     topology = build_topology(dataset, ends, crs, options, log)
     named = links.name_topology(dataset, topology, ends, inputs.hazards, crs, options, log)
@@ -68,14 +89,7 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
         model=options.model or Model.CAPACITY,
         time_in_seconds=named.time_in_seconds,
     )
-    jobs = tuple(Job(Element(name, link), work) for link, work in named.work.items())
-    crews = read_crews(inputs.depots, name, locator, options, log)
-    scenario = with_settings(Scenario((network,), jobs, crews, title=name), options, log)
-    _check_size(len(network.nodes) + len(network.links) + len(network.demands) + len(jobs), options.limits)
-    _check_names(network)
-    _describe(network, topology, log)
-    _check(scenario, log)
-    return scenario
+    return Assembled(network, named.work, topology)
 
 
 def scenario_text(

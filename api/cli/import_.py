@@ -210,11 +210,11 @@ def _run(options: ImportOptions, output: Path, command_line: str) -> None:
 
 
 def _folder(output: Path) -> Path | None:
-    """Where the scenario's paths start from. Text that is piped may land anywhere, so its paths are whole."""
+    """Where the scenario's paths start from. None, for whole paths, if it may be read from elsewhere."""
     from fairmend.files import descriptor_of
 
     is_stream = output == shared.STDOUT or descriptor_of(output) is not None or output.is_fifo()
-    return None if is_stream else output.parent
+    return None if is_stream or output.is_symlink() else output.parent
 
 
 def _command_line(context: typer.Context) -> str:

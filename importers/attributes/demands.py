@@ -74,7 +74,7 @@ def _demands(places: Places, locator: Locator, options: ImportOptions, log: Impo
     )
     users = _users(people, table)
     amounts = amounts or [float(n) for n in users]
-    tiers = _tiers(table, options.tier)
+    tiers = read_tiers(table, options.tier)
     kept = _kept(places, sinks, [a if n else 0 for a, n in zip(amounts, users, strict=True)], "demand", log)
     log.drop([table.row(r) for r in kept if origins[r] == sinks[r]], "demand", "from a node to itself")
     kept = [row for row in kept if origins[row] != sinks[row]]
@@ -129,7 +129,7 @@ def _users(people: list[float], table: Table) -> list[int]:
     return [max(1, math.floor(n + 0.5)) if n else 0 for n in people] or [1] * len(table)
 
 
-def _tiers(table: Table, option: str | None) -> list[int | None]:
+def read_tiers(table: Table, option: str | None) -> list[int | None]:
     expression = option or table.find("tier")
     if expression is None or is_none(option):
         return [None] * len(table)

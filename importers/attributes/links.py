@@ -59,7 +59,7 @@ def name_topology(
     wanted, ids, origin = naming.link_identities(table, options.link_id, by_ends=ends is not None)
     rows = link_fields.rows
     link_names = naming.link_names([wanted[rows[index]] for index in kept], names)
-    bends = _bends([strands[index].edge for index in kept], topology, crs)
+    bends = bends_of([strands[index].edge for index in kept], topology, crs)
     links = []
     for index, name, via in zip(kept, link_names, bends, strict=True):
         edge = strands[index].edge
@@ -101,7 +101,7 @@ def _nodes(topology: Topology, crs: Crs, names: naming.Namespace) -> list[Node]:
     ]
 
 
-def _bends(edges: Sequence[Edge], topology: Topology, crs: Crs) -> list[tuple[Point, ...]]:
+def bends_of(edges: Sequence[Edge], topology: Topology, crs: Crs) -> list[tuple[Point, ...]]:
     """The points of each shape that lie between its nodes."""
     inner = [_inner(edge, topology) for edge in edges]
     points = iter(crs.written(np.concatenate(inner)).tolist())

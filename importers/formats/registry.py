@@ -100,10 +100,20 @@ FORMATS = (
     Format("SNDlib", recognise=Lazy("sndlib:is_sndlib"), read_network=Lazy("sndlib:read_network")),
     Format("GraphML", recognise=Lazy("graphml:is_graphml"), read_network=Lazy("graphml:read_graphml")),
     Format("GML", fallback_suffixes=(".gml",), read_network=Lazy("graphml:read_gml")),
+    Format("EPANET", suffixes=(".inp",), read_network=Lazy("epanet:read_network")),
+    Format("MATPOWER", suffixes=(".m",), read_network=Lazy("matpower:read_network")),
 )
 
 # Detected like the others, but never listed: their readers only say why the file cannot be imported.
 UNSUPPORTED = (
+    Format(
+        "pandapower",
+        shared_suffixes=(".json",),
+        recognise=Lazy("other_grids:is_pandapower"),
+        read_network=Lazy("other_grids:refuse_pandapower"),
+    ),
+    Format("MATLAB data", suffixes=(".mat",), read_network=Lazy("other_grids:refuse_mat")),
+    Format("OpenDSS", suffixes=(".dss",), read_network=Lazy("other_grids:refuse_opendss")),
     Format(
         "part of a shapefile",
         suffixes=(".dbf", ".shx", ".prj", ".cpg"),

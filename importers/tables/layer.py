@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fairmend.dsl.ir import LinkKind
 from fairmend.importers.log import SourceError, shown
+from fairmend.importers.tables.physics import Physics
 from fairmend.importers.tables.table import Table, as_text, fold, is_blank
 
 Shapes = NDArray[Any]  # Shapely geometries in two dimensions, or None
@@ -66,6 +67,7 @@ class Dataset:
     speed: str | None = None  # an expression, in km/h
     arcs: bool = False  # each row is one direction, whatever a one-way field says
     zones: frozenset[str] = frozenset()  # the nodes that may not be passed through
+    physics: Physics | None = None  # for an engineer's own model
 
 
 def parts(shapes: Shapes, dimension: int) -> tuple[Shapes, Indices]:

@@ -1,0 +1,99 @@
+"""A model's tables as a network, with nothing renamed, merged or turned."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import shapely
+
+from fairmend.dsl.ir import Link, LinkKind, Network, Node
+from fairmend.dsl.wording import counted, some
+from fairmend.importers.attributes import links, quantities, times
+from fairmend.importers.attributes.quantities import LinkFields
+from fairmend.importers.inputs import Assembled, Inputs
+from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.native import damage, nodes
+from fairmend.importers.options import ImportOptions
+from fairmend.importers.tables.crs import Crs
+from fairmend.importers.tables.layer import WGS84, Layer, centres
+from fairmend.importers.tables.physics import Physics
+from fairmend.importers.topology.graph import Edge, Site, Topology, as_point
+
+
+def assemble(
+    name: str, inputs: Inputs, physics: Physics, options: ImportOptions, log: ImportLog
+) -> Assembled:
+    dataset = inputs.dataset
+    own = nodes.joined(dataset.nodes, options, log)
+    topology = _topology(own, dataset.links)
+    link_fields = LinkFields(dataset.links, topology, inputs.crs)
+    timed = times.link_times(dataset, link_fields, options, log)
+    unlimited = [math.inf] * len(dataset.links)
+    capacities = (
+        quantities.capacities(dataset, link_fields, options.capacity, log) if dataset.capacity else unlimited
+    )
+    network = Network(
+        name,
+        _nodes(own, topology, inputs.crs),
+        _links(link_fields, capacities, timed, inputs.crs),
+        tuple(nodes.read_demands(own.table, physics, options, log)),
+        WGS84 if inputs.crs.definition else None,
+        model=physics.model,
+        hydraulics=physics.hydraulics,
+        time_in_seconds=bool(timed and timed.in_seconds),
+    )
+    network = damage.with_generators(network, physics.damaged_generators, log)
+    sources = [shown(node.name) for node in network.nodes if node.supply]
+    if not sources:
+        raise SourceError(f"{own.name} has no source in service, so nobody can be served")
+    log.say("sources", f"{counted(len(sources), 'node')} ({some(sources)})")
+    return Assembled(network, damage.read_work(physics, link_fields, inputs.hazards, options, log), topology)
+
+
+def _topology(own: Layer, lines: Layer) -> Topology:
+    ids = own.table.texts("id")
+    sites = [
+        Site(None if np.isnan(at).any() else as_point(at), name, listed=True)
+        for name, at in zip(ids, centres(own), strict=True)
+    ]
+    index = {name: number for number, name in enumerate(ids)}
+    shapes = [None] * len(lines) if lines.shapes is None else list(lines.shapes)
+    rows = zip(lines.table.texts("from"), lines.table.texts("to"), shapes, strict=True)
+    edges = [
+        Edge(row, index[tail], index[head], None if shape is None else shapely.get_coordinates(shape))
+        for row, (tail, head, shape) in enumerate(rows)
+    ]
+    return Topology(sites, edges)
+
+
+def _nodes(own: Layer, topology: Topology, crs: Crs) -> tuple[Node, ...]:
+    rows = zip(topology.sites, own.table.numbers("supply"), crs.written(topology.places()), strict=True)
+    return tuple(
+        Node(site.id or "", supply or 0.0, as_point(at) if site.at else None) for site, supply, at in rows
+    )
+
+
+def _links(
+    link_fields: LinkFields, capacities: list[float], timed: times.LinkTimes | None, crs: Crs
+) -> tuple[Link, ...]:
+    table = link_fields.links.table
+    topology = link_fields.topology
+    blank = [None] * len(table)
+    names, tails, heads, ids = map(table.texts, ("name", "from", "to", "id"))
+    one_way = table.columns.get("oneway", blank)
+    reactances = table.numbers("reactance") if "reactance" in table.columns else blank
+    return tuple(
+        Link(
+            names[row],
+            tails[row],
+            heads[row],
+            LinkKind.ONE_WAY if one_way[row] else LinkKind.SHARED,
+            capacities[row],
+            via,
+            ids[row],
+            time=timed.values[row] if timed else None,
+            reactance=reactances[row],
+        )
+        for row, via in enumerate(links.bends_of(topology.edges, topology, crs))
+    )

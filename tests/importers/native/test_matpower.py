@@ -1,0 +1,110 @@
+import math
+
+import pytest
+from commandline import run_json
+from importing import box, geojson, imported, refusal, save
+
+from fairmend.dsl.ir import Model
+
+CASE = """function mpc = tiny  % it's small
+mpc.version = '2';
+%{
+mpc.bus(:, 3) = 0;
+%}
+mpc.bus = [
+    1 3 0 0 0 0 1 1 0 230 1 1.1 0.9;
+    2, 1, 6e1, 0, 0, 0, 1, 1, 0, ...
+       110, 1, 1.1, 0.9  % a town
+    7 1 -5 0 0 0 1 1 0 110 1 1.1 0.9; 9 4 30 0 0 0 1 1 0 110 1 1.1 0.9
+];
+mpc.gen = [1 0 0 0 0 1 100 1 40 0; 1 0 0 0 0 1 100 1 25 0; 2 0 0 0 0 1 100 0 99 0];
+mpc.branch = [
+    1 2 0 0.1 0 0 0 0 0 0 0;
+    1 2 0 0.2 0 80 0 0 1.05 3 1;
+    2 7 0 -0.1 0 0 0 0 0 0 1;
+    7 9 0 0.1 0 50 0 0 0 0 1;
+];
+mpc.bus_name = { 'a; 100% ]'; 'b'; 'c'; 'd' };
+mpc.dcline = [1 7 1];
+mpc.gencost(:, 5) = 2 * mpc.gencost(:, 5)';
+"""
+DAMAGE = """%column_names% status damaged
+mpc.bus_damage = [1 0; 1 0; 1 1; 1 0];
+%column_names% damaged
+mpc.gen_damage = [1; 0; 1];
+%column_names% damaged
+mpc.branch_damage = [1; 0; 1; 0];
+"""
+
+
+def test_a_case_becomes_a_dc_network():
+    grid = imported(save("tiny.m", CASE.replace("\n", "\r\n")))
+    assert grid.network.model is Model.DC
+    assert {name: node.supply for name, node in grid.nodes.items()} == {"1": 65, "2": 0, "7": 5}
+    assert {name: (k.tail, k.head, k.capacity, k.reactance) for name, k in grid.links.items()} == {
+        "branch 2": ("1", "2", 80, 0.21),
+        "branch 3": ("2", "7", math.inf, -0.1),
+    }
+    assert {name: (d.amount, d.users) for name, d in grid.demands.items()} == {"2": (60, 60_000)}
+    for fact in ("each kW", "1 phase shift", "DC line", "isolated", "gen 3", "branch 1 and branch 4"):
+        assert fact in grid.log
+
+
+def test_the_usual_options_work_over_its_fields():
+    grid = imported(save("tiny.m", CASE), "--damaged 'baseKV > 200' --work 'rateA / 30' --users 'Pd / 2'")
+    assert (grid.work, grid.demands["2"].users) == ({"branch 2": 3}, 30)
+    assert list(imported("tiny.m --where 'x > 0'").links) == ["branch 2"]
+    save("buses.csv", "bus,longitude,latitude\n1,10,50\n2,11,50\n7,12,50\n")
+    geojson("storm.geojson", box(11.4, 49, 11.6, 51), crs=None)
+    assert imported("tiny.m --nodes buses.csv --hazard storm.geojson").work == {"branch 3": 1}
+
+
+def test_tables_of_damage_become_jobs_and_a_generator_leaves_its_bus_whole():
+    grid = imported(save("tiny.m", CASE + DAMAGE), "--work 2")
+    assert grid.work == {"branch 3": 2, "7": 2, "gen 1": 2}
+    plan = run_json("solve", save("tiny.mend", grid.text))
+    assert [stage["flows"]["tiny"]["2"] for stage in plan["stages"]] == pytest.approx([25, 60])
+    assert imported("tiny.m --damaged 'id = 2'").work.keys() == {"branch 2", *grid.work}
+    assert imported("tiny.m --damaged none").work == {}
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;",
+        "mpc = scale_load(2, mpc);",
+        "[mpc, x] = deal(1, 2);",
+        "mpc.gen = mpc.gen(1, :);",
+        "mpc.gen = [1 2 3]';",
+        "mpc.('bus') = [];",
+        "if heavy, x = 1; end",
+        "convert_units",
+    ],
+)
+def test_code_that_may_change_the_tables_is_refused_at_its_line(code):
+    assert "tiny.m, line 22" in refusal(save("tiny.m", CASE + code))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("6e1", "6*10", "row 2: `6*10` is not a plain number"),
+        ("6e1", "NaN", "row 2: `Pd`"),
+        ("6e1, 0,", "6e1,", "row 2 has 12 values"),
+        ("2 7 0", "2 8 0", "branch 3: there is no bus 8"),
+        ("; 9 4", "; 7 4", "several buses have the number 7"),
+        ("mpc.gen = ", "mpc.other = ", "no table `mpc.gen`"),
+        ("1 7 1];", "1 7", "cut short"),
+        ("mpc.dcline", "mpc.gen_damage", "has 1 rows"),
+    ],
+)
+def test_a_fault_is_named(old, new, said):
+    assert said in refusal(save("tiny.m", CASE.replace(old, new)))
+
+
+def test_other_tools_files_are_told_how_to_convert():
+    assert "to_mpc" in refusal(
+        save("net.json", '{"_module": "pandapower.auxiliary", "_class": "pandapowerNet"}')
+    )
+    assert "savecase" in refusal(save("case.mat", b"MATLAB 5.0 MAT-file\0"))
+    assert "--nodes buses.csv" in refusal(save("Master.DSS", "New Circuit.feeder"))
