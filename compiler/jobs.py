@@ -57,8 +57,7 @@ def lower_jobs(scenario: Scenario) -> Jobs:
     by = tuple(
         tuple(c for name, c in staffed.items() if not job.by or name in job.by) for job in scenario.jobs
     )
-    stated = {row.element: row.back - row.start for row in scenario.progress if row.start and row.back}
-    work = tuple(max(stated.get(job.element, job.work), 1) for job in scenario.jobs)
+    work = tuple(job.work for job in scenario.jobs)
     return Jobs(
         work=work,
         release=tuple(job.release for job in scenario.jobs),

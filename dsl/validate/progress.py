@@ -87,7 +87,7 @@ def _fault_in_times(line: Progress, scenario: Scenario) -> Diagnostic | None:
         message = f"the moments of {name} are not those of its periods, by the scenario's calendar"
         return Diagnostic("bad-progress", message, line.span)
     if line.start is not None and line.back is not None:
-        stated = _stated(line, line.start, scenario)
+        stated = as_stated(line, line.start, scenario)
         if stated.end <= stated.begin:
             hint = "`back` is the first period in service again, so it comes after `start`"
             return Diagnostic("bad-progress", f"{name} is back no later than it starts", line.span, hint)
@@ -111,7 +111,7 @@ class Occupied(NamedTuple):
     line: Progress
 
 
-def _stated(line: Progress, start: int, scenario: Scenario) -> Occupied:
+def as_stated(line: Progress, start: int, scenario: Scenario) -> Occupied:
     """What the line itself says, in microseconds. With no `back`, that is only the instant of its start."""
     calendar = calendar_of(scenario) or _NO_CALENDAR
 
@@ -127,7 +127,7 @@ def _stated(line: Progress, start: int, scenario: Scenario) -> Occupied:
 
 def _overlapping_facts(crew: Crew, scenario: Scenario) -> Iterator[Diagnostic]:
     stated = [
-        _stated(line, line.start, scenario)
+        as_stated(line, line.start, scenario)
         for line in scenario.progress
         if line.crew == crew.name and line.start is not None and line.start < scenario.now
     ]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from graphlib import TopologicalSorter
+from functools import reduce
+from operator import or_
 
 from fairmend.compiler.jobs import State, members_of
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.names import show, show_some
+from fairmend.dsl.validate.progress import when
 from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import NOBODY
@@ -21,9 +22,10 @@ class NoneFound(ScenarioError):
 
 
 def check_promises(rules: Rules, scenario: Scenario) -> None:
-    """Raise an error for each promise that plainly cannot be kept."""
-    reasons = {job: next(_reasons(rules, scenario, job), None) for job in rules.promised}
-    if errors := [_broken(rules, scenario, job, reason) for job, reason in reasons.items() if reason]:
+    """Raise an error for each promise that nobody may take. Reading has made the other plain checks."""
+    taken = reduce(or_, rules.may, 0)
+    reason = "its crew may not do it, or could not reach it even with nothing damaged"
+    if errors := [_broken(rules, scenario, job, reason) for job in rules.promised if not taken >> job & 1]:
         raise ScenarioError(errors)
 
 
@@ -56,51 +58,6 @@ def no_schedule(rules: Rules, scenario: Scenario, *, proved: bool) -> ScenarioEr
     return error(_broken(rules, scenario, job, reason) for job in rules.promised)
 
 
-def _reasons(rules: Rules, scenario: Scenario, job: int) -> Iterator[str]:
-    promise = rules.promised[job]
-    crew = show(scenario.crews[promise.crew].name)
-    who = f"crew {crew}" if promise.number == NOBODY else f"member {promise.number + 1} of crew {crew}"
-    takers = [m for m, may in enumerate(rules.may) if may >> job & 1]
-    if promise.crew not in rules.jobs.by[job]:
-        yield f"its `by` does not name crew {crew}"
-    if not takers:
-        yield f"{who} could not reach it even with nothing damaged"
-    if rules.jobs.release[job] > promise.start:
-        yield f"its `from` is period {rules.jobs.release[job]}"
-    if not rules.members[takers[0]].shift.works_in(promise.start):
-        yield f"that is outside the hours of crew {crew}"
-    if (free := min(rules.members[m].free for m in takers)) > promise.start:
-        yield f"{who} is not free until period {free}"
-    for other in rules.jobs.after[job]:
-        if (back := _earliest_backs(rules)[other]) > promise.start:
-            yield f"it awaits {show(scenario.jobs[other].element)}, which cannot be back before period {back}"
-    rivals = [
-        other
-        for other, row in rules.promised.items()
-        if row.start <= promise.start < row.back
-        and (row.start, other) < (promise.start, job)
-        and row.crew == promise.crew
-        and promise.number in (NOBODY, row.number)
-    ]
-    if len(rivals) >= len(takers):
-        yield f"{who} is then promised to {show_some([scenario.jobs[other].element for other in rivals])}"
-
-
-def _earliest_backs(rules: Rules) -> list[int]:
-    """When each element could be back if no trip took time and no member had other work."""
-    backs = [0] * len(rules.jobs)
-    for job in TopologicalSorter(dict(enumerate(rules.jobs.after))).static_order():
-        if booking := rules.settled.get(job) or rules.promised.get(job):
-            backs[job] = booking.back
-            continue
-        ready = max([rules.jobs.release[job], *(backs[other] for other in rules.jobs.after[job])])
-        starts = {
-            m: max(ready, member.free) for m, member in enumerate(rules.members) if rules.may[m] >> job & 1
-        }
-        backs[job] = min((rules.back(m, job, start) for m, start in starts.items()), default=ready)
-    return backs
-
-
 def _within_reach(rules: Rules, member: int, sites: list[int], down: State, taken: State) -> State:
     """New jobs that a member could start from one of these sites."""
     ready = [job for job in members_of(rules.may[member] & ~taken) if rules.ready(job, down) < NEVER]
@@ -113,7 +70,8 @@ def _within_reach(rules: Rules, member: int, sites: list[int], down: State, take
 def _broken(rules: Rules, scenario: Scenario, job: int, reason: str) -> Diagnostic:
     element = scenario.jobs[job].element
     span = next(row.span for row in scenario.progress if row.element == element)
-    message = f"{show(element)} cannot start in period {rules.promised[job].start}, as promised: {reason}"
+    start = when(rules.promised[job].start, scenario)
+    message = f"the promise for {show(element)} in {start} cannot be kept: {reason}"
     return Diagnostic("broken-promise", message, span, _PROMISE_HINT)
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 from fairmend.compiler.jobs import Jobs
 from fairmend.dsl.calendar import Shift, shift_of
 from fairmend.dsl.ir import Progress, Scenario
+from fairmend.dsl.validate.progress import as_stated
 from fairmend.runtime.scheduling.schedule import NOBODY
 
 _MOST_WAYS = 32
@@ -58,7 +59,8 @@ def rosters(scenario: Scenario, jobs: Jobs) -> tuple[list[Roster], bool]:
     for job in facts:
         if stated[job].number == NOBODY:
             size = min(scenario.crews[stated[job].crew].size, len(jobs))
-            longer = [{**way, job: booking} for way in ways for booking in _staffings(way, job, size)]
+            clashing = _clashing(rows, job, scenario)
+            longer = [{**way, job: each} for way in ways for each in _staffings(way, job, size, clashing)]
             ways = _distinct(longer, partial(_outlook, stated, job, scenario))
             complete &= len(ways) <= _MOST_WAYS
             del ways[_MOST_WAYS:]
@@ -79,11 +81,18 @@ def _roster(scenario: Scenario, jobs: Jobs, booked: Mapping[int, Booking], facts
     return Roster(tuple(members), {job: row for job, row in booked.items() if job not in promised}, promised)
 
 
-def _staffings(booked: Mapping[int, Booking], job: int, size: int) -> list[Booking]:
-    """A fact with each member who was free for it or, if none was, with each who had least else to do."""
+def _staffings(booked: Mapping[int, Booking], job: int, size: int, clashing: Sequence[int]) -> list[Booking]:
+    """A fact with each member who was free for it or, if none was, whose stated moments allow it."""
     options = [booked[job]._replace(number=number) for number in range(size)]
-    overlaps = [_overlap(option, booked.values()) for option in options]
-    return [option for option, overlap in zip(options, overlaps, strict=True) if overlap == min(overlaps)]
+    free = [option for option in options if not _overlaps(option, booked.values())]
+    possible = [option for option in options if not _overlaps(option, map(booked.__getitem__, clashing))]
+    return free or possible or options
+
+
+def _clashing(rows: Mapping[int, Progress], job: int, scenario: Scenario) -> list[int]:
+    """The jobs whose stated moments overlap this one's, with no rounding or estimate to excuse it."""
+    held = {other: as_stated(row, row.start, scenario) for other, row in rows.items() if row.start}
+    return [other for other, span in held.items() if span.begin < held[job].end and held[job].begin < span.end]
 
 
 def _outlook(
@@ -136,7 +145,7 @@ def _booking(row: Progress, work: int, scenario: Scenario) -> Booking:
     return Booking(row.start, back, crew, row.member - 1 if row.member else NOBODY)
 
 
-def _overlap(booking: Booking, others: Iterable[Booking]) -> int:
-    """The periods of a booking in which its member is booked for something else."""
+def _overlaps(booking: Booking, others: Iterable[Booking]) -> bool:
+    """Whether the member is booked for something else in one of its periods."""
     same = (other for other in others if (other.crew, other.number) == (booking.crew, booking.number))
-    return sum(max(min(booking.back, other.back) - max(booking.start, other.start), 0) for other in same)
+    return any(other.start < booking.back and booking.start < other.back for other in same)

@@ -60,8 +60,7 @@ class Rules:
 
     def back(self, member: int, job: int, start: int) -> int:
         """The first period in which the element is back and the member is free."""
-        promise = self.promised.get(job)
-        return promise.back if promise else self.members[member].shift.after(start, self.jobs.work[job])
+        return self.members[member].shift.after(start, self.jobs.work[job])
 
     def needs_trip(self, job: int) -> bool:
         """Not without roads, nor where no crew could reach the job even with nothing damaged."""
