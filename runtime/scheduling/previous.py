@@ -27,8 +27,8 @@ class Previous:
         self.queues = rules.queued(self.order, self._who.__getitem__)
 
     def distance(self, schedule: Schedule) -> tuple[int, int]:
-        """The jobs that change hands, and then the periods by which starts move."""
+        """The jobs that change hands, and then how far starts move: squared, so that order counts."""
         return (
             sum(schedule.who(job) != who for job, who in self._who.items()),
-            sum(abs(schedule.start[job] - start) for job, start in self._start.items()),
+            sum((schedule.start[job] - start) ** 2 for job, start in self._start.items()),
         )

@@ -92,7 +92,9 @@ def _staffings(booked: Mapping[int, Booking], job: int, size: int, clashing: Seq
 def _clashing(rows: Mapping[int, Progress], job: int, scenario: Scenario) -> list[int]:
     """The jobs whose stated moments overlap this one's, with no rounding or estimate to excuse it."""
     held = {other: as_stated(row, row.start, scenario) for other, row in rows.items() if row.start}
-    return [other for other, span in held.items() if span.begin < held[job].end and held[job].begin < span.end]
+    return [
+        other for other, span in held.items() if span.begin < held[job].end and held[job].begin < span.end
+    ]
 
 
 def _outlook(
