@@ -27,7 +27,7 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/methods.py
 
 bench-all: bench .venv/installed-dev
-	set -e; for name in solving scaling startup checking importing verifying report_page studying; do \
+	set -e; for name in solving scaling recovery startup checking importing verifying report_page studying; do \
 	  $(BIN)/python benchmarks/$$name.py; done
 
 clean:
