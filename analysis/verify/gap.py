@@ -28,17 +28,29 @@ def true_gap(claims: Claims, ranking: Ranking, tolerance: float) -> About | Unkn
     if scenario.objective.total_first:
         return _in_total(claims, ranking, tolerance)
     cells = list(listed_flows(scenario, claims.stages, proof.unserved_tier))
-    if scenario.basic and proof.shortfall_at_least is not None:
+    least: float | None
+    if scenario.basic:
+        least = proof.shortfall_at_least
         own = sum(shortfall(demand, flow, scenario.basic) * periods for demand, flow, periods in cells)
-        return _between(proof.shortfall_at_least, own, tolerance * max(own, 1))
-    if scenario.basic or proof.unserved_at_least is None:
+    else:
+        least = proof.unserved_at_least
+        own = sum(demand.users * periods for demand, flow, periods in cells if not flow)
+    if least is None:
         return _NO_BOUND
-    unserved = sum(demand.users * periods for demand, flow, periods in cells if not flow)
-    if scenario.horizon is None:  # those whom no repair can reach would wait for ever
-        never = (demand for layout in layouts(scenario, ()) for demand in layout.cut_off)
-        users = sum(demand.users for demand in never if proof.unserved_tier in (None, demand.tier))
-        unserved -= users * claims.stages[-1].last
-    return _between(proof.unserved_at_least, unserved, tolerance * unserved)
+    error = tolerance * max(own, 1)
+    widest = _between(least, own, error)
+    narrowest = _between(least, own - _endless_wait(scenario, claims), error)
+    spread = abs(widest.value - narrowest.value) / 2
+    return About((widest.value + narrowest.value) / 2, spread + max(widest.error, narrowest.error))
+
+
+def _endless_wait(scenario: Scenario, claims: Claims) -> int:
+    """With no horizon, the user-periods of those whom no repair can reach may be counted or set aside."""
+    if scenario.horizon is not None:
+        return 0
+    never = (demand for layout in layouts(scenario, ()) for demand in layout.cut_off)
+    users = sum(demand.users for demand in never if claims.proof.unserved_tier in (None, demand.tier))
+    return users * claims.stages[-1].last
 
 
 def _in_total(claims: Claims, ranking: Ranking, tolerance: float) -> About | Unknown:
