@@ -54,7 +54,8 @@ class Audit:
             self.skip(path.rpartition(".")[2], true.reason)
         elif isinstance(true, dict) and isinstance(stated, dict):
             for name, value in stated.items():
-                self.compare(f"{path}.{name}", value, true.get(name, _NOT_OURS))
+                if not name.endswith("_at"):  # dates are checked wherever they stand
+                    self.compare(f"{path}.{name}", value, true.get(name, _NOT_OURS))
         elif isinstance(true, ByDemand) and isinstance(stated, list):
             self._compare_by_demand(path, stated, true)
         elif isinstance(true, list) and isinstance(stated, list) and len(true) == len(stated):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
+from fairmend.analysis.verify.dates import StatedDate, stated_dates
 from fairmend.dsl.basic import parse_basic
 from fairmend.dsl.diagnostics import ScenarioError
 from fairmend.dsl.errors import FairmendError
@@ -38,6 +39,7 @@ class Claims:
     metrics: Mapping[str, Any] = field(default_factory=dict)
     basic: Basic | None = None
     states_basic: bool = False  # if so, a `basic` of None says that the plan was made without
+    dates: tuple[StatedDate, ...] = ()
 
     def basic_or(self, otherwise: Basic | None) -> Basic | None:
         return self.basic if self.states_basic else otherwise
@@ -78,6 +80,7 @@ def parse_claims(data: bytes, source: str = "the plan") -> Claims:
         metrics=plan.optional("metrics", _Value.members) or {},
         basic=plan.optional("basic", _basic),
         states_basic="basic" in plan.members(),
+        dates=tuple(stated_dates(plan.raw)),
     )
 
 

@@ -9,6 +9,7 @@ from enum import StrEnum
 from fairmend.analysis.verify.audit import Audit
 from fairmend.analysis.verify.bounds import audit_bounds
 from fairmend.analysis.verify.crews.breaches import late_starts
+from fairmend.analysis.verify.dates import audit_dates
 from fairmend.analysis.verify.flows import flow_faults
 from fairmend.analysis.verify.matching import matched
 from fairmend.analysis.verify.metrics import true_metrics
@@ -152,6 +153,7 @@ def _figures(
 ) -> _Result:
     audit = Audit()
     audit_bounds(audit, claims, search, rival, tolerance)
+    audit_dates(audit, claims.dates, search.ranking.scenario)
     if claims.metrics:
         undamaged = undamaged_service(claims, search, flows_are_best=flows_are_best)
         true = true_metrics(

@@ -11,6 +11,7 @@ from fairmend.dsl.ir import Crew, Element, Hours, Job, Network, Progress, Scenar
 from fairmend.runtime.plan import Repair
 from fairmend.testing.dice import Dice
 
+_MOST_STEPS = 500  # to show that there is no schedule can take as many steps as there are orders
 _PERIOD = timedelta(hours=6)
 _STARTS = tuple(datetime(2027, 1, 4, hour) for hour in (6, 0, 15))
 _HOURS = tuple(Hours(time(begin), time(end)) for begin, end in ((6, 18), (0, 18), (18, 6), (9, 15)))
@@ -82,9 +83,9 @@ def _line(dice: Dice, repair: Repair) -> Progress:
 
 def _any_schedule(dice: Dice, scenario: Scenario) -> Schedule:
     elements = [job.element for job in scenario.jobs]
-    return schedule_in_order(scenario, dice.take(elements, len(elements))) or ()
+    return schedule_in_order(scenario, dice.take(elements, len(elements)), _MOST_STEPS) or ()
 
 
 def _if_possible(scenario: Scenario, otherwise: Scenario) -> Scenario:
-    blocked = schedule_in_order(scenario, [job.element for job in scenario.jobs]) is None
+    blocked = schedule_in_order(scenario, [job.element for job in scenario.jobs], _MOST_STEPS) is None
     return otherwise if blocked else scenario

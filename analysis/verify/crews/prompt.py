@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -51,11 +52,18 @@ def distinct_schedules(scenario: Scenario) -> Iterator[Schedule]:
             yield schedule
 
 
-def schedule_in_order(scenario: Scenario, order: Sequence[Element]) -> Schedule | None:
-    """Each job in turn to the member who can start it first, as far as the promises can then be kept."""
+def schedule_in_order(
+    scenario: Scenario, order: Sequence[Element], most_steps: float = math.inf
+) -> Schedule | None:
+    """Each job in turn to the member who can start it first, as far as the promises can then be kept.
+
+    None if there is no schedule, or if none is found in so many steps.
+    """
     rules = Rules(scenario)
     trail: list[Iterator[_Draft]] = [_beginnings(rules)]
-    while trail:
+    steps = 0
+    while trail and steps < most_steps:
+        steps += 1
         draft = next(trail[-1], None)
         if draft is None:
             trail.pop()

@@ -209,3 +209,22 @@ def test_the_gap_is_the_one_between_the_plan_and_its_bound(objective, bound, gap
 
     assert figures(gap)["figures"] == ("holds",)
     assert figures(gap - 0.01)["figures"][1].startswith("`proof.gap` is stated as")
+
+
+@pytest.mark.parametrize(
+    ("part", "key", "date"),
+    [
+        ("repairs", "start_at", "2027-01-04 10:00"),
+        ("repairs", "restored_at", "2027-01-04 18:00"),
+        ("stages", "begins_at", "2027-01-04 18:00"),
+        ("stages", "ends_at", "2027-01-04 22:00"),
+    ],
+)
+def test_each_date_is_the_beginning_of_its_period(part, key, date):
+    def figures(stated):
+        plan = spur_first()
+        plan[part][-1][key] = stated
+        return findings(TOWN + "period 4 h; start 2027-01-04 06:00", plan)["figures"]
+
+    assert figures(date) == ("holds",)
+    assert figures("2027-01-04 14:00")[1].endswith(f'is stated as "2027-01-04 14:00", but is "{date}"')
