@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from fairmend._options import checked
@@ -13,6 +17,7 @@ from fairmend.analysis.metrics import Metrics, measure
 from fairmend.dsl.diagnostics import ScenarioError, errors_in
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.validate.scenario import validate, with_basic, with_objective
+from fairmend.morning.routine import Morning, News, updated
 from fairmend.orders import Entry, resolve_order
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime import solve as runtime
@@ -45,13 +50,18 @@ def solve(
     seed: int = 0,
     epsilon: float | None = None,
     progress: Callable[[str], None] | None = None,
+    done: str | PathLike[str] | None = None,
+    now: datetime | str | int | None = None,
+    dates: str | None = None,
+    unfilled: str | None = None,
 ) -> Result:
     """Find the best repair plan. The arguments are the options of `fairmend solve`.
 
     The time limit and Ctrl-C both give the best plan so far. Bad input raises `FairmendError`.
     """
     options = checked(Options(method, backend, solver, time_limit, seed, epsilon, progress))
-    plan = runtime.solve(_prepared(scenario, objective, basic), options)
+    morning = _updated(_prepared(scenario, objective, basic), done, now, dates, unfilled)
+    plan = runtime.solve(morning.scenario, replace(options, previous=morning.previous))
     return Result(**{field.name: getattr(plan, field.name) for field in fields(Plan)})
 
 
@@ -67,13 +77,19 @@ def compare(
     time_limit: float = 60.0,
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
+    done: str | PathLike[str] | None = None,
+    now: datetime | str | int | None = None,
+    dates: str | None = None,
+    unfilled: str | None = None,
 ) -> Comparison:
     """Set the fair plan beside maximum flow, the rules of thumb and your own `order` of damaged elements.
 
     The arguments are the options of `fairmend compare`.
     """
     options = checked(Options("search", backend, solver, time_limit, seed, None, progress))
-    scenario = _prepared(scenario, objective, basic)
+    morning = _updated(_prepared(scenario, objective, basic), done, now, dates, unfilled)
+    scenario = morning.scenario
+    options = replace(options, previous=morning.previous)
     own = None if order is None else resolve_order(scenario, map(Entry, _texts(order)))
     return rivals.compare(scenario, options, against=_texts(against), order=own)
 
@@ -92,6 +108,27 @@ def _prepared(scenario: Scenario, objective: str | None, basic: str | None) -> S
         scenario = with_objective(scenario, objective)
     if basic is not None:
         scenario = with_basic(scenario, basic)
+    return _valid(scenario)
+
+
+def _updated(
+    scenario: Scenario,
+    done: str | PathLike[str] | None,
+    now: datetime | str | int | None,
+    dates: str | None,
+    unfilled: str | None,
+) -> Morning:
+    news = News(None if done is None else Path(done), None if now is None else str(now), dates, unfilled)
+    if news == News():
+        return Morning(scenario)
+    morning = updated(scenario, news)
+    for warning in morning.warnings:
+        warnings.warn(warning, UserWarning, stacklevel=3)
+    _valid(morning.scenario)
+    return morning
+
+
+def _valid(scenario: Scenario) -> Scenario:
     if errors := errors_in(validate(scenario)):
         raise ScenarioError(errors)
     return scenario

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _NAME_COLUMNS = ("element", "job", "repair", "asset", "link", "node", "name", "source id", "id")
 _RANK_COLUMNS = ("order", "rank", "sequence", "start")
+_NUMERAL = re.compile(r"[0-9]+(\.[0-9]+)?")
 _ARROW = re.compile(r" *(<->|->|--) *")
 
 
@@ -54,7 +55,7 @@ def tabled_order(path: Path) -> list[Entry]:
 
 def resolve_order(scenario: Scenario, entries: Iterable[Entry]) -> tuple[Element, ...]:
     """The elements meant. One error names every entry that is unknown, ambiguous or repeated."""
-    names = _Names(scenario)
+    names = Names(scenario)
     order: dict[Element, None] = {}
     faults = []
     for entry in entries:
@@ -91,12 +92,12 @@ def _ranked(table: Table) -> list[int]:
     return sorted(range(len(table)), key=lambda row: (ranks[row] is None, ranks[row] or 0))
 
 
-class _Names:
-    """Finds an element by its name or `network.name`, else by its source ID, else by its ends."""
+class Names:
+    """Finds an element by its name or `network.name`, else by its source ID, its ends, or as a number."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._jobs = dict.fromkeys(job.element for job in scenario.jobs)
-        self._indexes: list[dict[str, list[Element]]] = [defaultdict(list) for _ in range(3)]
+        self._indexes: list[dict[str, list[Element]]] = [defaultdict(list) for _ in range(4)]
         for network in scenario.networks:
             for part in network.nodes + network.links:
                 for index, spellings in zip(self._indexes, _spellings(network.name, part), strict=True):
@@ -105,6 +106,9 @@ class _Names:
 
     def damaged(self, entry: Entry) -> list[Element]:
         return [element for element in self._all(entry) if element in self._jobs]
+
+    def exists(self, entry: Entry) -> bool:
+        return bool(self._all(entry))
 
     def fault(self, entry: Entry, found: list[Element]) -> str:
         if not entry.name:
@@ -128,14 +132,16 @@ class _Names:
         return []
 
 
-def _spellings(network: str, part: Node | Link) -> tuple[list[str], list[str], list[str]]:
-    """Its names, its IDs, and its ends."""
+def _spellings(network: str, part: Node | Link) -> tuple[list[str], ...]:
+    """Its names, its IDs, its ends, and what a spreadsheet leaves of a name such as 007 or 1.10."""
     ends = []
     if isinstance(part, Link):
         ends = [f"{part.tail}--{part.head}"]
         if part.kind is not LinkKind.ONE_WAY:
             ends.append(f"{part.head}--{part.tail}")
-    return [part.name, f"{network}.{part.name}"], [part.source_id] if part.source_id else [], ends
+    ids = [part.source_id] if part.source_id else []
+    number = [f"{float(part.name):.15g}"] if _NUMERAL.fullmatch(part.name) else []
+    return [part.name, f"{network}.{part.name}"], ids, ends, number
 
 
 def _readings(text: str) -> list[str]:

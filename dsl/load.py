@@ -1,7 +1,7 @@
 """The whole front end: a file or a text to a checked scenario."""
 
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -24,6 +24,8 @@ _LACKS = frozenset(
     | {"needs-amount", "needs-calendar", "needs-depot", "needs-reactance", "needs-time", "needs-file"}
 )
 _SETTING_AT_FAULT = {"basic-form": "basic", "needs-depot": "travel", "no-dates": "start"}
+
+Amend = Callable[[Scenario], Scenario]
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,13 +72,17 @@ def read_file(
     objective: str | None = None,
     limits: Limits = DEFAULT_LIMITS,
     basic: str | None = None,
+    amend: Amend | None = None,
 ) -> Reading:
-    """Read a scenario's file. `objective` and `basic` take the language's words, and replace the file's."""
+    """Read a scenario's file. `objective` and `basic` take the language's words, and replace the file's.
+
+    `amend` may change `now` and `progress`, before they are checked.
+    """
     problems = Problems(limits.errors)
     sources = Sources(library.modules, limits, problems)
     with collector_paused():
         resolved = resolve(sources.from_file(path), library, sources.named_by, limits, problems)
-        return _checked(_overridden(resolved, objective, basic), path.stem, problems)
+        return _checked(_overridden(resolved, objective, basic), path.stem, problems, amend)
 
 
 def read_text(
@@ -105,7 +111,7 @@ def _overridden(resolved: Resolved, objective: str | None, basic: str | None) ->
     return resolved._replace(scenario=scenario, settings=settings)
 
 
-def _checked(resolved: Resolved, title: str, problems: Problems) -> Reading:
+def _checked(resolved: Resolved, title: str, problems: Problems, amend: Amend | None = None) -> Reading:
     scenario = replace(resolved.scenario, title=title)
     # Checking every job that any seed may bring means that no later draw has a job that is wrong in itself.
     for diagnostic in check_meaning(replace(scenario, jobs=possible_jobs(resolved.damages))):
@@ -113,6 +119,8 @@ def _checked(resolved: Resolved, title: str, problems: Problems) -> Reading:
             problems.add(_placed(diagnostic, resolved, problems))
     problems.raise_errors()
     scenario = with_implied_crews(replace(scenario, jobs=draw_jobs(resolved.damages, resolved.seed)))
+    if amend:
+        scenario = amend(scenario)
     for diagnostic in check_recovery(scenario):
         problems.add(diagnostic)
     problems.raise_errors()

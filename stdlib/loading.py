@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from fairmend.dsl.ir import Scenario
-from fairmend.dsl.load import Reading, read_file, read_text
+from fairmend.dsl.load import Amend, Reading, read_file, read_text
 from fairmend.dsl.resolve.library import Library
 from fairmend.stdlib import demands, generators, hazards, published
 
@@ -23,9 +23,15 @@ def parse(text: str, *, objective: str | None = None, basic: str | None = None) 
     return read_text(text, standard_library(), objective, basic=basic).scenario
 
 
-def read(path: str | PathLike[str], *, objective: str | None = None, basic: str | None = None) -> Reading:
+def read(
+    path: str | PathLike[str],
+    *,
+    objective: str | None = None,
+    basic: str | None = None,
+    amend: Amend | None = None,
+) -> Reading:
     """The scenario in a file, with its warnings and the means to draw its random damage again."""
-    return read_file(Path(path), standard_library(), objective, basic=basic)
+    return read_file(Path(path), standard_library(), objective, basic=basic, amend=amend)
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fairmend.cli import shared
+from fairmend.cli import morning, shared
 
 
 def command(
@@ -10,12 +10,17 @@ def command(
     objective: shared.ObjectiveOption = None,
     basic: shared.BasicOption = None,
     json: shared.JsonOption = None,
+    done: morning.DoneOption = None,
+    now: morning.NowOption = None,
+    dates: morning.DatesOption = None,
+    unfilled: morning.UnfilledOption = None,
 ) -> None:
     """Check a scenario for mistakes and count what is in it."""
     from fairmend.reports.terminal.scenario import scenario_summary, scenario_text
 
-    scenario = shared.read_scenario(file, objective, basic)
-    shared.check_outputs([json], inputs=shared.sources(file, scenario))
+    update = morning.Update(done, now, dates, unfilled)
+    scenario = shared.read_scenario(file, objective, basic, update)
+    shared.check_outputs([json], inputs=[*shared.sources(file, scenario), *update.inputs])
     if json:
         shared.emit_json(json, scenario_summary(scenario))
     if json != shared.STDOUT:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import morning, shared
 
 if TYPE_CHECKING:
     from fairmend.dsl.ir import Element, Scenario
@@ -38,6 +38,10 @@ def command(
     json: shared.JsonOption = None,
     report: shared.ReportOption = None,
     verbose: shared.VerboseOption = False,
+    done: morning.DoneOption = None,
+    now: morning.NowOption = None,
+    dates: morning.DatesOption = None,
+    unfilled: morning.UnfilledOption = None,
 ) -> None:
     """Set the fair plan beside maximum flow, rules of thumb and your own order."""
     from fairmend.analysis.compare.rivals import compare
@@ -46,12 +50,15 @@ def command(
     from fairmend.reports.terminal.comparison import comparison_text
 
     options = shared.solve_options(shared.Method.SEARCH, backend, solver, time_limit, seed)
-    scenario = shared.read_scenario(file, objective, basic)
+    update = morning.Update(done, now, dates, unfilled)
+    scenario = shared.read_scenario(file, objective, basic, update)
     table = _table_named(order)
-    shared.check_outputs([json, report], inputs=[*shared.sources(file, scenario), *filter(None, [table])])
+    shared.check_outputs(
+        [json, report], inputs=[*shared.sources(file, scenario), *update.inputs, *filter(None, [table])]
+    )
     own = None if order is None else _own_order(scenario, table or order)
     with shared.logging_steps(verbose), Overdue().watching("comparing", options) as watched:
-        comparison = compare(scenario, watched, against=against or (), order=own)
+        comparison = compare(scenario, update.steadied(watched), against=against or (), order=own)
     if shared.STDOUT not in (json, report):
         shared.console().print(comparison_text(comparison))
     if json:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import morning, shared
 
 
 class Form(StrEnum):
@@ -33,10 +33,15 @@ def command(
         Path,
         shared.output_option("--output", "-o", metavar="PATH", help="Where to write; - is standard output."),
     ] = shared.STDOUT,
+    done: morning.DoneOption = None,
+    now: morning.NowOption = None,
+    dates: morning.DatesOption = None,
+    unfilled: morning.UnfilledOption = None,
 ) -> None:
     """Print a scenario fully resolved, or as an LP or MPS model."""
-    scenario = shared.read_scenario(file, objective, basic)
-    shared.check_outputs([output], inputs=shared.sources(file, scenario))
+    update = morning.Update(done, now, dates, unfilled)
+    scenario = shared.read_scenario(file, objective, basic, update)
+    shared.check_outputs([output], inputs=[*shared.sources(file, scenario), *update.inputs])
     if emit is Form.IR:
         from fairmend.dsl.writer import write_scenario
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import morning, shared
 
 if TYPE_CHECKING:
     from fairmend.analysis.verify.reading import Claims
@@ -32,6 +32,10 @@ def command(
     time_limit: shared.TimeLimitOption = 60.0,
     seed: shared.SeedOption = 0,
     complete: Annotated[bool, typer.Option("--all", help="Name every element, however many.")] = False,
+    done: morning.DoneOption = None,
+    now: morning.NowOption = None,
+    dates: morning.DatesOption = None,
+    unfilled: morning.UnfilledOption = None,
 ) -> None:
     """Say when a demand is back, and what holds it down in each stage."""
     from fairmend.analysis.explain.explanation import Course, explain_demand
@@ -42,12 +46,13 @@ def command(
 
     options = shared.solve_options(shared.Method.SEARCH, backend, solver, time_limit, seed)
     claims = read_claims(plan) if plan else None
+    update = morning.Update(done, now, dates, unfilled)
     if claims:
-        scenario = shared.read_scenario_of(file, claims, objective, basic)
+        scenario = shared.read_scenario_of(file, claims, objective, basic, update)
     else:
-        scenario = shared.read_scenario(file, objective, basic)
+        scenario = shared.read_scenario(file, objective, basic, update)
     network, index = find_demand(scenario, demand)
-    chosen = _checked(scenario, claims) if claims else _solved(scenario, options)
+    chosen = _checked(scenario, claims) if claims else _solved(scenario, update.steadied(options))
     with shared.progress("explaining"):
         episodes = explain_demand(Course(scenario, chosen.repairs, chosen.stages), network, index)
     home = scenario.networks[network]

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from fairmend.analysis.verify.reading import Claims
     from fairmend.dsl.ir import Scenario
-    from fairmend.dsl.load import Reading
+    from fairmend.dsl.load import Amend, Reading
     from fairmend.runtime.options import Options
     from fairmend.runtime.plan import Plan
 
@@ -142,30 +142,36 @@ def note(message: str) -> None:
     print(printable_lines(message), file=sys.stderr, flush=True)
 
 
-def read_scenario(path: Path, objective: str | None = None, basic: str | None = None) -> Scenario:
-    return read_and_warn(path, objective, basic).scenario
+def read_scenario(
+    path: Path, objective: str | None = None, basic: str | None = None, amend: Amend | None = None
+) -> Scenario:
+    return read_and_warn(path, objective, basic, amend).scenario
 
 
-def read_scenario_of(file: Path, claims: Claims, objective: str | None, basic: str | None) -> Scenario:
+def read_scenario_of(
+    file: Path, claims: Claims, objective: str | None, basic: str | None, amend: Amend
+) -> Scenario:
     """The scenario under the options, else under what the plan was made for, else as in the file."""
     from fairmend.analysis.verify.undamaged import has_shares
     from fairmend.dsl.basic import basic_words
 
     if basic is None and claims.states_basic:
         if objective is None:  # a rival from a comparison may have either form of `basic`
-            scenario = read_scenario(file, claims.objective, "none")
+            scenario = read_scenario(file, claims.objective, "none", amend)
             if claims.basic is None or not claims.basic.by_share or has_shares(scenario):
                 return replace(scenario, basic=claims.basic)
         basic = basic_words(claims.basic)
-    return read_scenario(file, claims.objective if objective is None else objective, basic)
+    return read_scenario(file, claims.objective if objective is None else objective, basic, amend)
 
 
-def read_and_warn(path: Path, objective: str | None = None, basic: str | None = None) -> Reading:
+def read_and_warn(
+    path: Path, objective: str | None = None, basic: str | None = None, amend: Amend | None = None
+) -> Reading:
     """Read a scenario and show its warnings."""
     from fairmend.dsl.diagnostics import render
     from fairmend.stdlib.loading import read
 
-    reading = read(path, objective=objective, basic=basic)
+    reading = read(path, objective=objective, basic=basic, amend=amend)
     for warning in reading.warnings:
         note(render(warning) + "\n")
     return reading

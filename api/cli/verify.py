@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import morning, shared
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -44,6 +44,10 @@ def command(
         bool, typer.Option("--every-schedule", help="Try every schedule, however long that takes.")
     ] = False,
     json: shared.JsonOption = None,
+    done: morning.DoneOption = None,
+    now: morning.NowOption = None,
+    dates: morning.DatesOption = None,
+    unfilled: morning.UnfilledOption = None,
 ) -> None:
     """Check a plan's claims with code that shares nothing with the solver."""
     from fairmend.analysis.verify.reading import read_claims
@@ -53,8 +57,9 @@ def command(
     from fairmend.reports.shared.text_layout import printable
 
     claims = read_claims(plan)
-    scenario = shared.read_scenario_of(file, claims, objective, basic)
-    shared.check_outputs([json], inputs=[plan, *shared.sources(file, scenario)])
+    update = morning.Update(done, now, dates, unfilled)
+    scenario = shared.read_scenario_of(file, claims, objective, basic, update)
+    shared.check_outputs([json], inputs=[plan, *update.inputs, *shared.sources(file, scenario)])
     parameters = EXHAUSTIVE if every_schedule else SearchParameters()
     with shared.progress("verifying") as progress:
         verdict = verify(scenario, claims, tolerance=tolerance, parameters=parameters, progress=progress)

@@ -1,0 +1,1 @@
+"""Planning again from yesterday's work orders, filled in with what happened."""

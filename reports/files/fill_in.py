@@ -1,0 +1,54 @@
+"""The columns of the work orders that a dispatcher fills in, and that `--done` reads back.
+
+What is known already is written into them, so that each morning needs only the file of the day before.
+"""
+
+from __future__ import annotations
+
+from datetime import datetime
+
+from fairmend.dsl.calendar import calendar_of, moment_text
+from fairmend.dsl.ir import Element, Progress, Scenario
+from fairmend.reports.shared.csv_text import Cell
+from fairmend.runtime.plan import Plan, Repair
+
+ACTUAL_START = "actual_start"
+ACTUAL_BACK = "actual_back"
+EXPECTED_BACK = "expected_back"
+DONE_BY = "done_by"
+FILL_IN = (ACTUAL_START, ACTUAL_BACK, EXPECTED_BACK, DONE_BY)
+
+AS_PLANNED = "as planned"
+OTHERS = "others"
+
+
+def filled_in(plan: Plan) -> list[list[Cell]]:
+    """The cells under `FILL_IN`, for each repair in turn."""
+    lines = {line.element: line for line in plan.scenario.progress}
+    known = (
+        _known(each, lines.get(Element(each.network, each.element)), plan.scenario) for each in plan.repairs
+    )
+    return [[cells.get(column) for column in FILL_IN] for cells in known]
+
+
+def _known(repair: Repair, line: Progress | None, scenario: Scenario) -> dict[str, Cell]:
+    if line is None or (line.start or 0) >= scenario.now:
+        return {}
+    cells: dict[str, Cell] = {}
+    if line.start is not None:
+        cells[ACTUAL_START] = _written(line.start, line.start_moment, scenario)
+    elif all(crew.name.casefold() != OTHERS for crew in scenario.crews):  # else the empty `crew` says it
+        cells[DONE_BY] = OTHERS
+    is_back = repair.restored <= scenario.now
+    if line.back is not None:
+        cells[ACTUAL_BACK if is_back else EXPECTED_BACK] = _written(line.back, line.back_moment, scenario)
+    elif is_back:
+        cells[ACTUAL_BACK] = AS_PLANNED  # a moment would be held against the member's next start
+    return cells
+
+
+def _written(period: int, moment: datetime | None, scenario: Scenario) -> Cell:
+    calendar = calendar_of(scenario)
+    if calendar is None or period > calendar.holding(datetime.max):
+        return period
+    return moment_text(moment or calendar.begins(period))
