@@ -29,7 +29,7 @@ def features_of(scenario: Scenario) -> frozenset[Feature]:
     """The features that the scenario uses."""
     models = {network.model for network in scenario.networks}
     used = {
-        Feature.BASIC: scenario.basic is not None,
+        Feature.BASIC: scenario.basic is not None and scenario.objective.fair,  # else it is only measured
         Feature.DISTANCE: Model.DISTANCE in models,
         Feature.DC: Model.DC in models,
         Feature.HYDRAULIC: Model.HYDRAULIC in models,

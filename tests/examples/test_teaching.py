@@ -20,7 +20,15 @@ def test_the_town_mends_the_hospitals_pipe_first_and_shares_the_shortage():
     plan = fairmend.solve(load("town"))
     assert plan.status == "optimal"
     diggers = [repair.element for repair in plan.repairs if repair.crew == "diggers"]
-    assert diggers[:4] == ["high_street", "hill_road", "valley_road", "mill_lane"]
+    assert diggers[:5] == ["high_street", "hill_road", "valley_road", "bridge", "mill_lane"]
+    # The leaking trunk and the well bring 60, which is just half of what all six need.
+    assert flows_in(plan, 7)["water"] == approx(
+        {"hospital": 5, "centre": 20, "hill": 10, "riverside": 12.5, "village": 2.5, "mill": 10}
+    )
+
+
+def test_without_basic_service_the_towns_mill_shares_the_well():
+    plan = fairmend.solve(load("town"), basic="none")
     # The leaking trunk carries 40. The hospital takes 10, and the centre and the hill need 60 between them.
     # Across the broken bridge, the well's 20 meets needs of 50.
     assert flows_in(plan, 5)["water"] == approx(
@@ -31,7 +39,7 @@ def test_the_town_mends_the_hospitals_pipe_first_and_shares_the_shortage():
 def test_the_towns_plan_leaves_fewer_people_dry_than_the_order_as_listed():
     plans = fairmend.compare(load("town")).plans
     fair, listed = plans["mmf by share"].metrics, plans["as listed"].metrics
-    assert fair.unserved_user_periods == 300 * 1 + 2000 * 4 + 500 * 3 + 50 * 4
+    assert fair.unserved_user_periods == 300 * 1 + 2000 * 4 + 500 * 3 + 50 * 6
     assert listed.unserved_user_periods == 300 * 9 + 2000 * 10 + 500 * 7 + 50 * 6
 
 
