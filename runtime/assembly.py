@@ -75,7 +75,7 @@ def _repair(scenario: Scenario, schedule: Schedule, job: int, trip: Trip | None)
     network, element = scenario.jobs[job].element
     restored = schedule.restored[job]
     if schedule.crew[job] == NOBODY:
-        return Repair(network, element, None, None, None, restored)  # type: ignore[arg-type]
+        return Repair(network, element, None, None, None, restored)
     crew = scenario.crews[schedule.crew[job]].name
     return Repair(network, element, crew, schedule.member[job] + 1, schedule.start[job], restored, trip)
 

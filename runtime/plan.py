@@ -37,9 +37,9 @@ class Repair:
 
     network: str
     element: str
-    crew: str
-    member: int
-    start: int
+    crew: str | None
+    member: int | None
+    start: int | None
     restored: int
     trip: Trip | None = field(default=None, repr=False)
 

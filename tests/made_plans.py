@@ -12,7 +12,7 @@ def made_plan(stages, *, before=None, maximum=None, demands=None, repairs=(), st
     """`stages` has (periods, flows) pairs. `before`, the undamaged flows, defaults to the last stage's."""
     before = before or stages[-1][1]
     demands = demands or [demand(f"d{index}") for index in range(len(before))]
-    nodes = (Node("s"), Node("t"), Node("island"))
+    nodes = (Node("s"), Node("t"), Node("island"), *(Node(repair.element) for repair in repairs))
     network = Network("net", nodes, (Link("pipe", "s", "t", LinkKind.ONE_WAY, 100.0),), tuple(demands))
 
     def named(flows):

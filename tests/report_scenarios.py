@@ -50,3 +50,34 @@ def awkward():
 @cache
 def valley():
     return fairmend.solve(fairmend.parse(VALLEY))
+
+
+# The fitter has mended the lane, and goes on at `now` from its end at the ford. Two hours bring them to the
+# hill at 14:00. Of the well's 8 hours, 4 fit before 18:00, so it is back at 10:00 the next day, in period 29.
+# The helper has a promise to keep at the depot.
+FIELD = """
+period 1 h
+start 2027-01-04 06:00
+basic 50%
+objective mmf by share
+network roads { crs "EPSG:4326"
+  node yard at (10.00, 60.00) supply 9; node ford at (10.02, 60.00); node hill at (10.04, 60.01)
+  node well at (10.04, 60.02) supply 4; node shed at (10.00, 60.01); node gate at (10.01, 60.01)
+  link lane: yard <-> ford time 1 h; link climb: ford <-> hill time 2 h capacity 1
+  link well <-> hill time 1 min; link yard <-> shed time 1 min; link yard <-> gate time 1 min }
+demands roads { hill: any -> hill amount 4 users 400 }
+travel on roads
+crews { fitter: 1 at roads.yard hours 06:00 to 18:00; helper: 1 at roads.yard from 2027-01-05 06:00 }
+disruption { lane work 2 h; well work 8 h by fitter; shed work 1 h by helper; gate }
+now 2027-01-04 12:00
+progress {
+  lane start 1 by fitter
+  shed start 2027-01-05 07:00
+  gate back 2027-01-04 20:00
+}
+"""
+
+
+@cache
+def field():
+    return fairmend.solve(fairmend.parse(FIELD))

@@ -39,14 +39,14 @@ class _Credit(NamedTuple):
 
 
 def effects_of(course: Course, explanations: Sequence[Explanation]) -> dict[Element, Effect]:
-    """The effect of each repair that is back within the listed periods."""
+    """The effect of each repair that is back within the listed periods, and not from the first."""
     ending = defaultdict(list)
     for number, job in enumerate(course.problem.scenario.jobs):
         ending[course.timeline.restored[job.element]].append(number)
     return {
         element: effect
         for phase, period in enumerate(course.firsts)
-        if ending[period]
+        if phase and ending[period]
         for element, effect in _effects(course, explanations, phase, ending[period])
     }
 

@@ -87,7 +87,8 @@ def perform(design: Design, run: Run) -> Result:
 
 def _outcome(plan: Plan, metrics: Metrics, time_limit: float) -> Outcome:
     proved = plan.status == "optimal"
-    start = min((repair.start for repair in plan.repairs), default=1)
+    # What `progress` has begun is no choice of the plan's.
+    start = min((r.start for r in plan.repairs if r.start and r.start >= plan.scenario.now), default=0)
     services = ((stage.last - stage.first + 1, stage.service) for stage in metrics.stages)
     return Outcome(
         proved=proved,

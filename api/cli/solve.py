@@ -84,11 +84,11 @@ def _suggest_basic(plan: Plan, options: Options) -> None:
     with shared.progress("checking who is left on a trickle"):
         trickle = find_trickle(plan, options)
     if trickle:
-        shared.note(f"\n{trickle_hint(trickle)}")
+        shared.note(f"\n{trickle_hint(trickle, plan.scenario)}")
 
 
 def _check_map(scenario: Scenario) -> None:
-    from fairmend.reports.files.exports import check_geojson
+    from fairmend.reports.files.geojson import check_geojson
 
     for warning in check_geojson(scenario):
         shared.note(f"warning: {warning}\n")
@@ -97,7 +97,8 @@ def _check_map(scenario: Scenario) -> None:
 def _export(plan: Plan, work_orders: Path | None, flows: Path | None, geojson: Path | None) -> None:
     if not (work_orders or flows or geojson):
         return
-    from fairmend.reports.files.exports import flows_csv, plan_geojson, work_orders_csv
+    from fairmend.reports.files.exports import flows_csv, work_orders_csv
+    from fairmend.reports.files.geojson import plan_geojson
 
     for path, render in ((work_orders, work_orders_csv), (flows, flows_csv), (geojson, plan_geojson)):
         if path:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from fairmend.analysis.metrics import BasicMetrics, BasicStage, Metrics, Service, StageMetrics, Wait
+from fairmend.reports.shared.dates import Dates
 
 Json = dict[str, Any]
 
 
-def metrics_to_json(metrics: Metrics) -> Json:
+def metrics_to_json(metrics: Metrics, dates: Dates) -> Json:
     return {
         "periods": metrics.periods,
         "by_share": metrics.by_share,
@@ -20,12 +21,12 @@ def metrics_to_json(metrics: Metrics) -> Json:
         "longest_wait": metrics.longest_wait,
         "mean": _service(metrics.mean),
         "stages": [_stage(stage) for stage in metrics.stages],
-        "waits": [_wait(wait) for wait in metrics.waits],
-        **({"basic": _basic(metrics.basic)} if metrics.basic else {}),
+        "waits": [_wait(wait, dates) for wait in metrics.waits],
+        **({"basic": _basic(metrics.basic, dates)} if metrics.basic else {}),
     }
 
 
-def _basic(basic: BasicMetrics) -> Json:
+def _basic(basic: BasicMetrics, dates: Dates) -> Json:
     return {
         "shortfall": basic.shortfall,
         "user_periods_below": basic.user_periods_below,
@@ -33,7 +34,7 @@ def _basic(basic: BasicMetrics) -> Json:
         "longest_wait": basic.longest_wait,
         "tiers": [{"tier": each.tier, "shortfall": each.shortfall} for each in basic.tiers],
         "stages": [_basic_stage(stage) for stage in basic.stages],
-        "waits": [_wait(wait) for wait in basic.waits],
+        "waits": [_wait(wait, dates) for wait in basic.waits],
     }
 
 
@@ -74,7 +75,7 @@ def _stage(stage: StageMetrics) -> Json:
     }
 
 
-def _wait(wait: Wait) -> Json:
+def _wait(wait: Wait, dates: Dates) -> Json:
     return {
         "network": wait.network,
         "demand": wait.demand,
@@ -83,4 +84,5 @@ def _wait(wait: Wait) -> Json:
         "back": wait.back,
         "reachable": wait.reachable,
         "tier": wait.tier,
+        **dates.stamps(back_at=wait.back),
     }

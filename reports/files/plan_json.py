@@ -6,7 +6,10 @@ from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.analysis.metrics.setbacks import Setback, setbacks_of
 from fairmend.dsl.basic import basic_words
+from fairmend.reports.files.calendar_json import calendar_keys
 from fairmend.reports.files.metrics_json import Json, metrics_to_json
+from fairmend.reports.shared.assignments import assignments_of
+from fairmend.reports.shared.dates import Dates
 from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage, Trip
 
 FORMAT = 1
@@ -16,18 +19,20 @@ def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
     """The plan as plain dictionaries and lists. `metrics` saves measuring it again."""
     metrics = metrics or measure(plan)
     setbacks = setbacks_of(plan, metrics)
+    dates = Dates(plan.scenario)
     return {
         "format": FORMAT,
         "objective": plan.objective.value,
         "basic": plan.scenario.basic and basic_words(plan.scenario.basic),
+        **calendar_keys(plan.scenario),
         "method": plan.method,
         "status": plan.status,
         "interrupted": plan.interrupted,
         "proof": _proof(plan.proof),
-        "repairs": [_repair(repair) for repair in plan.repairs],
-        "stages": [_stage(stage) for stage in plan.stages],
-        "metrics": metrics_to_json(metrics),
-        **({"setbacks": [_setback(setback) for setback in setbacks]} if setbacks else {}),
+        "repairs": _repairs(plan, dates),
+        "stages": [_stage(stage, dates) for stage in plan.stages],
+        "metrics": metrics_to_json(metrics, dates),
+        **({"setbacks": [_setback(setback, dates) for setback in setbacks]} if setbacks else {}),
         "effort": _effort(plan.effort),
     }
 
@@ -52,9 +57,10 @@ def _compared(name: str, compared: ComparedPlan) -> Json:
     return {"name": name, **plan_to_json(compared.plan, compared.metrics), "relative": relative}
 
 
-def _stage(stage: Stage) -> Json:
+def _stage(stage: Stage, dates: Dates) -> Json:
     flows = {network: dict(demands) for network, demands in stage.flows.items()}
-    entry: Json = {"first": stage.first, "last": stage.last, "flows": flows}
+    when = dates.stamps(begins_at=stage.first, ends_at=stage.last + 1)
+    entry: Json = {"first": stage.first, "last": stage.last, **when, "flows": flows}
     if stage.supplied:
         entry["supplied"] = {network: dict(sources) for network, sources in stage.supplied.items()}
     return entry
@@ -75,7 +81,13 @@ def _proof(proof: Proof) -> Json:
     }
 
 
-def _repair(repair: Repair) -> Json:
+def _repairs(plan: Plan, dates: Dates) -> list[Json]:
+    if not plan.scenario.progress:
+        return [_repair(repair, dates) for repair in plan.repairs]
+    return [_repair(each.repair, dates) | {"standing": each.standing.value} for each in assignments_of(plan)]
+
+
+def _repair(repair: Repair, dates: Dates) -> Json:
     return {
         "network": repair.network,
         "element": repair.element,
@@ -83,23 +95,26 @@ def _repair(repair: Repair) -> Json:
         "member": repair.member,
         "start": repair.start,
         "restored": repair.restored,
-        **({"trip": _trip(repair.trip)} if repair.trip else {}),
+        **dates.stamps(start_at=repair.start, restored_at=repair.restored),
+        **({"trip": _trip(repair.trip, dates)} if repair.trip else {}),
     }
 
 
-def _trip(trip: Trip) -> Json:
+def _trip(trip: Trip, dates: Dates) -> Json:
     return {
         "origin": trip.origin,
         "destination": trip.destination,
         "leaves": trip.leaves,
         "arrives": trip.arrives,
         "periods": trip.periods,
+        **dates.stamps(leaves_at=trip.leaves, arrives_at=trip.arrives),
     }
 
 
-def _setback(setback: Setback) -> Json:
+def _setback(setback: Setback, dates: Dates) -> Json:
     return {
         "period": setback.period,
+        **dates.stamps(period_at=setback.period),
         "repairs": [{"network": each.network, "element": each.name} for each in setback.repairs],
         "measure": setback.measure.value,
         "network": setback.network,

@@ -14,11 +14,11 @@ from fairmend.analysis.metrics import TOLERANCE
 from fairmend.reports.html.summary import users_of
 from fairmend.reports.shared import basic_service
 from fairmend.reports.shared.charts import Axis, Chart, Steps, step_chart
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import number, percent, printable
 
 _MOST_STEPS = 400
-_PERIOD = Axis("Period", whole=True)
 
 _BY_PERIOD = (
     ("Connectivity", "connectivity", "Demands connected", "The part of the demands that get {enough}."),
@@ -97,10 +97,11 @@ def _by_period(
     values = [value for stages in series.values() for _, value in stages if value is not None]
     if not values:
         return
+    dates = Dates(next(iter(comparison.plans.values())).plan.scenario)
     last_change = max(each.metrics.stages[-1].first for each in comparison.plans.values())
     end = min(comparison.periods, max(2 * last_change, 12))
     if end < comparison.periods:
-        note += f" Nothing changes from period {last_change:,} to {comparison.periods:,}."
+        note += f" Nothing changes from {dates.period(last_change)} to {comparison.periods:,}."
     lines = [
         Steps(
             printable(name),
@@ -120,7 +121,8 @@ def _by_period(
     def adjust(axes: Axes) -> None:
         axes.set(xlim=(0.5, end + 0.5), ylim=(low - 0.02 * (high - low), high + 0.04 * (high - low)))
 
-    yield step_chart(title, note, _PERIOD, Axis(label, percent=True), lines, adjust)
+    x = Axis("Period", whole=True, beneath=dates.date if dates.calendar else None)
+    yield step_chart(title, note, x, Axis(label, percent=True), lines, adjust)
 
 
 def _sorted_service(comparison: Comparison) -> Iterator[Chart]:
@@ -132,7 +134,7 @@ def _sorted_service(comparison: Comparison) -> Iterator[Chart]:
     note = (
         "Every user in every period, from the worst served to the best. Fairer plans are higher on the left."
     )
-    y = Axis("Share of need met" if by_share else "Flow for each user", percent=by_share)
+    y = Axis("Share of the amount" if by_share else "Flow for each user", percent=by_share)
     x = Axis("Worst-served user-periods", percent=True)
     varied = max(line.edges[-2] for line in lines)
     end = 2 * varied if 0 < varied < 0.2 else 1.0
@@ -180,5 +182,7 @@ def service_curve(name: str, compared: ComparedPlan) -> Steps:
     for step in steps.tolist():
         stage, demand = divmod(int(order[step]), len(demands))
         who = wording.name(demands[demand][0], demands[demand][1].name)
-        labels.append(f"{shown(float(values[step]))}, such as {who} in period {plan.stages[stage].first:,}")
+        labels.append(
+            f"{shown(float(values[step]))}, such as {who} in {wording.dates.period(plan.stages[stage].first)}"
+        )
     return Steps(name, [*before[steps].tolist(), 1.0], values[steps].tolist(), labels)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,11 @@ from fairmend.analysis.explain.reasons import Reason
 from fairmend.analysis.metrics import Metrics
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.dsl.basic import need
-from fairmend.dsl.calendar import duration_text
 from fairmend.dsl.ir import Element, Link, Model, Network, Node
+from fairmend.reports.html.crew_data import crew_data
 from fairmend.reports.html.geometry import Geometry
 from fairmend.reports.html.tables import RepairRow, full_service
+from fairmend.reports.shared.dates import duration_words
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import number, percent, printable
 from fairmend.runtime.plan import Plan
@@ -46,7 +47,6 @@ def page_data(
     demands = [
         demand for both in zip(networks, explanations, strict=True) for demand in stories.demands(*both)
     ]
-    remaining = {job.element: job.remaining for job in plan.scenario.jobs}
     return {
         "periods": metrics.periods,
         "phases": course.firsts,
@@ -66,8 +66,7 @@ def page_data(
             for network, sources in plan.stages[0].supplied.items()
             for source in sources
         ],
-        "crews": _lanes(plan, repairs),
-        "repairs": [_repair(row, places, remaining) for row in repairs],
+        **crew_data(plan, repairs, places),
         "demands": demands,
         "stories": stories.stories,
         "levels": list(stories.levels),
@@ -103,9 +102,7 @@ def _network(network: Network, geometry: Geometry, course: Course) -> Json:
 def _about(link: Link, network: Network) -> str:
     """What the network's model asks of a link."""
     if network.model is Model.DISTANCE:
-        return (
-            f", time {duration_text(round(link.time or 0)) if network.time_in_seconds else number(link.time)}"
-        )
+        return f", time {duration_words(link.time or 0) if network.time_in_seconds else number(link.time)}"
     return "" if network.model is Model.HYDRAULIC else f", capacity {_amount(link.capacity)}"
 
 
@@ -125,38 +122,6 @@ def _amount(value: float) -> str:
 
 def _outputs(plan: Plan, network: str, source: str) -> list[str]:
     return [number(stage.supplied[network][source]) for stage in plan.stages]
-
-
-def _lanes(plan: Plan, repairs: Sequence[RepairRow]) -> list[str]:
-    """The crew members that have work, in the scenario's order."""
-    rank = {crew.name: index for index, crew in enumerate(plan.scenario.crews)}
-    lanes = {(rank[row.repair.crew], row.repair.member): printable(row.crew) for row in repairs}
-    return [lanes[key] for key in sorted(lanes)]
-
-
-def _repair(row: RepairRow, places: dict[Element, tuple[int, int]], remaining: dict[Element, float]) -> Json:
-    element = Element(row.repair.network, row.repair.element)
-    return {
-        "name": row.name,
-        "element": places[element],
-        "crew": printable(row.crew),
-        "start": row.repair.start,
-        "restored": row.repair.restored,
-        "remaining": percent(remaining[element]) if remaining[element] else None,
-        "brings": row.brings,
-        "demands": _runs(row.demands),
-    }
-
-
-def _runs(numbers: Iterable[int]) -> list[list[int]]:
-    """Numbers as the first and last of each run, since one repair can lift a whole town."""
-    runs: list[list[int]] = []
-    for value in sorted(numbers):
-        if runs and runs[-1][1] == value - 1:
-            runs[-1][1] = value
-        else:
-            runs.append([value, value])
-    return runs
 
 
 class _Stories:

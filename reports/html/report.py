@@ -13,14 +13,18 @@ from fairmend.analysis.compare.rivals import OWN_ORDER
 from fairmend.analysis.explain.explanation import Course, explain_network
 from fairmend.analysis.metrics.setbacks import setbacks_of
 from fairmend.dsl.ir import Objective
-from fairmend.reports.files.exports import flows_csv, plan_geojson, work_orders_csv
+from fairmend.reports.files.exports import flows_csv, work_orders_csv
+from fairmend.reports.files.geojson import plan_geojson
 from fairmend.reports.html.charts import report_charts
 from fairmend.reports.html.data import page_data
 from fairmend.reports.html.geometry import geometry_of
-from fairmend.reports.html.summary import aim_of, headline_cards, tradeoffs, users_of
+from fairmend.reports.html.summary import aim_of, headline_cards, users_of
 from fairmend.reports.html.tables import demand_rows, repair_rows
+from fairmend.reports.html.tradeoffs import tradeoffs
+from fairmend.reports.html.work_orders import work_orders
 from fairmend.reports.shared import basic_service, sources
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.page import packed, render_page
 from fairmend.reports.terminal.comparison import unreachable_note
@@ -72,6 +76,8 @@ def render_report(plans: Mapping[str, Plan]) -> str:
         maps=list(zip(scenario.networks, geometries, strict=True)),
         charts=report_charts(comparison),
         repairs=repairs,
+        work_orders=work_orders(plan),
+        dates=Dates(scenario),
         demands=demand_rows(plan, metrics, course),
         downloads=list(_downloads(plan)),
         data=packed(json.dumps(data, separators=(",", ":"), allow_nan=False)),

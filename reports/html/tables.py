@@ -17,8 +17,10 @@ from fairmend.analysis.metrics.setbacks import setbacks_of
 from fairmend.compiler.arrays import Floats, Ints, floats
 from fairmend.dsl.ir import Demand, Element, Network
 from fairmend.dsl.wording import counted, listing, some
+from fairmend.reports.shared.assignments import Assignment, assignments_of
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
-from fairmend.runtime.plan import Plan, Repair
+from fairmend.runtime.plan import Plan
 
 _NAMES = 3
 _NO_PATH = "no path"
@@ -26,9 +28,8 @@ _NO_PATH = "no path"
 
 @dataclass(frozen=True, slots=True)
 class RepairRow:
-    repair: Repair
+    assignment: Assignment
     name: str
-    crew: str
     brings: str
     demands: Sequence[int]  # those that it reconnects or lifts, numbered through all the networks
 
@@ -67,7 +68,14 @@ def demand_rows(plan: Plan, metrics: Metrics, course: Course) -> list[DemandRow]
             service = mean if demand.amount > 0 else None
             basic_wait = below.get((network.name, demand.name), 0)
             rows.append(
-                DemandRow(len(rows), name, demand, *_waiting(wait, metrics.periods), service, basic_wait)
+                DemandRow(
+                    len(rows),
+                    name,
+                    demand,
+                    *_waiting(wait, metrics.periods, wording.dates),
+                    service,
+                    basic_wait,
+                )
             )
     return sorted(rows, key=_hardship)
 
@@ -76,29 +84,28 @@ def _hardship(row: DemandRow) -> tuple[bool, int, int, float]:
     return row.back_text == _NO_PATH, -row.wait, -row.basic_wait, 2 if row.service is None else row.service
 
 
-def _waiting(wait: Wait | None, periods: int) -> tuple[int, float, str]:
+def _waiting(wait: Wait | None, periods: int, dates: Dates) -> tuple[int, float, str]:
     if wait is None:
         return 0, 0, "never cut off"
     if wait.back is None:
-        return wait.periods, math.inf, f"not by period {periods:,}" if wait.reachable else _NO_PATH
-    return wait.periods, wait.back, f"period {wait.back:,}"
+        return wait.periods, math.inf, f"not by {dates.period(periods)}" if wait.reachable else _NO_PATH
+    return wait.periods, wait.back, dates.period(wait.back)
 
 
 def repair_rows(
     plan: Plan, metrics: Metrics, course: Course, explanations: Sequence[Explanation]
 ) -> list[RepairRow]:
-    sizes = {crew.name: crew.size for crew in plan.scenario.crews}
     effects = effects_of(course, explanations)
     teller = _Teller(plan, metrics, _needed_later(course, explanations))
     rows = []
-    for repair in plan.repairs:
-        element = Element(repair.network, repair.element)
-        crew = repair.crew if sizes[repair.crew] == 1 else f"{repair.crew} {repair.member}"
+    for assignment in assignments_of(plan):
+        element = assignment.element
         effect = effects.get(element)
         helped = [*effect.reconnected.tolist(), *effect.lifted.tolist()] if effect else []
-        rows.append(
-            RepairRow(repair, teller.wording.name(*element), crew, teller.brings(element, effect), helped)
+        brings = (
+            teller.brings(element, effect) if assignment.repair.restored > 1 else "It is back from the start."
         )
+        rows.append(RepairRow(assignment, teller.wording.name(*element), brings, helped))
     return rows
 
 

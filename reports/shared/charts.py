@@ -56,11 +56,15 @@ _LEGEND_WIDTH = 28  # characters
 
 @dataclass(frozen=True, slots=True)
 class Axis:
-    """`percent` shows 1 as 100%, and `whole` puts ticks on whole numbers only."""
+    """`percent` shows 1 as 100%, and `whole` puts ticks on whole numbers only.
+
+    `beneath` gives a second line for each whole tick, such as its date.
+    """
 
     label: str
     percent: bool = False
     whole: bool = False
+    beneath: Callable[[int], str] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,8 +150,12 @@ def _drawn(title: str, x: Axis, y: Axis, paint: Callable[[Axes], object]) -> tup
 def _mark(ticks: Any, axis: Axis) -> None:
     ticks.set_label_text(printable(axis.label))
     if axis.whole:
-        ticks.set_major_locator(ticker.MaxNLocator(7, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-    if axis.percent:
+        most = 4 if axis.beneath else 7
+        ticks.set_major_locator(ticker.MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    if beneath := axis.beneath:
+        ticks.set_major_formatter(lambda value, _: f"{number(value)}\n{beneath(round(value))}")
+        ticks.set_tick_params(labelsize=8)
+    elif axis.percent:
         ticks.set_major_formatter(lambda value, _: f"{number(round(100 * value, 9) + 0)}%")
     elif not isinstance(ticks.get_major_locator(), ticker.FixedLocator) and not ticks.have_units():
         ticks.set_major_formatter(lambda value, _: number(value))

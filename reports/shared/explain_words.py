@@ -10,6 +10,7 @@ from fairmend.analysis.metrics.setbacks import Measure, Setback
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.dsl.names import printable
 from fairmend.dsl.wording import counted, plural, some
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import number, percent
 
 _PLAIN = {
@@ -32,6 +33,7 @@ class Wording:
 
     def __init__(self, scenario: Scenario, most: int | None = 4) -> None:
         self.scenario = scenario
+        self.dates = Dates(scenario)
         self._most = most
         self._remaining = {job.element: job.remaining for job in scenario.jobs}
         self._qualify = len(scenario.networks) > 1
@@ -59,7 +61,8 @@ class Wording:
         for setback in setbacks[: self._most]:
             repairs = some([self.name(*element) for element in setback.repairs], self._most)
             change = self.setback(setback, by_share)
-            sentences.append(f"Repairing {repairs} lowers service in period {setback.period:,}: {change}.")
+            when = self.dates.period(setback.period)
+            sentences.append(f"Repairing {repairs} lowers service in {when}: {change}.")
         if untold := len(setbacks) - len(sentences):
             sentences.append(f"Repairs lower service in {counted(untold, 'later period')} too.")
         return sentences
@@ -123,6 +126,8 @@ class Wording:
     def _obstacle(self, obstacle: Obstacle) -> str:
         what = ("the supply at " if obstacle.supplies else "") + printable(obstacle.element.name)
         back = "never back" if obstacle.until is None else f"back in period {obstacle.until:,}"
+        if date := self.dates.date(obstacle.until):
+            back += f", {date}"
         if obstacle.trouble is Trouble.UNSUPPORTED:
             failed = [
                 f"{self.name(*s.element)}, which is {_SUPPORTER[s.trouble]}" for s in obstacle.supporters

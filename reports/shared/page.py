@@ -37,9 +37,17 @@ def _environment() -> Environment:
     )
     environment.globals["asset"] = _asset
     environment.filters.update(
-        number=text_layout.number, percent=text_layout.percent, counted=counted, whole="{:,}".format
+        number=text_layout.number,
+        percent=text_layout.percent,
+        counted=counted,
+        whole="{:,}".format,
+        periods_to=_periods_to,
     )
     return environment
+
+
+def _periods_to(first: int, last: int) -> str:
+    return f"{first}–{last}" if last > first else str(first)
 
 
 def _shown(value: object) -> object:

@@ -8,7 +8,10 @@ from fairmend.analysis.study.design import Design, Run
 from fairmend.analysis.study.observations import BASIC_METRICS, Draw, Metric, Observation
 from fairmend.analysis.study.outcomes import Failure
 from fairmend.reports.shared.csv_text import Cell, csv_text
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.study import words
+
+_Column = Callable[[Observation], Cell]
 
 _MARK = "\ufeff"
 # Users' sheets count on each column's place, so newer metrics come last.
@@ -34,8 +37,21 @@ def study_csv(design: Design, draws: Callable[[], Iterable[Draw]]) -> Iterator[b
     yield from (piece.encode("utf-8", "backslashreplace") for piece in pieces())
 
 
-def _optional(design: Design) -> tuple[Metric, ...]:
-    return BASIC_METRICS if design.reading.scenario.basic else ()
+def _optional(design: Design) -> dict[str, _Column]:
+    """The columns that `basic` and a calendar add."""
+    scenario = design.reading.scenario
+    dates = Dates(scenario)
+    columns: dict[str, _Column] = {metric: _figure(metric) for metric in BASIC_METRICS if scenario.basic}
+    if scenario.period:
+        columns["longest_wait_hours"] = lambda seen: dates.hours(seen.figures[Metric.LONGEST_WAIT])
+        columns["repair_hours"] = lambda seen: dates.hours(seen.outcome.repair_time)
+    if dates.calendar:
+        columns["repaired_at"] = lambda seen: dates.stamp(seen.outcome.repair_time + 1)
+    return columns
+
+
+def _figure(metric: Metric) -> _Column:
+    return lambda seen: seen.figures.get(metric)
 
 
 def _choices(design: Design, run: Run) -> list[Cell]:
@@ -57,5 +73,5 @@ def _results(design: Design, seen: Observation | Failure) -> list[Cell]:
         "; ".join(words.name(design, *element) for element in outcome.first_repairs),
         None,
         *map(seen.figures.get, _LAST_METRICS),
-        *map(seen.figures.get, _optional(design)),
+        *(cell(seen) for cell in _optional(design).values()),
     ]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Summary
+from fairmend.reports.shared.dates import beside
 from fairmend.reports.shared.page import packed, render_page
 from fairmend.reports.study import charts, tables, words
 
@@ -58,6 +59,7 @@ def render_study(summary: Summary, csv: Iterable[bytes]) -> str:
         first_repairs=tables.first_repairs_table(summary, _MOST_NAMED),
         waiting=tables.waiting_table(summary, _MOST_NAMED),
         spreads=[(tables.spread_table(summary, metric), meaning) for metric, meaning in _MEANINGS.items()],
+        dates=tables.dates_table(summary),
         csv=packed(b"".join(csv).decode()) if summary.counts.runs <= _MOST_RUNS_HELD else None,
     )
 
@@ -71,7 +73,9 @@ def _cards(summary: Summary, level: float | None) -> Iterator[tuple[str, str, st
             if spread.interval:
                 low, high = (words.figure(metric, spread.percentiles[rank]) for rank in (5, 95))
                 detail += f" 95% interval: {interval}. Nine draws in ten lie from {low} to {high}."
-            yield words.heading(metric), mean + " periods" * (metric is Metric.LONGEST_WAIT), detail
+            if metric in words.DURATIONS:
+                mean = beside(f"{mean} periods", words.as_time(summary.design, spread.mean))
+            yield words.heading(metric), mean, detail
 
 
 def _crew_card(summary: Summary, level: float | None) -> Iterator[tuple[str, str, str]]:

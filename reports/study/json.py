@@ -9,6 +9,7 @@ from fairmend.analysis.study.estimates import CONFIDENCE, Proportion, Spread
 from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Contrast, Counts, Findings, Summary
 from fairmend.dsl.basic import basic_words
+from fairmend.reports.files.calendar_json import calendar_keys
 
 FORMAT = 1
 _PERCENTILES = {"min": 0, "p5": 5, "p25": 25, "median": 50, "p75": 75, "p95": 95, "max": 100}
@@ -25,6 +26,7 @@ def study_to_json(summary: Summary) -> Json:
         "first_seed": design.first_seed,
         "interrupted": summary.draws < design.draws,
         "basic": scenario.basic and basic_words(scenario.basic),
+        **calendar_keys(scenario),
         "confidence": CONFIDENCE,
         "runs": _counts(summary.counts),
         "cases": [_case(design, case) | _findings(found) for case, found in summary.cases.items()],

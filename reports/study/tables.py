@@ -9,6 +9,7 @@ from fairmend.analysis.study.design import Design
 from fairmend.analysis.study.estimates import Proportion, Spread
 from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Contrast, Summary
+from fairmend.reports.shared.dates import Dates, beside
 from fairmend.reports.shared.text_layout import percent
 from fairmend.reports.study import words
 
@@ -30,12 +31,30 @@ class Table:
 def spread_table(summary: Summary, metric: Metric) -> Table:
     design = summary.design
     rows = [
-        (words.level(case.level), words.crews(case.crews), case.objective, *_spread(metric, spread))
+        (words.level(case.level), words.crews(case.crews), case.objective, *_spread(design, metric, spread))
         for case, found in summary.cases.items()
         if (spread := words.telling_spread(case, found, metric))
     ]
     header = "level", "crews", "objective", "mean", _INTERVAL, "p5", "median", "p95"
     return _table(design, words.heading(metric), header, rows, 3)
+
+
+def dates_table(summary: Summary) -> Table:
+    """When everything is back. It has no rows without a calendar."""
+    design = summary.design
+    dates = Dates(design.reading.scenario)
+    rows = [
+        (
+            words.level(case.level),
+            words.crews(case.crews),
+            case.objective,
+            *(dates.date(int(spread.percentiles[rank]) + 1) for rank in (50, 95)),
+        )
+        for case, found in summary.cases.items()
+        if dates.calendar and (spread := found.spreads.get(Metric.REPAIR_TIME))
+    ]
+    header = "level", "crews", "objective", "median" if design.reading.is_random else "date", "p95"
+    return _table(design, "Everything is repaired by", header, rows, 3)
 
 
 def crews_table(summary: Summary, metrics: Sequence[Metric]) -> Table:
@@ -44,7 +63,7 @@ def crews_table(summary: Summary, metrics: Sequence[Metric]) -> Table:
     rows = [
         (words.level(step.after.level), words.crew_step(step), *change)
         for step in steps
-        for change in _changes(step, metrics)
+        for change in _changes(design, step, metrics)
     ]
     by_one = all(sum(step.after.crews) - sum(step.before.crews) == 1 for step in steps)
     title = f"What {'one more crew buys' if by_one else 'more crews buy'} under {design.objectives[0]}"
@@ -58,7 +77,7 @@ def rivals_table(summary: Summary, metrics: Sequence[Metric]) -> Table:
         (words.level(contrast.after.level), contrast.before.objective, *change)
         for contrast in summary.against_rivals
         if contrast.after.crews == main.crews
-        for change in _changes(contrast, metrics)
+        for change in _changes(design, contrast, metrics)
     ]
     title = f"What {main.objective} changes, with {words.crews_phrase(design, main.crews)}"
     return _table(design, title, ("level", "against", "change in", "mean", _INTERVAL), rows, 3)
@@ -88,8 +107,8 @@ def waiting_table(summary: Summary, most: int) -> Table:
             words.name(design, each.network, each.demand),
             f"{each.users:,}",
             *_proportion(each.waits),
-            f"{each.mean_wait:,.1f}",
-            f"{each.longest_wait:,}",
+            beside(f"{each.mean_wait:,.1f}", words.as_time(design, each.mean_wait)),
+            Dates(design.reading.scenario).count(each.longest_wait),
         )
         for level in design.levels
         for each in summary.main(level).waiting[:most]
@@ -109,17 +128,23 @@ def _table(design: Design, title: str, header: Row, rows: Sequence[Row], labels:
     return Table(title, header, rows, labels - ("level" in idle))
 
 
-def _spread(metric: Metric, spread: Spread) -> Row:
+def _spread(design: Design, metric: Metric, spread: Spread) -> Row:
     percentiles = (words.figure(metric, spread.percentiles[rank]) for rank in (5, 50, 95))
-    return *words.estimate(metric, spread), *percentiles
+    return *_estimate(design, metric, spread), *percentiles
 
 
-def _changes(contrast: Contrast, metrics: Sequence[Metric]) -> list[Row]:
+def _changes(design: Design, contrast: Contrast, metrics: Sequence[Metric]) -> list[Row]:
     return [
-        (words.LABELS[metric], *words.estimate(metric, contrast.changes[metric], change=True))
+        (words.LABELS[metric], *_estimate(design, metric, contrast.changes[metric], change=True))
         for metric in metrics
         if metric in contrast.changes
     ]
+
+
+def _estimate(design: Design, metric: Metric, spread: Spread, *, change: bool = False) -> Row:
+    mean, interval = words.estimate(metric, spread, change=change)
+    is_time = metric in words.DURATIONS and spread.mean != 0
+    return beside(mean, words.as_time(design, spread.mean) if is_time else ""), interval
 
 
 def _proportion(proportion: Proportion) -> Row:

@@ -38,6 +38,7 @@ def study_text(summary: Summary) -> Text:
 def _tables(summary: Summary) -> Iterator[tables.Table]:
     for metric in (*_COMPARED, Metric.PRICE):
         yield tables.spread_table(summary, metric)
+    yield tables.dates_table(summary)
     yield tables.crews_table(summary, _COMPARED)
     yield tables.rivals_table(summary, _COMPARED)
     yield tables.first_repairs_table(summary, _MOST_NAMED)

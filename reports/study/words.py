@@ -12,6 +12,7 @@ from fairmend.analysis.study.summary import Contrast, Findings, Summary
 from fairmend.dsl.ir import Objective
 from fairmend.dsl.wording import counted
 from fairmend.reports.shared import basic_service
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import number
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT
 
@@ -88,6 +89,15 @@ def estimate(metric: Metric, spread: Spread, *, change: bool = False) -> tuple[s
     return mean + unit, f"{start} to {end}"
 
 
+def as_time(design: Design, periods: float) -> str:
+    """A mean number of periods in a unit of time that suits it, or nothing without `period`."""
+    hours = Dates(design.reading.scenario).hours(periods)
+    if hours is None:
+        return ""
+    unit, size = ("d", 24) if abs(hours) >= 48 else ("h", 1) if abs(hours) >= 1 else ("min", 1 / 60)
+    return f"{hours / size:z,.1f}".removesuffix(".0") + f" {unit}"
+
+
 def _rounded(value: float, places: int) -> str:
     return f"{value:z,.{places}f}" if places < 8 and abs(value) < 1e12 else f"{value:.6g}"
 
@@ -146,6 +156,8 @@ def caveats(summary: Summary) -> Iterator[str]:
         )
         if summary.draws < _FEW_DRAWS:
             yield f"With under {_FEW_DRAWS} draws the intervals are rough, and rare disasters are missed."
+    if key := Dates(design.reading.scenario).key():
+        yield key
     if basic := design.reading.scenario.basic:
         yield basic_service.definition(basic)
     if design.reading.scenario.horizon is None and len(design.levels) > 1:

@@ -7,12 +7,14 @@ from collections.abc import Callable, Iterable, Iterator
 from rich.text import Text
 
 from fairmend.analysis.compare import ComparedPlan, Comparison
-from fairmend.analysis.metrics import BasicMetrics
+from fairmend.analysis.metrics import BasicMetrics, Metrics
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted
 from fairmend.reports.shared import basic_service
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import columns, number, percent, wrapped
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT, first_tier
+from fairmend.runtime.plan import Plan
 
 _Column = tuple[str, str, Callable[[ComparedPlan], str]]
 """The two lines of a heading, and how to fill the cell for a plan."""
@@ -24,7 +26,9 @@ def comparison_text(comparison: Comparison) -> Text:
     table = _table(comparison, _columns(scenario))
     if scenario.basic:
         table = [*_table(comparison, _basic_columns(scenario)), "", *table]
-    title = Text(f"Plans compared over {counted(comparison.periods, 'period')}", "bold")
+    if Dates(scenario).calendar:
+        table += ["", *_table(comparison, _date_columns(Dates(scenario)))]
+    title = Text(f"Plans compared over {Dates(scenario).length(comparison.periods)}", "bold")
     notes = [Text(wrapped(note)) for note in _notes(comparison)]
     return Text("\n").join([title, *map(Text, table), Text(), *notes])
 
@@ -57,19 +61,35 @@ def _basic_columns(scenario: Scenario) -> Iterator[_Column]:
         yield f"tier {tier}", "shortfall", lambda each: number(basic(each).tiers[0].shortfall)
     yield "", "shortfall", lambda each: number(basic(each).shortfall)
     yield "user-periods", "below basic", lambda each: f"{basic(each).reachable_user_periods_below:,}"
-    yield "longest wait", "for basic", lambda each: f"{basic(each).longest_wait:,}"
+    yield "longest wait", "for basic", lambda each: Dates(scenario).count(basic(each).longest_wait)
 
 
 def _columns(scenario: Scenario) -> Iterator[_Column]:
     yield "unserved", "user-periods", lambda each: f"{each.metrics.reachable_unserved_user_periods:,}"
-    yield "longest", "wait", lambda each: f"{each.metrics.longest_wait:,}"
+    yield "longest", "wait", lambda each: Dates(scenario).count(each.metrics.longest_wait)
     if (tier := first_tier(scenario)) is not None:
-        yield f"tier {tier}", "wait", lambda each: f"{each.metrics.longest_wait_in(tier):,}"
+        yield f"tier {tier}", "wait", lambda each: Dates(scenario).count(each.metrics.longest_wait_in(tier))
     if scenario.connected_at:  # otherwise it would only repeat the first column
         yield "users", "connected", lambda each: percent(each.metrics.mean.user_connectivity)
     yield "", "Gini", lambda each: _formatted(each.metrics.mean.gini, ".3f")
     yield "total", "flow", lambda each: number(each.metrics.total_flow)
     yield "", "price", lambda each: _formatted(each.price_of_fairness, ".1%")
+
+
+def _date_columns(dates: Dates) -> Iterator[_Column]:
+    def when(period: int | None) -> str:
+        return "-" if period is None else f"{dates.date(period)} ({period:,})"
+
+    def repaired(plan: Plan) -> int:
+        return max((repair.restored for repair in plan.repairs), default=1)
+
+    yield "everyone", "is back (period)", lambda each: when(_everyone_back(each.metrics))
+    yield "everything is", "repaired (period)", lambda each: when(repaired(each.plan))
+
+
+def _everyone_back(metrics: Metrics) -> int | None:
+    backs = [wait.back for wait in metrics.waits if wait.reachable]
+    return None if None in backs else max(filter(None, backs), default=1)
 
 
 def _formatted(value: float | None, form: str) -> str:
@@ -88,8 +108,11 @@ def _notes(comparison: Comparison) -> Iterator[str]:
     for name, plan in searched.items():
         if plan.status != "optimal":
             yield f"Only feasible: {name}. {plan.proof.summary}"
-    if basic := next(iter(comparison.plans.values())).plan.scenario.basic:
-        yield basic_service.definition(basic)
+    scenario = next(iter(comparison.plans.values())).plan.scenario
+    if key := Dates(scenario).key():
+        yield key
+    if scenario.basic:
+        yield basic_service.definition(scenario.basic)
     yield "Price: the price of fairness, the part of the maximum flow that is given up."
     if len(searched) < len(comparison.plans):
         objective = next(iter(searched.values())).objective

@@ -13,14 +13,21 @@ from fairmend.analysis.metrics import TOLERANCE
 from fairmend.dsl.basic import need
 from fairmend.dsl.ir import Demand
 from fairmend.dsl.wording import counted
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import WIDTH, columns, number, percent, span, wrapped
 
 
 def demand_text(network: str, demand: Demand, episodes: Sequence[Episode], wording: Wording) -> str:
-    sentences = [f"{wording.name(network, demand.name)}: {_wants(demand)}.", _outcome(demand, episodes)]
+    dates = wording.dates
+    sentences = [
+        f"{wording.name(network, demand.name)}: {_wants(demand)}.",
+        _outcome(demand, episodes, dates),
+    ]
     if basic := wording.scenario.basic:
-        sentences.append(_basic_outcome(need(demand, basic), episodes))
+        sentences.append(_basic_outcome(need(demand, basic), episodes, dates))
+    if key := dates.key():
+        sentences.append(key)
     return "\n".join([*map(wrapped, sentences), "", *_table(demand, episodes, wording)])
 
 
@@ -31,27 +38,27 @@ def _wants(demand: Demand) -> str:
     return f"asks for {amount} from {source} to {demand.sink}, for {counted(demand.users, 'user')}{tier}"
 
 
-def _outcome(demand: Demand, episodes: Sequence[Episode]) -> str:
+def _outcome(demand: Demand, episodes: Sequence[Episode], dates: Dates) -> str:
     unserved = [episode for episode in episodes if episode.flow <= 0 < demand.amount]
     if not unserved:
         return "It is never cut off."
-    return f"It gets nothing {_spell(unserved, episodes[-1], 'back')}."
+    return f"It gets nothing {_spell(unserved, episodes[-1], 'back', dates)}."
 
 
-def _basic_outcome(needed: float, episodes: Sequence[Episode]) -> str:
+def _basic_outcome(needed: float, episodes: Sequence[Episode], dates: Dates) -> str:
     level = f"For basic service it needs {number(needed)}."
     below = [episode for episode in episodes if episode.flow < needed * (1 - TOLERANCE)]
     if not below:
         return f"{level} It always has that."
-    return f"{level} It has less {_spell(below, episodes[-1], 'there')}."
+    return f"{level} It has less {_spell(below, episodes[-1], 'at that level', dates)}."
 
 
-def _spell(lacking: Sequence[Episode], final: Episode, over: str) -> str:
+def _spell(lacking: Sequence[Episode], final: Episode, over: str, dates: Dates) -> str:
     """How long something is lacking, and when that is `over`."""
-    length = counted(sum(episode.last - episode.first + 1 for episode in lacking), "period")
+    length = dates.length(sum(episode.last - episode.first + 1 for episode in lacking))
     if lacking[-1] is final:
-        return f"for {length}, and is not {over} by period {final.last:,}, the last that is listed"
-    return f"for {length}, and is {over} from period {lacking[-1].last + 1:,}"
+        return f"for {length}, and is not {over} by {dates.period(final.last)}, the last that is listed"
+    return f"for {length}, and is {over} from {dates.period(lacking[-1].last + 1)}"
 
 
 def _table(demand: Demand, episodes: Sequence[Episode], wording: Wording) -> Iterator[str]:
@@ -62,8 +69,13 @@ def _table(demand: Demand, episodes: Sequence[Episode], wording: Wording) -> Ite
     if 0 < demand.amount < math.inf:
         shares = ["share", *(percent(episode.flow / demand.amount) for episode in episodes)]
         rows = [[*row, share] for row, share in zip(rows, shares, strict=True)]
+    align = "<>>"[: len(rows[0])]
+    if wording.dates.calendar:
+        begins = ["from", *(wording.dates.date(episode.first) for episode in episodes)]
+        rows = [[row[0], date, *row[1:]] for row, date in zip(rows, begins, strict=True)]
+        align = "<" + align
     reasons = ["why", *(wording.reason(episode.reason) for episode in episodes)]
-    for figures, reason in zip(columns(rows, "<>>"[: len(rows[0])]), reasons, strict=True):
+    for figures, reason in zip(columns(rows, align), reasons, strict=True):
         indent = cell_len(figures) + 4
         first, *rest = textwrap.wrap(
             reason, max(WIDTH - indent, 30), break_long_words=False, break_on_hyphens=False

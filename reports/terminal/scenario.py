@@ -8,7 +8,10 @@ from typing import Any
 from fairmend.dsl.basic import basic_words
 from fairmend.dsl.ir import Model, Network, Scenario
 from fairmend.dsl.wording import counted
+from fairmend.reports.files.calendar_json import calendar_keys
+from fairmend.reports.shared.assignments import crew_terms
 from fairmend.reports.shared.basic_service import level
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import columns, printable
 
 FORMAT = 1
@@ -25,24 +28,27 @@ def scenario_summary(scenario: Scenario) -> dict[str, Any]:
         "crews": {crew.name: crew.size for crew in scenario.crews},
         "networks": {network.name: _sizes(network, scenario) for network in scenario.networks},
         "models": {network.name: network.model.value for network in scenario.networks},
+        **calendar_keys(scenario),
     }
 
 
 def scenario_text(scenario: Scenario, file_name: str) -> str:
     """The same sizes, for people."""
     rows = [(n.name, *(f"{size:,}" for size in _sizes(n, scenario).values())) for n in scenario.networks]
+    dates = Dates(scenario)
     crews = ", ".join(f"{printable(crew.name)} ({crew.size:,})" for crew in scenario.crews)
-    horizon = counted(scenario.horizon, "period") if scenario.horizon else "until everything is back"
+    horizon = dates.length(scenario.horizon) if scenario.horizon else "until everything is back"
     return "\n".join(
         [
             f"{printable(file_name)} has no errors.",
             "",
             *columns([("network", *_COUNTED), *rows], "<>>>>>"),
             "",
-            f"Work: {counted(sum(job.work for job in scenario.jobs), 'period')} in "
+            f"Work: {dates.length(sum(job.work for job in scenario.jobs))} in "
             f"{counted(len(scenario.jobs), 'job')}. Crews: {crews}.",
             f"Objective: {scenario.objective}. Horizon: {horizon}.",
             *_settings(scenario),
+            *_field_work(scenario),
         ]
     )
 
@@ -53,6 +59,19 @@ def _settings(scenario: Scenario) -> Iterator[str]:
         yield f"Basic service: {level(scenario.basic)}."
     if modelled := [network for network in scenario.networks if network.model is not Model.CAPACITY]:
         yield f"Models: {', '.join(f'{printable(each.name)} ({each.model})' for each in modelled)}."
+
+
+def _field_work(scenario: Scenario) -> Iterator[str]:
+    dates = Dates(scenario)
+    if key := dates.key():
+        yield key
+    if scenario.travel_on is not None:
+        yield f"Crews travel on {printable(scenario.travel_on)}."
+    for crew in scenario.crews:
+        if terms := crew_terms(scenario, crew):
+            yield printable(f"{crew.name}: {terms}.")
+    if scenario.progress:
+        yield f"Progress is stated for {counted(len(scenario.progress), 'job')}."
 
 
 def _sizes(network: Network, scenario: Scenario) -> dict[str, int]:

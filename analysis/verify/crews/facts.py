@@ -63,7 +63,7 @@ def members_to_try(rules: Rules, crew: Crew, schedule: Iterable[Repair]) -> list
 
 
 def _without_crew(line: Progress) -> Repair:
-    return Repair(*line.element, None, None, None, line.back or 0)  # type: ignore[arg-type]
+    return Repair(*line.element, None, None, None, line.back or 0)
 
 
 def _assignments(rules: Rules, facts: Sequence[Progress]) -> list[Schedule]:

@@ -6,32 +6,6 @@ const MOST_ARROWS = 300;
 const REACH = 12; // how near the pointer must be, in pixels
 const UNSCALED = { fill: "none", "vector-effect": "non-scaling-stroke", "stroke-linejoin": "round" };
 
-const lineOf = ({ points }) => `M${points.join(" ")}`;
-
-/** The point that far along a line, from 0 to 1, and the line's heading there. */
-function pointAlong(points, fraction) {
-  const lengths = [];
-  for (let i = 2; i < points.length; i += 2) {
-    lengths.push(Math.hypot(points[i] - points[i - 2], points[i + 1] - points[i - 1]));
-  }
-  let [left, i] = [fraction * lengths.reduce((sum, length) => sum + length, 0), 0];
-  while (i < lengths.length - 1 && left > lengths[i]) left -= lengths[i++];
-  const [x, y, toX, toY] = points.slice(2 * i, 2 * i + 4);
-  const along = left / (lengths[i] || 1);
-  return [x + along * (toX - x), y + along * (toY - y), Math.atan2(toY - y, toX - x)];
-}
-
-function distanceToLine(points, x, y) {
-  let least = Infinity;
-  for (let i = 2; i < points.length; i += 2) {
-    const [dx, dy] = [points[i] - points[i - 2], points[i + 1] - points[i - 1]];
-    const [px, py] = [x - points[i - 2], y - points[i - 1]];
-    const along = clamp((px * dx + py * dy) / (dx * dx + dy * dy || 1), 0, 1);
-    least = Math.min(least, Math.hypot(px - along * dx, py - along * dy));
-  }
-  return least;
-}
-
 const anchorOf = (part) => (part.anchor ??= part.at ?? pointAlong(part.points, 0.5).slice(0, 2));
 
 function badgeOf(repair, period) {
@@ -65,8 +39,8 @@ class NetworkMap {
   #visit = -1;
   #frame = 0;
 
-  constructor(figure, network, onChoose) {
-    Object.assign(this, { figure, network, drawing: one("svg", figure) });
+  constructor(figure, network, members, onChoose) {
+    Object.assign(this, { figure, network, members, drawing: one("svg", figure) });
     if (network.diagram) stretch(network, this.drawing.getBoundingClientRect());
     this.damaged = network.parts.filter((part) => part.repair);
     this.view = new Viewport(this.drawing, boundsOf(network.parts.map((part) => part.points)), () => this.#soon());
@@ -120,6 +94,7 @@ class NetworkMap {
     const badges = this.#drawBadges(placed(this.damaged), nodes, radius, placeRadius);
     this.#targets = [...badges, ...nodes];
     this.#drawLabels(nodes, placeRadius);
+    this.#drawMembers(project);
     this.#drawScale();
   }
 
@@ -144,10 +119,11 @@ class NetworkMap {
     this.labels = svg("g", { "font-size": 12, fill: COLOUR.ink, ...RIM, "stroke-width": 3, "stroke-linejoin": "round" });
     this.scaleBar = svg("g", { class: "scale", "font-size": 11, fill: COLOUR.soft });
     this.atWork = svg("g");
+    this.pins = svg("g", { class: "members", "pointer-events": "none" });
     // What matters most is on top: work under way, and then those who get nothing.
     const [unserved, ...places] = this.places.map(([, path]) => path).reverse();
     const symbols = [...places.reverse(), this.badges, unserved, this.atWork];
-    this.drawing.append(this.halos, this.lines, this.arrows, ...symbols, this.labels, this.scaleBar);
+    this.drawing.append(this.halos, this.lines, this.arrows, ...symbols, this.labels, this.pins, this.scaleBar);
   }
 
   #drawHalos(marked, radius) {
@@ -220,6 +196,21 @@ class NetworkMap {
       taken.push(box);
       this.labels.append(svg("text", { x: tenth(box[0]), y: tenth(box[1] + 11) }, text));
     }
+  }
+
+  /** Members at one spot share a stack of pins. */
+  #drawMembers(project) {
+    const stacked = new Map();
+    const pins = membersOn(this.network, this.members, this.period).flatMap(({ member, part, toward, along, off }) => {
+      const from = project(...anchorOf(part));
+      const to = toward ? project(...anchorOf(toward)) : from;
+      const [x, y] = from.map((value, axis) => Math.round(value + (along ?? 0) * (to[axis] - value)));
+      const level = stacked.get(`${x} ${y}`) ?? 0;
+      stacked.set(`${x} ${y}`, level + 1);
+      const way = toward ? [svg("path", { ...WAY, d: `M${from.join(" ")}L${to.join(" ")}` })] : [];
+      return [...way, pin(member.name, x, y, { level, off, view: this.view })];
+    });
+    this.pins.replaceChildren(...pins.reverse());
   }
 
   #drawScale() {

@@ -35,7 +35,7 @@ function lastAtMost(values, value) {
   return low;
 }
 
-/** The way back from `packed` in html_page.py. */
+/** The way back from `packed` in page.py. */
 function unpack(base64) {
   const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
@@ -85,6 +85,7 @@ function saveSvg(drawings, title) {
 
 function attachReadout(figure) {
   const { span, limits, axis, percent, lines } = JSON.parse(figure.dataset.readout);
+  figure.dated = (text) => text; // a page with a calendar adds the period's date
   const drawing = one("svg", figure);
   const read = (event) => {
     const box = drawing.getBoundingClientRect();
@@ -95,7 +96,7 @@ function attachReadout(figure) {
       const label = labels[Math.min(lastAtMost(edges, x), labels.length - 1)];
       return lines.length > 1 ? `${name}: ${label}` : label;
     });
-    const heading = percent ? `${axis}: ${Number((100 * x).toPrecision(2))}%` : `${axis} ${Math.round(x)}`;
+    const heading = percent ? `${axis}: ${Number((100 * x).toPrecision(2))}%` : figure.dated(`${axis} ${Math.round(x)}`, Math.round(x));
     showTip([heading, ...values], event.clientX, event.clientY);
   };
   drawing.addEventListener("pointermove", read);

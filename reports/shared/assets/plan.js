@@ -32,10 +32,18 @@ function linkPlan(plan) {
     network.parts = [...network.nodes, ...network.links];
   }
   const part = ([network, index]) => plan.networks[network].parts[index];
+  plan.dates = new Dates(plan.calendar);
+  for (const member of plan.members) Object.assign(member, { depot: member.depot && part(member.depot), repairs: [] });
   for (const repair of plan.repairs) {
     repair.part = part(repair.element);
     repair.part.repair = repair;
+    repair.dates = plan.dates;
+    repair.member = plan.members[repair.member];
+    repair.member?.repairs.push(repair);
+    if (repair.site) repair.site = part(repair.site);
+    if (repair.trip) repair.trip.origin = part(repair.trip.origin);
   }
+  plan.pinned = plan.travels || plan.calendar ? plan.members : []; // those whom the maps show
   plan.stageFirsts = plan.stages.map((stage) => stage.first);
   for (const { element, by_stage } of plan.outputs) part(element).outputIn = (period) => by_stage[lastAtMost(plan.stageFirsts, period)];
   for (const reason of plan.reasons) reason.parts = reason.elements.map(part);
@@ -49,6 +57,7 @@ function linkPlan(plan) {
     demand.source = demand.sink.network.nodes[demand.source];
     demand.story = plan.stories[demand.story];
     demand.periods = plan.periods;
+    demand.dates = plan.dates;
     if (demand.amount !== 0) demand.sink.demands.push(demand);
   }
   return plan;
@@ -70,7 +79,7 @@ const episodesOf = (demand) => demand.story.firsts.map((_, index) => episodeOf(d
 const episodeAt = (demand, period) => episodeOf(demand, lastAtMost(demand.story.firsts, period));
 
 function repairState(repair, period) {
-  return period >= repair.restored ? "restored" : period >= repair.start ? "working" : "down";
+  return period >= repair.restored ? "restored" : repair.member && period >= repair.start ? "working" : "down";
 }
 
 /** Whether a node that is whole, or only weakened, has stopped for want of its supporters. */
@@ -108,8 +117,17 @@ function describeEpisode(demand, episode) {
 function describeRepair(repair, period) {
   const state = { down: repair.remaining ? "Weakened" : "Down", working: "Under repair", restored: "Restored" }[repairState(repair, period)];
   const left = repair.remaining && period < repair.restored ? `, with ${repair.remaining} left` : "";
-  const work = `${repair.restored - repair.start > 1 ? "periods" : "period"} ${periodSpan(repair.start, repair.restored - 1)}`;
-  return [`${state}${left}. Work by ${repair.crew} in ${work}; back in period ${repair.restored}.`, repair.brings];
+  const back = `back in ${repair.dates.period(repair.restored)}`;
+  if (!repair.member) return [`${state}${left}. Not our crews' job; ${back}.`, repair.brings];
+  const span = `${repair.restored - repair.start > 1 ? "periods" : "period"} ${periodSpan(repair.start, repair.restored - 1)}`;
+  const work = { planned: "Work", promised: "Promised work", done: "Work done", "under way": "Work begun" }[repair.standing];
+  const from = repair.dates.has(repair.start) ? `, from ${repair.dates.date(repair.start)}` : "";
+  const trip = repair.trip?.arrives > repair.trip?.leaves ? [describeTrip(repair)] : [];
+  return [`${state}${left}. ${work} by ${repair.member.name} in ${span}${from}; ${back}.`, ...trip, repair.brings];
+}
+
+function describeTrip({ trip, site, dates }) {
+  return `The trip from ${trip.origin.name} to ${site.name} leaves in ${dates.period(trip.leaves)}, and is over by ${dates.period(trip.arrives)}.`;
 }
 
 /** The lines of a node's or a link's tooltip. */

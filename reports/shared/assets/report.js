@@ -11,7 +11,10 @@ class Report {
 
   constructor(plan) {
     this.plan = plan;
-    this.maps = all(".map").map((figure, index) => new NetworkMap(figure, plan.networks[index], (part) => this.#pick(part)));
+    this.period = Math.min(plan.now, plan.periods);
+    for (const figure of all("[data-readout]")) figure.dated = (text, period) => plan.dates.beside(text, period);
+    if (one("#orders")) attachOrders(one("#orders"));
+    this.maps = all(".map").map((figure, index) => new NetworkMap(figure, plan.networks[index], plan.pinned, (part) => this.#pick(part)));
     if (plan.repairs.length) this.#attachRepairs();
     if (plan.demands.length) {
       this.demands = new DemandTable(one("#demands"), plan, (demand, period) => this.#reveal({ demand }, period));
@@ -36,14 +39,14 @@ class Report {
   #attachRepairs() {
     this.timeline = new Timeline(one("#timeline svg"), this.plan, {
       goTo: (period) => this.goTo(period),
-      choose: (repair) => this.#choose({ repair }, repair.start),
+      choose: (repair) => this.#choose({ repair }, repair.start ?? repair.restored),
       preview: (repair) => {
         this.#previewed = repair;
         this.#showMaps();
       },
     });
     attachRepairs(one("#repairs"), this.plan, {
-      reveal: (repair) => this.#reveal({ repair }, repair.start),
+      reveal: (repair) => this.#reveal({ repair }, repair.start ?? repair.restored),
       list: (repair) => {
         this.goTo(repair.restored);
         this.demands.narrowTo(repair);
@@ -66,8 +69,10 @@ class Report {
     const { period, plan } = this;
     for (const input of this.inputs) input.value = period;
     one("#period-shown").value = whole(period);
-    for (const { figure, network } of this.maps) one("[data-save]", figure).dataset.save = `${network.name} in period ${period}`;
+    one("#date-shown").value = plan.dates.date(period);
+    for (const { figure, network } of this.maps) one("[data-save]", figure).dataset.save = `${network.name} in ${plan.dates.period(period)}`;
     this.#showStatus(lastAtMost(plan.stageFirsts, period));
+    if (plan.travels) this.#showMembers();
     this.#showChosen();
     this.#showMaps();
     this.timeline?.show(period, this.chosen?.repair);
@@ -88,6 +93,11 @@ class Report {
       [tally("restored"), "restored"],
     ];
     one("#status").replaceChildren(...facts.map(([figure, what]) => html("span", {}, html("b", {}, figure), ` ${what}`)));
+  }
+
+  #showMembers() {
+    const line = (member) => html("li", {}, html("b", {}, member.name), ` is ${whereabouts(member, this.period).doing}.`);
+    one("#members").replaceChildren(...this.plan.members.map(line));
   }
 
   #showMaps() {
@@ -134,7 +144,7 @@ class Report {
   /** Play every period of a short plan, and of a long one those in which something happens. */
   #play() {
     const { periods, phases, repairs } = this.plan;
-    const events = [...phases, ...repairs.map(({ start }) => start), periods].filter((period) => period <= periods);
+    const events = [...phases, ...repairs.map(({ start }) => start ?? 1), periods].filter((period) => period <= periods);
     const stops = periods <= 200 ? Array.from({ length: periods }, (_, i) => i + 1) : [...new Set(events)].sort((a, b) => a - b);
     if (this.period === periods) this.goTo(1);
     one("#play").textContent = "Pause";

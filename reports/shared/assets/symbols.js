@@ -11,6 +11,7 @@ const COLOUR = {
   nothing: "#d1410c",
   little: "#f5b942",
   served: "#0072b2",
+  member: "#12304a",
   chosen: "#b48cf2",
 };
 
@@ -99,11 +100,31 @@ function fitted(text, size, room) {
   return letters.length > 2 ? `${letters.join("")}…` : "";
 }
 
+const WAY = { fill: "none", stroke: COLOUR.member, "stroke-width": 2, "stroke-dasharray": "2 4", "stroke-linecap": "round" };
+
+/** A member's name on a stalk, with `level` others beneath it. It hangs down where there is no room above. */
+function pin(name, x, y, { level, off, view }) {
+  const text = fitted(name, 11, 110) || "…";
+  const width = textWidth(text, 11) + 12;
+  const reach = 24 + 18 * level;
+  const middle = y - reach < 9 && y > 0 ? y + reach : y - reach;
+  const centre = x < 0 || x > view.width ? x : clamp(x, width / 2, view.width - width / 2);
+  const colours = off ? { fill: "#fff", ink: COLOUR.member } : { fill: COLOUR.member, ink: "#fff" };
+  return svg(
+    "g",
+    { "data-member": name, "data-at": `${x} ${y}` },
+    svg("path", { d: `M${x} ${y}V${middle}`, stroke: COLOUR.member, "stroke-width": 1.5 }),
+    svg("rect", { x: centre - width / 2, y: middle - 8, width, height: 16, rx: 8, fill: colours.fill, stroke: COLOUR.member }),
+    svg("text", { x: centre, y: middle + 4, "font-size": 11, "text-anchor": "middle", fill: colours.ink }, text),
+  );
+}
+
 function legendEntries(plan) {
   const shape = (layer, d) => svg("path", { ...PLACE[layer], d });
   const damage = (state) => [svg("path", { d: "M-17 0H17", "stroke-width": 3, ...LINE[state] }), badge(state, 0, 0, 7)];
   const pie = (x) => [shape(plan.below ? "enough" : "part", disc(x, 0, 6.5)), shape("share", wedge(x, 0, 6.5, 0.62))];
   const mixed = [...pie(3), shape("nothing", triangle(-4, 5.5, 3.8))];
+  const tag = (fill) => svg("rect", { x: -11, y: -6, width: 22, height: 12, rx: 6, fill, stroke: COLOUR.member });
   const nodes = plan.networks.flatMap((network) => network.nodes);
   const stops = nodes.some((node) => node.works > (node.repair?.remaining === null ? node.repair.restored : 0));
   return [
@@ -118,6 +139,9 @@ function legendEntries(plan) {
     nodes.some((node) => node.demands.length > 1) && ["Some there get nothing", 20, mixed],
     ["Fully served", 14, [shape("full", disc(0, 0, 6))]],
     nodes.some((node) => node.supply) && ["Supply", 16, [shape("supply", diamond(0, 0, 6))]],
+    plan.pinned.length && ["Crew member", 22, [tag(COLOUR.member)]],
+    plan.pinned.some(({ release, shift }) => release > 1 || shift.length < shift.cycle) && ["Off duty", 22, [tag("#fff")]],
+    plan.travels && ["On the way, as the crow flies", 26, [svg("path", { ...WAY, d: "M-13 0H13" })]],
   ].filter(Boolean);
 }
 

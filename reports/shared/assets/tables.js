@@ -52,7 +52,7 @@ function serviceStrip(demand) {
 /** The row that opens under a demand, with each of its stages. */
 function storyRow(demand, reveal) {
   const row = (episode) => {
-    const button = html("button", { type: "button", class: "link", title: "Show on the map" }, periodSpan(episode.first, episode.last));
+    const button = html("button", { type: "button", class: "link", title: "Show on the map" }, demand.dates.beside(periodSpan(episode.first, episode.last), episode.first));
     button.onclick = () => reveal(demand, episode.first);
     const figure = (label, text) => html("td", { class: "num", "data-label": label }, text);
     const figures = [figure("Flow", number(episode.flow)), figure("Service", percent(episode.service))];
@@ -87,7 +87,7 @@ class DemandTable {
 
   show(period) {
     this.#period = period;
-    one("#why-period").textContent = period;
+    one("#why-period").textContent = this.plan.dates.beside(period, period);
     for (const { demand, why } of this.#shown) why.textContent = describeEpisode(demand, episodeAt(demand, period));
   }
 

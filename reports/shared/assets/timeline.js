@@ -1,11 +1,11 @@
 // The crews' timeline: a lane for each member and a bar for each repair, drawn as the map draws its state.
 
-const AXIS_HEIGHT = 24;
 const BAR = {
   down: { fill: "#f6f8fa", stroke: "#77838f", "stroke-width": 1, "stroke-dasharray": "3 2" },
   working: { fill: "#f7c55c", stroke: COLOUR.ink, "stroke-width": 2, "stroke-dasharray": "none" },
   restored: { fill: "#cdeadf", stroke: COLOUR.restored, "stroke-width": 1, "stroke-dasharray": "none" },
 };
+const EDGE = { done: COLOUR.ink, "under way": COLOUR.ink, promised: "#7a4fc0" };
 
 class Timeline {
   #period = 1;
@@ -15,6 +15,10 @@ class Timeline {
   constructor(drawing, plan, actions) {
     Object.assign(this, { drawing, plan, actions });
     this.end = plan.repairs.reduce((end, repair) => Math.max(end, repair.restored), 1);
+    this.dated = plan.dates.has(this.end + 1);
+    this.top = this.dated ? 40 : 24;
+    this.names = plan.members.map(({ name }) => name);
+    if (plan.repairs.some(({ member }) => !member)) this.names.push("others");
     drawing.addEventListener("click", (event) => {
       const box = drawing.getBoundingClientRect();
       const period = Math.floor(1 + (event.clientX - box.left - this.left) / this.step);
@@ -23,19 +27,21 @@ class Timeline {
   }
 
   resize(width) {
-    const { crews, repairs } = this.plan;
+    const { repairs, now } = this.plan;
+    const crews = this.names;
     this.left = clamp(Math.max(...crews.map((crew) => textWidth(crew, 12))) + 14, 54, 150);
     this.step = (width - this.left - 2) / this.end;
     // Names stand upright when most bars are too short for them.
-    const tight = repairs.filter((repair) => textWidth(repair.part.name, 12) + 6 > this.#length(repair));
+    const tight = repairs.filter((repair) => repair.member && textWidth(repair.part.name, 12) + 6 > this.#length(repair));
     this.upright = tight.length > repairs.length / 2 && crews.length <= 6;
     const longest = Math.max(...repairs.map((repair) => textWidth(repair.part.name, 10.5)));
     this.lane = this.upright ? clamp(longest + 16, 34, 84) : crews.length > 6 ? 22 : 32;
-    const height = AXIS_HEIGHT + this.lane * crews.length + 2;
+    const height = this.top + this.lane * crews.length + 2;
     this.cursor = svg("rect", { class: "cursor", y: 2, height: height - 2, fill: COLOUR.served, opacity: 0.18, rx: 2 });
     this.bars = repairs.map((repair, index) => this.#bar(repair, index));
-    assign(this.drawing, { viewBox: `0 0 ${width} ${height}` });
-    this.drawing.replaceChildren(...this.#beyond(height), this.cursor, ...this.#axis(height), ...this.#names(), ...this.bars);
+    assign(this.drawing, { viewBox: `0 0 ${width} ${height + (now > 1 ? 16 : 0)}` });
+    const beneath = [...this.#beyond(height), this.cursor, ...this.#axis(height), ...this.#names(), ...this.#trips()];
+    this.drawing.replaceChildren(...beneath, ...this.bars, this.#timesOff(), ...this.#now(height));
     this.show(this.#period, this.#chosen);
   }
 
@@ -66,18 +72,40 @@ class Timeline {
   }
 
   #axis(height) {
-    const room = Math.max((textWidth(whole(this.end), 11) + 18) / this.step, 1);
-    const power = 10 ** Math.floor(Math.log10(room));
-    const every = power * [1, 2, 5, 10].find((step) => step * power >= room);
-    const marks = [svg("text", { y: 15, "font-size": 11, fill: COLOUR.soft }, "Period")];
-    for (let tick = 0; tick <= this.end; tick += every) {
-      if (!tick && every <= 2) continue;
-      const period = Math.max(tick, 1);
-      const x = this.#x(period + 0.5);
-      marks.push(svg("path", { d: `M${every > 1 ? x : this.#x(period)} ${AXIS_HEIGHT - 4}V${height}`, stroke: "#dbe1e7" }));
-      marks.push(svg("text", { x, y: 15, "font-size": 11, "text-anchor": "middle", fill: COLOUR.soft }, whole(period)));
-    }
-    return marks;
+    const scale = { x: (period) => this.#x(period), step: this.step, end: this.end };
+    if (!this.dated) return periodMarks(scale, 15, height);
+    return [...dateMarks(scale, this.plan.dates, 13, height), ...periodMarks(scale, 31, 36)];
+  }
+
+  #y(member) {
+    return this.top + (member ? this.plan.members.indexOf(member) : this.plan.members.length) * this.lane;
+  }
+
+  /** Laid over the bars, so that a job which spans a night shows its pause. */
+  #timesOff() {
+    const visible = this.plan.members.filter(({ shift }) => shift.length === shift.cycle || shift.cycle * this.step >= 3);
+    const box = (member, first, after) => `M${tenth(this.#x(first))} ${this.#y(member)}H${tenth(this.#x(after))}v${this.lane}H${tenth(this.#x(first))}Z`;
+    const boxes = visible.flatMap((member) => [...timesOff(member, this.end)].map((run) => box(member, ...run)));
+    return svg("path", { class: "off", d: boxes.join(""), fill: "#66727e", opacity: 0.24, "pointer-events": "none" });
+  }
+
+  #trips() {
+    const travelled = this.plan.repairs.filter(({ trip }) => trip?.arrives > trip?.leaves);
+    return travelled.map((repair) => {
+      const { leaves, arrives } = repair.trip;
+      const box = { x: this.#x(leaves), y: this.#y(repair.member) + this.lane / 2 - 3, width: (arrives - leaves) * this.step, height: 6 };
+      return svg("rect", { class: "trip", ...box, fill: COLOUR.served }, svg("title", {}, describeTrip(repair)));
+    });
+  }
+
+  #now(height) {
+    const { now } = this.plan;
+    if (now === 1 || now > this.end + 1) return [];
+    const x = this.#x(now);
+    return [
+      svg("path", { class: "now", d: `M${x} ${this.top - 4}V${height}`, stroke: COLOUR.nothing, "stroke-width": 2 }),
+      svg("text", { x: Math.min(x, this.#x(this.end + 1) - 12), y: height + 12, "text-anchor": "middle", "font-size": 11, "font-weight": 700, fill: COLOUR.nothing }, "now"),
+    ];
   }
 
   /** Shade the periods that the plan is not judged on. */
@@ -88,22 +116,37 @@ class Timeline {
   }
 
   #names() {
-    return this.plan.crews.map((crew, lane) => {
-      const y = AXIS_HEIGHT + (lane + 0.5) * this.lane + 4;
-      return svg("text", { y, "font-size": 12, fill: COLOUR.ink }, fitted(crew, 12, this.left - 8));
+    return this.names.map((name, lane) => {
+      const y = this.top + (lane + 0.5) * this.lane + 4;
+      return svg("text", { y, "font-size": 12, fill: COLOUR.ink }, fitted(name, 12, this.left - 8));
     });
   }
 
+  /** A bar for our own work, and a diamond where others bring something back. */
+  #shapes(repair) {
+    const y = this.#y(repair.member) + 3;
+    const height = this.lane - 6;
+    if (!repair.member) return this.#byOthers(repair, y + height / 2);
+    const x = this.#x(repair.start) + 1;
+    const width = this.#length(repair);
+    const edge = EDGE[repair.standing] ? [svg("rect", { "data-standing": repair.standing, x, y, width, height: 4, fill: EDGE[repair.standing] })] : [];
+    return [svg("rect", { x, y, width, height, rx: 3 }), ...edge, this.#label(repair.part.name, x + width / 2, y + height / 2, width, height)];
+  }
+
+  /** Its name stands before it, as far as the one before leaves room. */
+  #byOthers(repair, y) {
+    const x = this.#x(repair.restored);
+    const earlier = this.plan.repairs.slice(0, this.plan.repairs.indexOf(repair)).findLast(({ member }) => !member);
+    const name = fitted(repair.part.name, 12, Math.max(x - this.#x(earlier?.restored ?? 1) - 22, 0));
+    const label = svg("text", { x: x - 12, y: y + 4, "text-anchor": "end", "font-size": 12, fill: COLOUR.ink }, name);
+    return [svg("path", { d: diamond(x, y, 6) }), label];
+  }
+
   #bar(repair, index) {
-    const [x, y] = [this.#x(repair.start) + 1, AXIS_HEIGHT + this.plan.crews.indexOf(repair.crew) * this.lane + 3];
-    const [width, height] = [this.#length(repair), this.lane - 6];
-    const label = `${repair.name}, by ${repair.crew}, from period ${repair.start}, back in period ${repair.restored}`;
-    const bar = svg(
-      "g",
-      { role: "button", tabindex: index ? -1 : 0, "aria-label": label },
-      svg("rect", { x, y, width, height, rx: 3 }),
-      this.#label(repair.part.name, x + width / 2, y + height / 2, width, height),
-    );
+    const { dates } = this.plan;
+    const work = repair.member ? `by ${repair.member.name}, from ${dates.period(repair.start)}` : "by others";
+    const label = `${repair.name}, ${work}, back in ${dates.period(repair.restored)}`;
+    const bar = svg("g", { role: "button", tabindex: index ? -1 : 0, "aria-label": label }, ...this.#shapes(repair));
     const describe = (atX, atY) => showTip([repair.name, ...describeRepair(repair, this.#period)], atX, atY);
     const leave = () => (hideTip(), this.actions.preview(null));
     bar.addEventListener("pointerenter", () => this.actions.preview(repair));

@@ -123,3 +123,21 @@ def test_giving_up_flow_to_reconnect_somebody_is_no_setback():
     metrics = measure(plan)
     assert [stage.service.total_flow for stage in metrics.stages] == pytest.approx([30, 20])
     assert setbacks_of(plan, metrics) == []
+
+
+def test_water_is_held_by_the_pressure_at_its_junction(tmp_path):
+    # The pipes are so wide that they lose no head, so a pressure is a difference of height.
+    (tmp_path / "town.inp").write_text(
+        "[OPTIONS]\nUNITS LPS\n[RESERVOIRS]\npond 3.55\nlake 30\n[JUNCTIONS]\nhome 0 1\n"
+        "[PIPES]\nlow pond home 1 1000 140 0 CV\nhigh lake home 1 1000 140\n"
+    )
+    (tmp_path / "town.mend").write_text("""
+        network water { model hydraulic "town.inp"
+          node pond, lake supply 1; node home; link low: pond -> home; link high: lake -- home }
+        demands water { home: any -> home amount 1 }
+        disruption { high }""")
+    plan = evaluate(fairmend.load(tmp_path / "town.mend"), [], name="as listed")
+    assert story(plan)[0][2] == (
+        "The pressure there is 3.5 m, and its whole amount needs 14 m. "
+        "More comes with high (damaged; back in period 2)."
+    )

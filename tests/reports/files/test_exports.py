@@ -7,7 +7,8 @@ import pytest
 from report_scenarios import AWKWARD, VALLEY, awkward, valley
 
 import fairmend
-from fairmend.reports.files.exports import check_geojson, flows_csv, plan_geojson, work_orders_csv
+from fairmend.reports.files.exports import flows_csv, work_orders_csv
+from fairmend.reports.files.geojson import check_geojson, plan_geojson
 from fairmend.reports.shared.csv_text import csv_text
 
 

@@ -2,16 +2,18 @@
 
 # ruff: noqa: F811 (the fixtures are imported)
 
+import re
 from dataclasses import replace
 from functools import cache
 from xml.etree import ElementTree
 
 import pytest
 from report_browser import browser, open_page  # noqa: F401
-from report_scenarios import AWKWARD, VALLEY, awkward, valley
+from report_scenarios import AWKWARD, VALLEY, awkward, field, valley
 
 import fairmend
-from fairmend.reports.files.exports import flows_csv, plan_geojson, work_orders_csv
+from fairmend.reports.files.exports import flows_csv, work_orders_csv
+from fairmend.reports.files.geojson import plan_geojson
 from fairmend.reports.html.report import render_report
 from fairmend.reports.shared.text_layout import number
 
@@ -254,3 +256,72 @@ def test_a_water_network_of_a_thousand_pipes_is_small_enough_to_mail(report, cor
     cut_off = sum(flow == 0 for flow in plan.stages[0].flows["net"].values())
     assert len(html.encode()) < 5_000_000
     assert (len(states(page, ".map")), places(page)[0]) == (60, cut_off)
+
+
+@cache
+def field_page():
+    return render_report({"fair": field()})
+
+
+def test_the_map_tells_nothing_too_little_and_enough_apart(report):
+    page = report(page_of(VALLEY.replace("remaining 30%", "remaining 45%") + "basic 50%"))
+    # The main carries 18: that is 60% of the town's 30, and then 45% of everyone's 40.
+    for period, drawn in [(1, {"nothing", "enough"}), (2, {"little"}), (4, {"full"})]:
+        page.fill("#period", str(period))
+        kinds = ("nothing", "little", "enough", "part", "full")
+        assert {kind for kind in kinds if page.get_attribute(f"[data-place={kind}]", "d")} == drawn
+
+
+def test_the_page_opens_at_now_and_says_where_each_member_is_in_any_time_zone(report):
+    page = report(field_page(), timezone_id="Pacific/Auckland")
+    assert (page.input_value("#period"), page.inner_text("#date-shown")) == ("7", "Mon 4 Jan 12:00")
+    spots = set()
+    for period, fitter, helper in [
+        (1, "working on lane", "off at yard"),
+        (7, "on the way from ford to well, for well", "off at yard"),
+        (13, "off, and will go on with well", "off at yard"),
+        (26, "working on well", "working on shed"),
+    ]:
+        page.fill("#period", str(period))
+        assert page.locator("#members li").all_inner_texts() == [
+            f"fitter is {fitter}.",
+            f"helper is {helper}.",
+        ]
+        spots.add(page.get_attribute("[data-member=fitter]", "data-at"))
+    assert len(spots) == 3
+
+
+def test_the_timeline_shows_trips_time_off_facts_and_now(report):
+    page = report(field_page())
+
+    def periods(selector):
+        """The first period that a shape covers, and how many."""
+        first, hour = page.eval_on_selector(
+            "[data-standing=done]", "e => [e.getBBox().x - 1, e.getBBox().width / 2 + 1]"
+        )
+        x, width = page.eval_on_selector(f"#timeline {selector}", "e => [e.getBBox().x, e.getBBox().width]")
+        return round((x - first) / hour) + 1, round(width / hour)
+
+    assert periods(".trip") == (7, 2)
+    assert periods(".now") == (7, 0)
+    assert periods("[data-standing=promised]") == (26, 1)
+    assert periods(".off") == (1, 24)  # the helper's first day, which holds the fitter's night
+    assert page.get_attribute("#timeline .off", "d").count("M") == 2
+    assert (
+        page.locator("#timeline [aria-label='gate, by others, back in period 15 (Mon 4 Jan 20:00)']").count()
+        == 1
+    )
+
+
+def test_each_work_order_prints_on_its_own_page(report):
+    page = report(field_page())
+    sheet = " ".join(page.inner_text(".work-order").split())
+    assert "1 job to do, and 1 done" in sheet
+    assert (
+        "At 60.02000, 10.04000. Work: 8 h. Mon 4 Jan 12:00 period 7 ford to well, 2 h. Mon 4 Jan 14:00"
+        in sheet
+    )
+    page.evaluate("window.print = () => {}")
+    for button, pages in [("all", 2), ("one", 1)]:
+        page.click(f"[data-print={button}]")
+        assert len(re.findall(rb"/Type /Page\b", page.pdf())) == pages

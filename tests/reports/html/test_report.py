@@ -15,7 +15,8 @@ from fairmend.analysis.metrics import measure
 from fairmend.dsl.ir import Objective
 from fairmend.reports.html.charts import service_curve
 from fairmend.reports.html.report import render_report
-from fairmend.reports.html.summary import headline_cards, tradeoffs
+from fairmend.reports.html.summary import headline_cards
+from fairmend.reports.html.tradeoffs import tradeoffs
 from fairmend.reports.shared.charts import Axis, draw_chart, line_style
 from fairmend.runtime.plan import Proof
 

@@ -1,0 +1,145 @@
+"""A plan as a map layer. Properties may be added, but never changed."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from fairmend.analysis.metrics import Wait, measure
+from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.ir import Demand, Element, Link, Network, Node, Point, Scenario
+from fairmend.dsl.names import show
+from fairmend.reports.files.calendar_json import calendar_keys
+from fairmend.reports.files.exports import field_columns
+from fairmend.reports.shared.assignments import Assignment, assignments_of, kind_of
+from fairmend.reports.shared.coordinates import CrsKind, crs_kind, shape_of
+from fairmend.reports.shared.dates import Dates
+from fairmend.runtime.plan import Plan
+
+FORMAT = 1
+
+_ON_EARTH = (CrsKind.DEGREES, CrsKind.LIKELY_DEGREES)
+_DECLARE = 'write `crs "EPSG:4326"` in the network'
+
+Json = dict[str, Any]
+_Waits = Mapping[tuple[str, str], Wait]
+
+
+def check_geojson(scenario: Scenario) -> tuple[str, ...]:
+    """Raise if no network can be placed on the earth. Otherwise, what the user should be told."""
+    kinds = [(network, crs_kind(network)) for network in scenario.networks]
+    if not any(kind in _ON_EARTH for _, kind in kinds):
+        causes = "; ".join(_unplaced(network, kind) for network, kind in kinds)
+        raise FairmendError(f"GeoJSON needs longitudes and latitudes, and {causes}")
+    return tuple(warning for network, kind in kinds for warning in _warnings(network, kind))
+
+
+def _warnings(network: Network, kind: CrsKind) -> Iterator[str]:
+    name = show(network.name)
+    if kind not in _ON_EARTH:
+        yield f"some GeoJSON features have no geometry, because {_unplaced(network, kind)}"
+        return
+    if kind is CrsKind.LIKELY_DEGREES:
+        yield f"the GeoJSON takes the coordinates of {name} for WGS 84 degrees; to confirm, {_DECLARE}"
+    if missing := sum(node.at is None for node in network.nodes):
+        yield f"nodes of {name} without `at` ({missing:,}), and their links, have no GeoJSON geometry"
+
+
+def _unplaced(network: Network, kind: CrsKind) -> str:
+    name = f"network {show(network.name)}"
+    if kind is CrsKind.NONE:
+        return f"{name} has no coordinates (give its nodes `at (longitude, latitude)`)"
+    if network.crs is not None:
+        return f"{name} is in {show(network.crs)} (`fairmend import` converts a layer to WGS 84)"
+    return f"the coordinates of {name} are not known to be degrees (if they are, {_DECLARE})"
+
+
+def plan_geojson(plan: Plan) -> str:
+    """A feature for each link and node. What `check_geojson` warns of is kept in the file too."""
+    about = {
+        "format": FORMAT,
+        "objective": plan.objective.value,
+        "status": plan.status,
+        "periods": plan.stages[-1].last,
+        "warnings": check_geojson(plan.scenario),
+        **calendar_keys(plan.scenario),
+    }
+    layer = _Layer(plan)
+    features = (feature for network in plan.scenario.networks for feature in layer.features(network))
+    lines = ",\n".join(json.dumps(feature, allow_nan=False) for feature in features)
+    return f'{{"type": "FeatureCollection", "fairmend": {json.dumps(about)}, "features": [\n{lines}\n]}}\n'
+
+
+class _Layer:
+    """Every feature has the same properties, since a GIS makes columns of them."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._dates = Dates(plan.scenario)
+        self._assignments = {each.element: each for each in assignments_of(plan)}
+        self._field_columns = field_columns(plan.scenario)
+        metrics = measure(plan)
+        self._waits = {"": _by_demand(metrics.waits)}  # by the prefix of their properties
+        if metrics.basic:
+            self._waits["basic_"] = _by_demand(metrics.basic.waits)
+
+    def features(self, network: Network) -> Iterator[Json]:
+        on_earth = crs_kind(network) in _ON_EARTH
+        places = {node.name: node.at if on_earth else None for node in network.nodes}
+        arriving: dict[str, list[Demand]] = defaultdict(list)
+        for demand in network.demands:
+            if demand.amount > 0:
+                arriving[demand.sink].append(demand)
+        for part in network.links + network.nodes:
+            properties = {
+                "network": network.name,
+                "element": part.name,
+                "kind": kind_of(part),
+                "source_id": part.source_id,
+                **self._repair(self._assignments.get(Element(network.name, part.name))),
+                **self._service(network.name, arriving[part.name]),
+            }
+            yield {"type": "Feature", "properties": properties, "geometry": _geometry(part, places)}
+
+    def _repair(self, assignment: Assignment | None) -> Json:
+        if assignment is None:
+            names = ("order", "crew", "member", "start", "restored", *self._field_columns)
+            return {"damaged": False, **dict.fromkeys(names)}
+        repair = assignment.repair
+        return {
+            "damaged": True,
+            "order": assignment.order,
+            "crew": repair.crew,
+            "member": repair.member,
+            "start": repair.start,
+            "restored": repair.restored,
+            **{name: cell(assignment) for name, cell in self._field_columns.items()},
+        }
+
+    def _service(self, network: str, demands: list[Demand]) -> Json:
+        properties: Json = {"users": sum(demand.users for demand in demands) if demands else None}
+        for prefix, waits in self._waits.items():
+            waiting = [waits[network, d.name] for d in demands if (network, d.name) in waits]
+            wait, back = _wait_and_back(waiting) if demands else (None, None)
+            properties |= {f"{prefix}wait": wait, f"{prefix}back": back}
+            properties |= self._dates.stamps(**{f"{prefix}back_at": back})
+        return properties
+
+
+def _by_demand(waits: Iterable[Wait]) -> _Waits:
+    return {(wait.network, wait.demand): wait for wait in waits}
+
+
+def _wait_and_back(waits: list[Wait]) -> tuple[int, int | None]:
+    """Of the demands that end at a node: the longest wait, and when all of them are back."""
+    backs = [wait.back for wait in waits if wait.back is not None]
+    longest = max((wait.periods for wait in waits), default=0)
+    return longest, max(backs, default=1) if len(backs) == len(waits) else None
+
+
+def _geometry(part: Node | Link, places: Mapping[str, Point | None]) -> Json | None:
+    if isinstance(part, Link):
+        shape = shape_of(part, places)
+        return {"type": "LineString", "coordinates": shape} if shape else None
+    return {"type": "Point", "coordinates": places[part.name]} if places[part.name] else None

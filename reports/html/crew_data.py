@@ -1,0 +1,117 @@
+"""What the page's script needs of the work: the calendar, the members, and each repair with its trip."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from fairmend.dsl.calendar import shift_of
+from fairmend.dsl.ir import Crew, Element, Scenario
+from fairmend.dsl.sites import Site, job_sites
+from fairmend.reports.html.tables import RepairRow
+from fairmend.reports.shared.assignments import Standing, member_name
+from fairmend.reports.shared.dates import Dates
+from fairmend.reports.shared.text_layout import percent, printable
+from fairmend.runtime.plan import Plan
+
+Json = dict[str, Any]
+Places = Mapping[Element, tuple[int, int]]
+
+_LARGEST_SHOWN_WHOLE = 20  # of a larger crew, the members who have no work are not shown
+_EPOCH = datetime(1970, 1, 1)
+_MILLISECOND = timedelta(milliseconds=1)
+
+
+def crew_data(plan: Plan, rows: Sequence[RepairRow], places: Places) -> Json:
+    scenario = plan.scenario
+    members = _members(plan)
+    lanes = {(crew.name, member): lane for lane, (crew, member) in enumerate(members)}
+    remaining = {job.element: job.remaining for job in scenario.jobs}
+    sites = job_sites(scenario)
+    repairs = []
+    for row in rows:
+        repair = row.assignment.repair
+        element = row.assignment.element
+        repairs.append(
+            {
+                "name": row.name,
+                "element": places[element],
+                "member": lanes[repair.crew, repair.member]
+                if repair.crew is not None and repair.member
+                else None,
+                "start": repair.start,
+                "restored": repair.restored,
+                "standing": row.assignment.standing.value,
+                "remaining": percent(remaining[element]) if remaining[element] else None,
+                "brings": row.brings,
+                "demands": _runs(row.demands),
+                **_travel(row, scenario, sites, places),
+            }
+        )
+    return {
+        "calendar": _calendar(scenario),
+        "now": scenario.now,
+        "travels": scenario.travel_on is not None,
+        "members": [_member(scenario, crew, member, places) for crew, member in members],
+        "repairs": repairs,
+    }
+
+
+def _calendar(scenario: Scenario) -> Json | None:
+    """In milliseconds, which the script reads as UTC so that no reader's zone shifts them."""
+    dates = Dates(scenario)
+    if dates.calendar is None:
+        return None
+    return {
+        "start": (dates.calendar.start - _EPOCH) / _MILLISECOND,
+        "period": dates.calendar.period / _MILLISECOND,
+        "timed": dates.is_timed,
+    }
+
+
+def _members(plan: Plan) -> list[tuple[Crew, int]]:
+    """Those who have work and, where members have a place, the others too. In the scenario's order."""
+    members = []
+    for crew in plan.scenario.crews:
+        numbers = {repair.member for repair in plan.repairs if repair.crew == crew.name and repair.member}
+        if plan.scenario.travel_on is not None and crew.size <= _LARGEST_SHOWN_WHOLE:
+            numbers = set(range(1, crew.size + 1))
+        members += [(crew, number) for number in sorted(numbers)]
+    return members
+
+
+def _member(scenario: Scenario, crew: Crew, member: int, places: Places) -> Json:
+    shift = shift_of(scenario, crew)
+    return {
+        "name": printable(member_name(crew, member)),
+        "release": crew.release,
+        "shift": {"cycle": shift.cycle, "first": shift.first, "length": shift.length},
+        "depot": places[crew.at] if crew.at and scenario.travel_on is not None else None,
+    }
+
+
+def _travel(row: RepairRow, scenario: Scenario, sites: Mapping[Element, Site], places: Places) -> Json:
+    """`site` is where the job leaves its member. One that no crew could reach leaves them where they were."""
+    roads = scenario.travel_on
+    trip = row.assignment.repair.trip
+    if roads is None:
+        return {}
+    if trip:
+        origin = places[Element(roads, trip.origin)]
+        way = {"origin": origin, "leaves": trip.leaves, "arrives": trip.arrives}
+        return {"site": places[Element(roads, trip.destination)], "trip": way}
+    if row.assignment.standing in (Standing.DONE, Standing.UNDER_WAY):
+        return {"site": places[Element(roads, sites[row.assignment.element][0])]}
+    return {}
+
+
+def _runs(numbers: Iterable[int]) -> list[list[int]]:
+    """Numbers as the first and last of each run, since one repair can lift a whole town."""
+    runs: list[list[int]] = []
+    for value in sorted(numbers):
+        if runs and runs[-1][1] == value - 1:
+            runs[-1][1] = value
+        else:
+            runs.append([value, value])
+    return runs

@@ -1,0 +1,112 @@
+"""A sheet for each crew member, with the jobs that are still theirs to do."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fairmend.dsl.ir import Link, Network, Point
+from fairmend.dsl.wording import listing
+from fairmend.reports.shared.assignments import Assignment, Standing, assignments_of, crew_terms
+from fairmend.reports.shared.coordinates import CrsKind, crs_kind
+from fairmend.reports.shared.dates import Dates
+from fairmend.reports.shared.explain_words import Wording
+from fairmend.runtime.plan import Plan, Trip
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """One row of a sheet. `details` say where the job is and what it takes."""
+
+    assignment: Assignment
+    name: str
+    details: tuple[str, ...]
+    way: str  # the trip's ends and length
+
+
+@dataclass(frozen=True, slots=True)
+class WorkOrder:
+    who: str
+    terms: str
+    done: int  # the jobs that are over, and not listed
+    tasks: tuple[Task, ...]
+
+
+def work_orders(plan: Plan) -> list[WorkOrder]:
+    """In the scenario's order of crews. A member with nothing left to do has none."""
+    scenario = plan.scenario
+    ranks = {crew.name: rank for rank, crew in enumerate(scenario.crews)}
+    by_member = defaultdict(list)
+    for assignment in assignments_of(plan):
+        if (crew := assignment.repair.crew) is not None:
+            by_member[ranks[crew], assignment.repair.member].append(assignment)
+    clerk = _Clerk(plan)
+    orders = []
+    for (rank, _), own in sorted(by_member.items()):
+        if tasks := tuple(clerk.task(each) for each in own if each.standing is not Standing.DONE):
+            terms = crew_terms(scenario, scenario.crews[rank])
+            orders.append(WorkOrder(own[0].who, terms, len(own) - len(tasks), tasks))
+    return orders
+
+
+class _Clerk:
+    """Writes out what a member needs to know of a job."""
+
+    def __init__(self, plan: Plan) -> None:
+        scenario = plan.scenario
+        self._travels = scenario.travel_on is not None
+        self._wording = Wording(scenario)
+        self._dates = Dates(scenario)
+        self._jobs = {job.element: job for job in scenario.jobs}
+        self._places = {network.name: _places_on_earth(network) for network in scenario.networks}
+
+    def task(self, assignment: Assignment) -> Task:
+        name = self._wording.name(*assignment.element)
+        return Task(assignment, name, tuple(self._details(assignment)), self._way(assignment))
+
+    def _details(self, assignment: Assignment) -> Iterator[str]:
+        part = assignment.part
+        job = self._jobs[assignment.element]
+        if part.source_id not in (None, part.name):
+            yield f"ID {part.source_id}."
+        if isinstance(part, Link):
+            yield f"Between {part.tail} and {part.head}."
+        if place := self._places[job.element.network].get(part.name):
+            yield f"At {_latitude_first(place)}."
+        yield f"Work: {self._length(job.work)}."
+        if job.after:
+            yield f"Only after {listing((self._wording.name(*each) for each in job.after), 'and')}."
+
+    def _way(self, assignment: Assignment) -> str:
+        trip = assignment.repair.trip
+        if trip is None:
+            is_cut_off = self._travels and assignment.standing is not Standing.UNDER_WAY
+            return "No road leads there." if is_cut_off else ""
+        if trip.origin == trip.destination:
+            return f"Already at {trip.destination}."
+        return f"{trip.origin} to {trip.destination}{self._taking(trip)}."
+
+    def _taking(self, trip: Trip) -> str:
+        return f", {self._length(trip.periods)}" if trip.periods else ""
+
+    def _length(self, periods: int) -> str:
+        return self._dates.duration(periods) or self._dates.length(periods)
+
+
+def _places_on_earth(network: Network) -> dict[str, Point]:
+    """Of each node and link. That of a link is a bend near its middle, or else half way between its ends."""
+    if crs_kind(network) is not CrsKind.DEGREES:
+        return {}
+    places = {node.name: node.at for node in network.nodes if node.at}
+    for link in network.links:
+        if link.via:
+            places[link.name] = link.via[len(link.via) // 2]
+        elif (tail := places.get(link.tail)) and (head := places.get(link.head)):
+            places[link.name] = (tail[0] + head[0]) / 2, (tail[1] + head[1]) / 2
+    return places
+
+
+def _latitude_first(place: Point) -> str:
+    """As a phone's map takes it."""
+    return f"{place[1]:.5f}, {place[0]:.5f}"
