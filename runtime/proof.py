@@ -57,18 +57,18 @@ def of_total(table: StateTable, lost: float, least: float) -> Proof:
     least = min(least, lost)
     horizon = table.problem.scenario.horizon
     if horizon is None:
-        gap = _gap(least, lost)
+        gap = gap_between(least, lost)
         return Proof(
-            f"Against the undamaged network this plan loses {_number(lost)} of flow in all, "
-            f"and no plan loses less than {_number(least)}: a gap of {_percent(gap)}.",
+            f"Against the undamaged network this plan loses {number(lost)} of flow in all, "
+            f"and no plan loses less than {number(least)}: a gap of {percent(gap)}.",
             flow_lost_at_least=least,
             gap=gap,
         )
     whole = horizon * table.undamaged_total
-    gap = _gap(whole - lost, whole - least)
+    gap = gap_between(whole - lost, whole - least)
     return Proof(
-        f"This plan carries {_number(whole - lost)} of flow in all, "
-        f"and no plan carries more than {_number(whole - least)}: a gap of {_percent(gap)}.",
+        f"This plan carries {number(whole - lost)} of flow in all, "
+        f"and no plan carries more than {number(whole - least)}: a gap of {percent(gap)}.",
         total_flow_at_most=(whole - least) + whole * SAME_LEVEL,
         gap=gap,
     )
@@ -84,11 +84,9 @@ def of_service(problem: Problem, unserved: int, least: int) -> Proof:
     whose = "" if tier is None else f" of tier {tier}"
     aside = f", apart from {never:,} users whom no repair can reach" if never and horizon is None else ""
     leaves = f"plan leaves {unserved + always:,} user-periods{whose} without service{aside}"
-    gap = _gap(least + always, unserved + always)
+    gap = gap_between(least + always, unserved + always)
     if least < unserved:
-        summary = (
-            f"This {leaves}, and no plan leaves fewer than {least + always:,}: a gap of {_percent(gap)}."
-        )
+        summary = f"This {leaves}, and no plan leaves fewer than {least + always:,}: a gap of {percent(gap)}."
     else:
         later = "" if tier is None else ", and how later tiers fare"
         summary = (
@@ -98,11 +96,11 @@ def of_service(problem: Problem, unserved: int, least: int) -> Proof:
     return Proof(summary, least + always, tier, gap=gap)
 
 
-def _gap(lower: float, upper: float) -> float:
+def gap_between(lower: float, upper: float) -> float:
     return (upper - lower) / upper if upper > lower else 0.0
 
 
-def _percent(gap: float) -> str:
+def percent(gap: float) -> str:
     """A gap that is there is never rounded to none."""
     if 0 < gap < 1e-4:
         return "under 0.01%"
@@ -119,7 +117,7 @@ def _with_agreement(
     if not agreed:
         return proof
     rank, value = value_of(agreed[-1])
-    level = f"{value * 100:.4g}% of their amount" if problem.scenario.objective.by_share else _number(value)
+    level = f"{value * 100:.4g}% of their amount" if problem.scenario.objective.by_share else number(value)
     whose = (
         "" if len(tiers) == 1 else " in the last tier" if tiers[rank] is None else f" in tier {tiers[rank]}"
     )
@@ -127,5 +125,5 @@ def _with_agreement(
     return replace(proof, summary=summary, fairest_up_to=value, fairest_tier=tiers[rank])
 
 
-def _number(value: float) -> str:
+def number(value: float) -> str:
     return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"

@@ -92,16 +92,16 @@ class Judge:
 
     def is_better(self, rival: Schedule, held: Schedule, clock: Clock) -> bool:
         """By the objective's whole key, but for the priority sum."""
-        first = self._first(held, clock)
+        first = self.first(held, clock)
         slack = self.leading.terms[0].slack
         if self.score(rival, 0, clock, first + slack).value > first + slack:
             return False
-        rival_first = self._first(rival, clock)
+        rival_first = self.first(rival, clock)
         if abs(rival_first - first) > slack:
             return rival_first < first
         return loses(self._table, rival.periods(self.horizon), lt, held.periods(self.horizon), clock)
 
-    def _first(self, schedule: Schedule, clock: Clock) -> float:
+    def first(self, schedule: Schedule, clock: Clock) -> float:
         """The first leading number, with nothing taken on trust."""
         if self.paths_decide:
             return self.by_paths(schedule)

@@ -147,9 +147,7 @@ class PromptPortfolio:
         self._clock.check()
         before = self.schedule
         terms = len(self._judge.leading.terms)
-        if self._judge.paths_decide and self._judge.by_paths(before) <= self.relaxation.bound:
-            terms = 0
-        for term in range(terms):
+        for term in range(1 if self._meets_bound() else 0, terms):
             clock.report("trying other orders")
             annealed = self._local.anneal(term, effort, clock.share(0.85 / (terms - term)))
             self._local.offer(annealed, self._clock)
@@ -157,6 +155,13 @@ class PromptPortfolio:
             clock.report("evening out the flows")
             self._local.descend(effort, clock)
         return self.schedule is not before
+
+    def _meets_bound(self) -> bool:
+        """Whether the first tier loses only what those without a path must."""
+        if self._table.problem.scenario.objective.total_first:
+            return False
+        lost = self._judge.first(self.schedule, self._clock)
+        return abs(lost - self.relaxation.bound) <= self._judge.leading.terms[0].slack
 
     def _following(self, order: Sequence[int]) -> Iterator[Schedule]:
         """The schedules that keep to an order as closely as the roads make sensible."""

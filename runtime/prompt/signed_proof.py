@@ -11,7 +11,8 @@ from fairmend.runtime.evaluation.loss import Loss
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.evaluation.unserved import never_served
 from fairmend.runtime.plan import Proof
-from fairmend.runtime.tolerances import SAME_LEVEL
+from fairmend.runtime.proof import gap_between, number, of_total, percent
+from fairmend.runtime.tolerances import NO_LOSS, SAME_LEVEL
 
 _PROMPT = (
     "Here a repair can hurt, so only prompt plans count: each member starts each job as early as they can."
@@ -26,52 +27,52 @@ def optimality(table: StateTable) -> Proof:
 def bounds(table: StateTable, loss: Loss, periods: int, without_path: float) -> Proof:
     """For a plan with this loss over so many periods, where every plan leaves so much without a path."""
     if table.problem.scenario.objective.total_first:
-        return replace(_of_total(table, loss, periods, without_path), prompt_only=True)
-    scenario = table.problem.scenario
-    tiers = tiers_in_order(scenario)
+        return replace(_of_total(table, loss.total, without_path), prompt_only=True)
+    tiers = tiers_in_order(table.problem.scenario)
     tier = tiers[0] if len(tiers) > 1 else None
     whose = "" if tier is None else f" of tier {tier}"
-    least = round(without_path) + never_served(table.problem) * (scenario.horizon or 0)
+    never = never_served(table.problem)
+    aside = 0 if table.problem.scenario.horizon else never
+    least = round(without_path) + (never - aside) * periods
     if table.has_shortfall:
-        own = sum(loss.shortfall[:1]) + sum(table.undamaged_shortfall[:1]) * periods
-        summary = (
-            f"The shortfall{whose} is {_number(own)}. No plan's is below {least:,}, "
-            "since so many user-periods must pass without a path."
-        )
+        own = sum(loss.shortfall[:1]) + (sum(table.undamaged_shortfall[:1]) - aside) * periods
+        has = f"has a shortfall{whose} of {number(own)}"
+        floor = f"no plan has less than the {least:,} of those without a path"
     else:
-        own = loss.unserved + table.undamaged_unserved * periods
-        summary = (
-            f"This plan leaves {own:,} user-periods{whose} without service; none leaves fewer than {least:,}."
-        )
-    shortfall = float(least) if table.has_shortfall else None
-    return Proof(summary, least, tier, shortfall_at_least=shortfall, prompt_only=True, gap=_gap(own, least))
+        own = loss.unserved + (table.undamaged_unserved - aside) * periods
+        has = f"leaves {own:,} user-periods{whose} without service"
+        floor = f"no plan leaves fewer than {least:,}"
+    apart = f", apart from {aside:,} users whom no repair can reach" if aside else ""
+    gap = gap_between(least, own) if own > least * (1 + SAME_LEVEL) else 0.0
+    rest = (
+        f": a gap of {percent(gap)}." if gap else ". Not settled: all that the objective compares after that."
+    )
+    return Proof(
+        f"This plan {has}{apart}, and {floor}{rest}",
+        unserved_at_least=least,
+        unserved_tier=tier,
+        shortfall_at_least=float(least) if table.has_shortfall else None,
+        prompt_only=True,
+        gap=gap,
+    )
 
 
 def flow_lost_at_least(table: StateTable, without_path: float) -> float:
-    """What those without a path want is lost only if nobody else has room for more."""
-    return without_path if _wanted(table) <= table.undamaged_total * (1 + SAME_LEVEL) else 0.0
+    """No period carries more than those with a path want, which may pass the undamaged total."""
+    wanted = sum(float(cache.network.demands.amount.sum()) * cache.network.unit for cache in table.caches)
+    if wanted <= table.undamaged_total * (1 + NO_LOSS):
+        return without_path
+    return without_path - (wanted - table.undamaged_total) * (table.problem.scenario.horizon or math.inf)
 
 
-def _wanted(table: StateTable) -> float:
-    return sum(float(cache.network.demands.amount.sum()) * cache.network.unit for cache in table.caches)
-
-
-def _of_total(table: StateTable, loss: Loss, periods: int, without_path: float) -> Proof:
-    """No period carries more than those with a path want."""
-    wanted = _wanted(table)
-    if table.problem.scenario.horizon and wanted < math.inf:
-        carried = table.undamaged_total * periods - loss.total
-        most = max(wanted * periods - without_path, carried)
-        summary = (
-            f"No plan carries more flow than {_number(most)} in all; this one carries {_number(carried)}."
-        )
-        return Proof(summary, total_flow_at_most=most * (1 + SAME_LEVEL), gap=_gap(most, carried))
-    own = f"Against the undamaged network, this plan loses {_number(loss.total)} of flow in all"
-    if wanted > table.undamaged_total * (1 + SAME_LEVEL):
-        return Proof(f"{own}. A damaged one may carry more, so no bound is known.")
-    least = min(without_path, loss.total)
-    summary = f"{own}; none loses less than {_number(least)}."
-    return Proof(summary, flow_lost_at_least=least, gap=_gap(loss.total, least))
+def _of_total(table: StateTable, lost: float, without_path: float) -> Proof:
+    least = flow_lost_at_least(table, without_path)
+    if least > -math.inf:
+        return of_total(table, lost, least)
+    return Proof(
+        f"Against the undamaged network this plan loses {number(lost)} of flow in all. "
+        "A damaged one may carry more, so no bound is known."
+    )
 
 
 def _claim(objective: Objective, has_shortfall: bool) -> str:
@@ -79,11 +80,3 @@ def _claim(objective: Objective, has_shortfall: bool) -> str:
         return "carries more flow"
     fairer = "has less shortfall, or as little and is fairer" if has_shortfall else "is fairer"
     return f"carries more flow, and none that carries as much {fairer}" if objective.total_first else fairer
-
-
-def _gap(more: float, less: float) -> float:
-    return max(more - less, 0.0) / more if more > 0 else 0.0
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1e5 else f"{value:.6g}"

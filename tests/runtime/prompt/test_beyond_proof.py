@@ -116,3 +116,14 @@ def test_the_bound_allows_for_a_job_that_is_back_sooner_than_its_work(back):
     plan = solve(replace(parse(text), horizon=20), Options(parameters=NO_PROOF))
     assert measure(plan).unserved_user_periods == (back - 1) + 2
     assert plan.proof.unserved_at_least <= (back - 1) + 2
+
+
+def test_without_a_horizon_the_gap_leaves_out_those_whom_no_repair_can_reach():
+    text = """
+    network w { node well supply 9; node a, island; link x: well -> a }
+    demands w { any -> a amount 1 users 2; any -> island amount 1 users 1000 }
+    disruption { x work 3 }; objective mmf by share; basic 50%
+    """
+    proof = solve(parse(text), Options(parameters=NO_PROOF)).proof
+    assert (proof.shortfall_at_least, proof.gap) == (6, 0)
+    assert "shortfall of 6, apart from 1,000 users" in proof.summary
