@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import morning, shared
 
 if TYPE_CHECKING:
     from fairmend.dsl.ir import Scenario
@@ -43,6 +43,10 @@ def command(
         shared.output_option("--geojson", metavar="FILE.geojson", help="Write the plan as a map layer."),
     ] = None,
     verbose: shared.VerboseOption = False,
+    done: morning.DoneOption = None,
+    now: morning.NowOption = None,
+    dates: morning.DatesOption = None,
+    unfilled: morning.UnfilledOption = None,
 ) -> None:
     """Find the best repair plan for a scenario."""
     from fairmend.analysis.metrics import measure
@@ -52,21 +56,24 @@ def command(
 
     options = shared.solve_options(method, backend, solver, time_limit, seed, epsilon)
     outputs = [json, report, work_orders, flows, geojson]
-    scenario = shared.read_scenario(file, objective, basic)
-    shared.check_outputs(outputs, inputs=shared.sources(file, scenario))
+    update = morning.Update(done, now, dates, unfilled)
+    scenario = shared.read_scenario(file, objective, basic, update)
+    update.check_outputs(work_orders, [json, report, flows, geojson], shared.sources(file, scenario))
     if geojson:
         _check_map(scenario)
 
+    update.keep_if_replaced(work_orders)
     overdue = Overdue(work_orders, complete=complete)
     with shared.logging_steps(verbose), overdue.watching("solving", options) as watched:
         from fairmend.runtime.solve import solve
 
-        plan = solve(scenario, watched)
+        plan = solve(scenario, update.steadied(watched))
     for warning in plan.warnings:
         shared.note(f"warning: {warning}\n")
     metrics = measure(plan)
     if shared.STDOUT not in outputs:
         shared.console().print(plan_text(plan, metrics, complete=complete))
+    update.tell_changes(plan, complete=complete, aside=shared.STDOUT in outputs)
     if json:
         shared.emit_json(json, plan_to_json(plan, metrics))
     _export(plan, None if overdue.wrote_work_orders else work_orders, flows, geojson)

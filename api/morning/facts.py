@@ -82,8 +82,9 @@ class Entries:
         row = self._row
         word = fold(row.text(ACTUAL_START))
         if word in _NO:
-            if row.text(self._back_column()) and fold(row.text(self._back_column())) not in _NO:
-                raise row.error(self._back_column(), f"{self._name} has not started, so leave this empty")
+            for column in (ACTUAL_BACK, EXPECTED_BACK):
+                if row.text(column) and fold(row.text(column)) not in _NO:
+                    raise row.error(column, f"{self._name} has not started, so leave this empty")
             return None
         if not row.text(ACTUAL_START):
             return self._unfilled_start()
@@ -113,29 +114,29 @@ class Entries:
         """Nothing where the job's work is to say."""
         row = self._row
         now = self._scenario.now
-        if fold(row.text(ACTUAL_BACK)) in _YES:
-            planned = None if by_work else row.planned("restored")
-            return Stated(planned) if planned else None
         column = self._back_column()
         back = row.when(column)
-        if back and column == ACTUAL_BACK:
-            if back.period > now:
-                message = f"{self._name} is back in {self._when(back.period)}, which is after {self._now()}"
-                raise row.error(column, f"{message}; an estimate goes in `{EXPECTED_BACK}`")
-            return back
         due = back.period if back else by_work
+        if due is None:
+            return None
+        said_back = column == ACTUAL_BACK or fold(row.text(ACTUAL_BACK)) in _YES
         may_assume = self._unfilled == "as-planned" and not row.text(ACTUAL_BACK)
-        if due is not None and due <= now and not may_assume:
+        if said_back and due > now:
+            message = f"{self._name} would be back in {self._when(due)}, which is after {self._now()}"
+            advice = f"write when it came back; an estimate goes in `{EXPECTED_BACK}`"
+            raise row.error(ACTUAL_BACK, f"{message}; {advice}")
+        if due <= now and not said_back and not may_assume:
             raise row.error(
                 ACTUAL_BACK,
-                f"{self._name} was due back in {self._when(due)}. Write when it came back, "
+                f"{self._name} was due back in {self._when(due)}. Write when it came back, `{AS_PLANNED}`, "
                 f"or in `{EXPECTED_BACK}` a time after now",
             )
         return back
 
     def _back_column(self) -> str:
+        """The one that has the moment, if any does."""
         text = self._row.text(ACTUAL_BACK)
-        return ACTUAL_BACK if text and fold(text) not in _NO else EXPECTED_BACK
+        return ACTUAL_BACK if text and fold(text) not in (*_YES, *_NO) else EXPECTED_BACK
 
     def _who(self) -> tuple[Crew, int | None]:
         row = self._row

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 from fairmend.dsl.basic import need
 from fairmend.dsl.ir import Link, Network, Scenario
+from fairmend.reports.files.fill_in import FILL_IN, filled_in
 from fairmend.reports.shared.assignments import Assignment, assignments_of
 from fairmend.reports.shared.csv_text import Cell, csv_text
 from fairmend.reports.shared.dates import Dates
@@ -35,7 +36,8 @@ def work_orders_csv(plan: Plan) -> str:
     """A row for each repair, in order of start."""
     columns = _WORK_ORDERS | field_columns(plan.scenario)
     rows = ([cell(assignment) for cell in columns.values()] for assignment in assignments_of(plan))
-    return csv_text(list(columns), rows)
+    known = filled_in(plan)
+    return csv_text([*columns, *FILL_IN], (row + cells for row, cells in zip(rows, known, strict=True)))
 
 
 def field_columns(scenario: Scenario) -> dict[str, Column]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fairmend.dsl.ir import Scenario
-from fairmend.dsl.validate.progress import when
 from fairmend.dsl.wording import counted, listing, some_lines
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import columns, wrapped
 from fairmend.runtime.plan import Plan, Repair
 
@@ -20,11 +20,13 @@ def changes_text(plan: Plan, previous: Sequence[Repair], source: str, *, complet
     ahead = [repair for repair in plan.repairs if (repair.start or 0) >= scenario.now]
     pairs = [(before.get((repair.network, repair.element)), repair) for repair in ahead]
     changed = [(old, new) for old, new in pairs if old is None or _order(old) != _order(new)]
-    summary = wrapped(f"Since {source}: {_so_far(plan)}. {_outlook(len(ahead), len(changed))}")
+    summary = (
+        wrapped(f"So far: {_so_far(plan)}.") + "\n" + wrapped(_outlook(len(ahead), len(changed), source))
+    )
     if not changed:
         return summary
     rows = [[_name(new, scenario), _told(old, scenario), _told(new, scenario)] for old, new in changed]
-    header, *lines = columns([["changed", "was", "is now"], *rows], "<<<")
+    header, *lines = columns([["element", "was", "is now"], *rows], "<<<")
     return "\n".join([summary, "", header, *(lines if complete else some_lines(lines, _MOST_ROWS))])
 
 
@@ -41,14 +43,13 @@ def _so_far(plan: Plan) -> str:
         "left to others": sum(repair.start is None for repair in plan.repairs),
     }
     told = [f"{count:,} {words}" for words, count in counts.items() if count]
-    return f"in all, {listing(told, 'and')}" if told else "nothing has started"
+    return listing(told, "and") if told else "nothing has started"
 
 
-def _outlook(ahead: int, changed: int) -> str:
+def _outlook(ahead: int, changed: int, source: str) -> str:
     if not ahead:
         return "No job is left to start."
-    how_many = f"{changed:,}" if changed else "none"
-    return f"Of {counted(ahead, 'job')} still to start, the plan changes {how_many}."
+    return f"Still to start: {counted(ahead, 'job')}, with {counted(changed, 'change')} from {source}."
 
 
 def _name(repair: Repair, scenario: Scenario) -> str:
@@ -60,4 +61,4 @@ def _told(repair: Repair | None, scenario: Scenario) -> str:
         return "not planned"
     alone = any(crew.name == repair.crew and crew.size == 1 for crew in scenario.crews)
     who = repair.crew if alone and repair.member == 1 else f"{repair.crew} {repair.member}"
-    return f"{when(repair.start or 1, scenario)}, {who}"
+    return f"{Dates(scenario).date(repair.start) or f'period {repair.start}'}, {who}"

@@ -27,9 +27,10 @@ def two_nodes(first="", second="", name="n"):
 
 def test_work_orders():
     assert work_orders_csv(valley()).splitlines() == [
-        "order,network,element,kind,source_id,from,to,crew,member,start,finish,restored",
-        "1,water,spur,link,P-8,town,village,crew,1,1,1,2",
-        "2,water,main,link,P-7,plant,town,crew,1,2,3,4",
+        "order,network,element,kind,source_id,from,to,crew,member,start,finish,restored,"
+        "actual_start,actual_back,expected_back,done_by",
+        "1,water,spur,link,P-8,town,village,crew,1,1,1,2,,,,",
+        "2,water,main,link,P-7,plant,town,crew,1,2,3,4,,,,",
     ]
 
 
