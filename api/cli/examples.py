@@ -12,6 +12,7 @@ from fairmend.dsl.errors import FairmendError
 
 _FOLDERS = {
     "gis": "GIS layers of a small town, to try `fairmend import` on.",
+    "physics": "An EPANET model, a MATPOWER case, and a pump that needs its substation.",
     "paper": "All the networks of the published experiments.",
 }
 

@@ -1,5 +1,6 @@
 """Each example shows what its opening comment says. The figures are worked out by hand."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from pytest import approx
@@ -76,3 +77,15 @@ def test_abilene_with_six_links_down_is_proved():
     assert (plan.status, [repair.start for repair in plan.repairs]) == ("optimal", [1, 2, 3, 4, 5, 6])
     connectivity = [stage.service.connectivity for stage in plan.metrics.stages]
     assert connectivity[0] < 1 == connectivity[-1]  # nine links cannot join twelve nodes
+
+
+def test_the_blackouts_smaller_line_comes_first_because_the_pump_needs_it():
+    scenario = fairmend.load(Path(examples.__file__).parent / "physics" / "blackout.mend")
+    plan = fairmend.solve(scenario)
+    assert [repair.element for repair in plan.repairs if repair.crew == "linemen"] == [
+        "hill_line",
+        "port_line",
+    ]
+    assert [flows_in(plan, period)["water"]["ridge"] for period in (4, 5)] == approx([0, 6])
+    unaware = fairmend.solve(replace(scenario, dependences=()))
+    assert next(repair.element for repair in unaware.repairs if repair.crew == "linemen") == "port_line"
