@@ -69,6 +69,20 @@ class Option(IntEnum):
     PRESS_UNITS = 25
 
 
+class Time(IntEnum):
+    DURATION = 0
+    PATTERNSTEP = 3
+    PATTERNSTART = 4
+    STARTTIME = 10
+
+
+class ControlKind(IntEnum):
+    LOWLEVEL = 0
+    HILEVEL = 1
+    TIMER = 2
+    TIMEOFDAY = 3
+
+
 CLOSED = 0
 OPEN = 1
 PRESSURE_DRIVEN = 1

@@ -37,20 +37,21 @@ class SafeText:
     unknown_sections: tuple[str, ...]  # those with anything in them
 
 
-def safe_text(text: str, name: str) -> SafeText:
+def safe_text(text: str, name: str, *, with_times: bool = False) -> SafeText:
+    needed = _NEEDED | {"TIMES"} if with_times else _NEEDED
     lines: list[str] = []
     tags = {}
     unknown = {}
     section = "TITLE"
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text.rstrip("\0\x1a")), 1):
-        words = _WORD.findall(line.partition(";")[0])
+    for number, line in enumerate(lines_of(text), 1):
+        words = words_of(line)
         kept = ""
-        if words and (heading := _SECTION.match(_bare(words[0]))):
-            section = heading[1].upper()
-            kept = f"[{section}]" if section in _NEEDED else ""
+        if (heading := heading_of(words)) is not None:
+            section = heading
+            kept = f"[{section}]" if section in needed else ""
         elif words and section == "TAGS" and len(words) > 2:
             tags[_bare(words[0]).upper(), _bare(words[1])] = _bare(words[2])
-        elif words and section in _NEEDED and not _names_a_file(section, words):
+        elif words and section in needed and not _names_a_file(section, words):
             kept = _checked(words, f"{name}, line {number}")
         elif words and section not in _NEEDED | _NEEDLESS:
             unknown[section] = True
@@ -58,6 +59,21 @@ def safe_text(text: str, name: str) -> SafeText:
             break
         lines.append(kept)
     return SafeText(tuple(lines), tags, tuple(unknown))
+
+
+def lines_of(text: str) -> list[str]:
+    return re.split(r"\r\n|\r|\n", text.rstrip("\0\x1a"))
+
+
+def words_of(line: str) -> list[str]:
+    """Without its comment. A word in quotes keeps them."""
+    return _WORD.findall(line.partition(";")[0])
+
+
+def heading_of(words: list[str]) -> str | None:
+    """The section that a line begins, in capitals."""
+    heading = _SECTION.match(_bare(words[0])) if words else None
+    return heading[1].upper() if heading else None
 
 
 def _bare(word: str) -> str:

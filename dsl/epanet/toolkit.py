@@ -24,15 +24,16 @@ class Project:
     """Pressures are in metres, and all else in the file's units. Use each from one thread at a time.
 
     `name` is for messages. Raises EpanetError, with the lines at fault, for a file that EPANET rejects.
+    `as_written` keeps the file's own unit of pressure, and its times.
     """
 
-    def __init__(self, text: str, name: str) -> None:
+    def __init__(self, text: str, name: str, *, as_written: bool = False) -> None:
         import epanet
 
         self._toolkit = epanet
         self._library = ctypes.CDLL(epanet.__file__)
         self._name = name
-        self.text = safe_text(text, name)
+        self.text = safe_text(text, name, with_times=as_written)
         # The toolkit's own constructor gives the same zeroed record, but it also makes scratch files in the
         # working folder and changes the process's locale.
         record = ctypes.create_string_buffer(_PROJECT_BYTES)
@@ -45,7 +46,8 @@ class Project:
                 ctypes.memset(record, 0, _PROJECT_BYTES)
                 raise self._rejection(source)
         self.close = weakref.finalize(self, _close, epanet, record)
-        self.call("setoption", Option.PRESS_UNITS, METERS)
+        if not as_written:
+            self.call("setoption", Option.PRESS_UNITS, METERS)
 
     def call(self, function: str, *arguments: Any) -> Any:
         """The result of the toolkit's `EN_function`, or a tuple if it has several."""
