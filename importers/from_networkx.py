@@ -12,7 +12,8 @@ from fairmend.importers.formats.graphml import of_graph
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.pipeline import build
-from fairmend.importers.tables.table import Table, plain_cell
+from fairmend.importers.tables.cells import plain_cell
+from fairmend.importers.tables.table import Table
 
 Formula = str | float | None
 

@@ -13,9 +13,9 @@ from fairmend.importers.formats import reading
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import expressions, fields
+from fairmend.importers.tables.cells import is_blank
 from fairmend.importers.tables.crs import Crs, crs_of, moved, split_option
 from fairmend.importers.tables.layer import Dataset, Layer, stacked
-from fairmend.importers.tables.table import is_blank
 from fairmend.importers.topology.graph import Topology
 
 

@@ -12,7 +12,7 @@ from fairmend.dsl.ir import Scenario
 from fairmend.dsl.names import show
 from fairmend.dsl.resolve.times import Stated
 from fairmend.dsl.value_types import WHEN
-from fairmend.importers.tables.table import as_text, is_blank
+from fairmend.importers.tables.cells import as_text, is_blank
 from fairmend.morning.moments import ORDERS, Written, plain_number, readings
 from fairmend.reports.files.fill_in import ACTUAL_BACK, ACTUAL_START, EXPECTED_BACK, FILL_IN
 

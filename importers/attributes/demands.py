@@ -15,8 +15,9 @@ from fairmend.importers.attributes.naming import Namespace
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables import expressions, fields
+from fairmend.importers.tables.cells import Cell, as_text, is_blank
 from fairmend.importers.tables.layer import AREAS, POINTS, Layer
-from fairmend.importers.tables.table import Cell, Table, as_text, is_blank
+from fairmend.importers.tables.table import Table
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from fairmend.dsl.names import key
 from fairmend.importers.tables import fields
-from fairmend.importers.tables.table import Table, as_text, is_blank
+from fairmend.importers.tables.table import Table
 from fairmend.importers.topology.graph import Site
 
 
@@ -50,13 +50,13 @@ def link_identities(table: Table, option: str | None, *, by_ends: bool) -> tuple
     numbers = [
         str(number) for number in (table.rows if table.unit == "feature" else range(1, len(table) + 1))
     ]
-    own = table.texts(column) if column else [""] * len(table)
+    own = table.filled(column) if column else [""] * len(table)
     label = (
         None
         if option or (column and by_ends and not all(map(str.isdigit, own)))
         else table.find(*fields.LABEL)
     )
-    labels = ["" if is_blank(cell) else as_text(cell) for cell in table.columns[label]] if label else own
+    labels = table.filled(label) if label else own
     names = [name or id_ or f"L{number}" for name, id_, number in zip(labels, own, numbers, strict=True)]
     ids = [id_ or number for id_, number in zip(own, numbers, strict=True)]
     return names, ids, f"`{column}`" if column else "their numbers in the file"
@@ -70,12 +70,11 @@ def link_names(wanted: Sequence[str], names: Namespace) -> list[str]:
 
 def _id_column(table: Table) -> str | None:
     unique = fields.identifying(table, (*fields.LINK_ID, *fields.RECORD_ID, *fields.LABEL))
-    usual = table.find(*fields.LINK_ID, *fields.RECORD_ID)
-    if unique or usual is None:
+    if unique:
         return unique
     # Several pieces of one road may share an ID. A GraphML edge's ID only tells parallel edges apart.
-    filled = (c for c in map(table.find, (*fields.LINK_ID, *fields.RECORD_ID)) if c is not None)
-    return next((c for c in filled if 4 * len(set(table.texts(c)) - {""}) > len(table)), None)
+    usual = fields.present(table, (*fields.LINK_ID, *fields.RECORD_ID))
+    return next((c for c in usual if 4 * len(set(table.filled(c)) - {""}) > len(table)), None)
 
 
 def _is_serial(name: str | None) -> bool:

@@ -16,9 +16,10 @@ from fairmend.dsl.wording import counted, some
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none, seconds_per
 from fairmend.importers.tables import expressions, fields
+from fairmend.importers.tables.cells import is_blank
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import AREAS, Dataset, Layer, parts
-from fairmend.importers.tables.table import Table, is_blank
+from fairmend.importers.tables.table import Table
 from fairmend.importers.topology.graph import Topology
 
 LENGTH = "length_m"

@@ -14,8 +14,9 @@ from fairmend.importers.attributes.quantities import LENGTH, LinkFields
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import expressions
+from fairmend.importers.tables.cells import Cell, as_text
 from fairmend.importers.tables.layer import Dataset
-from fairmend.importers.tables.table import Cell, Table, as_text
+from fairmend.importers.tables.table import Table
 
 _SPEED = re.compile(r"(\d+(?:\.\d+)?)\s*(km/h|kmh|kph|mph|knots)?")
 _KILOMETRES = {"mph": 1.609344, "knots": 1.852}

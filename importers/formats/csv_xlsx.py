@@ -19,8 +19,9 @@ from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.limits import DEFAULT_LIMITS, ImportLimits
 from fairmend.importers.log import SourceError, shown
 from fairmend.importers.tables import local_files, numerals
+from fairmend.importers.tables.cells import Cell, as_text, plain_cell
 from fairmend.importers.tables.layer import Layer, spatial
-from fairmend.importers.tables.table import Cell, Table, as_text, fold, plain_cell
+from fairmend.importers.tables.table import Table, fold
 
 _Row = tuple[int, list[Cell]]  # its number in the file, and its cells without the trailing empty ones
 _WORKBOOKS = (".xlsx", ".xlsm")

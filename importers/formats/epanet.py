@@ -20,9 +20,10 @@ from fairmend.dsl.wording import counted
 from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.tables import local_files
+from fairmend.importers.tables.cells import Cell
 from fairmend.importers.tables.layer import Dataset, Layer, Shapes
 from fairmend.importers.tables.physics import Physics
-from fairmend.importers.tables.table import Cell, Table
+from fairmend.importers.tables.table import Table
 
 _LITRES_A_DAY = 200  # for one user
 _FOOT = 0.3048

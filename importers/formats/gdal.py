@@ -20,9 +20,10 @@ from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import SourceError
 from fairmend.importers.tables import local_files
+from fairmend.importers.tables.cells import Cell, plain_cell
 from fairmend.importers.tables.layer import Layer
 from fairmend.importers.tables.scratch import copying, scratch_folder
-from fairmend.importers.tables.table import Cell, Table, plain_cell
+from fairmend.importers.tables.table import Table, fold
 
 # GDAL picks a driver by content, and some drivers fetch what a file names. It gets only these formats.
 _SIGNATURES = {
@@ -34,6 +35,7 @@ _SIGNATURES = {
 _OTHER_DRIVERS = re.compile(
     rb"<OGR\w*DataSource|<VRTDataset|gdal_streamed_alg|WFS_Capabilities", re.IGNORECASE
 )
+_SERIAL_KEYS = ("fid", "id", "gid", "objectid", "ogcfid")
 _BYTES = "ISO-8859-1"  # asks GDAL for a .dbf's bytes, one character each
 _UNINFORMATIVE = (0x00, 0x57)  # the code page marks that exporters write whatever the text is in
 
@@ -71,13 +73,35 @@ def _read_layer(source: Source, index: int, name: str) -> Layer:
             datetime_as_string=True,
         )
         shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
+        values = [
+            _exact(staged, index, title, declared, cells, ids)
+            for title, declared, cells in zip(meta["fields"], meta["dtypes"], fields, strict=True)
+        ]
+        keyed = source.suffix in (".gpkg", ".gdb")  # there a feature's number is its key, and may have gaps
+        key = pyogrio.read_info(staged, layer=index)["fid_column"] if keyed else None
     titles = _recoded(list(meta["fields"]), codec)
-    columns = {
-        str(title): _recoded(cells.tolist(), codec) for title, cells in zip(titles, fields, strict=True)
-    }
-    keyed = source.suffix in (".gpkg", ".gdb")  # there a feature's number is its key, and may have gaps
+    columns = {str(title): _recoded(cells, codec) for title, cells in zip(titles, values, strict=True)}
     rows = ids.tolist() if keyed else range(1, len(ids) + 1)
-    return Layer(Table(name, columns, rows, "feature", notes=notes), shapes, meta["crs"])
+    if key:
+        columns.setdefault(key, list(rows))
+    serial = key if key and fold(key) in _SERIAL_KEYS else None
+    return Layer(Table(name, columns, rows, "feature", notes=notes, serial=serial), shapes, meta["crs"])
+
+
+def _exact(staged: str, layer: int, title: str, declared: str, cells: Any, ids: Any) -> list[Any]:
+    """A field's values as they were written, which NumPy's types do not always keep."""
+    if cells.dtype == np.float32:
+        return list(cells.astype(str).astype(float).tolist())
+    if declared != "int64" or cells.dtype.kind != "f" or not (np.abs(cells) >= 2**53).any():
+        return list(cells.tolist())
+    # Nulls made floats of the integers, so those that are not null are read again by themselves.
+    filled = ~np.isnan(cells)
+    *_, (integers,) = pyogrio.raw.read(
+        staged, layer=layer, columns=[title], fids=ids[filled], read_geometry=False
+    )
+    exact = np.full(len(cells), None)
+    exact[filled] = integers.tolist()
+    return list(exact)
 
 
 def _recoded(values: list[Any], codec: str | None) -> list[Cell]:
@@ -98,15 +122,27 @@ def _shapefile_codec(source: Source) -> tuple[str | None, tuple[str, ...]]:
     if ".dbf" not in sidecars:
         return None, (f"{path.name} has no .dbf file beside it, so it has no fields",)
     data = local_files.read_bytes(sidecars[".dbf"], source.options.limits)
-    if encoding or len(data) < 32:
-        return encoding and local_files.known_encoding(encoding), ()
-    body = data[int.from_bytes(data[8:10], "little") :]
-    if ".cpg" in sidecars or body.isascii():
+    if len(data) < 32:
         return None, ()
-    if local_files.is_mostly_utf8(body):
+    given = encoding and local_files.known_encoding(encoding)
+    body = data[int.from_bytes(data[8:10], "little") :]
+    if body.isascii():
+        return (None if ".cpg" in sidecars else given), ()
+    is_utf8 = local_files.is_mostly_utf8(body)
+    overruled = (
+        (f"{path.name} declares its own encoding, so --encoding was not used for it",) if given else ()
+    )
+    if ".cpg" in sidecars:
+        is_untrue = (
+            b"UTF" in local_files.head(sidecars[".cpg"], source.options.limits).upper() and not is_utf8
+        )
+        return (given, ()) if given and is_untrue else (None, overruled)
+    if is_utf8:
         return "utf-8", ()
     if data[29] not in _UNINFORMATIVE:
-        return None, ()
+        return None, overruled
+    if given:
+        return given, ()
     return "cp1252", (local_files.assumed_encoding(path.name, body.decode("cp1252", "replace")),)
 
 

@@ -10,16 +10,18 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
+from fairmend.importers.formats.downloads import cut_short
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.log import SourceError
+from fairmend.importers.tables.cells import Cell, plain_cell
 from fairmend.importers.tables.layer import WGS84, Layer
-from fairmend.importers.tables.table import Cell, Table, plain_cell
+from fairmend.importers.tables.table import Table
 
 
 def list_layers(source: Source) -> list[UnreadLayer]:
     def read() -> Layer:
         layer = parse_geojson(source.text, source.path.name)
-        return replace(layer, table=replace(layer.table, notes=tuple(source.notes)))
+        return replace(layer, table=replace(layer.table, notes=(*source.notes, *layer.table.notes)))
 
     return [UnreadLayer(source.path.stem, read)]
 
@@ -29,6 +31,7 @@ def parse_geojson(text: str, name: str) -> Layer:
     documents = _documents(text, name)
     features = [feature for document in documents for feature in _features(document, name)]
     table = Table.of_records(name, [_record(feature) for feature in features], "feature")
+    table = replace(table, notes=cut_short(documents[-1], len(features), name))
     shapes = np.empty(len(features), dtype=object)
     for index, feature in enumerate(features):
         shapes[index] = _shape(feature.get("geometry"), table, index)

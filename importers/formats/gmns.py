@@ -14,8 +14,9 @@ from fairmend.importers.formats.csv_xlsx import read_table
 from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog
 from fairmend.importers.tables import fields, local_files
+from fairmend.importers.tables.cells import is_blank
 from fairmend.importers.tables.layer import WGS84, Dataset, Layer, centres, spatial
-from fairmend.importers.tables.table import Table, is_blank
+from fairmend.importers.tables.table import Table
 
 
 def is_network_folder(source: Source) -> bool:

@@ -11,9 +11,10 @@ from fairmend.dsl.wording import some
 from fairmend.importers.formats.matlab import Matrix, read_matrices
 from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.tables.cells import Cell, as_text
 from fairmend.importers.tables.layer import Dataset, Layer
 from fairmend.importers.tables.physics import Generator, Physics
-from fairmend.importers.tables.table import Cell, Table, as_text
+from fairmend.importers.tables.table import Table
 
 Row = dict[str, float]  # with its number as `row`, and `damaged` if the file has such a table
 

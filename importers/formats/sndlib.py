@@ -12,8 +12,9 @@ from fairmend.dsl.ir import LinkKind
 from fairmend.dsl.wording import counted
 from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.tables.cells import Cell
 from fairmend.importers.tables.layer import WGS84, Dataset, Layer, spatial
-from fairmend.importers.tables.table import Cell, Table
+from fairmend.importers.tables.table import Table
 
 _SECTION = re.compile(r"(META|NODES|LINKS|DEMANDS|ADMISSIBLE_PATHS)\s*\(\s*(\))?", re.IGNORECASE)
 _FORMS = {

@@ -14,8 +14,9 @@ from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import local_files
+from fairmend.importers.tables.cells import Cell
 from fairmend.importers.tables.layer import POINTS, WGS84, Dataset, Layer, spatial
-from fairmend.importers.tables.table import Cell, Table
+from fairmend.importers.tables.table import Table
 
 _FIELDS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")
 _METADATA = re.compile(r"<([^>]*)>(.*)")

@@ -5,14 +5,18 @@ from __future__ import annotations
 import fnmatch
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from fairmend.dsl.names import key
-from fairmend.importers.log import SourceError, shown
+from fairmend.dsl.wording import some
+from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.tables import ids, numerals
+from fairmend.importers.tables.cells import as_text, is_blank
+from fairmend.importers.tables.comparisons import EQUALITIES, compare_texts, compare_values, is_date
 from fairmend.importers.tables.expression_syntax import COMPARISONS, Term, parse
-from fairmend.importers.tables.table import Table, as_text, is_blank
+from fairmend.importers.tables.table import Table
 
 Numbers = list[float | None]
 
@@ -34,13 +38,8 @@ _ONE_NUMBER: dict[str, Callable[..., float]] = {
     "floor": math.floor,
     "round": lambda x: math.floor(x + 0.5),
 }
-_ORDER: dict[str, Callable[[Any, Any], bool]] = dict(
-    zip(
-        COMPARISONS,
-        (operator.eq, operator.ne, operator.lt, operator.le, operator.gt, operator.ge),
-        strict=True,
-    )
-)
+_FIELDS = frozenset({"field", "quoted"})
+_DIGITS = 15  # that a float is sure to keep
 _CONDITIONS = frozenset({*COMPARISONS, "and", "or", "not", "in", "null", "like", "true", "false"})
 _FUNCTIONS = "abs(x), ceil(x), floor(x), round(x), sqrt(x), number(field), if(condition, x, y), " + (
     "coalesce(x, y, ...), min(x, y, ...) and max(x, y, ...)"
@@ -59,14 +58,35 @@ def truths(expression: str, table: Table, option: str) -> list[bool]:
 
 def fields(expression: str, table: Table, option: str) -> set[str]:
     """The columns that an expression reads."""
-    found = set()
+    names = (term.text for term in _terms(expression, table, option) if term.op in _FIELDS)
+    return set(filter(None, map(table.find, names)))
+
+
+def warn_of_near_misses(expression: str | None, table: Table, option: str, log: ImportLog) -> None:
+    """Name the values that a comparison with text misses only by their spelling."""
+    for term in _terms(expression, table, option) if expression else ():
+        if term.op not in (*EQUALITIES, "in"):
+            continue
+        columns = {o.text: table.find(o.text) for o in term.operands if o.op in _FIELDS}
+        texts = (o.text for o in term.operands if o.op in ("text", "quoted") and not columns.get(o.text))
+        wanted = {ids.without_point(key(text.strip())) for text in texts}
+        alike = {ids.loose(text): text for text in sorted(wanted)}
+        for column in filter(None, columns.values() if wanted else ()):
+            values = {ids.without_point(key(text)) for text in set(table.texts(column))}
+            if missed := sorted(value for value in values - wanted if ids.loose(value) in alike):
+                log.warn(
+                    f"{option}: {shown(column)} of {table.name} holds {some(map(shown, missed))}, "
+                    f"which is not equal to {shown(alike[ids.loose(missed[0])])}; "
+                    "`like` ignores case, and `in` takes a list"
+                )
+
+
+def _terms(expression: str, table: Table, option: str) -> Iterator[Term]:
     pending = [_parsed(expression, table, option)]
     while pending:
         term = pending.pop()
         pending += term.operands
-        if term.op in ("field", "quoted") and (column := table.find(term.text)):
-            found.add(column)
-    return found
+        yield term
 
 
 def _parsed(expression: str, table: Table, option: str) -> Term:
@@ -84,7 +104,7 @@ class _Evaluation:
     def numbers(self, term: Term) -> Numbers:
         if term.op == "number":
             return [float(term.text)] * len(self.table)
-        if term.op in ("field", "quoted"):
+        if term.op in _FIELDS:
             return self.table.numbers(self._column(term))
         if term.op in _ARITHMETIC:
             return self._apply(_ARITHMETIC[term.op], term.operands)
@@ -109,23 +129,49 @@ class _Evaluation:
                 return list(map(any, zip(*(self._compare("=", left, c) for c in choices), strict=True)))
             case "like", (left, right):
                 pairs = zip(self._texts(left), self._texts(self._literal(right)), strict=True)
-                return [text is not None and _like(text, pattern or "") for text, pattern in pairs]
-            case op, (left, right) if op in _ORDER:
+                return [(is_blank(like) or not is_blank(text)) and _like(text, like) for text, like in pairs]
+            case op, (left, right) if op in COMPARISONS:
                 return self._compare(op, left, right)
-        return self._flags(term) if term.op in ("field", "quoted") else list(map(bool, self.numbers(term)))
+        return self._flags(term) if term.op in _FIELDS else list(map(bool, self.numbers(term)))
 
     def _compare(self, op: str, left: Term, right: Term) -> list[bool]:
-        right = self._literal(right)
-        kinds = {left.op, right.op}
-        read: Callable[[Term], Sequence[object]] = self.numbers
+        sides = (left, self._literal(right))
+        kinds = {side.op for side in sides}
         if kinds & _CONDITIONS:
-            read = self.truths
-        elif "text" in kinds or (op in ("=", "!=") and kinds <= {"field", "quoted"}):
-            read = self._texts
-        elif op in ("=", "!="):
-            read = self._numbers_if_any  # a name is simply not equal to a number
-        pairs = zip(read(left), read(right), strict=True)
-        return [op == "!=" if a is None or b is None else _ORDER[op](a, b) for a, b in pairs]
+            return compare_values(op, zip(*map(self.truths, sides), strict=True))
+        if op in EQUALITIES and any(side.op == "text" and is_blank(side.text) for side in sides):
+            return [same == (op == "=") for same in self._is_same_blank(*sides)]
+        if self._are_texts(op, sides):
+            one, other = map(self._texts, sides)
+            return compare_texts(op, one, other, lambda row: f"{self.option}: {self.table.place(row)}")
+        # A name is simply not equal to a number.
+        read = self._numbers_if_any if op in EQUALITIES else self.numbers
+        return compare_values(op, zip(*(read(_as_number(side)) for side in sides), strict=True))
+
+    def _are_texts(self, op: str, sides: tuple[Term, Term]) -> bool:
+        kinds = {side.op for side in sides}
+        if op in EQUALITIES:
+            is_long = any(s.op == "number" and s.text.isdigit() and len(s.text) > _DIGITS for s in sides)
+            return is_long or "text" in kinds or kinds <= _FIELDS
+        if "text" in kinds:
+            return not all(map(self._is_numeric, sides))
+        return kinds <= _FIELDS and all(self._holds_dates(side) for side in sides)
+
+    def _is_numeric(self, term: Term) -> bool:
+        if term.op == "text":
+            return _as_number(term).op == "number"
+        if term.op not in _FIELDS:
+            return True
+        return not self._holds_dates(term) and any(n is not None for n in self._numbers_if_any(term))
+
+    def _holds_dates(self, term: Term) -> bool:
+        return is_date(next((text for text in self._texts(term) if not is_blank(text)), ""))
+
+    def _is_same_blank(self, left: Term, right: Term) -> list[bool]:
+        """Whoever writes `damage = 'none'` means that word, and `name = ''` any blank."""
+        if any(side.op == "text" and not side.text.strip() for side in (left, right)):
+            return list(map(all, zip(self._blanks(left), self._blanks(right), strict=True)))
+        return list(map(operator.eq, self._texts(left), self._texts(right)))
 
     def _literal(self, term: Term) -> Term:
         """On the right of a comparison, double quotes that name no field hold text."""
@@ -133,22 +179,20 @@ class _Evaluation:
             Term("text", text=term.text) if term.op == "quoted" and not self.table.find(term.text) else term
         )
 
-    def _texts(self, term: Term) -> list[str | None]:
-        if term.op == "text":
-            return [key(term.text)] * len(self.table)
-        if term.op in ("field", "quoted"):
+    def _texts(self, term: Term) -> list[str]:
+        if term.op == "text" or (term.op == "number" and term.text.isdigit()):
+            return [key(term.text.strip())] * len(self.table)
+        if term.op in _FIELDS:
             return [key(text) for text in self.table.texts(self._column(term))]
-        return [None if number is None else as_text(number) for number in self.numbers(term)]
+        return list(map(as_text, self.numbers(term)))
 
     def _numbers_if_any(self, term: Term) -> Numbers:
-        if term.op in ("field", "quoted"):
+        if term.op in _FIELDS:
             return self.table.numbers(self._column(term), lenient=True)
         return self.numbers(term)
 
     def _blanks(self, term: Term) -> list[bool]:
-        if term.op in ("field", "quoted"):
-            return list(map(is_blank, self.table.columns[self._column(term)]))
-        return [number is None for number in self.numbers(term)]
+        return list(map(is_blank, self._texts(term)))
 
     def _flags(self, term: Term) -> list[bool]:
         """A field as a condition: yes, no, or a number that is not 0."""
@@ -204,6 +248,12 @@ class _Evaluation:
 
     def _fail(self, cause: str) -> NoReturn:
         raise SourceError(f"{self.option}: {cause}")
+
+
+def _as_number(term: Term) -> Term:
+    """A number in quotes is a number still, so that 9 is below '10'."""
+    value = numerals.parse(term.text, ".") if term.op == "text" else None
+    return term if value is None else Term("number", text=repr(value))
 
 
 def _like(text: str, pattern: str) -> bool:

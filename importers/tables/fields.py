@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 from fairmend.dsl.names import key
@@ -11,6 +12,7 @@ Pair = tuple[str, str]
 
 _WORDS = (("from", "to"), ("start", "end"), ("source", "target"), ("begin", "end"), ("us", "ds"), ("a", "b"))
 _NODE = ("node_id", "node_name", "node", "junction", "id")
+_BUS = ("bus_id", "bus", "bus_i", "bus_number", "bus_name")
 
 # OSMnx writes both from/to and u/v, and only the first pair follows the line.
 ENDS: tuple[Pair, ...] = (
@@ -52,10 +54,21 @@ TRIP_ENDS: tuple[Pair, ...] = (
     *TABLE_ENDS,
 )
 
-LINK_ID = ("link_id", "edge_id", "pipe_id", "line_id", "road_id", "id", "link", "asset_id", "facility_id")
+LINK_ID = (
+    "link_id",
+    "edge_id",
+    "pipe_id",
+    "line_id",
+    "road_id",
+    "id",
+    "link",
+    "asset_id",
+    "facility_id",
+    "uid",
+)
 RECORD_ID = ("osm_id", "osmid", "objectid", "fid", "gid", "guid", "globalid")
-NODE_ID = ("node_id", "node", "node_name", "id", "name", "osmid", "junction_id", "label")
-AT_NODE = ("node_id", "node", "node_name", "junction", "sink")
+NODE_ID = ("node_id", "node", "node_name", "id", "name", "osmid", "junction_id", "label", *_BUS)
+AT_NODE = ("node_id", "node", "node_name", "junction", "sink", "junction_id", *_BUS, "gen_bus")
 LABEL = ("name", "label")
 ONE_WAY = ("oneway", "directed")
 CAPACITY = ("capacity", "LinkSpeedRaw")
@@ -63,6 +76,12 @@ SUPPLY = ("supply",)
 AMOUNT = ("amount", "demand", "base_demand")
 TRIP_AMOUNT = (*AMOUNT, "trips", "volume", "flow", "total", "value")
 USERS = ("users", "population", "pop")
+
+# Fields that are named in a warning and never used unasked: PyPSA's, RTS-GMLC's, and a name with its unit.
+LIKE_CAPACITY = re.compile(r"capac.*|cap[_ ].*|[sp]_nom|cont rating|rate_?a")
+LIKE_SUPPLY = re.compile(r"supply\W.*|capacity.*|p_nom|pmax(?: mw)?")
+LIKE_AMOUNT = re.compile(r"(?:demand|amount)\W.*|p_set|mw load|pd|load")
+LIKE_USERS = re.compile(r"(?:users|population)\W.*")
 
 
 def pair(table: Table, candidates: Iterable[Pair]) -> Pair | None:
@@ -74,10 +93,19 @@ def pair(table: Table, candidates: Iterable[Pair]) -> Pair | None:
     return None
 
 
+def present(table: Table, names: Iterable[str]) -> list[str]:
+    """Those of these columns that the table has, but for a key that only numbers its rows."""
+    return [column for column in map(table.find, names) if column is not None and column != table.serial]
+
+
+def resembling(table: Table, pattern: re.Pattern[str]) -> str | None:
+    return next((column for column in table.columns if pattern.fullmatch(column.casefold())), None)
+
+
 def identifying(table: Table, names: Iterable[str]) -> str | None:
     """The first of these columns that has a different value in every row."""
-    for column in filter(None, map(table.find, names)):
-        values = set(map(key, table.texts(column)))
+    for column in present(table, names):
+        values = set(map(key, table.filled(column)))
         if len(values) == len(table) and "" not in values:
             return column
     return None

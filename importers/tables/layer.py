@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from fairmend.dsl.ir import LinkKind
 from fairmend.importers.log import SourceError, shown
+from fairmend.importers.tables.cells import as_text, is_blank
 from fairmend.importers.tables.physics import Physics
-from fairmend.importers.tables.table import Table, as_text, fold, is_blank
+from fairmend.importers.tables.table import Table, fold
 
 Shapes = NDArray[Any]  # Shapely geometries in two dimensions, or None
 Floats = NDArray[np.float64]
@@ -112,6 +113,7 @@ def stacked(layers: Sequence[Layer]) -> Layer:
     """Layers in one CRS as one, in which each has blanks for the fields of the others."""
     if len(layers) == 1:
         return layers[0]
+    tables = [layer.table for layer in layers]
     names = {fold(c) or c: c for layer in reversed(layers) for c in layer.table.columns}.values()
     columns = {name: [cell for layer in layers for cell in _cells(layer.table, name)] for name in names}
     table = replace(
@@ -120,6 +122,7 @@ def stacked(layers: Sequence[Layer]) -> Layer:
         columns=columns,
         rows=range(1, sum(map(len, layers)) + 1),
         unit="feature",
+        origins=[origin for t in tables for origin in t.origins or [t] * len(t)],
     )
     drawn = [layer for layer in layers if layer.shapes is not None]
     if not drawn:

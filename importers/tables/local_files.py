@@ -47,15 +47,15 @@ def read_bytes(path: Path, limits: ImportLimits) -> bytes:
 def read_text(path: Path, limits: ImportLimits, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
     """A file's text, and a note if its encoding had to be assumed."""
     data = read_bytes(path, limits)
+    declared = _XML_ENCODING.match(data)
+    if declared and not _is_utf8(data):
+        with suppress(LookupError, UnicodeError):
+            return data.decode(declared[1].decode()), ()
     if encoding and not data.startswith(_MARKS) and not _is_utf8(data):
         try:
             return data.decode(known_encoding(encoding)), ()
         except UnicodeError as error:
             raise SourceError(f"{path.name} is not {encoding} text: {error}") from error
-    declared = _XML_ENCODING.match(data)
-    if declared and not _is_utf8(data):
-        with suppress(LookupError, UnicodeError):
-            return data.decode(declared[1].decode()), ()
     if not data.startswith(_MARKS) and b"\0" not in data and not _is_utf8(data) and is_mostly_utf8(data):
         return _with_strays(data, path.name)
     try:

@@ -25,6 +25,8 @@ _PLAIN = {
 
 def parse(text: str, decimal: str) -> float | None:
     """The value of `text` when `decimal` is the decimal mark, or None if it is then no number."""
+    if text.isascii() and text.isdigit():
+        return float(text)
     text = text.strip().translate(_ASCII)
     return float(text.translate(_PLAIN[decimal])) if _FORMS[decimal].fullmatch(text) else None
 
@@ -32,7 +34,7 @@ def parse(text: str, decimal: str) -> float | None:
 def evident_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark that these texts prove, as 2,5 does and 2,500 does not."""
     for text in texts:
-        if "." in text or "," in text:
+        if "." in text or "," in text or not text.isascii():
             marks = [mark for mark in ".," if parse(text, mark) is not None]
             if len(marks) == 1:
                 return marks[0]

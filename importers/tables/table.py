@@ -4,35 +4,30 @@ from __future__ import annotations
 
 import difflib
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from fairmend.dsl.wording import some
 from fairmend.importers.log import SourceError, shown
 from fairmend.importers.tables import numerals
+from fairmend.importers.tables.cells import Cell, Uncalculated, as_text, is_blank
 
-Cell = str | float | int | bool | None
-
-_NO_VALUE = frozenset({"", "null", "<null>", "none", "nan", "na", "n/a", "#n/a", "-", "\u2013", "\u2014"})
 _NO_LIMIT = frozenset({"inf", "infinity", "unlimited"})
+_COORDINATE = re.compile(
+    r".*(?:lon|long|lng|lat|longitude|latitude|easting|northing)|(?:point)?[xy](?:coord)?"
+)
+_DEGREES = frozenset({"lon", "long", "lng", "lat", "longitude", "latitude"})
+_LABEL = re.compile(r"(?:.*[ _])?(?:id|name|code|node|version|from|to)", re.IGNORECASE)
+_IN_DOUBT = "?"  # as a decimal mark: the signs disagree
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A header without the case, spaces and punctuation in which its spellings differ."""
     return "".join(c for c in unicodedata.normalize("NFKC", name).casefold() if c.isalnum())
-
-
-def is_blank(cell: Cell) -> bool:
-    """Whether a cell holds no value, in any of the ways in which exports say so."""
-    return cell is None or (isinstance(cell, str) and cell.strip().casefold() in _NO_VALUE)
-
-
-def as_text(cell: Cell) -> str:
-    """A cell as a name. Whole numbers lose the `.0` that a column of floats gave them."""
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
-        return str(int(cell))
-    return "" if cell is None else str(cell)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +41,9 @@ class Table:
     decimal: str | None = None  # the decimal mark, where the user gave it
     delimiter: str | None = None
     notes: tuple[str, ...] = ()  # what the reader assumed or skipped
+    aliases: Mapping[str, str] = field(default_factory=dict)  # folded names that columns also go by
+    serial: str | None = None  # a key that only numbers the rows, as a GeoPackage's `fid` does
+    origins: Sequence[Table] = field(default=(), repr=False, compare=False)  # each row's table as read
 
     @classmethod
     def of_records(
@@ -72,6 +70,8 @@ class Table:
             matches = [column for column in self.columns if fold(column) == fold(name) != ""]
             if matches:
                 return matches[0]
+            if self.aliases.get(fold(name)) in self.columns:
+                return self.aliases[fold(name)]
         return None
 
     def require(self, name: str, option: str = "") -> str:
@@ -88,15 +88,51 @@ class Table:
     def listing(self) -> str:
         return f"its fields are {some(map(shown, self.columns), 200)}" if self.columns else "it has no fields"
 
-    def texts(self, column: str) -> list[str]:
-        return [as_text(cell) for cell in self.columns[column]]
+    def is_calculated(self, column: str) -> bool:
+        return Uncalculated not in set(map(type, self.columns[column]))
 
-    def numbers(self, column: str, *, lenient: bool = False) -> list[float | None]:
-        """A column as numbers, None where blank. Other text is an error, or None if `lenient`."""
-        mark = self._decimal_mark(column)
+    def cells(self, column: str) -> Sequence[Cell]:
+        """A column whose values are needed."""
+        cells = self.columns[column]
+        if not self.is_calculated(column):
+            index = list(map(type, cells)).index(Uncalculated)
+            raise SourceError(
+                f"{self.place(index)}: the formula {shown(cells[index])} in {shown(column)} has no stored "
+                "value; open the workbook in a spreadsheet program, and save it again"
+            )
+        return cells
+
+    def texts(self, column: str) -> list[str]:
+        """A column as it is written."""
+        return list(map(as_text, self.cells(column)))
+
+    def filled(self, column: str) -> list[str]:
+        """A column as text, with every kind of blank empty."""
+        return ["" if is_blank(text) else text for text in self.texts(column)]
+
+    def numbers(self, column: str, *, lenient: bool = False, counts: bool = False) -> list[float | None]:
+        """A column as numbers, None where blank. Other text is an error, or None if `lenient`.
+
+        `counts` are whole, so a mark that nothing else explains groups their thousands.
+        """
+        marks: dict[int, str | None] = {}
         values = []
-        for index, cell in enumerate(self.columns[column]):
-            value = None if is_blank(cell) else self._number(cell, mark, column, index)
+        for index, cell in enumerate(self.cells(column)):
+            if not isinstance(cell, str):
+                value = None if cell is None else _as_float(cell)
+            elif not _is_marked(cell):
+                value = math.inf if cell.strip().casefold() in _NO_LIMIT else numerals.parse(cell, ".")
+            else:
+                origin = self.origins[index] if self.origins else self
+                if id(origin) not in marks:
+                    marks[id(origin)] = (origin if origin.find(column) else self)._decimal_mark(column)
+                readings = origin._readings(cell, marks[id(origin)])
+                if len(readings) > 1 and not counts:
+                    raise SourceError(
+                        f"{self.place(index)}: {shown(cell)} in {shown(column)} is ambiguous, since its mark "
+                        "may be a decimal mark or group thousands; give --decimal comma or --decimal point"
+                    )
+                value = max(readings, default=None)
             if value is None and not lenient and not is_blank(cell):
                 raise SourceError(f"{self.place(index)}: {shown(cell)} in {shown(column)} is not a number")
             values.append(value)
@@ -105,41 +141,42 @@ class Table:
     def select(self, indices: Iterable[int]) -> Table:
         chosen = list(indices)
         columns = {name: [cells[i] for i in chosen] for name, cells in self.columns.items()}
-        return replace(self, columns=columns, rows=[self.rows[i] for i in chosen])
+        origins = [self.origins[i] for i in chosen] if self.origins else [self] * len(chosen)
+        return replace(self, columns=columns, rows=[self.rows[i] for i in chosen], origins=origins)
 
-    def _decimal_mark(self, column: str) -> str | None:
-        if self.decimal:
-            return self.decimal
-        own = numerals.evident_mark(cell for cell in self.columns[column] if isinstance(cell, str))
-        if own or not any(isinstance(cell, str) and _is_marked(cell) for cell in self.columns[column]):
-            return own or "."
-        others = {
-            numerals.evident_mark(cell for cell in cells if isinstance(cell, str))
-            for cells in self.columns.values()
-        } - {None}
+    def _decimal_mark(self, name: str) -> str | None:
+        """By the column's own numbers, or else by the user's word, or else by the other columns."""
+        column = self.require(name)
+        own = self._evident_mark(column)
+        if own is None and fold(column) in _DEGREES:  # which have no thousands
+            return "," if any("," in as_text(cell) for cell in self.columns[column]) else "."
+        if own or self.decimal:
+            return own or self.decimal
+        evident = {
+            c: mark for c in self.columns if not _LABEL.fullmatch(c) and (mark := self._evident_mark(c))
+        }
+        if self.delimiter == ";" and evident and not _COORDINATE.fullmatch(fold(column)):
+            # Coordinates are pasted with their points into tables that otherwise have decimal commas.
+            evident = {c: m for c, m in evident.items() if m == "," or not _COORDINATE.fullmatch(fold(c))}
+            if not evident:
+                return _IN_DOUBT
+        others = set(evident.values())
         return others.pop() if len(others) == 1 else None
 
-    def _number(self, cell: Cell, mark: str | None, column: str, index: int) -> float | None:
-        if not isinstance(cell, str):
-            return None if cell is None else _as_float(cell)
-        if cell.strip().casefold() in _NO_LIMIT:
-            return math.inf
-        if mark:
-            return numerals.parse(cell, mark)
-        # Nothing in the table settles it. Semicolons go with decimal commas; otherwise a point is a point.
+    def _evident_mark(self, column: str) -> str | None:
+        return numerals.evident_mark(cell for cell in self.columns[column] if isinstance(cell, str))
+
+    def _readings(self, text: str, mark: str | None) -> set[float]:
+        """What a number with a mark in it may mean."""
         usual = "," if self.delimiter == ";" else "."
-        value = numerals.parse(cell, usual)
-        other = numerals.parse(cell, "." if usual == "," else ",")
-        if value != other and usual not in cell:
-            raise SourceError(
-                f"{self.place(index)}: {shown(cell)} in {shown(column)} is ambiguous, since its mark may be "
-                "a decimal mark or group thousands; give --decimal comma or --decimal point"
-            )
-        return value
+        if mark is None and usual in text:  # semicolons go with decimal commas; otherwise a point is a point
+            mark = usual
+        marks = ".," if mark in (None, _IN_DOUBT) else str(mark)
+        return {value for each in marks if (value := numerals.parse(text, each)) is not None}
 
 
 def _is_marked(text: str) -> bool:
-    return "." in text or "," in text
+    return "." in text or "," in text or "\uff0e" in text or "\uff0c" in text
 
 
 def _as_float(number: float) -> float:
@@ -147,16 +184,3 @@ def _as_float(number: float) -> float:
         return float(number)
     except OverflowError:
         return math.inf if number > 0 else -math.inf
-
-
-def plain_cell(value: object) -> Cell:
-    """Any library's value as a cell."""
-    if isinstance(value, str):
-        return value
-    if hasattr(value, "item") and getattr(value, "ndim", None) == 0:  # a NumPy scalar
-        value = value.item()
-    if isinstance(value, float):
-        return None if math.isnan(value) else value
-    if value is None or isinstance(value, int):
-        return value
-    return str(value)
