@@ -42,6 +42,12 @@ def command(
         Path | None,
         shared.output_option("--geojson", metavar="FILE.geojson", help="Write the plan as a map layer."),
     ] = None,
+    epanet: Annotated[
+        Path | None,
+        shared.output_option(
+            "--epanet", metavar="FILE.inp", help="Write the EPANET model with the plan in it."
+        ),
+    ] = None,
     verbose: shared.VerboseOption = False,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
@@ -55,12 +61,14 @@ def command(
     from fairmend.reports.terminal.plan import plan_text
 
     options = shared.solve_options(method, backend, solver, time_limit, seed, epsilon)
-    outputs = [json, report, work_orders, flows, geojson]
+    outputs = [json, report, work_orders, flows, geojson, epanet]
     update = morning.Update(done, now, dates, unfilled)
     scenario = shared.read_scenario(file, objective, basic, update)
-    update.check_outputs(work_orders, [json, report, flows, geojson], shared.sources(file, scenario))
+    update.check_outputs(work_orders, [json, report, flows, geojson, epanet], shared.sources(file, scenario))
     if geojson:
         _check_map(scenario)
+    if epanet:
+        _check_replay(scenario)
 
     update.keep_if_replaced(work_orders)
     overdue = Overdue(work_orders, complete=complete)
@@ -79,6 +87,8 @@ def command(
     _export(plan, None if overdue.wrote_work_orders else work_orders, flows, geojson)
     if report:
         shared.emit_report(report, {plan.objective.value: plan})
+    if epanet:
+        _export_replay(plan, epanet)
     _suggest_basic(plan, options)
     if plan.interrupted:
         raise typer.Exit(shared.INTERRUPTED)
@@ -99,6 +109,19 @@ def _check_map(scenario: Scenario) -> None:
 
     for warning in check_geojson(scenario):
         shared.note(f"warning: {warning}\n")
+
+
+def _check_replay(scenario: Scenario) -> None:
+    from fairmend.reports.files.epanet.replay import check_epanet
+
+    for warning in check_epanet(scenario):
+        shared.note(f"warning: {warning}\n")
+
+
+def _export_replay(plan: Plan, path: Path) -> None:
+    from fairmend.reports.files.epanet.replay import plan_inp
+
+    shared.emit(path, plan_inp(plan))
 
 
 def _export(plan: Plan, work_orders: Path | None, flows: Path | None, geojson: Path | None) -> None:

@@ -36,6 +36,8 @@ def read_network(source: Source) -> Dataset:
     _check_buses(buses, generators, branches, name)
     log.say("used", "`model dc`: free dispatch from 0 up to `Pmax`, with no voltages, losses or angle limits")
     live, generators, branches = _in_service(buses, generators, branches, log)
+    if not branches:
+        raise SourceError(f"{name} has no branch in service")
     _account(matrices, list(live.values()), generators, branches, log)
     whole: dict[float, float] = defaultdict(float)
     for generator in generators:
