@@ -5,6 +5,8 @@ from __future__ import annotations
 import csv
 import io
 import re
+import zipfile
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,17 +17,25 @@ from typing import Any
 
 from fairmend.dsl.quiet import warnings_ignored
 from fairmend.dsl.wording import counted, some
+from fairmend.importers.formats.headers import (
+    SAMPLE,
+    Header,
+    Merge,
+    Row,
+    find_header,
+    header_index,
+    is_remark,
+    looks_like_data,
+)
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.limits import DEFAULT_LIMITS, ImportLimits
 from fairmend.importers.log import SourceError, shown
-from fairmend.importers.tables import local_files, numerals
-from fairmend.importers.tables.cells import Cell, as_text, plain_cell
+from fairmend.importers.tables import local_files
+from fairmend.importers.tables.cells import Cell, plain_cell
 from fairmend.importers.tables.layer import Layer, spatial
 from fairmend.importers.tables.table import Table, fold
 
-_Row = tuple[int, list[Cell]]  # its number in the file, and its cells without the trailing empty ones
 _WORKBOOKS = (".xlsx", ".xlsm")
-_SAMPLE = 60  # the rows from which the delimiter and the header are found
 _DELIMITERS = ",;\t|"
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;]*(?=[\r\n])', re.IGNORECASE)
 
@@ -89,17 +99,18 @@ def _read_sheets(path: Path, limits: ImportLimits) -> dict[str, Table]:
         with warnings_ignored(), path.open("rb") as file:  # about styles and extensions, which hold no values
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            sheets = {sheet.title: list(_sheet_rows(sheet, path.name, limits)) for sheet in visible}
+            read = partial(_read_sheet, awaits_calculation=_awaits_calculation(path))
+            sheets = {sheet.title: read(sheet, path.name, limits) for sheet in visible}
     except SourceError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
         raise SourceError(f"{path.name} cannot be read as an xlsx workbook: {error}") from error
-    filled = {title: rows for title, rows in sheets.items() if rows}
+    filled = {title: (rows, merges) for title, (rows, merges) in sheets.items() if rows}
     return {
         title: _tabulate(
-            f"{path.name}:{title}" if len(filled) > 1 else path.name, rows, "row", limits, ragged=True
+            f"{path.name}:{title}" if len(filled) > 1 else path.name, rows, "row", limits, merges
         )
-        for title, rows in filled.items()
+        for title, (rows, merges) in filled.items()
     }
 
 
@@ -113,7 +124,29 @@ def _only_sheet(path: Path, sheets: dict[str, Table], wanted: str | None) -> Tab
     raise SourceError(f"{path.name} {cause}; its sheets are {some(map(shown, sheets), 50)}")
 
 
-def _sheet_rows(sheet: Any, name: str, limits: ImportLimits) -> Iterator[_Row]:
+def _read_sheet(
+    sheet: Any, name: str, limits: ImportLimits, *, awaits_calculation: bool
+) -> tuple[list[Row], list[Merge]]:
+    from fairmend.importers.formats.sheets import read_markup
+
+    rows = dict(_sheet_rows(sheet, name, limits))
+    with sheet._get_source() as part:  # openpyxl reads no merges when it streams a sheet
+        markup = read_markup(part.read(), list(rows), awaits_calculation=awaits_calculation)
+    for number, formulas in markup.uncalculated.items():
+        row = rows.setdefault(number, [])
+        row.extend([None] * (max(formulas) + 1 - len(row)))
+        for column, formula in formulas.items():
+            row[column] = formula
+    return sorted(rows.items()), markup.merges
+
+
+def _awaits_calculation(path: Path) -> bool:
+    with zipfile.ZipFile(path) as archive:
+        parts = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        return any(b'fullCalcOnLoad="1"' in part for part in parts)
+
+
+def _sheet_rows(sheet: Any, name: str, limits: ImportLimits) -> Iterator[Row]:
     sheet.reset_dimensions()  # the size that a sheet declares is often wrong
     cells = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
@@ -124,7 +157,7 @@ def _sheet_rows(sheet: Any, name: str, limits: ImportLimits) -> Iterator[_Row]:
             yield number, row
 
 
-def _split(text: str, delimiter: str, name: str, *, strict: bool = True) -> Iterator[_Row]:
+def _split(text: str, delimiter: str, name: str, *, strict: bool = True) -> Iterator[Row]:
     lines = list(io.StringIO(text, newline=""))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     first = 1
@@ -156,73 +189,79 @@ def _trimmed(cells: Sequence[Cell]) -> list[Cell]:
 
 def _fit(text: str, delimiter: str) -> tuple[bool, int, int]:
     """How well a delimiter explains the first rows: it splits the header, and the rows fit under it."""
-    rows = [row for _, row in islice(_split(text[:500_000], delimiter, "", strict=False), _SAMPLE)]
+    rows = [row for _, row in islice(_split(text[:500_000], delimiter, "", strict=False), SAMPLE)]
     if not rows:
         return False, 0, 0
-    start = _header_index(rows)
+    start = header_index(rows)
     width = len(rows[start])
     body = rows[start + 1 :]
     fitting = sum(1 < len(row) <= width for row in body)
-    splits = width > 1 and not _looks_like_data(rows[start])
+    splits = width > 1 and not looks_like_data(rows[start])
     return splits and 2 * fitting >= len(body), fitting, width
 
 
-def _header_index(rows: Sequence[list[Cell]]) -> int:
-    """The first row about as wide as the table: titles and notes above it are narrower."""
-    filled = [sum(cell is not None for cell in row) for row in rows[:_SAMPLE]]
-    usual = max(Counter(filled).items(), key=lambda item: (item[1], item[0]))[0]
-    wide = [index for index, width in enumerate(filled) if width >= max(usual, 2)]
-    headers = [
-        index for index in wide[:3] if not _is_remark(rows[index]) and not _looks_like_data(rows[index])
-    ]
-    if headers and (headers[0] == wide[0] or _is_remark(rows[wide[0]])):
-        return headers[0]
-    if wide and wide[0] > 0 and filled[wide[0] - 1] > 1 and _looks_like_data(rows[wide[0]]):
-        return wide[0] - 1  # a header with an unnamed column, or one that the rows overflow
-    return wide[0] if wide else 0
-
-
-def _is_remark(row: list[Cell]) -> bool:
-    return isinstance(row[0], str) and row[0].startswith("# ")
-
-
-def _looks_like_data(row: list[Cell]) -> bool:
-    return any(cell is not None and numerals.parse(as_text(cell), ".") is not None for cell in row)
-
-
-def _tabulate(name: str, rows: list[_Row], unit: str, limits: ImportLimits, *, ragged: bool = False) -> Table:
+def _tabulate(
+    name: str, rows: list[Row], unit: str, limits: ImportLimits, merges: Sequence[Merge] = ()
+) -> Table:
     if not rows:
         raise SourceError(f"{name} is empty")
-    start = _header_index([row for _, row in rows[:_SAMPLE]])
-    number, header = rows[start]
+    header = find_header(rows, merges)
+    number = rows[header.last][0]
+    width = len(header.titles)
+    heading = [row for _, row in rows[header.first : header.last + 1]]
     body = [
-        (n, row) for n, row in rows[start + 1 :] if row != header and not (len(row) == 1 and _is_remark(row))
+        (n, row)
+        for n, row in rows[header.last + 1 :]
+        if row not in heading and not (len(row) == 1 and is_remark(row))
     ]
-    _check_size(len(header) * len(body), name, limits)
+    _check_size(width * len(body), name, limits)
     for n, row in body:
-        if len(row) > len(header) and not ragged:
+        if len(row) > width and unit == "line":  # a sheet may have notes beside its table
             raise SourceError(
-                f"{name}, {unit} {n}: {len(row)} cells under a header of {len(header)} ({unit} {number}); "
+                f"{name}, {unit} {n}: {len(row)} cells under a header of {width} ({unit} {number}); "
                 "a value that holds the delimiter, as a decimal comma may, needs quotes round it"
             )
-    columns = {
-        title: [row[index] if index < len(row) else None for _, row in body]
-        for index, title in enumerate(_titles(header))
-    }
-    notes = [f"{name}: the header is {unit} {number}, below {counted(start, unit)} of title"] if start else []
-    repeated = [
-        title for title, n in Counter(fold(as_text(cell)) for cell in header).items() if title and n > 1
-    ]
-    notes += [
+        row.extend([None] * (width - len(row)))
+    notes = _header_notes(name, header, number, unit) + _spread(name, body, merges, width)
+    columns = {title: [row[index] for _, row in body] for index, title in enumerate(_titles(header.titles))}
+    return Table(name, columns, [n for n, _ in body], unit, notes=tuple(notes), aliases=header.aliases)
+
+
+def _header_notes(name: str, header: Header, number: int, unit: str) -> list[str]:
+    notes = []
+    if header.first:
+        notes.append(f"{name}: the header is {unit} {number}, below {counted(header.first, unit)} of title")
+    if header.last > header.first:
+        notes.append(f"{name}: {unit} {number} and the one above it were read as one header")
+    repeated = [title for title, n in Counter(map(fold, header.titles)).items() if title and n > 1]
+    return notes + [
         f"{name}: several columns are called {shown(title)}; that name means the first" for title in repeated
     ]
-    return Table(name, columns, [n for n, _ in body], unit, notes=tuple(notes))
 
 
-def _titles(header: list[Cell]) -> list[str]:
+def _spread(name: str, body: list[Row], merges: Sequence[Merge], width: int) -> list[str]:
+    """Give each merged cell the value that it shows. A heading across its row is left as it is."""
+    numbers = [number for number, _ in body]
+    repeated = []
+    for merge in merges:
+        rows = body[bisect_left(numbers, merge.rows.start) : bisect_left(numbers, merge.rows.stop)]
+        columns = range(merge.columns.start, min(merge.columns.stop, width))
+        if not rows or not columns or rows[0][0] != merge.rows.start:
+            continue
+        first = rows[0][1]
+        value = first[columns.start]
+        if value is None or (len(rows) == 1 and len(first) - first.count(None) == 1):
+            continue
+        for _, row in rows:
+            row[columns.start : columns.stop] = [value] * len(columns)
+        repeated.append(f"{shown(value)} in row {merge.rows.start}")
+    return [f"{name}: merged cells each have the whole value shown ({some(repeated)})"] if repeated else []
+
+
+def _titles(header: list[str]) -> list[str]:
     titles: dict[str, None] = {}
     for position, cell in enumerate(header, 1):
-        title = " ".join(as_text(cell).split()) or f"column {position}"
+        title = cell or f"column {position}"
         while title in titles:
             title += f" {position}"
         titles[title] = None

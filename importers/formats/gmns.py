@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,7 +17,9 @@ from fairmend.importers.log import ImportLog
 from fairmend.importers.tables import fields, local_files
 from fairmend.importers.tables.cells import is_blank
 from fairmend.importers.tables.layer import WGS84, Dataset, Layer, centres, spatial
-from fairmend.importers.tables.table import Table
+from fairmend.importers.tables.table import Table, fold
+
+_NOT_TRAFFIC = frozenset({"walk", "foot", "ped", "pedestrian", "bike", "bicycle", "cycle"})
 
 
 def is_network_folder(source: Source) -> bool:
@@ -51,6 +54,7 @@ def read_network(source: Source) -> Dataset:
     standard = links.table.find("from_node_id") is not None  # otherwise they are just two tables
     trips = _between_nodes(tables["demand"], nodes.table, log) if "demand" in tables else None
     if standard:
+        links = _open_to_traffic(links, options.where, log)
         _say_if_undirected(links.table, log)
     return Dataset(
         links=links,
@@ -86,6 +90,20 @@ def _shaped(links: Table, geometry: Table | None, crs: str | None) -> Layer:
     if flag := links.find("dir_flag"):
         shapes = np.where([value == -1 for value in links.numbers(flag)], shapely.reverse(shapes), shapes)
     return layer if shapely.is_missing(shapes).all() else replace(layer, shapes=shapes, crs=layer.crs or crs)
+
+
+def _open_to_traffic(links: Layer, where: str | None, log: ImportLog) -> Layer:
+    """Footpaths and cycleways are left out, unless they are all there is or the user chooses by use."""
+    column = links.table.find("allowed_uses")
+    if column is None or "alloweduses" in fold(where or ""):
+        return links
+    uses = (set(re.findall(r"\w+", text.casefold())) for text in links.table.filled(column))
+    paths = [row for row, allowed in enumerate(uses) if allowed and allowed <= _NOT_TRAFFIC]
+    if len(paths) in (0, len(links)):
+        return links
+    reason = "whose `allowed_uses` are only walking or cycling; a --where on that field chooses otherwise"
+    log.drop([links.table.row(row) for row in paths], "link", reason)
+    return links.select(sorted(set(range(len(links))) - set(paths)))
 
 
 def _say_if_undirected(links: Table, log: ImportLog) -> None:

@@ -24,6 +24,10 @@ Edge = tuple[Hashable, Hashable, Attributes]
 _NODE = "node_id"
 _TAIL = "from_node_id"
 _HEAD = "to_node_id"
+_GML_TOKEN = re.compile(
+    r'"[^"]*"|#.*\n|(?P<graph>\bgraph\s*\[)|[\[\]]|\b(?P<flag>directed|multigraph)\s+(?P<value>\d)\b'
+    r"|(?<![\w.])(?P<mantissa>\d+)(?=[eE][+-]?\d)"
+)
 
 
 def is_graphml(source: Source) -> bool:
@@ -51,14 +55,34 @@ def read_gml(source: Source) -> Dataset:
     import networkx
 
     name = source.path.name
-    # The Topology Zoo has parallel links in files that do not say that they may.
-    text = re.sub(r"(?m)^[ \t]*multigraph[ \t]+\d[ \t\r]*$", "", source.text)
-    text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
+    text, directed = _as_multidigraph(source.text)
     try:
         graph = networkx.parse_gml(text, label=None)
     except Exception as error:  # NetworkX's parser lets errors of many types out
         raise SourceError(f"{name} is not valid GML: {error}") from error
-    return of_graph(graph, name)
+    return of_parts(name, graph.nodes(data=True), graph.edges(data=True), graph.graph, directed=directed)
+
+
+def _as_multidigraph(text: str) -> tuple[str, bool]:
+    """GML that NetworkX reads as it was written, and whether it said that it is directed.
+
+    NetworkX turns the edges of an undirected graph round, refuses the parallel links that the Topology Zoo
+    does not declare, and takes igraph's `2e-05` for 2.
+    """
+    depth = 0
+    directed = False
+
+    def rewritten(token: re.Match[str]) -> str:
+        nonlocal depth, directed
+        depth += token[0].endswith("[") - (token[0] == "]")
+        if token["graph"] and depth == 1:
+            return "graph [ multigraph 1 directed 1 "
+        if token["flag"] and depth == 1:
+            directed |= token["flag"] == "directed" and token["value"] != "0"
+            return ""
+        return f"{token['mantissa']}.0" if token["mantissa"] else token[0]
+
+    return _GML_TOKEN.sub(rewritten, text), directed
 
 
 def of_graph(graph: Any, name: str) -> Dataset:
@@ -123,12 +147,16 @@ def _own(edge: Element) -> dict[str, str]:
 
 def _data(element: Element, keys: Mapping[str | None, Element]) -> dict[str, str | None]:
     values = {
-        key.get("attr.name", ""): key.findtext("default")
+        _key_name(key): key.findtext("default")
         for key in keys.values()
-        if key.get("for") in (element.tag, "all") and len(key)
+        if key.get("for", "all") in (element.tag, "all") and len(key)
     }
     for data in element.iterfind("data"):
         key = keys.get(data.get("key"))
-        if key is not None and key.get("attr.name"):
-            values[key.get("attr.name", "")] = data.text
+        if key is not None and not len(data):  # yEd's drawings are elements, not values
+            values[_key_name(key)] = data.text
     return values
+
+
+def _key_name(key: Element) -> str:
+    return key.get("attr.name") or key.get("id", "")
