@@ -40,6 +40,7 @@ class Claims:
     basic: Basic | None = None
     states_basic: bool = False  # if so, a `basic` of None says that the plan was made without
     dates: tuple[StatedDate, ...] = ()
+    now: int | None = None  # the period from which it was planned, if it says
 
     def basic_or(self, otherwise: Basic | None) -> Basic | None:
         return self.basic if self.states_basic else otherwise
@@ -81,6 +82,7 @@ def parse_claims(data: bytes, source: str = "the plan") -> Claims:
         basic=plan.optional("basic", _basic),
         states_basic="basic" in plan.members(),
         dates=tuple(stated_dates(plan.raw)),
+        now=plan.optional("calendar", lambda calendar: calendar.optional("now", _Value.whole)),
     )
 
 

@@ -49,6 +49,7 @@ def command(
     update = morning.Update(done, now, dates, unfilled)
     if claims:
         scenario = shared.read_scenario_of(file, claims, objective, basic, update)
+        morning.warn_of_another_now(claims, scenario)
     else:
         scenario = shared.read_scenario(file, objective, basic, update)
     network, index = find_demand(scenario, demand)

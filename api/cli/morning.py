@@ -13,6 +13,7 @@ import typer
 from fairmend.cli import shared
 
 if TYPE_CHECKING:
+    from fairmend.analysis.verify.reading import Claims
     from fairmend.dsl.ir import Scenario
     from fairmend.runtime.options import Options
     from fairmend.runtime.plan import Plan, Repair
@@ -43,6 +44,15 @@ UnfilledOption = Annotated[
     Unfilled | None,
     typer.Option("--unfilled", help="With --done: what an empty row means, once its start has passed."),
 ]
+
+
+def warn_of_another_now(claims: Claims, scenario: Scenario) -> None:
+    """A saved plan does not hold the facts that it was made with."""
+    if claims.now not in (None, scenario.now):
+        shared.note(
+            f"warning: {claims.source} was planned from period {claims.now}, and not {scenario.now}; "
+            "give the --now and --done that it was made with\n"
+        )
 
 
 class Update:

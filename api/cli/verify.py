@@ -59,6 +59,7 @@ def command(
     claims = read_claims(plan)
     update = morning.Update(done, now, dates, unfilled)
     scenario = shared.read_scenario_of(file, claims, objective, basic, update)
+    morning.warn_of_another_now(claims, scenario)
     shared.check_outputs([json], inputs=[plan, *update.inputs, *shared.sources(file, scenario)])
     parameters = EXHAUSTIVE if every_schedule else SearchParameters()
     with shared.progress("verifying") as progress:

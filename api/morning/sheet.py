@@ -13,6 +13,7 @@ from fairmend.dsl.names import show
 from fairmend.dsl.resolve.times import Stated
 from fairmend.dsl.value_types import WHEN
 from fairmend.importers.tables.cells import as_text, is_blank
+from fairmend.morning.code_pages import table_of_names
 from fairmend.morning.moments import ORDERS, Written, plain_number, readings
 from fairmend.reports.files.fill_in import ACTUAL_BACK, ACTUAL_START, EXPECTED_BACK, FILL_IN
 
@@ -29,10 +30,8 @@ class Sheet:
     """`dates` is the order of day and month. Without it the file's own dates must settle that."""
 
     def __init__(self, path: Path, scenario: Scenario, dates: str | None) -> None:
-        from fairmend.importers.formats.csv_xlsx import read_table
-
         self.path = path
-        self.table = read_table(path)
+        self.table = table_of_names(path, scenario)
         self.calendar = calendar_of(scenario)
         self.warnings: list[str] = []
         self._near = self.calendar.begins(scenario.now) if self.calendar else datetime(2000, 1, 1)

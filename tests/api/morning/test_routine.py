@@ -163,6 +163,16 @@ def test_the_planned_dates_settle_the_order_of_day_and_month(form):
     assert planned(*TUESDAY) == AFTER_LATE
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("Łódź", "cp1250"), ("мост", "cp1251"), ("本管", "cp932")])
+def test_the_scenarios_names_settle_the_code_page(name, encoding):
+    text = VILLAGE.replace("link main", f'link "{name}"').replace("w.main", f'w."{name}"')
+    Path("v.mend").write_text(text, encoding="utf-8")
+    table = rows()
+    table["main"] |= LATE | {"element": name}
+    save(list(table.values()), encoding=encoding)
+    assert planned(*TUESDAY, "--unfilled", "not-started")[name] == (1, 8)
+
+
 def test_day_and_month_are_asked_for_where_nothing_settles_them():
     fill(main=LATE | {"actual_back": "04/01/2027 14:30"}, spur={"actual_start": "no"})
     assert "on 4 January 2027 or on 1 April 2027? Give --dates dmy" in refusal(*TUESDAY)
@@ -252,7 +262,9 @@ def test_the_other_commands_take_the_same_options():
     news = ("--done", "o.csv", *TUESDAY)
     assert solve(*TUESDAY, "--json", "p.json").exit_code == 0
     assert "The plan is optimal." in run("verify", "v.mend", "p.json", *news).stdout
-    assert run("verify", "v.mend", "p.json").exit_code == 1
+    without = run("verify", "v.mend", "p.json")
+    assert without.exit_code == 1
+    assert "give the --now and --done that it was made with" in without.stderr
     assert run("explain", "v.mend", "farm", "--plan", "p.json", *news).exit_code == 0
     assert run("check", "v.mend", *news).exit_code == 0
     assert run("compile", "v.mend", *news, "-o", "today.mend").exit_code == 0
