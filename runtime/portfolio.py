@@ -14,6 +14,8 @@ from fairmend.backends.contract import Backend
 from fairmend.compiler.jobs import Jobs
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Objective
+from fairmend.runtime.allocation.cut_filling import load_kernel
+from fairmend.runtime.allocation.one_source import suits_minimum_cuts
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
@@ -30,6 +32,7 @@ from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.serial import serial_schedule
 from fairmend.runtime.search.best_first import Search
 from fairmend.runtime.search.frontier import TooLarge
+from fairmend.runtime.second_core import wait_for
 
 
 class Portfolio:
@@ -65,6 +68,7 @@ class Portfolio:
 
     def run(self) -> None:
         with suppress(OutOfTime):
+            self._load_kernel()
             self.flows(self._clock.share(0.3))
         if self._prove(self._clock.share(0.15), self._parameters.first_cells):
             return
@@ -77,6 +81,13 @@ class Portfolio:
             self._improve_fairness(spare)
         else:
             self._improve_total(spare)
+
+    def _load_kernel(self) -> None:
+        """A first compiling takes seconds, which the repair order must not wait for."""
+        allocation = self._options.parameters.allocation
+        if any(suits_minimum_cuts(network, allocation) for network in self._problem.networks):
+            self._clock.report("loading compiled code, which takes some seconds the first time")
+            wait_for(load_kernel, self._clock)
 
     def flows(self, clock: Clock) -> StateTable:
         """The table, made now if need be."""

@@ -6,15 +6,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fairmend.compiler.arrays import Floats, Ints, Mask
+from fairmend.compiler.arrays import Floats, Ints, Mask, ints
 from fairmend.compiler.kernels import compiled
 from fairmend.compiler.network import FlowNetwork
 from fairmend.compiler.problem import Outages
-from fairmend.runtime.allocation.decomposition import Claims, Parts, Scratch, decompose
+from fairmend.runtime.allocation.decomposition import Claims, Parts, Residual, Scratch, decompose
 from fairmend.runtime.allocation.known_levels import KnownLevels
 from fairmend.runtime.allocation.phases import Phase
 from fairmend.runtime.allocation.residual import KeptFlow
 from fairmend.runtime.tolerances import REFINED
+
+
+def load_kernel() -> None:
+    """Compile the kernel, or read it from disk, by a run on a network of one node."""
+    graph = Residual(*np.zeros((6, 2), np.int64))
+    claims = Claims(first=np.zeros(2, np.int64), phase=ints([]), weight=np.zeros(0), size=ints([]))
+    compiled(decompose)(graph, claims, *_workspace(nodes=1, phases=1))
+
+
+def _workspace(nodes: int, phases: int) -> tuple[Parts, Scratch]:
+    parts = Parts(*np.zeros((4, nodes), np.int64), *np.zeros((2, nodes)))
+    label, queue, queued = np.zeros((3, nodes), np.int64)
+    return parts, Scratch(label, queue, queued, wanted=np.zeros(phases, np.int64))
 
 
 class CutFilling:
@@ -32,10 +45,7 @@ class CutFilling:
         raised = [np.where(phase.members, phase.ceiling, 0.0) for phase in phases]
         self._ceilings = np.maximum.accumulate([np.zeros(len(network.demands)), *raised])
         self._claims = self._claims_by_node()
-        size = network.root + 1
-        self._parts = Parts(*np.zeros((4, size), np.int64), *np.zeros((2, size)))
-        label, queue, queued = np.zeros((3, size), np.int64)
-        self._scratch = Scratch(label, queue, queued, wanted=np.zeros(len(phases), np.int64))
+        self._parts, self._scratch = _workspace(network.root + 1, len(phases))
 
     def fill(self, outage: Outages) -> Floats:
         self._flow.set_capacity(outage.capacity[0])

@@ -3,6 +3,7 @@
 import logging
 import math
 import threading
+from concurrent.futures import Future
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -11,14 +12,19 @@ from verifying import assert_always
 
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime import reconnection, second_core
+from fairmend.runtime import portfolio, reconnection, second_core
 from fairmend.runtime.bounds.rising import Bound
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.evaluation.unserved import first_tier_users
 from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.options import Options
-from fairmend.runtime.parameters import AnnealingParameters, Parameters, SearchParameters
+from fairmend.runtime.parameters import (
+    AllocationParameters,
+    AnnealingParameters,
+    Parameters,
+    SearchParameters,
+)
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios
@@ -198,6 +204,16 @@ def test_flows_that_cannot_fit_follow_the_order_with_an_estimate(now, no_bounds)
     assert when <= 1.15 * 6 + 3 < now[0]
     assert (early.repairs, early.stages, early.proof.gap) == (plan.repairs, (), 1)
     assert any(phrase.endswith(" s to go") for phrase in phrases)
+
+
+def test_the_order_does_not_wait_for_a_first_compiling(now, monkeypatch):
+    previewed = threading.Event()
+    compiling = Future()
+    monkeypatch.setattr(portfolio, "load_kernel", lambda: compiling.set_result(previewed.wait(10)))
+    parameters = Parameters(allocation=AllocationParameters(minimum_cuts_from=0))
+    options = Options(time_limit=0.9, parameters=parameters, preview=lambda _: previewed.set())
+    assert unserved(solve(parse(FORK), options)) == 34
+    assert compiling.result(10)
 
 
 def test_an_open_gap_is_stated_in_per_cent():

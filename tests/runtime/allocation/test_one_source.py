@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
+from fairmend.compiler.kernels import compiled
 from fairmend.compiler.problem import compile_scenario
+from fairmend.runtime.allocation.cut_filling import load_kernel
+from fairmend.runtime.allocation.decomposition import decompose
 from fairmend.runtime.allocation.one_source import OneSource, suits_minimum_cuts
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
@@ -24,6 +27,13 @@ objective maxflow
 def modelled(text):
     problem = compile_scenario(parse(text))
     return problem, OneSource(problem.networks[0], problem.scenario.objective)
+
+
+def test_the_kernel_that_is_loaded_ahead_is_the_one_that_flows_use():
+    load_kernel()
+    problem, model = modelled(FORK)
+    model.exact(problem.outages([0])[0], Clock())
+    assert len(compiled(decompose).signatures) == 1
 
 
 def test_a_large_network_needs_no_solver():
