@@ -37,6 +37,8 @@ def solve(scenario: Scenario, options: Options = _DEFAULTS) -> Plan:
             from fairmend.runtime.dpfa.solve import solve_dpfa
 
             refuse_features(scenario, "the method `dpfa`")
+            if options.previous:
+                raise FairmendError("the method `dpfa` cannot keep near a previous plan; use `search`")
             return solve_dpfa(compile_scenario(scenario), options, clock)
     raise FairmendError(f"there is no method `{options.method}`; choose `search` or `dpfa`")
 

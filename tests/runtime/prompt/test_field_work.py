@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from fairmend.dsl.diagnostics import ScenarioError, position
+from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Repair, Trip
@@ -130,3 +131,8 @@ def test_members_keep_their_jobs_from_the_previous_plan():
     for these in (previous, tuple(replace(repair, member=3 - repair.member) for repair in previous)):
         done = repairs("crews 2; disruption { water.x; water.y }", previous=these)
         assert tuple(done[name] for name in "xy") == these
+
+
+def test_the_papers_method_refuses_a_previous_plan():
+    with pytest.raises(FairmendError, match="previous plan"):
+        repairs("disruption { water.x }", method="dpfa", previous=(Repair("water", "x", "crew", 1, 1, 2),))
