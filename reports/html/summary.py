@@ -126,9 +126,10 @@ def _longest_wait(plan: Plan, metrics: Metrics) -> Card:
     wording = Wording(plan.scenario)
     names = some([wording.name(wait.network, wait.demand) for wait in longest], 3)
     detail = f"For {names} ({counted(sum(wait.users for wait in longest), 'user')})."
-    figure = wording.dates.length(metrics.longest_wait) + " or more" * any(
-        wait.back is None for wait in longest
-    )
+    periods = counted(metrics.longest_wait, "period")
+    if duration := wording.dates.duration(metrics.longest_wait):
+        detail += f" That is {periods}."
+    figure = (duration or periods) + " or more" * any(wait.back is None for wait in longest)
     return Card("Longest wait", figure, detail + _first_tier(plan.scenario, metrics))
 
 

@@ -26,7 +26,10 @@ def shortfall(basic: BasicMetrics) -> str:
     urgent = (
         f" ({number(basic.tiers[0].shortfall)} in tier {basic.tiers[0].tier})" if len(basic.tiers) > 1 else ""
     )
-    return f"The shortfall is {number(basic.shortfall)}{urgent}."
+    # Whoever has no path counts 1 in every period.
+    fixed = basic.user_periods_below - basic.reachable_user_periods_below
+    aside = f", of which {fixed:,} is that of users whom no repair can reach" if fixed else ""
+    return f"The shortfall is {number(basic.shortfall)}{urgent}{aside}."
 
 
 def users_left_below(basic: BasicMetrics) -> int:

@@ -35,12 +35,14 @@ def comparison_text(comparison: Comparison) -> Text:
 
 def unreachable_note(comparison: Comparison) -> str | None:
     """Who is left out of the waiting, because they would add the same to every plan."""
-    users = next(iter(comparison.plans.values())).metrics.unreachable_users
+    metrics = next(iter(comparison.plans.values())).metrics
+    users = metrics.unreachable_users
     if not users:
         return None
     return (
         f"Left out of the user-periods and the waits: {counted(users, 'user')} whom no repair can reach. "
         f"They add {counted(users * comparison.periods, 'user-period')} to every plan."
+        + (" The shortfalls include that." if metrics.basic else "")
     )
 
 

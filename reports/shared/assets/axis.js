@@ -13,10 +13,11 @@ function roundStep(room) {
 /** `scale` has `x(period)`, the `step` of one period and the last one, `end`. Lines run down to `bottom`. */
 function periodMarks({ x, step, end }, y, bottom) {
   const every = roundStep((textWidth(whole(end), 11) + 18) / step);
-  const marks = [svg("text", { y, ...AXIS_TEXT }, "Period")];
+  const marks = [];
   for (let tick = every <= 2 ? every : 0; tick <= end; tick += every) {
     const period = Math.max(tick, 1);
     marks.push(svg("path", { d: `M${x(every > 1 ? period + 0.5 : period)} ${y + 5}V${bottom}`, stroke: "#dbe1e7" }));
+    if (x(period + 0.5) + textWidth(whole(period), 11) / 2 > x(end + 1) + 2) continue;
     marks.push(svg("text", { x: x(period + 0.5), y, "text-anchor": "middle", ...AXIS_TEXT }, whole(period)));
   }
   return marks;

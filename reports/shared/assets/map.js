@@ -120,9 +120,9 @@ class NetworkMap {
     this.scaleBar = svg("g", { class: "scale", "font-size": 11, fill: COLOUR.soft });
     this.atWork = svg("g");
     this.pins = svg("g", { class: "members", "pointer-events": "none" });
-    // What matters most is on top: work under way, and then those who get nothing.
-    const [unserved, ...places] = this.places.map(([, path]) => path).reverse();
-    const symbols = [...places.reverse(), this.badges, unserved, this.atWork];
+    // What matters most is on top: work under way, and then those who get nothing or too little.
+    const [unserved, little, ...places] = this.places.map(([, path]) => path).reverse();
+    const symbols = [...places.reverse(), this.badges, little, unserved, this.atWork];
     this.drawing.append(this.halos, this.lines, this.arrows, ...symbols, this.labels, this.pins, this.scaleBar);
   }
 

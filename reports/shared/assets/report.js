@@ -2,6 +2,7 @@
 
 const PLAY_SECONDS = 20; // the longest that a whole run takes, within the bounds on a step
 const PRINT_WIDTH = 760; // pixels; drawings are laid out at this width for paper
+const LEAST_TIMELINE = 620; // pixels, as in report.css
 
 class Report {
   period = 1;
@@ -13,7 +14,7 @@ class Report {
     this.plan = plan;
     this.period = Math.min(plan.now, plan.periods);
     for (const figure of all("[data-readout]")) figure.dated = (text, period) => plan.dates.beside(text, period);
-    if (one("#orders")) attachOrders(one("#orders"));
+    if (one("#orders")) attachOrders(one("#orders"), plan);
     this.maps = all(".map").map((figure, index) => new NetworkMap(figure, plan.networks[index], plan.pinned, (part) => this.#pick(part)));
     if (plan.repairs.length) this.#attachRepairs();
     if (plan.demands.length) {
@@ -39,6 +40,7 @@ class Report {
   #attachRepairs() {
     this.timeline = new Timeline(one("#timeline svg"), this.plan, {
       goTo: (period) => this.goTo(period),
+      layOut: () => this.#layOut(),
       choose: (repair) => this.#choose({ repair }, repair.start ?? repair.restored),
       preview: (repair) => {
         this.#previewed = repair;
@@ -62,7 +64,7 @@ class Report {
       map.resize(paper ? paper / across : width(map.drawing), height);
     }
     drawLegend(one("#legend"), this.plan, width(one("#legend")));
-    this.timeline?.resize(width(this.timeline.drawing));
+    this.timeline?.resize(Math.max(width(this.timeline.drawing.parentElement), LEAST_TIMELINE), paper);
   }
 
   #show() {

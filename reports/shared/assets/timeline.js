@@ -5,13 +5,16 @@ const BAR = {
   working: { fill: "#f7c55c", stroke: COLOUR.ink, "stroke-width": 2, "stroke-dasharray": "none" },
   restored: { fill: "#cdeadf", stroke: COLOUR.restored, "stroke-width": 1, "stroke-dasharray": "none" },
 };
+const CLOSE_BAR = 64; // pixels for a typical repair, close up
+const WIDEST = 60_000;
 const EDGE = { done: COLOUR.ink, "under way": COLOUR.ink, promised: "#7a4fc0" };
 
 class Timeline {
   #period = 1;
   #chosen = null;
+  #closeUp;
 
-  /** `actions` has `goTo(period)`, `choose(repair)` and `preview(repair)`. */
+  /** `actions` has `goTo(period)`, `choose(repair)`, `preview(repair)` and `layOut()`. */
   constructor(drawing, plan, actions) {
     Object.assign(this, { drawing, plan, actions });
     this.end = plan.repairs.reduce((end, repair) => Math.max(end, repair.restored), 1);
@@ -19,6 +22,13 @@ class Timeline {
     this.top = this.dated ? 40 : 24;
     this.names = plan.members.map(({ name }) => name);
     if (plan.repairs.some(({ member }) => !member)) this.names.push("others");
+    this.#closeUp = this.dated; // a dispatcher looks at the next few days
+    this.toggle = one("#close-up");
+    this.toggle.onclick = () => {
+      this.#closeUp = !this.#closeUp;
+      actions.layOut();
+    };
+    drawing.parentElement.addEventListener("scroll", () => this.#keepNames());
     drawing.addEventListener("click", (event) => {
       const box = drawing.getBoundingClientRect();
       const period = Math.floor(1 + (event.clientX - box.left - this.left) / this.step);
@@ -26,10 +36,18 @@ class Timeline {
     });
   }
 
-  resize(width) {
+  /** Fit the plan into `room` or, close up and not on `paper`, spread it out to be scrolled. */
+  resize(room, paper) {
     const { repairs, now } = this.plan;
     const crews = this.names;
     this.left = clamp(Math.max(...crews.map((crew) => textWidth(crew, 12))) + 14, 54, 150);
+    const lengths = repairs.filter(({ member }) => member).map(({ start, restored }) => restored - start);
+    const typical = lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? this.end;
+    const spread = Math.min(this.left + (CLOSE_BAR * this.end) / typical, WIDEST);
+    this.toggle.hidden = spread < 2 * room;
+    this.toggle.textContent = this.#closeUp ? "Whole plan" : "Close up";
+    const width = this.#closeUp && !paper && !this.toggle.hidden ? spread : room;
+    this.drawing.style.width = width > room ? `${width}px` : "";
     this.step = (width - this.left - 2) / this.end;
     // Names stand upright when most bars are too short for them.
     const tight = repairs.filter((repair) => repair.member && textWidth(repair.part.name, 12) + 6 > this.#length(repair));
@@ -40,9 +58,11 @@ class Timeline {
     this.cursor = svg("rect", { class: "cursor", y: 2, height: height - 2, fill: COLOUR.served, opacity: 0.18, rx: 2 });
     this.bars = repairs.map((repair, index) => this.#bar(repair, index));
     assign(this.drawing, { viewBox: `0 0 ${width} ${height + (now > 1 ? 16 : 0)}` });
-    const beneath = [...this.#beyond(height), this.cursor, ...this.#axis(height), ...this.#names(), ...this.#trips()];
-    this.drawing.replaceChildren(...beneath, ...this.bars, this.#timesOff(), ...this.#now(height));
+    const beneath = [...this.#beyond(height), this.cursor, ...this.#axis(height), ...this.#trips()];
+    const margin = svg("g", { class: "margin" }, svg("rect", { x: -2, y: this.top - 22, width: this.left, height, fill: "#fff" }), ...this.#names());
+    this.drawing.replaceChildren(...beneath, ...this.bars, this.#timesOff(), ...this.#now(height), margin);
     this.show(this.#period, this.#chosen);
+    this.#keepNames();
   }
 
   show(period, chosen) {
@@ -57,10 +77,16 @@ class Timeline {
     });
   }
 
-  /** On a narrow screen the timeline scrolls, and keeps the period in view. */
+  /** The frame's style moves them, so that a saved or printed drawing has them at its edge. */
+  #keepNames() {
+    const frame = this.drawing.parentElement;
+    frame.style.setProperty("--scrolled", `${frame.scrollLeft}px`);
+  }
+
+  /** Where the timeline scrolls, it keeps the period in view. */
   #follow(x) {
     const frame = this.drawing.parentElement;
-    if (x < frame.scrollLeft || x > frame.scrollLeft + frame.clientWidth - 20) frame.scrollLeft = x - frame.clientWidth / 2;
+    if (x < frame.scrollLeft + this.left || x > frame.scrollLeft + frame.clientWidth - 20) frame.scrollLeft = x - this.left - 60;
   }
 
   #x(period) {
@@ -116,10 +142,11 @@ class Timeline {
   }
 
   #names() {
-    return this.names.map((name, lane) => {
+    const names = this.names.map((name, lane) => {
       const y = this.top + (lane + 0.5) * this.lane + 4;
       return svg("text", { y, "font-size": 12, fill: COLOUR.ink }, fitted(name, 12, this.left - 8));
     });
+    return [svg("text", { y: this.top - 9, ...AXIS_TEXT }, "Period"), ...names];
   }
 
   /** A bar for our own work, and a diamond where others bring something back. */

@@ -6,6 +6,7 @@ from made_plans import demand, made_plan
 from fairmend.analysis.metrics import BasicStage, TierShortfall, Wait, measure
 from fairmend.dsl.ir import Basic, Demand
 from fairmend.reports.files.plan_json import plan_to_json
+from fairmend.reports.shared.basic_service import shortfall
 
 DEMANDS = [demand("ward", amount=8, users=2, tier=1), demand("town", amount=40, users=10)]
 STAGES = [(2, [2, 0]), (3, [4, 15]), (1, [8, 40])]
@@ -43,6 +44,7 @@ def test_whom_no_repair_can_reach_has_no_wait_that_counts():
     assert basic.user_periods_below == 22
     assert basic.reachable_user_periods_below == 1
     assert basic.longest_wait == 1
+    assert shortfall(basic) == "The shortfall is 22, of which 21 is that of users whom no repair can reach."
 
 
 @pytest.mark.parametrize(

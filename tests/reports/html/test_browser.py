@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 from report_browser import browser, open_page  # noqa: F401
-from report_scenarios import AWKWARD, VALLEY, awkward, field, valley
+from report_scenarios import AWKWARD, FIELD, VALLEY, awkward, field, valley
 
 import fairmend
 from fairmend.reports.files.exports import flows_csv, work_orders_csv
@@ -325,3 +325,20 @@ def test_each_work_order_prints_on_its_own_page(report):
     for button, pages in [("all", 2), ("one", 1)]:
         page.click(f"[data-print={button}]")
         assert len(re.findall(rb"/Type /Page\b", page.pdf())) == pages
+
+
+def test_a_long_dated_plan_opens_close_up_and_its_orders_can_be_cut_short(report):
+    # The shed now waits for 11 Jan, a week after the start.
+    page = report(
+        page_of(FIELD.replace("shed start 2027-01-05", "shed start 2027-01-11").replace("8 h", "2 h"))
+    )
+    frame = page.locator("#timeline .scrolling")
+    assert frame.evaluate("e => e.scrollWidth > 2 * e.clientWidth")
+    page.click("#close-up")
+    assert frame.evaluate("e => e.scrollWidth <= e.clientWidth + 1")
+    page.select_option("#order-shown", "helper")
+    page.select_option("#order-days", "3")
+    assert page.locator(".work-order:visible tbody tr:visible").count() == 0
+    assert page.inner_text(".work-order:visible .later") == "Not listed: 1 later job."
+    page.select_option("#order-days", "7")
+    assert page.locator(".work-order:visible tbody tr:visible").count() == 1
