@@ -328,10 +328,8 @@ def test_each_work_order_prints_on_its_own_page(report):
 
 
 def test_a_long_dated_plan_opens_close_up_and_its_orders_can_be_cut_short(report):
-    # The shed now waits for 11 Jan, a week after the start.
-    page = report(
-        page_of(FIELD.replace("shed start 2027-01-05", "shed start 2027-01-11").replace("8 h", "2 h"))
-    )
+    # The helper and the shed now wait for 11 Jan, a week after the start.
+    page = report(page_of(FIELD.replace("2027-01-05", "2027-01-11").replace("8 h", "2 h")))
     frame = page.locator("#timeline .scrolling")
     assert frame.evaluate("e => e.scrollWidth > 2 * e.clientWidth")
     page.click("#close-up")
