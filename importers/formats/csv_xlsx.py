@@ -163,7 +163,8 @@ def _split(text: str, delimiter: str, name: str, *, strict: bool = True) -> Iter
     first = 1
     try:
         for cells in reader:
-            if strict and _has_open_quote(cells, lines[first - 1 : reader.line_num]):
+            may_be_open = reader.line_num > first or reader.line_num == len(lines)
+            if strict and may_be_open and _has_open_quote(cells, lines[first - 1 : reader.line_num]):
                 raise SourceError(f"{name}, line {first}: a quote opens here and is never closed")
             row = _trimmed(cells)
             if row:

@@ -25,8 +25,8 @@ _PLAIN = {
 
 def parse(text: str, decimal: str) -> float | None:
     """The value of `text` when `decimal` is the decimal mark, or None if it is then no number."""
-    if text.isascii() and text.isdigit():
-        return float(text)
+    if text.isascii() and text.replace(decimal, "", 1).isdigit():  # most are this plain
+        return float(text.replace(",", "."))
     text = text.strip().translate(_ASCII)
     return float(text.translate(_PLAIN[decimal])) if _FORMS[decimal].fullmatch(text) else None
 

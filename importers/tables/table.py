@@ -126,13 +126,11 @@ class Table:
                 origin = self.origins[index] if self.origins else self
                 if id(origin) not in marks:
                     marks[id(origin)] = (origin if origin.find(column) else self)._decimal_mark(column)
-                readings = origin._readings(cell, marks[id(origin)])
-                if len(readings) > 1 and not counts:
-                    raise SourceError(
-                        f"{self.place(index)}: {shown(cell)} in {shown(column)} is ambiguous, since its mark "
-                        "may be a decimal mark or group thousands; give --decimal comma or --decimal point"
-                    )
-                value = max(readings, default=None)
+                mark = marks[id(origin)] or origin._usual_mark(cell)
+                if mark == _IN_DOUBT:
+                    value = self._by_either_mark(cell, column, index, counts=counts)
+                else:
+                    value = numerals.parse(cell, mark)
             if value is None and not lenient and not is_blank(cell):
                 raise SourceError(f"{self.place(index)}: {shown(cell)} in {shown(column)} is not a number")
             values.append(value)
@@ -166,13 +164,19 @@ class Table:
     def _evident_mark(self, column: str) -> str | None:
         return numerals.evident_mark(cell for cell in self.columns[column] if isinstance(cell, str))
 
-    def _readings(self, text: str, mark: str | None) -> set[float]:
-        """What a number with a mark in it may mean."""
+    def _usual_mark(self, text: str) -> str:
+        """Semicolons go with decimal commas; otherwise a point is a point."""
         usual = "," if self.delimiter == ";" else "."
-        if mark is None and usual in text:  # semicolons go with decimal commas; otherwise a point is a point
-            mark = usual
-        marks = ".," if mark in (None, _IN_DOUBT) else str(mark)
-        return {value for each in marks if (value := numerals.parse(text, each)) is not None}
+        return usual if usual in text else _IN_DOUBT
+
+    def _by_either_mark(self, text: str, column: str, index: int, *, counts: bool) -> float | None:
+        readings = {value for mark in ".," if (value := numerals.parse(text, mark)) is not None}
+        if len(readings) > 1 and not counts:
+            raise SourceError(
+                f"{self.place(index)}: {shown(text)} in {shown(column)} is ambiguous, since its mark may be "
+                "a decimal mark or group thousands; give --decimal comma or --decimal point"
+            )
+        return max(readings, default=None)
 
 
 def _is_marked(text: str) -> bool:

@@ -6,6 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -23,7 +24,7 @@ from fairmend.importers.tables.table import Table
 from fairmend.importers.topology.contradictions import name_no_nodes, warn_of_contradictions
 from fairmend.importers.topology.graph import Edge, Site, Topology, as_point
 
-_SAMPLE = 2000  # the lines by which end columns are judged
+_SAMPLE = 1000  # the lines by which end columns are judged
 
 
 def end_columns(dataset: Dataset, option: str | None, log: ImportLog) -> fields.Pair | None:
@@ -165,8 +166,8 @@ def _shapes(links: Layer) -> list[Floats | None]:
         lines, rows = parts(merged, LINES)
         points, line = shapely.get_coordinates(lines, return_index=True)
         drawn, starts = np.unique(rows[line], return_index=True)
-        for row, run in zip(drawn, np.split(points, starts[1:]), strict=False):
-            shapes[row] = run
+        for row, (start, stop) in zip(drawn.tolist(), pairwise([*starts.tolist(), len(points)]), strict=True):
+            shapes[row] = points[start:stop]
     return shapes
 
 
@@ -175,7 +176,8 @@ def _placed(sites: list[Site], edges: list[Edge]) -> list[Site]:
     touching: dict[int, list[tuple[Point, Point, int]]] = defaultdict(list)
     for edge in edges:
         if edge.shape is not None and edge.tail != edge.head:
-            first, last = as_point(edge.shape[0]), as_point(edge.shape[-1])
+            first = tuple(edge.shape[0].tolist())
+            last = tuple(edge.shape[-1].tolist())
             touching[edge.tail].append((first, last, edge.head))
             touching[edge.head].append((last, first, edge.tail))
     places = [site.at or _meeting_point(touching.get(number, [])) for number, site in enumerate(sites)]
