@@ -8,13 +8,18 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import wait
 from contextlib import contextmanager
 from copy import copy
 from typing import TypeVar
 
+from fairmend.backends.waiting import in_background
+
 Item = TypeVar("Item")
 
 LOG = logging.getLogger("fairmend")
+
+_WAKE_EVERY = 0.05  # seconds
 
 
 class OutOfTime(Exception):
@@ -54,6 +59,14 @@ class Clock:
     def check(self) -> None:
         if self.expired():
             raise OutOfTime
+
+    def wait_for(self, work: Callable[[], None]) -> None:
+        """Do work that cannot heed a clock. If this one expires first, the work goes on in the background."""
+        self.check()
+        outcome = in_background(work)
+        while not wait([outcome], _WAKE_EVERY).done:
+            self.check()
+        outcome.result()
 
     def end_within(self, seconds: float) -> None:
         """Cut this clock short, and so all its shares."""
@@ -98,8 +111,8 @@ class Clock:
         began = self.elapsed
         passed = 0
         for number, item in enumerate(items):
-            wait = (self.elapsed - began) / passed * (sum(slow) - passed) if passed else 0
-            self.report(f"{doing} {number + 1} of {len(items)}{_to_go(wait)}")
+            seconds = (self.elapsed - began) / passed * (sum(slow) - passed) if passed else 0
+            self.report(f"{doing} {number + 1} of {len(items)}{_to_go(seconds)}")
             yield item
             passed += slow[number]
 

@@ -32,7 +32,6 @@ from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.serial import serial_schedule
 from fairmend.runtime.search.best_first import Search
 from fairmend.runtime.search.frontier import TooLarge
-from fairmend.runtime.second_core import wait_for
 
 
 class Portfolio:
@@ -87,7 +86,7 @@ class Portfolio:
         allocation = self._options.parameters.allocation
         if any(suits_minimum_cuts(network, allocation) for network in self._problem.networks):
             self._clock.report("loading compiled code, which takes some seconds the first time")
-            wait_for(load_kernel, self._clock)
+            self._clock.wait_for(load_kernel)
 
     def flows(self, clock: Clock) -> StateTable:
         """The table, made now if need be."""

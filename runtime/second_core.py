@@ -23,15 +23,6 @@ def has_second_core(options: Options) -> bool:
     return options.second_core and options.backend == "highs" and usable_cores() > 1
 
 
-def wait_for(work: Callable[[], None], clock: Clock) -> None:
-    """Do work that cannot heed a clock. If this one expires first, the work goes on in the background."""
-    clock.check()
-    outcome = in_background(work)
-    while not wait([outcome], _WAKE_EVERY).done:
-        clock.check()
-    outcome.result()
-
-
 class Sideline:
     """Work that heeds this clock. It runs beside the caller's or, if not `parallel`, to its end at once."""
 

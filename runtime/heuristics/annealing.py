@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from graphlib import TopologicalSorter
 from itertools import chain
 
 import numpy as np
 
-from fairmend.compiler.arrays import Ints, ints
+from fairmend.compiler.arrays import Floats, Ints, ints
 from fairmend.compiler.connectivity.reach import ANY
 from fairmend.compiler.jobs import Jobs
 from fairmend.compiler.kernels import compiled
-from fairmend.runtime.clock import Clock
+from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.unserved import Unserved
 from fairmend.runtime.heuristics.annealing_kernel import Crews, Paths, walk
 from fairmend.runtime.heuristics.moves import random_moves
@@ -53,10 +55,18 @@ class Annealer:
         orders = np.tile(ints(job for job in order if job in self._known), (3, 1))
         steps = effort * self._steps
         compiling = self._may_compile and steps * self._step_size > self._parameters.compile_from
-        run = compiled(walk) if compiling else walk
         block = _BLOCK * (_SPEEDUP if compiling else 1) // self._step_size + 1
         scores = np.full(2, np.inf)
-        run(self._crews, self._paths, orders, scores, _STAY, np.zeros(1))
+
+        def run(moves: Ints, slack: Floats) -> None:
+            (compiled(walk) if compiling else walk)(self._crews, self._paths, orders, scores, moves, slack)
+
+        score_the_start = partial(run, _STAY, np.zeros(1))
+        if compiling:
+            with suppress(OutOfTime):
+                clock.wait_for(score_the_start)  # a first compiling takes seconds
+        else:
+            score_the_start()
         for first in range(0, steps, block):
             if enough(scores[1]) or clock.expired():
                 break
@@ -64,7 +74,7 @@ class Annealer:
             temperature = hot * self._mean_gain * self._parameters.cooling**progress
             slack = temperature * self._random.exponential(size=len(progress))
             moves = random_moves(len(progress), orders.shape[1], self._places, self._random)
-            run(self._crews, self._paths, orders, scores, moves, slack)
+            run(moves, slack)
         best: list[int] = orders[1].tolist()
         return best
 

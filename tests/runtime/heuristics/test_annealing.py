@@ -1,10 +1,13 @@
 import math
+import threading
+from concurrent.futures import Future
 
 from verifying import assert_always
 
 from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.unserved import all_users
+from fairmend.runtime.heuristics import annealing
 from fairmend.runtime.heuristics.annealing import Annealer
 from fairmend.runtime.heuristics.first_order import first_order
 from fairmend.runtime.parameters import AnnealingParameters
@@ -75,3 +78,20 @@ def test_it_never_puts_a_job_before_one_that_it_awaits():
 
 def test_the_compiled_walk_is_the_same():
     assert walked(parse(FORK), AnnealingParameters(compile_from=0)) == (39, 39, 34)
+
+
+def test_a_first_compiling_is_not_waited_for_past_the_clock(monkeypatch):
+    clock = Clock()
+    returned = threading.Event()
+    compiling = Future()
+
+    def slow_walk(*_):
+        clock.end_within(0)
+        compiling.set_result(returned.wait(10))
+
+    monkeypatch.setattr(annealing, "compiled", lambda _: slow_walk)
+    service = all_users(compile_scenario(parse(FORK)))
+    annealer = Annealer(service, [0, 1, 2], AnnealingParameters(compile_from=0), 0, math.inf)
+    assert annealer.improve([0, 1, 2], 0.3, 1, lambda _: False, clock) == [0, 1, 2]
+    returned.set()
+    assert compiling.result(10)
