@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -128,8 +129,7 @@ def tiers_in_order(scenario: Scenario) -> list[int | None]:
     return sorted(used, key=lambda tier: math.inf if tier is None else tier)
 
 
-@dataclass(frozen=True, slots=True)
-class _Row:
+class _Row(NamedTuple):
     element: str
     tail: int
     head: int
@@ -148,7 +148,7 @@ def _capacity_rows(network: Network, index: dict[str, int]) -> Iterator[_Row]:
             row = _Row(link.name, tail, head, link.capacity, shared, link.time or 0.0, link.reactance or 0.0)
             yield row
             if link.kind is LinkKind.DUPLEX:
-                yield replace(row, tail=head, head=tail)
+                yield row._replace(tail=head, head=tail)
     for node in network.nodes:
         if node.supply > 0:
             yield _Row(node.name, len(index), index[node.name], node.supply)

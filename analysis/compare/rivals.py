@@ -8,18 +8,22 @@ from dataclasses import replace
 
 from fairmend.analysis.compare import Comparison, line_up
 from fairmend.analysis.compare.objectives import fairest
+from fairmend.analysis.metrics import measure
 from fairmend.dsl.ir import Element, Objective, Scenario
 from fairmend.dsl.validate.scenario import with_objective
 from fairmend.runtime.clock import LOG
-from fairmend.runtime.heuristics.priority_rules import RULES
+from fairmend.runtime.heuristics.priority_rules import named_orders
 from fairmend.runtime.options import Options
 from fairmend.runtime.pace import seconds_to_list
-from fairmend.runtime.plan import Plan
+from fairmend.runtime.plan import Plan, Proof
 from fairmend.runtime.solve import evaluate, solve
 
 OWN_ORDER = "your order"
 
 _MAIN_SHARE = 0.5  # of the time limit
+_GRACE = 1.0  # seconds by which a rival may overrun
+
+_Orders = Mapping[str, tuple[Element, ...]]
 
 
 def compare(
@@ -70,22 +74,39 @@ def _plans(
     plan = _searched(main, options, options.time_limit * _MAIN_SHARE)
     yield main.objective.value, plan
     options = replace(options, preview=None)
-    yield from _followed(main, order, options)
-    deadline -= seconds_to_list(len(plan.stages), main) * (1 + len(RULES))
+    orders = _orders(main, order)
+    fixed = {}
+    began = time.monotonic()
+    for name, followed in _followed(main, orders, options):
+        fixed[name] = followed
+        yield name, followed
+    matching = time.monotonic() - began  # a search for the most flow would go through those orders again
+    deadline -= seconds_to_list(len(plan.stages), main) * (1 + len(orders))
     for index, rival in enumerate(rivals):
         seconds = max(deadline - time.monotonic(), 0.0) / (len(rivals) - index)
-        yield rival.objective.value, _searched(rival, options, seconds)
+        if rival.objective.total_first and matching > seconds + _GRACE:
+            yield rival.objective.value, _unsearched(rival, fixed, orders, options)
+        else:
+            yield rival.objective.value, _searched(rival, options, seconds)
 
 
 def _searched(scenario: Scenario, options: Options, seconds: float) -> Plan:
     return solve(scenario, replace(_labelled(options, scenario.objective.value), time_limit=seconds))
 
 
-def _followed(
-    scenario: Scenario, own: Sequence[Element] | None, options: Options
-) -> Iterator[tuple[str, Plan]]:
-    orders = {} if own is None else {OWN_ORDER: tuple(own)}
-    orders |= {name: rule(scenario) for name, rule in RULES.items()}
+def _unsearched(scenario: Scenario, fixed: Mapping[str, Plan], orders: _Orders, options: Options) -> Plan:
+    """The fixed order that carries most, with this objective's flows. No fixed order's plan carries more."""
+    periods = max(plan.stages[-1].last for plan in fixed.values())
+    name = max(fixed, key=lambda name: measure(fixed[name], periods=periods).total_flow or 0.0)
+    plan = evaluate(scenario, orders[name], _labelled(options, scenario.objective.value), name=name)
+    return replace(plan, proof=Proof(f"No time was left to search, so the order is that of `{name}`."))
+
+
+def _orders(scenario: Scenario, own: Sequence[Element] | None) -> _Orders:
+    return ({} if own is None else {OWN_ORDER: tuple(own)}) | named_orders(scenario)
+
+
+def _followed(scenario: Scenario, orders: _Orders, options: Options) -> Iterator[tuple[str, Plan]]:
     known: dict[tuple[Element, ...], Plan] = {}  # rules often agree, as when all jobs take equally long
     for name, order in orders.items():
         if order not in known:

@@ -64,8 +64,18 @@ def schedules_by_rule(problem: Problem) -> list[Schedule]:
     return [parallel_schedule(problem.jobs, order) for order in orders_by_rule(problem)]
 
 
+def named_orders(scenario: Scenario) -> dict[str, tuple[Element, ...]]:
+    """What each of the `RULES` gives, for the cost of compiling the scenario once."""
+    problem = compile_scenario(scenario)
+    return {name: _elements(scenario, rule(problem)) for name, rule in _ORDERS.items()}
+
+
 def _by_name(rule: Callable[[Problem], list[int]]) -> Callable[[Scenario], tuple[Element, ...]]:
-    return lambda scenario: tuple(scenario.jobs[job].element for job in rule(compile_scenario(scenario)))
+    return lambda scenario: _elements(scenario, rule(compile_scenario(scenario)))
+
+
+def _elements(scenario: Scenario, order: list[int]) -> tuple[Element, ...]:
+    return tuple(scenario.jobs[job].element for job in order)
 
 
 RULES = {name: _by_name(rule) for name, rule in _ORDERS.items()}
