@@ -1,7 +1,7 @@
 """The whole front end: a file or a text to a checked scenario."""
 
 import gc
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,6 +13,8 @@ from fairmend.dsl.ir import Scenario
 from fairmend.dsl.limits import DEFAULT_LIMITS, Limits
 from fairmend.dsl.resolve.library import Library
 from fairmend.dsl.resolve.scenario import Resolved, resolve
+from fairmend.dsl.syntax.memory import NO_MEMORY, Memory
+from fairmend.dsl.syntax.overlay import File, OverlaidSources
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.sources import Sources
 from fairmend.dsl.validate.progress import with_implied_crews
@@ -100,6 +102,36 @@ def read_text(
         return _checked(_overridden(resolved, objective, basic), resolved.scenario.title, problems)
 
 
+@dataclass(frozen=True, slots=True)
+class Draft:
+    """As much of a scenario as could be read, and all that is wrong with it."""
+
+    files: Mapping[str, File]  # by real path, the main file first
+    scenario: Scenario  # with no jobs
+    diagnostics: tuple[Diagnostic, ...]
+    doubts: Callable[[str], bool]  # whether a name may stand in something that could not be read
+
+
+def read_draft(
+    path: Path, library: Library, unsaved: Mapping[str, str], memory: Memory, limits: Limits = DEFAULT_LIMITS
+) -> Draft:
+    """Read a scenario for an editor, whatever its errors. `unsaved` has texts by their real paths."""
+    problems = Problems(limits.errors)
+    sources = OverlaidSources(library.modules, limits, problems, unsaved, memory)
+    resolved = None
+    errors: Sequence[Diagnostic] = ()
+    with collector_paused():
+        try:
+            resolved = resolve(sources.from_file(path), library, sources.named_by, limits, problems, memory)
+            _checked(resolved, path.stem, problems, memory=memory)
+        except ScenarioError as error:
+            errors = error.diagnostics
+    if resolved is None:  # a limit ended the reading
+        problems.skipped_unknown()
+    scenario = resolved.scenario if resolved else Scenario(())
+    return Draft(sources.files, scenario, (*errors, *problems.warnings), problems.doubts)
+
+
 def _overridden(resolved: Resolved, objective: str | None, basic: str | None) -> Resolved:
     scenario = resolved.scenario
     settings = resolved.settings
@@ -111,10 +143,12 @@ def _overridden(resolved: Resolved, objective: str | None, basic: str | None) ->
     return resolved._replace(scenario=scenario, settings=settings)
 
 
-def _checked(resolved: Resolved, title: str, problems: Problems, amend: Amend | None = None) -> Reading:
+def _checked(
+    resolved: Resolved, title: str, problems: Problems, amend: Amend | None = None, memory: Memory = NO_MEMORY
+) -> Reading:
     scenario = replace(resolved.scenario, title=title)
     # Checking every job that any seed may bring means that no later draw has a job that is wrong in itself.
-    for diagnostic in check_meaning(replace(scenario, jobs=possible_jobs(resolved.damages))):
+    for diagnostic in check_meaning(replace(scenario, jobs=possible_jobs(resolved.damages)), memory):
         if not (problems.incomplete and diagnostic.code in _LACKS):
             problems.add(_placed(diagnostic, resolved, problems))
     problems.raise_errors()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from fairmend.dsl.damage import Damage
@@ -17,6 +18,7 @@ from fairmend.dsl.resolve.options import read_settings, read_timing
 from fairmend.dsl.resolve.progress import resolve_progress
 from fairmend.dsl.resolve.scope import Scope, Scopes
 from fairmend.dsl.resolve.times import Timing
+from fairmend.dsl.syntax.memory import NO_MEMORY, Identical, Memory
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Block, Depends, Item, Option, Statement, Token
 
@@ -36,6 +38,7 @@ def resolve(
     read_file: FileReader,
     limits: Limits,
     problems: Problems,
+    memory: Memory = NO_MEMORY,
 ) -> Resolved:
     """All that can be resolved. What cannot is reported and left out."""
     given = [statement for statement in statements if isinstance(statement, Option)]
@@ -43,11 +46,11 @@ def resolve(
     settings = read_settings(given, timing)
     seed = settings.pop("seed")
     caller = Caller(Budget(limits.generated), problems)
-    _declare_networks(_blocks(statements, "NETWORK"), library, caller, timing, read_file)
+    _declare_networks(_blocks(statements, "NETWORK"), library, caller, timing, read_file, memory)
     if settings["travel_on"] is not None:
         settings["travel_on"] = _travel_network(given, caller)
     each_scope = [Scope(network, problems) for network in caller.networks.values()]
-    networks = _with_demands(each_scope, _blocks(statements, "DEMANDS"), library, caller, problems)
+    networks = _with_demands(each_scope, _blocks(statements, "DEMANDS"), library, caller, problems, memory)
     scopes = Scopes(each_scope, settings["travel_on"], caller, problems)
     crews = resolve_crews(_blocks(statements, "CREWS"), scopes, timing, problems)
     crew_scope = CrewScope(crews, problems)
@@ -75,12 +78,23 @@ def _travel_network(settings: Sequence[Option], caller: Caller) -> str | None:
 
 
 def _declare_networks(
-    blocks: Sequence[Block], library: Library, caller: Caller, timing: Timing, read_file: FileReader
+    blocks: Sequence[Block],
+    library: Library,
+    caller: Caller,
+    timing: Timing,
+    read_file: FileReader,
+    memory: Memory,
 ) -> None:
     problems = timing.problems
     for block in blocks:
         name = block.name or block.keyword
-        network = resolve_network(name, block, library, caller, timing, read_file)
+        network = memory.recall(
+            ("network", name.source.name, name.text),
+            (block, timing.period),
+            partial(resolve_network, name, block, library, caller, timing, read_file),
+            problems,
+            holds=partial(_has_current_file, read_file),
+        )
         first = caller.networks.setdefault(key(name.text), network)
         if first is not network:
             message = f"there is already a network {show(name.text)}"
@@ -88,15 +102,40 @@ def _declare_networks(
             problems.skipped_unknown()
 
 
+def _has_current_file(read_file: FileReader, network: Network) -> bool:
+    """Whether the network's EPANET file, if it has one, still has the text that was read."""
+    hydraulics = network.hydraulics
+    if hydraulics is None or hydraulics.span is None:
+        return True
+    span = hydraulics.span
+    file = read_file(Token("NAME", hydraulics.path, span.source, span.start, span.end))
+    return file is not None and file.text == hydraulics.text
+
+
 def _with_demands(
-    scopes: Sequence[Scope], blocks: Sequence[Block], library: Library, caller: Caller, problems: Problems
+    scopes: Sequence[Scope],
+    blocks: Sequence[Block],
+    library: Library,
+    caller: Caller,
+    problems: Problems,
+    memory: Memory,
 ) -> tuple[Network, ...]:
     items: dict[str, list[Item]] = {scope.network.name: [] for scope in scopes}
     for block in blocks:
         if network := caller.network(block.name or block.keyword):
             items[network.name] += block.items
-    demands = (resolve_demands(s, items[s.network.name], library, caller, problems) for s in scopes)
-    return tuple(replace(scope.network, demands=own) for scope, own in zip(scopes, demands, strict=True))
+
+    def served(scope: Scope) -> Network:
+        bare = scope.network
+        own = items[bare.name]
+        return memory.recall(
+            ("demands", bare.name),
+            (Identical(bare), own),
+            lambda: replace(bare, demands=resolve_demands(scope, own, library, caller, problems)),
+            problems,
+        )
+
+    return tuple(map(served, scopes))
 
 
 def _dependences(statements: Sequence[Statement], scopes: Scopes, caller: Caller) -> tuple[Dependence, ...]:

@@ -124,6 +124,7 @@ class _File:
         self.statements: list[Statement] = []
         self._problems = problems
         self._block: Block | None = None
+        self._end = 0  # of the last statement or item
         self._lost = False  # in a block whose first line could not be read
 
     def take(self, tokens: list[Token]) -> None:
@@ -137,6 +138,7 @@ class _File:
         else:
             self.end_block()
             self._take_statement(tokens)
+        self._end = tokens[-1].end
 
     def end_block(self) -> None:
         """End a block that should have been closed by now."""
@@ -149,9 +151,12 @@ class _File:
     def _close(self, brace: Token) -> None:
         if self._block is None and not self._lost:
             self._problems.error("syntax", "this `}` closes no block", brace.span, "remove it")
+        self._end = brace.end
         self._leave_block()
 
     def _leave_block(self) -> None:
+        if self._block is not None:
+            self.statements[-1] = self._block._replace(end=self._end)
         self._block = None
         self._lost = False
 
@@ -166,6 +171,8 @@ class _File:
         if statement is None:
             self._lost = opens or tokens[0].word in BLOCK_WORDS
             return
+        if isinstance(statement, Block):
+            statement = statement._replace(end=tokens[-1].end)
         self.statements.append(statement)
         if opens:
             self._block = statement

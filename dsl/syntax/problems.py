@@ -1,5 +1,7 @@
 """Collects what is wrong with a scenario, so that one run reports all that it can."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, Severity, place, suggest
@@ -16,6 +18,7 @@ class Problems:
         self.warnings: list[Diagnostic] = []
         self.incomplete = False  # part of the scenario could not be read
         self.origin: Span | None = None  # the start of the main file, for what has no place of its own
+        self.faults = 0  # how often something was wrong, whether or not that was reported
         self._most_errors = most_errors
         self._doubtful: set[str] = set()
         self._doubt_all = False
@@ -23,6 +26,7 @@ class Problems:
 
     def add(self, diagnostic: Diagnostic) -> None:
         """Keep a diagnostic, unless its place already has one of its kind."""
+        self.faults += diagnostic.severity is Severity.ERROR
         identity = (diagnostic.code, diagnostic.span or diagnostic.message)
         if identity in self._seen:
             return
@@ -44,18 +48,32 @@ class Problems:
 
     def unknown(self, code: str, message: str, name: Token, known: Iterable[str], hint: str) -> None:
         """Report a name that is not declared, unless a statement that could not be read may declare it."""
-        if not self._doubt_all and key(name.text) not in self._doubtful:
+        self.faults += 1
+        if not self.doubts(name.text):
             self.error(code, message, name.span, suggest(name.text, known) or hint)
+
+    def doubts(self, name: str) -> bool:
+        """Whether the name may stand in something that could not be read."""
+        return self._doubt_all or key(name) in self._doubtful
 
     def skipped(self, tokens: Iterable[Token]) -> None:
         """Note a statement that could not be read."""
+        self.faults += 1
         self.incomplete = True
         self._doubtful.update(key(token.text) for token in tokens)
 
     def skipped_unknown(self) -> None:
         """Note that something which might declare any name could not be read."""
-        self.incomplete = True
+        self.skipped([])
         self._doubt_all = True
+
+    def absorb(self, other: Problems) -> None:
+        """Take over what was collected apart."""
+        self.incomplete |= other.incomplete
+        self._doubt_all |= other._doubt_all
+        self._doubtful |= other._doubtful
+        for diagnostic in (*other.errors, *other.warnings):
+            self.add(diagnostic)
 
     def raise_errors(self) -> None:
         if self.errors:

@@ -51,7 +51,7 @@ class Sources:
         self._open[identity] = source.name
         self._folders[source.name] = folder
         statements: list[Statement] = []
-        for statement in parse_statements(self._statements(source), self._problems):
+        for statement in self._parse(source, identity, self._problems):
             if not isinstance(statement, Include):
                 statements.append(statement)
             elif statement.path.text.startswith(_LIBRARY):
@@ -60,6 +60,9 @@ class Sources:
                 statements += self._include_file(statement.path, folder)
         del self._open[identity]
         return statements
+
+    def _parse(self, source: Source, identity: str, problems: Problems) -> list[Statement]:
+        return parse_statements(self._statements(source), problems)
 
     def _statements(self, source: Source) -> Iterator[list[Token]]:
         for tokens in lexer.statements(source, self._limits.statement_tokens):

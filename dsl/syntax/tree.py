@@ -159,6 +159,11 @@ class Block(NamedTuple):
     keyword: Token
     name: Token | None
     items: list[Item]
+    end: int = 0  # after its `}`, or else after its last item
+
+    @property
+    def span(self) -> Span:
+        return Span(self.keyword.source, self.keyword.start, self.end)
 
 
 Statement = Block | Include | Depends | Option

@@ -11,7 +11,8 @@ from fairmend.dsl.validate.hydraulics import check_ties
 from fairmend.dsl.wording import plural
 
 
-def check_model(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
+def check_model(network: Network) -> Iterator[Diagnostic]:
+    """The checks that need only the network."""
     if network.model is Model.DISTANCE:
         yield from check_times(network, "`model distance`")
         yield from _amounts(network)
@@ -19,13 +20,19 @@ def check_model(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
         yield from _power_lines(network)
         yield from _any_demands(network)
     elif network.model is Model.HYDRAULIC:
-        yield from _pipes(network, scenario)
+        yield from _pipes(network)
         yield from check_ties(network)
         yield from _any_demands(network)
         yield from _amounts(network)
     if (network.hydraulics is not None) != (network.model is Model.HYDRAULIC):
         message = f"network {show(network.name)} needs both `model hydraulic` and an EPANET file, or neither"
         yield Diagnostic("needs-file", message, network.span)
+
+
+def check_model_in(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
+    """The checks that need the rest of the scenario too."""
+    if network.model is Model.HYDRAULIC:
+        yield from _partial_damage(network, scenario)
     yield from _unused(network, scenario)
 
 
@@ -61,11 +68,14 @@ def _power_lines(network: Network) -> Iterator[Diagnostic]:
         yield Diagnostic("needs-reactance", message, lacking[0].span, "add it, as in `reactance 0.02`")
 
 
-def _pipes(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
+def _pipes(network: Network) -> Iterator[Diagnostic]:
     if limited := [link for link in network.links if link.capacity != math.inf]:
         message = f"under `model hydraulic`, {_name_links(limited)} cannot have a `capacity`"
         hint = "leave it out: the EPANET file says what each link carries"
         yield Diagnostic("model-mismatch", message, limited[0].span, hint)
+
+
+def _partial_damage(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
     if partial := [job for job in scenario.jobs if job.remaining and job.element.network == network.name]:
         names = show_some([job.element for job in partial], 3)
         message = f"under `model hydraulic`, {names} cannot have `remaining`"

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from fairmend.dsl.basic import basic_words, parse_basic
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, errors_in, suggest, warning
 from fairmend.dsl.ir import Network, Objective, Scenario
 from fairmend.dsl.names import quote, show, show_some
 from fairmend.dsl.places import is_geographic
+from fairmend.dsl.syntax.memory import NO_MEMORY, Identical, Memory
 from fairmend.dsl.validate.access import check_access
 from fairmend.dsl.validate.field import check_hours, check_travel
 from fairmend.dsl.validate.flows import check_demands, check_dependences, name_demands
 from fairmend.dsl.validate.jobs import check_jobs
-from fairmend.dsl.validate.models import check_model
+from fairmend.dsl.validate.models import check_model, check_model_in
 from fairmend.dsl.validate.progress import check_progress
 from fairmend.dsl.validate.promises import check_promises
 from fairmend.dsl.validate.structure import check_structure
@@ -56,7 +58,7 @@ def parse_objective(words: str) -> Objective:
         raise ScenarioError([Diagnostic("unknown-objective", message, hint=hint)]) from None
 
 
-def check_meaning(scenario: Scenario) -> Iterator[Diagnostic]:
+def check_meaning(scenario: Scenario, memory: Memory = NO_MEMORY) -> Iterator[Diagnostic]:
     """The errors and warnings of a scenario whose structure is sound."""
     if not scenario.networks:
         hint = "start with one, as in `network water { node a, b; link a -- b capacity 10 }`"
@@ -68,9 +70,8 @@ def check_meaning(scenario: Scenario) -> Iterator[Diagnostic]:
             "no-demands", "there are no demands, so every plan is as good as another", first.span, hint
         )
     for network in scenario.networks:
-        yield from _check_shape(network)
-        yield from check_demands(network)
-        yield from check_model(network, scenario)
+        yield from memory.recall(("check", network.name), Identical(network), partial(_check_alone, network))
+        yield from check_model_in(network, scenario)
     yield from check_jobs(scenario)
     yield from check_dependences(scenario)
     yield from _check_objective(scenario)
@@ -83,6 +84,10 @@ def check_recovery(scenario: Scenario) -> Iterator[Diagnostic]:
     """The checks that depend on which damage was drawn, for a scenario whose meaning is sound."""
     faults = list(check_progress(scenario)) or list(check_promises(scenario))
     yield from faults or check_access(scenario)
+
+
+def _check_alone(network: Network) -> list[Diagnostic]:
+    return [*_check_shape(network), *check_demands(network), *check_model(network)]
 
 
 def _check_shape(network: Network) -> Iterator[Diagnostic]:
