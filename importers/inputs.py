@@ -6,16 +6,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+import shapely
+
 from fairmend.dsl.ir import Network
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.attributes.demands import Places
 from fairmend.importers.formats import reading
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
-from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.cells import is_blank
 from fairmend.importers.tables.crs import Crs, crs_of, moved, split_option
 from fairmend.importers.tables.layer import Dataset, Layer, stacked
+from fairmend.importers.tables import antimeridian, expressions, fields
+from fairmend.importers.tables.crs import Crs, crs_of, moved, split_option
+from fairmend.importers.tables.layer import LINES, Dataset, Layer, stacked
+from fairmend.importers.tables.table import is_blank
 from fairmend.importers.topology.graph import Topology
 
 
@@ -61,6 +67,7 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
         files: Sequence[str], option: str, where: str | None, own: Sequence[Layer]
     ) -> tuple[Places, ...]:
         found = layers(files, option, where) or [_filtered(n, where, f"{option}-where", log) for n in own]
+        found = [_without_lines(layer, option, log) for layer in found]
         return tuple(Places(layer, any(layer.name == node.name for node in nodes)) for layer in found)
 
     supplying = _own(
@@ -93,6 +100,8 @@ class _Aligner:
         self._main = next((layer for layer in own if layer.shapes is not None), own[0])
         self.crs = crs_of(self._main, options.crs, log, main=True)
         self._files = {self._main.file}
+        drawn = [layer.shapes for layer in own if layer.shapes is not None and layer.crs == self._main.crs]
+        self._meridian = antimeridian.central_meridian(np.concatenate(drawn)) if self.crs.in_degrees else 0
         if self._main.shapes is not None and not self.crs.measured:
             message = f"{self._main.name} has no CRS, so its coordinates are kept as they are, as a drawing"
             if self._main.file:
@@ -114,7 +123,10 @@ class _Aligner:
             self._log.warn(note)
         if self._main.shapes is None:
             return layer
-        return moved(layer, own, self.crs, self._main.name, self._log)
+        layer = moved(layer, own, self.crs, self._main.name, self._log)
+        if layer.shapes is None or not self.crs.in_degrees:
+            return layer
+        return replace(layer, shapes=antimeridian.around(layer.shapes, self._meridian))
 
 
 def _own(
@@ -132,6 +144,24 @@ def _own(
             raise SourceError(f"the options for {option[2:]} need {option} FILE, or --nodes FILE")
         return list(nodes)
     return [layer for layer in nodes if layer.table.find(*usual)]
+
+
+def _without_lines(layer: Layer, option: str, log: ImportLog) -> Layer:
+    """Places are points or polygons, but one file often holds the network too. Lines may draw trips."""
+    table = layer.table
+    if layer.shapes is None or not layer.has(LINES):
+        return layer
+    dimensions = shapely.get_dimensions(layer.shapes)
+    is_line = dimensions == LINES
+    if (dimensions[~is_line] >= 0).any():
+        lines = [table.row(row) for row in np.flatnonzero(is_line)]
+        log.drop(lines, "line", f"of {layer.name}, since {option} takes points or polygons")
+        return layer.select(np.flatnonzero(~is_line).tolist())
+    if not fields.pair(table, fields.TRIP_ENDS) and not table.find(*fields.AT_NODE):
+        log.warn(
+            f"{option} takes points or polygons, and {layer.name} has only lines; their centres were used"
+        )
+    return layer
 
 
 def _filtered(layer: Layer, condition: str | None, option: str, log: ImportLog) -> Layer:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -38,6 +38,9 @@ class ImportOptions:
     kind: LinkKind | None = None
     snap: float | None = None  # metres
     join_crossings: bool = False
+    ignore_levels: bool = False
+    merge_duplicates: bool = False
+    attach_to_lines: bool = False
     capacity: str | None = None
     model: Model | None = None  # None: the format's own
     time: str | None = None  # it may end in a unit
@@ -72,6 +75,12 @@ class ImportOptions:
     def arguments(self) -> tuple[str, ...]:
         """Every file that is named."""
         return (*self.files, *self.nodes, *self.sources, *self.demands, *self.hazard, *self.depots)
+
+    @property
+    def formulas(self) -> str:
+        """The text of every option that may name a field."""
+        values = (getattr(self, field.name) for field in fields(self))
+        return " ".join(value for value in values if isinstance(value, str))
 
     @property
     def travels(self) -> bool:

@@ -28,8 +28,8 @@ from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.native.network import assemble
 from fairmend.importers.native.options import check_options
 from fairmend.importers.options import ImportOptions, is_none
-from fairmend.importers.tables.layer import WGS84, Dataset
-from fairmend.importers.topology import by_ends
+from fairmend.importers.tables.layer import WGS84, Dataset, centres
+from fairmend.importers.topology import by_ends, taps
 from fairmend.importers.topology.build import build_topology
 from fairmend.importers.topology.graph import Topology
 
@@ -74,6 +74,8 @@ def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog)
         )
     ends = by_ends.end_columns(dataset, options.ends, log)
     topology = build_topology(dataset, ends, crs, options, log)
+    if options.attach_to_lines:
+        topology = _tapped(topology, inputs, log)
     named = links.name_topology(dataset, topology, ends, inputs.hazards, crs, options, log)
     locator = Locator(topology, named.nodes, crs, log)
     supply = read_supplies(inputs.sources, locator, options, log)
@@ -90,6 +92,19 @@ def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog)
         time_in_seconds=named.time_in_seconds,
     )
     return Assembled(network, named.work, topology)
+
+
+def _tapped(topology: Topology, inputs: Inputs, log: ImportLog) -> Topology:
+    layers = [each.layer for each in (*inputs.sources, *inputs.demands, *inputs.depots) if not each.are_nodes]
+    points = np.concatenate([np.empty((0, 2)), *map(centres, layers)])
+    points = points[~np.isnan(points).any(axis=1)]
+    if not len(points) or not len(topology.segments().edge):
+        log.warn("--attach-to-lines did nothing: it needs links and places that have coordinates")
+        return topology
+    result = taps.tapped(topology, points, inputs.crs)
+    cuts = counted(len(result.edges) - len(topology.edges), "time")
+    log.say("split", f"lines {cuts}, where sources, demands and depots are nearest to them")
+    return result
 
 
 def scenario_text(

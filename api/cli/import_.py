@@ -80,6 +80,15 @@ def command(
     join_crossings: Annotated[
         bool, typer.Option("--join-crossings", help="Also join lines that only cross.")
     ] = False,
+    ignore_levels: Annotated[
+        bool, typer.Option("--ignore-levels", help="Join bridges and tunnels as if they were on the ground.")
+    ] = False,
+    merge_duplicates: Annotated[
+        bool, typer.Option("--merge-duplicates", help="Make one link of those with the same shape.")
+    ] = False,
+    attach_to_lines: Annotated[
+        bool, typer.Option("--attach-to-lines", help="Put places on the nearest line, not the nearest node.")
+    ] = False,
     capacity: Annotated[Text, _option("FORMULA", 'A number, a field, or as in "lanes * 1800".')] = None,
     model: Annotated[
         FlowModel | None,
@@ -139,6 +148,9 @@ def command(
         kind=None if kind is None else LinkKind[kind.name],
         snap=_read(import_values.metres, snap),
         join_crossings=join_crossings,
+        ignore_levels=ignore_levels,
+        merge_duplicates=merge_duplicates,
+        attach_to_lines=attach_to_lines,
         capacity=capacity,
         model=_read(Model, model),
         time=time,

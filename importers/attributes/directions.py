@@ -10,8 +10,8 @@ from fairmend.dsl.ir import LinkKind
 from fairmend.dsl.wording import counted
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
-from fairmend.importers.tables import fields
 from fairmend.importers.tables.cells import as_text, is_blank
+from fairmend.importers.tables import fields, osm_tags
 from fairmend.importers.tables.expressions import NO, YES
 from fairmend.importers.tables.layer import Dataset
 from fairmend.importers.tables.table import Table, fold
@@ -50,15 +50,18 @@ def strands(
 ) -> list[Strand]:
     table = dataset.links.table
     column = _column(dataset, options.oneway, log)
-    usual = options.kind or dataset.kind or _usual_kind(column, ends)
-    if column is None:
+    implied = _implied(dataset, column, options)
+    usual = options.kind or dataset.kind or _usual_kind(ends, are_roads=bool(column or implied))
+    if column is None and not implied:
         log.say("used", f"each link {_MEANING[usual]} (--kind)")
         return [Strand(edge, usual) for edge in edges]
     two_way = LinkKind.DUPLEX if usual is LinkKind.ONE_WAY else usual
-    ways = _ways(table, column)
-    as_drawn = (
-        fold(column) != "directed"
-    )  # `oneway` speaks of the line as drawn, `directed` of the named ends
+    ways: list[int | None] = _ways(table, column) if column else [None] * len(table)
+    unstated = [row for row in implied if ways[row] is None]
+    for row in unstated:
+        ways[row] = _FORWARD
+    # `oneway` speaks of the line as drawn, and `directed` of the named ends.
+    as_drawn = fold(column or "") != "directed"
     result = []
     for edge in edges:
         way = ways[edge.row]
@@ -69,7 +72,12 @@ def strands(
             result.append(Strand(_turned(edge) if turn else edge, LinkKind.ONE_WAY))
     kinds = Counter(strand.kind for strand in result)
     tally = "; ".join(f"{kinds[kind]:,} {meaning}" for kind, meaning in _MEANING.items() if kinds[kind])
-    log.say("used", f"{shown(column)} for directions: {tally}")
+    log.say("used", f"{shown(column) if column else 'tags'} for directions: {tally}")
+    if unstated:
+        lines = counted(len(unstated), "line")
+        log.say(
+            "used", f"one way for {lines} of roundabouts and motorways, as in OpenStreetMap (--oneway none)"
+        )
     return result
 
 
@@ -122,9 +130,17 @@ def _column(dataset: Dataset, option: str | None, log: ImportLog) -> str | None:
     return column
 
 
-def _usual_kind(column: str | None, ends: fields.Pair | None) -> LinkKind:
-    if column is not None:
-        return LinkKind.DUPLEX  # roads
+def _implied(dataset: Dataset, column: str | None, options: ImportOptions) -> set[int]:
+    """The drawn lines that OpenStreetMap takes to be one-way, unless another field rules."""
+    is_overruled = is_none(options.oneway) or dataset.arcs or fold(column or "oneway") != "oneway"
+    if is_overruled or dataset.links.shapes is None:
+        return set()
+    return osm_tags.implied_one_way(dataset.links.table)
+
+
+def _usual_kind(ends: fields.Pair | None, *, are_roads: bool) -> LinkKind:
+    if are_roads:
+        return LinkKind.DUPLEX
     return LinkKind.ONE_WAY if ends and fold(ends[0]) == "initnode" else LinkKind.SHARED
 
 

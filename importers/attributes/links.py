@@ -10,7 +10,7 @@ import numpy as np
 
 from fairmend.dsl.ir import Link, LinkKind, Node, Point
 from fairmend.dsl.wording import counted
-from fairmend.importers.attributes import directions, naming, quantities, times
+from fairmend.importers.attributes import directions, duplicates, naming, quantities, times
 from fairmend.importers.log import ImportLog
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields
@@ -70,6 +70,11 @@ def name_topology(
         head = nodes[edge.head].name
         links.append(Link(name, tail, head, kind, capacity[index], via, source_id, time=time[index]))
     jobs = {link.name: work[index] for index, link in zip(kept, links, strict=True) if work[index]}
+    repeated = duplicates.same_shapes(links, nodes) if dataset.links.shapes is not None else []
+    if options.merge_duplicates:
+        links, jobs = duplicates.merged(links, jobs, repeated, log)
+    else:
+        duplicates.warn_of(repeated, log)
 
     log.say("used", f"{origin} as the links' IDs")
     if twin:

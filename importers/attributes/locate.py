@@ -16,9 +16,12 @@ from fairmend.importers.tables import fields
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Floats, Indices, Layer, centres
 from fairmend.importers.tables.table import Table
+from fairmend.importers.topology import taps
 from fairmend.importers.topology.graph import Topology
 
 _FAR = 1000.0  # metres
+_OFF_NODE = 50.0
+_ON_LINE = 5.0
 
 
 class Locator:
@@ -68,6 +71,9 @@ class Locator:
             row: self._nodes[site].name for row, site in zip(placed.tolist(), nearest.tolist(), strict=True)
         }
         distances = self._crs.distances(points[placed], self._places[nearest])
+        far = distances > _OFF_NODE
+        if self._crs.measured and far.any():
+            self._warn_if_on_lines(layer, placed[far], nearest[far], distances[far])
         return [found.get(row) for row in range(len(layer))], self._how_far(layer, placed, distances)
 
     def _node_column(self, layer: Layer, are_nodes: bool) -> str | None:
@@ -81,6 +87,21 @@ class Locator:
             if self.knows_all(names) and (meant or not all(map(str.isdigit, names))):
                 return column
         return table.find(*fields.NODE_ID) if layer.shapes is None and self._by_id else None
+
+    def _warn_if_on_lines(self, layer: Layer, rows: Indices, sites: Indices, to_site: Floats) -> None:
+        """A place on a line, or beside one that its node is not on, may be cut off when its node is not."""
+        points = centres(layer)[rows]
+        feet = taps.feet(self._topology, points, self._crs)
+        to_line = self._crs.distances(points[feet.point], feet.at)
+        is_elsewhere = (self._topology.ends()[feet.edge] != sites[feet.point, None]).all(axis=1)
+        is_beside = is_elsewhere & (to_line < np.minimum(_OFF_NODE, to_site[feet.point] / 4))
+        misplaced = np.unique(feet.point[is_beside | (to_line < _ON_LINE)])
+        if len(misplaced):
+            self._log.warn(
+                f"{layer.name}: a line passes {counted(len(misplaced), 'place')} "
+                f"({some(layer.table.row(row) for row in rows[misplaced])}) whose nearest node is up to "
+                f"{_length(to_site[misplaced].max())} m away; --attach-to-lines puts them on the line"
+            )
 
     def _how_far(self, layer: Layer, rows: Indices, distances: Floats) -> str:
         unit = "m" if self._crs.measured else "units"

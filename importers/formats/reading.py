@@ -15,7 +15,7 @@ from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.formats.unsupported import refuse_unknown
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
-from fairmend.importers.tables import fields, local_files
+from fairmend.importers.tables import fields, local_files, osm_tags
 from fairmend.importers.tables.layer import AREAS, LINES, POINTS, Dataset, Layer
 from fairmend.importers.tables.scratch import scratch_folder
 from fairmend.importers.tables.table import fold
@@ -127,7 +127,7 @@ def _list_layers(source: Source, given: Path) -> list[UnreadLayer]:
     is_plain_folder = source.path.is_dir() and registry.detect(source, as_network=False) is None
     files = _members(source, given) if is_plain_folder else [source]
     return [
-        UnreadLayer(layer.title, partial(_labelled, layer, given, source.options.decimal))
+        UnreadLayer(layer.title, partial(_labelled, layer, given, source.options))
         for file in files
         for layer in _layers_in_file(file)
     ]
@@ -154,7 +154,7 @@ def _layers_in_file(source: Source) -> list[UnreadLayer]:
     return found.list_layers(source)
 
 
-def _labelled(unread: UnreadLayer, given: Path, decimal: str | None) -> Layer:
+def _labelled(unread: UnreadLayer, given: Path, options: ImportOptions) -> Layer:
     layer = unread.read()
-    table = replace(layer.table, decimal=decimal)
+    table = osm_tags.with_tags(replace(layer.table, decimal=options.decimal), options.formulas)
     return replace(layer, table=table, title=unread.title, file=str(given))

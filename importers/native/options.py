@@ -10,6 +10,7 @@ from fairmend.importers.tables.physics import Physics
 
 _SETTLED = (
     *("layer", "ends", "link_id", "oneway", "kind", "snap", "join_crossings", "model"),
+    *("ignore_levels", "merge_duplicates", "attach_to_lines"),
     *("sources", "sources_where", "supply", "demands", "demands_where"),
 )
 _SETTLED_BY_EPANET = ("where", "capacity")

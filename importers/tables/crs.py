@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -12,6 +14,7 @@ import shapely
 
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import metres_per
+from fairmend.importers.tables import antimeridian
 from fairmend.importers.tables.layer import LINES, WGS84, Floats, Layer, Shapes, parts
 
 _EARTH = pyproj.Geod(ellps="WGS84")
@@ -30,19 +33,26 @@ class Crs:
     def measured(self) -> bool:
         return self.definition is not None or self.unit is not None
 
+    @cached_property
+    def in_degrees(self) -> bool:
+        return self.definition is not None and self.definition.is_geographic
+
     def require_measure(self, purpose: str, layer: str) -> None:
         if not self.measured:
             raise SourceError(f"{purpose} needs true distances, but {layer} has no CRS; {_GIVE_CRS}")
 
     def written(self, points: Floats) -> Floats:
         """Points as a scenario holds them: longitude and latitude to about a millimetre, where known."""
-        return points if self.definition is None else self._degrees(points).round(8)
+        if self.definition is None:
+            return points
+        longitudes, latitudes = self._degrees(points).T
+        return np.column_stack([antimeridian.wrapped(longitudes), latitudes]).round(8)
 
     def distances(self, starts: Floats, ends: Floats) -> Floats:
         if self.definition is None:
             return np.asarray(np.hypot(*(ends - starts).T) * (self.unit or 1.0))
-        one, other = self._degrees(starts).T, self._degrees(ends).T
-        return np.array(_EARTH.inv(*(axis.tolist() for axis in (*one, *other)))[2], dtype=float)
+        axes = (*_axes(self._degrees(starts)), *_axes(self._degrees(ends)))
+        return np.array(_EARTH.inv(*axes)[2], dtype=float)
 
     def in_space(self, points: Floats) -> Floats:
         """Points in a space where the straight-line nearest is the truly nearest."""
@@ -57,13 +67,18 @@ class Crs:
 
     def stretch(self, points: Floats) -> Floats:
         """For each point, the matrix that turns a small step in coordinates into metres in space."""
-        step = 1e-5 if self.definition is not None and self.definition.is_geographic else 1.0
+        step = 1e-5 if self.in_degrees else 1.0
         inward = np.where(points > 0, -step, step)  # so as not to step past a pole
         here = self.in_space(points)
         steps = [
             (self.in_space(points + inward * axis) - here) / (inward @ axis)[:, None] for axis in np.eye(2)
         ]
         return np.stack(steps, axis=2)
+
+    def towards(self, other: Crs) -> Callable[[Floats], Floats]:
+        """What takes points into another CRS. Both must be on the Earth."""
+        transformer = pyproj.Transformer.from_crs(self.definition, other.definition, always_xy=True)
+        return partial(_transform, transformer)
 
     @cached_property
     def _to_degrees(self) -> pyproj.Transformer:
@@ -107,8 +122,8 @@ def moved(layer: Layer, own: Crs, crs: Crs, network: str, log: ImportLog) -> Lay
     if own.definition is None or crs.definition is None:
         lacking, other = (network, layer.name) if crs.definition is None else (layer.name, network)
         raise SourceError(f"{lacking} has no CRS, so it cannot be laid over {other}; give --crs EPSG:CODE")
-    transformer = pyproj.Transformer.from_crs(own.definition, crs.definition, always_xy=True)
-    shapes = shapely.transform(_dense(layer.shapes), lambda points: _transform(transformer, points))
+    whole = antimeridian.whole_areas(layer.shapes) if own.in_degrees else layer.shapes
+    shapes = shapely.transform(_dense(whole), own.towards(crs))
     if not np.isfinite(shapely.get_coordinates(shapes)).all():
         raise SourceError(
             f"{layer.name} reaches outside the network's CRS, {crs.definition.name}; clip it first"
@@ -128,7 +143,13 @@ def _dense(shapes: Shapes) -> Shapes:
 
 
 def _transform(transformer: pyproj.Transformer, points: Floats) -> Floats:
-    return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+    return np.column_stack(transformer.transform(*_axes(points)))
+
+
+def _axes(points: Floats) -> tuple[Any, Any]:
+    """x and y. PROJ's binding would take an array of one number for a scalar."""
+    x, y = points.T if len(points) > 1 else points.T.tolist()
+    return x, y
 
 
 def _given_for(layer: Layer, options: tuple[str, ...]) -> tuple[str | None, str | None]:

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fairmend.dsl.ir import LinkKind
 from fairmend.dsl.names import key
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
-from fairmend.importers.tables import fields
+from fairmend.importers.tables import fields, osm_tags
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Dataset, Layer, centres
 from fairmend.importers.topology import by_ends, edits, noding, snapping
@@ -47,7 +48,8 @@ def _by_shape(links: Layer, listed: list[Site], crs: Crs, options: ImportOptions
     if options.snap:
         crs.require_measure("--snap", links.name)
     log.drop([shown(site.id) for site in listed if site.at is None], "node", "with no coordinates")
-    topology = noding.join(links, listed, log)
+    links = noding.with_parts_joined(links, directed=_may_be_one_way(links, options))
+    topology = noding.join(links, _levels(links, options, log), listed, crs, log)
     if not topology.edges:
         return topology
     log.say("joined", f"at {int((topology.degrees() > 1).sum()):,} shared vertices")
@@ -55,6 +57,22 @@ def _by_shape(links: Layer, listed: list[Site], crs: Crs, options: ImportOptions
         topology, joins = edits.join_crossings(topology, options.limits)
         log.say("joined", f"{counted(joins, 'crossing')}")
     return noding.without_loops(snapping.snap(topology, crs, options.snap, log), log)
+
+
+def _may_be_one_way(links: Layer, options: ImportOptions) -> bool:
+    asked = options.oneway is not None or options.kind is LinkKind.ONE_WAY
+    return asked or links.table.find(*fields.ONE_WAY, "highway", "junction") is not None
+
+
+def _levels(links: Layer, options: ImportOptions, log: ImportLog) -> list[int]:
+    levels = [0] * len(links) if options.ignore_levels else osm_tags.levels(links.table)
+    if raised := np.count_nonzero(levels):
+        log.say(
+            "used",
+            f"`layer`, `bridge` or `tunnel` to keep {counted(int(raised), 'line')} apart from what is above "
+            "or below (--ignore-levels)",
+        )
+    return levels
 
 
 def node_column(layer: Layer, named: set[str], option: str | None) -> str | None:

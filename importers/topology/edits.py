@@ -101,7 +101,7 @@ class Splice:
 
 
 def join_crossings(topology: Topology, limits: ImportLimits) -> tuple[Topology, int]:
-    """Put a node wherever two lines cross or touch. Also says at how many places."""
+    """Put a node wherever two lines on one level cross or touch. Also says at how many places."""
     segments = topology.segments()
     splice = Splice(topology)
     lines = shapely.linestrings(np.stack([segments.start, segments.end], axis=1))
@@ -115,11 +115,27 @@ def join_crossings(topology: Topology, limits: ImportLimits) -> tuple[Topology, 
     offset = segments.start[other] - segments.start[one]
     part, other_part = (np.clip(_cross(offset, run[s]) / skew, 0, 1) for s in (other, one))
     joins = 0
+    degrees = topology.degrees()
     for a, b, t, u in zip(one, other, part, other_part, strict=True):
+        first = topology.edges[segments.edge[a]]
+        second = topology.edges[segments.edge[b]]
+        if not (
+            first.level == second.level
+            or _lands(first, segments.step[a] + t, second, degrees)
+            or _lands(second, segments.step[b] + u, first, degrees)
+        ):
+            continue
         site = splice.add_site(as_point(segments.start[a] + t * run[a]))
         if splice.attach(site, int(segments.edge[a]), float(segments.step[a] + t)):
             joins += splice.attach(site, int(segments.edge[b]), float(segments.step[b] + u))
     return splice.result(), joins
+
+
+def _lands(span: Edge, position: float, other: Edge, degrees: Indices) -> bool:
+    """Whether a bridge or a tunnel stops at this position, on a line that is on the ground."""
+    assert span.shape is not None
+    ends = ((0, span.tail), (len(span.shape) - 1, span.head))
+    return other.level == 0 and any(abs(position - at) < _SAME and degrees[end] == 1 for at, end in ends)
 
 
 def _meeting(lines: Shapes, edge: Indices, limits: ImportLimits) -> Indices:
@@ -150,7 +166,8 @@ def _pieces(edge: Edge, cuts: list[_Cut] | None) -> list[Edge]:
         return [edge]
     stops = [_Cut(0, edge.tail), *sorted(cuts, key=lambda cut: cut.position), _Cut(len(shape) - 1, edge.head)]
     return [
-        Edge(edge.row, a.site, b.site, _between(shape, a.position, b.position)) for a, b in pairwise(stops)
+        replace(edge, tail=a.site, head=b.site, shape=_between(shape, a.position, b.position))
+        for a, b in pairwise(stops)
     ]
 
 

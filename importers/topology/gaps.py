@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Floats, Indices
-from fairmend.importers.topology.graph import Topology
+from fairmend.importers.topology.graph import Segments, Topology
 
 _CHOICES = 8  # the nearest few are enough, and bound the work when the reach is far too long
 _PAIRS = 200_000  # of a site and a segment, measured at once
@@ -37,17 +37,19 @@ class LineGap(NamedTuple):
 class Survey:
     """Finds what is near a node, and whether the network already joins the two."""
 
-    def __init__(self, topology: Topology, crs: Crs) -> None:
+    def __init__(self, topology: Topology, segments: Segments, crs: Crs) -> None:
         self._topology = topology
         self._crs = crs
         self._places = topology.places()
         self._space = crs.in_space(self._places)
-        self._segments = topology.segments()
+        self._segments = segments
         self._tree = shapely.STRtree(
             shapely.linestrings(np.stack([self._segments.start, self._segments.end], 1))
         )
         self._ways: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        for edge, length in zip(topology.edges, topology.lengths(crs).tolist(), strict=True):
+        for edge, length in zip(
+            topology.edges, segments.lengths(len(topology.edges), crs).tolist(), strict=True
+        ):
             self._ways[edge.tail].append((edge.head, length))
             self._ways[edge.head].append((edge.tail, length))
 

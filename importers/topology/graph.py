@@ -33,6 +33,7 @@ class Edge:
     head: int
     shape: Floats | None = field(default=None, compare=False)
     drawn_backward: bool = False  # the file draws it from head to tail
+    level: int = 0  # above the ground on a bridge, and below it in a tunnel
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +44,11 @@ class Segments:
     end: Floats
     edge: Indices
     step: Indices
+
+    def lengths(self, edges: int, crs: Crs) -> Floats:
+        """The true length of each of so many edges, or NaN where it has no place."""
+        total = np.bincount(self.edge, crs.distances(self.start, self.end), minlength=edges)
+        return np.where(np.bincount(self.edge, minlength=edges) > 0, total, np.nan)
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,10 +92,7 @@ class Topology:
 
     def lengths(self, crs: Crs) -> Floats:
         """Each edge's true length, or NaN where it has no place."""
-        segments = self.segments()
-        size = len(self.edges)
-        total = np.bincount(segments.edge, crs.distances(segments.start, segments.end), minlength=size)
-        return np.where(np.bincount(segments.edge, minlength=size) > 0, total, np.nan)
+        return self.segments().lengths(len(self.edges), crs)
 
 
 def as_point(point: Floats) -> Point:
