@@ -12,16 +12,15 @@ import shapely
 from fairmend.dsl.ir import Network
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.attributes.demands import Places
-from fairmend.importers.formats import reading
+from fairmend.importers.attributes.hazards import Hazard, PlacedRaster
+from fairmend.importers.formats import geotiff, reading
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
+from fairmend.importers.tables import antimeridian, expressions, fields
 from fairmend.importers.tables.cells import is_blank
 from fairmend.importers.tables.crs import Crs, crs_of, moved, split_option
-from fairmend.importers.tables.layer import Dataset, Layer, stacked
-from fairmend.importers.tables import antimeridian, expressions, fields
-from fairmend.importers.tables.crs import Crs, crs_of, moved, split_option
 from fairmend.importers.tables.layer import LINES, Dataset, Layer, stacked
-from fairmend.importers.tables.table import is_blank
+from fairmend.importers.tables.table import Table
 from fairmend.importers.topology.graph import Topology
 
 
@@ -31,7 +30,7 @@ class Inputs:
     crs: Crs
     sources: tuple[Places, ...]
     demands: tuple[Places, ...]
-    hazards: tuple[Layer, ...]
+    hazards: tuple[Hazard, ...]
     depots: tuple[Places, ...]
 
 
@@ -83,9 +82,16 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
         asked = (options.amount, options.users, options.tier, options.demands_where)
         wanting = _own(nodes, fields.AMOUNT if supplied else (), options.demands, asked, "--demands")
         wanted = places(options.demands, "--demands", options.demands_where, wanting)
-    if options.hazard_where and not options.hazard:
-        raise SourceError("--hazard-where needs --hazard")
-    hazards = layers(options.hazard, "--hazard", options.hazard_where)
+    rasters = [file for file in options.hazard if geotiff.is_tiff(reading.split_layer(file)[0])]
+    polygons = [file for file in options.hazard if file not in rasters]
+    if options.hazard_where and not polygons:
+        raise SourceError(
+            '--hazard-where needs --hazard with polygons; for a raster, give --damaged "hazard > 1"'
+        )
+    hazards: tuple[Hazard, ...] = (
+        *layers(polygons, "--hazard", options.hazard_where),
+        *(aligner.place(geotiff.read_raster(*reading.split_layer(file), log)) for file in rasters),
+    )
     housing = _own(nodes, (), options.depots, (options.depots_where,), "--depots")
     depots = places(options.depots, "--depots", options.depots_where, housing)
     return Inputs(dataset, aligner.crs, supplied, wanted, hazards, depots)
@@ -128,6 +134,24 @@ class _Aligner:
             return layer
         return replace(layer, shapes=antimeridian.around(layer.shapes, self._meridian))
 
+    def place(self, raster: geotiff.Raster) -> PlacedRaster:
+        """A raster stays in its own CRS, and the network is taken there."""
+        centre = np.array([raster.outline.centroid])
+        layer = Layer(Table(raster.name, {}, [1], "raster"), centre, raster.crs, file=str(raster.path))
+        own = crs_of(layer, self._options.crs, self._log, main=False)
+        columns, rows = raster.size
+        system = f", {own.definition.name}" if own.definition else ""
+        self._log.say("read", f"{raster.name}: {columns:,} by {rows:,} cells{system}")
+        if self._main.shapes is None or own == self.crs:
+            return PlacedRaster(raster, None)
+        if own.definition and self.crs.definition:
+            return PlacedRaster(raster, own)
+        if not self.crs.measured and shapely.intersects(raster.outline, self._main.shapes).any():
+            self._log.warn(f"{self._main.name} lies on {raster.name} as it is, and was laid over it so")
+        else:
+            moved(layer, own, self.crs, self._main.name, self._log)  # says which of them lacks a CRS
+        return PlacedRaster(raster, None)
+
 
 def _own(
     nodes: Sequence[Layer],
@@ -154,7 +178,7 @@ def _without_lines(layer: Layer, option: str, log: ImportLog) -> Layer:
     dimensions = shapely.get_dimensions(layer.shapes)
     is_line = dimensions == LINES
     if (dimensions[~is_line] >= 0).any():
-        lines = [table.row(row) for row in np.flatnonzero(is_line)]
+        lines = [table.row(row) for row in np.flatnonzero(is_line).tolist()]
         log.drop(lines, "line", f"of {layer.name}, since {option} takes points or polygons")
         return layer.select(np.flatnonzero(~is_line).tolist())
     if not fields.pair(table, fields.TRIP_ENDS) and not table.find(*fields.AT_NODE):

@@ -59,6 +59,8 @@ class ImportOptions:
     hazard_where: str | None = None
     damaged: str | None = None
     work: str | None = None  # it may end in a unit
+    damaged_nodes: str | None = None
+    node_work: str | None = None
 
     crews: int | None = None
     depots: tuple[str, ...] = ()

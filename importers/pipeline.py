@@ -16,7 +16,7 @@ from fairmend.dsl.validate.flows import pathless_demands
 from fairmend.dsl.validate.scenario import validate
 from fairmend.dsl.wording import counted, some
 from fairmend.dsl.writer import write_scenario
-from fairmend.importers.attributes import links
+from fairmend.importers.attributes import hazards, links, node_damage
 from fairmend.importers.attributes.crews import read_crews
 from fairmend.importers.attributes.demands import read_demands, read_supplies
 from fairmend.importers.attributes.locate import Locator
@@ -52,8 +52,9 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
         assemble(name, inputs, physics, options, log) if physics else _assemble(name, inputs, options, log)
     )
     network = whole.network
-    jobs = tuple(Job(Element(name, element), work) for element, work in whole.work.items())
     locator = Locator(whole.topology, network.nodes, inputs.crs, log)
+    work = whole.work | _node_work(whole, inputs, locator, options, log)
+    jobs = tuple(Job(Element(name, element), periods) for element, periods in work.items())
     crews = read_crews(inputs.depots, name, locator, options, log)
     scenario = with_settings(Scenario((network,), jobs, crews, title=name), options, log)
     _check_size(len(network.nodes) + len(network.links) + len(network.demands) + len(jobs), options.limits)
@@ -76,7 +77,8 @@ def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog)
     topology = build_topology(dataset, ends, crs, options, log)
     if options.attach_to_lines:
         topology = _tapped(topology, inputs, log)
-    named = links.name_topology(dataset, topology, ends, inputs.hazards, crs, options, log)
+    exposure = hazards.of_links(topology, inputs.hazards, crs, log)
+    named = links.name_topology(dataset, topology, ends, exposure, crs, options, log)
     locator = Locator(topology, named.nodes, crs, log)
     supply = read_supplies(inputs.sources, locator, options, log)
     demands = read_demands(inputs.demands, locator, options, log)
@@ -92,6 +94,19 @@ def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog)
         time_in_seconds=named.time_in_seconds,
     )
     return Assembled(network, named.work, topology)
+
+
+def _node_work(
+    whole: Assembled, inputs: Inputs, locator: Locator, options: ImportOptions, log: ImportLog
+) -> dict[str, int]:
+    if options.damaged_nodes is None:
+        if options.node_work is not None:
+            raise SourceError("--node-work needs --damaged-nodes, to say which nodes it is for")
+        return {}
+    names = [node.name for node in whole.network.nodes[: len(whole.topology.sites)]]
+    exposure = hazards.of_nodes(whole.topology, inputs.hazards, inputs.crs, log)
+    table = node_damage.node_fields(names, inputs.dataset.nodes, exposure, locator)
+    return node_damage.node_work(names, table, options.damaged_nodes, options, log)
 
 
 def _tapped(topology: Topology, inputs: Inputs, log: ImportLog) -> Topology:

@@ -107,13 +107,15 @@ def command(
     users: Annotated[Text, _option("FORMULA", "How many users each demand stands for.")] = None,
     tier: Annotated[Text, _option("FORMULA", "Each demand's tier; 1 comes first.")] = None,
     hazard: Annotated[
-        Texts, _option("FILE", "Polygons that damage the links they touch. May be repeated.")
+        Texts, _option("FILE", "Polygons that damage links, or a GeoTIFF. May be repeated.")
     ] = None,
     hazard_where: Annotated[Text, _option("CONDITION", "Keep only these polygons.")] = None,
     damaged: Annotated[Text, _option("CONDITION", 'Damage these links, as in "depth > 0.3".')] = None,
     work: Annotated[
         Text, _option("FORMULA", 'Periods for each repair, as in "length_m / 200", or a duration, as in 4h.')
     ] = None,
+    damaged_nodes: Annotated[Text, _option("CONDITION", 'Damage these nodes, as in "hazard > 0".')] = None,
+    node_work: Annotated[Text, _option("FORMULA", "As --work, for each damaged node.")] = None,
     crews: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="How many jobs can be under way at once.")
     ] = None,
@@ -167,6 +169,8 @@ def command(
         hazard_where=hazard_where,
         damaged=damaged,
         work=work,
+        damaged_nodes=damaged_nodes,
+        node_work=node_work,
         crews=crews,
         depots=tuple(depots or ()),
         depots_where=depots_where,

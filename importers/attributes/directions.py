@@ -10,8 +10,8 @@ from fairmend.dsl.ir import LinkKind
 from fairmend.dsl.wording import counted
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
-from fairmend.importers.tables.cells import as_text, is_blank
 from fairmend.importers.tables import fields, osm_tags
+from fairmend.importers.tables.cells import as_text, is_blank
 from fairmend.importers.tables.expressions import NO, YES
 from fairmend.importers.tables.layer import Dataset
 from fairmend.importers.tables.table import Table, fold

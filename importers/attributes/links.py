@@ -11,11 +11,12 @@ import numpy as np
 from fairmend.dsl.ir import Link, LinkKind, Node, Point
 from fairmend.dsl.wording import counted
 from fairmend.importers.attributes import directions, duplicates, naming, quantities, times
+from fairmend.importers.attributes.hazards import Exposure
 from fairmend.importers.log import ImportLog
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields
 from fairmend.importers.tables.crs import Crs
-from fairmend.importers.tables.layer import Dataset, Floats, Layer
+from fairmend.importers.tables.layer import Dataset, Floats
 from fairmend.importers.topology.graph import Edge, Topology, as_point
 
 
@@ -34,7 +35,7 @@ def name_topology(
     dataset: Dataset,
     topology: Topology,
     ends: fields.Pair | None,
-    hazards: Sequence[Layer],
+    exposure: Exposure | None,
     crs: Crs,
     options: ImportOptions,
     log: ImportLog,
@@ -42,9 +43,9 @@ def name_topology(
     table = dataset.links.table
     names = naming.Namespace()
     nodes = _nodes(topology, crs, names)
-    link_fields = quantities.LinkFields(dataset.links, topology, crs)
+    link_fields = quantities.LinkFields(dataset.links, topology, crs, exposure)
     capacity = quantities.capacities(dataset, link_fields, options.capacity, log)
-    work = quantities.damage(link_fields, hazards, options, log)
+    work = quantities.damage(link_fields, options, log)
     timed = times.link_times(dataset, link_fields, options, log)
     time = timed.values if timed else [None] * len(capacity)
     strands = directions.strands(dataset, topology.edges, ends, options, log)
@@ -79,7 +80,7 @@ def name_topology(
     log.say("used", f"{origin} as the links' IDs")
     if twin:
         log.say("joined", f"{counted(len(twin), 'pair')} of opposite directions, each into one two-way link")
-    if options.damaged is not None or hazards:
+    if options.damaged is not None or exposure:
         lines = len({row for row, periods in zip(rows, work, strict=True) if periods})
         log.say(
             "damage",

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-import shapely
+from numpy.typing import NDArray
 
 from fairmend.dsl.limits import MAX_PERIOD
 from fairmend.dsl.wording import counted, some
+from fairmend.importers.attributes.hazards import HAZARD, Exposure
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none, seconds_per
 from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.cells import is_blank
 from fairmend.importers.tables.crs import Crs
-from fairmend.importers.tables.layer import AREAS, Dataset, Layer, parts
-from fairmend.importers.tables.table import Table
+from fairmend.importers.tables.layer import Dataset, Floats, Layer
+from fairmend.importers.tables.table import Table, fold
 from fairmend.importers.topology.graph import Topology
 
 LENGTH = "length_m"
@@ -54,9 +54,10 @@ def _not_negative(values: list[float], table: Table, what: str) -> list[float]:
 
 
 class LinkFields:
-    """The fields of each edge's row, with the edge's own true length as `length_m`."""
+    """The fields of each edge's row, with the edge's own true length as `length_m`, and its `hazard`."""
 
-    def __init__(self, links: Layer, topology: Topology, crs: Crs) -> None:
+    def __init__(self, links: Layer, topology: Topology, crs: Crs, exposure: Exposure | None) -> None:
+        self.exposure = exposure
         self.links = links
         self.topology = topology
         self._crs = crs
@@ -66,18 +67,44 @@ class LinkFields:
     def lengths(self) -> list[float]:
         return list(self.topology.lengths(self._crs).tolist())
 
+    def reads(self, expression: str, option: str) -> set[str]:
+        """The fields that an expression reads."""
+        source = self._own
+        probe = replace(source, columns={**source.columns, **dict.fromkeys(self._measures, ())})
+        return expressions.fields(expression, probe, option)
+
     def table(self, expression: str, option: str) -> Table:
         """One row for each edge."""
+        table = self._own.select(self.rows)
+        wanted = self.reads(expression, option).intersection(self._measures)
+        added = {name: self._measure(name, option) for name in wanted}
+        return replace(table, columns={**table.columns, **added})
+
+    @cached_property
+    def _depths(self) -> Floats | None:
+        return self.exposure.values if self.exposure else None
+
+    @cached_property
+    def _own(self) -> Table:
+        """The source's fields, but for one that a raster's value hides."""
         source = self.links.table
-        added = [name for name in (LENGTH, "length") if source.find(name) is None]
-        probe = replace(source, columns={**source.columns, **dict.fromkeys(added, ())})
-        wanted = expressions.fields(expression, probe, option)
-        table = source.select(self.rows)
-        if wanted.isdisjoint(added):
-            return table
-        self._crs.require_measure(f"the length in {option}", self.links.name)
-        lengths = [None if math.isnan(length) else length for length in self.lengths]
-        return replace(table, columns={**table.columns, **dict.fromkeys(added, lengths)})
+        if self._depths is None:
+            return source
+        return replace(source, columns={c: cells for c, cells in source.columns.items() if fold(c) != HAZARD})
+
+    @cached_property
+    def _measures(self) -> list[str]:
+        """The fields that each edge has for itself."""
+        lengths = [name for name in (LENGTH, "length") if self._own.find(name) is None]
+        return lengths if self._depths is None else [*lengths, HAZARD]
+
+    def _measure(self, name: str, option: str) -> list[float | None]:
+        if name == HAZARD and self._depths is not None:
+            values = self._depths.tolist()
+        else:
+            self._crs.require_measure(f"the length in {option}", self.links.name)
+            values = self.lengths
+        return [None if math.isnan(value) else value for value in values]
 
     def additive(self, expression: str, option: str, edges: list[int], log: ImportLog) -> list[float]:
         """For these edges, a finite quantity that adds up along a line, as work and time do."""
@@ -89,7 +116,7 @@ class LinkFields:
             )
         read = expressions.fields(expression, table, option)
         rows = [self.rows[edge] for edge in edges]
-        if not read or not read <= self.links.table.columns.keys() or len(set(rows)) == len(rows):
+        if not read or not read <= self._own.columns.keys() or len(set(rows)) == len(rows):
             return values
         # A field speaks of its whole line.
         lengths = [self.lengths[edge] for edge in edges]
@@ -140,23 +167,39 @@ def _capacity_column(dataset: Dataset, log: ImportLog) -> str | None:
 
 
 def damage(
-    link_fields: LinkFields, hazards: Sequence[Layer], options: ImportOptions, log: ImportLog
+    link_fields: LinkFields, options: ImportOptions, log: ImportLog, own: str | None = None
 ) -> list[int]:
-    """The work on each edge, and 0 where it is whole."""
-    hit = np.zeros(len(link_fields.rows), dtype=bool)
-    if options.damaged is not None:
-        table = link_fields.table(options.damaged, "--damaged")
-        hit |= expressions.truths(options.damaged, table, "--damaged")
-        if not hit.any():
-            log.warn(f"--damaged {shown(options.damaged)} holds for no link")
-    for hazard in hazards:
-        hit |= _touched(link_fields.topology, hazard, log)
-    if options.work is not None and options.damaged is None and not hazards:
+    """The work on each edge, and 0 where it is whole. `own` is the format's condition for damage."""
+    conditions = [condition for condition in (options.damaged, own) if condition is not None]
+    hit = _hit_by_hazards(link_fields, options, log)
+    for condition in conditions:
+        holds = expressions.truths(condition, link_fields.table(condition, "--damaged"), "--damaged")
+        if not any(holds):
+            log.warn(f"--damaged {shown(condition)} holds for no link")
+        hit |= holds
+    if options.work is not None and not conditions and not link_fields.exposure:
         raise SourceError("--work needs --damaged or --hazard, to say which links it is for")
-    _mention_unused(link_fields.links.table, options, log)
+    _mention_unused(link_fields.links.table, replace(options, damaged=options.damaged or own), log)
     work = np.zeros(len(hit), dtype=object)
     work[hit] = _work(link_fields, np.flatnonzero(hit).tolist(), options, log)
     return list(work)
+
+
+def _hit_by_hazards(link_fields: LinkFields, options: ImportOptions, log: ImportLog) -> NDArray[np.bool_]:
+    """A raster damages wherever it is above 0, unless --damaged says what its values mean."""
+    exposure = link_fields.exposure
+    if exposure is None:
+        return np.zeros(len(link_fields.rows), dtype=bool)
+    if exposure.values is None:
+        return exposure.touched.copy()
+    if link_fields.links.table.find(HAZARD):
+        log.warn(
+            f"in formulas `{HAZARD}` is the raster's value, and not the field of {link_fields.links.name}"
+        )
+    if options.damaged is not None and HAZARD in link_fields.reads(options.damaged, "--damaged"):
+        return exposure.touched.copy()
+    log.say("damage", f'wherever `{HAZARD}` is above 0; --damaged "{HAZARD} >= 0.3" would set another level')
+    return exposure.touched | (exposure.values > 0)
 
 
 def _mention_unused(table: Table, options: ImportOptions, log: ImportLog) -> None:
@@ -165,48 +208,25 @@ def _mention_unused(table: Table, options: ImportOptions, log: ImportLog) -> Non
             log.warn(f"the field {shown(column)} was not used; to use it, name it in --{name}")
 
 
-def _touched(topology: Topology, hazard: Layer, log: ImportLog) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
-    if hazard.shapes is None or not hazard.has(AREAS):
-        raise SourceError(
-            f"--hazard needs polygons, and {hazard.name} has none; buffer points or lines first"
-        )
-    areas, rows = parts(hazard.shapes, AREAS)
-    others = [hazard.table.row(row) for row in sorted(set(range(len(hazard))) - set(rows.tolist()))]
-    log.drop(others, hazard.table.unit, f"of {hazard.name} with no polygon")
-    broken = ~shapely.is_valid(areas)
-    areas[broken] = shapely.make_valid(areas[broken], method="structure")
-    segments = topology.segments()
-    if unplaced := len(topology.edges) - len(np.unique(segments.edge)):
-        if not len(segments.edge):
-            raise SourceError("--hazard needs coordinates, and the links have none; give --nodes")
-        log.warn(
-            f"{counted(unplaced, 'link')} with no coordinates could not be checked against {hazard.name}"
-        )
-    lines = shapely.linestrings(np.stack([segments.start, segments.end], axis=1))
-    touched = np.zeros(len(topology.edges), dtype=bool)
-    touched[segments.edge[shapely.STRtree(lines).query(areas, predicate="intersects")[1]]] = True
-    if not touched.any():
-        log.warn(f"{hazard.name} touches no link; if it should, check the CRS of both (--crs)")
-    return touched
-
-
 def _work(link_fields: LinkFields, damaged: list[int], options: ImportOptions, log: ImportLog) -> list[int]:
     if options.work is None:
         return [1] * len(damaged)
     formula, seconds = split_unit(options.work, link_fields.links.table)
-    return whole_periods(link_fields.additive(formula, "--work", damaged, log), seconds, options, log)
+    work = link_fields.additive(formula, "--work", damaged, log)
+    return whole_periods(work, seconds, ("--work", options.work), options, log)
 
 
 def whole_periods(
-    work: list[float], seconds: int | None, options: ImportOptions, log: ImportLog
+    work: list[float], seconds: int | None, origin: tuple[str, str], options: ImportOptions, log: ImportLog
 ) -> list[int]:
-    """The values of --work, which count periods, or else units of so many `seconds`."""
+    """`work` counts periods, or else units of so many `seconds`. `origin` is its option and formula."""
+    option, formula = origin
     if seconds is not None:
         if options.period is None:
             raise SourceError(
-                f"--work {shown(options.work)} is a duration, and needs --period, as in --period 1h"
+                f"{option} {shown(formula)} is a duration, and needs --period, as in --period 1h"
             )
         work = [value * seconds / options.period.total_seconds() for value in work]
     if any(value < 1 or value % 1 for value in work):
-        log.say("used", f"{shown(options.work)} for work, rounded up to whole periods")
+        log.say("used", f"{shown(formula)} for work, rounded up to whole periods")
     return [max(1, math.ceil(min(value, MAX_PERIOD + 1) - 1e-6)) for value in work]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 import statistics
 from dataclasses import dataclass, replace
 
@@ -14,12 +13,10 @@ from fairmend.importers.attributes.quantities import LENGTH, LinkFields
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import expressions
-from fairmend.importers.tables.cells import Cell, as_text
 from fairmend.importers.tables.layer import Dataset
+from fairmend.importers.tables.speeds import speed_limit
 from fairmend.importers.tables.table import Table
 
-_SPEED = re.compile(r"(\d+(?:\.\d+)?)\s*(km/h|kmh|kph|mph|knots)?")
-_KILOMETRES = {"mph": 1.609344, "knots": 1.852}
 _DIGITS = 9  # so that a line and its reverse, whose lengths are summed in other orders, take the same time
 
 
@@ -122,14 +119,6 @@ def _with_limits(table: Table) -> Table:
     if column is None:
         return table
     return replace(table, columns={**table.columns, column: list(map(speed_limit, table.columns[column]))})
-
-
-def speed_limit(cell: Cell) -> float | None:
-    """The km/h in `50` or `30 mph`, or the mean of several. None for words such as `signals`."""
-    parts = (part.strip(" []'\"") for part in re.split(r"[;|,]", as_text(cell).casefold()))
-    found = [match for part in parts if (match := _SPEED.fullmatch(part))]
-    speeds = [float(match[1]) * _KILOMETRES.get(match[2], 1) for match in found if float(match[1])]
-    return statistics.fmean(speeds) if speeds else None
 
 
 def _tidy(values: list[float], *, in_seconds: bool) -> LinkTimes:

@@ -32,7 +32,8 @@ from fairmend.importers.limits import DEFAULT_LIMITS, ImportLimits
 from fairmend.importers.log import SourceError, shown
 from fairmend.importers.tables import local_files
 from fairmend.importers.tables.cells import Cell, plain_cell
-from fairmend.importers.tables.layer import Layer, spatial
+from fairmend.importers.tables.layer import Layer
+from fairmend.importers.tables.shape_columns import spatial
 from fairmend.importers.tables.table import Table, fold
 
 _WORKBOOKS = (".xlsx", ".xlsm")

@@ -1,11 +1,12 @@
-"""Shapefiles, GeoPackages, KML, FlatGeobuf and file geodatabases, through GDAL."""
+"""The formats that GDAL reads, and the guards that keep it to the file that was named."""
 
 from __future__ import annotations
 
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,6 @@ import shapely
 
 from fairmend.dsl.quiet import warnings_ignored
 from fairmend.importers.formats.source import Source, UnreadLayer
-from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import SourceError
 from fairmend.importers.tables import local_files
 from fairmend.importers.tables.cells import Cell, plain_cell
@@ -30,44 +30,54 @@ _SIGNATURES = {
     ".shp": re.compile(rb"\x00\x00\x27\x0a"),
     ".gpkg": re.compile(rb"SQLite format 3\x00"),
     ".fgb": re.compile(rb"fgb.fgb[\x00\x01]", re.DOTALL),
+    ".pbf": re.compile(rb"\x00\x00..\n\tOSMHeader", re.DOTALL),
     ".kml": re.compile(rb"(?:<\?xml[^>]*>|\s|<!--(?:[^-]|-[^-])*-->)*<(?:\w+:)?kml\b"),
 }
 _OTHER_DRIVERS = re.compile(
     rb"<OGR\w*DataSource|<VRTDataset|gdal_streamed_alg|WFS_Capabilities", re.IGNORECASE
 )
 _SERIAL_KEYS = ("fid", "id", "gid", "objectid", "ogcfid")
-_BYTES = "ISO-8859-1"  # asks GDAL for a .dbf's bytes, one character each
+BYTES = "ISO-8859-1"  # asks GDAL for a .dbf's bytes, one character each
 _UNINFORMATIVE = (0x00, 0x57)  # the code page marks that exporters write whatever the text is in
+
+
+@dataclass(frozen=True, slots=True)
+class Staging:
+    """How to put a file before GDAL: `stage` gives the path to read, and may copy it to a scratch folder."""
+
+    stage: Callable[[Source, Path], Path]
+    configuration: Mapping[str, str] = field(default_factory=dict)
+    as_bytes: bool = False  # text is left for the caller to decode
 
 
 def is_geodatabase(source: Source) -> bool:
     return source.suffix == ".gdb"
 
 
-def list_layers(source: Source) -> list[UnreadLayer]:
-    titles = _layer_titles(source.path, source.options.limits)
+def list_layers(source: Source, staging: Staging | None = None) -> list[UnreadLayer]:
+    staging = staging or Staging(_staged)
+    titles = _layer_titles(source, staging)
     layers = []
     for index, title in enumerate(titles):
         name = f"{source.name}:{title}" if len(titles) > 1 else source.name
-        layers.append(UnreadLayer(title, partial(_read_layer, source, index, name)))
+        layers.append(UnreadLayer(title, partial(_read_layer, source, staging, index, name)))
     return layers
 
 
-def _layer_titles(path: Path, limits: ImportLimits) -> list[str]:
-    if path.suffix.lower() == ".shp":
-        return [path.stem]
-    with _opened(path, limits) as staged:
+def _layer_titles(source: Source, staging: Staging) -> list[str]:
+    if source.suffix in (".shp", ".tab", ".mif"):
+        return [source.path.stem]
+    with _opened(source, staging) as staged:
         return [str(title) for title, _ in pyogrio.list_layers(staged)]
 
 
-def _read_layer(source: Source, index: int, name: str) -> Layer:
-    path = source.path
+def _read_layer(source: Source, staging: Staging, index: int, name: str) -> Layer:
     codec, notes = _shapefile_codec(source) if source.suffix == ".shp" else (None, ())
-    with _opened(path, source.options.limits) as staged, np.errstate(all="ignore"):
+    with _opened(source, staging) as staged, np.errstate(all="ignore"):
         meta, ids, wkb, fields = pyogrio.raw.read(
             staged,
             layer=index,
-            encoding=_BYTES if codec else None,
+            encoding=BYTES if codec or staging.as_bytes else None,
             force_2d=True,
             return_fids=True,
             datetime_as_string=True,
@@ -79,8 +89,8 @@ def _read_layer(source: Source, index: int, name: str) -> Layer:
         ]
         keyed = source.suffix in (".gpkg", ".gdb")  # there a feature's number is its key, and may have gaps
         key = pyogrio.read_info(staged, layer=index)["fid_column"] if keyed else None
-    titles = _recoded(list(meta["fields"]), codec)
-    columns = {str(title): _recoded(cells, codec) for title, cells in zip(titles, values, strict=True)}
+    titles = recoded(list(meta["fields"]), codec)
+    columns = {str(title): recoded(cells, codec) for title, cells in zip(titles, values, strict=True)}
     rows = ids.tolist() if keyed else range(1, len(ids) + 1)
     if key:
         columns.setdefault(key, list(rows))
@@ -104,19 +114,19 @@ def _exact(staged: str, layer: int, title: str, declared: str, cells: Any, ids: 
     return list(exact)
 
 
-def _recoded(values: list[Any], codec: str | None) -> list[Cell]:
+def recoded(values: list[Any], codec: str | None) -> list[Cell]:
     cells = list(map(plain_cell, values))
     if codec is None:
         return cells
     # A field of fixed width can end in the middle of a character.
-    return [c.encode(_BYTES).decode(codec, "replace") if isinstance(c, str) else c for c in cells]
+    return [c.encode(BYTES).decode(codec, "replace") if isinstance(c, str) else c for c in cells]
 
 
 def _shapefile_codec(source: Source) -> tuple[str | None, tuple[str, ...]]:
     """The encoding of a shapefile's text, or None where the file declares it to GDAL."""
     path = source.path
     encoding = source.options.encoding
-    sidecars = {p.suffix.lower(): p for p in _companions(path)}
+    sidecars = {p.suffix.lower(): p for p in companions(path)}
     if ".shx" not in sidecars:
         raise SourceError(f"{path.name} needs {path.stem}.shx beside it; a shapefile is several files")
     if ".dbf" not in sidecars:
@@ -146,16 +156,18 @@ def _shapefile_codec(source: Source) -> tuple[str | None, tuple[str, ...]]:
     return "cp1252", (local_files.assumed_encoding(path.name, body.decode("cp1252", "replace")),)
 
 
-def _companions(path: Path) -> list[Path]:
+def companions(path: Path) -> list[Path]:
     return [p for p in path.parent.iterdir() if p.stem.casefold() == path.stem.casefold() and p.is_file()]
 
 
 @contextmanager
-def _opened(path: Path, limits: ImportLimits) -> Iterator[str]:
+def _opened(source: Source, staging: Staging) -> Iterator[str]:
     """A plain local path at which GDAL can read the file, with GDAL's errors made ours."""
-    with scratch_folder(path) as scratch, warnings_ignored():  # about M values and the like
+    path = source.path
+    # GDAL's warnings are about M values and the like.
+    with scratch_folder(path) as scratch, warnings_ignored(), _configured(staging.configuration):
         with copying(path, scratch):
-            staged = str(_staged(path, scratch, limits))
+            staged = str(staging.stage(source, scratch))
         try:
             yield staged
         except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
@@ -164,8 +176,20 @@ def _opened(path: Path, limits: ImportLimits) -> Iterator[str]:
             raise SourceError(f"{path.name} cannot be read: {cause}{advice}") from error
 
 
-def _staged(path: Path, scratch: Path, limits: ImportLimits) -> Path:
-    suffix = path.suffix.lower()
+@contextmanager
+def _configured(configuration: Mapping[str, str]) -> Iterator[None]:
+    before = {name: pyogrio.get_gdal_config_option(name) for name in configuration}
+    pyogrio.set_gdal_config_options(dict(configuration))
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
+
+
+def _staged(source: Source, scratch: Path) -> Path:
+    path = source.path
+    limits = source.options.limits
+    suffix = source.suffix
     copy = scratch / f"source{suffix}"
     if suffix == ".gdb":
         parts = [part for part in local_files.listed(path) if part.is_file()]
@@ -176,18 +200,22 @@ def _staged(path: Path, scratch: Path, limits: ImportLimits) -> Path:
         return copy
     if suffix == ".kml":  # GDAL reads only UTF-8 here
         text, _ = local_files.read_text(path, limits)
-        data = re.sub(r"^<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', text.lstrip()).encode()
-        _check_signature(path, data[:65536])
+        data = as_utf8(text)
+        check_opening(path, data[:65536], _SIGNATURES[suffix])
         copy.write_bytes(data)
         return copy
-    _check_signature(path, local_files.head(path, limits))
+    check_opening(path, local_files.head(path, limits), _SIGNATURES[suffix])
     if not re.search(r"[!;?\t\r\n]", str(path.absolute())):
         return path.absolute()
-    for companion in _companions(path):  # pyogrio would take the path for a URL, and cut it short
+    for companion in companions(path):  # pyogrio would take the path for a URL, and cut it short
         shutil.copyfile(companion, copy.with_suffix(companion.suffix.lower()))
     return copy
 
 
-def _check_signature(path: Path, start: bytes) -> None:
-    if not _SIGNATURES[path.suffix.lower()].match(start) or _OTHER_DRIVERS.search(start.partition(b"\0")[0]):
+def as_utf8(xml: str) -> bytes:
+    return re.sub(r"^<\?xml[^>]*>", '<?xml version="1.0" encoding="UTF-8"?>', xml.lstrip()).encode()
+
+
+def check_opening(path: Path, start: bytes, signature: re.Pattern[bytes]) -> None:
+    if not signature.match(start) or _OTHER_DRIVERS.search(start.partition(b"\0")[0]):
         raise SourceError(f"{path.name} is not the {path.suffix} file that its name says, or is damaged")

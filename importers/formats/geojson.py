@@ -1,4 +1,4 @@
-"""GeoJSON. It is read here and not by GDAL, which retypes values and follows links to a remote CRS."""
+"""GeoJSON and Esri JSON, read without GDAL, which retypes values and follows links to a remote CRS."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
+from fairmend.importers.formats import esri_json
 from fairmend.importers.formats.downloads import cut_short
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.log import SourceError
@@ -28,7 +29,10 @@ def list_layers(source: Source) -> list[UnreadLayer]:
 
 def parse_geojson(text: str, name: str) -> Layer:
     """A feature collection, a feature, a bare geometry, or a sequence of these."""
-    documents = _documents(text, name)
+    documents = [
+        esri_json.as_geojson(document, name) if esri_json.is_feature_set(document) else document
+        for document in _documents(text, name)
+    ]
     features = [feature for document in documents for feature in _features(document, name)]
     table = Table.of_records(name, [_record(feature) for feature in features], "feature")
     table = replace(table, notes=cut_short(documents[-1], len(features), name))
@@ -74,7 +78,18 @@ def _features(document: Any, name: str) -> list[dict[str, Any]]:
         raise SourceError(f"{name}: its `features` is not a list of features")
     if kind and ("coordinates" in document or "geometries" in document):
         return [{"geometry": document}]
-    raise SourceError(f"{name} is JSON but not GeoJSON: it has no FeatureCollection; export it as GeoJSON")
+    raise SourceError(f"{name} is JSON but not GeoJSON or Esri JSON: {_what_it_is(document)}")
+
+
+def _what_it_is(document: Any) -> str:
+    match document:
+        case {"type": "Topology"}:
+            return "it seems to be TopoJSON; convert it with `ogr2ogr out.gpkg FILE`"
+        case {"error": _}:
+            return "it seems to be a server's error; download it again"
+        case {"nodes": _} | {"elements": _}:
+            return "it seems to be a graph; save it as GraphML"
+    return "it has no features; export it as GeoJSON, or as CSV if it is a table"
 
 
 def _record(feature: dict[str, Any]) -> dict[str, Cell]:

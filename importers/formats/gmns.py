@@ -16,7 +16,8 @@ from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog
 from fairmend.importers.tables import fields, local_files
 from fairmend.importers.tables.cells import is_blank
-from fairmend.importers.tables.layer import WGS84, Dataset, Layer, centres, spatial
+from fairmend.importers.tables.layer import WGS84, Dataset, Layer, centres
+from fairmend.importers.tables.shape_columns import spatial
 from fairmend.importers.tables.table import Table, fold
 
 _NOT_TRAFFIC = frozenset({"walk", "foot", "ped", "pedestrian", "bike", "bicycle", "cycle"})

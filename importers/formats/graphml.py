@@ -15,7 +15,8 @@ from fairmend.dsl.ir import LinkKind
 from fairmend.importers.formats.source import Source
 from fairmend.importers.log import SourceError
 from fairmend.importers.tables.cells import Cell, as_text, plain_cell
-from fairmend.importers.tables.layer import WGS84, Dataset, spatial
+from fairmend.importers.tables.layer import WGS84, Dataset
+from fairmend.importers.tables.shape_columns import spatial
 from fairmend.importers.tables.table import Table
 
 Attributes = Mapping[Any, Any]

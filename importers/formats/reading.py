@@ -12,7 +12,7 @@ from pathlib import Path
 from fairmend.dsl.wording import some
 from fairmend.importers.formats import registry
 from fairmend.importers.formats.source import Source, UnreadLayer
-from fairmend.importers.formats.unsupported import refuse_unknown
+from fairmend.importers.formats.unsupported import check_content, refuse_unknown
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields, local_files, osm_tags
@@ -42,7 +42,7 @@ def read_network(argument: str, options: ImportOptions, log: ImportLog) -> list[
         wanted = (title,) if title else options.layer
         if wanted:
             return [Dataset(links=_named(unread, name, path)) for name in wanted]
-        layers = [layer.read() for layer in unread]
+        layers = [layer.read() for layer in unread if not layer.on_request]
     links = _only(
         layers, _holds_links, path, "lines or links", "choose with --layer NAME, which may be repeated"
     )
@@ -60,7 +60,7 @@ def read_layer(argument: str, option: str, options: ImportOptions, log: ImportLo
         unread = _list_layers(source, path)
         if title:
             return _named(unread, title, path)
-        layers = [layer.read() for layer in unread]
+        layers = [layer.read() for layer in unread if not layer.on_request]
     advice = f"choose with {option} {path.name}:LAYER" + (", which may be repeated" * (option == "--hazard"))
     if option == "--hazard":
         return _only(layers, lambda layer: layer.has(AREAS), path, "polygons", advice)
@@ -82,7 +82,8 @@ def _only(layers: list[Layer], suits: Callable[[Layer], bool], path: Path, what:
     drawn = [layer for layer in suitable if layer.shapes is not None]
     if len(drawn or suitable) == 1:
         return (drawn or suitable)[0]
-    titles = some((f"{shown(layer.title)} ({len(layer):,})" for layer in suitable or layers), 50)
+    sizes = [f"{shown(layer.title)} ({len(layer):,})" for layer in suitable or layers]
+    titles = ", ".join(sizes) if len(sizes) <= 50 else some(sizes, 50)
     if suitable:
         raise SourceError(f"{path.name} has several layers with {what}: {titles}; {advice}")
     raise SourceError(
@@ -113,6 +114,7 @@ def _unpacked(source: Source) -> Iterator[Source]:
 
 def _whole_network(source: Source) -> Dataset | None:
     """The network, if the format says for itself what is a link, a node and a demand."""
+    check_content(source)
     found = registry.detect(source, as_network=True)
     if found is None or found.read_network is None:
         return None
@@ -127,7 +129,7 @@ def _list_layers(source: Source, given: Path) -> list[UnreadLayer]:
     is_plain_folder = source.path.is_dir() and registry.detect(source, as_network=False) is None
     files = _members(source, given) if is_plain_folder else [source]
     return [
-        UnreadLayer(layer.title, partial(_labelled, layer, given, source.options))
+        replace(layer, read=partial(_labelled, layer, given, source.options))
         for file in files
         for layer in _layers_in_file(file)
     ]
@@ -137,10 +139,15 @@ def _members(folder: Source, given: Path) -> list[Source]:
     """The files to import from a folder, or from any depth of an unpacked archive."""
     was_archive = not given.is_dir()
     inside = local_files.listed(folder.path, deep=was_archive)
-    files = list(filter(registry.is_picked_from_folders, inside))
+    files = registry.picked_from_folder(inside)
     if not files:
+        held = (
+            f" (unpack it, and name one of {some(shown(p.name) for p in inside)})"
+            if inside and was_archive
+            else ""
+        )
         raise SourceError(
-            f"{given} holds no file that can be imported; the formats are {registry.format_names()}"
+            f"{given} holds no file that can be imported{held}; the formats are {registry.format_names()}"
         )
     if was_archive and len(files) == 1:
         return [replace(folder, path=files[0])]
@@ -148,6 +155,7 @@ def _members(folder: Source, given: Path) -> list[Source]:
 
 
 def _layers_in_file(source: Source) -> list[UnreadLayer]:
+    check_content(source)
     found = registry.detect(source, as_network=False)
     if found is None or found.list_layers is None:
         refuse_unknown(source)

@@ -43,6 +43,7 @@ class Format:
     recognise: Lazy[bool] | None = None  # asked of a file whose suffix settles nothing
     recognise_folder: Lazy[bool] | None = None
     in_folders: tuple[str, ...] = ()  # the suffixes that are picked out of a folder or an archive
+    in_folders_alone: tuple[str, ...] = ()  # the same, but only from one that has none of those
 
     read_network: Lazy[Dataset] | None = None  # where the format says what is a link, a node and a demand
     list_layers: Lazy[list[UnreadLayer]] | None = None
@@ -65,13 +66,47 @@ FORMATS = (
         "GeoJSON",
         suffixes=(".geojson", ".json", ".geojsonl", ".geojsons", ".ndjson"),
         in_folders=(".geojson",),
+        in_folders_alone=(".json", ".geojsonl", ".geojsons", ".ndjson"),
         list_layers=Lazy("geojson:list_layers"),
+    ),
+    Format(
+        "Esri JSON",
+        suffixes=(".esrijson",),
+        in_folders_alone=(".esrijson",),
+        list_layers=Lazy("geojson:list_layers"),
+    ),
+    Format(
+        "OpenStreetMap",
+        suffixes=(".osm", ".pbf"),
+        shared_suffixes=(".json",),
+        recognise=Lazy("osm:is_osm"),
+        in_folders_alone=(".osm", ".pbf"),
+        list_layers=Lazy("osm:list_layers"),
     ),
     _through_gdal("Shapefile", ".shp"),
     _through_gdal("GeoPackage", ".gpkg"),
     _through_gdal("FlatGeobuf", ".fgb"),
     _through_gdal("file geodatabase", ".gdb", recognise_folder=Lazy("gdal:is_geodatabase")),
-    _through_gdal("KML", ".kml"),
+    Format(
+        "MapInfo",
+        suffixes=(".mif",),
+        recognise=Lazy("mapinfo:is_table"),
+        in_folders_alone=(".mif", ".tab"),
+        list_layers=Lazy("mapinfo:list_layers"),
+    ),
+    Format(
+        "GIS GML",
+        recognise=Lazy("gis_gml:is_gml"),
+        in_folders_alone=(".gml",),
+        list_layers=Lazy("gis_gml:list_layers"),
+    ),
+    Format(
+        "GeoParquet",
+        suffixes=(".parquet", ".geoparquet"),
+        in_folders_alone=(".parquet", ".geoparquet"),
+        list_layers=Lazy("parquet:list_layers"),
+    ),
+    Format("KML", suffixes=(".kml",), in_folders=(".kml",), list_layers=Lazy("kml:list_layers")),
     Format("KMZ", suffixes=(".kmz",), is_archive=True),
     Format("zip", suffixes=(".zip",), is_archive=True),
     Format(
@@ -122,7 +157,7 @@ UNSUPPORTED = (
     Format(
         "other XML",
         recognise=Lazy("unsupported:is_xml"),
-        read_network=Lazy("unsupported:refuse_unknown"),
+        read_network=Lazy("unsupported:refuse_xml"),
     ),
 )
 
@@ -153,8 +188,14 @@ def is_archive(path: Path) -> bool:
     return named is not None and named.is_archive and not path.is_dir()
 
 
-def is_picked_from_folders(path: Path) -> bool:
-    return any(path.suffix.lower() in entry.in_folders for entry in FORMATS)
+def is_known_suffix(suffix: str) -> bool:
+    return any(suffix in (*entry.suffixes, *entry.fallback_suffixes) for entry in _KNOWN)
+
+
+def picked_from_folder(paths: list[Path]) -> list[Path]:
+    """A .json file beside a shapefile is its metadata, but by itself it is the data."""
+    first = [path for path in paths if any(path.suffix.lower() in entry.in_folders for entry in FORMATS)]
+    return first or [p for p in paths if any(p.suffix.lower() in entry.in_folders_alone for entry in FORMATS)]
 
 
 def _named_by(path: Path) -> Format | None:

@@ -13,7 +13,8 @@ from fairmend.dsl.wording import counted
 from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.tables.cells import Cell
-from fairmend.importers.tables.layer import WGS84, Dataset, Layer, spatial
+from fairmend.importers.tables.layer import WGS84, Dataset, Layer
+from fairmend.importers.tables.shape_columns import spatial
 from fairmend.importers.tables.table import Table
 
 _SECTION = re.compile(r"(META|NODES|LINKS|DEMANDS|ADMISSIBLE_PATHS)\s*\(\s*(\))?", re.IGNORECASE)

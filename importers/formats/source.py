@@ -49,3 +49,4 @@ class UnreadLayer:
 
     title: str
     read: Callable[[], Layer]
+    on_request: bool = False  # it is read only if it is named

@@ -15,7 +15,8 @@ from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import local_files
 from fairmend.importers.tables.cells import Cell
-from fairmend.importers.tables.layer import POINTS, WGS84, Dataset, Layer, spatial
+from fairmend.importers.tables.layer import POINTS, WGS84, Dataset, Layer
+from fairmend.importers.tables.shape_columns import spatial
 from fairmend.importers.tables.table import Table
 
 _FIELDS = ("capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type")

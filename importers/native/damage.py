@@ -11,38 +11,32 @@ from fairmend.importers.attributes import quantities
 from fairmend.importers.attributes.quantities import LinkFields
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
-from fairmend.importers.tables.layer import Layer
 from fairmend.importers.tables.physics import Generator, Physics
 from fairmend.importers.tables.table import Table
 
 
 def read_work(
-    physics: Physics,
-    link_fields: LinkFields,
-    hazards: Sequence[Layer],
-    options: ImportOptions,
-    log: ImportLog,
+    physics: Physics, link_fields: LinkFields, options: ImportOptions, log: ImportLog
 ) -> dict[str, int]:
     """For each damaged element. `--damaged none` sets the file's own damage aside."""
     table = link_fields.links.table
     if is_none(options.damaged):
-        conditions: list[str | None] = []
+        options = replace(options, damaged=None)
+        own = None
         nodes = []
     else:
         own = "damaged" if any(table.columns.get("damaged", ())) else None
-        conditions = list(filter(None, (options.damaged, own)))
         nodes = [*physics.damaged_nodes, *(generator.name for generator in physics.damaged_generators)]
-    if not conditions and (hazards or (options.work and not nodes)):
-        conditions = [None]
+    has_links = bool(options.damaged or own or link_fields.exposure or (options.work and not nodes))
     work: dict[str, int] = {}
-    for condition in conditions:
-        periods = quantities.damage(link_fields, hazards, replace(options, damaged=condition), log)
-        work |= {name: each for name, each in zip(table.texts("name"), periods, strict=True) if each}
+    if has_links:
+        periods = quantities.damage(link_fields, options, log, own)
+        work = {name: each for name, each in zip(table.texts("name"), periods, strict=True) if each}
     damaged = counted(len(work), "link")
     if nodes:
         work |= dict.fromkeys(nodes, _node_work(options, log))
         damaged += f" and {counted(len(nodes), 'node')}"
-    if conditions or nodes:
+    if has_links or nodes:
         log.say("damage", f"{damaged} to repair, {counted(sum(work.values()), 'period')} of work")
     return work
 
@@ -57,7 +51,7 @@ def _node_work(options: ImportOptions, log: ImportLog) -> int:
     except SourceError:
         log.warn(f"--work {shown(options.work)} speaks of links, so each damaged node takes 1 period")
         return 1
-    return quantities.whole_periods(values, seconds, options, log)[0]
+    return quantities.whole_periods(values, seconds, ("--work", options.work), options, log)[0]
 
 
 def with_generators(network: Network, generators: Sequence[Generator], log: ImportLog) -> Network:

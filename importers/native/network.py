@@ -9,7 +9,7 @@ import shapely
 
 from fairmend.dsl.ir import Link, LinkKind, Network, Node
 from fairmend.dsl.wording import counted, some
-from fairmend.importers.attributes import links, quantities, times
+from fairmend.importers.attributes import hazards, links, quantities, times
 from fairmend.importers.attributes.quantities import LinkFields
 from fairmend.importers.inputs import Assembled, Inputs
 from fairmend.importers.log import ImportLog, SourceError, shown
@@ -27,7 +27,8 @@ def assemble(
     dataset = inputs.dataset
     own = nodes.joined(dataset.nodes, options, log)
     topology = _topology(own, dataset.links)
-    link_fields = LinkFields(dataset.links, topology, inputs.crs)
+    exposure = hazards.of_links(topology, inputs.hazards, inputs.crs, log)
+    link_fields = LinkFields(dataset.links, topology, inputs.crs, exposure)
     timed = times.link_times(dataset, link_fields, options, log)
     unlimited = [math.inf] * len(dataset.links)
     capacities = (
@@ -48,7 +49,7 @@ def assemble(
     if not sources:
         raise SourceError(f"{own.name} has no source in service, so nobody can be served")
     log.say("sources", f"{counted(len(sources), 'node')} ({some(sources)})")
-    return Assembled(network, damage.read_work(physics, link_fields, inputs.hazards, options, log), topology)
+    return Assembled(network, damage.read_work(physics, link_fields, options, log), topology)
 
 
 def _topology(own: Layer, lines: Layer) -> Topology:

@@ -11,8 +11,6 @@ import shapely
 from numpy.typing import NDArray
 
 from fairmend.dsl.ir import LinkKind
-from fairmend.importers.log import SourceError, shown
-from fairmend.importers.tables.cells import as_text, is_blank
 from fairmend.importers.tables.physics import Physics
 from fairmend.importers.tables.table import Table, fold
 
@@ -24,10 +22,6 @@ WGS84 = "EPSG:4326"
 POINTS = 0
 LINES = 1
 AREAS = 2
-
-_WKT = ("wkt", "geometry", "geom", "the_geom", "shape", "wkt_geom", "geometry_wkt", "wkt_geometry")
-_DEGREES = (("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat"))
-_AXES = (("x", "y"), ("x_coord", "y_coord"), ("easting", "northing"), ("point_x", "point_y"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,19 +90,6 @@ def centres(layer: Layer) -> Floats:
     return points
 
 
-def spatial(table: Table, crs: str | None = None) -> Layer:
-    """A table as a layer, with the shapes in its column of WKT or its columns of coordinates."""
-    column = next((c for name in _WKT if (c := table.find(name)) and _holds_wkt(table, c, name)), None)
-    if column:
-        shapes, declared = _from_wkt(table, column)
-        return Layer(table, shapes, declared or crs)
-    for names in (*_DEGREES, *_AXES):
-        x, y = map(table.find, names)
-        if x and y:
-            return Layer(table, _from_columns(table, x, y), WGS84 if names in _DEGREES else crs)
-    return Layer(table)
-
-
 def stacked(layers: Sequence[Layer]) -> Layer:
     """Layers in one CRS as one, in which each has blanks for the fields of the others."""
     if len(layers) == 1:
@@ -134,41 +115,3 @@ def stacked(layers: Sequence[Layer]) -> Layer:
 def _cells(table: Table, name: str) -> Sequence[Any]:
     column = table.find(name)
     return [None] * len(table) if column is None else table.columns[column]
-
-
-def _holds_wkt(table: Table, column: str, name: str) -> bool:
-    """A pipe's `shape` may well be "circular"."""
-    first = next((as_text(cell) for cell in table.columns[column] if not is_blank(cell)), None)
-    return first is not None and ("wkt" in name or "(" in first or "EMPTY" in first.upper())
-
-
-def _from_wkt(table: Table, column: str) -> tuple[Shapes, str | None]:
-    texts = np.array([None if is_blank(c) else as_text(c) for c in table.columns[column]], dtype=object)
-    crs = None
-    for index, text in enumerate(texts):
-        if text and text[:5].upper() == "SRID=":  # as PostGIS writes it
-            code, _, texts[index] = text[5:].partition(";")
-            crs = f"EPSG:{code}"
-        if text and text.upper().count("COLLECTION") > 100:  # GEOS reads them by recursion
-            raise SourceError(f"{table.place(index)}: the collections in {shown(column)} nest too deeply")
-    try:
-        with np.errstate(all="ignore"):
-            shapes = shapely.from_wkt(texts, on_invalid="fix")
-    except NotImplementedError as error:
-        raise SourceError(
-            f"{table.name}: {shown(column)} holds curves; export them as straight lines"
-        ) from error
-    for index in np.flatnonzero(shapely.is_missing(shapes)).tolist():
-        if texts[index] is not None:
-            raise SourceError(
-                f"{table.place(index)}: {shown(texts[index])} in {shown(column)} is not valid WKT"
-            )
-    return shapely.force_2d(shapes), crs
-
-
-def _from_columns(table: Table, x: str, y: str) -> Shapes:
-    points = np.array([table.numbers(x), table.numbers(y)], dtype=float).T
-    shapes: Shapes = np.full(len(table), None)
-    placed = ~np.isnan(points).any(axis=1)
-    shapes[placed] = shapely.points(points[placed])
-    return shapes

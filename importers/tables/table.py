@@ -14,6 +14,7 @@ from fairmend.dsl.wording import some
 from fairmend.importers.log import SourceError, shown
 from fairmend.importers.tables import numerals
 from fairmend.importers.tables.cells import Cell, Uncalculated, as_text, is_blank
+from fairmend.importers.tables.speeds import speed_limit
 
 _NO_LIMIT = frozenset({"inf", "infinity", "unlimited"})
 _COORDINATE = re.compile(
@@ -116,6 +117,7 @@ class Table:
         `counts` are whole, so a mark that nothing else explains groups their thousands.
         """
         marks: dict[int, str | None] = {}
+        is_speed = fold(column) == "maxspeed"  # in OpenStreetMap it may be `30 mph`, or a word
         values = []
         for index, cell in enumerate(self.cells(column)):
             if not isinstance(cell, str):
@@ -131,7 +133,9 @@ class Table:
                     value = self._by_either_mark(cell, column, index, counts=counts)
                 else:
                     value = numerals.parse(cell, mark)
-            if value is None and not lenient and not is_blank(cell):
+            if value is None and is_speed:
+                value = speed_limit(cell)
+            elif value is None and not lenient and not is_blank(cell):
                 raise SourceError(f"{self.place(index)}: {shown(cell)} in {shown(column)} is not a number")
             values.append(value)
         return values

@@ -30,7 +30,8 @@ class Feet:
 def feet(topology: Topology, points: Floats, crs: Crs) -> Feet:
     segments = topology.segments()
     # One flat map of true metres serves to choose among lines that are near each other.
-    flatten = np.linalg.qr(crs.stretch(np.median(points, axis=0, keepdims=True))[0], mode="r").T
+    (stretch,) = crs.stretch(np.median(points, axis=0, keepdims=True))
+    flatten = np.linalg.qr(stretch).R.T
     start = segments.start @ flatten
     end = segments.end @ flatten
     flat = shapely.points(points @ flatten)

@@ -14,7 +14,7 @@ from fairmend.dsl.names import show
 from fairmend.reports.files.calendar_json import calendar_keys
 from fairmend.reports.files.exports import field_columns
 from fairmend.reports.shared.assignments import Assignment, assignments_of, kind_of
-from fairmend.reports.shared.coordinates import CrsKind, crs_kind, shape_of
+from fairmend.reports.shared.coordinates import CrsKind, crs_kind, cut_at_antimeridian, shape_of, within_180
 from fairmend.reports.shared.dates import Dates
 from fairmend.runtime.plan import Plan
 
@@ -141,5 +141,12 @@ def _wait_and_back(waits: list[Wait]) -> tuple[int, int | None]:
 def _geometry(part: Node | Link, places: Mapping[str, Point | None]) -> Json | None:
     if isinstance(part, Link):
         shape = shape_of(part, places)
-        return {"type": "LineString", "coordinates": shape} if shape else None
-    return {"type": "Point", "coordinates": places[part.name]} if places[part.name] else None
+        return _line(cut_at_antimeridian(shape)) if shape else None
+    place = places[part.name]
+    return {"type": "Point", "coordinates": within_180(place)} if place else None
+
+
+def _line(parts: list[list[Point]]) -> Json:
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}

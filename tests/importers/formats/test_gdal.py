@@ -79,7 +79,7 @@ def test_several_layers_with_lines_need_a_choice():
     gis_file("town.gpkg", point(0, 0), layer="depots")
     assert imported("town.gpkg --sources town.gpkg").nodes["n1"].supply
     gis_file("town.gpkg", line(200, 0, 300, 0, ref="x"), layer="tracks")
-    assert "`roads` (2) and `tracks` (1); choose with --layer" in refusal("town.gpkg")
+    assert "`roads` (2), `tracks` (1); choose with --layer" in refusal("town.gpkg")
     assert imported("town.gpkg:tracks").size == (2, 1, 1)
     assert imported("town.gpkg --layer roads --layer Tracks").size == (5, 4, 1)
     assert "no layer `rails`; its layers are" in refusal("town.gpkg --layer rails")

@@ -1,0 +1,165 @@
+"""What hazards reach: whether a polygon touches each link or node, and a raster's largest value there."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from fairmend.dsl.wording import counted
+from fairmend.importers.formats.geotiff import Raster
+from fairmend.importers.log import ImportLog, SourceError
+from fairmend.importers.tables import antimeridian
+from fairmend.importers.tables.crs import Crs
+from fairmend.importers.tables.layer import AREAS, Floats, Indices, Layer, parts
+from fairmend.importers.topology.graph import Topology
+
+HAZARD = "hazard"  # a raster's value in formulas
+_STRAIGHT = 500.0  # metres of a line that are as good as straight in any CRS
+_MOST_PIECES = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class PlacedRaster:
+    """`crs` is the raster's own, or None if it has the network's coordinates."""
+
+    raster: Raster
+    crs: Crs | None
+
+    @property
+    def name(self) -> str:
+        return self.raster.name
+
+
+Hazard = Layer | PlacedRaster
+
+
+@dataclass(frozen=True, slots=True)
+class Exposure:
+    """For each link or node. `values` is None if no hazard is a raster, and NaN where none has data."""
+
+    touched: NDArray[np.bool_]
+    values: Floats | None
+
+
+@dataclass(frozen=True, slots=True)
+class _Pieces:
+    """Straight pieces, each of which belongs to one of `size` links or nodes."""
+
+    noun: str
+    size: int
+    owner: Indices
+    start: Floats
+    end: Floats
+
+
+def of_links(topology: Topology, hazards: Sequence[Hazard], crs: Crs, log: ImportLog) -> Exposure | None:
+    if not hazards:
+        return None
+    segments = topology.segments()
+    ends = antimeridian.short_way(segments.start, segments.end) if crs.in_degrees else segments.end
+    return _exposure(
+        _Pieces("link", len(topology.edges), segments.edge, segments.start, ends), hazards, crs, log
+    )
+
+
+def of_nodes(topology: Topology, hazards: Sequence[Hazard], crs: Crs, log: ImportLog) -> Exposure | None:
+    if not hazards:
+        return None
+    places = topology.places()
+    placed = np.flatnonzero(~np.isnan(places).any(axis=1))
+    return _exposure(_Pieces("node", len(places), placed, places[placed], places[placed]), hazards, crs, log)
+
+
+def _exposure(pieces: _Pieces, hazards: Sequence[Hazard], crs: Crs, log: ImportLog) -> Exposure:
+    if not len(pieces.owner):
+        raise SourceError(f"--hazard needs coordinates, and the {pieces.noun}s have none; give --nodes")
+    unplaced = pieces.size - len(np.unique(pieces.owner))
+    touched = np.zeros(pieces.size, dtype=bool)
+    values = None
+    for hazard in hazards:
+        if unplaced:
+            lacking = counted(unplaced, pieces.noun)
+            log.warn(f"{lacking} with no coordinates could not be checked against {hazard.name}")
+        if isinstance(hazard, Layer):
+            reached = _touched(pieces, hazard, crs, log)
+            touched |= reached
+        else:
+            largest = _largest(pieces, hazard, crs)
+            reached = ~np.isnan(largest)
+            values = largest if values is None else np.fmax(values, largest)
+            _describe(hazard.name, largest[reached], pieces, log)
+        if not reached.any() and pieces.noun == "link":
+            log.warn(f"{hazard.name} touches no link; if it should, check the CRS of both (--crs)")
+    return Exposure(touched, values)
+
+
+def _touched(pieces: _Pieces, hazard: Layer, crs: Crs, log: ImportLog) -> NDArray[np.bool_]:
+    if hazard.shapes is None or not hazard.has(AREAS):
+        raise SourceError(
+            f"--hazard needs polygons, and {hazard.name} has none; buffer points or lines first"
+        )
+    areas, rows = parts(hazard.shapes, AREAS)
+    others = [hazard.table.row(row) for row in sorted(set(range(len(hazard))) - set(rows.tolist()))]
+    log.drop(others, hazard.table.unit, f"of {hazard.name} with no polygon")
+    broken = ~shapely.is_valid(areas)
+    areas[broken] = shapely.make_valid(areas[broken], method="structure")
+    touched = np.zeros(pieces.size, dtype=bool)
+    for shift in _turns(pieces.start, pieces.end, shapely.total_bounds(areas), crs):
+        shapes = shapely.linestrings(np.stack([pieces.start + shift, pieces.end + shift], axis=1))
+        is_point = (pieces.start == pieces.end).all(axis=1)
+        shapes[is_point] = shapely.points(pieces.start[is_point] + shift)
+        touched[pieces.owner[shapely.STRtree(shapes).query(areas, predicate="intersects")[1]]] = True
+    return touched
+
+
+def _largest(pieces: _Pieces, hazard: PlacedRaster, crs: Crs) -> Floats:
+    owner = pieces.owner
+    start = pieces.start
+    end = pieces.end
+    if hazard.crs is not None:
+        owner, start, end = _shortened(pieces, crs)
+        start, end = map(crs.towards(hazard.crs), (start, end))
+        placed = np.isfinite(start).all(axis=1) & np.isfinite(end).all(axis=1)
+        owner = owner[placed]
+        start = start[placed]
+        end = end[placed]
+        end = antimeridian.short_way(start, end) if hazard.crs.in_degrees else end
+    largest = np.full(pieces.size, np.nan)
+    for shift in _turns(start, end, hazard.raster.outline.bounds, hazard.crs or crs):
+        np.fmax.at(largest, owner, hazard.raster.largest(start + shift, end + shift))
+    return largest
+
+
+def _shortened(pieces: _Pieces, crs: Crs) -> tuple[Indices, Floats, Floats]:
+    """A long straight piece is a curve in another CRS."""
+    count = np.ceil(crs.distances(pieces.start, pieces.end) / _STRAIGHT).clip(1, _MOST_PIECES).astype(np.intp)
+    piece = np.repeat(np.arange(len(count)), count)
+    step = np.arange(len(piece)) - (count.cumsum() - count)[piece]
+    run = (pieces.end - pieces.start)[piece] / count[piece, None]
+    start = pieces.start[piece] + step[:, None] * run
+    return pieces.owner[piece], start, start + run
+
+
+def _turns(starts: Floats, ends: Floats, bounds: Sequence[float], crs: Crs) -> list[Floats]:
+    """The shifts that may bring pieces within the bounds: in degrees, by a whole turn of the Earth too."""
+    if not crs.in_degrees or not len(starts):
+        return [np.zeros(2)]
+    longitudes = np.concatenate([starts[:, 0], ends[:, 0]])
+    return [
+        np.array([turn, 0.0])
+        for turn in (0, -360, 360)
+        if longitudes.min() + turn <= bounds[2] and longitudes.max() + turn >= bounds[0]
+    ]
+
+
+def _describe(name: str, values: Floats, pieces: _Pieces, log: ImportLog) -> None:
+    if len(values):
+        log.say(
+            "damage",
+            f"{name} gives `{HAZARD}` from {values.min():g} to {values.max():g} "
+            f"for {len(values):,} of {counted(pieces.size, pieces.noun)}",
+        )

@@ -1,0 +1,66 @@
+"""Which nodes are damaged, and the work of their repair."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fairmend.dsl.wording import counted
+from fairmend.importers.attributes import quantities
+from fairmend.importers.attributes.hazards import HAZARD, Exposure
+from fairmend.importers.attributes.locate import Locator
+from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.options import ImportOptions
+from fairmend.importers.tables import expressions
+from fairmend.importers.tables.cells import Cell, is_blank
+from fairmend.importers.tables.layer import Layer, stacked
+from fairmend.importers.tables.table import Table, fold
+
+
+def node_fields(
+    names: Sequence[str], layers: Sequence[Layer], exposure: Exposure | None, locator: Locator
+) -> Table:
+    """A row for each node, with the fields that the files of nodes give it, and its `hazard`."""
+    columns: dict[str, list[Cell]] = {}
+    row_of = {name: row for row, name in enumerate(names)}
+    given = stacked(layers).table if layers else Table("", {}, [])
+    nodes = [node for layer in layers for node in locator.attach(layer, "--nodes", are_nodes=True)[0]]
+    for column, cells in given.columns.items():
+        columns[column] = [None] * len(names)
+        for node, cell in zip(nodes, cells, strict=True):
+            if node in row_of and not is_blank(cell):
+                columns[column][row_of[node]] = cell
+    if not given.find("name"):
+        columns["name"] = list(names)
+    if exposure:
+        columns = {column: cells for column, cells in columns.items() if fold(column) != HAZARD}
+        columns[HAZARD] = _hazard(exposure)
+    rows = range(1, len(names) + 1)
+    return Table("the network", columns, rows, "node", decimal=given.decimal, delimiter=given.delimiter)
+
+
+def node_work(
+    names: Sequence[str], table: Table, condition: str, options: ImportOptions, log: ImportLog
+) -> dict[str, int]:
+    hit = np.flatnonzero(expressions.truths(condition, table, "--damaged-nodes")).tolist()
+    if not hit:
+        log.warn(f"--damaged-nodes {shown(condition)} holds for no node")
+    option = options.node_work or "1"
+    formula, seconds = quantities.split_unit(option, table)
+    values = quantities.amounts(formula, table.select(hit), "--node-work")
+    if math.inf in values:
+        raise SourceError(
+            f"--node-work {shown(option)} is infinite for {shown(names[hit[values.index(math.inf)]])}"
+        )
+    work = quantities.whole_periods(values, seconds, ("--node-work", option), options, log)
+    log.say("damage", f"{counted(len(hit), 'node')} to repair, {counted(sum(work), 'period')} of work")
+    return {names[row]: periods for row, periods in zip(hit, work, strict=True)}
+
+
+def _hazard(exposure: Exposure) -> list[Cell]:
+    """A raster's value, or else 1 within a polygon."""
+    values = [math.nan] * len(exposure.touched) if exposure.values is None else exposure.values.tolist()
+    pairs = zip(values, exposure.touched, strict=True)
+    return [(1 if touched else None) if math.isnan(value) else value for value, touched in pairs]

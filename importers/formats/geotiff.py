@@ -1,0 +1,141 @@
+"""GeoTIFF rasters, through rasterio. Only the windows that a network reaches are read."""
+
+from __future__ import annotations
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import shapely
+import shapely.affinity
+
+from fairmend.dsl.quiet import warnings_ignored
+from fairmend.importers.formats.extras import require_extra
+from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.tables import grid
+from fairmend.importers.tables.layer import Floats, Indices
+
+_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_SIDECARS = (".aux.xml", ".tfw", ".tifw", ".tiffw", ".wld")  # these place a raster, and name no other file
+_WINDOW = 1024  # cells on a side
+_BATCH = 1_000_000  # cells that are looked up at once
+_CACHE_BYTES = 64_000_000
+_FILLER = 1e30  # only a no-data value that was not declared is this large
+
+
+@dataclass(frozen=True, slots=True)
+class Raster:
+    path: Path
+    band: int
+    size: tuple[int, int]  # columns and rows
+    crs: str | None
+    transform: tuple[float, ...]  # x is a * column + b * row + c, and y is d * column + e * row + f
+
+    @property
+    def name(self) -> str:
+        return self.path.name
+
+    @property
+    def outline(self) -> Any:
+        return shapely.affinity.affine_transform(
+            shapely.box(0, 0, *self.size), [self.transform[index] for index in (0, 1, 3, 4, 2, 5)]
+        )
+
+    def largest(self, starts: Floats, ends: Floats) -> Floats:
+        """The largest value along each segment, or NaN. Segments are in the raster's own CRS."""
+        largest = np.full(len(starts), np.nan)
+        kept, starts, ends = grid.clipped(self._in_cells(starts), self._in_cells(ends), self.size)
+        if not len(kept):
+            return largest
+        batch = (np.abs(ends - starts).sum(axis=1) + 1).cumsum() // _BATCH
+        with _opened(self.path) as file:
+            for chosen in _groups(batch):
+                cells, segment = grid.cells_along(starts[chosen], ends[chosen], self.size)
+                np.fmax.at(largest, kept[chosen][segment], self._values(file, cells))
+        return largest
+
+    def _in_cells(self, points: Floats) -> Floats:
+        matrix = np.reshape(self.transform, (2, 3))
+        with np.errstate(invalid="ignore"):  # a point that is outside the raster's CRS is infinite
+            return np.asarray((points - matrix[:, 2]) @ np.linalg.inv(matrix[:, :2]).T)
+
+    def _values(self, file: Any, cells: Indices) -> Floats:
+        values = np.full(len(cells), np.nan)
+        for chosen in _groups(cells // _WINDOW @ (1, self.size[0])):
+            left, top = cells[chosen].min(axis=0).tolist()
+            right, bottom = cells[chosen].max(axis=0).tolist()
+            window = file.read(self.band, window=((top, bottom + 1), (left, right + 1)), masked=True)
+            found = window[cells[chosen, 1] - top, cells[chosen, 0] - left]
+            values[chosen] = np.where(np.ma.getmaskarray(found), np.nan, _as_written(found.data))
+        values[np.abs(values) > _FILLER] = np.nan
+        scale = file.scales[self.band - 1]
+        offset = file.offsets[self.band - 1]
+        return values if (scale, offset) == (1, 0) else (values * scale + offset).round(12)
+
+
+def is_tiff(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(4) in _SIGNATURES
+    except OSError:
+        return False
+
+
+def read_raster(path: Path, band: str | None, log: ImportLog) -> Raster:
+    with _opened(path) as file:
+        if file.transform.is_identity or file.transform.is_degenerate:
+            raise SourceError(f"{path.name} is a picture with no place on a map; export it as a GeoTIFF")
+        bands = [str(number) for number in file.indexes]
+        if band not in (None, *bands):
+            raise SourceError(f"{path.name} has no band {shown(band)}; its bands are 1 to {len(bands)}")
+        if band is None and len(bands) > 1:
+            log.warn(
+                f"{path.name} has {len(bands)} bands, and the first was used; {path.name}:2 is the second"
+            )
+        crs = file.crs.to_wkt() if file.crs else None
+        return Raster(path, int(band or 1), (file.width, file.height), crs, tuple(file.transform)[:6])
+
+
+def _groups(labels: Any) -> list[Indices]:
+    """The indices that share each label."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+
+
+def _as_written(values: Any) -> Floats:
+    """Widening a 32-bit 0.3 would make it more than 0.3."""
+    if values.dtype != np.float32:
+        return np.asarray(values.real, dtype=float)
+    distinct, inverse = np.unique(values, return_inverse=True)
+    return np.asarray(distinct.astype(str).astype(float)[inverse])
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    rasterio = require_extra("rasterio", "raster", path.name)
+    alias = f"raster{path.suffix}"
+    try:
+        with (
+            warnings_ignored(),
+            rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_DISABLE_READDIR_ON_OPEN="TRUE"),
+            rasterio.open(alias, driver="GTiff", opener=partial(_open_own, path)) as file,
+        ):
+            yield file
+    except (rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError) as error:
+        cause = str(error.__cause__ or error).rpartition(alias)[2].strip(":,' ")
+        raise SourceError(f"{path.name} cannot be read as a GeoTIFF: {cause}") from error
+
+
+def _open_own(raster: Path, alias: str, mode: str = "rb") -> BinaryIO:
+    """GDAL gets only the raster and its plain sidecars. An overview or a mask could name a remote file."""
+    ending = alias.rpartition("/")[2].removeprefix("raster")
+    path = raster.parent / (raster.stem + ending)
+    is_allowed = path == raster or ending.lower().endswith(_SIDECARS)
+    if path.is_file() and (is_allowed or (ending.lower().endswith(".msk") and is_tiff(path))):
+        return path.open("rb")
+    raise FileNotFoundError(errno.ENOENT, "not a part of the raster", alias)
