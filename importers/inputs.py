@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import shapely
 
 from fairmend.dsl.ir import Network
 from fairmend.dsl.wording import counted, some
+from fairmend.importers.attributes import unused
 from fairmend.importers.attributes.demands import Places
 from fairmend.importers.attributes.hazards import Hazard, PlacedRaster
 from fairmend.importers.formats import geotiff, reading
@@ -21,6 +23,7 @@ from fairmend.importers.tables.cells import is_blank
 from fairmend.importers.tables.crs import Crs, crs_of, moved, split_option
 from fairmend.importers.tables.layer import LINES, Dataset, Layer, stacked
 from fairmend.importers.tables.table import Table
+from fairmend.importers.tables.totals import without_totals
 from fairmend.importers.topology.graph import Topology
 
 
@@ -51,29 +54,43 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
     given = tuple(reading.read_layer(file, "--nodes", options, log) for file in options.nodes)
     own = tuple(layer for dataset in datasets for layer in dataset.nodes)
     nodes = (*own, *given) if first.physics else given or own  # a model's nodes can only be added to
+    tables = [dataset.links.table for dataset in datasets]
+    nodes = tuple(without_totals(layer, tables, log, are_nodes=True) for layer in nodes)
     aligner = _Aligner([*(dataset.links for dataset in datasets), *nodes], options, log)
-    links = stacked([aligner.take(dataset.links, "link") for dataset in datasets])
+    links = stacked([without_totals(aligner.take(dataset.links, "link"), (), log) for dataset in datasets])
     if not len(links):
         raise SourceError(f"{links.name} has no rows")
     nodes = tuple(aligner.take(layer, "node") for layer in nodes)
     dataset = replace(first, links=_filtered(links, options.where, "--where", log), nodes=nodes)
 
+    node_fields = {
+        "--sources": options.sources_node,
+        "--demands": options.demands_node,
+        "--depots": options.depots_node,
+    }
+
     def layers(files: Sequence[str], option: str, where: str | None) -> tuple[Layer, ...]:
-        read = (aligner.take(reading.read_layer(file, option, options, log), "") for file in files)
-        return tuple(_filtered(layer, where, f"{option}-where", log) for layer in read)
+        read = (reading.read_layer(file, option, options, log) for file in files)
+        rows = (aligner.take(without_totals(layer, tables, log), "") for layer in read)
+        return tuple(_filtered(layer, where, f"{option}-where", log) for layer in rows)
 
     def places(
         files: Sequence[str], option: str, where: str | None, own: Sequence[Layer]
     ) -> tuple[Places, ...]:
         found = layers(files, option, where) or [_filtered(n, where, f"{option}-where", log) for n in own]
         found = [_without_lines(layer, option, log) for layer in found]
-        return tuple(Places(layer, any(layer.name == node.name for node in nodes)) for layer in found)
+        field = node_fields[option]
+        if field and not files:
+            raise SourceError(f"{option}-node needs {option} FILE")
+        return tuple(
+            Places(layer, any(layer.name == node.name for node in nodes), node_field=field) for layer in found
+        )
 
     supplying = _own(
         nodes, fields.SUPPLY, options.sources, (options.supply, options.sources_where), "--sources"
     )
     supplied = places(options.sources, "--sources", options.sources_where, supplying)
-    if first.trips is not None and not options.demands:
+    if first.trips is not None and not options.demands and not options.demands_node:
         trips = _filtered(
             aligner.take(Layer(first.trips), "demand"), options.demands_where, "--demands-where", log
         )
@@ -84,6 +101,10 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
         wanted = places(options.demands, "--demands", options.demands_where, wanting)
     rasters = [file for file in options.hazard if geotiff.is_tiff(reading.split_layer(file)[0])]
     polygons = [file for file in options.hazard if file not in rasters]
+    if not wanted and not first.physics:
+        for layer in nodes:
+            unused.warn_of_unread_demands(layer.table, log)
+    _warn_of_near_misses(dataset.links, supplied, wanted, options, log)
     if options.hazard_where and not polygons:
         raise SourceError(
             '--hazard-where needs --hazard with polygons; for a raster, give --damaged "hazard > 1"'
@@ -191,6 +212,7 @@ def _without_lines(layer: Layer, option: str, log: ImportLog) -> Layer:
 def _filtered(layer: Layer, condition: str | None, option: str, log: ImportLog) -> Layer:
     if condition is None:
         return layer
+    expressions.warn_of_near_misses(condition, layer.table, option, log)
     kept = [row for row, holds in enumerate(expressions.truths(condition, layer.table, option)) if holds]
     if not kept:
         table = layer.table
@@ -202,6 +224,22 @@ def _filtered(layer: Layer, condition: str | None, option: str, log: ImportLog) 
     if len(kept) < len(layer):
         log.say("dropped", f"{len(layer) - len(kept):,} of {len(layer):,} in {layer.name}, by {option}")
     return layer.select(kept)
+
+
+def _warn_of_near_misses(
+    links: Layer, sources: Sequence[Places], demands: Sequence[Places], options: ImportOptions, log: ImportLog
+) -> None:
+    for layers, formulas in (
+        ([links], {"--capacity": options.capacity, "--damaged": options.damaged, "--work": options.work}),
+        ([places.layer for places in sources], {"--supply": options.supply}),
+        (
+            [places.layer for places in demands],
+            {"--amount": options.amount, "--users": options.users, "--tier": options.tier},
+        ),
+    ):
+        for layer, (option, formula) in product(layers, formulas.items()):
+            if formula and ("'" in formula or '"' in formula):
+                expressions.warn_of_near_misses(formula, layer.table, option, log)
 
 
 def _values(layer: Layer, column: str) -> list[str]:

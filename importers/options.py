@@ -48,9 +48,11 @@ class ImportOptions:
 
     sources: tuple[str, ...] = ()
     sources_where: str | None = None
+    sources_node: str | None = None
     supply: str | None = None
     demands: tuple[str, ...] = ()
     demands_where: str | None = None
+    demands_node: str | None = None
     amount: str | None = None
     users: str | None = None
     tier: str | None = None
@@ -65,6 +67,7 @@ class ImportOptions:
     crews: int | None = None
     depots: tuple[str, ...] = ()
     depots_where: str | None = None
+    depots_node: str | None = None
     hours: Hours | None = None
     period: timedelta | None = None
     start: datetime | None = None

@@ -156,6 +156,12 @@ def _describe(network: Network, topology: Topology, log: ImportLog) -> None:
         + f", {counted(len(sizes), 'component')}"
         + (f" (the largest has {counted(int(sizes.max()), 'node')})" if len(sizes) > 1 else ""),
     )
+    if closed := [shown(link.name) for link in network.links if link.capacity == 0]:
+        log.warn(
+            f"{counted(len(closed), 'link')} {'has' if len(closed) == 1 else 'have'} capacity 0 "
+            f"({some(closed)}) and can carry nothing; if 0 means unknown, give --capacity a default, "
+            "as in if(FIELD > 0, FIELD, 100)"
+        )
     if not network.demands:
         log.warn("there are no demands to plan for yet; give --demands, or add a `demands` block")
     elif any(d.source is None for d in network.demands) and not any(node.supply for node in network.nodes):
@@ -163,8 +169,18 @@ def _describe(network: Network, topology: Topology, log: ImportLog) -> None:
     elif cut_off := [shown(demand.name) for demand in pathless_demands(network)]:
         log.warn(
             f"even with nothing damaged there is no path for {counted(len(cut_off), 'demand')} "
-            f"({some(cut_off)}); look for gaps between components, and for one-way links (--oneway none)"
+            f"({some(cut_off)}); look for {_obstacles(network, len(sizes))}"
         )
+
+
+def _obstacles(network: Network, components: int) -> str:
+    """Those causes of a missing path that this network has."""
+    causes = {
+        "links of capacity 0": any(link.capacity == 0 for link in network.links),
+        "gaps between components": components > 1,
+        "one-way links (--oneway none)": any(link.kind is LinkKind.ONE_WAY for link in network.links),
+    }
+    return ", and for ".join(cause for cause, holds in causes.items() if holds) or "a missing source"
 
 
 def _check_size(items: int, limits: ImportLimits) -> None:

@@ -45,7 +45,7 @@ def read_crews(
 
 def _depots(places: Places, locator: Locator, options: ImportOptions, log: ImportLog) -> list[_Depot]:
     table = places.layer.table
-    nodes, how = locator.attach(places.layer, "--depots", are_nodes=places.are_nodes)
+    nodes, how = locator.attach(places.layer, "--depots", are_nodes=places.are_nodes, field=places.node_field)
     log.drop([table.row(row) for row, node in enumerate(nodes) if node is None], "depot", "with no place")
     label = table.find(*fields.LABEL)
     labels = table.texts(label) if label else [""] * len(table)

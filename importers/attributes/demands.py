@@ -8,16 +8,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from fairmend.dsl.ir import Demand
-from fairmend.dsl.wording import counted
-from fairmend.importers.attributes import quantities
+from fairmend.dsl.wording import counted, some
+from fairmend.importers.attributes import quantities, unused
 from fairmend.importers.attributes.locate import Locator
 from fairmend.importers.attributes.naming import Namespace
+from fairmend.importers.attributes.users import read_users
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.cells import Cell, as_text, is_blank
 from fairmend.importers.tables.layer import AREAS, POINTS, Layer
 from fairmend.importers.tables.table import Table
+from fairmend.importers.tables.totals import TOTAL
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +29,7 @@ class Places:
     layer: Layer
     are_nodes: bool = False
     bundled: bool = False  # it came with the network, so its faults must not stop the import
+    node_field: str | None = None  # the column that names each row's node, if the user gave it
 
 
 def read_supplies(
@@ -35,8 +38,12 @@ def read_supplies(
     supply: dict[str, float] = defaultdict(float)
     for places in sources:
         table = places.layer.table
-        nodes, how = locator.attach(places.layer, "--sources", are_nodes=places.are_nodes)
+        nodes, how = locator.attach(
+            places.layer, "--sources", are_nodes=places.are_nodes, field=places.node_field
+        )
         values, origin = _values(table, options.supply, "--supply", fields.SUPPLY)
+        if options.supply is None and not origin:
+            unused.warn_if_resembling(table, fields.LIKE_SUPPLY, "--supply", log)
         kept = _kept(places, nodes, values or [math.inf] * len(table), "source", log)
         for row in kept:
             supply[nodes[row] or ""] += values[row] if values else math.inf
@@ -59,24 +66,31 @@ def _demands(places: Places, locator: Locator, options: ImportOptions, log: Impo
     table = layer.table
     ends = (
         None
-        if places.are_nodes or layer.has(POINTS) or layer.has(AREAS)
+        if places.are_nodes or places.node_field or layer.has(POINTS) or layer.has(AREAS)
         else fields.pair(table, fields.TRIP_ENDS)
     )
     origins: Sequence[str | None] = [None] * len(table)
     if ends:
-        origins, sinks = (locator.by_name(table, end, lenient=places.bundled) for end in ends)
+        origins, sinks = (locator.names.by_name(table, end, lenient=places.bundled) for end in ends)
         sinks = [sink if origin else None for origin, sink in zip(origins, sinks, strict=True)]
         how = f"from {shown(ends[0])} to {shown(ends[1])}"
     else:
-        sinks, how = locator.attach(layer, "--demands", are_nodes=places.are_nodes)
-    people, users_from = _values(table, options.users, "--users", fields.USERS)
+        sinks, how = locator.attach(layer, "--demands", are_nodes=places.are_nodes, field=places.node_field)
+    people, users_from = read_users(table, options.users, log)
     amounts, amount_from = _values(
         table, options.amount, "--amount", fields.TRIP_AMOUNT if ends else fields.AMOUNT
     )
-    users = _users(people, table)
-    amounts = amounts or [float(n) for n in users]
+    if options.amount is None and not amount_from:
+        unused.warn_if_resembling(table, fields.LIKE_AMOUNT, "--amount", log)
+    amounts = _wanted(places, amounts, people, options.amount, log)
+    users = [count or 1 for count in people]
     tiers = read_tiers(table, options.tier)
-    kept = _kept(places, sinks, [a if n else 0 for a, n in zip(amounts, users, strict=True)], "demand", log)
+    kept = _kept(places, sinks, amounts, "demand", log)
+    if userless := [table.row(row) for row in kept if not people[row]]:
+        log.warn(
+            f"{users_from} is blank or 0 for {counted(len(userless), 'demand')} of {table.name} "
+            f"({some(userless)}); each counts as 1 user, unless --users says otherwise"
+        )
     log.drop([table.row(r) for r in kept if origins[r] == sinks[r]], "demand", "from a node to itself")
     kept = [row for row in kept if origins[row] != sinks[row]]
     names = _names(table, origins, sinks, by_node=bool(ends) or "nearest" not in how)
@@ -103,6 +117,8 @@ def _values(
     column = table.find(*usual)
     if column is None:
         return [], ""
+    if advice := unused.signed_advice(table, column):
+        raise SourceError(f"{table.name}: {shown(column)} must be 0 or more, but {advice}")
     filled = replace(
         table, columns={**table.columns, column: [0 if is_blank(c) else c for c in table.columns[column]]}
     )
@@ -123,11 +139,24 @@ def _kept(
     return [row for row in rows if nodes[row] is not None and values[row]]
 
 
-def _users(people: list[float], table: Table) -> list[int]:
-    """Population grids hold fractions of people."""
-    if math.inf in people:
-        raise SourceError(f"{table.place(people.index(math.inf))}: the number of users is infinite")
-    return [max(1, math.floor(n + 0.5)) if n else 0 for n in people] or [1] * len(table)
+def _wanted(
+    places: Places, amounts: list[float], people: list[int | None], option: str | None, log: ImportLog
+) -> list[float]:
+    """What each row wants. An amount of its own stands even without users, but one given to all does not."""
+    table = places.layer.table
+    if not amounts:
+        amounts = [float(count or 0) for count in people]
+        doubtful = [count is None for count in people]
+    elif option is not None and not expressions.fields(option, table, "--amount"):
+        amounts = [0 if count == 0 else amount for amount, count in zip(amounts, people, strict=True)]
+        doubtful = [count == 0 for count in people]
+    else:
+        has_users = table.find(*fields.USERS) is not None
+        doubtful = [has_users and bool(n) and not amount for amount, n in zip(amounts, people, strict=True)]
+    if places.are_nodes:  # other tables' rows are all accounted for later
+        rows = [table.row(row) for row, is_doubtful in enumerate(doubtful) if is_doubtful]
+        log.drop(rows, "node", f"of {table.name} as demands, for want of users or of an amount")
+    return amounts
 
 
 def read_tiers(table: Table, option: str | None) -> list[int | None]:
@@ -147,7 +176,7 @@ def _names(
     table: Table, origins: Sequence[str | None], sinks: Sequence[str | None], *, by_node: bool
 ) -> list[str]:
     column = table.find(*fields.LABEL) or fields.identifying(table, ("demand_id", "id", *fields.RECORD_ID))
-    own = table.texts(column) if column else [""] * len(table)
+    own = table.filled(column) if column else [""] * len(table)
     usual = (
         "_".join(filter(None, ends)) if by_node else f"d{row}"
         for row, ends in enumerate(zip(origins, sinks, strict=True), 1)
@@ -159,7 +188,8 @@ def _unpivoted(layer: Layer, locator: Locator) -> Layer:
     """An origin-destination matrix, whose headers are nodes, as one row for each pair."""
     table = layer.table
     first, *others = list(table.columns) or [""]
-    if len(others) < 2 or not locator.knows_all(others):
+    others = [c for c in others if not TOTAL.fullmatch(c) or locator.names.knows_all([c])]
+    if len(others) < 2 or not locator.names.knows_all(others):
         return layer
     pairs = [(row, column) for row in range(len(table)) for column in others]
     columns: dict[str, list[Cell]] = {

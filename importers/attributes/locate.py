@@ -9,13 +9,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fairmend.dsl.ir import Node
-from fairmend.dsl.names import key
 from fairmend.dsl.wording import counted, some
+from fairmend.importers.attributes.node_names import NodeNames
 from fairmend.importers.log import ImportLog, SourceError, shown
-from fairmend.importers.tables import fields
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Floats, Indices, Layer, centres
-from fairmend.importers.tables.table import Table
 from fairmend.importers.topology import taps
 from fairmend.importers.topology.graph import Topology
 
@@ -30,36 +28,19 @@ class Locator:
         self._nodes = nodes
         self._crs = crs
         self._log = log
-        self._named = {key(node.name): node.name for node in nodes}
-        self._by_id = {key(s.id): node.name for s, node in zip(topology.sites, nodes, strict=False) if s.id}
-        self._named |= self._by_id
+        self.names = NodeNames(topology.sites, nodes, log)
 
-    def by_name(self, table: Table, column: str, *, lenient: bool = False) -> list[str | None]:
-        """None where the cell is blank, or if `lenient` where it names no node."""
-        names = table.texts(column)
-        unknown = [row for row, name in enumerate(names) if name and key(name) not in self._named]
-        if unknown:
-            fault = (
-                f"{table.place(unknown[0])}: the network has no node {shown(names[unknown[0]])}"
-                + (f" ({len(unknown):,} rows name nodes that it lacks)" if len(unknown) > 1 else "")
-                + f"; its nodes are {some(map(shown, self._by_id or self._named), 5)}"
-            )
-            if not lenient:
-                raise SourceError(fault)
-            self._log.warn(fault)
-        return [self._named.get(key(name)) for name in names]
-
-    def knows_all(self, names: Sequence[str]) -> bool:
-        return all(key(name) in self._by_id for name in names)
-
-    def attach(self, layer: Layer, option: str, *, are_nodes: bool) -> tuple[list[str | None], str]:
+    def attach(
+        self, layer: Layer, option: str, *, are_nodes: bool, field: str | None = None
+    ) -> tuple[list[str | None], str]:
         """The node of each row, None where it has no place, and how they were found."""
-        if column := self._node_column(layer, are_nodes):
-            return self.by_name(layer.table, column), f"at the nodes named in {shown(column)}"
+        given = field and layer.table.require(field, f"{option}-node")
+        if column := given or self.names.column(layer, option, are_nodes=are_nodes):
+            return self.names.by_name(layer.table, column), f"at the nodes named in {shown(column)}"
         if layer.shapes is None:
             raise SourceError(
                 f"{option}: {layer.name} has no coordinates, and no field such as `node` that names nodes of "
-                f"the network; {layer.table.listing()}"
+                f"the network; {layer.table.listing()}; {option}-node names another"
             )
         points = centres(layer)
         placed = np.flatnonzero(~np.isnan(points).any(axis=1))
@@ -75,18 +56,6 @@ class Locator:
         if self._crs.measured and far.any():
             self._warn_if_on_lines(layer, placed[far], nearest[far], distances[far])
         return [found.get(row) for row in range(len(layer))], self._how_far(layer, placed, distances)
-
-    def _node_column(self, layer: Layer, are_nodes: bool) -> str | None:
-        table = layer.table
-        if layer.shapes is None and (column := table.find(*fields.AT_NODE)):
-            return column
-        for column in filter(None, map(table.find, (*fields.AT_NODE, *fields.NODE_ID))):
-            names = table.texts(column)
-            # Two layers that both count from 1 agree by chance.
-            meant = are_nodes or layer.shapes is None or column == table.find(*fields.AT_NODE)
-            if self.knows_all(names) and (meant or not all(map(str.isdigit, names))):
-                return column
-        return table.find(*fields.NODE_ID) if layer.shapes is None and self._by_id else None
 
     def _warn_if_on_lines(self, layer: Layer, rows: Indices, sites: Indices, to_site: Floats) -> None:
         """A place on a line, or beside one that its node is not on, may be cut off when its node is not."""

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fairmend.dsl.limits import MAX_PERIOD
 from fairmend.dsl.wording import counted, some
+from fairmend.importers.attributes import unused
 from fairmend.importers.attributes.hazards import HAZARD, Exposure
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none, seconds_per
@@ -154,10 +155,7 @@ def _capacity_column(dataset: Dataset, log: ImportLog) -> str | None:
     table = dataset.links.table
     column = table.find(*fields.CAPACITY)
     if column is None:
-        if alike := [c for c in table.columns if c.casefold().startswith(("capac", "cap_", "cap "))]:
-            log.warn(
-                f"the field {shown(alike[0])} was not used; if it is the capacity, name it in --capacity"
-            )
+        unused.warn_if_resembling(table, fields.LIKE_CAPACITY, "--capacity", log)
         return None
     filled = sum(not is_blank(cell) for cell in table.columns[column])
     if table.find("highway") and 2 * filled < len(table):  # in OpenStreetMap it counts parking spaces

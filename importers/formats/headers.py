@@ -65,7 +65,7 @@ def header_index(rows: Sequence[list[Cell]]) -> int:
 
 
 def is_remark(row: list[Cell]) -> bool:
-    return isinstance(row[0], str) and row[0].startswith("# ")
+    return isinstance(row[0], str) and row[0].startswith(("# ", "```"))
 
 
 def looks_like_data(row: list[Cell]) -> bool:

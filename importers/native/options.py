@@ -11,7 +11,7 @@ from fairmend.importers.tables.physics import Physics
 _SETTLED = (
     *("layer", "ends", "link_id", "oneway", "kind", "snap", "join_crossings", "model"),
     *("ignore_levels", "merge_duplicates", "attach_to_lines"),
-    *("sources", "sources_where", "supply", "demands", "demands_where"),
+    *("sources", "sources_where", "supply", "demands", "demands_where", "sources_node", "demands_node"),
 )
 _SETTLED_BY_EPANET = ("where", "capacity")
 

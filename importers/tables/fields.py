@@ -65,6 +65,7 @@ LINK_ID = (
     "asset_id",
     "facility_id",
     "uid",
+    "pipe",
 )
 RECORD_ID = ("osm_id", "osmid", "objectid", "fid", "gid", "guid", "globalid")
 NODE_ID = ("node_id", "node", "node_name", "id", "name", "osmid", "junction_id", "label", *_BUS)

@@ -24,9 +24,14 @@ def loose(name: str) -> str:
         return name.lstrip("0") or "0"
     if not _NUMBER.fullmatch(name):
         return " ".join(key(name).casefold().split())
-    if _GROUPED.fullmatch(name):
+    if is_grouped(name):
         return name  # 1.000 may be one or a thousand
     return f"{Decimal(name.replace(',', '.')).normalize(_EXACT):f}"
+
+
+def is_grouped(text: str) -> bool:
+    """Whether its marks stand where those of thousands would."""
+    return _GROUPED.fullmatch(text) is not None
 
 
 def without_point(name: str) -> str:

@@ -6,10 +6,12 @@ import math
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from fairmend.importers.log import ImportLog
 from fairmend.importers.tables import numerals
 from fairmend.importers.tables.cells import Cell, Uncalculated, as_text, is_blank
-from fairmend.importers.tables.layer import Layer
+from fairmend.importers.tables.layer import Layer, centres
 from fairmend.importers.tables.table import Table
 
 _WORD = (
@@ -19,18 +21,20 @@ TOTAL = re.compile(rf"{_WORD} ?:?", re.IGNORECASE)
 _MENTION = re.compile(rf"\b{_WORD}\b", re.IGNORECASE)
 
 
-def without_totals(layer: Layer, links: Table | None, log: ImportLog, *, are_nodes: bool = False) -> Layer:
+def without_totals(layer: Layer, links: Sequence[Table], log: ImportLog, *, are_nodes: bool = False) -> Layer:
     """`Total` is a row like any other if it has a place, or if one of the `links` names it."""
     table = layer.table
     if table.unit not in ("line", "row"):
         return layer
     totals: list[int] = []
     for row, label in _labelled(table):
-        is_placed = layer.shapes is not None and layer.shapes[row] is not None
-        is_named = links is not None and any(label in cells for cells in links.columns.values())
-        if is_placed or is_named:
+        if any(label in cells for each in links for cells in each.columns.values()):
             continue
-        if (are_nodes and TOTAL.fullmatch(label)) or _adds_up(table, row, label, totals):
+        if layer.shapes is not None and layer.shapes[row] is not None:  # its coordinates may be sums too
+            is_total = row > 1 and _is_at_the_sum(layer, row)
+        else:
+            is_total = bool(are_nodes and TOTAL.fullmatch(label)) or _adds_up(table, row, label, totals)
+        if is_total:
             totals.append(row)
     log.drop([table.row(row) for row in totals], "row", f"of totals in {table.name}")
     return layer.select(sorted(set(range(len(table))) - set(totals))) if totals else layer
@@ -44,6 +48,11 @@ def _labelled(table: Table) -> list[tuple[int, str]]:
         if isinstance(first, str) and _MENTION.search(first):
             found.append((row, first))
     return found
+
+
+def _is_at_the_sum(layer: Layer, row: int) -> bool:
+    points = centres(layer)
+    return bool(np.allclose(np.nansum(points[:row], axis=0), points[row]))
 
 
 def _adds_up(table: Table, row: int, label: str, totals: list[int]) -> bool:

@@ -12,7 +12,8 @@ from fairmend.dsl.names import key
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
-from fairmend.importers.tables import fields, osm_tags
+from fairmend.importers.tables import fields, ids, osm_tags
+from fairmend.importers.tables.cells import BLANKS_OR_NAMES, is_blank
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Dataset, Layer, centres
 from fairmend.importers.topology import by_ends, edits, noding, snapping
@@ -80,17 +81,30 @@ def node_column(layer: Layer, named: set[str], option: str | None) -> str | None
     table = layer.table
     if option is not None:
         return table.require(option, "--node-id")
-    likely = list(filter(None, map(table.find, fields.NODE_ID)))
+    likely = fields.present(table, fields.NODE_ID)
     if not named:
         return fields.identifying(table, likely) or next(iter(likely), None)
-    for candidates in (likely, list(table.columns)):
-        matches = {c: len(named.intersection(map(key, table.texts(c)))) for c in candidates}
+    readable = [column for column in table.columns if table.is_calculated(column)]
+    usual = (
+        [*likely, *filter(None, [table.serial])]
+        if table.serial in map(table.find, fields.NODE_ID)
+        else likely
+    )
+    for candidates in (usual, readable):
+        matches = {column: _matches(table.texts(column), named) for column in candidates}
         best = max(matches, key=matches.__getitem__, default=None)
-        if best is not None and matches[best] > (0 if candidates is likely else len(table) / 2):
+        if best is not None and matches[best][0] > (0 if candidates is usual else len(table) / 2):
             return best
     raise SourceError(
         f"no field of {layer.name} holds the IDs that the links name; {table.listing()}; give --node-id"
     )
+
+
+def _matches(texts: list[str], named: set[str]) -> tuple[int, int]:
+    """How many of the names are among the texts: in any spelling, and exactly."""
+    known = set(map(key, texts)) - {""}
+    exact = len(named & known)
+    return exact + len(ids.matched(named, known)), exact
 
 
 def _listed(layers: Sequence[Layer], named: set[str], option: str | None, log: ImportLog) -> list[Site]:
@@ -107,11 +121,19 @@ def _listed(layers: Sequence[Layer], named: set[str], option: str | None, log: I
 def _sites(layer: Layer, named: set[str], option: str | None, log: ImportLog) -> list[Site]:
     table = layer.table
     column = node_column(layer, named, option)
-    ids = table.texts(column) if column else [""] * len(table)
+    names = table.texts(column) if column else [""] * len(table)
+    if table.unit != "node":  # a graph's nodes are there whatever they are called
+        names = [name if name in BLANKS_OR_NAMES or not is_blank(name) else "" for name in names]
     labels = table.texts(label) if (label := table.find("label")) else [""] * len(table)
     if named:
-        log.drop([table.row(row) for row, name in enumerate(ids) if not name], "node", "with no ID")
+        log.drop([table.row(row) for row, name in enumerate(names) if not name], "node", "with no ID")
     return [
-        Site(None if np.isnan(at).any() else as_point(at), name or None, label or None, listed=True)
-        for name, label, at in zip(ids, labels, centres(layer), strict=True)
+        Site(
+            None if np.isnan(at).any() else as_point(at),
+            name or None,
+            label or None,
+            listed=True,
+            id_field=column,
+        )
+        for name, label, at in zip(names, labels, centres(layer), strict=True)
     ]

@@ -22,6 +22,7 @@ class Site:
     id: str | None = None
     label: str | None = None
     listed: bool = False
+    id_field: str | None = None  # the column that `id` is from
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,6 +19,7 @@ from fairmend.dsl.writer import write_scenario
 from fairmend.importers.formats.csv_xlsx import parse_table, read_table
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.pipeline import import_files
+from fairmend.importers.tables.cells import is_blank
 from fairmend.importers.tables.expressions import numbers, truths
 from fairmend.stdlib.loading import parse
 
@@ -122,12 +123,12 @@ KEYWORDS = [
     "}",
     'say "hi"\n',
     "e\u0301",
-    "None",
-    "nan",
-    " ",
     "1.0",
 ]
-NAMES = st.lists(st.text(min_size=1) | st.sampled_from(KEYWORDS), min_size=4, max_size=4, unique_by=key)
+NAME = (
+    (st.text(min_size=1) | st.sampled_from(KEYWORDS)).map(str.strip).filter(lambda name: not is_blank(name))
+)
+NAMES = st.lists(NAME, min_size=4, max_size=4, unique_by=key)
 
 
 @settings(max_examples=EXAMPLES)
