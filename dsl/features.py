@@ -1,6 +1,5 @@
 """The features that not every method can handle, so that one which cannot refuses them by name."""
 
-from collections.abc import Iterable
 from enum import StrEnum
 
 from fairmend.dsl.errors import FairmendError
@@ -42,12 +41,10 @@ def features_of(scenario: Scenario) -> frozenset[Feature]:
     return frozenset(feature for feature in Feature if used[feature])
 
 
-def refuse_features(
-    scenario: Scenario, consumer: str, *, handled: Iterable[Feature] = (), advice: str = ""
-) -> None:
-    """Raise an error that names each feature in use but those that `consumer` has `handled`."""
-    refused = features_of(scenario).difference(handled)
-    if refused:
-        names = listing((feature for feature in Feature if feature in refused), "or")
-        message = f"{consumer} cannot handle {names}"
-        raise FairmendError(f"{message}; {advice}" if advice else message)
+def refuse_features(scenario: Scenario, consumer: str) -> None:
+    """Raise an error that names each feature in use, for a `consumer` that handles none."""
+    used = features_of(scenario)
+    if used:
+        names = listing((feature for feature in Feature if feature in used), "or")
+        advice = "; set `basic` aside with `--basic none`" if used == {Feature.BASIC} else ""
+        raise FairmendError(f"{consumer} cannot handle {names}{advice}")

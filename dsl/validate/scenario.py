@@ -127,10 +127,10 @@ def _check_basic(scenario: Scenario) -> Iterator[Diagnostic]:
     given = f"`basic {basic_words(basic)}`"
     if objective.by_share:
         message = f"under `{objective}`, basic service is a per cent of the amount, and not {given}"
-        yield Diagnostic("basic-form", message, hint="write it as in `basic 50%`")
+        yield Diagnostic("basic-form", message, hint="write it as in `basic 50%`, or give `--basic none`")
     elif objective.fair:
         message = f"under `{objective}`, basic service is a flow for each user, and not {given}"
-        hint = f"write it as in `basic 15`, or use the objective `{objective} by share`"
+        hint = f"write it as in `basic 15`, use the objective `{objective} by share`, or give `--basic none`"
         yield Diagnostic("basic-form", message, hint=hint)
     elif lacking := [d for network in scenario.networks for d in network.demands if d.amount == math.inf]:
         message = f"{given} needs an amount for {name_demands(lacking)}"

@@ -55,3 +55,19 @@ def test_a_rival_objective_takes_either_form_and_a_new_level_does_not():
 def test_compile_writes_the_level_of_its_option(tmp_path):
     (tmp_path / "town.mend").write_text(TOWN + "basic 2")
     assert "\nbasic 1.5\n" in run("compile", str(tmp_path / "town.mend"), "--basic", "1.5").stdout
+
+
+@pytest.mark.parametrize(
+    ("command", "option", "value"),
+    [
+        ("solve", "--objective", "mmf"),
+        ("solve", "--method", "dpfa"),
+        ("compile", "--emit", "lp"),
+        ("compile", "--emit", "mps"),
+    ],
+)
+def test_an_option_that_basic_stands_in_the_way_of_says_how_to_remove_it(tmp_path, command, option, value):
+    (tmp_path / "town.mend").write_text(TOWN + "basic 50%; objective mmf by share")
+    words = [command, str(tmp_path / "town.mend"), option, value]
+    assert "`--basic none`" in run(*words).stderr
+    assert run(*words, "--basic", "none").exit_code == 0

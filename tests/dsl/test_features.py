@@ -27,8 +27,7 @@ def test_the_features_of_a_scenario(text, features):
     assert features_of(parse(TOWN + text)) == set(features)
 
 
-def test_only_what_is_not_handled_is_refused():
-    scenario = parse(TOWN + "basic 1; now 2; crews 1 from 2")
-    refuse_features(scenario, "this", handled=Feature)
-    with pytest.raises(FairmendError, match=r"^this cannot handle `basic` or `now`; try that$"):
-        refuse_features(scenario, "this", handled=[Feature.CREW_RELEASE], advice="try that")
+def test_each_feature_in_use_is_refused_by_name():
+    refuse_features(parse(TOWN), "this")
+    with pytest.raises(FairmendError, match=r"^this cannot handle `basic` or `now`$"):
+        refuse_features(parse(TOWN + "basic 1; now 2"), "this")
