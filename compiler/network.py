@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, floats, ints
-from fairmend.dsl.ir import Basic, Demand, Element, LinkKind, Model, Network, Scenario
+from fairmend.dsl.basic import need
+from fairmend.dsl.ir import Demand, Element, LinkKind, Model, Network, Scenario
 
 NO_JOB = -1
 """Stands for "undamaged". As an index it picks a last, extra entry of an array over jobs."""
@@ -175,12 +176,8 @@ def _demands(demands: tuple[Demand, ...], index: dict[str, int], scenario: Scena
         users=ints(d.users for d in demands),
         tier=ints(rank[d.tier] for d in demands),
         priority=floats(d.priority for d in demands),
-        need=floats(_need(d, basic) for d in demands) / unit if basic else None,
+        need=floats(need(d, basic) for d in demands) / unit if basic else None,
     )
-
-
-def _need(demand: Demand, basic: Basic) -> float:
-    return min(basic.level * (demand.amount if basic.by_share else demand.users), demand.amount)
 
 
 def _scale(capacities: Floats, amounts: Floats) -> tuple[float, float]:

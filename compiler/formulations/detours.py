@@ -45,9 +45,8 @@ class DetourGraph:
         lengths = self._lengths(capacity)
         _, parent = csgraph.dijkstra(self._matrix(lengths), indices=_START, return_predecessors=True)
         used = np.flatnonzero(parent[self.head] == self.tail)
-        used = used[
-            np.argsort(-lengths[used], kind="stable")
-        ]  # of parallel arcs, the quickest is written last
+        # Of parallel arcs, the quickest is written last.
+        used = used[np.argsort(-lengths[used], kind="stable")]
         arc_into = np.zeros(self.size, np.int64)
         arc_into[self.head[used]] = used
         loads = np.zeros(len(capacity))

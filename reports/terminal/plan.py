@@ -15,9 +15,7 @@ from fairmend.dsl.wording import counted
 from fairmend.reports.shared import basic_service, sources
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
-from fairmend.reports.shared.text_layout import (
-    wrapped,
-)
+from fairmend.reports.shared.text_layout import wrapped
 from fairmend.reports.terminal.plan_tables import repair_tables, service_table, waits_table
 from fairmend.reports.terminal.tables import Table, tables_text
 from fairmend.runtime.plan import Plan

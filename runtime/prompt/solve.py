@@ -59,12 +59,8 @@ def _best(table: StateTable, tried: Sequence[PromptPortfolio], clock: Clock) -> 
     horizon = table.problem.scenario.horizon
     best = tried[0]
     for rival in tried[1:]:
-        if (
-            compared(
-                table, rival.schedule.periods(horizon), best.schedule.periods(horizon), clock.unlimited()
-            )
-            < 0
-        ):
+        held = best.schedule.periods(horizon)
+        if compared(table, rival.schedule.periods(horizon), held, clock.unlimited()) < 0:
             best = rival
     return best
 
