@@ -127,9 +127,8 @@ def _rounds(
     full_at = amount / weight
     first_full = full_at.min()
     for _ in range(rounds):
-        limit = (
-            slack * (slack > tolerance) / ((rising * weight) @ distances)
-        )  # NaN or infinite if nobody rises
+        slope = (rising * weight) @ distances
+        limit = slack * (slack > tolerance) / slope  # NaN or infinite if nobody rises
         level = np.fmin.reduce(limit, axis=1, keepdims=True, initial=np.inf)
         tight = limit <= level * (1 + TIE)
         met = None
@@ -137,16 +136,16 @@ def _rounds(
             # Demands met in full free room for the rest, so in that round no cut is full yet.
             met = rising & (full_at <= level)
             tight &= ~met.any(axis=1, keepdims=True) & np.isfinite(level)
-        cuts = tight.nonzero()[1]
-        done = rising & (tight[:, cuts] @ distances[:, cuts].T > 0)
+        cuts = tight.any(axis=0).nonzero()[0]
+        done = rising & (tight.take(cuts, axis=1) @ distances.take(cuts, axis=1).T > 0)
         if met is not None:
             done |= met
-        who = np.flatnonzero(done.any(axis=0))
-        gained = np.minimum(level * weight[who], amount[who]) * done[:, who]
-        flows[:, who] += gained
-        slack -= gained @ distances[who]
+        gained = np.minimum(level * weight, amount) * done
+        flows += gained
+        who = done.any(axis=0).nonzero()[0]
+        slack -= gained.take(who, axis=1) @ distances.take(who, axis=0)
         rising = rising ^ done
-        if not rising.any():
+        if not np.count_nonzero(rising):
             break
     return flows, rising, level
 
