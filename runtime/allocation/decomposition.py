@@ -170,9 +170,8 @@ def _balance(graph: Residual, parts: Parts, scratch: Scratch, part: int) -> bool
             lack -= min(graph.excess[node], 0)
         if not lack:
             return True
-        if (
-            parts.weight[part] and lack < before
-        ):  # turning only after progress keeps push-relabel's promise to end
+        # Turning only after progress keeps push-relabel's promise to end.
+        if parts.weight[part] and lack < before:
             sign = -sign
         before = lack
         reached, movable = _label(graph, parts, scratch, part, sign)

@@ -136,13 +136,13 @@ def _rounds(
             # Demands met in full free room for the rest, so in that round no cut is full yet.
             met = rising & (full_at <= level)
             tight &= ~met.any(axis=1, keepdims=True) & np.isfinite(level)
-        cuts = tight.any(axis=0).nonzero()[0]
+        cuts = np.nonzero(tight.any(axis=0))[0]
         done = rising & (tight.take(cuts, axis=1) @ distances.take(cuts, axis=1).T > 0)
         if met is not None:
             done |= met
         gained = np.minimum(level * weight, amount) * done
         flows += gained
-        who = done.any(axis=0).nonzero()[0]
+        who = np.nonzero(done.any(axis=0))[0]
         slack -= gained.take(who, axis=1) @ distances.take(who, axis=0)
         rising = rising ^ done
         if not np.count_nonzero(rising):

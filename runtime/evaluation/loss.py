@@ -73,9 +73,9 @@ def total_of(parts: Iterable[tuple[Loss, int]]) -> Loss:
             tiers = zip_longest(shortfall, loss.shortfall, fillvalue=0.0)
             shortfall = tuple(so_far + times * more for so_far, more in tiers)
         if not counts and times == 1:
-            counts = dict(_up_to(loss.counts, known_to))
+            counts = dict(up_to(loss.counts, known_to))
             continue
-        for level, users in _up_to(loss.counts, known_to):
+        for level, users in up_to(loss.counts, known_to):
             counts[level] = counts.get(level, 0) + times * users
     return Loss(total, tidy(counts.items()), priority, known_to, shortfall)
 
@@ -84,5 +84,5 @@ def tidy(counts: Iterable[tuple[int, int]]) -> Counts:
     return tuple(sorted([entry for entry in counts if entry[1]]))
 
 
-def _up_to(counts: Counts, level: int) -> Counts:
+def up_to(counts: Counts, level: int) -> Counts:
     return counts[: bisect_right(counts, (level + 1, -BEYOND * BEYOND))]

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, Mask
 from fairmend.dsl.ir import Objective
 from fairmend.runtime.allocation.protocol import FlowModel
 from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, Levels
-from fairmend.runtime.evaluation.loss import Loss, tidy
+from fairmend.runtime.evaluation.loss import Loss, tidy, up_to
 from fairmend.runtime.tolerances import NO_LOSS
 
 
@@ -25,12 +23,12 @@ class Scorer:
         self._unit = model.network.unit
         self._undamaged = undamaged
         self._undamaged_gaps = self._squared_gaps(undamaged)
-        self._undamaged_counts = self._counts(undamaged, np.ones(len(undamaged), bool))
+        self._undamaged_counts = tidy(self._counts(undamaged, np.ones(len(undamaged), bool)).items())
 
     @property
     def lowest_level(self) -> int:
         """The lowest level of the undamaged network, other than the first tier's 0."""
-        return min((level for level in self._undamaged_counts if level != NOTHING), default=BEYOND)
+        return min((level for level, _ in self._undamaged_counts if level != NOTHING), default=BEYOND)
 
     @property
     def undamaged_shortfall(self) -> tuple[float, ...]:
@@ -62,8 +60,9 @@ class Scorer:
             return Loss(lost)
         known_to = self._known_to(flows, rising)
         counts = self._counts(flows, ~rising)
-        counts.subtract(self._undamaged_counts)
-        known = tidy(entry for entry in counts.items() if entry[0] <= known_to)
+        for level, users in up_to(self._undamaged_counts, known_to):
+            counts[level] = counts.get(level, 0) - users
+        known = up_to(tidy(counts.items()), known_to)
         priority = float((self._undamaged - flows) @ self._demands.priority) * self._unit
         return Loss(lost, known, priority, known_to, self._shortfall(flows))
 
@@ -97,11 +96,12 @@ class Scorer:
             return BEYOND
         demands = self._demands
         first = np.flatnonzero(rising)[demands.tier[rising].argmin()]
-        return self._code(float(flows[first] / demands.weight[first]), int(demands.tier[first]))
+        reached = float(flows[first] / demands.weight[first])
+        return self._levels.code(reached, int(demands.tier[first]), self._tolerance)
 
-    def _counts(self, flows: Floats, settled: Mask) -> Counter[int]:
+    def _counts(self, flows: Floats, settled: Mask) -> dict[int, int]:
         demands = self._demands
-        counts = Counter[int]()
+        counts: dict[int, int] = {}
         values = (flows / demands.weight)[settled]
         tiers = demands.tier[settled]
         order = np.lexsort((values, tiers))
@@ -112,8 +112,6 @@ class Scorer:
         firsts = np.flatnonzero(new)
         users = np.add.reduceat(demands.users[settled][order], firsts)
         for value, tier, count in zip(values[new].tolist(), tiers[new].tolist(), users.tolist(), strict=True):
-            counts[self._code(value, tier)] += count
+            level = self._levels.code(value, tier, self._tolerance)
+            counts[level] = counts.get(level, 0) + count
         return counts
-
-    def _code(self, value: float, tier: int) -> int:
-        return self._levels.code(value, tier, self._tolerance)
