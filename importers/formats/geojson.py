@@ -15,7 +15,7 @@ from fairmend.importers.formats.downloads import cut_short
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.log import SourceError
 from fairmend.importers.tables.cells import Cell, plain_cell
-from fairmend.importers.tables.layer import WGS84, Layer
+from fairmend.importers.tables.layer import WGS84, Layer, Shapes
 from fairmend.importers.tables.table import Table
 
 
@@ -36,9 +36,10 @@ def parse_geojson(text: str, name: str) -> Layer:
     features = [feature for document in documents for feature in _features(document, name)]
     table = Table.of_records(name, [_record(feature) for feature in features], "feature")
     table = replace(table, notes=cut_short(documents[-1], len(features), name))
-    shapes = np.empty(len(features), dtype=object)
-    for index, feature in enumerate(features):
-        shapes[index] = _shape(feature.get("geometry"), table, index)
+    geometries = [feature.get("geometry") for feature in features]
+    shapes = _plain_lines(geometries)
+    for index in np.flatnonzero(shapely.is_missing(shapes)).tolist():
+        shapes[index] = _shape(geometries[index], table, index)
     return Layer(table, shapely.force_2d(shapes), _crs(documents[0]))
 
 
@@ -100,6 +101,25 @@ def _record(feature: dict[str, Any]) -> dict[str, Cell]:
     if "id" in feature and "id" not in record:
         record["id"] = plain_cell(feature["id"])
     return record
+
+
+def _plain_lines(geometries: list[Any]) -> Shapes:
+    """The well-formed lines all at once, which is much quicker than one by one. The rest are left as None."""
+    shapes = np.full(len(geometries), None)
+    try:
+        courses = {
+            index: geometry["coordinates"]
+            for index, geometry in enumerate(geometries)
+            if geometry and geometry["type"] == "LineString" and len(geometry["coordinates"]) > 1
+        }
+        points = [(float(at[0]), float(at[1])) for course in courses.values() for at in course]
+    except (TypeError, ValueError, LookupError, OverflowError):
+        return shapes
+    if courses:
+        owners = np.repeat(np.arange(len(courses)), list(map(len, courses.values())))
+        with np.errstate(all="ignore"):
+            shapes[list(courses)] = shapely.linestrings(np.array(points), indices=owners)
+    return shapes
 
 
 def _shape(geometry: Any, table: Table, index: int) -> Any:

@@ -62,7 +62,9 @@ class Topology:
         return np.array([site.at or (np.nan, np.nan) for site in self.sites], dtype=float).reshape(-1, 2)
 
     def ends(self) -> Indices:
-        return np.array([(edge.tail, edge.head) for edge in self.edges], dtype=np.intp).reshape(-1, 2)
+        tails = [edge.tail for edge in self.edges]
+        heads = [edge.head for edge in self.edges]
+        return np.array([tails, heads], dtype=np.intp).T
 
     def degrees(self) -> Indices:
         return np.bincount(self.ends().ravel(), minlength=len(self.sites))
