@@ -168,7 +168,9 @@ class _Aligner:
         if own.definition and self.crs.definition:
             return PlacedRaster(raster, own)
         if not self.crs.measured and shapely.intersects(raster.outline, self._main.shapes).any():
-            self._log.warn(f"{self._main.name} lies on {raster.name} as it is, and was laid over it so")
+            self._log.warn(
+                f"{self._main.name} was taken to be in the CRS of {raster.name}, since it then lies on it"
+            )
         else:
             moved(layer, own, self.crs, self._main.name, self._log)  # says which of them lacks a CRS
         return PlacedRaster(raster, None)

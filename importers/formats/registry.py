@@ -1,7 +1,7 @@
 """Every format that can be imported, and how a file is told to be in one.
 
 Detection, the error messages and `fairmend import --help` all derive from `FORMATS`. A new format is an entry
-there, a reader in this package, and a row in docs/importing.md. Entries name their functions as
+there, a reader in this package, and a row in docs/import-formats.md. Entries name their functions as
 `module:function`, which load on first use, so that `--help` pays for neither NumPy nor GDAL.
 """
 

@@ -13,7 +13,7 @@ from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog
 from fairmend.importers.options import ImportOptions
 
-MANUAL = Path(__file__).parents[3] / "docs" / "importing.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "import-formats.md"
 NAMES = [entry.name for entry in FORMATS]
 
 
