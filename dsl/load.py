@@ -11,8 +11,10 @@ from fairmend.dsl.damage import Damage, draw_jobs, possible_jobs
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.limits import DEFAULT_LIMITS, Limits
+from fairmend.dsl.resolve.constants import Replacements
 from fairmend.dsl.resolve.library import Library
 from fairmend.dsl.resolve.scenario import Resolved, resolve
+from fairmend.dsl.resolve.substitution import substituted
 from fairmend.dsl.syntax.memory import NO_MEMORY, Memory
 from fairmend.dsl.syntax.overlay import File, OverlaidSources
 from fairmend.dsl.syntax.problems import Problems
@@ -75,15 +77,17 @@ def read_file(
     limits: Limits = DEFAULT_LIMITS,
     basic: str | None = None,
     amend: Amend | None = None,
+    values: Replacements | None = None,
 ) -> Reading:
     """Read a scenario's file. `objective` and `basic` take the language's words, and replace the file's.
 
-    `amend` may change `now` and `progress`, before they are checked.
+    `amend` may change `now` and `progress`, before they are checked. `values` replace those of `let`.
     """
     problems = Problems(limits.errors)
     sources = Sources(library.modules, limits, problems)
     with collector_paused():
-        resolved = resolve(sources.from_file(path), library, sources.named_by, limits, problems)
+        statements = substituted(sources.from_file(path), library, values or {}, problems)
+        resolved = resolve(statements, library, sources.named_by, limits, problems)
         return _checked(_overridden(resolved, objective, basic), path.stem, problems, amend)
 
 
@@ -93,12 +97,14 @@ def read_text(
     objective: str | None = None,
     limits: Limits = DEFAULT_LIMITS,
     basic: str | None = None,
+    values: Replacements | None = None,
 ) -> Reading:
     """Read a scenario's text, whose paths start from the working folder."""
     problems = Problems(limits.errors)
     sources = Sources(library.modules, limits, problems)
     with collector_paused():
-        resolved = resolve(sources.from_text(text), library, sources.named_by, limits, problems)
+        statements = substituted(sources.from_text(text), library, values or {}, problems)
+        resolved = resolve(statements, library, sources.named_by, limits, problems)
         return _checked(_overridden(resolved, objective, basic), resolved.scenario.title, problems)
 
 
@@ -122,7 +128,8 @@ def read_draft(
     errors: Sequence[Diagnostic] = ()
     with collector_paused():
         try:
-            resolved = resolve(sources.from_file(path), library, sources.named_by, limits, problems, memory)
+            statements = substituted(sources.from_file(path), library, {}, problems)
+            resolved = resolve(statements, library, sources.named_by, limits, problems, memory)
             _checked(resolved, path.stem, problems, memory=memory)
         except ScenarioError as error:
             errors = error.diagnostics

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.load import Amend, Reading, read_file, read_text
+from fairmend.dsl.resolve.constants import Replacements
 from fairmend.dsl.resolve.library import Library
 from fairmend.stdlib import demands, generators, hazards, published
 
@@ -29,9 +30,10 @@ def read(
     objective: str | None = None,
     basic: str | None = None,
     amend: Amend | None = None,
+    values: Replacements | None = None,
 ) -> Reading:
     """The scenario in a file, with its warnings and the means to draw its random damage again."""
-    return read_file(Path(path), standard_library(), objective, basic=basic, amend=amend)
+    return read_file(Path(path), standard_library(), objective, basic=basic, amend=amend, values=values)
 
 
 @cache

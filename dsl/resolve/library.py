@@ -18,12 +18,12 @@ from fairmend.dsl.names import key, show
 from fairmend.dsl.resolve import values
 from fairmend.dsl.resolve.values import BadValue
 from fairmend.dsl.syntax.problems import Problems
-from fairmend.dsl.syntax.tree import Call, Measure, Token
+from fairmend.dsl.syntax.tree import Call, Measure, Token, Value
 from fairmend.dsl.wording import listing
 
 Result = TypeVar("Result")
 
-_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
+METRES_IN = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 
 
 class Type(Enum):
@@ -140,7 +140,7 @@ class Caller:
             raise BadValue("bad-call", f"this call lacks {listing(missing, 'and')}", hint=usage)
         return bound
 
-    def _convert(self, kind: Type, what: str, value: Token | Measure) -> Any:
+    def _convert(self, kind: Type, what: str, value: Value) -> Any:
         if kind is not Type.NETWORK:
             return _CONVERTERS[kind](what, value)
         if not isinstance(value, Token) or value.type != "NAME":
@@ -167,27 +167,27 @@ def _refuse_commas_in_numbers(call: Call, function: Function[Any]) -> None:
             raise values.comma_in_number(first, second)
 
 
-def _whole(what: str, value: Token | Measure) -> int:
+def _whole(what: str, value: Value) -> int:
     return int(values.within(value_types.NATURAL, what, value))
 
 
-def _arrow(what: str, value: Token | Measure) -> LinkKind:
+def _arrow(what: str, value: Value) -> LinkKind:
     if not isinstance(value, Token) or value.text not in tuple(LinkKind):
         raise BadValue("bad-call", f"{what} needs an arrow", value.span, "write `->`, `--` or `<->`")
     return LinkKind(value.text)
 
 
-def _distance(what: str, value: Token | Measure) -> Distance:
-    if isinstance(value, Token):
+def _distance(what: str, value: Value) -> Distance:
+    if not isinstance(value, Measure):
         return Distance(values.within(value_types.FINITE, what, value), in_metres=False)
     unit = value.unit.text.lower()
-    if unit not in _METRES:
-        hint = f"the units are {listing(map(show, _METRES), 'and')}"
+    if unit not in METRES_IN:
+        hint = f"the units are {listing(map(show, METRES_IN), 'and')}"
         raise BadValue("bad-call", f"{show(value.unit.text)} is not a unit of length", value.unit.span, hint)
-    return Distance(values.within(value_types.FINITE, what, value.number) * _METRES[unit], in_metres=True)
+    return Distance(values.within(value_types.FINITE, what, value.number) * METRES_IN[unit], in_metres=True)
 
 
-def _portion(what: str, value: Token | Measure) -> Portion:
+def _portion(what: str, value: Value) -> Portion:
     if isinstance(value, Measure):
         return Portion(fraction=values.fraction(what, value))
     if not values.number(what, value).is_integer():
@@ -195,7 +195,7 @@ def _portion(what: str, value: Token | Measure) -> Portion:
     return Portion(number=_whole(what, value))
 
 
-_CONVERTERS: dict[Type, Callable[[str, Token | Measure], Any]] = {
+_CONVERTERS: dict[Type, Callable[[str, Value], Any]] = {
     Type.TEXT: lambda what, value: values.read(value_types.TEXT, what, [value]),
     Type.POINT: lambda what, value: values.read(value_types.LOCATION, what, [value]),
     Type.WHOLE: _whole,

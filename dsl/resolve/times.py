@@ -13,7 +13,16 @@ from fairmend.dsl.calendar import SECONDS_IN, Calendar, moment_text
 from fairmend.dsl.diagnostics import warning
 from fairmend.dsl.ir import Hours, Span
 from fairmend.dsl.names import show
-from fairmend.dsl.resolve.values import BadValue, Values, ends_of, is_token, number, single, within
+from fairmend.dsl.resolve.values import (
+    BadValue,
+    Values,
+    ends_of,
+    is_token,
+    number,
+    refuse_name,
+    single,
+    within,
+)
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Measure, Range, Token, Value
 
@@ -75,6 +84,7 @@ def _lacking(what: str, span: Span, words: list[str]) -> BadValue:
 def _seconds(what: str, value: Value) -> Decimal:
     """A duration, in decimal so that `0.1 h` is 360 s exactly."""
     if not isinstance(value, Measure) or not is_duration(value):
+        refuse_name(value)
         hint = "write a number and `s`, `min`, `h` or `d`, as in `4 h`"
         raise BadValue("bad-time", f"{what} needs a duration", value.span, hint)
     if within(types.FINITE, what, value.number) == 0:

@@ -1,19 +1,31 @@
 """Values, from syntax to Python: a reader for each type. It raises `BadValue` for what it cannot take."""
 
 import math
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from itertools import chain
 from typing import Any, NamedTuple
 
 from fairmend.dsl import value_types as types
-from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
+from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, suggest
 from fairmend.dsl.ir import Basic, Objective, Point, Span
-from fairmend.dsl.names import key, show
+from fairmend.dsl.names import key, quote, show
+from fairmend.dsl.numerals import NUMBER
 from fairmend.dsl.syntax import lexer
 from fairmend.dsl.syntax.errors import NUMBER_HINT
 from fairmend.dsl.syntax.problems import Problems
-from fairmend.dsl.syntax.tree import Ends, Measure, Qualified, Range, Reference, Token, Value, join
+from fairmend.dsl.syntax.tree import (
+    Coordinates,
+    Ends,
+    Measure,
+    Qualified,
+    Range,
+    Reference,
+    Token,
+    Value,
+    join,
+)
 from fairmend.dsl.validate.scenario import parse_objective
 from fairmend.dsl.value_types import ValueType
 
@@ -62,9 +74,38 @@ def is_token(value: Value, terminal: str) -> bool:
     return isinstance(value, Token) and value.type == terminal
 
 
+def is_unlimited(value: Value) -> bool:
+    """The word itself, or what a name that stands for it has become."""
+    return isinstance(value, Token) and (value.word == "unlimited" or value.type == "UNLIMITED")
+
+
+def is_name(token: Token) -> bool:
+    """Whether `let` could give this a value."""
+    return token.type == "NAME" and not is_unlimited(token)
+
+
+def unknown_name(name: Token, known: Iterable[str] = ()) -> Diagnostic:
+    """The error for a name that stands where a number must, and has no value."""
+    if name.word in ("inf", "infinity", "nan") or re.fullmatch(NUMBER, name.text):
+        hint = "write a number without quotes, or for no limit `unlimited`"
+        return Diagnostic("bad-number", f"{show(name.text)} is not a plain, finite number", name.span, hint)
+    close = suggest(name.text, [*known, "unlimited"])
+    hint = close or f"write a number, or name one with `let {quote(name.text)} = ...`"
+    message = f"{show(name.text)} is not a number, and no `let` names it"
+    return Diagnostic("unknown-name", message, name.span, hint)
+
+
+def refuse_name(value: Value) -> None:
+    """The names that have values are gone by now, so any that is left is unknown."""
+    if isinstance(value, Token) and is_name(value):
+        fault = unknown_name(value)
+        raise BadValue(fault.code, fault.message, fault.span, fault.hint)
+
+
 def number(what: str, value: Value, hint: str = NUMBER_HINT) -> float:
     """A plain, finite number."""
     if not isinstance(value, Token) or value.type != "NUMBER":
+        refuse_name(value)
         raise BadValue("bad-number", f"{what} needs a plain, finite number", value.span, hint)
     result = float(value.text)
     vanished = result == 0 and value.text.lower().partition("e")[0].strip("+-0.")
@@ -88,6 +129,7 @@ def fraction(what: str, value: Value) -> float:
     if not isinstance(value, Measure) or value.unit.type != "PERCENT":
         if isinstance(value, Token) and value.text == "0":
             return 0.0
+        refuse_name(value)
         raise BadValue("bad-number", f"{what} needs a percentage", value.span, "write it as in `30%`")
     percent = number(what, value.number)
     if not 0 <= percent <= 100:
@@ -104,7 +146,7 @@ def _quantity(quantity: types.Quantity, what: str, values: Values) -> float:
     value = single(what, values)
     if not quantity.unlimited:
         return within(quantity, what, value)
-    if isinstance(value, Token) and value.word == "unlimited":
+    if is_unlimited(value):
         return math.inf
     return within(quantity, what, value, "write a number, or `unlimited`")
 
@@ -121,7 +163,12 @@ def _text(_: ValueType, what: str, values: Values) -> str:
 
 
 def _shape(_: ValueType, what: str, values: Values) -> tuple[Point, ...]:
-    value = single(what, values) if is_token(values[0], "POINTS") else values[0]
+    return tuple(point for value in values for point in _points(what, value))
+
+
+def _points(what: str, value: Value) -> tuple[Point, ...]:
+    if isinstance(value, Coordinates):
+        return ((number("a coordinate", value.x), number("a coordinate", value.y)),)
     if not isinstance(value, Token) or value.type != "POINTS":
         raise BadValue("bad-point", f"{what} needs a point", value.span, "write it as in `(-90.05, 35.15)`")
     points = lexer.points(value)

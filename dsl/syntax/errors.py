@@ -22,6 +22,7 @@ _EXPECTED = {
     "ARROW": "an arrow",
     "_OPEN": "`{`",
     "RIGHT": "`)`",
+    "_EQUALS": "`=`",
     "_AT": "`at`",
     "_ON": "`on`",
 }
@@ -38,10 +39,12 @@ def explain(tokens: list[Token], index: int, start: str, expected: Collection[st
     """The error for a statement that went wrong at `tokens[index]`, or else at its end."""
     if slip := _miswritten_time(tokens):
         return slip
-    if bad := next((token for token in tokens if token.type == "BAD"), None):
+    strays = ("BAD",) if tokens[0].word == "let" else ("BAD", "_EQUALS")
+    if bad := next((token for token in tokens if token.type in strays), None):
         return _bad_token(bad)
     return (
         _wrong_start(tokens, index, start)
+        or _wrong_point(tokens, index)
         or _wrong_number(tokens, index)
         or _comma_too_many(tokens, index, start)
         or _unquoted_name(tokens, index, expected)
@@ -146,17 +149,19 @@ def _starts_with(what: str, words: tuple[str, ...]) -> str:
 
 
 def _wrong_number(tokens: list[Token], index: int) -> Diagnostic | None:
-    if not 0 < index < len(tokens):
+    if not 0 < index < len(tokens) or not tokens[index - 1].type == tokens[index].type == "NUMBER":
         return None
-    before = tokens[index - 1]
-    token = tokens[index]
-    if before.type == token.type == "NUMBER":
-        span = before.through(token)
-        return Diagnostic("bad-number", f"{show(_spelling(span))} is not one number", span, NUMBER_HINT)
-    if token.type == "_LEFT" and before.word in POINT_WORDS:
-        hint = "a point is two numbers with decimal points, not decimal commas, as in `(-90.05, 35.15)`"
-        return Diagnostic("bad-point", "this is not a point", token.through(tokens[-1]), hint)
-    return None
+    span = tokens[index - 1].through(tokens[index])
+    return Diagnostic("bad-number", f"{show(_spelling(span))} is not one number", span, NUMBER_HINT)
+
+
+def _wrong_point(tokens: list[Token], index: int) -> Diagnostic | None:
+    brackets = [at for at, token in enumerate(tokens[:index]) if token.type in ("_LEFT", "RIGHT")]
+    left = brackets[-1] if brackets else 0
+    if tokens[left].type != "_LEFT" or not any(token.word in POINT_WORDS for token in tokens[1:left]):
+        return None
+    hint = "a point is two numbers with decimal points, not decimal commas, as in `(-90.05, 35.15)`"
+    return Diagnostic("bad-point", "this is not a point", tokens[left].through(tokens[-1]), hint)
 
 
 def _comma_too_many(tokens: list[Token], index: int, start: str) -> Diagnostic | None:

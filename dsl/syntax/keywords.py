@@ -14,7 +14,7 @@ _OWN_RULE = (
 
 BLOCK_WORDS = ("network", "demands", "disruption", "crews", "progress")
 STATEMENT_WORDS = tuple(
-    dict.fromkeys((*BLOCK_WORDS, "include", "depends", "objective", *fields.SETTINGS.fields))
+    dict.fromkeys((*BLOCK_WORDS, "include", "let", "depends", "objective", *fields.SETTINGS.fields))
 )
 NETWORK_WORDS = ("node", "link", *fields.NETWORK.fields)
 VALUE_WORDS = frozenset(field.keyword for field in _FIELDS).difference(_OWN_RULE)
@@ -26,7 +26,7 @@ TERMINALS = {
     **dict.fromkeys(fields.NETWORK.fields, "NETWORK_SETTING"),
     **dict.fromkeys(SECONDS_IN, "UNIT"),
     **{word: word.upper() for word in (*BLOCK_WORDS, *_OWN_RULE)},
-    **{word: f"_{word.upper()}" for word in ("include", "depends", "on", "at", "node", "link", "to")},
+    **{word: f"_{word.upper()}" for word in ("include", "let", "depends", "on", "at", "node", "link", "to")},
 }
 
 # An example of each statement and item, by its first word, or by its rule where it starts with a name.
@@ -37,6 +37,7 @@ FORMS = {
     "crews": "crews { fitters: 2 }",
     "progress": "progress { water.main start 1 back 3 }",
     "include": 'include "power.mend"',
+    "let": "let trunk = 500",
     "depends": "depends water.pump on power.east",
     "node": "node plant, well supply 120",
     "link": "link main: plant -> pump capacity 100",

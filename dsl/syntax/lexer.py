@@ -27,6 +27,7 @@ _PLAIN_TERMINALS = {
     "_COLON": ":",
     "_COMMA": ",",
     "_DOT": r"\.",
+    "_EQUALS": r"=(?![=<>])",
     "PERCENT": "%",
     "_LEFT": r"\(",
     "RIGHT": r"\)",

@@ -42,6 +42,9 @@ class _Builder(Transformer[Any, Any]):
     def include(self, children: Children) -> tree.Include:
         return tree.Include(*children)
 
+    def let(self, children: Children) -> tree.Let:
+        return tree.Let(*children)
+
     def depends(self, children: Children) -> tree.Depends:
         return tree.Depends(*children)
 
@@ -83,6 +86,10 @@ class _Builder(Transformer[Any, Any]):
 
     def range(self, children: Children) -> tree.Range:
         return tree.Range(*children)
+
+    def coordinates(self, children: Children) -> tree.Coordinates:
+        x, y, _ = children
+        return tree.Coordinates(x, y)
 
     def ends(self, children: Children) -> tree.Ends:
         return tree.Ends(*children)

@@ -56,6 +56,10 @@ class Problems:
         """Whether the name may stand in something that could not be read."""
         return self._doubt_all or key(name) in self._doubtful
 
+    def excuse(self, code: str, span: Span) -> None:
+        """Keep no error of this kind at this place, since it would only follow from another."""
+        self._seen.add((code, span))
+
     def skipped(self, tokens: Iterable[Token]) -> None:
         """Note a statement that could not be read."""
         self.faults += 1

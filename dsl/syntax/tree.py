@@ -44,6 +44,21 @@ class Measure(NamedTuple):
         return self.number.through(self.unit)
 
 
+Scalar = Token | Measure
+"""A number with or without a unit, or a name that stands for one."""
+
+
+class Coordinates(NamedTuple):
+    """A point with a name in it: `(east, 35.15)`."""
+
+    x: Token
+    y: Token
+
+    @property
+    def span(self) -> Span:
+        return self.x.through(self.y)
+
+
 class Range(NamedTuple):
     """`2 to 5`."""
 
@@ -79,7 +94,7 @@ class Ends(NamedTuple):
 
 
 Reference = Token | Qualified | Ends
-Value = Token | Measure | Range | Qualified | Ends
+Value = Token | Measure | Coordinates | Range | Qualified | Ends
 
 
 class Option(NamedTuple):
@@ -97,7 +112,7 @@ class Argument(NamedTuple):
     """A value in a call, with its label if it has one: `seed: 3`."""
 
     label: Token | None
-    value: Token | Measure
+    value: Scalar | Coordinates
 
 
 class Call(NamedTuple):
@@ -145,6 +160,13 @@ class Include(NamedTuple):
     path: Token
 
 
+class Let(NamedTuple):
+    """`let trunk = 500`."""
+
+    name: Token
+    value: Scalar
+
+
 class Depends(NamedTuple):
     nodes: tuple[Reference, ...]
     supporters: tuple[Reference, ...]
@@ -166,7 +188,7 @@ class Block(NamedTuple):
         return Span(self.keyword.source, self.keyword.start, self.end)
 
 
-Statement = Block | Include | Depends | Option
+Statement = Block | Include | Let | Depends | Option
 
 
 def join(first: Span, last: Span) -> Span:
