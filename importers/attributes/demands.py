@@ -57,7 +57,7 @@ def read_demands(
 ) -> list[Demand]:
     found = [demand for places in wanting for demand in _demands(places, locator, options, log)]
     names = Namespace().claim([demand.name for demand in found])
-    return [replace(demand, name=name) for demand, name in zip(found, names, strict=True)]
+    return [d if d.name == name else replace(d, name=name) for d, name in zip(found, names, strict=True)]
 
 
 def _demands(places: Places, locator: Locator, options: ImportOptions, log: ImportLog) -> list[Demand]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -17,7 +18,7 @@ from fairmend.importers.tables.cells import BLANKS_OR_NAMES, is_blank
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Dataset, Layer, centres
 from fairmend.importers.topology import by_ends, edits, noding, snapping
-from fairmend.importers.topology.graph import Site, Topology, as_point
+from fairmend.importers.topology.graph import Site, Topology
 
 
 def build_topology(
@@ -129,11 +130,11 @@ def _sites(layer: Layer, named: set[str], option: str | None, log: ImportLog) ->
         log.drop([table.row(row) for row, name in enumerate(names) if not name], "node", "with no ID")
     return [
         Site(
-            None if np.isnan(at).any() else as_point(at),
+            None if math.isnan(x + y) else (x, y),
             name or None,
             label or None,
             listed=True,
             id_field=column,
         )
-        for name, label, at in zip(names, labels, centres(layer), strict=True)
+        for name, label, (x, y) in zip(names, labels, centres(layer).tolist(), strict=True)
     ]
