@@ -30,17 +30,17 @@ def bounds(table: StateTable, loss: Loss, periods: int, without_path: float) -> 
         return replace(_of_total(table, loss.total, without_path), prompt_only=True)
     tiers = tiers_in_order(table.problem.scenario)
     tier = tiers[0] if len(tiers) > 1 else None
-    whose = "" if tier is None else f" of tier {tier}"
+    in_tier = "" if tier is None else f" in tier {tier}"
     never = never_served(table.problem)
     aside = 0 if table.problem.scenario.horizon else never
     least = round(without_path) + (never - aside) * periods
     if table.has_shortfall:
         own = sum(loss.shortfall[:1]) + (sum(table.undamaged_shortfall[:1]) - aside) * periods
-        has = f"has a shortfall{whose} of {number(own)}"
+        has = f"has a shortfall of {number(own)}{in_tier}"
         floor = f"no plan has less than the {least:,} of those without a path"
     else:
         own = loss.unserved + (table.undamaged_unserved - aside) * periods
-        has = f"leaves {own:,} user-periods{whose} without service"
+        has = f"leaves {own:,} user-periods{in_tier} without service"
         floor = f"no plan leaves fewer than {least:,}"
     apart = f", apart from {aside:,} users whom no repair can reach" if aside else ""
     gap = gap_between(least, own) if own > least * (1 + SAME_LEVEL) else 0.0
@@ -59,10 +59,21 @@ def bounds(table: StateTable, loss: Loss, periods: int, without_path: float) -> 
 
 def flow_lost_at_least(table: StateTable, without_path: float) -> float:
     """No period carries more than those with a path want, which may pass the undamaged total."""
-    wanted = sum(float(cache.network.demands.amount.sum()) * cache.network.unit for cache in table.caches)
+    wanted = _wanted(table)
     if wanted <= table.undamaged_total * (1 + NO_LOSS):
         return without_path
-    return without_path - (wanted - table.undamaged_total) * (table.problem.scenario.horizon or math.inf)
+    least = without_path - (wanted - table.undamaged_total) * (table.problem.scenario.horizon or math.inf)
+    # Only physics lets a damaged network carry more: `basic` moves flow about within the total.
+    return least if any(cache.model.repairs_can_hurt for cache in table.caches) else max(least, 0.0)
+
+
+def _wanted(table: StateTable) -> float:
+    """In one period, by the demands that have a path when nothing is damaged."""
+    networks = (cache.network for cache in table.caches)
+    return sum(
+        float(network.demands.amount[whole.reachable[0]].sum()) * network.unit
+        for network, whole in zip(networks, table.outages([0]), strict=True)
+    )
 
 
 def _of_total(table: StateTable, lost: float, without_path: float) -> Proof:

@@ -64,6 +64,25 @@ def test_a_plan_beyond_proof_states_its_shortfall_and_a_bound_from_paths():
     assert plan.proof.shortfall_at_least == 16 * 17 / 2
 
 
+@pytest.mark.parametrize(
+    ("supply", "islanders", "least"),
+    [
+        (9, "", 1 + 2),  # one waits a period, and the other two
+        (9, "any -> island amount 5", 1 + 2),  # they lose nothing that the undamaged network gives
+        (1, "", 0),  # whoever has a path may take all, but no damage makes the well give more
+    ],
+)
+def test_the_flow_lost_is_bounded_under_basic_service(supply, islanders, least):
+    scenario = parse(f"""
+    network w {{ node well supply {supply}; node a, b, island; link x: well -> a; link y: well -> b }}
+    demands w {{ any -> a amount 1; any -> b amount 1; {islanders} }}
+    disruption {{ x, y }}
+    objective maxflow then mmf by share; basic 50%
+    """)
+    plan = solve(scenario, Options(parameters=NO_PROOF))
+    assert plan.proof.flow_lost_at_least == pytest.approx(least, abs=1e-4)
+
+
 def test_ten_jobs_are_proved_over_prompt_schedules():
     plan = solve(trickle(8))
     assert (plan.status, plan.proof.prompt_only) == ("optimal", True)
