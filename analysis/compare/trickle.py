@@ -56,7 +56,7 @@ def find_trickle(plan: Plan, options: Options, parameters: TrickleParameters = _
         return None
     gauge = Gauge(plan, objective.by_share)
     basic = _suggested(plan, gauge, parameters.level)
-    if basic is None:
+    if basic is None or not gauge.demands:
         return None
     steps = _steps(plan, gauge, basic)
     better = sorted(steps, key=lambda step: [-gain / step.periods for gain in step.gains])
