@@ -42,7 +42,7 @@ def solve(
     scenario: Scenario,
     *,
     objective: str | None = None,
-    basic: str | None = None,
+    basic: str | float | None = None,
     method: str = "search",
     backend: str = "highs",
     solver: str | None = None,
@@ -69,7 +69,7 @@ def compare(
     scenario: Scenario,
     *,
     objective: str | None = None,
-    basic: str | None = None,
+    basic: str | float | None = None,
     against: Sequence[str] = (),
     order: Iterable[str] | None = None,
     backend: str = "highs",
@@ -99,7 +99,7 @@ def _texts(texts: Iterable[str]) -> list[str]:
     return [texts] if isinstance(texts, str) else list(texts)
 
 
-def _prepared(scenario: Scenario, objective: str | None, basic: str | None) -> Scenario:
+def _prepared(scenario: Scenario, objective: str | None, basic: str | float | None) -> Scenario:
     """A scenario may have been changed since it was read, so it is checked again."""
     if not isinstance(scenario, Scenario):
         kind = type(scenario).__name__
@@ -107,7 +107,7 @@ def _prepared(scenario: Scenario, objective: str | None, basic: str | None) -> S
     if objective is not None:
         scenario = with_objective(scenario, objective)
     if basic is not None:
-        scenario = with_basic(scenario, basic)
+        scenario = with_basic(scenario, str(basic))
     return _valid(scenario)
 
 

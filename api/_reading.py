@@ -16,21 +16,29 @@ def load(
     path: str | PathLike[str],
     *,
     objective: str | None = None,
-    basic: str | None = None,
+    basic: str | float | None = None,
     values: Replacements | None = None,
 ) -> Scenario:
     """The scenario in a file. `objective` and `basic` take the language's words, and replace the file's.
 
     `values` replace those of `let`, as in `{"trunk": 800, "left": "30%"}`.
     """
-    return _warned(read(path, objective=objective, basic=basic, values=values))
+    return _warned(read(path, objective=objective, basic=_words(basic), values=values))
 
 
 def parse(
-    text: str, *, objective: str | None = None, basic: str | None = None, values: Replacements | None = None
+    text: str,
+    *,
+    objective: str | None = None,
+    basic: str | float | None = None,
+    values: Replacements | None = None,
 ) -> Scenario:
     """The scenario in a text. Its includes start from the working folder."""
-    return _warned(read_text(text, standard_library(), objective, basic=basic, values=values))
+    return _warned(read_text(text, standard_library(), objective, basic=_words(basic), values=values))
+
+
+def _words(basic: str | float | None) -> str | None:
+    return None if basic is None else str(basic)
 
 
 def _warned(reading: Reading) -> Scenario:

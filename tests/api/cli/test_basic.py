@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from commandline import run, run_json
 
+import fairmend
+
 FAULTS = Path(__file__).with_name("trickles")
 CABIN = "cabin-before-city.mend"
 HOSPITAL = "last-per-cent.mend"
@@ -58,6 +60,13 @@ def test_there_is_no_hint_where_basic_would_change_nothing(file, old, new):
     assert (result.exit_code, result.stderr) == (0, "")
 
 
+def test_there_is_no_hint_without_demands():
+    Path("bare.mend").write_text("network n { node a, b }; disruption { a, b }; objective mmf by share")
+    result = run("solve", "bare.mend")
+    assert result.exit_code == 0
+    assert "basic" not in result.stderr
+
+
 def test_the_terminal_and_the_files_show_who_is_below_basic_service():
     text = flat(run("solve", CABIN, "--basic", "50%", "--flows", "flows.csv").stdout)
     assert (
@@ -78,6 +87,33 @@ def test_explain_takes_the_basic_service_of_a_saved_plan():
         "For basic service it needs 450. It has less for 1 period, and is at that level from period 2."
         in text
     )
+
+
+@pytest.mark.parametrize(
+    ("demand", "basic", "objective", "told"),
+    [
+        ("ward", "50%", "mmf by share", True),
+        ("homes", "50%", "mmf by share", False),  # no tier is later
+        ("ward", "100%", "mmf by share", False),  # it wants no more
+        ("ward", "50%", "maxflow", False),  # tiers do not count
+    ],
+)
+def test_explain_says_that_later_tiers_hold_a_demand_at_basic_service(demand, basic, objective, told):
+    Path("ward.mend").write_text("""
+    network w { node well supply 10 }
+    demands w { ward: any -> well amount 10 tier 1; homes: any -> well amount 10 }
+    """)
+    result = run("explain", "ward.mend", demand, "--basic", basic, "--objective", objective)
+    assert result.exit_code == 0
+    assert ("Later tiers' basic service comes before any more for it." in flat(result.stdout)) == told
+
+
+def test_python_takes_a_flow_for_each_user_as_a_number():
+    scenario = fairmend.load(HOSPITAL, basic=0.0005)
+    assert scenario.basic == fairmend.load(HOSPITAL, basic="0.0005").basic
+    assert fairmend.solve(scenario, basic=15).to_json()["basic"] == "15"
+    with pytest.raises(fairmend.FairmendError, match="no level of `basic`"):
+        fairmend.solve(scenario, basic=False)
 
 
 def test_rivals_are_measured_against_the_same_needs_in_either_form():
