@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 
@@ -44,6 +44,7 @@ class Assembled:
     network: Network
     work: dict[str, int]  # for each damaged element
     topology: Topology
+    remaining: dict[str, float] = field(default_factory=dict)  # for those that are only weakened
 
 
 def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Inputs:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -43,8 +43,7 @@ def import_files(options: ImportOptions) -> tuple[Scenario, ImportLog]:
 
 def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Scenario:
     physics = next((dataset.physics for dataset in datasets if dataset.physics), None)
-    if physics:
-        check_options(physics, options)
+    check_options(physics, options)
     inputs = gather(datasets, options, log)
     name = options.name or "net"
     _check_size(len(inputs.dataset.links) + sum(len(each.layer) for each in inputs.demands), options.limits)
@@ -53,8 +52,7 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
     )
     network = whole.network
     locator = Locator(whole.topology, network.nodes, inputs.crs, log)
-    work = whole.work | _node_work(whole, inputs, locator, options, log)
-    jobs = tuple(Job(Element(name, element), periods) for element, periods in work.items())
+    jobs = _jobs(whole, _node_work(whole, inputs, locator, options, log))
     crews = read_crews(inputs.depots, name, locator, options, log)
     scenario = with_settings(Scenario((network,), jobs, crews, title=name), options, log)
     _check_size(len(network.nodes) + len(network.links) + len(network.demands) + len(jobs), options.limits)
@@ -94,6 +92,15 @@ def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog)
         time_in_seconds=named.time_in_seconds,
     )
     return Assembled(network, named.work, topology)
+
+
+def _jobs(whole: Assembled, node_work: Mapping[str, int]) -> tuple[Job, ...]:
+    """A node that the options damage is down, whatever its own file leaves of it."""
+    remaining = whole.remaining | dict.fromkeys(node_work, 0.0)
+    return tuple(
+        Job(Element(whole.network.name, element), periods, remaining=remaining.get(element, 0.0))
+        for element, periods in {**whole.work, **node_work}.items()
+    )
 
 
 def _node_work(

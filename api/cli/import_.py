@@ -26,6 +26,8 @@ class Kind(StrEnum):
 class FlowModel(StrEnum):
     CAPACITY = "capacity"
     DISTANCE = "distance"
+    DC = "dc"
+    HYDRAULIC = "hydraulic"
 
 
 class Decimal(StrEnum):

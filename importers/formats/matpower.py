@@ -39,14 +39,13 @@ def read_network(source: Source) -> Dataset:
     if not branches:
         raise SourceError(f"{name} has no branch in service")
     _account(matrices, list(live.values()), generators, branches, log)
-    whole: dict[float, float] = defaultdict(float)
+    generation: dict[float, float] = defaultdict(float)
     for generator in generators:
-        whole[generator["bus"]] += 0 if generator.get("damaged") else max(generator["Pmax"], 0)
+        generation[generator["bus"]] += max(generator["Pmax"], 0)
+    nodes = [_bus(bus, generation[number]) for number, bus in live.items()]
     return Dataset(
         links=Layer(_table(name, "branch", branches, [_branch(branch, live) for branch in branches])),
-        nodes=(
-            Layer(_table(name, "bus", list(live.values()), [_bus(b, whole[n]) for n, b in live.items()])),
-        ),
+        nodes=(Layer(_table(name, "bus", list(live.values()), nodes)),),
         capacity="capacity",
         physics=Physics(
             format="MATPOWER",

@@ -36,9 +36,10 @@ def read_network(argument: str, options: ImportOptions, log: ImportLog) -> list[
     """The links in a file or a folder: one data set for each layer that is asked for."""
     path, title = split_layer(argument)
     with _unpacked(Source(path, path.name, None, options, log)) as source:
-        if dataset := _whole_network(source):
+        if dataset := _whole_network(source) or _lone_model(source, path):
             return [replace(dataset, links=replace(dataset.links, file=str(path)))]
         unread = _list_layers(source, path)
+        _mention_models(source, path)
         wanted = (title,) if title else options.layer
         if wanted:
             return [Dataset(links=_named(unread, name, path)) for name in wanted]
@@ -124,6 +125,30 @@ def _whole_network(source: Source) -> Dataset | None:
     return dataset
 
 
+def _lone_model(folder: Source, given: Path) -> Dataset | None:
+    """The engineer's model in a folder or an unpacked archive that holds no layers."""
+    if not folder.path.is_dir() or registry.detect(folder, as_network=False):
+        return None
+    inside = _inside(folder, given)
+    models = list(filter(registry.is_model, inside))
+    if not models or registry.picked_from_folder(inside):
+        return None
+    names = some(shown(model.relative_to(folder.path)) for model in models)
+    if len(models) > 1:
+        advice = "give one of them" if given.is_dir() else "unpack it, and give one of them"
+        raise SourceError(f"{given} holds several models ({names}); {advice}")
+    dataset = _whole_network(replace(folder, path=models[0], name=models[0].name))
+    if dataset and dataset.physics and dataset.physics.hydraulics and not given.is_dir():
+        raise SourceError(f"{given} holds {names}, which each solve reads again; unpack it first")
+    return dataset
+
+
+def _mention_models(source: Source, given: Path) -> None:
+    if source.path.is_dir():
+        models = [shown(path.name) for path in _inside(source, given) if registry.is_model(path)]
+        source.log.drop(models, "model", "beside the layers, to be imported by name")
+
+
 def _list_layers(source: Source, given: Path) -> list[UnreadLayer]:
     """The layers in a file, or in all the files of a folder."""
     is_plain_folder = source.path.is_dir() and registry.detect(source, as_network=False) is None
@@ -135,11 +160,15 @@ def _list_layers(source: Source, given: Path) -> list[UnreadLayer]:
     ]
 
 
+def _inside(folder: Source, given: Path) -> list[Path]:
+    return local_files.listed(folder.path, deep=not given.is_dir())
+
+
 def _members(folder: Source, given: Path) -> list[Source]:
     """The files to import from a folder, or from any depth of an unpacked archive."""
     was_archive = not given.is_dir()
-    inside = local_files.listed(folder.path, deep=was_archive)
-    files = registry.picked_from_folder(inside)
+    inside = _inside(folder, given)
+    files = registry.picked_from_folder(inside) or list(filter(registry.is_model, inside))
     if not files:
         held = (
             f" (unpack it, and name one of {some(shown(p.name) for p in inside)})"
@@ -157,6 +186,8 @@ def _members(folder: Source, given: Path) -> list[Source]:
 def _layers_in_file(source: Source) -> list[UnreadLayer]:
     check_content(source)
     found = registry.detect(source, as_network=False)
+    if found and found.is_model:
+        raise SourceError(f"{source.path.name} is a whole {found.name} model, and cannot serve as a layer")
     if found is None or found.list_layers is None:
         refuse_unknown(source)
     return found.list_layers(source)

@@ -48,6 +48,7 @@ class Format:
     read_network: Lazy[Dataset] | None = None  # where the format says what is a link, a node and a demand
     list_layers: Lazy[list[UnreadLayer]] | None = None
     is_archive: bool = False
+    is_model: bool = False  # an engineer's, which is picked from a folder only if it has no layers
 
 
 def _through_gdal(name: str, suffix: str, recognise_folder: Lazy[bool] | None = None) -> Format:
@@ -135,8 +136,8 @@ FORMATS = (
     Format("SNDlib", recognise=Lazy("sndlib:is_sndlib"), read_network=Lazy("sndlib:read_network")),
     Format("GraphML", recognise=Lazy("graphml:is_graphml"), read_network=Lazy("graphml:read_graphml")),
     Format("GML", fallback_suffixes=(".gml",), read_network=Lazy("graphml:read_gml")),
-    Format("EPANET", suffixes=(".inp",), read_network=Lazy("epanet:read_network")),
-    Format("MATPOWER", suffixes=(".m",), read_network=Lazy("matpower:read_network")),
+    Format("EPANET", suffixes=(".inp",), read_network=Lazy("epanet:read_network"), is_model=True),
+    Format("MATPOWER", suffixes=(".m",), read_network=Lazy("matpower:read_network"), is_model=True),
 )
 
 # Detected like the others, but never listed: their readers only say why the file cannot be imported.
@@ -190,6 +191,11 @@ def is_archive(path: Path) -> bool:
 
 def is_known_suffix(suffix: str) -> bool:
     return any(suffix in (*entry.suffixes, *entry.fallback_suffixes) for entry in _KNOWN)
+
+
+def is_model(path: Path) -> bool:
+    named = _named_by(path)
+    return named is not None and named.is_model and not path.is_dir()
 
 
 def picked_from_folder(paths: list[Path]) -> list[Path]:

@@ -14,7 +14,8 @@ from fairmend.importers.attributes.quantities import LinkFields
 from fairmend.importers.inputs import Assembled, Inputs
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.native import damage, nodes
-from fairmend.importers.options import ImportOptions
+from fairmend.importers.native.buses import damaged_buses
+from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import WGS84, Layer, centres
 from fairmend.importers.tables.physics import Physics
@@ -44,12 +45,13 @@ def assemble(
         hydraulics=physics.hydraulics,
         time_in_seconds=bool(timed and timed.in_seconds),
     )
-    network = damage.with_generators(network, physics.damaged_generators, log)
     sources = [shown(node.name) for node in network.nodes if node.supply]
     if not sources:
         raise SourceError(f"{own.name} has no source in service, so nobody can be served")
     log.say("sources", f"{counted(len(sources), 'node')} ({some(sources)})")
-    return Assembled(network, damage.read_work(physics, link_fields, options, log), topology)
+    buses = {} if is_none(options.damaged) else damaged_buses(physics, network, log)
+    work = damage.read_work(buses, link_fields, options, log)
+    return Assembled(network, work, topology, {name: bus.remaining for name, bus in buses.items()})
 
 
 def _topology(own: Layer, lines: Layer) -> Topology:

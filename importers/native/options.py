@@ -9,14 +9,23 @@ from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables.physics import Physics
 
 _SETTLED = (
-    *("layer", "ends", "link_id", "oneway", "kind", "snap", "join_crossings", "model"),
+    *("layer", "ends", "link_id", "oneway", "kind", "snap", "join_crossings"),
     *("ignore_levels", "merge_duplicates", "attach_to_lines"),
     *("sources", "sources_where", "supply", "demands", "demands_where", "sources_node", "demands_node"),
 )
 _SETTLED_BY_EPANET = ("where", "capacity")
+_NEEDS = {Model.HYDRAULIC: "an EPANET file (.inp)", Model.DC: "a MATPOWER case (.m)"}
 
 
-def check_options(physics: Physics, options: ImportOptions) -> None:
+def check_options(physics: Physics | None, options: ImportOptions) -> None:
+    """`physics` is None for a file that is no engineer's model."""
+    model = options.model
+    if physics is None:
+        if model in _NEEDS:
+            raise SourceError(f"--model {model} needs {_NEEDS[model]}, for the physics of each link")
+        return
+    if model not in (None, physics.model):
+        raise SourceError(f"--model {model} cannot be used: {physics.format} files are `{physics.model}`")
     if len(options.files) > 1:
         raise SourceError(f"import each {physics.format} file on its own, and `include` them in one scenario")
     settled = _SETTLED + (_SETTLED_BY_EPANET if physics.model is Model.HYDRAULIC else ())

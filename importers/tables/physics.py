@@ -29,4 +29,4 @@ class Physics:
     users_rule: str  # that estimate, in words
     hydraulics: Hydraulics | None = None
     damaged_nodes: tuple[str, ...] = ()
-    damaged_generators: tuple[Generator, ...] = ()  # their supply is not in that of their buses
+    damaged_generators: tuple[Generator, ...] = ()

@@ -1,4 +1,6 @@
 import math
+import shutil
+from pathlib import Path
 
 import pytest
 from commandline import run_json
@@ -59,13 +61,58 @@ def test_the_usual_options_work_over_its_fields():
     assert imported("tiny.m --nodes buses.csv --hazard storm.geojson").work == {"branch 3": 1}
 
 
-def test_tables_of_damage_become_jobs_and_a_generator_leaves_its_bus_whole():
+def test_tables_of_damage_become_jobs_and_a_generator_leaves_the_rest_of_its_bus():
     grid = imported(save("tiny.m", CASE + DAMAGE), "--work 2")
-    assert grid.work == {"branch 3": 2, "7": 2, "gen 1": 2}
+    assert {name: node.supply for name, node in grid.nodes.items()} == {"1": 65, "2": 0, "7": 5}
+    assert grid.work == {"branch 3": 2, "7": 2, "1": 2}
     plan = run_json("solve", save("tiny.mend", grid.text))
     assert [stage["flows"]["tiny"]["2"] for stage in plan["stages"]] == pytest.approx([25, 60])
     assert imported("tiny.m --damaged 'id = 2'").work.keys() == {"branch 2", *grid.work}
     assert imported("tiny.m --damaged none").work == {}
+
+
+@pytest.mark.parametrize(
+    ("tables", "line", "work", "said"),
+    [
+        ("", "", {"1": 4}, "gen 1 and gen 2 are one job at bus `1`"),
+        ("mpc.bus_damage = [1; 0; 0; 0];", "", {"1": 6}, "gen 2 and the bus itself are one job"),
+        (
+            "mpc.bus_damage = [0; 0; 1; 0];",
+            "1 7 0 1 0 0 0 0 0 0 1;",
+            {"7": 2},
+            "gen 2 was left out, so 65 MW",
+        ),
+    ],
+)
+def test_a_bus_that_loses_all_its_supply_is_down_only_if_that_cuts_nothing_else(tables, line, work, said):
+    case = CASE.replace("    7 9 0", f"{line}\n7 9 0") + f"mpc.gen_damage = [1; 1; 0]; {tables}"
+    grid = imported(save("tiny.m", case), "--work 2")
+    assert grid.work == work
+    assert not any(job.remaining for job in grid.scenario.jobs)
+    assert said in " ".join(grid.log.split())
+
+
+def test_a_case_may_be_alone_in_a_folder_or_an_archive_and_be_given_its_own_model():
+    Path("cases").mkdir()
+    save("cases/tiny.m", CASE)
+    shutil.make_archive("packed", "zip", "cases")
+    for given in ("cases", "packed.zip", "cases/tiny.m --model dc"):
+        assert list(imported(given).links) == ["branch 2", "branch 3"]
+    assert "MATPOWER files are `dc`" in refusal("cases --model hydraulic")
+    assert "tiny.m is a whole MATPOWER model" in refusal("cases --nodes packed.zip")
+    save("cases/other.m", CASE)
+    assert "several models (`other.m` and `tiny.m`)" in refusal("cases")
+    save("cases/lines.csv", "from,to\na,b\n")
+    assert "2 models beside the layers" in imported("cases").log
+    assert "needs a MATPOWER case" in refusal("cases --model dc")
+
+
+def test_an_epanet_file_must_be_unpacked_since_the_scenario_names_it():
+    Path("town").mkdir()
+    save("town/t.inp", "[RESERVOIRS]\nlake 30\n[JUNCTIONS]\nhome 0 1\n[PIPES]\nmain lake home 9 99 99\n")
+    shutil.make_archive("town", "zip", "town")
+    assert list(imported("town --model hydraulic").links) == ["main"]
+    assert "holds `t.inp`, which each solve reads again; unpack it" in refusal("town.zip")
 
 
 @pytest.mark.parametrize(

@@ -43,10 +43,12 @@ def test_a_model_imports_and_solves(corpus, name):
     assert 0 < sum(plan.stages[0].flows[model.network.name].values()) <= wanted * (1 + 1e-9)
 
 
-def test_a_case_with_damage_serves_what_its_authors_expect(corpus):
-    case = imported(corpus / "data/matpower/case5_restoration.m", "--crews 3 --objective maxflow")
-    served = [sum(stage.flows[case.network.name].values()) for stage in fairmend.solve(case.scenario).stages]
-    assert served[:2] == pytest.approx([440, 1000])
+def test_a_case_with_damage_keeps_its_buses_and_names_the_damage_that_cannot_be_said(corpus):
+    case = imported(corpus / "data/matpower/case5_restoration.m")
+    assert list(case.nodes) == ["1", "2", "3", "4", "10"]
+    assert list(case.work) == ["branch 1", "branch 2", "branch 3"]
+    for lost in ("gen 1 and gen 2 was left out, so 210 MW", "gen 3 was left out, so 520 MW"):
+        assert lost in " ".join(case.log.split())
 
 
 def test_a_case_that_converts_its_own_units_is_refused(corpus):
