@@ -122,7 +122,10 @@ def test_every_import_is_declared():
     imported = {package for path in modules for package in imported_packages(path)}
     outside = imported - sys.stdlib_module_names - {"fairmend", "_typeshed"}
     assert "highspy" in outside
-    assert {canonicalize_name(package) for package in outside} <= declared
+    outside.discard("gurobipy")  # imported only for a user who has installed that solver and names it
+    providers = metadata.packages_distributions()
+    for package in outside:
+        assert declared & set(map(canonicalize_name, providers[package])), package
 
 
 def test_the_installed_command_solves_a_library_network_and_reports(scripts, tmp_path):

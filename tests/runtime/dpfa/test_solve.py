@@ -2,7 +2,7 @@
 
 import json
 import math
-import threading
+import signal
 from pathlib import Path
 
 import pytest
@@ -10,10 +10,7 @@ from pytest import approx
 
 from fairmend.backends.contract import Solution, Stop
 from fairmend.backends.highs import HighsSolver
-from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.errors import FairmendError
-from fairmend.runtime.clock import Clock
-from fairmend.runtime.dpfa.solve import solve_dpfa
 from fairmend.runtime.options import Options
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import load, parse
@@ -163,9 +160,11 @@ def test_with_no_time_the_flows_are_still_complete(backend, objective):
 
 
 def test_an_interrupt_keeps_the_schedule_and_the_iterations_so_far():
-    interrupt = threading.Event()
-    clock = Clock(progress=lambda doing: "iteration 2" in doing and interrupt.set(), interrupt=interrupt)
-    plan = solve_dpfa(compile_scenario(star(east="users 2")), Options(method="dpfa"), clock)
+    def press(doing):
+        if "iteration 2" in doing and "Ctrl-C" not in doing:
+            signal.raise_signal(signal.SIGINT)
+
+    plan = solve(star(east="users 2"), Options(method="dpfa", progress=press))
     assert (plan.interrupted, order(plan), iterations(plan)) == (True, ["wide", "thin"], [(0, 3)])
     assert total(plan) == approx(10 + 13)
 
