@@ -16,7 +16,7 @@ from fairmend.importers.log import ImportLog
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields
 from fairmend.importers.tables.crs import Crs
-from fairmend.importers.tables.layer import Dataset, Floats
+from fairmend.importers.tables.layer import Dataset
 from fairmend.importers.topology.graph import Edge, Topology, as_point
 
 
@@ -109,17 +109,17 @@ def _nodes(topology: Topology, crs: Crs, names: naming.Namespace) -> list[Node]:
 
 def bends_of(edges: Sequence[Edge], topology: Topology, crs: Crs) -> list[tuple[Point, ...]]:
     """The points of each shape that lie between its nodes."""
-    inner = [_inner(edge, topology) for edge in edges]
-    points = iter(crs.written(np.concatenate(inner)).tolist())
-    return [tuple((x, y) for _, (x, y) in zip(range(len(run)), points, strict=False)) for run in inner]
-
-
-def _inner(edge: Edge, topology: Topology) -> Floats:
-    if edge.shape is None:
-        return np.empty((0, 2))
-    first = int(as_point(edge.shape[0]) == topology.sites[edge.tail].at)
-    last = int(as_point(edge.shape[-1]) == topology.sites[edge.head].at)
-    return edge.shape[first : len(edge.shape) - last]
+    shapes = [np.empty((0, 2)) if edge.shape is None else edge.shape for edge in edges]
+    points = np.concatenate(shapes)
+    sizes = np.array(list(map(len, shapes)))
+    stops = sizes.cumsum()
+    starts = stops - sizes
+    drawn = np.flatnonzero(sizes)
+    tails, heads = topology.places()[Topology(topology.sites, edges).ends()[drawn].T]
+    starts[drawn] += (points[starts[drawn]] == tails).all(axis=1)
+    stops[drawn] -= (points[stops[drawn] - 1] == heads).all(axis=1)
+    written = list(zip(*crs.written(points).T.tolist(), strict=True))
+    return [tuple(written[start:stop]) for start, stop in zip(starts.tolist(), stops.tolist(), strict=True)]
 
 
 def _with_zones(

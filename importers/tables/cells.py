@@ -35,7 +35,7 @@ def as_text(cell: Cell) -> str:
 
 def plain_cell(value: object) -> Cell:
     """Any library's value as a cell."""
-    if value is None or isinstance(value, str):
+    if value is None or isinstance(value, (str, int)):
         return value
     if hasattr(value, "item") and getattr(value, "ndim", None) == 0:  # a NumPy scalar
         is_narrow = getattr(value, "dtype", None) in ("float32", "float16")

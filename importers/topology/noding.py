@@ -121,7 +121,8 @@ def _junctions(vertex: Indices, line: Indices, size: int) -> np.ndarray[tuple[in
     """The ends of lines, and where ways part. Lines that run together are not cut at each vertex."""
     along = line[:-1] == line[1:]
     one, other = vertex[:-1][along].astype(np.int64), vertex[1:][along].astype(np.int64)
-    steps = np.unique(np.concatenate([one * size + other, other * size + one]))
+    steps = np.sort(np.concatenate([one * size + other, other * size + one]))
+    steps = steps[np.diff(steps, prepend=-1) != 0]  # quicker than np.unique, which hashes
     is_node = np.bincount(steps // size, minlength=size) > 2
     if len(vertex):
         is_node[vertex[np.r_[True, ~along] | np.r_[~along, True]]] = True
