@@ -69,7 +69,7 @@ class Update:
         self._now = now
         self._dates = dates
         self._unfilled = unfilled
-        self._previous: tuple[Repair, ...] = ()
+        self.previous: tuple[Repair, ...] = ()
         self.inputs = [done] if done else []
 
     def __call__(self, scenario: Scenario) -> Scenario:
@@ -80,21 +80,21 @@ class Update:
         morning = updated(scenario, News(self._done, self._now, self._dates, self._unfilled))
         for warning in morning.warnings:
             shared.note(f"warning: {warning}\n")
-        self._previous = morning.previous
+        self.previous = morning.previous
         return morning.scenario
 
     def steadied(self, options: Options) -> Options:
         """The options with a preference for the previous plan."""
-        return replace(options, previous=self._previous)
+        return replace(options, previous=self.previous)
 
     def tell_changes(self, plan: Plan, *, complete: bool, aside: bool) -> None:
         """`aside` is for when standard output holds something else."""
-        if self._done is None or not self._previous:
+        if self._done is None or not self.previous:
             return
         from fairmend.reports.terminal.changes import changes_text
 
         tell = shared.note if aside else print
-        tell(f"\n{changes_text(plan, self._previous, self._done.name, complete=complete)}")
+        tell(f"\n{changes_text(plan, self.previous, self._done.name, complete=complete)}")
 
     def check_outputs(self, work_orders: Path | None, others: list[Path | None], sources: set[Path]) -> None:
         """Only the new work orders may take the place of the filled-in ones."""
@@ -116,11 +116,8 @@ class Update:
             shared.note(f"Kept the filled-in {done} as {copy}\n")
 
     def _is_replaced_by(self, work_orders: Path | None) -> bool:
-        """A workbook never is, since work orders are CSV."""
-        from zipfile import is_zipfile
-
         from fairmend.files import same_file
 
         if self._done is None or work_orders is None or not self._done.is_file():
             return False
-        return same_file(self._done, work_orders) and not is_zipfile(self._done)
+        return same_file(self._done, work_orders)

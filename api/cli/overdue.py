@@ -72,11 +72,10 @@ class Overdue:
                 self._shown = True
 
     def _show(self, plan: Plan) -> None:
-        from fairmend.reports.files.exports import work_orders_csv
         from fairmend.reports.terminal.plan import preview_text
 
         shared.note(f"{preview_text(plan, complete=self._complete).plain}\n")
         if self._work_orders and self._work_orders != shared.STDOUT:
             with suppress(FairmendError):  # it is tried again, and reported, with the other outputs
-                shared.emit(self._work_orders, work_orders_csv(plan))
+                shared.emit_work_orders(self._work_orders, plan)
                 self.wrote_work_orders = True

@@ -56,9 +56,24 @@ def _output_path(name: str | Path) -> Path:
     return STDOUT if descriptor_of(path) == 1 else path
 
 
-def output_option(*flags: str, metavar: str, help: str) -> Any:
-    """Every option that names a file to write is made here."""
-    return typer.Option(*flags, metavar=metavar, help=help, parser=_output_path)
+def _text_output_path(name: str | Path) -> Path:
+    from fairmend.files import OutputError
+
+    path = _output_path(name)
+    if _is_workbook(path):
+        raise OutputError(path, "this output is text; only --work-orders can be a workbook")
+    return path
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
+def output_option(*flags: str, metavar: str, help: str, workbook: bool = False) -> Any:
+    """Every option that names a file to write is made here. `workbook` allows an xlsx file."""
+    return typer.Option(
+        *flags, metavar=metavar, help=help, parser=_output_path if workbook else _text_output_path
+    )
 
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="FILE", help="The scenario, a .mend file.")]
@@ -276,6 +291,12 @@ def emit_json(path: Path, document: object) -> None:
     from fairmend.reports.shared.json_layout import json_pieces
 
     emit(path, (piece.encode() for piece in json_pieces(document)))
+
+
+def emit_work_orders(path: Path, plan: Plan) -> None:
+    from fairmend.reports.files.exports import work_orders_csv, work_orders_workbook
+
+    emit(path, [work_orders_workbook(plan)] if _is_workbook(path) else work_orders_csv(plan))
 
 
 def emit_report(path: Path, plans: Mapping[str, Plan]) -> None:

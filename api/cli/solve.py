@@ -33,7 +33,12 @@ def command(
     report: shared.ReportOption = None,
     work_orders: Annotated[
         Path | None,
-        shared.output_option("--work-orders", metavar="FILE.csv", help="Write the repairs as a table."),
+        shared.output_option(
+            "--work-orders",
+            metavar="FILE.csv",
+            help="Write the repairs as a table, in CSV or xlsx.",
+            workbook=True,
+        ),
     ] = None,
     flows: Annotated[
         Path | None, shared.output_option("--flows", metavar="FILE.csv", help="Write the flows as a table.")
@@ -57,7 +62,7 @@ def command(
     """Find the best repair plan for a scenario."""
     from fairmend.analysis.metrics import measure
     from fairmend.cli.overdue import Overdue
-    from fairmend.reports.files.plan_json import plan_to_json
+    from fairmend.reports.files.plan_json import changes_keys, plan_to_json
     from fairmend.reports.terminal.plan import plan_text
 
     options = shared.solve_options(method, backend, solver, time_limit, seed, epsilon)
@@ -83,8 +88,10 @@ def command(
         shared.console().print(plan_text(plan, metrics, complete=complete))
     update.tell_changes(plan, complete=complete, aside=shared.STDOUT in outputs)
     if json:
-        shared.emit_json(json, plan_to_json(plan, metrics))
-    _export(plan, None if overdue.wrote_work_orders else work_orders, flows, geojson)
+        shared.emit_json(json, plan_to_json(plan, metrics) | changes_keys(plan, update.previous))
+    if work_orders and not overdue.wrote_work_orders:
+        shared.emit_work_orders(work_orders, plan)
+    _export(plan, flows, geojson)
     if report:
         shared.emit_report(report, {plan.objective.value: plan})
     if epanet:
@@ -124,12 +131,12 @@ def _export_replay(plan: Plan, path: Path) -> None:
     shared.emit(path, plan_inp(plan))
 
 
-def _export(plan: Plan, work_orders: Path | None, flows: Path | None, geojson: Path | None) -> None:
-    if not (work_orders or flows or geojson):
-        return
-    from fairmend.reports.files.exports import flows_csv, work_orders_csv
-    from fairmend.reports.files.geojson import plan_geojson
+def _export(plan: Plan, flows: Path | None, geojson: Path | None) -> None:
+    if flows:
+        from fairmend.reports.files.exports import flows_csv
 
-    for path, render in ((work_orders, work_orders_csv), (flows, flows_csv), (geojson, plan_geojson)):
-        if path:
-            shared.emit(path, render(plan))
+        shared.emit(flows, flows_csv(plan))
+    if geojson:
+        from fairmend.reports.files.geojson import plan_geojson
+
+        shared.emit(geojson, plan_geojson(plan))

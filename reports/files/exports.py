@@ -33,11 +33,21 @@ _FLOWS = "network demand from to to_id users tier amount first last flow share"
 
 
 def work_orders_csv(plan: Plan) -> str:
-    """A row for each repair, in order of start."""
+    return csv_text(*_work_orders(plan))
+
+
+def work_orders_workbook(plan: Plan) -> bytes:
+    from fairmend.reports.files.workbook import workbook_bytes
+
+    return workbook_bytes("Work orders", *_work_orders(plan))
+
+
+def _work_orders(plan: Plan) -> tuple[list[str], list[list[Cell]]]:
+    """The header, and a row for each repair in order of start."""
     columns = _WORK_ORDERS | field_columns(plan.scenario)
     rows = ([cell(assignment) for cell in columns.values()] for assignment in assignments_of(plan))
     known = filled_in(plan)
-    return csv_text([*columns, *FILL_IN], (row + cells for row, cells in zip(rows, known, strict=True)))
+    return [*columns, *FILL_IN], [row + cells for row, cells in zip(rows, known, strict=True)]
 
 
 def field_columns(scenario: Scenario) -> dict[str, Column]:

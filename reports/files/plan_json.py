@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.analysis.metrics.setbacks import Setback, setbacks_of
@@ -9,6 +11,7 @@ from fairmend.dsl.basic import basic_words
 from fairmend.reports.files.calendar_json import calendar_keys
 from fairmend.reports.files.metrics_json import Json, metrics_to_json
 from fairmend.reports.shared.assignments import assignments_of
+from fairmend.reports.shared.changes import Change, changes_of
 from fairmend.reports.shared.dates import Dates
 from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage, Trip
 
@@ -35,6 +38,12 @@ def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
         **({"setbacks": [_setback(setback, dates) for setback in setbacks]} if setbacks else {}),
         "effort": _effort(plan.effort),
     }
+
+
+def changes_keys(plan: Plan, previous: Sequence[Repair]) -> Json:
+    """What a plan gains where it was made from an earlier one."""
+    dates = Dates(plan.scenario)
+    return {"changes": [_change(each, dates) for each in changes_of(plan, previous)]} if previous else {}
 
 
 def comparison_to_json(comparison: Comparison) -> Json:
@@ -97,6 +106,24 @@ def _repair(repair: Repair, dates: Dates) -> Json:
         "restored": repair.restored,
         **dates.stamps(start_at=repair.start, restored_at=repair.restored),
         **({"trip": _trip(repair.trip, dates)} if repair.trip else {}),
+    }
+
+
+def _change(change: Change, dates: Dates) -> Json:
+    return {
+        "network": change.new.network,
+        "element": change.new.element,
+        "before": change.old and _orders(change.old, dates),
+        "after": _orders(change.new, dates),
+    }
+
+
+def _orders(repair: Repair, dates: Dates) -> Json:
+    return {
+        "crew": repair.crew,
+        "member": repair.member,
+        "start": repair.start,
+        **dates.stamps(start_at=repair.start),
     }
 
 

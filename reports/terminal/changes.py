@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.wording import counted, listing, some_lines
+from fairmend.reports.shared.changes import changes_of, still_to_start
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import columns, wrapped
 from fairmend.runtime.plan import Plan, Repair
@@ -16,22 +17,14 @@ _MOST_ROWS = 10
 def changes_text(plan: Plan, previous: Sequence[Repair], source: str, *, complete: bool = False) -> str:
     """`source` names the file that held the `previous` plan."""
     scenario = plan.scenario
-    before = {(repair.network, repair.element): repair for repair in previous}
-    ahead = [repair for repair in plan.repairs if (repair.start or 0) >= scenario.now]
-    pairs = [(before.get((repair.network, repair.element)), repair) for repair in ahead]
-    changed = [(old, new) for old, new in pairs if old is None or _order(old) != _order(new)]
-    summary = (
-        wrapped(f"So far: {_so_far(plan)}.") + "\n" + wrapped(_outlook(len(ahead), len(changed), source))
-    )
+    changed = changes_of(plan, previous)
+    outlook = _outlook(len(still_to_start(plan)), len(changed), source)
+    summary = "\n".join(map(wrapped, [f"So far: {_so_far(plan)}.", outlook]))
     if not changed:
         return summary
     rows = [[_name(new, scenario), _told(old, scenario), _told(new, scenario)] for old, new in changed]
     header, *lines = columns([["element", "was", "is now"], *rows], "<<<")
     return "\n".join([summary, "", header, *(lines if complete else some_lines(lines, _MOST_ROWS))])
-
-
-def _order(repair: Repair) -> tuple[object, ...]:
-    return repair.crew, repair.member, repair.start
 
 
 def _so_far(plan: Plan) -> str:

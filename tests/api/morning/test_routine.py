@@ -91,6 +91,21 @@ def test_a_late_job_moves_the_rest_and_the_changes_are_told():
     assert "=spur Mon 4 Jan 12:00, +fit Tue 5 Jan 08:00, +fit" in told
 
 
+def test_the_json_lists_the_changes():
+    fill(main=LATE, spur={"actual_start": "no"})
+    table = rows()
+    save([table["main"], table["spur"], table["007"] | {"start": 29, "start_at": ""}])
+    spur, lane = run_json("solve", "v.mend", "--done", "o.csv", *TUESDAY)["changes"]
+    assert spur == {
+        "network": "w",
+        "element": "=spur",
+        "before": {"crew": "+fit", "member": 1, "start": 5, "start_at": "2027-01-04 12:00"},
+        "after": {"crew": "+fit", "member": 1, "start": 25, "start_at": "2027-01-05 08:00"},
+    }
+    assert (lane["element"], lane["before"]) == ("lane", None)
+    assert "changes" not in run_json("solve", "v.mend")
+
+
 def test_an_empty_row_whose_start_has_passed_is_a_question():
     fill(main=AS_PLANNED)
     assert "o.csv, line 3, column `actual_start`" in refusal(*TUESDAY)
@@ -148,7 +163,24 @@ def test_a_workbook_with_date_cells_and_a_name_that_became_a_number():
     book.save("o.xlsx")
     options = (*TUESDAY, "--unfilled", "not-started")
     assert planned(*options, done="o.xlsx") == AFTER_LATE
-    assert run("solve", "v.mend", "--done", "o.xlsx", *options, "--work-orders", "o.xlsx").exit_code == 1
+
+
+def test_work_orders_named_xlsx_are_a_workbook_that_serves_the_next_morning():
+    assert run("solve", "v.mend", "--work-orders", "o.xlsx").exit_code == 0
+    first = Path("o.xlsx").read_bytes()
+    names = [(cell.value, cell.data_type) for cell in openpyxl.load_workbook("o.xlsx").active["C"]]
+    assert names == [(name, "s") for name in ("element", "main", "=spur", "007", "lane")]
+    news = ("--done", "o.xlsx", *TUESDAY, "--unfilled", "as-planned")
+    assert run("solve", "v.mend", *news, "--work-orders", "o.xlsx").exit_code == 0
+    assert Path("o.1.xlsx").read_bytes() == first
+    plan = planned(*WEDNESDAY, "--unfilled", "not-started", done="o.xlsx")
+    assert plan == {"main": (1, 5), "=spur": (5, 9), "007": (49, 53), "lane": (53, 57)}
+
+
+@pytest.mark.parametrize("option", ["--json", "--flows"])
+def test_no_text_is_written_under_a_workbooks_name(option):
+    assert "only --work-orders can be a workbook" in refusal(option, "out.XLSX")
+    assert not Path("out.XLSX").exists()
 
 
 @pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M", "%m/%d/%y %I:%M:%S %p"])
