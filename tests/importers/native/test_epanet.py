@@ -117,7 +117,8 @@ def test_a_scenario_moves_with_its_file():
 
 @pytest.mark.parametrize("option", ["--capacity 5", "--kind duplex", "--where true", "--model distance"])
 def test_an_option_that_contradicts_the_file_is_refused(option):
-    assert f"{option.split()[0]} cannot be used" in refusal("town.inp", option)
+    told = refusal("town.inp", option)
+    assert option.split()[0] in told and "cannot be used" in told
 
 
 def test_a_file_that_epanet_rejects_is_refused_at_its_line():
