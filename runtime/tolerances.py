@@ -15,6 +15,12 @@ SAME_LEVEL = 1e-7
 HYDRAULIC = 1e-4
 """Of a level, or of an amount: about how far EPANET's iterations may end from the true flow."""
 
+DC_LEVEL = 1e-5
+"""Of a level. A distribution factor can be tiny, so a state's levels differ by up to 1e-6 between starts."""
+
+DC_TOTAL = 1e-8
+"""Of one undamaged period's total. Ten times the most by which a total that is held may be eased."""
+
 SAME_STAGE = 1e-9
 """Of a flow. Far inside `SAME_LEVEL`, so that merging two stages changes no comparison."""
 

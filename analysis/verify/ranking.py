@@ -23,6 +23,7 @@ TOLERANCE = 1e-6
 NOISE = 1e-10
 """The relative difference below which two results of our own LPs are the same number."""
 
+_DC_RANKING = 3e-5  # the solver takes dc's values for the same within 1e-5, to either side of a third
 _LAST_DIGITS = 1e-14  # the part of a sum over many periods that is only its rounding
 
 Allotment = tuple[Demand, float]
@@ -151,7 +152,8 @@ class Ranking:
             gain = entry.gain
             if gain < -self._allowance(entry, NOISE):
                 return None
-            if gain > self._allowance(entry, tolerance) and gain > tolerance * self._least_size(entry):
+            part = max(tolerance, self._least_part(entry))
+            if gain > self._allowance(entry, part) and gain > part * self._least_size(entry):
                 return entry
         return None
 
@@ -162,6 +164,10 @@ class Ranking:
             yield from tier_by_tier(self.shortfalls(theirs), self.shortfalls(mine))
             yield from side_by_side(self.levels(theirs), self.levels(mine))
             yield Lead("priority", self.priority_flow(theirs), self.priority_flow(mine))
+
+    def _least_part(self, entry: Lead) -> float:
+        has_grid = any(network.model is Model.DC for network in self.scenario.networks)
+        return _DC_RANKING if has_grid and entry.entry in ("shortfall", "value") else 0.0
 
     def _allowance(self, entry: Lead, part: float) -> float:
         """For a total it is a part of one undamaged period, or a long outage would hide a real gain."""

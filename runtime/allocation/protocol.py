@@ -85,6 +85,10 @@ class FlowModel(Protocol):
 class PhysicalModel(FlowModel, Protocol):
     """A model in which physics, and no choice of routes, decides what each link carries."""
 
+    @property
+    def total_tolerance(self) -> float:
+        """The part of one undamaged period's total by which two equal totals may differ."""
+
     def readings(self, outage: Outages, flows: Floats) -> Readings:
         """In a state in which the demands get these flows."""
 

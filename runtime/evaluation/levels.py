@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 
 from fairmend.runtime.tolerances import SAME_LEVEL
 
@@ -20,13 +21,14 @@ class Levels:
     def __init__(self) -> None:
         self._first: dict[int, float] = {}
         self._known: dict[float, int] = {0.0: 0}
-        self._coarse: dict[int, float] = {}
-        self._stand_ins: dict[int, float] = {}
+        self._coarse: dict[float, dict[int, float]] = defaultdict(dict)  # by tolerance
+        self._stand_ins: dict[tuple[float, int], float] = {}
 
     def code(self, value: float, tier: int = 0, tolerance: float = SAME_LEVEL) -> int:
         if tolerance > SAME_LEVEL and value:
             # A model that is less precise blurs its own values, and not those of the other networks.
-            value = self._stand_ins.setdefault(_step(self._coarse, math.log(value) / tolerance), value)
+            step = _step(self._coarse[tolerance], math.log(value) / tolerance)
+            value = self._stand_ins.setdefault((tolerance, step), value)
         code = self._known.get(value)
         if code is None:
             code = self._known[value] = _SPAN + _step(self._first, math.log(value) / SAME_LEVEL)
@@ -34,7 +36,7 @@ class Levels:
 
 
 class Totals:
-    """Gives each loss of total flow, or of shortfall, a whole number in order of size, as `Levels` does.
+    """Gives each loss of total flow a whole number in order of size, as `Levels` does.
 
     Its steps are all of one size: a gain counts the same after a long outage as after a short one.
     """
@@ -45,6 +47,26 @@ class Totals:
 
     def code(self, lost: float) -> int:
         return _step(self._first, lost / self._tolerance) if lost else 0
+
+
+class Shortfalls:
+    """The same for a shortfall, with steps that grow from `finest` to `coarsest` by `part` of the loss.
+
+    Only those who fall short pass on a model's error, so a city that is served must not hide a hamlet.
+    """
+
+    def __init__(self, finest: float, coarsest: float, part: float) -> None:
+        self._finest = min(finest, coarsest)
+        self._coarsest = coarsest
+        self._part = part
+        self._growing_up_to = (coarsest - self._finest) / part
+        self._first = {0: 0.0}
+
+    def code(self, lost: float) -> int:
+        growing = min(abs(lost), self._growing_up_to)
+        steps = math.log1p(self._part * growing / self._finest) / self._part
+        steps += (abs(lost) - growing) / self._coarsest
+        return _step(self._first, math.copysign(steps, lost)) if lost else 0
 
 
 def _step(first: dict[int, float], position: float) -> int:

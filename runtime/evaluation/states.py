@@ -14,12 +14,11 @@ from fairmend.compiler.problem import Outages, Problem
 from fairmend.runtime.allocation.protocol import PhysicalModel
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.cache import BoundingCache, Estimate, NetworkCache, SignedCache
-from fairmend.runtime.evaluation.levels import BEYOND, Levels, Totals
+from fairmend.runtime.evaluation.levels import BEYOND, Levels, Shortfalls, Totals
 from fairmend.runtime.evaluation.loss import Loss, total_of
 from fairmend.runtime.models.choice import choose_model
 from fairmend.runtime.parameters import AllocationParameters
 from fairmend.runtime.tolerances import (
-    SAME_LEVEL,
     SAME_SHORTFALL,
     SAME_TOTAL,
     SHORTFALL_ROUNDING,
@@ -62,20 +61,30 @@ class StateTable:
         self.undamaged_total = sum(totals)
         periods = min(problem.jobs.latest_end, problem.scenario.horizon or problem.jobs.latest_end)
         self.total_tolerance = max(SAME_TOTAL, TOTAL_ROUNDING * periods)  # of one undamaged period
-        self._totals = Totals(self._step(totals, self.total_tolerance))
+        self._totals = Totals(self._total_step(totals))
         self._shortfalls = self._shortfall_codes(max(SAME_SHORTFALL, SHORTFALL_ROUNDING * periods))
 
-    def _shortfall_codes(self, tolerance: float) -> list[Totals]:
+    def _total_step(self, totals: Sequence[float]) -> float:
+        """The least difference that counts in a sum of these totals, one for each network."""
+        least = self.total_tolerance
+        models = (cache.model for cache in self.caches)
+        parts = [max(m.total_tolerance, least) if isinstance(m, PhysicalModel) else least for m in models]
+        return float(np.dot(parts, totals)) or least
+
+    def _shortfall_codes(self, least: float) -> list[Shortfalls]:
+        """For each tier. `least` is the part of its users that counts where the flows are exact."""
         if not self.has_shortfall:
             return []
+        models = (cache.model for cache in self.caches)
+        parts = [model.tolerance if isinstance(model, PhysicalModel) else least for model in models]
+        part = max(parts)
         by_network = [np.bincount(c.network.demands.tier, c.network.demands.users) for c in self.caches]
-        return [Totals(self._step(users, tolerance)) for users in zip_longest(*by_network, fillvalue=0.0)]
-
-    def _step(self, sizes: Sequence[float], tolerance: float) -> float:
-        """The least difference that counts in a sum of these sizes, one for each network."""
-        stated = (cache.model.tolerance for cache in self.caches)
-        parts = [own if own > SAME_LEVEL else tolerance for own in stated]
-        return float(np.dot(parts, sizes)) or tolerance
+        always = chain(self.undamaged_shortfall, repeat(0.0))
+        codes = []
+        for users, undamaged in zip(zip_longest(*by_network, fillvalue=0.0), always, strict=False):
+            finest = max(least, part**2) * float(sum(users)) + part * undamaged
+            codes.append(Shortfalls(finest or least, float(np.dot(parts, users)) or least, part))
+        return codes
 
     @property
     def undamaged_shortfall(self) -> tuple[float, ...]:
@@ -113,7 +122,7 @@ class StateTable:
         if not self.has_shortfall:
             return total, *loss.order(), priority
         by_tier = chain(loss.shortfall, repeat(0.0))
-        return total, *map(Totals.code, self._shortfalls, by_tier), *loss.order(), priority
+        return total, *map(Shortfalls.code, self._shortfalls, by_tier), *loss.order(), priority
 
     def summed(self, periods: Mapping[State, int]) -> Loss:
         """The best bound so far on the loss of these states, each for so many periods."""

@@ -14,7 +14,7 @@ from fairmend.runtime.allocation.progressive_filling import fill
 from fairmend.runtime.allocation.protocol import Readings
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.models.dc_lp import PowerLp
-from fairmend.runtime.tolerances import SAME_LEVEL
+from fairmend.runtime.tolerances import DC_LEVEL, DC_TOTAL
 
 _PRICED = 1e-9  # of the largest price; they are distribution factors, so real ones can be tiny
 _MOST_STEPS = 100  # to one level; it seldom takes more than three
@@ -22,7 +22,8 @@ _MOST_STEPS = 100  # to one level; it seldom takes more than three
 
 class DcModel:
     repairs_can_hurt = True
-    tolerance = SAME_LEVEL
+    tolerance = DC_LEVEL
+    total_tolerance = DC_TOTAL
     doubt = None
 
     def __init__(self, network: FlowNetwork, objective: Objective, backend: Backend) -> None:

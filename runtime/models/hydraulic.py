@@ -28,6 +28,7 @@ class HydraulicModel:
 
     repairs_can_hurt = True
     tolerance = HYDRAULIC
+    total_tolerance = HYDRAULIC
     lps = 0
 
     def __init__(self, network: FlowNetwork, stated: Network, attempts: Sequence[Balancing]) -> None:

@@ -52,3 +52,8 @@ def test_a_loss_known_only_in_part_is_below_whatever_it_turns_out_to_be(beyond):
 def test_a_bound_that_beats_the_undamaged_network_is_raised_to_no_loss():
     assert Loss(counts=((1, -2), (3, 2))).at_least_zero() == ZERO
     assert Loss(1.0, ((1, -2), (3, 2))).at_least_zero().counts == ((1, -2), (3, 2))
+
+
+def test_models_of_different_precision_do_not_take_each_others_values():
+    levels = Levels()
+    assert levels.code(0.5**10, tolerance=1e-4) < levels.code(0.5, tolerance=1e-5)

@@ -4,7 +4,7 @@ from fairmend.dsl.ir import Element
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime.gauges import Gauges
 from fairmend.runtime.options import Options
-from fairmend.runtime.solve import evaluate
+from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import parse
 
 pytestmark = pytest.mark.parametrize("backend", ["highs", "cvxpy"])
@@ -91,3 +91,20 @@ def test_a_plan_records_each_output_and_the_gauges_each_line(backend):
     assert gauges.read("grid", [], {"homes": 40}).carried == pytest.approx({"thin": 10, "thick": -30})
     down = gauges.read("grid", [Element("grid", "thin")], {"homes": 100})
     assert down.carried == pytest.approx({"thin": 0, "thick": -100})
+
+
+@pytest.mark.parametrize(("spare", "first"), [(5.000005, "to_large"), (5.001, "to_small")])
+def test_values_within_the_tolerance_are_a_tie_for_the_next_value_to_decide(backend, spare, first):
+    # Whoever waits has about 5, and the other then gets their whole amount, of 9 or 8.
+    scenario = parse(f"""
+    network grid {{
+      model dc
+      node one, two supply 20; node large, small
+      link to_large: one -- large reactance 0; link a: one -- large reactance 1 capacity {spare}
+      link to_small: two -- small reactance 0; link b: two -- small reactance 1 capacity 5
+    }}
+    demands grid {{ any -> large amount 9; any -> small amount 8 }}
+    disruption {{ to_small; to_large }}
+    """)
+    plan = solve(scenario, Options(backend=backend))
+    assert (plan.status, plan.repairs[0].element) == ("optimal", first)

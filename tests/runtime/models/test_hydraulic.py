@@ -10,6 +10,7 @@ import pytest
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.epanet.contents import read_inp
 from fairmend.dsl.epanet.toolkit import Project
+from fairmend.dsl.validate.scenario import with_basic, with_objective
 from fairmend.runtime.gauges import Gauges
 from fairmend.runtime.models.hydraulic import HydraulicModel
 from fairmend.runtime.models.steady_state import SteadyState
@@ -169,3 +170,20 @@ def test_a_pump_that_stalls_behind_a_valve_is_started_again(corpus):
     demand = np.array([node.demand for node in file.nodes])
     balance = steady.balance(np.zeros(len(file.links), bool), demand, with_links=True)
     assert balance.carried[[link.id for link in file.links].index("~@Pump-11")] > 100
+
+
+def test_a_large_city_that_is_served_does_not_blur_the_shortfall_of_small_places(water):
+    # The low pond gives the hamlet a quarter of its need: a shortfall of 20 × 9/16, to the cabin's 1.
+    pipes = {"main": "lake city", "lane": "lake cabin", "road": "lake hamlet", "old": "pond hamlet"}
+    inp = "[RESERVOIRS]\nlake 30\npond 0.875\n[JUNCTIONS]\ncity 0 1\ncabin 0 1\nhamlet 0 1\n[PIPES]\n"
+    inp += "".join(f"{name} {ends} {WIDE} 0 CV\n" for name, ends in pipes.items())
+    links = "; ".join(f"link {name}: {ends.replace(' ', ' -> ')}" for name, ends in pipes.items())
+    people = {"city": 1_000_000, "cabin": 1, "hamlet": 20}
+    scenario = water(
+        inp,
+        f"node lake, pond supply 1; node city, cabin, hamlet; {links}",
+        "lane; road",
+        demands="; ".join(f"any -> {name} amount 8 users {users}" for name, users in people.items()),
+    )
+    plan = solve(with_basic(with_objective(scenario, "mmf by share"), "100%"))
+    assert (plan.status, [repair.element for repair in plan.repairs]) == ("optimal", ["road", "lane"])
