@@ -62,6 +62,7 @@ def solve(
     options = checked(Options(method, backend, solver, time_limit, seed, epsilon, progress))
     morning = _updated(_prepared(scenario, objective, basic), done, now, dates, unfilled)
     plan = runtime.solve(morning.scenario, replace(options, previous=morning.previous))
+    _warn(plan.warnings)
     return Result(**{field.name: getattr(plan, field.name) for field in fields(Plan)})
 
 
@@ -91,7 +92,14 @@ def compare(
     scenario = morning.scenario
     options = replace(options, previous=morning.previous)
     own = None if order is None else resolve_order(scenario, map(Entry, _texts(order)))
-    return rivals.compare(scenario, options, against=_texts(against), order=own)
+    comparison = rivals.compare(scenario, options, against=_texts(against), order=own)
+    _warn(comparison.warnings)
+    return comparison
+
+
+def _warn(texts: Iterable[str]) -> None:
+    for text in texts:
+        warnings.warn(text, UserWarning, stacklevel=3)
 
 
 def _texts(texts: Iterable[str]) -> list[str]:

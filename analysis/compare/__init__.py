@@ -45,6 +45,11 @@ class Comparison:
     plans: Mapping[str, ComparedPlan]
     interrupted: bool = False
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of all the plans, each once."""
+        return tuple(dict.fromkeys(text for each in self.plans.values() for text in each.plan.warnings))
+
 
 def line_up(plans: Mapping[str, Plan]) -> Comparison:
     """Compare plans of one scenario. Prices are taken against the best maximum-flow plan."""

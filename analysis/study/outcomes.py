@@ -56,6 +56,7 @@ class Outcome:
     stages: tuple[StageSummary, ...]
     outages: tuple[Outage, ...]
     basic: BasicOutcome | None = None
+    warnings: tuple[str, ...] = ()  # the plan's
 
     @property
     def periods(self) -> int:
@@ -102,6 +103,7 @@ def _outcome(plan: Plan, metrics: Metrics, time_limit: float) -> Outcome:
         ),
         outages=_outages(metrics.waits),
         basic=_basic_outcome(metrics.basic) if metrics.basic else None,
+        warnings=plan.warnings,
     )
 
 

@@ -45,6 +45,7 @@ def _saved(outcome: Outcome) -> dict[str, object]:
         ],
         "outages": _saved_outages(outcome.outages),
         **({"basic": _saved_basic(outcome.basic)} if outcome.basic else {}),
+        **({"warnings": outcome.warnings} if outcome.warnings else {}),
     }
 
 
@@ -71,6 +72,7 @@ def _outcome(saved: dict[str, Any]) -> Outcome:
         stages=tuple(StageSummary(*row) for row in saved["spells"]),
         outages=tuple(Outage(*row) for row in saved["outages"]),
         basic=_basic(saved["basic"]) if "basic" in saved else None,
+        warnings=tuple(saved.get("warnings", ())),
     )
 
 

@@ -64,12 +64,13 @@ class Contrast:
 
 @dataclass(frozen=True, slots=True)
 class Counts:
-    """How the runs ended. Those that `timed_out` are among the `unproved`."""
+    """How the runs ended. Those that `timed_out`, or met an `unbalanced` state, are among the `unproved`."""
 
     proved: int = 0
     unproved: int = 0
     timed_out: int = 0
     failed: int = 0
+    unbalanced: int = 0
 
     @property
     def runs(self) -> int:
@@ -88,6 +89,7 @@ class Summary:
     against_rivals: tuple[Contrast, ...] = field(repr=False)  # from each other objective to the main one
     failures: tuple[tuple[Run, Failure], ...]  # the first few
     unreachable: int  # demands with no path even in the undamaged networks
+    warned: tuple[tuple[Run, str], ...] = ()  # the first few warnings of runs
 
     def main(self, level: float | None) -> Findings:
         return self.cases[self.design.main_case(level)]
@@ -101,6 +103,11 @@ def summarise(design: Design, draws: Iterable[Draw]) -> Summary:
         return tally.summary()
 
 
+def _warnings_in(draw: Draw) -> list[tuple[Run, str]]:
+    outcomes = {run: seen.outcome for run, seen in draw.items() if isinstance(seen, Observation)}
+    return [(run, warning) for run, outcome in outcomes.items() for warning in outcome.warnings]
+
+
 class _Tally:
     def __init__(self, design: Design, samples: Samples) -> None:
         self._design = design
@@ -109,6 +116,7 @@ class _Tally:
         self._cases = {case: _Mentions() for case in design.cases}
         self._counts: Counter[str] = Counter()
         self._failures: list[tuple[Run, Failure]] = []
+        self._warned: list[tuple[Run, str]] = []
         self._crew_pairs = [
             (Case(level, fewer, objective), Case(level, more, objective))
             for level, (fewer, more), objective in product(
@@ -124,6 +132,7 @@ class _Tally:
         failures = [(run, seen) for run, seen in draw.items() if isinstance(seen, Failure)]
         self._counts["failed"] += len(failures)
         self._failures = (self._failures + failures)[:_FAILURES_KEPT]
+        self._warned = (self._warned + _warnings_in(draw))[:_FAILURES_KEPT]
         for case, seen in plans.items():
             self._add_plan(case, seen)
         for pair in self._crew_pairs + self._rival_pairs:
@@ -145,12 +154,21 @@ class _Tally:
         counts = Counts(**self._counts)
         failures = tuple(self._failures)
         return Summary(
-            self._design, self._draws, counts, cases, more_crews, against_rivals, failures, unreachable
+            self._design,
+            self._draws,
+            counts,
+            cases,
+            more_crews,
+            against_rivals,
+            failures,
+            unreachable,
+            tuple(self._warned),
         )
 
     def _add_plan(self, case: Case, seen: Observation) -> None:
         self._counts["proved" if seen.outcome.proved else "unproved"] += 1
         self._counts["timed_out"] += seen.outcome.timed_out
+        self._counts["unbalanced"] += bool(seen.outcome.warnings)
         self._cases[case].add(seen)
         for metric, value in seen.figures.items():
             self._samples.add((case, metric), value)

@@ -59,6 +59,8 @@ def command(
     own = None if order is None else _own_order(scenario, table or order)
     with shared.logging_steps(verbose), Overdue().watching("comparing", options) as watched:
         comparison = compare(scenario, update.steadied(watched), against=against or (), order=own)
+    for warning in comparison.warnings:
+        shared.note(f"warning: {warning}\n")
     if shared.STDOUT not in (json, report):
         shared.console().print(comparison_text(comparison))
     if json:

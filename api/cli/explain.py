@@ -70,6 +70,8 @@ def _solved(scenario: Scenario, options: Options) -> Plan:
 
     with shared.progress("solving") as tell:
         plan = solve(scenario, replace(options, progress=tell))
+    for warning in plan.warnings:
+        shared.note(f"warning: {warning}\n")
     if plan.status != "optimal":
         shared.note(
             "warning: this plan is not proved best, so another run may find a different one; "

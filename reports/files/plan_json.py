@@ -32,6 +32,7 @@ def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
         "status": plan.status,
         "interrupted": plan.interrupted,
         "proof": _proof(plan.proof),
+        **({"warnings": list(plan.warnings)} if plan.warnings else {}),
         "repairs": _repairs(plan, dates),
         "stages": [_stage(stage, dates) for stage in plan.stages],
         "metrics": metrics_to_json(metrics, dates),

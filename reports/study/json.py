@@ -41,6 +41,7 @@ def _counts(counts: Counts) -> Json:
         "unproved": counts.unproved,
         "timed_out": counts.timed_out,
         "failed": counts.failed,
+        **({"unbalanced": counts.unbalanced} if counts.unbalanced else {}),
     }
 
 

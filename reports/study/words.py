@@ -138,6 +138,10 @@ def standing(summary: Summary) -> Iterator[str]:
         )
     if counts.unproved:
         yield "A run that is not proved counts with the best plan found, which may depend on the machine."
+    if counts.unbalanced:
+        yield f"{counted(counts.unbalanced, 'run')} met a state that did not balance, a possible bias."
+    for run, warning in summary.warned:
+        yield f"Warning: seed {design.seed(run.draw)}, {case(design, run.case)}: {warning}."
     if counts.failed:
         yield "Failed runs are left out, a bias if they are the hard ones. --retry runs them again."
     for run, failure in summary.failures:
