@@ -8,10 +8,12 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from fairmend.compiler.jobs import Jobs
+from fairmend.compiler.jobs import Jobs, State
 from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Queues, Rules
 from fairmend.runtime.scheduling.schedule import Schedule
+
+_ALL_BACK: State = 0
 
 
 def dispatched(
@@ -20,10 +22,14 @@ def dispatched(
     """Members do their `queues`, and then whoever is free takes the first job of `order` that they can start.
 
     Of the first `window` such jobs they take the nearest. They also fill the wait for a promised job with
-    any that leave time for it. There is no schedule if a promise is missed, or if the members get stuck.
+    any that leave time for it. Where its road is still blocked they count on that being cleared, and only if
+    this fails do they stand by. There is no schedule if a promise is missed, or if the members get stuck.
     """
-    dispatch = _Dispatch(rules, order, queues, window)
+    dispatch = _Dispatch(rules, order, queues, window, hopeful=True)
     schedule = dispatch.run()
+    if schedule is None and dispatch.hoped:
+        dispatch = _Dispatch(rules, order, queues, window, hopeful=False)
+        schedule = dispatch.run()
     if schedule and rules.roads and dispatch.set_out_late:
         return dispatched(rules, queues=rules.queues(schedule))
     return schedule
@@ -60,9 +66,12 @@ class _Worker:
 
 
 class _Dispatch:
-    def __init__(self, rules: Rules, order: Sequence[int], queues: Queues, window: int) -> None:
+    def __init__(
+        self, rules: Rules, order: Sequence[int], queues: Queues, window: int, *, hopeful: bool
+    ) -> None:
         self._rules = rules
         self._window = window
+        self._hopeful = hopeful
         self._workers = [
             _Worker(m, rules.members[m].free, rules.first_sites[m], deque(queues[m] if queues else ()))
             for m in rules.preference
@@ -75,6 +84,7 @@ class _Dispatch:
         self._period = 1
         self._down = rules.jobs.all_down
         self.set_out_late = False  # whether somebody took a job later than they could have
+        self.hoped = False  # whether somebody counted on a blocked road being cleared
 
     def run(self) -> Schedule | None:
         while len(self._placed) < len(self._rules.open_jobs):
@@ -151,7 +161,11 @@ class _Dispatch:
         )
 
     def _is_in_time(self, member: int, site: int, job: int, period: int, down: int) -> bool:
-        return self._rules.arrival(member, site, job, period, down) <= self._rules.promised[job].start
+        arrival = self._rules.arrival(member, site, job, period, down)
+        if arrival == NEVER and self._hopeful:
+            self.hoped = True
+            arrival = self._rules.arrival(member, site, job, period, _ALL_BACK)
+        return arrival <= self._rules.promised[job].start
 
     def _take(self, worker: _Worker, job: int) -> None:
         worker.job = job

@@ -77,6 +77,18 @@ def test_a_rule_fills_the_wait_for_a_promise_only_with_what_fits():
     assert [(repair.element, repair.start) for repair in plan.repairs] == [("y", 1), ("z", 3), ("x", 4)]
 
 
+def test_a_member_whose_promise_lies_behind_blocked_roads_works_meanwhile():
+    """The others clear the way by period 9. Had the member stood by, `x` would have come after `z`."""
+    crews = "travel on roads; crews { team: 1 at roads.yard }\n"
+    damage = (
+        "disruption { roads.near, roads.bridge, roads.track; water.x at roads.yard; water.z at roads.far }\n"
+    )
+    progress = "progress { roads.near back 8; roads.bridge back 9; roads.track back 9; water.z start 20 }"
+    plan = evaluate(parse(TOWN + crews + damage + progress), [], name="rule")
+    starts = {repair.element: repair.start for repair in plan.repairs}
+    assert (starts["x"], starts["z"]) == (1, 20)
+
+
 def test_somebody_elses_job_has_no_crew_and_is_awaited():
     done = repairs("disruption { water.x after water.y; water.y work 9 }; progress { water.y back 4 }")
     assert done["y"] == Repair("water", "y", None, None, None, 4)
