@@ -42,7 +42,8 @@ class PromptPortfolio:
         self._search: Search | None = None
         self.dispatcher = dispatcher
         self.relaxation = Relaxation(table, self._rules, options)
-        self._seeds = [*self._by_previous(), *self._following(self.relaxation.order)]
+        self._as_before = self._by_previous()  # it comes first, to win ties
+        self._seeds = [*self._as_before, *self._following(self.relaxation.order)]
         self._seeds += map(dispatcher.schedule, orders_by_rule(table.problem))
         first = min(self._seeds, key=self._judge.by_paths)
         self._local = ScheduleSearch(self._rules, self._judge, first, self._parameters, options.seed)
@@ -106,7 +107,7 @@ class PromptPortfolio:
         if self._rules.is_plain:
             self._seeds.insert(0, self.relaxation.prompt_schedule())
         self._seeds.append(self.schedule)
-        by_paths = min(self._seeds, key=self._judge.by_paths)
+        by_paths = min([*self._as_before, *self._seeds], key=self._judge.by_paths)
         if not self._judge.leading.known:  # until flows are compared, paths are all there is to go by
             self._local.best = by_paths
         self._offer_seeds(clock)

@@ -80,6 +80,7 @@ class _Dispatch:
         self._waiting = [job for job in order if job not in spoken_for]
         self._releases = sorted({rules.jobs.release[job] for job in self._waiting}, reverse=True)
         self._returns = sorted((booking.back, job) for job, booking in rules.settled.items())
+        self._promises = [(job, row.start) for job, row in rules.promised.items() if job not in rules.settled]
         self._placed: dict[int, tuple[int, int]] = {}
         self._period = 1
         self._down = rules.jobs.all_down
@@ -88,7 +89,7 @@ class _Dispatch:
 
     def run(self) -> Schedule | None:
         while len(self._placed) < len(self._rules.open_jobs):
-            if self._period == NEVER:
+            if self._period == NEVER or self._has_missed_a_promise():
                 return None
             while self._returns and self._returns[0][0] <= self._period:
                 self._down ^= 1 << heapq.heappop(self._returns)[1]
@@ -96,6 +97,9 @@ class _Dispatch:
             turns = [self._step(worker) for worker in self._workers]
             self._period = min([*turns, self._next_release(), *(back for back, _ in self._returns[:1])])
         return self._rules.schedule(self._placed)
+
+    def _has_missed_a_promise(self) -> bool:
+        return any(start < self._period for job, start in self._promises if job not in self._placed)
 
     def _hand_out(self) -> None:
         idle = [worker for worker in self._workers if self._is_on_call(worker)]
