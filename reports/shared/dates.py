@@ -46,12 +46,13 @@ class Dates:
         """Each period's stamp under its name, or nothing without a calendar."""
         return {name: self.stamp(period) for name, period in periods.items()} if self.calendar else {}
 
-    def date(self, period: int | None, *, year: bool = False) -> str:
+    def date(self, period: int | None, *, year: bool = False, weekday: bool = True) -> str:
         """As in `Mon 4 Jan 06:00`, with the year where it is not that of the start."""
         moment = self.moment(period)
         if moment is None or self.calendar is None:
             return ""
-        words = [_DAYS[moment.weekday()], str(moment.day), _MONTHS[moment.month - 1]]
+        words = [_DAYS[moment.weekday()]] if weekday else []
+        words += [str(moment.day), _MONTHS[moment.month - 1]]
         if year or moment.year != self.calendar.start.year:
             words.append(str(moment.year))
         if self.is_timed:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import groupby
 
 from rich.cells import cell_len
@@ -19,12 +20,18 @@ from fairmend.runtime.plan import Plan, Repair
 
 
 def repair_tables(plan: Plan) -> list[Table]:
-    """What is over has a table of its own, so that it never crowds out what is to do."""
+    """What has begun has tables of its own, so that it never crowds out what is to do."""
     scenario = plan.scenario
-    assignments = assignments_of(plan)
-    ahead = [each for each in assignments if each.repair.restored > scenario.now]
-    over = [each for each in assignments if each.repair.restored <= scenario.now]
-    return [_repairs("Repairs", scenario, ahead), _repairs("Already back", scenario, over)]
+    groups: dict[str, list[Assignment]] = {"Repairs": [], "Under way": [], "Already back": []}
+    for each in assignments_of(plan):
+        groups[_title(each, scenario.now)].append(each)
+    return [_repairs(title, scenario, group) for title, group in groups.items()]
+
+
+def _title(assignment: Assignment, now: int) -> str:
+    if assignment.repair.restored <= now:
+        return "Already back"
+    return "Under way" if assignment.standing is Standing.UNDER_WAY else "Repairs"
 
 
 def _repairs(title: str, scenario: Scenario, assignments: Sequence[Assignment]) -> Table:
@@ -43,8 +50,13 @@ def _repairs(title: str, scenario: Scenario, assignments: Sequence[Assignment]) 
         table = table.with_column(2, "trip", ">", [_trip(repair, dates) for repair in repairs])
     if not dates.calendar:
         return table.with_column(1, "back in", "<", [str(repair.restored) for repair in repairs])
-    table = table.with_column(1, "starts", "<", [dates.date(repair.start) or "-" for repair in repairs])
-    return table.with_column(2, "back at", "<", [dates.date(repair.restored) for repair in repairs])
+    dated = _with_dates(table, repairs, dates.date)
+    return dated if dated.fits() else _with_dates(table, repairs, partial(dates.date, weekday=False))
+
+
+def _with_dates(table: Table, repairs: Sequence[Repair], date: Callable[[int | None], str]) -> Table:
+    table = table.with_column(1, "starts", "<", [date(repair.start) or "-" for repair in repairs])
+    return table.with_column(2, "back at", "<", [date(repair.restored) for repair in repairs])
 
 
 def _periods(repair: Repair) -> str:
@@ -55,7 +67,7 @@ def _periods(repair: Repair) -> str:
 
 def _standing(standing: Standing) -> str:
     """The others are plain from the table and the row."""
-    return f" ({standing})" if standing in (Standing.UNDER_WAY, Standing.PROMISED) else ""
+    return f" ({standing})" if standing is Standing.PROMISED else ""
 
 
 def _trip(repair: Repair, dates: Dates) -> str:

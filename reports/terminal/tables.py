@@ -29,6 +29,11 @@ class Table:
             rows=[[*row[:place], cell, *row[place:]] for row, cell in zip(self.rows, cells, strict=True)],
         )
 
+    def fits(self) -> bool:
+        """Whether no line is wider than the screen."""
+        lines = columns([self.header, *self.rows], self.align)
+        return all(cell_len(_INDENT + line) <= WIDTH for line in lines)
+
 
 def tables_text(tables: Sequence[Table], rows: int | None) -> list[Text]:
     """The tables that have anything to show, cut to so many `rows` in all."""

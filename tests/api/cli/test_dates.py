@@ -48,6 +48,13 @@ def test_the_terminal_has_dates_trips_and_what_is_settled():
         assert expected in text
 
 
+def test_the_repairs_lose_their_weekdays_where_that_fits_the_screen():
+    plan = fairmend.solve(fairmend.parse(FIELD.replace("shed", "pumping_station")))
+    text = plan_text(plan, plan.metrics).plain
+    assert "26 5 Jan 07:00 5 Jan 08:00 helper - pumping_station (promised)" in flat(text)
+    assert max(map(len, text.splitlines())) <= 80
+
+
 def test_the_json_has_dates():
     plan = field().to_json()
     well = next(repair for repair in plan["repairs"] if repair["element"] == "well")
