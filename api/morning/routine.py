@@ -187,7 +187,8 @@ class _Reader:
         lines = [""] * max(numbers, default=0)
         for element, row in self._rows.items():
             cells = [f"{column} {row.text(column)}" for column in FILL_IN if row.text(column)]
-            lines[numbers[row.index] - 1] = " ".join(", ".join([element.name, *cells]).split())
+            text = ", ".join([element.name, *(cells or [f"taken {AS_PLANNED}"])])
+            lines[numbers[row.index] - 1] = " ".join(text.split())
         source = Source(str(self._sheet.path), "\n".join(lines))
         offsets = [0, *accumulate(len(line) + 1 for line in lines)]
         for element, fact in self._facts.items():

@@ -243,6 +243,11 @@ def test_two_jobs_at_once_are_an_error_at_the_row():
     assert "o.csv:3:1" in refusal(*TUESDAY)
 
 
+def test_a_clash_with_a_row_that_was_left_empty_shows_what_was_assumed():
+    fill(main=LATE)
+    assert "=spur, taken as planned" in refusal(*TUESDAY, "--unfilled", "as-planned")
+
+
 def test_rows_may_be_added_and_a_deleted_one_is_pointed_out():
     table = rows()
     save([dict.fromkeys(table["main"], "") | LATE | {"element": "main", "done_by": "+fit"}, table["lane"]])
