@@ -54,7 +54,7 @@ def evaluate(
     number = {job.element: j for j, job in enumerate(scenario.jobs)}
     jobs = [number[element] for element in dict.fromkeys([*order, *number])]
     said = Proof("The order was given, not searched for. The flows are the best that it allows.")
-    schedule, trips = schedule_by_order(table.problem, jobs)
+    schedule, trips = schedule_by_order(table.problem, jobs, options.previous)
     return _unfolded(assemble(table, schedule, clock, method=name, proof=said, trips=trips), folded)
 
 

@@ -118,7 +118,7 @@ def _saving(plan: Plan, basic: Basic, order: Sequence[Element], options: Options
     """The shortfall that the order really saves, since a step may need those before it."""
     scenario = replace(plan.scenario, basic=basic)
     try:
-        other = evaluate(scenario, order, options, name="by gain")
+        other = evaluate(scenario, order, replace(options, previous=plan.repairs), name="by gain")
     except FairmendError:  # the plan stands without a hint
         return 0.0
     periods = max(plan.stages[-1].last, other.stages[-1].last)

@@ -16,7 +16,7 @@ from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.heuristics.finishing import finished
 from fairmend.runtime.heuristics.tie_breaking import with_ties_broken
 from fairmend.runtime.options import Options
-from fairmend.runtime.plan import Plan, Proof, Trip
+from fairmend.runtime.plan import Plan, Proof, Repair, Trip
 from fairmend.runtime.prompt import signed_proof
 from fairmend.runtime.prompt.portfolio import PromptPortfolio
 from fairmend.runtime.scheduling.dispatcher import Dispatcher, dispatchers
@@ -48,9 +48,11 @@ def search_promptly(problem: Problem, options: Options, clock: Clock) -> Plan:
     return assemble(table, schedule, clock, method="search", proof=said, optimal=optimal, trips=trips)
 
 
-def schedule_by_order(problem: Problem, order: Sequence[int]) -> tuple[Schedule, dict[int, Trip]]:
-    """Whoever is free takes the first job that they can."""
-    dispatcher = dispatchers(problem, Clock(0))[0][0]
+def schedule_by_order(
+    problem: Problem, order: Sequence[int], previous: Sequence[Repair]
+) -> tuple[Schedule, dict[int, Trip]]:
+    """Whoever is free takes the first job that they can. `previous` may show how to keep the promises."""
+    dispatcher = dispatchers(problem, Clock(0), previous)[0][0]
     schedule = dispatcher.schedule(order)
     return schedule, trips_of(dispatcher.rules, schedule)
 

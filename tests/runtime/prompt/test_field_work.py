@@ -95,6 +95,22 @@ def test_a_member_whose_promise_lies_behind_blocked_roads_works_meanwhile():
     assert (starts["x"], starts["z"]) == (1, 20)
 
 
+@pytest.mark.parametrize("between", ["x", "y"])
+def test_a_rule_that_would_miss_a_promise_keeps_it_as_the_previous_plan_did(between):
+    """The track is too slow, and mending one road alone does not help, so no order leads to `z` in time."""
+    crews = "travel on roads; crews { team: 1 at roads.yard }; progress { water.z start 7 }\n"
+    damage = "disruption { roads.near, roads.bridge; water.x, water.y, water.z work 3 at roads.far }"
+    jobs = [
+        ("roads", "near", 1, 2),
+        ("roads", "bridge", 2, 3),
+        ("water", between, 3, 6),
+        ("water", "z", 7, 10),
+    ]
+    previous = tuple(Repair(network, name, "team", 1, start, back) for network, name, start, back in jobs)
+    plan = evaluate(parse(TOWN + crews + damage), [], Options(previous=previous), name="rule")
+    assert [repair.element for repair in plan.repairs[:4]] == ["near", "bridge", between, "z"]
+
+
 def test_somebody_elses_job_has_no_crew_and_is_awaited():
     done = repairs("disruption { water.x after water.y; water.y work 9 }; progress { water.y back 4 }")
     assert done["y"] == Repair("water", "y", None, None, None, 4)
