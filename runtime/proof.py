@@ -101,9 +101,11 @@ def gap_between(lower: float, upper: float) -> float:
 
 
 def percent(gap: float) -> str:
-    """A gap that is there is never rounded to none."""
+    """A gap that is there is never rounded to none, nor one that leaves a bound to all."""
     if 0 < gap < 1e-4:
         return "under 0.01%"
+    if 0.99 < gap < 1:
+        return "over 99%"
     return f"{gap:.0%}" if gap >= 0.1 or not gap else f"{gap * 100:.2g}%"
 
 
