@@ -13,7 +13,7 @@ from typing import Any
 
 from fairmend.dsl import limits
 from fairmend.dsl.diagnostics import Diagnostic
-from fairmend.dsl.ir import Basic, Hours, Model, Point, Span
+from fairmend.dsl.ir import Basic, Hours, Model, Objective, Point, Span
 
 
 @dataclass(frozen=True, slots=True)
@@ -212,6 +212,9 @@ class Elements(ValueType):
 
 class ObjectiveWords(ValueType):
     """The words of an `Objective`."""
+
+    def fault(self, what: str, value: Objective, span: Span | None) -> Diagnostic | None:
+        return None if isinstance(value, Objective) else _not_a("`Objective`", what, span)
 
 
 LIMIT = Quantity(unlimited=True)

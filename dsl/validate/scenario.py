@@ -47,8 +47,9 @@ def with_basic(scenario: Scenario, words: str) -> Scenario:
     return changed
 
 
-def parse_objective(words: str) -> Objective:
-    """The objective with these words, in any case and spacing."""
+def parse_objective(given: object) -> Objective:
+    """The objective with these words, in any case and spacing. A caller in Python may give anything."""
+    words = str(given)
     try:
         return Objective(" ".join(words.lower().split()))
     except ValueError:

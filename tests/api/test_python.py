@@ -46,11 +46,22 @@ def test_compare_takes_an_order_and_a_single_rival(hamlet):
         {"seed": -1},
         {"epsilon": 0.1},
         {"objective": "fastest"},
+        {"objective": 3},
     ],
 )
 def test_a_wrong_option_is_named(hamlet, wrong):
     with pytest.raises(fairmend.FairmendError, match=next(iter(wrong))):
         fairmend.solve(fairmend.load(hamlet), **wrong)
+
+
+def test_an_objective_of_the_wrong_class_is_named_wherever_it_is_given(hamlet):
+    scenario = fairmend.load(hamlet)
+    with pytest.raises(fairmend.ScenarioError, match="there is no objective"):
+        fairmend.load(hamlet, objective=3)
+    with pytest.raises(fairmend.FairmendError, match="there is no objective"):
+        fairmend.compare(scenario, against=[3])
+    with pytest.raises(fairmend.ScenarioError, match="must be given as `Objective`"):
+        fairmend.solve(dataclasses.replace(scenario, objective=3))
 
 
 def test_a_scenario_that_was_changed_is_checked_again(hamlet):
