@@ -148,6 +148,7 @@ class _Stories:
         for d, demand in enumerate(network.demands):
             phases = np.flatnonzero(explanation.changes[:, d])
             source = None if demand.source is None else self._places[Element(network.name, demand.source)][1]
+            giving_way = self._wording.giving_way(network.name, demand)
             found.append(
                 {
                     "name": self._wording.name(network.name, demand.name),
@@ -157,6 +158,7 @@ class _Stories:
                     "amount": demand.amount if math.isfinite(demand.amount) else None,
                     "full": full[d],
                     **({"need": need(demand, basic)} if basic else {}),
+                    **({"giving_way": giving_way} if giving_way else {}),
                     "weight": float(weights[d]),
                     "story": self._story(np.stack([phases, levels[phases, d], why[phases, d]])),
                 }

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from fairmend.analysis.explain.reasons import Hold, Obstacle, Reason, Trouble
 from fairmend.analysis.metrics.setbacks import Measure, Setback
-from fairmend.dsl.ir import Element, Scenario
+from fairmend.dsl.basic import need
+from fairmend.dsl.ir import Demand, Element, Model, Scenario
 from fairmend.dsl.names import printable
 from fairmend.dsl.wording import counted, plural, some
 from fairmend.reports.shared.dates import Dates
@@ -41,6 +43,21 @@ class Wording:
     def name(self, network: str, name: str) -> str:
         """An element's or a demand's name, with its network's where there are several."""
         return printable(f"{network}.{name}" if self._qualify else name)
+
+    def giving_way(self, network: str, demand: Demand) -> str | None:
+        """Why a demand of an early tier may be held at its need, if it may be."""
+        basic = self.scenario.basic
+        if not (basic and self.scenario.objective.fair) or need(demand, basic) >= demand.amount:
+            return None
+        if _tier(demand) >= self._last_steered_tiers.get(network, 0):
+            return None
+        return "Later tiers' basic service comes before any more for it."
+
+    @cached_property
+    def _last_steered_tiers(self) -> dict[str, float]:
+        """The last tier of each network in which flow can be steered."""
+        steered = (each for each in self.scenario.networks if each.model in (Model.CAPACITY, Model.DC))
+        return {network.name: max(map(_tier, network.demands), default=0) for network in steered}
 
     def setback(self, setback: Setback, by_share: bool) -> str:
         """What gets worse, as a clause."""
@@ -138,6 +155,10 @@ class Wording:
         if obstacle.trouble is Trouble.DAMAGED_THEN_UNSUPPORTED:
             return f"{what} (damaged, and then without support; {back})"
         return f"{what} (damaged; {back})"
+
+
+def _tier(demand: Demand) -> float:
+    return math.inf if demand.tier is None else demand.tier
 
 
 def _until(obstacle: Obstacle) -> float:

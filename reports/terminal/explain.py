@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from fairmend.analysis.explain.reasons import Episode
 from fairmend.analysis.metrics import TOLERANCE
 from fairmend.dsl.basic import need
-from fairmend.dsl.ir import Demand, Model, Scenario
+from fairmend.dsl.ir import Demand
 from fairmend.dsl.wording import counted
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
@@ -26,8 +26,8 @@ def demand_text(network: str, demand: Demand, episodes: Sequence[Episode], wordi
     ]
     if basic := wording.scenario.basic:
         sentences.append(_basic_outcome(need(demand, basic), episodes, dates))
-        if need(demand, basic) < demand.amount and _gives_way(demand, network, wording.scenario):
-            sentences.append("Later tiers' basic service comes before any more for it.")
+    if giving_way := wording.giving_way(network, demand):
+        sentences.append(giving_way)
     if key := dates.key():
         sentences.append(key)
     return "\n".join([*map(wrapped, sentences), "", *_table(demand, episodes, wording)])
@@ -53,14 +53,6 @@ def _basic_outcome(needed: float, episodes: Sequence[Episode], dates: Dates) -> 
     if not below:
         return f"{level} It always has that."
     return f"{level} It has less {_spell(below, episodes[-1], 'at that level', dates)}."
-
-
-def _gives_way(demand: Demand, network_name: str, scenario: Scenario) -> bool:
-    """Whether it shares a network, in which flow can be steered, with a later tier."""
-    network = next(network for network in scenario.networks if network.name == network_name)
-    if demand.tier is None or not scenario.objective.fair or network.model not in (Model.CAPACITY, Model.DC):
-        return False
-    return any(other.tier is None or other.tier > demand.tier for other in network.demands)
 
 
 def _spell(lacking: Sequence[Episode], final: Episode, over: str, dates: Dates) -> str:

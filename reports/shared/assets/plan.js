@@ -90,7 +90,10 @@ function lacksSupport(node, period) {
 
 /** How the demands that end at a node fare: their users' mean service, and how many get nothing or too little. */
 function serviceAt(node, period) {
-  let [users, served, unserved, below] = [0, 0, 0, 0];
+  let users = 0;
+  let served = 0;
+  let unserved = 0;
+  let below = 0;
   for (const demand of node.demands) {
     const { flow, service, lacks } = episodeAt(demand, period);
     users += demand.users;
@@ -111,7 +114,14 @@ function describeFlow(demand, episode) {
 function describeEpisode(demand, episode) {
   const { hold, text } = episode.reason;
   if (hold === "met") return describeFlow(demand, episode);
-  return ["wants_nothing", "no_route", "blocked"].includes(hold) ? text : `${describeFlow(demand, episode)} ${text}`;
+  if (["wants_nothing", "no_route", "blocked"].includes(hold)) return text;
+  return `${describeFlow(demand, episode)} ${describeReason(demand, episode)}`;
+}
+
+/** Later tiers matter only to a demand that has its basic service and meets a limit. */
+function describeReason(demand, { reason, lacks }) {
+  const givesWay = demand.giving_way && !lacks && ["bottleneck", "at_limit"].includes(reason.hold);
+  return givesWay ? `${reason.text} ${demand.giving_way}` : reason.text;
 }
 
 function describeRepair(repair, period) {

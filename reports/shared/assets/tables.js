@@ -56,7 +56,7 @@ function storyRow(demand, reveal) {
     button.onclick = () => reveal(demand, episode.first);
     const figure = (label, text) => html("td", { class: "num", "data-label": label }, text);
     const figures = [figure("Flow", number(episode.flow)), figure("Service", percent(episode.service))];
-    return html("tr", {}, html("th", { scope: "row", "data-label": "Period" }, button), ...figures, html("td", {}, episode.reason.text));
+    return html("tr", {}, html("th", { scope: "row", "data-label": "Period" }, button), ...figures, html("td", {}, describeReason(demand, episode)));
   };
   const heads = [["Periods", ""], ["Flow", "num"], ["Service", "num"], ["Why", ""]];
   const head = html("tr", {}, ...heads.map(([text, kind]) => html("th", { scope: "col", class: kind }, text)));

@@ -340,3 +340,20 @@ def test_a_long_dated_plan_opens_close_up_and_its_orders_can_be_cut_short(report
     assert page.inner_text(".work-order:visible .later") == "Not listed: 1 later job."
     page.select_option("#order-days", "7")
     assert page.locator(".work-order:visible tbody tr:visible").count() == 1
+
+
+def test_a_demand_that_is_held_at_its_need_for_a_later_tier_says_so(report):
+    page = report(
+        page_of("""
+        network w { node well supply 10 }
+        demands w { ward: any -> well amount 10 tier 1; homes: any -> well amount 10 }
+        objective mmf by share
+        basic 50%
+        """)
+    )
+    sentence = "Later tiers' basic service comes before any more for it."
+    ward = page.locator("#demands tr[data-demand='0']")
+    assert sentence in ward.inner_text()
+    assert sentence not in page.inner_text("#demands tr[data-demand='1']")
+    ward.locator("button").click()
+    assert sentence in page.inner_text("#demands tr.story")
