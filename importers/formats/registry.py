@@ -12,6 +12,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Generic, TypeVar
 
+from fairmend.dsl.wording import listing
+
 if TYPE_CHECKING:
     from fairmend.importers.formats.source import Source, UnreadLayer
     from fairmend.importers.tables.layer import Dataset
@@ -167,8 +169,7 @@ _KNOWN = (*FORMATS, *UNSUPPORTED)
 
 def format_names() -> str:
     """The formats as a sentence lists them."""
-    *others, last = (entry.name for entry in FORMATS)
-    return f"{', '.join(others)} and {last}"
+    return listing((entry.name for entry in FORMATS), "and")
 
 
 def detect(source: Source, *, as_network: bool) -> Format | None:
