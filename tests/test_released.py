@@ -9,6 +9,7 @@ import pytest
 from commandline import run, run_json
 
 from fairmend.analysis.study.fingerprint import fingerprint
+from fairmend.dsl.ir import Basic, Element, Hydraulics, Progress
 from fairmend.stdlib.loading import read
 
 RELEASE = Path(__file__).parent / "released" / "9577c5e"
@@ -98,9 +99,18 @@ def changes_the_fingerprint(reading, **changed):
         return True
 
 
+def with_later_records(scenario):
+    """The stored file has none of these, and `variants` cannot look into a record that is not there."""
+    first, *others = scenario.networks
+    networks = (dataclasses.replace(first, hydraulics=Hydraulics("town.inp", "[END]")), *others)
+    progress = (Progress(Element(first.name, first.links[0].name)),)
+    return dataclasses.replace(scenario, networks=networks, basic=Basic(1), progress=progress)
+
+
 def test_no_field_of_a_scenario_is_left_out_of_the_fingerprint():
     reading = read(Path("every-field.mend"))
-    scenario = dataclasses.replace(reading.scenario, jobs=())
+    scenario = with_later_records(dataclasses.replace(reading.scenario, jobs=()))
+    reading = dataclasses.replace(reading, scenario=scenario)
     unseen = [
         place
         for part, value in [("scenario", scenario), ("damages", reading.damages)]
