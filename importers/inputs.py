@@ -44,7 +44,7 @@ class Assembled:
     network: Network
     work: dict[str, int]  # for each damaged element
     topology: Topology
-    remaining: dict[str, float] = field(default_factory=dict)  # for those that are only weakened
+    remaining: dict[str, float] = field(default_factory=dict)  # for each node that a case's tables damage
 
 
 def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Inputs:

@@ -107,7 +107,7 @@ def _node_work(
     whole: Assembled, inputs: Inputs, locator: Locator, options: ImportOptions, log: ImportLog
 ) -> dict[str, int]:
     if options.damaged_nodes is None:
-        if options.node_work is not None:
+        if options.node_work is not None and not whole.remaining:
             raise SourceError("--node-work needs --damaged-nodes, to say which nodes it is for")
         return {}
     names = [node.name for node in whole.network.nodes[: len(whole.topology.sites)]]

@@ -40,13 +40,17 @@ def read_work(
 
 
 def _node_work(options: ImportOptions, log: ImportLog) -> int:
-    if options.work is None:
+    option, text = ("--node-work", options.node_work) if options.node_work else ("--work", options.work)
+    if text is None:
         return 1
     no_fields = Table("", {}, [1])
-    formula, seconds = quantities.split_unit(options.work, no_fields)
+    formula, seconds = quantities.split_unit(text, no_fields)
     try:
-        values = quantities.amounts(formula, no_fields, "--work")
+        values = quantities.amounts(formula, no_fields, option)
     except SourceError:
-        log.warn(f"--work {shown(options.work)} speaks of links, so each damaged node takes 1 period")
+        log.warn(
+            f"{option} {shown(text)} is not one number, so each repair of a bus or a generator in the case "
+            "takes 1 period; give --node-work a number"
+        )
         return 1
-    return quantities.whole_periods(values, seconds, ("--work", options.work), options, log)[0]
+    return quantities.whole_periods(values, seconds, (option, text), options, log)[0]

@@ -68,6 +68,7 @@ def test_tables_of_damage_become_jobs_and_a_generator_leaves_the_rest_of_its_bus
     plan = run_json("solve", save("tiny.mend", grid.text))
     assert [stage["flows"]["tiny"]["2"] for stage in plan["stages"]] == pytest.approx([25, 60])
     assert imported("tiny.m --damaged 'id = 2'").work.keys() == {"branch 2", *grid.work}
+    assert imported("tiny.m --work 2 --node-work 3").work == {"branch 3": 2, "7": 3, "1": 3}
     assert imported("tiny.m --damaged none").work == {}
 
 
