@@ -1,5 +1,7 @@
 import pytest
 
+from fairmend.analysis.verify.reading import claims_of
+from fairmend.analysis.verify.verdict import verify
 from fairmend.dsl.ir import Element
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime.gauges import Gauges
@@ -93,7 +95,7 @@ def test_a_plan_records_each_output_and_the_gauges_each_line(backend):
     assert down.carried == pytest.approx({"thin": 0, "thick": -100})
 
 
-@pytest.mark.parametrize(("spare", "first"), [(5.000005, "to_large"), (5.001, "to_small")])
+@pytest.mark.parametrize(("spare", "first"), [(5.00002, "to_large"), (5.001, "to_small")])
 def test_values_within_the_tolerance_are_a_tie_for_the_next_value_to_decide(backend, spare, first):
     # Whoever waits has about 5, and the other then gets their whole amount, of 9 or 8.
     scenario = parse(f"""
@@ -108,3 +110,4 @@ def test_values_within_the_tolerance_are_a_tie_for_the_next_value_to_decide(back
     """)
     plan = solve(scenario, Options(backend=backend))
     assert (plan.status, plan.repairs[0].element) == ("optimal", first)
+    assert verify(scenario, claims_of(plan)).passed
