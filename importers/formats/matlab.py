@@ -21,6 +21,7 @@ _FUNCTION = re.compile(r"function\b\s*(?:(\w+)\s*=|\[\s*(\w+)\s*\]\s*=)?")
 _ASSIGNMENT = re.compile(r"([\w\s.,:()\[\]{}~+*/'-]+?)\s*=(?!=)\s*(.*)", re.DOTALL)
 _MATRIX = re.compile(r"\[([^\[\]]*)\]")
 _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?|[Ii]nf|NaN|nan)")
+_EVALUATION = re.compile(r"\b(eval|evalc|evalin|feval|assignin)\s*\(")  # these can assign to anything
 _HARMLESS = ("define_constants", "end", "endfunction")
 _HEADING = "%column_names%"
 
@@ -67,6 +68,8 @@ def read_matrices(text: str, name: str, matters: Callable[[str], bool]) -> dict[
         elif statement.text not in _HARMLESS:
             assignment = _ASSIGNMENT.fullmatch(statement.text)
             if assignment is None or re.match(r"(if|for|while|switch)\b", statement.text):
+                raise _code(statement, name)
+            if _EVALUATION.search(statement.text):
                 raise _code(statement, name)
             target = assignment[1].removeprefix(f"{result}.")
             if target.isidentifier() and target != result and (matrix := _MATRIX.fullmatch(assignment[2])):

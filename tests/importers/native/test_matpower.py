@@ -127,6 +127,7 @@ def test_an_epanet_file_must_be_unpacked_since_the_scenario_names_it():
         "mpc.('bus') = [];",
         "if heavy, x = 1; end",
         "convert_units",
+        "x = evalc('mpc.bus(:, 3) = 0');",
     ],
 )
 def test_code_that_may_change_the_tables_is_refused_at_its_line(code):
