@@ -6,8 +6,6 @@ import csv
 import io
 import re
 import zipfile
-from bisect import bisect_left
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -16,17 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from fairmend.dsl.quiet import warnings_ignored
-from fairmend.dsl.wording import counted, some
-from fairmend.importers.formats.headers import (
-    SAMPLE,
-    Header,
-    Merge,
-    Row,
-    find_header,
-    header_index,
-    is_remark,
-    looks_like_data,
-)
+from fairmend.dsl.wording import some
+from fairmend.importers.formats.headers import SAMPLE, Merge, Row, header_index, looks_like_data
+from fairmend.importers.formats.rows import check_cells, tabulate
 from fairmend.importers.formats.source import Source, UnreadLayer
 from fairmend.importers.limits import DEFAULT_LIMITS, ImportLimits
 from fairmend.importers.log import SourceError, shown
@@ -87,7 +77,7 @@ def parse_table(text: str, name: str, limits: ImportLimits = DEFAULT_LIMITS) -> 
     if hint:
         text = text[hint.end() :]
     delimiter = hint[1] if hint and hint[1] in _DELIMITERS else max(_DELIMITERS, key=lambda d: _fit(text, d))
-    table = _tabulate(name, list(_split(text, delimiter, name)), "line", limits)
+    table = tabulate(name, list(_split(text, delimiter, name)), "line", limits)
     return replace(table, delimiter=delimiter)
 
 
@@ -108,9 +98,7 @@ def _read_sheets(path: Path, limits: ImportLimits) -> dict[str, Table]:
         raise SourceError(f"{path.name} cannot be read as an xlsx workbook: {error}") from error
     filled = {title: (rows, merges) for title, (rows, merges) in sheets.items() if rows}
     return {
-        title: _tabulate(
-            f"{path.name}:{title}" if len(filled) > 1 else path.name, rows, "row", limits, merges
-        )
+        title: tabulate(f"{path.name}:{title}" if len(filled) > 1 else path.name, rows, "row", limits, merges)
         for title, (rows, merges) in filled.items()
     }
 
@@ -152,7 +140,7 @@ def _sheet_rows(sheet: Any, name: str, limits: ImportLimits) -> Iterator[Row]:
     cells = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         cells += len(values) or 25  # a gap in the row numbers costs time too
-        _check_size(cells, name, limits)
+        check_cells(cells, name, limits)
         row = _trimmed([plain_cell(value) for value in values])
         if row:
             yield number, row
@@ -200,78 +188,3 @@ def _fit(text: str, delimiter: str) -> tuple[bool, int, int]:
     fitting = sum(1 < len(row) <= width for row in body)
     splits = width > 1 and not looks_like_data(rows[start])
     return splits and 2 * fitting >= len(body), fitting, width
-
-
-def _tabulate(
-    name: str, rows: list[Row], unit: str, limits: ImportLimits, merges: Sequence[Merge] = ()
-) -> Table:
-    if not rows:
-        raise SourceError(f"{name} is empty")
-    header = find_header(rows, merges)
-    number = rows[header.last][0]
-    width = len(header.titles)
-    heading = [row for _, row in rows[header.first : header.last + 1]]
-    body = [
-        (n, row)
-        for n, row in rows[header.last + 1 :]
-        if row not in heading and not (len(row) == 1 and is_remark(row))
-    ]
-    _check_size(width * len(body), name, limits)
-    for n, row in body:
-        if len(row) > width and unit == "line":  # a sheet may have notes beside its table
-            raise SourceError(
-                f"{name}, {unit} {n}: {len(row)} cells under a header of {width} ({unit} {number}); "
-                "a value that holds the delimiter, as a decimal comma may, needs quotes round it"
-            )
-        row.extend([None] * (width - len(row)))
-    notes = _header_notes(name, header, number, unit) + _spread(name, body, merges, width)
-    columns = {title: [row[index] for _, row in body] for index, title in enumerate(_titles(header.titles))}
-    return Table(name, columns, [n for n, _ in body], unit, notes=tuple(notes), aliases=header.aliases)
-
-
-def _header_notes(name: str, header: Header, number: int, unit: str) -> list[str]:
-    notes = []
-    if header.first:
-        notes.append(f"{name}: the header is {unit} {number}, below {counted(header.first, unit)} of title")
-    if header.last > header.first:
-        notes.append(f"{name}: {unit} {number} and the one above it were read as one header")
-    repeated = [title for title, n in Counter(map(fold, header.titles)).items() if title and n > 1]
-    return notes + [
-        f"{name}: several columns are called {shown(title)}; that name means the first" for title in repeated
-    ]
-
-
-def _spread(name: str, body: list[Row], merges: Sequence[Merge], width: int) -> list[str]:
-    """Give each merged cell the value that it shows. A heading across its row is left as it is."""
-    numbers = [number for number, _ in body]
-    repeated = []
-    for merge in merges:
-        rows = body[bisect_left(numbers, merge.rows.start) : bisect_left(numbers, merge.rows.stop)]
-        columns = range(merge.columns.start, min(merge.columns.stop, width))
-        if not rows or not columns or rows[0][0] != merge.rows.start:
-            continue
-        first = rows[0][1]
-        value = first[columns.start]
-        if value is None or (len(rows) == 1 and len(first) - first.count(None) == 1):
-            continue
-        for _, row in rows:
-            row[columns.start : columns.stop] = [value] * len(columns)
-        repeated.append(f"{shown(value)} in row {merge.rows.start}")
-    return [f"{name}: merged cells each have the whole value shown ({some(repeated)})"] if repeated else []
-
-
-def _titles(header: list[str]) -> list[str]:
-    titles: dict[str, None] = {}
-    for position, cell in enumerate(header, 1):
-        title = cell or f"column {position}"
-        while title in titles:
-            title += f" {position}"
-        titles[title] = None
-    return list(titles)
-
-
-def _check_size(cells: int, name: str, limits: ImportLimits) -> None:
-    if cells > limits.table_cells:
-        raise SourceError(
-            f"{name} has more than {limits.table_cells:,} cells, which is the limit; export a part of it"
-        )
