@@ -144,11 +144,24 @@ def capacities(dataset: Dataset, link_fields: LinkFields, option: str | None, lo
         raise SourceError(f"{error}; --capacity takes another field, a formula, or `none`") from error
     log.say("used", f"{shown(expression)} for capacity")
     if blank := [table.row(row) for row, value in enumerate(values) if value is None]:
+        _refuse_failures(expression, table)
         log.warn(
             f"no capacity is given for {counted(len(blank), 'link')} ({some(blank)}), which therefore have "
             "no limit; --capacity sets a default, as in coalesce(FIELD, 1)"
         )
     return _not_negative([math.inf if value is None else value for value in values], table, "the capacity")
+
+
+def _refuse_failures(expression: str, table: Table) -> None:
+    """`#N/A` is a blank, but one that says a value was sought and not found."""
+    for column in sorted(expressions.fields(expression, table, "--capacity")):
+        if failed := table.failures(column):
+            row = failed[0]
+            raise SourceError(
+                f"{table.place(row)}: {shown(table.columns[column][row])} in {shown(column)} is a formula "
+                "that failed; empty the cell for no limit, or give --capacity a default, "
+                "as in coalesce(FIELD, 1)"
+            )
 
 
 def _capacity_column(dataset: Dataset, log: ImportLog) -> str | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.formats.headers import Header, Merge, Row, find_header, is_remark
@@ -37,7 +38,21 @@ def tabulate(
         row.extend([None] * (width - len(row)))
     notes = _header_notes(name, header, number, unit) + _spread(name, body, merges, width)
     columns = {title: [row[index] for _, row in body] for index, title in enumerate(_titles(header.titles))}
-    return Table(name, columns, [n for n, _ in body], unit, notes=tuple(notes), aliases=header.aliases)
+    table = Table(name, columns, [n for n, _ in body], unit, aliases=header.aliases)
+    return replace(table, notes=(*notes, *_failure_notes(table)))
+
+
+def _failure_notes(table: Table) -> list[str]:
+    places = [
+        f"{shown(cells[row])} in {shown(column)}, {table.row(row)}"
+        for column, cells in table.columns.items()
+        for row in table.failures(column)
+    ]
+    if not places:
+        return []
+    return [
+        f"{table.name}: a formula failed and left no value in {counted(len(places), 'cell')} ({some(places)})"
+    ]
 
 
 def _header_notes(name: str, header: Header, number: int, unit: str) -> list[str]:

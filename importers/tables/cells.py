@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 
 Cell = str | float | int | bool | None
 
@@ -11,6 +12,9 @@ _NO_VALUE = frozenset(
     | {"-", "--", "\u2013", "\u2014"}
 )
 BLANKS_OR_NAMES = frozenset({"NA", "Na", "None", "Nan", "Nat", "NAT"})  # Namibia, and some towns
+
+# In several languages, and as LibreOffice writes them. `#12` and `#A` may be names.
+_FAILURE = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|#N/?[ABDV]|#Н/Д|#{3,}|Err:\d{3}", re.IGNORECASE)
 
 
 class Uncalculated(str):
@@ -22,6 +26,11 @@ class Uncalculated(str):
 def is_blank(cell: Cell) -> bool:
     """Whether a cell holds no value, in any of the ways in which exports say so."""
     return cell is None or (isinstance(cell, str) and cell.strip().casefold() in _NO_VALUE)
+
+
+def is_failure(cell: Cell) -> bool:
+    """Whether a cell holds what a spreadsheet shows for a formula that failed, such as `#N/A` or `#REF!`."""
+    return isinstance(cell, str) and _FAILURE.fullmatch(cell) is not None
 
 
 def as_text(cell: Cell) -> str:

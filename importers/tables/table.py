@@ -13,7 +13,7 @@ from functools import lru_cache
 from fairmend.dsl.wording import some
 from fairmend.importers.log import SourceError, shown
 from fairmend.importers.tables import numerals
-from fairmend.importers.tables.cells import Cell, Uncalculated, as_text, is_blank
+from fairmend.importers.tables.cells import Cell, Uncalculated, as_text, is_blank, is_failure
 from fairmend.importers.tables.speeds import speed_limit
 
 _NO_LIMIT = frozenset({"inf", "infinity", "unlimited"})
@@ -91,6 +91,12 @@ class Table:
 
     def is_calculated(self, column: str) -> bool:
         return Uncalculated not in set(map(type, self.columns[column]))
+
+    def failures(self, column: str) -> list[int]:
+        """The rows in which a spreadsheet's formula failed."""
+        cells = self.columns[column]
+        failed = set(filter(is_failure, set(cells)))
+        return [row for row, cell in enumerate(cells) if cell in failed] if failed else []
 
     def cells(self, column: str) -> Sequence[Cell]:
         """A column whose values are needed."""

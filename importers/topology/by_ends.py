@@ -17,7 +17,7 @@ from fairmend.dsl.wording import counted, some
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import is_none
 from fairmend.importers.tables import fields, ids
-from fairmend.importers.tables.cells import BLANKS_OR_NAMES, is_blank
+from fairmend.importers.tables.cells import BLANKS_OR_NAMES, is_blank, is_failure
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import LINES, Dataset, Floats, Layer, parts
 from fairmend.importers.tables.table import Table
@@ -106,7 +106,7 @@ def _end_names(
     """The ends of each row as the nodes spell them, and empty where they are blank."""
     tails, heads = map(table.texts, ends)
     uses = Counter(tails + heads)
-    blanks = {name for name in uses if is_blank(name) and name not in listed}
+    blanks = {name for name in uses if name not in listed and (is_blank(name) or is_failure(name))}
     for name in sorted(blanks & BLANKS_OR_NAMES):
         if uses[name] == 1 and not listed:  # as a dead end it can join nothing by mistake
             blanks.remove(name)

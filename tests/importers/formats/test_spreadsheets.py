@@ -70,3 +70,21 @@ def test_a_node_may_be_called_total():
 def test_a_total_that_sums_the_coordinates_too():
     save("n.csv", "id,lon,lat,supply\na,10,50,5\nb,11,51,2\nTotal,21,101,7\n")
     assert imported(save("t.csv", "from,to\na,b\n"), "--nodes n.csv").size == (2, 1, 1)
+
+
+@pytest.mark.parametrize("failure", ["#N/A", "#REF!", "#DIV/0!", "#NV", "#¡VALOR!", "Err:502"])
+def test_a_failed_formula_is_neither_a_node_nor_an_unlimited_capacity(failure):
+    assert imported(save("e.csv", f"from,to\na,#1\n#1,{failure}\n{failure},c\nc,d\n")).size == (4, 2, 2)
+    assert f"row 2: `{failure}` in `capacity`" in refusal(
+        workbook([["from", "to", "capacity"], ["a", "b", failure]])
+    )
+
+
+def test_a_failed_lookup_takes_the_default_that_is_given():
+    save("t.csv", "from,to,capacity\na,b,#N/A\n")
+    assert links('t.csv --capacity "coalesce(capacity, 7)"') == [("a", "b", 7)]
+
+
+def test_a_demand_lost_to_a_failed_lookup_is_named():
+    save("n.csv", "id,supply,demand\na,9,\nb,,#N/A\nc,,5\n")
+    assert "`#N/A` in `demand`, line 3" in imported(save("t.csv", "from,to\na,b\nb,c\n"), "--nodes n.csv").log
