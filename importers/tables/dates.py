@@ -20,6 +20,8 @@ _FORMS = tuple(
         r"(?P<one>\d\d?)[-/](?P<other>\d\d?)[-/](?P<year>\d{4})",
         r"(?P<day>\d\d?)\.?[- ](?P<month>[a-z]{3,9})\.?[- ](?P<year>\d{4})",
         r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
+        r"(?P<month>[a-z]{3,9})\.?[- ](?P<year>\d{4})",
+        r"(?P<month>\d\d?)/(?P<year>\d{4})",
         r"(?P<year>\d{4})(?:-(?P<month>\d\d))?",
     )
 )

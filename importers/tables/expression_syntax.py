@@ -12,7 +12,8 @@ MAX_DEPTH = 100
 
 _TOKEN = re.compile(
     r"""\s*(?:
-    (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?!\w))
+    (?P<date>\d{4}[-/]\d\d[-/]\d\d|\d\d?[-/]\d\d?[-/](?:19|20)\d\d)(?![\w.])
+    |(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?!\w))
     |'(?P<text>(?:[^']|'')*)'
     |"(?P<quoted>(?:[^"]|"")*)"
     |`(?P<field>[^`]*)`
@@ -71,6 +72,8 @@ class _Parser:
                 f"{self.option} is too long or too deeply nested; for many values use `in (...)`"
             )
         kind, text = self.tokens[self.at]
+        if kind == "date":  # as arithmetic it would have a value, and the wrong one
+            raise SourceError(f"{self.option} {shown(self.text)}: a date goes in quotes, as in '{text}'")
         if kind not in ("number", "text", "quoted", "field", "word", "true", "false", "(", "-", "not"):
             self._fail("a number, a field or 'text'")
         self.at += 1

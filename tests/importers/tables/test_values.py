@@ -32,6 +32,7 @@ def holds(condition, cells):
         ("v < '2020-02-01'", ["31.12.2019", "5 Jan 2020", "2020/1/9"], ["01.02.2020", "Mar 3, 2020", "NULL"]),
         ("v < '2020-02-01'", ["1/3/2020", "12/31/2019"], ["3/1/2020"]),
         ("v < '2020-02-01'", ["3/1/2020", "31/12/2019"], ["1/3/2020"]),
+        ("v > 'Jan 2021'", ["Apr 2021", "02/2021"], ["Mar 2020", "12/2020"]),
         ("v < '2020'", ["31/12/2019"], ["01/01/2020"]),
         ("v <= '2020-01-31'", ["2020-01-31T14:00:00Z"], ["2020-02-01 00:00:00"]),
         ("v = '2020-01-31'", ["2020-01-31 00:00:00", "31.01.2020"], ["unknown"]),
@@ -48,6 +49,12 @@ def test_comparisons(condition, true, false):
 def test_a_date_in_doubt_is_refused(cell, cause):
     with pytest.raises(FairmendError, match=f"line 2: .*{cause}"):
         holds("v < '2020-02-01'", [cell])
+
+
+@pytest.mark.parametrize("date", ["2021-01-01", "1/3/2020"])
+def test_a_date_without_quotes_is_no_arithmetic(date):
+    with pytest.raises(FairmendError, match=f"a date goes in quotes, as in '{date}'"):
+        holds(f"v > {date}", ["20200301"])
 
 
 def capacities(*words):
