@@ -50,7 +50,7 @@ def strands(
 ) -> list[Strand]:
     table = dataset.links.table
     column = _column(dataset, options.oneway, log)
-    implied = _implied(dataset, column, options)
+    implied = _implied(dataset, column, options, log)
     usual = options.kind or dataset.kind or _usual_kind(ends, are_roads=bool(column or implied))
     if column is None and not implied:
         log.say("used", f"each link {_MEANING[usual]} (--kind)")
@@ -130,12 +130,18 @@ def _column(dataset: Dataset, option: str | None, log: ImportLog) -> str | None:
     return column
 
 
-def _implied(dataset: Dataset, column: str | None, options: ImportOptions) -> set[int]:
+def _implied(dataset: Dataset, column: str | None, options: ImportOptions, log: ImportLog) -> set[int]:
     """The drawn lines that OpenStreetMap takes to be one-way, unless another field rules."""
     is_overruled = is_none(options.oneway) or dataset.arcs or fold(column or "oneway") != "oneway"
-    if is_overruled or dataset.links.shapes is None:
-        return set()
-    return osm_tags.implied_one_way(dataset.links.table)
+    rows = set() if is_overruled else osm_tags.implied_one_way(dataset.links.table)
+    if dataset.links.shapes is not None:
+        return rows
+    if rows and column is None and options.kind is None:
+        log.warn(
+            f"roundabouts and motorways ({counted(len(rows), 'row')}) were not made one-way, since "
+            "no drawing shows which way they run; add a field `oneway`"
+        )
+    return set()
 
 
 def _usual_kind(ends: fields.Pair | None, *, are_roads: bool) -> LinkKind:

@@ -12,6 +12,7 @@ from fairmend.importers.tables.cells import Cell, as_text, is_blank, plain_cell
 from fairmend.importers.tables.table import Table
 
 _HOLDERS = ("other_tags", "all_tags", "tags")
+_SAMPLE = 20
 _MEANINGFUL = frozenset({"name", "highway", "oneway", "junction", "maxspeed", "layer", "bridge", "tunnel"})
 _QUOTED = r'"((?:[^"\\]|\\.)*)"'
 _HSTORE = re.compile(rf"{_QUOTED}\s*=>\s*{_QUOTED}")
@@ -22,7 +23,7 @@ _ON_THE_GROUND = frozenset({"no", "n", "false", "f", "0", "building_passage"})
 
 def with_tags(table: Table, formulas: str) -> Table:
     """Packed tags as fields. A map has thousands, so only those that matter or that `formulas` name."""
-    holders = list(filter(None, map(table.find, _HOLDERS)))
+    holders = _holders(table)
     if not holders:
         return table
     found: dict[str, dict[int, Cell]] = {}
@@ -62,6 +63,17 @@ def levels(table: Table) -> list[int]:
         for row, word in enumerate(_words(table, "layer")):
             found[row] = _LAYERS.get(word.removeprefix("+").removesuffix(".0")) or found[row]
     return found
+
+
+def _holders(table: Table) -> list[str]:
+    """The columns of packed tags: by their usual names, or by a `highway` in their first rows."""
+    usual = filter(None, map(table.find, _HOLDERS))
+    others = (
+        column
+        for column, cells in table.columns.items()
+        if any("highway" in _unpacked(cell) for cell in cells[:_SAMPLE])
+    )
+    return list(dict.fromkeys((*usual, *others)))
 
 
 def _words(table: Table, tag: str) -> list[str]:

@@ -84,3 +84,12 @@ def test_a_gap_in_a_bridge_closes_above_the_road():
 
 def test_the_layer_of_a_drawing_is_no_height():
     assert imported(geojson("r.geojson", MAIN, line(100, -9, 100, 0, 100, 9, Layer=2))).size == (5, 4, 1)
+
+
+def test_tags_are_found_in_an_object_of_any_name():
+    roads = geojson("r.geojson", line(0, 0, 100, 0, osm={"highway": "motorway"}))
+    assert [link.kind for link in imported(roads).network.links] == ["->"]
+
+
+def test_a_roundabout_that_is_not_drawn_is_named():
+    assert "(1 row) were not made one-way" in imported(save("t.csv", "u,v,junction\na,b,roundabout\n")).log
