@@ -3,7 +3,7 @@
 from collections import Counter
 
 import pytest
-from importing import geojson, imported, line
+from importing import geojson, imported, line, save
 from pytest import approx
 
 MAIN = line(0, 0, 100, 0, 200, 0, name="Main")
