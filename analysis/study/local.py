@@ -1,24 +1,35 @@
 """Runs on this machine's cores.
 
 The standard pools will not do: one of them hangs when a worker is killed, and the other ends all its workers.
+Nor will `multiprocessing`: a fork hangs if the parent has used HiGHS, and a spawn reruns the user's script.
 """
 
 from __future__ import annotations
 
-import multiprocessing
 import os
+import pickle
 import signal
+import subprocess
+import sys
 import threading
 from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
-from multiprocessing.connection import Connection, wait
+from itertools import islice
+from queue import Empty, Queue
+from typing import IO, Any, cast
 
+from fairmend.analysis.study import worker as program
 from fairmend.analysis.study.design import Design, Run, StudyError
-from fairmend.analysis.study.outcomes import Failure, Result, perform
+from fairmend.analysis.study.outcomes import Failure, Result
 
 _TRIES = 3  # a run that has ended so many workers is itself the cause
+_WAKE_EVERY = 0.5  # seconds; on Windows, Ctrl-C does not end a wait
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_DEAF_ON_WINDOWS = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # such a group gets no Ctrl-C
+_ENDED = object()  # in place of a message
+
+_Inbox = Queue[tuple["_Worker", Any]]
 
 
 def run_locally(design: Design, runs: Iterator[Run], *, workers: int) -> Generator[tuple[Run, Result]]:
@@ -27,36 +38,54 @@ def run_locally(design: Design, runs: Iterator[Run], *, workers: int) -> Generat
     try:
         pool.start(workers)
         while pool.busy:
-            for pipe in wait(list(pool.busy)):
-                assert isinstance(pipe, Connection)
-                yield from pool.attend(pipe)
+            yield from pool.attend()
     finally:
         pool.stop()
 
 
 class _Worker:
-    """A process and the run that it owes. It says when it is up, and is then sent the design."""
+    """A process, the run that it owes, and a thread that puts what it says in the inbox."""
 
-    def __init__(self, run: Run) -> None:
-        context = multiprocessing.get_context("spawn")  # a fork hangs if the parent has used HiGHS
-        self.pipe, far_end = context.Pipe()
+    def __init__(self, run: Run, inbox: _Inbox) -> None:
         self.run = run
         self.is_up = False
-        self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
-        try:
-            with _inheritance(), far_end:
-                self.process.start()
-        except OSError as error:
-            raise StudyError(f"cannot start a worker: {error.strerror}; try fewer --workers") from error
+        self.process = _started()
+        self._requests = cast(IO[bytes], self.process.stdin)
+        self._listener = threading.Thread(target=self._listen, args=(inbox,), daemon=True)
+        self._listener.start()
 
     def send(self, message: Design | Run) -> None:
-        with suppress(OSError):  # its death shows when the pipe is next read
-            self.pipe.send(message)
+        program.send(self._requests, message)
 
     def stop(self) -> None:
         self.process.kill()
-        self.process.join()
-        self.pipe.close()
+        self.process.wait()
+        with suppress(OSError):
+            self._requests.close()
+        self._listener.join()
+
+    def _listen(self, inbox: _Inbox) -> None:
+        try:
+            with cast(IO[bytes], self.process.stdout) as answers, suppress(EOFError, pickle.UnpicklingError):
+                while True:
+                    inbox.put((self, pickle.load(answers)))
+        finally:
+            inbox.put((self, _ENDED))
+
+
+def _started() -> subprocess.Popen[bytes]:
+    """A worker with one BLAS thread, which finds modules where this process does."""
+    own = dict.fromkeys(_THREAD_COUNTS, "1") | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))}
+    try:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", program.__name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | own,
+            creationflags=_DEAF_ON_WINDOWS,
+        )
+    except OSError as error:
+        raise StudyError(f"cannot start a worker: {error.strerror}; try fewer --workers") from error
 
 
 class _Pool:
@@ -64,21 +93,26 @@ class _Pool:
         self._design = design
         self._runs = runs
         self._deaths: Counter[Run] = Counter()
-        self.busy: dict[Connection, _Worker] = {}
+        self._inbox: _Inbox = Queue()
+        self.busy: set[_Worker] = set()
 
     def start(self, workers: int) -> None:
-        for _, run in zip(range(workers), self._runs, strict=False):
+        for run in islice(self._runs, workers):
             self._hire(run)
 
     def stop(self) -> None:
-        for worker in self.busy.values():
+        for worker in self.busy:
             worker.stop()
 
-    def attend(self, pipe: Connection) -> Iterator[tuple[Run, Result]]:
-        worker = self.busy[pipe]
+    def attend(self) -> Iterator[tuple[Run, Result]]:
+        """Deal with the next message, if one comes soon."""
         try:
-            result = pipe.recv()
-        except (EOFError, OSError):
+            worker, result = self._inbox.get(timeout=_WAKE_EVERY)
+        except Empty:
+            return
+        if worker not in self.busy:
+            return
+        if result is _ENDED:
             yield from self._replace(worker)
             return
         if not worker.is_up:
@@ -93,17 +127,22 @@ class _Pool:
             worker.send(following)
         yield finished, result
         if not following:
-            self.busy.pop(pipe).stop()
+            self._dismiss(worker)
 
     def _hire(self, run: Run) -> None:
-        worker = _Worker(run)
-        self.busy[worker.pipe] = worker
+        with _ctrl_c_held():
+            self.busy.add(_Worker(run, self._inbox))
+
+    def _dismiss(self, worker: _Worker) -> None:
+        worker.stop()
+        self.busy.remove(worker)
 
     def _replace(self, dead: _Worker) -> Iterator[tuple[Run, Result]]:
-        dead.process.join(1)  # for its own exit status
-        self.busy.pop(dead.pipe).stop()
+        with suppress(subprocess.TimeoutExpired):
+            dead.process.wait(1)  # for its own exit status
+        self._dismiss(dead)
         self._deaths[dead.run] += 1
-        ending = _ending(dead.process.exitcode or 0)
+        ending = _ending(dead.process.returncode)
         if self._deaths[dead.run] < _TRIES:
             self._hire(dead.run)
         elif dead.is_up:
@@ -118,34 +157,13 @@ def _ending(status: int) -> str:
 
 
 @contextmanager
-def _inheritance() -> Iterator[None]:
-    """A process started meanwhile has one BLAS thread, and leaves Ctrl-C to its parent from the first."""
-    before = {name: os.environ[name] for name in _THREAD_COUNTS if name in os.environ}
-    is_main = threading.current_thread() is threading.main_thread()
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if is_main else None
-    os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
+def _ctrl_c_held() -> Iterator[None]:
+    """A process that this thread starts meanwhile leaves Ctrl-C to its parent from the first."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
-        for name in _THREAD_COUNTS:
-            del os.environ[name]
-        os.environ.update(before)
-        if handler is not None:
-            signal.signal(signal.SIGINT, handler)
-
-
-def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
-        pipe.send(None)
-        design = pipe.recv()
-        while True:
-            pipe.send(perform(design, pipe.recv()))
-
-
-def _end_with_parent() -> None:
-    """A study that is killed must not leave its solves running."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -1,7 +1,7 @@
-import multiprocessing
 import os
 from functools import partial
 
+import psutil
 from studying import conduct, deaths, design_of, treacherous
 
 from fairmend.analysis.study.local import run_locally
@@ -11,12 +11,13 @@ from fairmend.analysis.study.summary import Counts
 def test_a_killed_worker_is_replaced_and_changes_no_result(tmp_path):
     design = design_of()
     environment = dict(os.environ)
+    children = psutil.Process().children()
     deadly = treacherous(design, bad_seed=2, tomb=tmp_path / "tomb", times=1)
     summary, csv = conduct(tmp_path / "pool", deadly, partial(run_locally, workers=2))
     assert deaths(tmp_path / "tomb")
     assert summary.counts == Counts(proved=16)
     assert csv == conduct(tmp_path / "here", design)[1]
-    assert not multiprocessing.active_children()
+    assert psutil.Process().children() == children
     assert os.environ == environment
 
 
