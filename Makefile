@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 PACKAGES := analysis api backends compiler dsl examples importers reports runtime stdlib
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The solver is single-threaded; more BLAS threads only compete with it.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint paper bench bench-all clean FORCE
+.PHONY: demo test test-lowest lint paper bench bench-all clean FORCE
 
 demo: .venv/installed
 	@mkdir -p out
@@ -13,6 +14,13 @@ demo: .venv/installed
 
 test: lint
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+# The tests on the oldest release of each dependency that pyproject.toml allows. pip cannot choose those.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct '.[dev]' -r pyproject.toml --extra dev
+	$(LOWEST)/bin/pytest -q -n 2 --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -31,7 +39,7 @@ bench-all: bench .venv/installed-dev
 	  $(BIN)/python benchmarks/$$name.py; done
 
 clean:
-	rm -rf .venv build out *.egg-info
+	rm -rf .venv $(LOWEST) build out *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit("fairmend needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'
