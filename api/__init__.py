@@ -7,8 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fairmend._importing import Imported, import_files
     from fairmend._planning import Result, compare, solve
     from fairmend._reading import load, parse
+    from fairmend._reporting import write_report
+    from fairmend._studying import Study, study
+    from fairmend._verifying import Verdict, verify
     from fairmend.analysis.compare import Comparison
     from fairmend.analysis.metrics import Metrics
     from fairmend.dsl.diagnostics import ScenarioError
@@ -22,34 +26,48 @@ if TYPE_CHECKING:
 __all__ = [
     "Comparison",
     "FairmendError",
+    "Imported",
     "Metrics",
     "Repair",
     "Result",
     "Scenario",
     "ScenarioError",
     "Stage",
+    "Study",
+    "Verdict",
     "compare",
     "from_networkx",
+    "import_files",
     "load",
     "parse",
     "solve",
+    "study",
+    "verify",
+    "write_report",
 ]
 
 # Every command imports this package, so each name is loaded only when it is first used.
 _HOMES = {
     "Comparison": "analysis.compare",
     "FairmendError": "dsl.errors",
+    "Imported": "_importing",
     "Metrics": "analysis.metrics",
     "Repair": "runtime.plan",
     "Result": "_planning",
     "Scenario": "dsl.ir",
     "ScenarioError": "dsl.diagnostics",
     "Stage": "runtime.plan",
+    "Study": "_studying",
+    "Verdict": "_verifying",
     "compare": "_planning",
     "from_networkx": "importers.from_networkx",
+    "import_files": "_importing",
     "load": "_reading",
     "parse": "_reading",
     "solve": "_planning",
+    "study": "_studying",
+    "verify": "_verifying",
+    "write_report": "_reporting",
 }
 
 if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name

@@ -1,11 +1,16 @@
-"""What the command line and Python both ask of a solve's options."""
+"""What the command line and Python both ask of their options."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from os import PathLike, fspath
+from typing import TYPE_CHECKING
 
 from fairmend.dsl.errors import FairmendError
-from fairmend.runtime.options import Options
+
+if TYPE_CHECKING:
+    from fairmend.runtime.options import Options
 
 
 class OptionError(FairmendError):
@@ -36,3 +41,16 @@ def checked(options: Options) -> Options:
         if not sound:
             raise OptionError(option, cause)
     return options
+
+
+def check_tolerance(tolerance: float) -> None:
+    if not 1e-9 <= tolerance <= 0.1:
+        raise OptionError("tolerance", "give a number from 1e-9 to 0.1")
+
+
+def texts(given: object) -> list[str]:
+    """None, one value or several, as the command would get them. One string is not a list of letters."""
+    if given is None:
+        return []
+    several = given if isinstance(given, Iterable) and not isinstance(given, str | PathLike) else [given]
+    return [fspath(each) if isinstance(each, PathLike) else str(each) for each in several]

@@ -11,7 +11,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fairmend._options import checked
+from fairmend._notebook import as_html
+from fairmend._options import checked, texts
 from fairmend.analysis.compare import Comparison, rivals
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.dsl.diagnostics import ScenarioError, errors_in
@@ -37,6 +38,20 @@ class Result(Plan):
         """What `fairmend solve --json` writes, as dictionaries and lists."""
         return plan_to_json(self, self.metrics)
 
+    def _repr_html_(self) -> str:
+        from fairmend.reports.terminal.plan import plan_text
+
+        return as_html(plan_text(self, self.metrics).plain)
+
+
+class _ShownComparison(Comparison):
+    """`Comparison` lies below the reports, and so cannot show itself."""
+
+    def _repr_html_(self) -> str:
+        from fairmend.reports.terminal.comparison import comparison_text
+
+        return as_html(comparison_text(self).plain)
+
 
 def solve(
     scenario: Scenario,
@@ -60,7 +75,7 @@ def solve(
     The time limit and Ctrl-C both give the best plan so far. Bad input raises `FairmendError`.
     """
     options = checked(Options(method, backend, solver, time_limit, seed, epsilon, progress))
-    morning = _updated(_prepared(scenario, objective, basic), done, now, dates, unfilled)
+    morning = up_to_date(prepared(scenario, objective, basic), done, now, dates, unfilled)
     plan = runtime.solve(morning.scenario, replace(options, previous=morning.previous))
     _warn(plan.warnings)
     return Result(**{field.name: getattr(plan, field.name) for field in fields(Plan)})
@@ -88,26 +103,21 @@ def compare(
     The arguments are the options of `fairmend compare`.
     """
     options = checked(Options("search", backend, solver, time_limit, seed, None, progress))
-    morning = _updated(_prepared(scenario, objective, basic), done, now, dates, unfilled)
+    morning = up_to_date(prepared(scenario, objective, basic), done, now, dates, unfilled)
     scenario = morning.scenario
     options = replace(options, previous=morning.previous)
-    own = None if order is None else resolve_order(scenario, map(Entry, _texts(order)))
-    comparison = rivals.compare(scenario, options, against=_texts(against), order=own)
+    own = None if order is None else resolve_order(scenario, map(Entry, texts(order)))
+    comparison = rivals.compare(scenario, options, against=texts(against), order=own)
     _warn(comparison.warnings)
-    return comparison
+    return _ShownComparison(**{field.name: getattr(comparison, field.name) for field in fields(Comparison)})
 
 
-def _warn(texts: Iterable[str]) -> None:
-    for text in texts:
-        warnings.warn(text, UserWarning, stacklevel=3)
+def _warn(concerns: Iterable[str]) -> None:
+    for concern in concerns:
+        warnings.warn(concern, UserWarning, stacklevel=3)
 
 
-def _texts(texts: Iterable[str]) -> list[str]:
-    """One string is one item, and not a list of letters."""
-    return [texts] if isinstance(texts, str) else list(texts)
-
-
-def _prepared(scenario: Scenario, objective: str | None, basic: str | float | None) -> Scenario:
+def prepared(scenario: Scenario, objective: str | None, basic: str | float | None) -> Scenario:
     """A scenario may have been changed since it was read, so it is checked again."""
     if not isinstance(scenario, Scenario):
         kind = type(scenario).__name__
@@ -119,7 +129,7 @@ def _prepared(scenario: Scenario, objective: str | None, basic: str | float | No
     return _valid(scenario)
 
 
-def _updated(
+def up_to_date(
     scenario: Scenario,
     done: str | PathLike[str] | None,
     now: datetime | str | int | None,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from os import PathLike
+from pathlib import Path
 
 from fairmend.dsl.diagnostics import render
 from fairmend.dsl.ir import Scenario
@@ -23,7 +24,7 @@ def load(
 
     `values` replace those of `let`, as in `{"trunk": 800, "left": "30%"}`.
     """
-    return _warned(read(path, objective=objective, basic=_words(basic), values=values))
+    return warned(read(path, objective=objective, basic=_words(basic), values=values))
 
 
 def parse(
@@ -34,14 +35,25 @@ def parse(
     values: Replacements | None = None,
 ) -> Scenario:
     """The scenario in a text. Its includes start from the working folder."""
-    return _warned(read_text(text, standard_library(), objective, basic=_words(basic), values=values))
+    return warned(read_text(text, standard_library(), objective, basic=_words(basic), values=values))
 
 
 def _words(basic: str | float | None) -> str | None:
     return None if basic is None else str(basic)
 
 
-def _warned(reading: Reading) -> Scenario:
+def warned(reading: Reading) -> Scenario:
     for warning in reading.warnings:
         warnings.warn(render(warning), UserWarning, stacklevel=3)
     return reading.scenario
+
+
+def sources(scenario: Scenario) -> set[Path]:
+    """The scenario's EPANET files, and the files that gave it something. No output may replace them."""
+    spans = [job.span for job in scenario.jobs] + [crew.span for crew in scenario.crews]
+    spans += [dependence.span for dependence in scenario.dependences]
+    spans += [line.span for line in scenario.progress]
+    for network in scenario.networks:
+        spans += [network.span, *(part.span for part in network.nodes + network.links + network.demands)]
+    models = [network.hydraulics.path for network in scenario.networks if network.hydraulics]
+    return {*map(Path, models), *map(Path, {span.source.name for span in spans if span})}

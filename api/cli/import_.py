@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-import shlex
-from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import typer
 
-from fairmend.cli import import_values, shared
+from fairmend.cli import shared
 from fairmend.importers.formats.registry import format_names
-
-if TYPE_CHECKING:
-    from fairmend.importers.options import ImportOptions
 
 
 class Kind(StrEnum):
@@ -41,11 +36,9 @@ def _option(metavar: str, description: str) -> Any:
 
 Text = str | None
 Texts = list[str] | None
-Value = TypeVar("Value")
 
 
 def command(
-    context: typer.Context,
     files: Annotated[
         list[str], typer.Argument(metavar="SOURCE...", help="The links: a file, a folder, or FILE:LAYER.")
     ],
@@ -134,62 +127,7 @@ def command(
     objective: Annotated[Text, _option("WORDS", 'What makes a plan best, as in "mmf by share".')] = None,
     basic: Annotated[Text, _option("X", "Basic service: 50% of each amount, or 15 for each user.")] = None,
 ) -> None:
-    from fairmend.dsl.basic import parse_basic
-    from fairmend.dsl.ir import LinkKind, Model
-    from fairmend.dsl.validate.scenario import parse_objective
-    from fairmend.importers.options import ImportOptions
-
-    options = ImportOptions(
-        files=tuple(files),
-        name=name,
-        layer=tuple(layer or ()),
-        where=where,
-        crs=tuple(crs or ()),
-        encoding=encoding,
-        decimal=decimal and {Decimal.POINT: ".", Decimal.COMMA: ","}[decimal],
-        nodes=tuple(nodes or ()),
-        node_id=node_id,
-        ends=ends,
-        link_id=link_id,
-        oneway=oneway,
-        kind=None if kind is None else LinkKind[kind.name],
-        snap=_read(import_values.metres, snap),
-        join_crossings=join_crossings,
-        ignore_levels=ignore_levels,
-        merge_duplicates=merge_duplicates,
-        attach_to_lines=attach_to_lines,
-        capacity=capacity,
-        model=_read(Model, model),
-        time=time,
-        speed=speed,
-        sources=tuple(sources or ()),
-        sources_where=sources_where,
-        sources_node=sources_node,
-        supply=supply,
-        demands=tuple(demands or ()),
-        demands_where=demands_where,
-        demands_node=demands_node,
-        amount=amount,
-        users=users,
-        tier=tier,
-        hazard=tuple(hazard or ()),
-        hazard_where=hazard_where,
-        damaged=damaged,
-        work=work,
-        damaged_nodes=damaged_nodes,
-        node_work=node_work,
-        crews=crews,
-        depots=tuple(depots or ()),
-        depots_where=depots_where,
-        depots_node=depots_node,
-        hours=_read(import_values.hours, hours),
-        period=_read(import_values.period, period),
-        start=_read(import_values.start, start),
-        objective=_read(parse_objective, objective),
-        basic=_read(parse_basic, basic),
-    )
-    _check_output(output, options, force)
-    _run(options, output, _command_line(context))
+    _run(dict(locals()), output, force)
 
 
 # The docstring is the command's help, and a literal one could not list the formats.
@@ -199,61 +137,18 @@ Reads {format_names()}, and ends with a log of what it did.
 """
 
 
-def _read(reader: Callable[[str], Value], text: str | None) -> Value | None:
-    return None if text is None else reader(text)
+def _run(given: dict[str, Any], output: Path, force: bool) -> None:
+    from fairmend._import_options import read_options
+    from fairmend._importing import check_is_new, file_text, input_files, run_import
 
-
-def _check_output(output: Path, options: ImportOptions, force: bool) -> None:
-    from fairmend.files import OutputError, descriptor_of
-    from fairmend.importers.formats.reading import split_layer
-
-    shared.check_outputs([output], inputs=[split_layer(argument)[0] for argument in options.arguments])
-    replaces = output != shared.STDOUT and output.is_file() and descriptor_of(output) is None
-    if replaces and not force:
-        raise OutputError(output, "it exists already; give --force to replace it")
-
-
-def _run(options: ImportOptions, output: Path, command_line: str) -> None:
-    from fairmend import __version__
-    from fairmend.dsl.load import collector_paused
-    from fairmend.importers.pipeline import import_files, scenario_text
-
-    with shared.progress("Importing"), collector_paused():
-        scenario, log = import_files(options)
-        told = "\n".join([*log.lines(), *(f"warning: {warning}" for warning in log.warnings)])
-        comment = f"Made by fairmend {__version__} with:\n  {command_line}\n\n{told}"
-        text = scenario_text(
-            scenario,
-            comment,
-            options.limits,
-            folder=_folder(output),
-            state_objective=options.objective is not None,
-        )
-    shared.note(told)
+    with shared.blaming_options():
+        options = read_options(given)
+    shared.check_outputs([output], inputs=input_files(options))
+    file = None if output == shared.STDOUT else output
+    if file:
+        check_is_new(file, force)
+    with shared.progress("Importing"):
+        imported, _ = run_import(options)
+        text = file_text(imported, options, given, file)
+    shared.note(imported.log)
     shared.emit(output, text)
-
-
-def _folder(output: Path) -> Path | None:
-    """Where the scenario's paths start from. None, for whole paths, if it may be read from elsewhere."""
-    from fairmend.files import descriptor_of
-
-    is_stream = output == shared.STDOUT or descriptor_of(output) is not None or output.is_fifo()
-    return None if is_stream or output.is_symlink() else output.parent
-
-
-def _command_line(context: typer.Context) -> str:
-    """The call again, with the options that shaped the scenario."""
-    words = ["fairmend", "import"]
-    for parameter in context.command.params:
-        value = context.params.get(parameter.name or "")
-        if parameter.name in ("output", "force") or value is None or value == parameter.default:
-            continue
-        for item in value if isinstance(value, list | tuple) else [value]:
-            flag = [] if parameter.name == "files" else [parameter.opts[0]]
-            words += flag if item is True else [*flag, str(item)]
-    return " ".join(map(_quoted, words))
-
-
-def _quoted(word: str) -> str:
-    """Conditions hold single quotes, and read best between double ones."""
-    return f'"{word}"' if "'" in word and set(word).isdisjoint('"$`\\!') else shlex.quote(word)

@@ -47,12 +47,10 @@ UnfilledOption = Annotated[
 
 
 def warn_of_another_now(claims: Claims, scenario: Scenario) -> None:
-    """A saved plan does not hold the facts that it was made with."""
-    if claims.now not in (None, scenario.now):
-        shared.note(
-            f"warning: {claims.source} was planned from period {claims.now}, and not {scenario.now}; "
-            "give the --now and --done that it was made with\n"
-        )
+    from fairmend._verifying import another_now
+
+    if warning := another_now(claims, scenario):
+        shared.note(f"warning: {warning}\n")
 
 
 class Update:

@@ -6,8 +6,8 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -133,11 +133,20 @@ def solve_options(
     epsilon: float | None = None,
 ) -> Options:
     """The options of a solve. Unsound ones are a wrong call."""
-    from fairmend._options import OptionError, checked
+    from fairmend._options import checked
     from fairmend.runtime.options import Options
 
-    try:
+    with blaming_options():
         return checked(Options(method.value, backend.value, solver, time_limit, seed, epsilon))
+
+
+@contextmanager
+def blaming_options() -> Iterator[None]:
+    """An unsound option is a wrong call, under the name of its flag."""
+    from fairmend._options import OptionError
+
+    try:
+        yield
     except OptionError as error:
         raise typer.BadParameter(error.cause, param_hint=f"'--{error.option.replace('_', '-')}'") from error
 
@@ -167,16 +176,9 @@ def read_scenario_of(
     file: Path, claims: Claims, objective: str | None, basic: str | None, amend: Amend
 ) -> Scenario:
     """The scenario under the options, else under what the plan was made for, else as in the file."""
-    from fairmend.analysis.verify.undamaged import has_shares
-    from fairmend.dsl.basic import basic_words
+    from fairmend._verifying import scenario_of
 
-    if basic is None and claims.states_basic:
-        if objective is None:  # a rival from a comparison may have either form of `basic`
-            scenario = read_scenario(file, claims.objective, "none", amend)
-            if claims.basic is None or not claims.basic.by_share or has_shares(scenario):
-                return replace(scenario, basic=claims.basic)
-        basic = basic_words(claims.basic)
-    return read_scenario(file, claims.objective if objective is None else objective, basic, amend)
+    return scenario_of(claims, partial(read_scenario, file, amend=amend), objective, basic)
 
 
 def read_and_warn(
@@ -194,13 +196,9 @@ def read_and_warn(
 
 def sources(path: Path, scenario: Scenario) -> set[Path]:
     """The scenario's own file, its EPANET files, and the included files that gave it something."""
-    spans = [job.span for job in scenario.jobs] + [crew.span for crew in scenario.crews]
-    spans += [dependence.span for dependence in scenario.dependences]
-    spans += [line.span for line in scenario.progress]
-    for network in scenario.networks:
-        spans += [network.span, *(part.span for part in network.nodes + network.links + network.demands)]
-    models = [network.hydraulics.path for network in scenario.networks if network.hydraulics]
-    return {path, *map(Path, models), *map(Path, {span.source.name for span in spans if span})}
+    from fairmend import _reading
+
+    return {path} | _reading.sources(scenario)
 
 
 @contextmanager

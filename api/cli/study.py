@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -76,20 +75,15 @@ def command(
     Each run is saved as it finishes, so the same command resumes a study that was stopped.
     The time limit is for each run.
     """
-    from fairmend.analysis.study.choices import ChoiceError, design_study
+    from fairmend._studying import design_of, main_objective, runner_for, store_path, study_sources
     from fairmend.analysis.study.store import open_store
 
-    runner = _runner(workers, scheduler)
-    reading = _read(file, objectives[0].split(",")[0] if objectives else None, basic)
-    try:
-        choices = {"levels": levels or (), "crews": crews or (), "objectives": objectives or ()}
-        design = design_study(reading, draws=draws, seed=seed, time_limit=time_limit, **choices)
-    except ChoiceError as error:
-        raise typer.BadParameter(error.cause, param_hint=f"'--{error.option}'") from error
-    path = store or file.with_suffix(".study")
-    if not _is_ordinary(path):
-        raise typer.BadParameter("give the name of an ordinary file", param_hint="'--store'")
-    shared.check_outputs([path, csv, json, report], inputs=_sources(file, reading))
+    with shared.blaming_options():
+        runner = runner_for(workers, scheduler)
+        reading = _read(file, main_objective(objectives or ()), basic)
+        design = design_of(reading, draws, seed, levels or (), crews or (), objectives or (), time_limit)
+        path = store_path(file, store)
+    shared.check_outputs([path, csv, json, report], inputs=study_sources(file, reading))
     with open_store(path, design, restart=restart) as saved:
         if retry:
             saved.forget_failures()
@@ -99,42 +93,13 @@ def command(
         raise typer.Exit(shared.INTERRUPTED)
 
 
-def _is_ordinary(path: Path) -> bool:
-    from fairmend.files import descriptor_of
-
-    if path == shared.STDOUT or descriptor_of(path) is not None:
-        return False
-    return path.is_file() or not path.exists()
-
-
-def _runner(workers: int | None, scheduler: str | None) -> Runner:
-    from fairmend.analysis.study.cluster import run_on_cluster
-    from fairmend.analysis.study.local import run_locally
-    from fairmend.runtime.second_core import usable_cores
-
-    if scheduler is None:
-        return partial(run_locally, workers=workers or usable_cores())
-    if workers:
-        raise typer.BadParameter("a cluster has its own workers; leave it out", param_hint="'--workers'")
-    if not scheduler.strip():
-        raise typer.BadParameter("give an address, as in tcp://HOST:8786", param_hint="'--scheduler'")
-    return partial(run_on_cluster, address=scheduler.strip())
-
-
 def _read(file: Path, objective: str | None, basic: str | None) -> Reading:
+    from fairmend._studying import NO_CHANCE
+
     reading = shared.read_and_warn(file, objective, basic)
     if not reading.is_random:
-        shared.note(
-            "warning: nothing in this scenario is left to chance, so there is one draw.\n"
-            "  hint: give its damage a `chance 10%` or a `work 1 to 4`, or use `random_links`\n"
-        )
+        shared.note(f"warning: {NO_CHANCE}\n")
     return reading
-
-
-def _sources(file: Path, reading: Reading) -> set[Path]:
-    """With the files whose damage the scenario's own draw happens to miss."""
-    hazards = {Path(damage.span.source.name) for damage in reading.damages if damage.span}
-    return shared.sources(file, reading.scenario) | hazards
 
 
 def _complete(store: Store, runner: Runner, path: Path) -> bool:
@@ -176,28 +141,23 @@ def _duration(seconds: float) -> str:
 
 
 def _publish(store: Store, csv: Path | None, json: Path | None, report: Path | None) -> None:
-    from fairmend.analysis.study.design import StudyError
-    from fairmend.analysis.study.observations import observed_draws
-    from fairmend.analysis.study.summary import summarise
-    from fairmend.reports.study.csv import study_csv
+    from fairmend._studying import check_some_run_worked, csv_of, failures, summary_of
     from fairmend.reports.study.json import study_to_json
     from fairmend.reports.study.text import study_text
 
-    draws = partial(observed_draws, store)
-    summary = summarise(store.design, draws())
+    summary = summary_of(store)
     if not summary.draws:
         return
     if shared.STDOUT not in (csv, json, report):
         shared.console().print(study_text(summary))
-    elif summary.counts.failed:
-        shared.note(f"warning: {summary.counts.failed:,} of {summary.counts.runs:,} runs failed")
+    elif warning := failures(summary):
+        shared.note(f"warning: {warning}")
     if csv:
-        shared.emit(csv, study_csv(store.design, draws))
+        shared.emit(csv, csv_of(store))
     if json:
         shared.emit_json(json, study_to_json(summary))
     if report:
         from fairmend.reports.study.html import render_study
 
-        shared.emit(report, render_study(summary, study_csv(store.design, draws)))
-    if summary.counts.failed == store.design.run_count:
-        raise StudyError(f"every run failed; the first with: {summary.failures[0][1].cause}")
+        shared.emit(report, render_study(summary, csv_of(store)))
+    check_some_run_worked(summary)

@@ -3,22 +3,11 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from fairmend.cli import morning, shared
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from fairmend.analysis.verify.verdict import Verdict
-
-
-def _tolerance(value: float) -> float:
-    if not 1e-9 <= value <= 0.1:
-        raise typer.BadParameter("give a number from 1e-9 to 0.1")
-    return value
 
 
 def command(
@@ -36,9 +25,7 @@ def command(
     ] = None,
     tolerance: Annotated[
         float,
-        typer.Option(
-            "--tolerance", metavar="PART", callback=_tolerance, help="The relative error that is allowed."
-        ),
+        typer.Option("--tolerance", metavar="PART", help="The relative error that is allowed."),
     ] = 1e-6,
     every_schedule: Annotated[
         bool, typer.Option("--every-schedule", help="Try every schedule, however long that takes.")
@@ -50,52 +37,23 @@ def command(
     unfilled: morning.UnfilledOption = None,
 ) -> None:
     """Check a plan's claims with code that shares nothing with the solver."""
+    from fairmend._options import check_tolerance
+    from fairmend._verifying import judge
     from fairmend.analysis.verify.reading import read_claims
-    from fairmend.analysis.verify.rivals import EXHAUSTIVE, SearchParameters
-    from fairmend.analysis.verify.verdict import verify
-    from fairmend.reports.files.verdict_json import verdict_to_json
-    from fairmend.reports.shared.text_layout import printable
+    from fairmend.reports.terminal.verdict import verdict_text
 
+    with shared.blaming_options():
+        check_tolerance(tolerance)
     claims = read_claims(plan)
     update = morning.Update(done, now, dates, unfilled)
     scenario = shared.read_scenario_of(file, claims, objective, basic, update)
     morning.warn_of_another_now(claims, scenario)
     shared.check_outputs([json], inputs=[plan, *update.inputs, *shared.sources(file, scenario)])
-    parameters = EXHAUSTIVE if every_schedule else SearchParameters()
     with shared.progress("verifying") as progress:
-        verdict = verify(scenario, claims, tolerance=tolerance, parameters=parameters, progress=progress)
+        verdict = judge(scenario, claims, tolerance, every_schedule, progress)
     if json:
-        shared.emit_json(json, verdict_to_json(verdict))
+        shared.emit_json(json, verdict.to_json())
     if json != shared.STDOUT:
-        heading = f"{plan} for {file}, judged by {_standard(verdict)} to a tolerance of {tolerance:g}"
-        print(*map(printable, [heading, "", *_lines(verdict), "", _conclusion(verdict)]), sep="\n")
+        print(verdict_text(verdict, f"{plan} for {file}"))
     if not verdict.passed:
         raise typer.Exit(1)
-
-
-def _standard(verdict: Verdict) -> str:
-    from fairmend.dsl.basic import basic_words
-
-    with_basic = f" with `basic {basic_words(verdict.basic)}`" if verdict.basic else ""
-    return f"`{verdict.objective}`{with_basic}"
-
-
-def _lines(verdict: Verdict) -> Iterator[str]:
-    for finding in verdict.findings:
-        outcome = finding.outcome.upper() if finding.outcome == "fails" else finding.outcome
-        yield f"{outcome:<13}{finding.claim}"
-        yield from (f"{'':<15}{detail}" for detail in finding.details)
-
-
-def _conclusion(verdict: Verdict) -> str:
-    if not verdict.passed:
-        return "The plan is wrong."
-    outcomes = {finding.name: finding.outcome for finding in verdict.findings}
-    if outcomes["routing"] == "not checked":
-        return "Nothing is found wrong with the plan, but some of its flows could not be checked."
-    return {
-        "holds": "The plan is optimal.",
-        "not claimed": "The plan is feasible, as it says. It is not optimal.",
-        "not checked": "The plan is feasible, with the best flows for its schedule. "
-        "Whether it is optimal was not checked.",
-    }[outcomes["schedule"]]

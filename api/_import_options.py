@@ -1,0 +1,126 @@
+"""The options of an import, from what a user gives the command or Python."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from datetime import datetime, time, timedelta
+from functools import partial
+from typing import Any
+
+from fairmend._options import OptionError, texts
+from fairmend.dsl.basic import parse_basic
+from fairmend.dsl.ir import Hours, LinkKind, Model
+from fairmend.dsl.validate.scenario import parse_objective
+from fairmend.dsl.value_types import PERIOD_LENGTH
+from fairmend.importers.limits import DEFAULT_LIMITS
+from fairmend.importers.options import ImportOptions, parse_distance, parse_duration
+
+_CLOCK = r"([01]?[0-9]|2[0-3]|24(?!:(?!00)))(?::([0-5][0-9]))?"
+_KINDS = {"shared": LinkKind.SHARED, "duplex": LinkKind.DUPLEX, "one-way": LinkKind.ONE_WAY}
+_DEFAULTS = {field.name: field.default for field in fields(ImportOptions) if field.name != "limits"}
+
+
+def read_options(given: Mapping[str, Any]) -> ImportOptions:
+    """`given` has a value for each option. Whatever else it holds is passed over."""
+    options = ImportOptions(**{name: _value(name, given[name]) for name in _DEFAULTS})
+    if not options.files:
+        raise OptionError("files", "give at least one")
+    return options
+
+
+def command_line(given: Mapping[str, Any]) -> str:
+    """The command that makes the same scenario."""
+    words = ["fairmend", "import"]
+    for name, default in _DEFAULTS.items():
+        flag = [] if name == "files" else [f"--{name.replace('_', '-')}"]
+        if default is False:
+            words += flag if given[name] else []
+        else:
+            words += [word for text in texts(given[name]) for word in (*flag, text)]
+    return " ".join(map(_quoted, words))
+
+
+def _quoted(word: str) -> str:
+    """Conditions hold single quotes, and read best between double ones."""
+    return f'"{word}"' if "'" in word and set(word).isdisjoint('"$`\\!') else shlex.quote(word)
+
+
+def _value(name: str, given: Any) -> Any:
+    default = _DEFAULTS[name]
+    if default is False:
+        return bool(given)
+    words = texts(given)
+    if default == ():
+        return tuple(words)
+    if len(words) > 1:
+        raise OptionError(name, "give one value, as you would write it for the command")
+    return _READERS.get(name, str)(words[0]) if words else default
+
+
+def _chosen(option: str, choices: Mapping[str, object], word: str) -> object:
+    if word not in choices:
+        raise OptionError(option, f"choose {' or '.join(choices)}")
+    return choices[word]
+
+
+def _crews(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise OptionError("crews", "give a whole number, 1 or more")
+    return int(text)
+
+
+def _metres(snap: str) -> float:
+    widest = DEFAULT_LIMITS.snap_metres
+    distance = parse_distance(snap)
+    if distance is None or distance > widest:
+        wanted = f"give a distance with its unit, such as 5m or 15ft, of at most {widest:,.0f} m"
+        raise OptionError("snap", wanted)
+    return distance
+
+
+def _period(text: str) -> timedelta:
+    seconds = parse_duration(text)
+    if seconds is None:
+        raise OptionError("period", "give a duration, such as 1h or 15min")
+    if fault := PERIOD_LENGTH.fault_in_seconds("a period", seconds, None):
+        raise OptionError("period", fault.message)
+    return timedelta(seconds=seconds)
+
+
+def _start(text: str) -> datetime:
+    for layout in ("%Y-%m-%d", "%Y-%m-%d %H:%M", "%Y-%m-%d %H:%M:%S"):
+        try:
+            return datetime.strptime(text.strip().replace("T", " "), layout)
+        except ValueError:
+            continue
+    wanted = 'give a date that exists, in local time, as in 2027-01-04 or "2027-01-04 06:00"'
+    raise OptionError("start", wanted)
+
+
+def _hours(text: str) -> Hours:
+    match = re.fullmatch(rf"\s*{_CLOCK}\s*(?:to|-|\u2013)\s*{_CLOCK}\s*", text, re.IGNORECASE)
+    if match is None:
+        raise OptionError("hours", 'give two times of day, as in "06:00 to 18:00"')
+    return Hours(_time_of_day(match[1], match[2]), _time_of_day(match[3], match[4]))
+
+
+def _time_of_day(hour: str, minute: str | None) -> time:
+    return time(int(hour) % 24, int(minute or 0))
+
+
+# The other options stay as text.
+_READERS: dict[str, Callable[[str], object]] = {
+    "decimal": partial(_chosen, "decimal", {"point": ".", "comma": ","}),
+    "kind": partial(_chosen, "kind", _KINDS),
+    "model": partial(_chosen, "model", {model.value: model for model in Model}),
+    "snap": _metres,
+    "crews": _crews,
+    "hours": _hours,
+    "period": _period,
+    "start": _start,
+    "objective": parse_objective,
+    "basic": parse_basic,
+}

@@ -1,0 +1,142 @@
+"""Importing, for Python and for the command."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from importlib.metadata import version
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+from fairmend._import_options import command_line, read_options
+from fairmend._notebook import as_html
+from fairmend.dsl.ir import Scenario
+from fairmend.dsl.load import collector_paused
+from fairmend.files import OutputError, check_writable, descriptor_of, file_path, write_whole
+from fairmend.importers import pipeline
+from fairmend.importers.formats.reading import split_layer
+from fairmend.importers.options import ImportOptions
+from fairmend.reports.shared.text_layout import printable_lines
+
+_Several = str | PathLike[str] | Iterable[str | PathLike[str]]  # for an option that may be repeated
+
+
+@dataclass(frozen=True)
+class Imported:
+    """A scenario, and the log of what was read, guessed and dropped to make it."""
+
+    scenario: Scenario = field(repr=False)
+    log: str
+
+    def _repr_html_(self) -> str:
+        return as_html(printable_lines(self.log))
+
+
+def import_files(
+    *files: str | PathLike[str],
+    output: str | PathLike[str] | None = None,
+    force: bool = False,
+    name: str | None = None,
+    layer: _Several | None = None,
+    where: str | None = None,
+    crs: _Several | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    nodes: _Several | None = None,
+    node_id: str | None = None,
+    ends: str | None = None,
+    link_id: str | None = None,
+    oneway: str | None = None,
+    kind: str | None = None,
+    snap: str | None = None,
+    join_crossings: bool = False,
+    ignore_levels: bool = False,
+    merge_duplicates: bool = False,
+    attach_to_lines: bool = False,
+    capacity: str | float | None = None,
+    model: str | None = None,
+    time: str | float | None = None,
+    speed: str | float | None = None,
+    sources: _Several | None = None,
+    sources_where: str | None = None,
+    sources_node: str | None = None,
+    supply: str | float | None = None,
+    demands: _Several | None = None,
+    demands_where: str | None = None,
+    demands_node: str | None = None,
+    amount: str | float | None = None,
+    users: str | float | None = None,
+    tier: str | float | None = None,
+    hazard: _Several | None = None,
+    hazard_where: str | None = None,
+    damaged: str | None = None,
+    work: str | float | None = None,
+    damaged_nodes: str | None = None,
+    node_work: str | float | None = None,
+    crews: int | None = None,
+    depots: _Several | None = None,
+    depots_where: str | None = None,
+    depots_node: str | None = None,
+    hours: str | None = None,
+    period: str | None = None,
+    start: date | str | None = None,
+    objective: str | None = None,
+    basic: str | float | None = None,
+) -> Imported:
+    """Turn GIS exports and network files into a scenario. The arguments are the options of `fairmend import`.
+
+    An option that may be repeated takes one value or a list. Nothing is written without `output`.
+    """
+    given = dict(locals())
+    options = read_options(given)
+    path = None if output is None else file_path(fspath(output))
+    if path:
+        check_writable(path, inputs=input_files(options))
+        check_is_new(path, force)
+    imported, concerns = run_import(options)
+    if path:
+        write_whole(path, file_text(imported, options, given, path))
+    for concern in concerns:
+        warnings.warn(concern, UserWarning, stacklevel=2)
+    return imported
+
+
+def input_files(options: ImportOptions) -> list[Path]:
+    return [split_layer(argument)[0] for argument in options.arguments]
+
+
+def check_is_new(output: Path, force: bool) -> None:
+    if output.is_file() and descriptor_of(output) is None and not force:
+        raise OutputError(output, "it exists already; give --force to replace it")
+
+
+def run_import(options: ImportOptions) -> tuple[Imported, list[str]]:
+    """With the warnings, which also end the log."""
+    with collector_paused():
+        scenario, log = pipeline.import_files(options)
+    told = "\n".join([*log.lines(), *(f"warning: {warning}" for warning in log.warnings)])
+    return Imported(scenario, told), log.warnings
+
+
+def file_text(
+    imported: Imported, options: ImportOptions, given: Mapping[str, Any], output: Path | None
+) -> str:
+    """The scenario under a comment on how it was made. No `output` stands for standard output."""
+    comment = f"Made by fairmend {version('fairmend')} with:\n  {command_line(given)}\n\n{imported.log}"
+    with collector_paused():
+        return pipeline.scenario_text(
+            imported.scenario,
+            comment,
+            options.limits,
+            folder=output and _folder(output),
+            state_objective=options.objective is not None,
+        )
+
+
+def _folder(output: Path) -> Path | None:
+    """Where the scenario's paths start from. None, for whole paths, if it may be read from elsewhere."""
+    is_stream = descriptor_of(output) is not None or output.is_fifo()
+    return None if is_stream or output.is_symlink() else output.parent
