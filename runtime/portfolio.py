@@ -14,8 +14,6 @@ from fairmend.backends.contract import Backend
 from fairmend.compiler.jobs import Jobs
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Objective
-from fairmend.runtime.allocation.cut_filling import load_kernel
-from fairmend.runtime.allocation.one_source import suits_minimum_cuts
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
@@ -25,6 +23,7 @@ from fairmend.runtime.heuristics.first_order import reconnecting
 from fairmend.runtime.heuristics.incumbent import Incumbent
 from fairmend.runtime.heuristics.local_search import improve_locally
 from fairmend.runtime.heuristics.priority_rules import schedules_by_rule
+from fairmend.runtime.models.choice import wait_for_kernel
 from fairmend.runtime.options import Options
 from fairmend.runtime.pace import before_flows, before_listing, seconds_for_flows
 from fairmend.runtime.reconnection import Reconnection
@@ -67,7 +66,7 @@ class Portfolio:
 
     def run(self) -> None:
         with suppress(OutOfTime):
-            self._load_kernel()
+            wait_for_kernel(self._problem, self._options.parameters.allocation, self._clock)
             self.flows(self._clock.share(0.3))
         if self._prove(self._clock.share(0.15), self._parameters.first_cells):
             return
@@ -80,13 +79,6 @@ class Portfolio:
             self._improve_fairness(spare)
         else:
             self._improve_total(spare)
-
-    def _load_kernel(self) -> None:
-        """A first compiling takes seconds, which the repair order must not wait for."""
-        allocation = self._options.parameters.allocation
-        if any(suits_minimum_cuts(network, allocation) for network in self._problem.networks):
-            self._clock.report("loading compiled code, which takes some seconds the first time")
-            self._clock.wait_for(load_kernel)
 
     def flows(self, clock: Clock) -> StateTable:
         """The table, made now if need be."""

@@ -6,8 +6,10 @@ from fairmend.backends.contract import Backend
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Model
 from fairmend.runtime.allocation.by_cuts import Allocator
+from fairmend.runtime.allocation.cut_filling import load_kernel
 from fairmend.runtime.allocation.one_source import OneSource, suits_minimum_cuts
 from fairmend.runtime.allocation.protocol import FlowModel
+from fairmend.runtime.clock import Clock
 from fairmend.runtime.models.dc import DcModel
 from fairmend.runtime.models.distance import DistanceModel
 from fairmend.runtime.models.hydraulic import HydraulicModel
@@ -31,3 +33,12 @@ def choose_model(
     if suits_minimum_cuts(network, parameters):
         return OneSource(network, objective)
     return Allocator(network, objective, backend, parameters)
+
+
+def wait_for_kernel(problem: Problem, parameters: AllocationParameters, clock: Clock) -> None:
+    """A first compiling takes seconds, so it is waited for only as long as the clock lasts."""
+    pairs = zip(problem.networks, problem.scenario.networks, strict=True)
+    by_capacity = (network for network, stated in pairs if stated.model is Model.CAPACITY)
+    if any(suits_minimum_cuts(network, parameters) for network in by_capacity):
+        clock.report("loading compiled code, which takes some seconds the first time")
+        clock.wait_for(load_kernel)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import count
 
@@ -11,22 +10,20 @@ from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.heuristics.judge import Judge
-from fairmend.runtime.heuristics.priority_rules import orders_by_rule
 from fairmend.runtime.heuristics.reverse_greedy import reverse_greedy_order
 from fairmend.runtime.heuristics.schedule_annealing import ScheduleSearch
 from fairmend.runtime.options import Options
 from fairmend.runtime.pace import before_flows, seconds_for_flows
 from fairmend.runtime.prompt.relaxation import Relaxation
+from fairmend.runtime.prompt.seeds import as_before, by_rule, following
 from fairmend.runtime.scheduling.branching import Branching
 from fairmend.runtime.scheduling.dispatch import dispatched, order_taken
-from fairmend.runtime.scheduling.dispatcher import Dispatcher, with_access
+from fairmend.runtime.scheduling.dispatcher import Dispatcher
 from fairmend.runtime.scheduling.prompt_branching import PromptBranching
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.search.best_first import Search
 from fairmend.runtime.search.frontier import TooLarge
 from fairmend.runtime.search.prompt import PromptSearch
-
-_WINDOWS = (1, 3, 8)  # how far down its list a member looks for a nearer job
 
 
 class PromptPortfolio:
@@ -42,9 +39,9 @@ class PromptPortfolio:
         self._search: Search | None = None
         self.dispatcher = dispatcher
         self.relaxation = Relaxation(table, self._rules, options)
-        self._as_before = self._by_previous()  # it comes first, to win ties
-        self._seeds = [*self._as_before, *self._following(self.relaxation.order)]
-        self._seeds += map(dispatcher.schedule, orders_by_rule(table.problem))
+        self._as_before = as_before(dispatcher, self.relaxation.order)  # it comes first, to win ties
+        self._seeds = [*self._as_before, *following(dispatcher, self.relaxation.order)]
+        self._seeds += by_rule(dispatcher, table.problem)
         first = min(self._seeds, key=self._judge.by_paths)
         self._local = ScheduleSearch(self._rules, self._judge, first, self._parameters, options.seed)
         self.proved = False
@@ -103,7 +100,7 @@ class PromptPortfolio:
             self._clock = before_flows(seconds, self._clock)
         clock = self._clock
         self.relaxation.improve(backend, clock.share(self._parameters.paths_share))
-        self._seeds = [*self._following(self.relaxation.order), *self._seeds]
+        self._seeds = [*following(self.dispatcher, self.relaxation.order), *self._seeds]
         if self._rules.is_plain:
             self._seeds.insert(0, self.relaxation.prompt_schedule())
         self._seeds.append(self.schedule)
@@ -131,7 +128,7 @@ class PromptPortfolio:
         order = reverse_greedy_order(self._table, order, clock, len(kept))
         fixed = {*kept, *rules.promised}
         queues = rules.queued([job for job in held.order if job in fixed], held.who)
-        rivals = [dispatched(rules, order, queues)] if kept else self._following(order)
+        rivals = [dispatched(rules, order, queues)] if kept else following(self.dispatcher, order)
         for rival in filter(None, rivals):
             self._local.offer(rival, self._clock)
 
@@ -163,16 +160,3 @@ class PromptPortfolio:
             return False
         lost = self._judge.first(self.schedule, self._clock)
         return abs(lost - self.relaxation.bound) <= self._judge.leading.terms[0].slack
-
-    def _following(self, order: Sequence[int]) -> Iterator[Schedule]:
-        """The schedules that keep to an order as closely as the roads make sensible."""
-        if not self._rules.roads:
-            yield self.dispatcher.schedule(order)
-            return
-        order = with_access(self._rules, order)
-        yield from (self.dispatcher.schedule(order, window) for window in _WINDOWS)
-
-    def _by_previous(self) -> list[Schedule]:
-        previous = self.dispatcher.previous
-        found = previous.order and dispatched(self._rules, self.relaxation.order, previous.queues)
-        return [found] if found else []

@@ -6,31 +6,40 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fairmend.backends.choice import choose_backend
+from fairmend.backends.contract import Backend
 from fairmend.compiler.problem import Problem
 from fairmend.runtime import proof
 from fairmend.runtime.assembly import assemble, preview
-from fairmend.runtime.clock import Clock
+from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.leading import compared
 from fairmend.runtime.evaluation.loss import ZERO
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.heuristics.finishing import finished
 from fairmend.runtime.heuristics.tie_breaking import with_ties_broken
+from fairmend.runtime.models.choice import wait_for_kernel
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof, Repair, Trip
 from fairmend.runtime.prompt import signed_proof
 from fairmend.runtime.prompt.portfolio import PromptPortfolio
+from fairmend.runtime.prompt.seeds import best_by_paths
 from fairmend.runtime.scheduling.dispatcher import Dispatcher, dispatchers
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.trips import trips_of
+
+_NOT_YET = Proof("What is proved will follow with the flows.")
 
 
 def search_promptly(problem: Problem, options: Options, clock: Clock) -> Plan:
     """Facts that name no member can leave several rosters to choose from. A proof must cover them all."""
     rosters, complete = dispatchers(problem, clock, options.previous)
     backend = choose_backend(options.backend, options.solver)
-    clock.report("computing the flows of the undamaged network")
-    table = StateTable(problem, backend, options.parameters.allocation)
     searching = clock.share(1 - options.parameters.finishing.reserve)
+    alone = complete and len(rosters) == 1
+    try:
+        wait_for_kernel(problem, options.parameters.allocation, searching)
+        table = _table(problem, backend, options, searching)
+    except OutOfTime:
+        return _unsearched(problem, backend, rosters[0], options, clock, alone=alone)
     tried: list[PromptPortfolio] = []
     for dispatcher in rosters:
         tried.append(PromptPortfolio(table, dispatcher, options, searching))
@@ -41,10 +50,8 @@ def search_promptly(problem: Problem, options: Options, clock: Clock) -> Plan:
     best = _best(table, tried, clock)
     schedule = _finished(table, best.dispatcher, best.schedule, options, clock)
     trips = trips_of(best.dispatcher.rules, schedule)
-    preview(problem.scenario, schedule, Proof("What is proved will follow with the flows."), options, trips)
-    said, optimal = _verdict(
-        table, schedule, best, clock, proved=proved, alone=complete and len(rosters) == 1
-    )
+    preview(problem.scenario, schedule, _NOT_YET, options, trips)
+    said, optimal = _verdict(table, schedule, best, clock, proved=proved, alone=alone)
     return assemble(table, schedule, clock, method="search", proof=said, optimal=optimal, trips=trips)
 
 
@@ -55,6 +62,26 @@ def schedule_by_order(
     dispatcher = dispatchers(problem, Clock(0), previous)[0][0]
     schedule = dispatcher.schedule(order)
     return schedule, trips_of(dispatcher.rules, schedule)
+
+
+def _table(problem: Problem, backend: Backend, options: Options, clock: Clock) -> StateTable:
+    clock.report("computing the flows of the undamaged network")
+    return StateTable(problem, backend, options.parameters.allocation, clock)
+
+
+def _unsearched(
+    problem: Problem, backend: Backend, dispatcher: Dispatcher, options: Options, clock: Clock, *, alone: bool
+) -> Plan:
+    """Where not even the undamaged flows fit in the time, paths alone settle the order, ahead of them."""
+    schedule = best_by_paths(dispatcher, problem)
+    trips = trips_of(dispatcher.rules, schedule)
+    preview(problem.scenario, schedule, _NOT_YET, options, trips)
+    table = _table(problem, backend, options, clock.unlimited())
+    portfolio = PromptPortfolio(table, dispatcher, options, Clock(0))
+    portfolio.run(backend)  # for the bounds that take no time
+    proved = alone and portfolio.proved and portfolio.schedule == schedule
+    said, optimal = _verdict(table, schedule, portfolio, clock, proved=proved, alone=alone)
+    return assemble(table, schedule, clock, method="search", proof=said, optimal=optimal, trips=trips)
 
 
 def _best(table: StateTable, tried: Sequence[PromptPortfolio], clock: Clock) -> PromptPortfolio:

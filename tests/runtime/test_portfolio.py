@@ -12,12 +12,13 @@ from verifying import assert_always
 
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime import portfolio, reconnection, second_core
+from fairmend.runtime import reconnection, second_core
 from fairmend.runtime.bounds.rising import Bound
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.evaluation.unserved import first_tier_users
 from fairmend.runtime.heuristics.priority_rules import RULES
+from fairmend.runtime.models import choice
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import (
     AllocationParameters,
@@ -206,13 +207,14 @@ def test_flows_that_cannot_fit_follow_the_order_with_an_estimate(now, no_bounds)
     assert any(phrase.endswith(" s to go") for phrase in phrases)
 
 
-def test_the_order_does_not_wait_for_a_first_compiling(now, monkeypatch):
+@pytest.mark.parametrize("basic", [None, "0.01"])
+def test_the_order_does_not_wait_for_a_first_compiling(now, monkeypatch, basic):
     previewed = threading.Event()
     compiling = Future()
-    monkeypatch.setattr(portfolio, "load_kernel", lambda: compiling.set_result(previewed.wait(10)))
+    monkeypatch.setattr(choice, "load_kernel", lambda: compiling.set_result(previewed.wait(10)))
     parameters = Parameters(allocation=AllocationParameters(minimum_cuts_from=0))
     options = Options(time_limit=0.9, parameters=parameters, preview=lambda _: previewed.set())
-    assert unserved(solve(parse(FORK), options)) == 34
+    assert unserved(solve(parse(FORK, basic=basic), options)) == 34
     assert compiling.result(10)
 
 
