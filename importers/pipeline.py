@@ -86,7 +86,7 @@ def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog)
             replace(node, supply=supply[node.name]) if node.name in supply else node for node in named.nodes
         ),
         named.links,
-        tuple(replace(demand, sink=named.arriving.get(demand.sink, demand.sink)) for demand in demands),
+        tuple(replace(d, sink=named.arriving[d.sink]) if d.sink in named.arriving else d for d in demands),
         WGS84 if crs.definition else None,
         model=options.model or Model.CAPACITY,
         time_in_seconds=named.time_in_seconds,

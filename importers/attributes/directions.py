@@ -11,7 +11,6 @@ from fairmend.dsl.wording import counted
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables import fields, osm_tags
-from fairmend.importers.tables.cells import as_text, is_blank
 from fairmend.importers.tables.expressions import NO, YES
 from fairmend.importers.tables.layer import Dataset
 from fairmend.importers.tables.table import Table, fold
@@ -89,8 +88,9 @@ def paired(
     earlier: list[int | None] = []
     for index, (strand, trait) in enumerate(zip(all_strands, traits, strict=True)):
         edge = strand.edge
-        mirrors = waiting.get((edge.head, edge.tail, strand.kind, trait), [])
-        match = next((other for other in mirrors[:20] if _same_course(all_strands[other].edge, edge)), None)
+        match = None
+        if mirrors := waiting.get((edge.head, edge.tail, strand.kind, trait), []):
+            match = next((i for i in mirrors[:20] if _same_course(all_strands[i].edge, edge)), None)
         if match is None:
             waiting[edge.tail, edge.head, strand.kind, trait].append(index)
         else:
@@ -151,22 +151,23 @@ def _usual_kind(ends: fields.Pair | None, *, are_roads: bool) -> LinkKind:
 
 
 def _ways(table: Table, column: str) -> list[int | None]:
-    words = [None if is_blank(cell) else as_text(cell).strip().casefold() for cell in table.columns[column]]
-    present = set(words) - {None}
+    words = list(map(str.casefold, table.filled(column)))
+    present = set(words) - {""}
     spellings = _COMPASS if "b" in present and present <= _COMPASS.keys() else _SPELLINGS
     if spellings is _SPELLINGS and present and present <= {"f", "t"}:
         raise SourceError(
             f"{table.name}: F and T in {shown(column)} may mean false and true, or forward and backward; "
             "recode them as yes, no and -1, or give --oneway none"
         )
-    for row, word in enumerate(words):
-        if word is not None and word.removesuffix(".0") not in spellings:
-            raise SourceError(
-                f"{table.place(row)}: {shown(table.columns[column][row])} in {shown(column)} is not a "
-                "known direction (yes, no, -1, true, false, reversible, FT, TF, B); "
-                "recode it, or give --oneway none"
-            )
-    return [None if word is None else spellings[word.removesuffix(".0")] for word in words]
+    ways = {word: spellings.get(word.removesuffix(".0")) for word in present}
+    if None in ways.values():
+        row = next(row for row, word in enumerate(words) if word and ways[word] is None)
+        raise SourceError(
+            f"{table.place(row)}: {shown(table.columns[column][row])} in {shown(column)} is not a "
+            "known direction (yes, no, -1, true, false, reversible, FT, TF, B); "
+            "recode it, or give --oneway none"
+        )
+    return list(map(ways.get, words))
 
 
 def _turned(edge: Edge) -> Edge:

@@ -50,7 +50,7 @@ def name_topology(
     time = timed.values if timed else [None] * len(capacity)
     strands = directions.strands(dataset, topology.edges, ends, options, log)
     zones = {number for number, site in enumerate(topology.sites) if site.id in dataset.zones}
-    apart = [index if zones & {edge.tail, edge.head} else None for index, edge in enumerate(topology.edges)]
+    apart = [i if edge.tail in zones or edge.head in zones else None for i, edge in enumerate(topology.edges)]
     osmnx = bool(table.find("osmid") and table.find("reversed"))  # it lists a two-way street once each way
     traits = list(zip(capacity, time, work, apart, strict=True))
     earlier = directions.paired(strands, traits, rows_are_directions=osmnx, log=log)
@@ -65,8 +65,10 @@ def name_topology(
     for index, name, via in zip(kept, link_names, bends, strict=True):
         edge = strands[index].edge
         kind = strands[index].kind
-        source_id = "+".join(dict.fromkeys(ids[rows[i]] for i in (index, twin.get(index, index))))
-        kind = LinkKind.DUPLEX if index in twin and kind is LinkKind.ONE_WAY else kind
+        source_id = ids[rows[index]]
+        if index in twin:
+            source_id = "+".join(dict.fromkeys((source_id, ids[rows[twin[index]]])))
+            kind = LinkKind.DUPLEX if kind is LinkKind.ONE_WAY else kind
         tail = nodes[edge.tail].name
         head = nodes[edge.head].name
         links.append(Link(name, tail, head, kind, capacity[index], via, source_id, time=time[index]))

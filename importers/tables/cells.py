@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 
 Cell = str | float | int | bool | None
 
@@ -28,9 +29,14 @@ def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and cell.strip().casefold() in _NO_VALUE)
 
 
-def is_failure(cell: Cell) -> bool:
-    """Whether a cell holds what a spreadsheet shows for a formula that failed, such as `#N/A` or `#REF!`."""
-    return isinstance(cell, str) and _FAILURE.fullmatch(cell) is not None
+def without_blanks(texts: Iterable[str]) -> list[str]:
+    """Trimmed texts, with every kind of blank empty."""
+    return ["" if text.casefold() in _NO_VALUE else text for text in texts]
+
+
+def failures_among(cells: Iterable[Cell]) -> set[str]:
+    """What a spreadsheet shows for formulas that failed, such as `#N/A` and `#REF!`."""
+    return {cell for cell in cells if isinstance(cell, str) and cell[:1] in "#E" and _FAILURE.fullmatch(cell)}
 
 
 def as_text(cell: Cell) -> str:

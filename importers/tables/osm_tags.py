@@ -79,7 +79,8 @@ def _holders(table: Table) -> list[str]:
 def _words(table: Table, tag: str) -> list[str]:
     column = table.find(tag)
     cells = table.columns[column] if column else ()
-    return ["" if is_blank(cell) else as_text(cell).strip().casefold() for cell in cells]
+    words = {cell: "" if is_blank(cell) else as_text(cell).casefold() for cell in set(cells)}
+    return [words[cell] for cell in cells]
 
 
 def _is_named(tag: str, formulas: str) -> bool:

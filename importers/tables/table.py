@@ -13,7 +13,14 @@ from functools import lru_cache
 from fairmend.dsl.wording import some
 from fairmend.importers.log import SourceError, shown
 from fairmend.importers.tables import numerals
-from fairmend.importers.tables.cells import Cell, Uncalculated, as_text, is_blank, is_failure
+from fairmend.importers.tables.cells import (
+    Cell,
+    Uncalculated,
+    as_text,
+    failures_among,
+    is_blank,
+    without_blanks,
+)
 from fairmend.importers.tables.speeds import speed_limit
 
 _NO_LIMIT = frozenset({"inf", "infinity", "unlimited"})
@@ -95,7 +102,7 @@ class Table:
     def failures(self, column: str) -> list[int]:
         """The rows in which a spreadsheet's formula failed."""
         cells = self.columns[column]
-        failed = set(filter(is_failure, set(cells)))
+        failed = failures_among(cells)
         return [row for row, cell in enumerate(cells) if cell in failed] if failed else []
 
     def cells(self, column: str) -> Sequence[Cell]:
@@ -111,11 +118,11 @@ class Table:
 
     def texts(self, column: str) -> list[str]:
         """A column as it is written."""
-        return list(map(as_text, self.cells(column)))
+        return [cell.strip() if type(cell) is str else as_text(cell) for cell in self.cells(column)]
 
     def filled(self, column: str) -> list[str]:
         """A column as text, with every kind of blank empty."""
-        return ["" if is_blank(text) else text for text in self.texts(column)]
+        return without_blanks(self.texts(column))
 
     def numbers(self, column: str, *, lenient: bool = False, counts: bool = False) -> list[float | None]:
         """A column as numbers, None where blank. Other text is an error, or None if `lenient`.
@@ -128,6 +135,8 @@ class Table:
         for index, cell in enumerate(self.cells(column)):
             if not isinstance(cell, str):
                 value = None if cell is None else _as_float(cell)
+            elif cell.isdecimal():
+                value = float(cell)
             elif not _is_marked(cell):
                 value = math.inf if cell.strip().casefold() in _NO_LIMIT else numerals.parse(cell, ".")
             else:

@@ -25,7 +25,8 @@ def build_topology(
     dataset: Dataset, ends: fields.Pair | None, crs: Crs, options: ImportOptions, log: ImportLog
 ) -> Topology:
     links = dataset.links
-    named = {key(name) for column in ends or () for name in links.table.texts(column)}
+    columns = ends if ends and dataset.nodes else ()
+    named = {key(name) for column in columns for name in set(links.table.texts(column))}
     listed = _listed(dataset.nodes, named, options.node_id, log)
     if ends is None:
         topology = _by_shape(links, listed, crs, options, log)
@@ -105,7 +106,7 @@ def _matches(texts: list[str], named: set[str]) -> tuple[int, int]:
     """How many of the names are among the texts: in any spelling, and exactly."""
     known = set(map(key, texts)) - {""}
     exact = len(named & known)
-    return exact + len(ids.matched(named, known)), exact
+    return exact + len(ids.matched(named - known, known)), exact
 
 
 def _listed(layers: Sequence[Layer], named: set[str], option: str | None, log: ImportLog) -> list[Site]:

@@ -17,7 +17,7 @@ from fairmend.dsl.wording import counted, some
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import is_none
 from fairmend.importers.tables import fields, ids
-from fairmend.importers.tables.cells import BLANKS_OR_NAMES, is_blank, is_failure
+from fairmend.importers.tables.cells import BLANKS_OR_NAMES, failures_among, is_blank
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import LINES, Dataset, Floats, Layer, parts
 from fairmend.importers.tables.table import Table
@@ -106,13 +106,14 @@ def _end_names(
     """The ends of each row as the nodes spell them, and empty where they are blank."""
     tails, heads = map(table.texts, ends)
     uses = Counter(tails + heads)
-    blanks = {name for name in uses if name not in listed and (is_blank(name) or is_failure(name))}
+    unlisted = [name for name in uses if name not in listed]
+    blanks = set(filter(is_blank, unlisted)) | failures_among(unlisted)
     for name in sorted(blanks & BLANKS_OR_NAMES):
         if uses[name] == 1 and not listed:  # as a dead end it can join nothing by mistake
             blanks.remove(name)
             log.warn(f"{table.name}: {shown(name)} was taken for a node; if it is a blank, empty its cell")
-    names = [name for name in uses if name not in blanks]
-    matches = ids.floats_matched(name for name in names if name not in listed)
+    names = [name for name in unlisted if name not in blanks]
+    matches = ids.floats_matched(names)
     matches |= ids.matched((name for name in names if key(name) not in listed), listed)
     for tail, head in zip(tails, heads, strict=True) if matches else ():
         if tail != head and matches.get(tail, tail) == matches.get(head, head):  # a link tells them apart
@@ -176,8 +177,8 @@ def _placed(sites: list[Site], edges: list[Edge]) -> list[Site]:
     touching: dict[int, list[tuple[Point, Point, int]]] = defaultdict(list)
     for edge in edges:
         if edge.shape is not None and edge.tail != edge.head:
-            first = tuple(edge.shape[0].tolist())
-            last = tuple(edge.shape[-1].tolist())
+            first = as_point(edge.shape[0])
+            last = as_point(edge.shape[-1])
             touching[edge.tail].append((first, last, edge.head))
             touching[edge.head].append((last, first, edge.tail))
     places = [site.at or _meeting_point(touching.get(number, [])) for number, site in enumerate(sites)]
@@ -185,7 +186,7 @@ def _placed(sites: list[Site], edges: list[Edge]) -> list[Site]:
         if places[number] is None:  # a dead end: it is the end that its neighbour has not taken
             known = places[neighbour]
             places[number] = other if known and math.dist(known, own) < math.dist(known, other) else own
-    return [site if site.at else replace(site, at=at) for site, at in zip(sites, places, strict=True)]
+    return [site if site.at == at else replace(site, at=at) for site, at in zip(sites, places, strict=True)]
 
 
 def _meeting_point(lines: list[tuple[Point, Point, int]]) -> Point | None:

@@ -99,4 +99,5 @@ class Topology:
 
 
 def as_point(point: Floats) -> Point:
-    return float(point[0]), float(point[1])
+    x, y = point.tolist()
+    return x, y
