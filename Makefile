@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The solver is single-threaded; more BLAS threads only compete with it.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test test-lowest lint paper bench bench-all clean FORCE
+.PHONY: demo test test-lowest lint paper bench bench-all test-grammar extension clean FORCE
 
 demo: .venv/installed
 	@mkdir -p out
@@ -35,8 +35,15 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/methods.py
 
 bench-all: bench .venv/installed-dev
-	set -e; for name in solving scaling recovery startup checking importing verifying report_page studying; do \
+	set -e; for name in solving scaling recovery startup checking editing importing verifying report_page studying; do \
 	  $(BIN)/python benchmarks/$$name.py; done
+
+test-grammar:
+	cd editors/vscode && npm install --no-audit --no-fund --ignore-scripts && npm test
+
+extension: test-grammar
+	@mkdir -p out
+	cd editors/vscode && npm run package -- --out ../../out/fairmend.vsix
 
 clean:
 	rm -rf .venv $(LOWEST) build out *.egg-info

@@ -19,6 +19,7 @@ from fairmend.cli import (
     examples,
     explain,
     import_,
+    lsp,
     selftest,
     shared,
     solve,
@@ -62,6 +63,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "selftest": selftest.command,
     "compile": compile.command,
     "examples": examples.command,
+    "lsp": lsp.command,
 }
 for _name, _command in _COMMANDS.items():
     # Left to itself, the list of commands would cut each summary off at the end of the line.

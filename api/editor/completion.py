@@ -1,0 +1,275 @@
+"""The keywords, options and names that fit at the cursor."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from fairmend.dsl import fields
+from fairmend.dsl import value_types as types
+from fairmend.dsl.calendar import SECONDS_IN
+from fairmend.dsl.fields import Field, Owner
+from fairmend.dsl.ir import Model, Node, Objective
+from fairmend.dsl.names import key, quote, quote_text
+from fairmend.dsl.resolve.library import Type
+from fairmend.dsl.syntax.keywords import NETWORK_WORDS, STATEMENT_WORDS
+from fairmend.dsl.syntax.tree import Token
+from fairmend.editor import vocabulary
+from fairmend.editor.cursor import Cursor
+from fairmend.editor.text import spelling
+from fairmend.editor.workspace import View
+from fairmend.stdlib.loading import standard_library
+
+Sort = Literal["keyword", "option", "function", "network", "node", "link", "crew", "value", "file"]
+_JOINERS = ("_COMMA", "_COLON", "_DOT", "ARROW")
+
+
+class Offer(NamedTuple):
+    text: str  # as it is written in a scenario
+    sort: Sort
+    detail: str = ""
+    about: str = ""  # Markdown
+
+
+Offers = Iterable[Offer]
+
+
+def completions(view: View, cursor: Cursor) -> list[Offer]:
+    """The offers that hold what has been typed, and first those that start with it."""
+    typed = key(cursor.typed).strip('"').casefold()
+    fitting = [offer for offer in offers(view, cursor) if typed in offer.text.casefold()]
+    return sorted(fitting, key=lambda offer: not offer.text.lstrip('"').casefold().startswith(typed))
+
+
+def offers(view: View, cursor: Cursor) -> Offers:
+    """All that fits in the place of the cursor's word."""
+    place = _Place(view, cursor)
+    return place.in_block() if cursor.block else place.outside_blocks()
+
+
+class _Place:
+    def __init__(self, view: View, cursor: Cursor) -> None:
+        self._view = view
+        self._names = view.names
+        self._cursor = cursor
+        self._before = cursor.before
+        self._block = cursor.block_word
+        self._first = cursor.before[0].word if cursor.before else None
+        self._last = cursor.before[-1].type if cursor.before else None
+
+    def outside_blocks(self) -> Offers:
+        if not self._before:
+            return _starters(STATEMENT_WORDS, fields.SETTINGS)
+        is_second = len(self._before) == 1
+        match self._first:
+            case "include" if is_second:
+                return self._files()
+            case "demands" if is_second:
+                return self._networks()
+            case "crews":
+                return self._values() if is_second else self._options(fields.CREW)
+            case "let":
+                if self._last == "_EQUALS":
+                    return [*self._values(), *_keywords(["unlimited"])]
+                return _keywords(SECONDS_IN if self._last == "NUMBER" else ())
+            case "depends":
+                return self._dependence()
+        return self._setting(fields.SETTINGS)
+
+    def in_block(self) -> Offers:
+        if len(self._before) > 1 and self._before[1].type == "_LEFT":
+            return self._call()
+        if self._block == "network":
+            return self._network_item()
+        owner = vocabulary.OWNERS[self._block]
+        if self._before and (self._last not in _JOINERS or self._given(owner)):
+            return self._options(owner)
+        calls = [] if self._before else self._functions()
+        if self._block == "crews":
+            return self._values() if self._before else ()
+        if self._block == "demands":
+            source = [] if self._last == "ARROW" else [Offer("any", "keyword", "the nodes that have supply")]
+            return [*source, *self._own_nodes(), *calls]
+        return [*self._references(), *calls]
+
+    def _network_item(self) -> Offers:
+        if not self._before:
+            return [*_starters(NETWORK_WORDS, fields.NETWORK), *self._functions()]
+        wants_name = len(self._before) == 1 or self._last in _JOINERS
+        if self._first == "node":
+            return () if wants_name else self._options(fields.NODE)
+        if self._first == "link":
+            return self._own_nodes() if wants_name else self._options(fields.LINK)
+        return self._setting(fields.NETWORK)
+
+    def _dependence(self) -> Offers:
+        words = [token.word for token in self._before]
+        if len(words) == 1 or self._last in _JOINERS or words[-1] == "on":
+            return self._references(only_nodes=True)
+        return _keywords([] if "on" in words else ["on"])
+
+    def _call(self) -> Offers:
+        if any(token.type == "RIGHT" for token in self._before):
+            return self._options(vocabulary.OWNERS.get(self._block, fields.NETWORK_CALL))
+        function = vocabulary.functions_in(self._block).get(self._first or "")
+        if function is None or self._last not in ("_LEFT", "_COMMA", "_COLON"):
+            return ()
+        if self._last == "_LEFT" and next(iter(function.required.values()), None) is Type.NETWORK:
+            return self._networks()
+        labels = [] if self._last == "_COLON" else [*function.required, *function.optional]
+        return [*self._values(), *(Offer(f"{label}:", "option", function.example) for label in labels)]
+
+    def _setting(self, owner: Owner) -> Offers:
+        field = owner.fields.get(self._first or "")
+        if field is None:
+            return ()
+        words = [token.text.lower() for token in self._before]
+        if field.type is types.OBJECTIVE_WORDS:
+            return _continuations(words[1:], Objective)
+        if field.type is types.MODEL_WORDS:
+            return self._model(words[1:])
+        if words == field.word.split():
+            return self._of_type(field)
+        return [*_continuations(words, [field.word]), *self._after_value(field)]
+
+    def _model(self, words: list[str]) -> Offers:
+        if words[:1] != [Model.HYDRAULIC]:
+            return _continuations(words, Model)
+        if len(words) == 1:
+            return self._neighbours(".inp")
+        return _keywords(["pressure"]) if len(words) == 2 else self._values()
+
+    def _given(self, owner: Owner) -> list[tuple[int, Field]]:
+        """The options so far, with their places. Such a word is a name wherever a name is wanted."""
+        given: list[tuple[int, Field]] = []
+        wants_name = True
+        skipped = self._block in ("", "network") and self._first in ("crews", "node", "link")
+        for index, token in list(enumerate(self._before))[skipped:]:
+            field = None if wants_name else owner.fields.get(token.word or "")
+            if field:
+                given.append((index, field))
+            wants_name = bool(field) or token.type in _JOINERS
+        return given
+
+    def _options(self, owner: Owner) -> Offers:
+        if self._lacks_arrow(owner):
+            return _keywords(["->"] if owner is fields.DEMAND else ["--", "->", "<->"])
+        given = self._given(owner)
+        taken = [field for _, field in given]
+        others = [_option(field) for field in owner.fields.values() if field not in taken]
+        if not given:
+            return others
+        index, field = given[-1]
+        if index == len(self._before) - 1 or self._last in _JOINERS or self._before[-1].word == "to":
+            return self._of_type(field)
+        return [*others, *self._after_value(field)]
+
+    def _lacks_arrow(self, owner: Owner) -> bool:
+        connects = owner in (fields.LINK, fields.DEMAND)
+        return connects and not any(token.type in ("ARROW", "RIGHT") for token in self._before)
+
+    def _after_value(self, field: Field) -> Offers:
+        timed = self._last == "NUMBER" and isinstance(field.type, vocabulary.TIMED)
+        return _keywords(SECONDS_IN if timed else ())
+
+    def _of_type(self, field: Field) -> Offers:
+        match field.type:
+            case types.CrewNames() | types.CrewName():
+                return [Offer(quote(crew.name), "crew", "crew") for crew in self._names.scenario.crews]
+            case types.NetworkName():
+                return self._networks()
+            case types.Elements():
+                return self._references()
+            case types.OneNode():
+                roads = self._names.scenario.travel_on
+                if roads is None or self._last == "_DOT":
+                    return self._references(only_nodes=True)
+                return self._elements(key(roads), only_nodes=True)
+            case types.Quantity(unlimited=True):
+                return [*self._values(), *_keywords(["unlimited"])]
+        return self._values() if isinstance(field.type, vocabulary.NUMERIC) else ()
+
+    def _references(self, only_nodes: bool = False) -> Iterator[Offer]:
+        """A name comes with its network only where it needs it."""
+        only_nodes = only_nodes or any(token.type == "ARROW" for token in self._before[-1:])
+        if self._last == "ARROW" and (network := _qualifier(self._before[:-2])):
+            yield from self._elements(key(network.text), only_nodes)
+            return
+        if network := _qualifier(self._before):
+            yield from self._elements(key(network.text), only_nodes)
+            return
+        yield from self._networks()
+        for name in self._names.elements:
+            yield from self._elements(name, only_nodes, qualify=True)
+
+    def _own_nodes(self) -> Offers:
+        name = self._cursor.block and self._cursor.block.name
+        return self._elements(key(name.text), only_nodes=True) if name else ()
+
+    def _elements(self, network: str, only_nodes: bool, qualify: bool = False) -> Iterator[Offer]:
+        for name, element in self._names.elements.get(network, {}).items():
+            prefix = f"{quote(network)}." if qualify and len(self._names.owners(name)) > 1 else ""
+            if isinstance(element, Node):
+                yield Offer(prefix + quote(name), "node", f"node of {network}")
+            elif not only_nodes:
+                ends = f"{quote(element.tail)} {element.kind} {quote(element.head)}"
+                is_named = not name.startswith(f"{element.tail}{element.kind}{element.head}")
+                if is_named:
+                    yield Offer(prefix + quote(name), "link", f"link of {network}: {ends}")
+                else:
+                    yield Offer(f"{quote(network)}.{ends}" if qualify else ends, "link", f"link of {network}")
+
+    def _networks(self) -> list[Offer]:
+        return [Offer(quote(name), "network", "network") for name in self._names.elements]
+
+    def _values(self) -> list[Offer]:
+        return [
+            Offer(quote(name), "value", spelling(let.value.span)) for name, let in self._names.values.items()
+        ]
+
+    def _functions(self) -> list[Offer]:
+        functions = vocabulary.functions_in(self._block).items()
+        return [
+            Offer(name, "function", each.example, vocabulary.code(each.example)) for name, each in functions
+        ]
+
+    def _files(self) -> list[Offer]:
+        modules = [Offer(quote_text(f"stdlib:{name}"), "file") for name in sorted(standard_library().modules)]
+        return [*self._neighbours(".mend"), *modules]
+
+    def _neighbours(self, suffix: str) -> list[Offer]:
+        """The files and folders in the folder that has been typed so far."""
+        own = Path(self._view.path)
+        folder = "".join(self._cursor.typed.strip('"').rpartition("/")[:2])
+        try:
+            paths = sorted(path for path in (own.parent / folder).iterdir() if path.name[0] != ".")
+            names = [path.name for path in paths if path.suffix.lower() == suffix and path != own]
+            names += [f"{path.name}/" for path in paths if path.is_dir()]
+        except (OSError, ValueError):
+            return []
+        return [Offer(quote_text(folder + name), "file") for name in names]
+
+
+def _qualifier(before: list[Token]) -> Token | None:
+    return before[-2] if len(before) > 1 and before[-1].type == "_DOT" else None
+
+
+def _starters(words: Iterable[str], owner: Owner) -> list[Offer]:
+    return [_option(owner.fields[word]) if word in owner.fields else _starter(word) for word in words]
+
+
+def _starter(word: str) -> Offer:
+    return Offer(word, "keyword", vocabulary.PURPOSES[word], vocabulary.about_word(word))
+
+
+def _option(field: Field) -> Offer:
+    return Offer(field.word, "option", field.usage, vocabulary.about_field(field))
+
+
+def _keywords(words: Iterable[str]) -> list[Offer]:
+    return [Offer(word, "keyword") for word in words]
+
+
+def _continuations(words: list[str], phrases: Iterable[str]) -> list[Offer]:
+    """The rest of each phrase that starts with these words."""
+    rests = (phrase.split()[len(words) :] for phrase in phrases if phrase.split()[: len(words)] == words)
+    return _keywords(" ".join(rest) for rest in rests if rest)

@@ -1,0 +1,184 @@
+"""What each name in a file stands for."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from fairmend.dsl import fields
+from fairmend.dsl import value_types as types
+from fairmend.dsl.ir import Link, Node
+from fairmend.dsl.load import Draft
+from fairmend.dsl.names import key
+from fairmend.dsl.resolve.library import Type
+from fairmend.dsl.resolve.substitution import map_numbers
+from fairmend.dsl.resolve.values import is_name
+from fairmend.dsl.syntax import tree
+from fairmend.dsl.syntax.tree import Token
+from fairmend.editor.vocabulary import OWNERS, functions_in
+from fairmend.stdlib.loading import standard_library
+
+
+class Kind(StrEnum):
+    """The namespaces."""
+
+    NETWORK = "network"
+    ELEMENT = "node or link"
+    DEMAND = "demand"
+    CREW = "crew"
+    VALUE = "value"
+
+
+class Symbol(NamedTuple):
+    """A thing with a name. Names are in the form in which they are compared."""
+
+    kind: Kind
+    name: str
+    network: str = ""
+
+
+class Mention(NamedTuple):
+    token: Token
+    symbol: Symbol
+    declares: bool = False
+
+
+Mentions = Iterator[Mention]
+
+
+class Names:
+    """The names of a scenario, and where its statements mention them."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.scenario = draft.scenario
+        self._statements = [statement for file in draft.files.values() for statement in file.statements]
+
+    @cached_property
+    def elements(self) -> dict[str, dict[str, Node | Link]]:
+        """The nodes and links of each network, with those that calls make."""
+        found: dict[str, dict[str, Node | Link]] = {}
+        for network in self.scenario.networks:
+            own: list[Node | Link] = [*network.nodes, *network.links]
+            found[key(network.name)] = {key(element.name): element for element in own}
+        return found
+
+    @cached_property
+    def values(self) -> dict[str, tree.Let]:
+        return {key(each.name.text): each for each in self._statements if isinstance(each, tree.Let)}
+
+    def owners(self, name: str) -> list[str]:
+        """The networks that have a node or link of this name."""
+        return [network for network, own in self.elements.items() if key(name) in own]
+
+    def element(self, symbol: Symbol) -> Node | Link | None:
+        return self.elements.get(symbol.network, {}).get(symbol.name) if symbol.kind is Kind.ELEMENT else None
+
+    def mentions_of(self, symbol: Symbol) -> Mentions:
+        return (mention for mention in self.mentions(self._statements) if mention.symbol == symbol)
+
+    def mentions(self, statements: Sequence[tree.Statement]) -> Mentions:
+        for statement in statements:
+            match statement:
+                case tree.Block():
+                    yield from self._block(statement)
+                case tree.Option():
+                    yield from self._options([statement], fields.SETTINGS)
+                case tree.Depends():
+                    yield from self._references([*statement.nodes, *statement.supporters])
+                case tree.Let():
+                    yield _mention(statement.name, Kind.VALUE, declares=True)
+        if self.values:
+            yield from _uses_of_values(statements)
+
+    def _block(self, block: tree.Block) -> Mentions:
+        word = block.keyword.text.lower()
+        network = key(block.name.text) if block.name else ""
+        if block.name and word in ("network", "demands"):
+            yield _mention(block.name, Kind.NETWORK, declares=word == "network")
+        for item in block.items:
+            if isinstance(item, tree.Option):
+                continue
+            yield from self._head(item, word, network)
+            owner = fields.NODE if isinstance(item, tree.NodeItem) else OWNERS.get(word, fields.LINK)
+            yield from self._options(item.options, owner)
+
+    def _head(self, item: tree.Item, block: str, network: str) -> Mentions:
+        """The mentions that come before an item's options."""
+        match item:
+            case tree.NodeItem():
+                yield from (_mention(name, Kind.ELEMENT, network, declares=True) for name in item.names)
+            case tree.Connection():
+                yield from _connection(item, network, is_demand=block == "demands")
+            case tree.DamageItem():
+                yield from self._references(item.targets)
+            case tree.CrewItem(name=Token() as name):
+                yield _mention(name, Kind.CREW, declares=True)
+            case tree.Call():
+                yield from _networks_in(item, block)
+
+    def _options(self, options: Iterable[tree.Option], owner: fields.Owner) -> Mentions:
+        for word, values in options:
+            field = owner.fields.get(word.text.lower())
+            match field.type if field else None:
+                case types.CrewNames() | types.CrewName():
+                    yield from (_mention(name, Kind.CREW) for name in _names(values))
+                case types.NetworkName():
+                    yield from (_mention(name, Kind.NETWORK) for name in _names(values))
+                case types.Elements():
+                    yield from self._references(values)
+                case types.OneNode():
+                    yield from self._references(values, first_in=key(self.scenario.travel_on or ""))
+
+    def _references(self, references: Iterable[tree.Value], first_in: str = "") -> Mentions:
+        for reference in references:
+            parts = [reference.tail, reference.head] if isinstance(reference, tree.Ends) else [reference]
+            qualified = [part for part in parts if isinstance(part, tree.Qualified)]
+            for part in qualified:
+                yield _mention(part.network, Kind.NETWORK)
+                yield _mention(part.name, Kind.ELEMENT, key(part.network.text))
+            if bare := _names(parts):
+                network = key(qualified[0].network.text) if qualified else self._owner(bare[0], first_in)
+                yield from (_mention(name, Kind.ELEMENT, network) for name in bare if network is not None)
+
+    def _owner(self, name: Token, first_in: str) -> str | None:
+        owners = list(self.elements) if len(self.elements) == 1 else self.owners(name.text)
+        if first_in in owners:
+            return first_in
+        return owners[0] if len(owners) == 1 else None
+
+
+def _uses_of_values(statements: Sequence[tree.Statement]) -> Mentions:
+    numbers = [statement.value for statement in statements if isinstance(statement, tree.Let)]
+
+    def note(number: tree.Scalar) -> tree.Scalar:
+        numbers.append(number)
+        return number
+
+    map_numbers(statements, standard_library(), note)
+    tokens = (number.number if isinstance(number, tree.Measure) else number for number in numbers)
+    return (_mention(token, Kind.VALUE) for token in tokens if is_name(token))
+
+
+def _networks_in(call: tree.Call, block: str) -> Mentions:
+    function = functions_in(block).get(call.function.text.lower())
+    required = function.required if function else {}
+    unlabelled = iter(required)
+    for label, value in call.arguments:
+        if required.get(label.text.lower() if label else next(unlabelled, "")) is Type.NETWORK:
+            yield from (_mention(name, Kind.NETWORK) for name in _names([value]))
+
+
+def _connection(item: tree.Connection, network: str, is_demand: bool) -> Mentions:
+    if item.name:
+        yield _mention(item.name, Kind.DEMAND if is_demand else Kind.ELEMENT, network, declares=True)
+    if not (is_demand and item.tail.word == "any"):
+        yield _mention(item.tail, Kind.ELEMENT, network)
+    yield _mention(item.head, Kind.ELEMENT, network)
+
+
+def _names(values: Iterable[tree.Value]) -> list[Token]:
+    return [value for value in values if isinstance(value, Token) and value.type == "NAME"]
+
+
+def _mention(name: Token, kind: Kind, network: str = "", declares: bool = False) -> Mention:
+    return Mention(name, Symbol(kind, key(name.text), network), declares)

@@ -1,0 +1,74 @@
+"""What may stand in each kind of block, and what to tell of each word. Fields come from their table."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fairmend.dsl import fields
+from fairmend.dsl import value_types as types
+from fairmend.dsl.fields import Field
+from fairmend.dsl.resolve.library import Function
+from fairmend.dsl.syntax.keywords import FORMS
+from fairmend.stdlib.loading import standard_library
+
+# Whose options the items of a block take. In a network that depends on the item.
+OWNERS = {
+    "demands": fields.DEMAND,
+    "disruption": fields.DAMAGE,
+    "crews": fields.CREW,
+    "progress": fields.PROGRESS,
+}
+NUMERIC = (types.Whole, types.Quantity, types.BasicLevel, types.Percentage, types.PeriodLength)
+TIMED = (types.Length, types.LinkTime, types.PeriodLength)
+
+# The words that begin a statement or an item, and are no field.
+PURPOSES = {
+    "network": "one infrastructure, with its nodes and links",
+    "demands": "who wants flow in a network",
+    "disruption": "what is damaged, and what each repair takes",
+    "crews": "who does the repairs",
+    "progress": "the jobs that are done, under way or promised",
+    "include": "reads another file, or a module of the library, as if it stood here",
+    "depends": "a node works only while one of its supporters is live",
+    "let": "names a number, a per cent or a duration, which `--set` can replace",
+    "node": "one or more places in a network",
+    "link": "joins two nodes: `->` one way, `--` both ways sharing its capacity, `<->` each way in full",
+}
+
+
+def functions_in(block: str) -> Mapping[str, Function[Any]]:
+    library = standard_library()
+    tables: dict[str, Mapping[str, Function[Any]]] = {
+        "network": library.networks,
+        "demands": library.demands,
+        "disruption": library.hazards,
+    }
+    return tables.get(block, {})
+
+
+def code(text: str) -> str:
+    """A block of Markdown, which no text can break out of."""
+    fence = "```"
+    while fence in text:
+        fence += "`"
+    return f"{fence}mend\n{text}\n{fence}"
+
+
+def about_word(word: str) -> str:
+    return f"{code(FORMS[word])}\n\n{_sentence(PURPOSES[word])}"
+
+
+def about_field(field: Field) -> str:
+    return f"{code(field.usage)}\n\n{_sentence(field.help)} Default: {_default(field)}."
+
+
+def _default(field: Field) -> str:
+    if field.absent:
+        return field.absent
+    if isinstance(field.default, float):
+        unit = "%" if isinstance(field.type, types.Percentage) else ""
+        return f"{field.default:g}{unit}".replace("inf", "unlimited")
+    return str(field.default)
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."

@@ -1,0 +1,62 @@
+import pytest
+from editing import opened
+
+from fairmend.editor.fixes import fixes
+from fairmend.editor.text import edited
+
+NETWORK = "network w { node a supply 9; node b; link x: a -- b capacity 5; link y: a -- b capacity 1 }\n"
+BASE = NETWORK + "demands w { any -> b amount 1 }\n"
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right"),
+    [
+        ("horizn 3", "horizon 3"),
+        ("objective mmf by shar", "objective mmf by share"),
+        ("objective z", "objective mmf"),
+        ("disruption { x wrk 2 }", "disruption { x work 2 }"),
+        ("disruption { x work 3 to 2 }", "disruption { x work 2 to 3 }"),
+        ("disruption { x remaining 30 }", "disruption { x remaining 30% }"),
+        ("disruption { x work 2, from 3 }", "disruption { x work 2 from 3 }"),
+        ("disruption { link x }", "disruption { x }"),
+        ("disruption { w.a -- b }", "disruption { w.x }"),
+        ("disruption { x work 2 h }", "disruption { x work 2 h }\nperiod 1 h\n"),
+        ("disruption { x by us }", "disruption { x by us }\ncrews { us: 1 }\n"),
+        ("crews {\n  c: 1\n}\ndisruption { x by us }", "crews {\n  us: 1\n  c: 1\n}\ndisruption { x by us }"),
+        ("disruption {\n  x # it", "disruption {\n  x # it\n}"),
+        ("crews { c: 1, d: 1 }", "crews { c: 1; d: 1 }"),
+        ("seed 1 }", "seed 1"),
+        ("seed = 1", "seed 1"),
+        ("// note", "# note"),
+        ("let n = 2\nseed nn", "let n = 2\nseed n"),
+        ('period 1 h\nstart "2027-01-04"', "period 1 h\nstart 2027-01-04"),
+        ("network v { node J-1 }", 'network v { node "J-1" }'),
+        ("network v { node “a b” }", 'network v { node "a b" }'),
+        ('network v {\nnode "a b\n}', 'network v {\nnode "a b"\n}'),
+        ("network v { node c, d; c -- d }", "network v { node c, d; link c -- d }"),
+        ("network v { node c, d; link c → d }", "network v { node c, d; link c -> d }"),
+        ("network v { node c; link c -- d }", "network v { node d; node c; link c -- d }"),
+        ("network v { node a }\ndisruption { a }", "network v { node a }\ndisruption { w.a }"),
+        ("network v { node c supply 1e200 }", "network v { node c supply unlimited }"),
+        ("network v { node c supply 5 kW }", "network v { node c supply 5 }"),
+        ('network v { sndlib("abilen") }', 'network v { sndlib("abilene") }'),
+        (
+            "network v { model dc; node c, d; link c -- d }",
+            "network v { model dc; node c, d; link c -- d reactance 0.02 }",
+        ),
+        ("demands w { a -- b }", "demands w { a -> b }"),
+        ('include "./emty.mend"', 'include "./empty.mend"'),
+    ],
+)
+def test_a_fix_mends_its_error(tmp_path, wrong, right):
+    _, view, _ = opened(tmp_path, BASE + wrong, empty="")
+    fix = fixes(view.file, view.draft.diagnostics[0])[0]
+    assert edited(BASE + wrong, [fix.edit]) == BASE + right
+    assert opened(tmp_path, BASE + right)[1].draft.diagnostics == ()
+
+
+def test_a_fix_keeps_the_line_breaks(tmp_path):
+    text = BASE.replace("\n", "\r\n") + "disruption {\r\n  x\r\n"
+    _, view, _ = opened(tmp_path, text)
+    [fix] = fixes(view.file, view.draft.diagnostics[0])
+    assert edited(text, [fix.edit]) == text + "}\r\n"
