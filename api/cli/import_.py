@@ -140,6 +140,7 @@ Reads {format_names()}, and ends with a log of what it did.
 def _run(given: dict[str, Any], output: Path, force: bool) -> None:
     from fairmend._import_options import read_options
     from fairmend._importing import check_is_new, file_text, input_files, run_import
+    from fairmend.dsl.load import collector_paused
 
     with shared.blaming_options():
         options = read_options(given)
@@ -147,8 +148,10 @@ def _run(given: dict[str, Any], output: Path, force: bool) -> None:
     file = None if output == shared.STDOUT else output
     if file:
         check_is_new(file, force)
-    with shared.progress("Importing"):
+    with shared.progress("Importing"), collector_paused():
         imported, _ = run_import(options)
         text = file_text(imported, options, given, file)
-    shared.note(imported.log)
+        log = imported.log
+        del imported  # or the collector would resume by searching all of its records
+    shared.note(log)
     shared.emit(output, text)
