@@ -8,7 +8,7 @@ from fairmend.dsl.diagnostics import Diagnostic
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import quote, quote_text
 from fairmend.dsl.syntax.overlay import File
-from fairmend.dsl.syntax.tree import Block
+from fairmend.dsl.syntax.tree import Block, Let
 from fairmend.editor.cursor import block_at
 from fairmend.editor.text import Edit, line_break, line_end, line_start, spelling
 
@@ -57,7 +57,7 @@ _RULES: list[tuple[re.Pattern[str], _Rule]] = []
 def fixes(file: File, diagnostic: Diagnostic) -> list[Fix]:
     """The edits that carry out the hint of one of this file's diagnostics. Mere advice has none."""
     hint = diagnostic.hint or ""
-    if diagnostic.span is None or "...`" in hint:  # a long name is cut short
+    if diagnostic.span is None or re.search(r"\S\.\.\.`", hint):  # a long name is cut short
         return []
     for pattern, rule in _RULES:
         if match := pattern.match(hint):
@@ -197,6 +197,19 @@ def _option(fault: _Fault) -> Fixes:
     option = fault.hint[1] or fault.hint[2]
     if not fault.text[fault.span.end :].lstrip(" ").startswith(","):
         yield fault.inserted(f"Add {option}", fault.span.end, f" {option}")
+
+
+@_hint(r"write a number, or name one with `(let .*) = ")
+def _declare_value(fault: _Fault) -> Fixes:
+    yield fault.inserted(f"Add {fault.hint[1]} = 1", 0, f"{fault.hint[1]} = 1\n")
+
+
+@_hint(r"write it where a number stands, or remove it")
+def _unused_value(fault: _Fault) -> Fixes:
+    for let in fault.file.statements:
+        if isinstance(let, Let) and let.name.start == fault.span.start:
+            keyword = len(fault.text[: let.name.start].rstrip()) - len("let")
+            yield fault.removed(keyword, let.value.span.end)
 
 
 @_hint(r"declare it in `crews`")

@@ -27,6 +27,7 @@ BASE = NETWORK + "demands w { any -> b amount 1 }\n"
         ("crews { c: 1, d: 1 }", "crews { c: 1; d: 1 }"),
         ("seed 1 }", "seed 1"),
         ("seed = 1", "seed 1"),
+        ("let spare = 2 h # old", " # old"),
         ("// note", "# note"),
         ("let n = 2\nseed nn", "let n = 2\nseed n"),
         ('period 1 h\nstart "2027-01-04"', "period 1 h\nstart 2027-01-04"),
@@ -53,6 +54,13 @@ def test_a_fix_mends_its_error(tmp_path, wrong, right):
     fix = fixes(view.file, view.draft.diagnostics[0])[0]
     assert edited(BASE + wrong, [fix.edit]) == BASE + right
     assert opened(tmp_path, BASE + right)[1].draft.diagnostics == ()
+
+
+def test_an_unknown_value_is_declared_at_the_top(tmp_path):
+    text = BASE + "horizon long"
+    _, view, _ = opened(tmp_path, text)
+    [fix] = fixes(view.file, view.draft.diagnostics[0])
+    assert edited(text, [fix.edit]) == "let long = 1\n" + text
 
 
 def test_a_fix_keeps_the_line_breaks(tmp_path):
