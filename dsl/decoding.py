@@ -1,6 +1,7 @@
 """Bytes to text, for files as people save them."""
 
 import codecs
+from contextlib import suppress
 from typing import NamedTuple
 
 from fairmend.dsl.errors import FairmendError
@@ -45,6 +46,23 @@ def decode(data: bytes, name: str = "the file") -> Decoded:
 def decode_padded(data: bytes, name: str = "the file") -> Decoded:
     """The same for a file that may end in NUL bytes, as some that EPANET reads do."""
     return decode(data if _marked_encoding(data) else data.rstrip(b"\0"), name)
+
+
+def encode_like(text: str, original: bytes) -> bytes:
+    """The text in the encoding of `original`, with its byte-order mark if it has one.
+
+    Where those bytes would be read back as other text, it is UTF-8.
+    """
+    encoding = decode(original).encoding
+    mark = b""
+    if encoding in ("utf-16", "utf-32"):  # Python would write the byte order of this machine
+        mark = next(each for each, _ in _MARKS if original.startswith(each))
+        encoding += "-le" if mark.startswith(codecs.BOM_UTF16_LE) else "-be"
+    with suppress(UnicodeError, DecodingError):
+        data = mark + text.encode(encoding)
+        if decode(data).text == text:
+            return data
+    return text.encode()
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -124,6 +124,27 @@ def parse_statements(statements: Iterable[list[Token]], problems: Problems) -> l
     return file.statements
 
 
+def parse_alone(tokens: list[Token], start: str) -> tuple[Statement | tree.Item, list[Token]] | None:
+    """One statement by one rule, and its tokens with the keywords told from names. None if it is wrong."""
+    fed: list[Token] = []
+    try:
+        return _feed(_lark().parse_interactive(start=start), tokens, fed), fed
+    except UnexpectedToken:
+        return None
+
+
+def _feed(parser: Any, tokens: list[Token], fed: list[Token]) -> Any:
+    """The tree of one statement. Each token is added to `fed` once the parser has taken it."""
+    for token in tokens:
+        keyword = TERMINALS.get(token.text.lower()) if token.type == "NAME" else None
+        if keyword and keyword in parser.choices() and token.word:
+            token = Token(keyword, *token[1:])
+        parser.feed_token(token)
+        fed.append(token)
+    last = tokens[-1]
+    return parser.feed_token(Token("$END", "", last.source, last.end, last.end))
+
+
 class _File:
     """Sorts statements into their blocks, and finds its feet again after an error."""
 
@@ -186,18 +207,11 @@ class _File:
 
     def _parse(self, tokens: list[Token], start: str) -> Any:
         parser: Any = _lark().parse_interactive(start=start)
-        last = tokens[-1]
-        taken = 0
+        fed: list[Token] = []
         try:
-            for token in tokens:
-                keyword = TERMINALS.get(token.text.lower()) if token.type == "NAME" else None
-                if keyword and keyword in parser.choices() and token.word:
-                    token = Token(keyword, *token[1:])
-                parser.feed_token(token)
-                taken += 1
-            return parser.feed_token(Token("$END", "", last.source, last.end, last.end))
+            return _feed(parser, tokens, fed)
         except UnexpectedToken:
-            self._problems.add(explain(tokens, taken, start, parser.choices().keys()))
+            self._problems.add(explain(tokens, len(fed), start, parser.choices().keys()))
             self._skip(tokens)
             return None
 
