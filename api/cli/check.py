@@ -10,6 +10,7 @@ def command(
     objective: shared.ObjectiveOption = None,
     basic: shared.BasicOption = None,
     json: shared.JsonOption = None,
+    assignments: shared.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -19,7 +20,7 @@ def command(
     from fairmend.reports.terminal.scenario import scenario_summary, scenario_text
 
     update = morning.Update(done, now, dates, unfilled)
-    scenario = shared.read_scenario(file, objective, basic, update)
+    scenario = shared.read_scenario(file, objective, basic, update, assignments)
     shared.check_outputs([json], inputs=[*shared.sources(file, scenario), *update.inputs])
     if json:
         shared.emit_json(json, scenario_summary(scenario))

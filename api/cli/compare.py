@@ -38,6 +38,7 @@ def command(
     json: shared.JsonOption = None,
     report: shared.ReportOption = None,
     verbose: shared.VerboseOption = False,
+    assignments: shared.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -51,7 +52,7 @@ def command(
 
     options = shared.solve_options(shared.Method.SEARCH, backend, solver, time_limit, seed)
     update = morning.Update(done, now, dates, unfilled)
-    scenario = shared.read_scenario(file, objective, basic, update)
+    scenario = shared.read_scenario(file, objective, basic, update, assignments)
     table = _table_named(order)
     shared.check_outputs(
         [json, report], inputs=[*shared.sources(file, scenario), *update.inputs, *filter(None, [table])]

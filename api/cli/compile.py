@@ -33,6 +33,7 @@ def command(
         Path,
         shared.output_option("--output", "-o", metavar="PATH", help="Where to write; - is standard output."),
     ] = shared.STDOUT,
+    assignments: shared.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -40,7 +41,7 @@ def command(
 ) -> None:
     """Print a scenario fully resolved, or as an LP or MPS model."""
     update = morning.Update(done, now, dates, unfilled)
-    scenario = shared.read_scenario(file, objective, basic, update)
+    scenario = shared.read_scenario(file, objective, basic, update, assignments)
     shared.check_outputs([output], inputs=[*shared.sources(file, scenario), *update.inputs])
     if emit is Form.IR:
         from fairmend.dsl.writer import write_scenario

@@ -32,6 +32,7 @@ def command(
     time_limit: shared.TimeLimitOption = 60.0,
     seed: shared.SeedOption = 0,
     complete: Annotated[bool, typer.Option("--all", help="Name every element, however many.")] = False,
+    assignments: shared.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -48,10 +49,10 @@ def command(
     claims = read_claims(plan) if plan else None
     update = morning.Update(done, now, dates, unfilled)
     if claims:
-        scenario = shared.read_scenario_of(file, claims, objective, basic, update)
+        scenario = shared.read_scenario_of(file, claims, objective, basic, update, assignments)
         morning.warn_of_another_now(claims, scenario)
     else:
-        scenario = shared.read_scenario(file, objective, basic, update)
+        scenario = shared.read_scenario(file, objective, basic, update, assignments)
     network, index = find_demand(scenario, demand)
     chosen = _checked(scenario, claims) if claims else _solved(scenario, update.steadied(options))
     with shared.progress("explaining"):

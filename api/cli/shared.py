@@ -94,6 +94,10 @@ BasicOption = Annotated[
         help="Basic service in place of the file's: 50% of each amount, 15 for each user, or none.",
     ),
 ]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="In place of the value of a `let`; may be repeated."),
+]
 MethodOption = Annotated[
     Method, typer.Option("--method", help="The exact search, or the published progressive-filling algorithm.")
 ]
@@ -166,29 +170,62 @@ def note(message: str) -> None:
     print(printable_lines(message), file=sys.stderr, flush=True)
 
 
+def note_error(error: Exception) -> None:
+    message = str(error)  # a scenario's errors come with their own headings
+    note(message if message.startswith("error[") else f"error: {message}")
+
+
+def _values(assignments: list[str] | None) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for assignment in assignments or ():
+        written, _, value = assignment.rpartition("=")
+        name = written.strip()
+        if not name:
+            raise typer.BadParameter("give a name and a value, as in trunk=800", param_hint="'--set'")
+        if name in values:
+            raise typer.BadParameter(f"{name!r} is set twice", param_hint="'--set'")
+        values[name] = value
+    return values
+
+
 def read_scenario(
-    path: Path, objective: str | None = None, basic: str | None = None, amend: Amend | None = None
+    path: Path,
+    objective: str | None = None,
+    basic: str | None = None,
+    amend: Amend | None = None,
+    assignments: list[str] | None = None,
 ) -> Scenario:
-    return read_and_warn(path, objective, basic, amend).scenario
+    return read_and_warn(path, objective, basic, amend, assignments).scenario
 
 
 def read_scenario_of(
-    file: Path, claims: Claims, objective: str | None, basic: str | None, amend: Amend
+    file: Path,
+    claims: Claims,
+    objective: str | None,
+    basic: str | None,
+    amend: Amend,
+    assignments: list[str] | None,
 ) -> Scenario:
     """The scenario under the options, else under what the plan was made for, else as in the file."""
     from fairmend._verifying import scenario_of
 
-    return scenario_of(claims, partial(read_scenario, file, amend=amend), objective, basic)
+    return scenario_of(
+        claims, partial(read_scenario, file, amend=amend, assignments=assignments), objective, basic
+    )
 
 
 def read_and_warn(
-    path: Path, objective: str | None = None, basic: str | None = None, amend: Amend | None = None
+    path: Path,
+    objective: str | None = None,
+    basic: str | None = None,
+    amend: Amend | None = None,
+    assignments: list[str] | None = None,
 ) -> Reading:
     """Read a scenario and show its warnings."""
     from fairmend.dsl.diagnostics import render
     from fairmend.stdlib.loading import read
 
-    reading = read(path, objective=objective, basic=basic, amend=amend)
+    reading = read(path, objective=objective, basic=basic, amend=amend, values=_values(assignments))
     for warning in reading.warnings:
         note(render(warning) + "\n")
     return reading

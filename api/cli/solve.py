@@ -54,6 +54,7 @@ def command(
         ),
     ] = None,
     verbose: shared.VerboseOption = False,
+    assignments: shared.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -68,7 +69,7 @@ def command(
     options = shared.solve_options(method, backend, solver, time_limit, seed, epsilon)
     outputs = [json, report, work_orders, flows, geojson, epanet]
     update = morning.Update(done, now, dates, unfilled)
-    scenario = shared.read_scenario(file, objective, basic, update)
+    scenario = shared.read_scenario(file, objective, basic, update, assignments)
     update.check_outputs(work_orders, [json, report, flows, geojson, epanet], shared.sources(file, scenario))
     if geojson:
         _check_map(scenario)

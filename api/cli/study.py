@@ -47,6 +47,7 @@ def command(
         ),
     ] = None,
     basic: shared.BasicOption = None,
+    assignments: shared.SetOption = None,
     time_limit: shared.TimeLimitOption = 60.0,
     workers: Annotated[
         int | None,
@@ -80,7 +81,7 @@ def command(
 
     with shared.blaming_options():
         runner = runner_for(workers, scheduler)
-        reading = _read(file, main_objective(objectives or ()), basic)
+        reading = _read(file, main_objective(objectives or ()), basic, assignments)
         design = design_of(reading, draws, seed, levels or (), crews or (), objectives or (), time_limit)
         path = store_path(file, store)
     shared.check_outputs([path, csv, json, report], inputs=study_sources(file, reading))
@@ -93,10 +94,10 @@ def command(
         raise typer.Exit(shared.INTERRUPTED)
 
 
-def _read(file: Path, objective: str | None, basic: str | None) -> Reading:
+def _read(file: Path, objective: str | None, basic: str | None, assignments: list[str] | None) -> Reading:
     from fairmend._studying import NO_CHANCE
 
-    reading = shared.read_and_warn(file, objective, basic)
+    reading = shared.read_and_warn(file, objective, basic, assignments=assignments)
     if not reading.is_random:
         shared.note(f"warning: {NO_CHANCE}\n")
     return reading

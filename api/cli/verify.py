@@ -31,6 +31,7 @@ def command(
         bool, typer.Option("--every-schedule", help="Try every schedule, however long that takes.")
     ] = False,
     json: shared.JsonOption = None,
+    assignments: shared.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -46,7 +47,7 @@ def command(
         check_tolerance(tolerance)
     claims = read_claims(plan)
     update = morning.Update(done, now, dates, unfilled)
-    scenario = shared.read_scenario_of(file, claims, objective, basic, update)
+    scenario = shared.read_scenario_of(file, claims, objective, basic, update, assignments)
     morning.warn_of_another_now(claims, scenario)
     shared.check_outputs([json], inputs=[plan, *update.inputs, *shared.sources(file, scenario)])
     with shared.progress("verifying") as progress:
