@@ -11,6 +11,7 @@ import pytest
 import shapely
 from commandline import run
 
+from fairmend.dsl.formatter import format_text
 from fairmend.dsl.ir import Scenario
 from fairmend.importers.log import SourceError
 from fairmend.importers.options import ImportOptions
@@ -65,6 +66,7 @@ def _call(words):
 def imported(*words):
     result = _call(words)
     assert result.exit_code == 0, result.output
+    assert format_text(result.stdout) == result.stdout
     return Imported(parse(result.stdout), result.stderr, result.stdout)
 
 
