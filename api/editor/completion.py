@@ -1,8 +1,7 @@
 """The keywords, options and names that fit at the cursor."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, NamedTuple
 
 from fairmend.dsl import fields
 from fairmend.dsl import value_types as types
@@ -15,22 +14,12 @@ from fairmend.dsl.syntax.keywords import NETWORK_WORDS, STATEMENT_WORDS
 from fairmend.dsl.syntax.tree import Token
 from fairmend.editor import vocabulary
 from fairmend.editor.cursor import Cursor
+from fairmend.editor.offers import Offer, Offers, continuations, keywords, option, starters
 from fairmend.editor.text import spelling
 from fairmend.editor.workspace import View
 from fairmend.stdlib.loading import standard_library
 
-Sort = Literal["keyword", "option", "function", "network", "node", "link", "crew", "value", "file"]
 _JOINERS = ("_COMMA", "_COLON", "_DOT", "ARROW")
-
-
-class Offer(NamedTuple):
-    text: str  # as it is written in a scenario
-    sort: Sort
-    detail: str = ""
-    about: str = ""  # Markdown
-
-
-Offers = Iterable[Offer]
 
 
 def completions(view: View, cursor: Cursor) -> list[Offer]:
@@ -58,7 +47,7 @@ class _Place:
 
     def outside_blocks(self) -> Offers:
         if not self._before:
-            return _starters(STATEMENT_WORDS, fields.SETTINGS)
+            return starters(STATEMENT_WORDS, fields.SETTINGS)
         is_second = len(self._before) == 1
         match self._first:
             case "include" if is_second:
@@ -69,8 +58,8 @@ class _Place:
                 return self._values() if is_second else self._options(fields.CREW)
             case "let":
                 if self._last == "_EQUALS":
-                    return [*self._values(), *_keywords(["unlimited"])]
-                return _keywords(SECONDS_IN if self._last == "NUMBER" else ())
+                    return [*self._values(), *keywords(["unlimited"])]
+                return keywords(SECONDS_IN if self._last == "NUMBER" else ())
             case "depends":
                 return self._dependence()
         return self._setting(fields.SETTINGS)
@@ -93,7 +82,7 @@ class _Place:
 
     def _network_item(self) -> Offers:
         if not self._before:
-            return [*_starters(NETWORK_WORDS, fields.NETWORK), *self._functions()]
+            return [*starters(NETWORK_WORDS, fields.NETWORK), *self._functions()]
         wants_name = len(self._before) == 1 or self._last in _JOINERS
         if self._first == "node":
             return () if wants_name else self._options(fields.NODE)
@@ -105,7 +94,7 @@ class _Place:
         words = [token.word for token in self._before]
         if len(words) == 1 or self._last in _JOINERS or words[-1] == "on":
             return self._references(only_nodes=True)
-        return _keywords([] if "on" in words else ["on"])
+        return keywords([] if "on" in words else ["on"])
 
     def _call(self) -> Offers:
         if any(token.type == "RIGHT" for token in self._before):
@@ -124,19 +113,19 @@ class _Place:
             return ()
         words = [token.text.lower() for token in self._before]
         if field.type is types.OBJECTIVE_WORDS:
-            return _continuations(words[1:], Objective)
+            return continuations(words[1:], Objective)
         if field.type is types.MODEL_WORDS:
             return self._model(words[1:])
         if words == field.word.split():
             return self._of_type(field)
-        return [*_continuations(words, [field.word]), *self._after_value(field)]
+        return [*continuations(words, [field.word]), *self._after_value(field)]
 
     def _model(self, words: list[str]) -> Offers:
         if words[:1] != [Model.HYDRAULIC]:
-            return _continuations(words, Model)
+            return continuations(words, Model)
         if len(words) == 1:
             return self._neighbours(".inp")
-        return _keywords(["pressure"]) if len(words) == 2 else self._values()
+        return keywords(["pressure"]) if len(words) == 2 else self._values()
 
     def _given(self, owner: Owner) -> list[tuple[int, Field]]:
         """The options so far, with their places. Such a word is a name wherever a name is wanted."""
@@ -152,10 +141,10 @@ class _Place:
 
     def _options(self, owner: Owner) -> Offers:
         if self._lacks_arrow(owner):
-            return _keywords(["->"] if owner is fields.DEMAND else ["--", "->", "<->"])
+            return keywords(["->"] if owner is fields.DEMAND else ["--", "->", "<->"])
         given = self._given(owner)
         taken = [field for _, field in given]
-        others = [_option(field) for field in owner.fields.values() if field not in taken]
+        others = [option(field) for field in owner.fields.values() if field not in taken]
         if not given:
             return others
         index, field = given[-1]
@@ -169,7 +158,7 @@ class _Place:
 
     def _after_value(self, field: Field) -> Offers:
         timed = self._last == "NUMBER" and isinstance(field.type, vocabulary.TIMED)
-        return _keywords(SECONDS_IN if timed else ())
+        return keywords(SECONDS_IN if timed else ())
 
     def _of_type(self, field: Field) -> Offers:
         match field.type:
@@ -185,7 +174,7 @@ class _Place:
                     return self._references(only_nodes=True)
                 return self._elements(key(roads), only_nodes=True)
             case types.Quantity(unlimited=True):
-                return [*self._values(), *_keywords(["unlimited"])]
+                return [*self._values(), *keywords(["unlimited"])]
         return self._values() if isinstance(field.type, vocabulary.NUMERIC) else ()
 
     def _references(self, only_nodes: bool = False) -> Iterator[Offer]:
@@ -251,25 +240,3 @@ class _Place:
 
 def _qualifier(before: list[Token]) -> Token | None:
     return before[-2] if len(before) > 1 and before[-1].type == "_DOT" else None
-
-
-def _starters(words: Iterable[str], owner: Owner) -> list[Offer]:
-    return [_option(owner.fields[word]) if word in owner.fields else _starter(word) for word in words]
-
-
-def _starter(word: str) -> Offer:
-    return Offer(word, "keyword", vocabulary.PURPOSES[word], vocabulary.about_word(word))
-
-
-def _option(field: Field) -> Offer:
-    return Offer(field.word, "option", field.usage, vocabulary.about_field(field))
-
-
-def _keywords(words: Iterable[str]) -> list[Offer]:
-    return [Offer(word, "keyword") for word in words]
-
-
-def _continuations(words: list[str], phrases: Iterable[str]) -> list[Offer]:
-    """The rest of each phrase that starts with these words."""
-    rests = (phrase.split()[len(words) :] for phrase in phrases if phrase.split()[: len(words)] == words)
-    return _keywords(" ".join(rest) for rest in rests if rest)

@@ -8,9 +8,9 @@ from lsprotocol import types as lsp
 
 from fairmend.dsl.diagnostics import Severity, position
 from fairmend.dsl.ir import Span
-from fairmend.editor.completion import Offer
 from fairmend.editor.cursor import Cursor
 from fairmend.editor.findings import Finding
+from fairmend.editor.offers import Offer
 from fairmend.editor.outline import Entry
 from fairmend.editor.text import Edit, Lines
 from fairmend.editor.workspace import View
