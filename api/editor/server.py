@@ -11,7 +11,10 @@ from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
+from fairmend.dsl.diagnostics import ScenarioError
 from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.formatter import format_text
+from fairmend.dsl.ir import Span
 from fairmend.editor import navigation
 from fairmend.editor.completion import completions
 from fairmend.editor.cursor import cursor_at
@@ -20,6 +23,7 @@ from fairmend.editor.fixes import fixes
 from fairmend.editor.outline import outline
 from fairmend.editor.protocol import Translator, markdown
 from fairmend.editor.rename import renamable, rename
+from fairmend.editor.text import Edit
 from fairmend.editor.workspace import View, Workspace
 
 _PAUSE = 0.02  # seconds to wait for more keys, so that edits do not queue up behind a slow reading
@@ -199,3 +203,13 @@ def _refusal(error: FairmendError) -> JsonRpcException:
 @_server.feature(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
 def _outline(ls: _Server, params: lsp.DocumentSymbolParams) -> list[lsp.DocumentSymbol]:
     return [ls.translator.symbol(entry) for entry in outline(ls.view(params.text_document).file)]
+
+
+@_server.feature(lsp.TEXT_DOCUMENT_FORMATTING)
+def _format(ls: _Server, params: lsp.DocumentFormattingParams) -> list[lsp.TextEdit]:
+    source = ls.view(params.text_document).file.source
+    try:
+        text = format_text(source.text)
+    except ScenarioError:  # the diagnostics show why
+        return []
+    return [] if text == source.text else [ls.translator.edit(Edit(Span(source, 0, len(source.text)), text))]

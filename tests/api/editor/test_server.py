@@ -114,6 +114,16 @@ async def test_rename_edits_both_files_or_says_why_not(client, folder):
         await client.text_document_rename_async(lsp.RenameParams(new_name="spur", **place))
 
 
+async def test_it_formats_a_text_that_was_never_saved_unless_that_has_a_syntax_error(client):
+    new = Document(client, "untitled:Untitled-1", "seed    1")
+    asked = lsp.DocumentFormattingParams(new.id, lsp.FormattingOptions(2, insert_spaces=True))
+    assert list(await client.text_document_formatting_async(asked)) == [
+        lsp.TextEdit(span(0, 0, 9), "seed 1\n")
+    ]
+    new.change("seed    1 ?")
+    assert not await client.text_document_formatting_async(asked)
+
+
 async def test_without_the_extra_it_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pygls", None)
     result = run("lsp")
