@@ -18,6 +18,7 @@ from fairmend.cli import (
     compile,
     examples,
     explain,
+    fmt,
     import_,
     lsp,
     selftest,
@@ -37,8 +38,7 @@ class _Commands(TyperGroup):
         try:
             return super().main(*args, **kwargs)
         except FairmendError as error:
-            message = str(error)  # a scenario's errors come with their own headings
-            shared.note(message if message.startswith("error[") else f"error: {message}")
+            shared.note_error(error)
             raise SystemExit(1) from error
 
 
@@ -56,6 +56,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "solve": solve.command,
     "compare": compare.command,
     "check": check.command,
+    "fmt": fmt.command,
     "explain": explain.command,
     "import": import_.command,
     "study": study.command,

@@ -1,19 +1,16 @@
 import codecs
 
 import pytest
-import typer
 from typer.testing import CliRunner
 
-from fairmend.cli import fmt
+from fairmend.cli.app import app
 
 UNTIDY = "seed   1 # é\r\n"
 TIDY = "seed 1   # é\r\n"
 
 
 def run(*words, stdin=None):
-    app = typer.Typer()
-    app.command()(fmt.command)
-    return CliRunner().invoke(app, list(map(str, words)), input=stdin, catch_exceptions=False)
+    return CliRunner().invoke(app, ["fmt", *map(str, words)], input=stdin, catch_exceptions=False)
 
 
 @pytest.mark.parametrize(
