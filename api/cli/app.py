@@ -21,8 +21,8 @@ from fairmend.cli import (
     fmt,
     import_,
     lsp,
+    screen,
     selftest,
-    shared,
     solve,
     streams,
     study,
@@ -38,7 +38,7 @@ class _Commands(TyperGroup):
         try:
             return super().main(*args, **kwargs)
         except FairmendError as error:
-            shared.note_error(error)
+            screen.note_error(error)
             raise SystemExit(1) from error
 
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from fairmend.cli import morning, shared
+from fairmend.cli import loading, morning, writing
 
 
 def command(
-    file: shared.ScenarioFile,
-    objective: shared.ObjectiveOption = None,
-    basic: shared.BasicOption = None,
-    json: shared.JsonOption = None,
-    assignments: shared.SetOption = None,
+    file: loading.ScenarioFile,
+    objective: loading.ObjectiveOption = None,
+    basic: loading.BasicOption = None,
+    json: writing.JsonOption = None,
+    assignments: loading.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -20,9 +20,9 @@ def command(
     from fairmend.reports.terminal.scenario import scenario_summary, scenario_text
 
     update = morning.Update(done, now, dates, unfilled)
-    scenario = shared.read_scenario(file, objective, basic, update, assignments)
-    shared.check_outputs([json], inputs=[*shared.sources(file, scenario), *update.inputs])
+    scenario = loading.read_scenario(file, objective, basic, update, assignments)
+    writing.check_outputs([json], inputs=[*loading.sources(file, scenario), *update.inputs])
     if json:
-        shared.emit_json(json, scenario_summary(scenario))
-    if json != shared.STDOUT:
+        writing.emit_json(json, scenario_summary(scenario))
+    if json != writing.STDOUT:
         print(scenario_text(scenario, str(file)))

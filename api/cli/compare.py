@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import morning, shared
+from fairmend.cli import loading, morning, screen, solving, writing
 
 if TYPE_CHECKING:
     from fairmend.dsl.ir import Element, Scenario
 
 
 def command(
-    file: shared.ScenarioFile,
+    file: loading.ScenarioFile,
     order: Annotated[
         str | None,
         typer.Option(
@@ -23,22 +23,22 @@ def command(
             help="Your own repair order: damaged elements with commas between them, or a table of them.",
         ),
     ] = None,
-    objective: shared.ObjectiveOption = None,
-    basic: shared.BasicOption = None,
+    objective: loading.ObjectiveOption = None,
+    basic: loading.BasicOption = None,
     against: Annotated[
         list[str] | None,
         typer.Option(
             "--against", metavar="WORDS", help="A rival objective in place of maxflow; may be repeated."
         ),
     ] = None,
-    backend: shared.BackendOption = shared.Backend.HIGHS,
-    solver: shared.SolverOption = None,
-    time_limit: shared.TimeLimitOption = 60.0,
-    seed: shared.SeedOption = 0,
-    json: shared.JsonOption = None,
-    report: shared.ReportOption = None,
-    verbose: shared.VerboseOption = False,
-    assignments: shared.SetOption = None,
+    backend: solving.BackendOption = solving.Backend.HIGHS,
+    solver: solving.SolverOption = None,
+    time_limit: solving.TimeLimitOption = 60.0,
+    seed: solving.SeedOption = 0,
+    json: writing.JsonOption = None,
+    report: writing.ReportOption = None,
+    verbose: solving.VerboseOption = False,
+    assignments: loading.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -50,26 +50,26 @@ def command(
     from fairmend.reports.files.plan_json import comparison_to_json
     from fairmend.reports.terminal.comparison import comparison_text
 
-    options = shared.solve_options(shared.Method.SEARCH, backend, solver, time_limit, seed)
+    options = solving.solve_options(solving.Method.SEARCH, backend, solver, time_limit, seed)
     update = morning.Update(done, now, dates, unfilled)
-    scenario = shared.read_scenario(file, objective, basic, update, assignments)
+    scenario = loading.read_scenario(file, objective, basic, update, assignments)
     table = _table_named(order)
-    shared.check_outputs(
-        [json, report], inputs=[*shared.sources(file, scenario), *update.inputs, *filter(None, [table])]
+    writing.check_outputs(
+        [json, report], inputs=[*loading.sources(file, scenario), *update.inputs, *filter(None, [table])]
     )
     own = None if order is None else _own_order(scenario, table or order)
-    with shared.logging_steps(verbose), Overdue().watching("comparing", options) as watched:
+    with screen.logging_steps(verbose), Overdue().watching("comparing", options) as watched:
         comparison = compare(scenario, update.steadied(watched), against=against or (), order=own)
     for warning in comparison.warnings:
-        shared.note(f"warning: {warning}\n")
-    if shared.STDOUT not in (json, report):
-        shared.console().print(comparison_text(comparison))
+        screen.note(f"warning: {warning}\n")
+    if writing.STDOUT not in (json, report):
+        screen.console().print(comparison_text(comparison))
     if json:
-        shared.emit_json(json, comparison_to_json(comparison))
+        writing.emit_json(json, comparison_to_json(comparison))
     if report:
-        shared.emit_report(report, {name: compared.plan for name, compared in comparison.plans.items()})
+        writing.emit_report(report, {name: compared.plan for name, compared in comparison.plans.items()})
     if comparison.interrupted:
-        raise typer.Exit(shared.INTERRUPTED)
+        raise typer.Exit(screen.INTERRUPTED)
 
 
 def _table_named(order: str | None) -> Path | None:
@@ -86,5 +86,5 @@ def _own_order(scenario: Scenario, given: Path | str) -> tuple[Element, ...]:
 
     order = resolve_order(scenario, tabled_order(given) if isinstance(given, Path) else listed_order(given))
     if missing := len(scenario.jobs) - len(order):
-        shared.note(f"warning: your order leaves out {counted(missing, 'job')}; those come last, as listed\n")
+        screen.note(f"warning: your order leaves out {counted(missing, 'job')}; those come last, as listed\n")
     return order

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from fairmend.cli import morning, shared
+from fairmend.cli import loading, morning, writing
 
 
 class Form(StrEnum):
@@ -18,7 +18,7 @@ class Form(StrEnum):
 
 
 def command(
-    file: shared.ScenarioFile,
+    file: loading.ScenarioFile,
     emit: Annotated[
         Form,
         typer.Option(
@@ -27,13 +27,13 @@ def command(
             "lp, mps: the whole-horizon MILP, for another solver.",
         ),
     ] = Form.IR,
-    objective: shared.ObjectiveOption = None,
-    basic: shared.BasicOption = None,
+    objective: loading.ObjectiveOption = None,
+    basic: loading.BasicOption = None,
     output: Annotated[
         Path,
-        shared.output_option("--output", "-o", metavar="PATH", help="Where to write; - is standard output."),
-    ] = shared.STDOUT,
-    assignments: shared.SetOption = None,
+        writing.output_option("--output", "-o", metavar="PATH", help="Where to write; - is standard output."),
+    ] = writing.STDOUT,
+    assignments: loading.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -41,14 +41,14 @@ def command(
 ) -> None:
     """Print a scenario fully resolved, or as an LP or MPS model."""
     update = morning.Update(done, now, dates, unfilled)
-    scenario = shared.read_scenario(file, objective, basic, update, assignments)
-    shared.check_outputs([output], inputs=[*shared.sources(file, scenario), *update.inputs])
+    scenario = loading.read_scenario(file, objective, basic, update, assignments)
+    writing.check_outputs([output], inputs=[*loading.sources(file, scenario), *update.inputs])
     if emit is Form.IR:
         from fairmend.dsl.writer import write_scenario
 
-        folder = None if output == shared.STDOUT else output.parent
-        shared.emit(output, write_scenario(scenario, folder=folder))
+        folder = None if output == writing.STDOUT else output.parent
+        writing.emit(output, write_scenario(scenario, folder=folder))
     else:
         from fairmend.runtime.dpfa.solve import export_model
 
-        shared.emit(output, export_model(scenario, "lp" if emit is Form.LP else "mps"))
+        writing.emit(output, export_model(scenario, "lp" if emit is Form.LP else "mps"))

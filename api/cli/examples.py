@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import screen
 from fairmend.dsl.errors import FairmendError
 
 _FOLDERS = {
@@ -78,7 +78,7 @@ def _copy(example: Path, folder: Path, force: bool) -> None:
     for path, content in copies.items():
         make_folder(path.parent)
         write_whole(path, content)
-        shared.note(f"Wrote {path}")
+        screen.note(f"Wrote {path}")
 
 
 def _is_free(path: Path, content: bytes) -> bool:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import morning, shared
+from fairmend.cli import loading, morning, screen, solving
 
 if TYPE_CHECKING:
     from fairmend.analysis.verify.reading import Claims
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def command(
-    file: shared.ScenarioFile,
+    file: loading.ScenarioFile,
     demand: Annotated[str, typer.Argument(metavar="DEMAND", help="A demand's name, or NETWORK.NAME.")],
     plan: Annotated[
         Path | None,
@@ -25,14 +25,14 @@ def command(
             "--plan", metavar="PLAN.json", help="Explain this saved plan in place of solving again."
         ),
     ] = None,
-    objective: shared.ObjectiveOption = None,
-    basic: shared.BasicOption = None,
-    backend: shared.BackendOption = shared.Backend.HIGHS,
-    solver: shared.SolverOption = None,
-    time_limit: shared.TimeLimitOption = 60.0,
-    seed: shared.SeedOption = 0,
+    objective: loading.ObjectiveOption = None,
+    basic: loading.BasicOption = None,
+    backend: solving.BackendOption = solving.Backend.HIGHS,
+    solver: solving.SolverOption = None,
+    time_limit: solving.TimeLimitOption = 60.0,
+    seed: solving.SeedOption = 0,
     complete: Annotated[bool, typer.Option("--all", help="Name every element, however many.")] = False,
-    assignments: shared.SetOption = None,
+    assignments: loading.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -45,23 +45,23 @@ def command(
     from fairmend.reports.shared.explain_words import Wording
     from fairmend.reports.terminal.explain import demand_text
 
-    options = shared.solve_options(shared.Method.SEARCH, backend, solver, time_limit, seed)
+    options = solving.solve_options(solving.Method.SEARCH, backend, solver, time_limit, seed)
     claims = read_claims(plan) if plan else None
     update = morning.Update(done, now, dates, unfilled)
     if claims:
-        scenario = shared.read_scenario_of(file, claims, objective, basic, update, assignments)
+        scenario = loading.read_scenario_of(file, claims, objective, basic, update, assignments)
         morning.warn_of_another_now(claims, scenario)
     else:
-        scenario = shared.read_scenario(file, objective, basic, update, assignments)
+        scenario = loading.read_scenario(file, objective, basic, update, assignments)
     network, index = find_demand(scenario, demand)
     chosen = _checked(scenario, claims) if claims else _solved(scenario, update.steadied(options))
-    with shared.progress("explaining"):
+    with screen.progress("explaining"):
         episodes = explain_demand(Course(scenario, chosen.repairs, chosen.stages), network, index)
     home = scenario.networks[network]
     wording = Wording(scenario, None) if complete else Wording(scenario)
     print(demand_text(home.name, home.demands[index], episodes, wording))
     if getattr(chosen, "interrupted", False):
-        raise typer.Exit(shared.INTERRUPTED)
+        raise typer.Exit(screen.INTERRUPTED)
 
 
 def _solved(scenario: Scenario, options: Options) -> Plan:
@@ -69,12 +69,12 @@ def _solved(scenario: Scenario, options: Options) -> Plan:
 
     from fairmend.runtime.solve import solve
 
-    with shared.progress("solving") as tell:
+    with screen.progress("solving") as tell:
         plan = solve(scenario, replace(options, progress=tell))
     for warning in plan.warnings:
-        shared.note(f"warning: {warning}\n")
+        screen.note(f"warning: {warning}\n")
     if plan.status != "optimal":
-        shared.note(
+        screen.note(
             "warning: this plan is not proved best, so another run may find a different one; "
             "--plan explains a plan saved by `solve --json`\n"
         )
@@ -93,7 +93,7 @@ def _checked(scenario: Scenario, claims: Claims) -> Claims:
     fault = next(iter(broken_crew_rules(scenario, claims.repairs)), None)
     fault = fault or next(iter(misplaced_stages(scenario, claims.repairs, claims.stages)), None)
     if not fault:
-        with shared.progress("checking the plan"):
+        with screen.progress("checking the plan"):
             fault = flow_faults(scenario, claims.repairs, claims.stages, TOLERANCE, best=False).unroutable
     if fault:
         raise PlanError(f"{claims.source} is not a plan for this scenario: {fault}")

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import screen, writing
 from fairmend.dsl.errors import FairmendError
 
 _FILTER = "-"
@@ -35,7 +35,7 @@ def command(
             else:
                 _rewrite(name)
         except FairmendError as error:  # the other files are still wanted
-            shared.note_error(error)
+            screen.note_error(error)
             failed = True
     if failed:
         raise typer.Exit(1)
@@ -57,10 +57,10 @@ def _rewrite(name: str) -> None:
     data = _read(name)
     formatted = _formatted(data, name)
     if name == _FILTER:
-        shared.emit(shared.STDOUT, [formatted])
+        writing.emit(writing.STDOUT, [formatted])
     elif formatted != data:
         write_whole(name, formatted)
-        shared.note(f"Formatted {name}")
+        screen.note(f"Formatted {name}")
 
 
 def _formatted(data: bytes, name: str) -> bytes:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import screen, solving, writing
 from fairmend.importers.formats.registry import format_names
 
 
@@ -44,7 +44,7 @@ def command(
     ],
     output: Annotated[
         Path,
-        shared.output_option(
+        writing.output_option(
             "--output", "-o", metavar="FILE", help="The scenario to write; - is standard output."
         ),
     ],
@@ -142,16 +142,16 @@ def _run(given: dict[str, Any], output: Path, force: bool) -> None:
     from fairmend._importing import check_is_new, file_text, input_files, run_import
     from fairmend.dsl.load import collector_paused
 
-    with shared.blaming_options():
+    with solving.blaming_options():
         options = read_options(given)
-    shared.check_outputs([output], inputs=input_files(options))
-    file = None if output == shared.STDOUT else output
+    writing.check_outputs([output], inputs=input_files(options))
+    file = None if output == writing.STDOUT else output
     if file:
         check_is_new(file, force)
-    with shared.progress("Importing"), collector_paused():
+    with screen.progress("Importing"), collector_paused():
         imported, _ = run_import(options)
         text = file_text(imported, options, given, file)
         log = imported.log
         del imported  # or the collector would resume by searching all of its records
-    shared.note(log)
-    shared.emit(output, text)
+    screen.note(log)
+    writing.emit(output, text)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import screen, writing
 
 if TYPE_CHECKING:
     from fairmend.analysis.verify.reading import Claims
@@ -50,7 +50,7 @@ def warn_of_another_now(claims: Claims, scenario: Scenario) -> None:
     from fairmend._verifying import another_now
 
     if warning := another_now(claims, scenario):
-        shared.note(f"warning: {warning}\n")
+        screen.note(f"warning: {warning}\n")
 
 
 class Update:
@@ -77,7 +77,7 @@ class Update:
 
         morning = updated(scenario, News(self._done, self._now, self._dates, self._unfilled))
         for warning in morning.warnings:
-            shared.note(f"warning: {warning}\n")
+            screen.note(f"warning: {warning}\n")
         self.previous = morning.previous
         return morning.scenario
 
@@ -91,16 +91,16 @@ class Update:
             return
         from fairmend.reports.terminal.changes import changes_text
 
-        tell = shared.note if aside else print
+        tell = screen.note if aside else print
         tell(f"\n{changes_text(plan, self.previous, self._done.name, complete=complete)}")
 
     def check_outputs(self, work_orders: Path | None, others: list[Path | None], sources: set[Path]) -> None:
         """Only the new work orders may take the place of the filled-in ones."""
         inputs = {*sources, *self.inputs}
         if self._is_replaced_by(work_orders):
-            shared.check_outputs(others, inputs=inputs)
+            writing.check_outputs(others, inputs=inputs)
             inputs -= set(self.inputs)
-        shared.check_outputs([work_orders, *others], inputs=inputs)
+        writing.check_outputs([work_orders, *others], inputs=inputs)
 
     def keep_if_replaced(self, work_orders: Path | None) -> None:
         """The facts go on into the new work orders, but a dispatcher's own notes and columns would not."""
@@ -111,7 +111,7 @@ class Update:
             names = (done.with_name(f"{done.stem}.{number}{done.suffix}") for number in count(1))
             copy = next(name for name in names if not name.exists())
             write_whole(copy, done.read_bytes())
-            shared.note(f"Kept the filled-in {done} as {copy}\n")
+            screen.note(f"Kept the filled-in {done} as {copy}\n")
 
     def _is_replaced_by(self, work_orders: Path | None) -> bool:
         from fairmend.files import same_file

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fairmend.cli import shared
+from fairmend.cli import screen, writing
 from fairmend.dsl.errors import FairmendError
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Overdue:
         """Surrounds the run, and gives the options for it."""
         due = _OVERRUN * options.time_limit + _GRACE
         timer = threading.Timer(min(due, threading.TIMEOUT_MAX), self._ring)
-        with shared.progress(label) as redraw:
+        with screen.progress(label) as redraw:
             timer.start()
             try:
                 yield replace(options, progress=self._telling(redraw), preview=self._keep)
@@ -51,9 +51,9 @@ class Overdue:
     def _telling(self, redraw: Callable[[str], None]) -> Callable[[str], None]:
         def tell(phrase: str) -> None:
             redraw(phrase)
-            if self._shown and not shared.redraws() and time.monotonic() - self._told >= _PROGRESS_EVERY:
+            if self._shown and not screen.redraws() and time.monotonic() - self._told >= _PROGRESS_EVERY:
                 self._told = time.monotonic()
-                shared.note(phrase)
+                screen.note(phrase)
 
         return tell
 
@@ -74,8 +74,8 @@ class Overdue:
     def _show(self, plan: Plan) -> None:
         from fairmend.reports.terminal.plan import preview_text
 
-        shared.note(f"{preview_text(plan, complete=self._complete).plain}\n")
-        if self._work_orders and self._work_orders != shared.STDOUT:
+        screen.note(f"{preview_text(plan, complete=self._complete).plain}\n")
+        if self._work_orders and self._work_orders != writing.STDOUT:
             with suppress(FairmendError):  # it is tried again, and reported, with the other outputs
-                shared.emit_work_orders(self._work_orders, plan)
+                writing.emit_work_orders(self._work_orders, plan)
                 self.wrote_work_orders = True

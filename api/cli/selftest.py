@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import screen, solving
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.wording import counted
 
@@ -22,7 +22,7 @@ _ALWAYS = (
     "every bound that the plan states holds for every schedule",
 )
 _PROMISES = {
-    shared.Method.SEARCH: (
+    solving.Method.SEARCH: (
         *_ALWAYS,
         "the plan is proved, and no schedule is better",
         "with no time to search, the plan claims nothing false",
@@ -31,7 +31,7 @@ _PROMISES = {
         "unless a repair can hurt, nor do more capacity, longer hours, faster roads or a later tier",
         "with one tier `basic` changes no flows, no repair lengthens a detour, and re-planning loses nothing",
     ),
-    shared.Method.DPFA: (
+    solving.Method.DPFA: (
         *_ALWAYS,
         "the lowest value of the first tier, and the total where it comes first, are the oracle's",
         "a fair plan is never fairer than the oracle's, and never called optimal",
@@ -40,9 +40,9 @@ _PROMISES = {
 
 
 def command(
-    method: shared.MethodOption = shared.Method.SEARCH,
-    backend: shared.BackendOption = shared.Backend.HIGHS,
-    solver: shared.SolverOption = None,
+    method: solving.MethodOption = solving.Method.SEARCH,
+    backend: solving.BackendOption = solving.Backend.HIGHS,
+    solver: solving.SolverOption = None,
     examples: Annotated[
         int, typer.Option("--examples", metavar="N", min=1, help="How many random scenarios to try.")
     ] = 100,
@@ -55,11 +55,11 @@ def command(
     from fairmend.runtime.options import Options
 
     options = Options(method.value, backend.value, solver)
-    with shared.progress("starting") as progress:
+    with screen.progress("starting") as progress:
         tried, violation = _search(options, examples, seed, progress)
     flags = f"--method {method} --backend {backend}" + (f" --solver {solver}" if solver else "")
     if violation:
-        shared.note(f"error: a property fails with {flags}. The smallest scenario found:\n")
+        screen.note(f"error: a property fails with {flags}. The smallest scenario found:\n")
         print(violation)
         raise typer.Exit(1)
     print(f"No failure in {counted(tried, 'scenario')} with {flags} --seed {seed}. In each:")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import morning, shared
+from fairmend.cli import loading, morning, screen, solving, writing
 
 if TYPE_CHECKING:
     from fairmend.dsl.ir import Scenario
@@ -16,24 +16,24 @@ if TYPE_CHECKING:
 
 
 def command(
-    file: shared.ScenarioFile,
-    objective: shared.ObjectiveOption = None,
-    basic: shared.BasicOption = None,
-    method: shared.MethodOption = shared.Method.SEARCH,
+    file: loading.ScenarioFile,
+    objective: loading.ObjectiveOption = None,
+    basic: loading.BasicOption = None,
+    method: solving.MethodOption = solving.Method.SEARCH,
     epsilon: Annotated[
         float | None,
         typer.Option("--epsilon", metavar="X", help="With --method dpfa: the step of its saturation test."),
     ] = None,
-    backend: shared.BackendOption = shared.Backend.HIGHS,
-    solver: shared.SolverOption = None,
-    time_limit: shared.TimeLimitOption = 60.0,
-    seed: shared.SeedOption = 0,
+    backend: solving.BackendOption = solving.Backend.HIGHS,
+    solver: solving.SolverOption = None,
+    time_limit: solving.TimeLimitOption = 60.0,
+    seed: solving.SeedOption = 0,
     complete: Annotated[bool, typer.Option("--all", help="Print every row, however long the plan.")] = False,
-    json: shared.JsonOption = None,
-    report: shared.ReportOption = None,
+    json: writing.JsonOption = None,
+    report: writing.ReportOption = None,
     work_orders: Annotated[
         Path | None,
-        shared.output_option(
+        writing.output_option(
             "--work-orders",
             metavar="FILE.csv",
             help="Write the repairs as a table, in CSV or xlsx.",
@@ -41,20 +41,20 @@ def command(
         ),
     ] = None,
     flows: Annotated[
-        Path | None, shared.output_option("--flows", metavar="FILE.csv", help="Write the flows as a table.")
+        Path | None, writing.output_option("--flows", metavar="FILE.csv", help="Write the flows as a table.")
     ] = None,
     geojson: Annotated[
         Path | None,
-        shared.output_option("--geojson", metavar="FILE.geojson", help="Write the plan as a map layer."),
+        writing.output_option("--geojson", metavar="FILE.geojson", help="Write the plan as a map layer."),
     ] = None,
     epanet: Annotated[
         Path | None,
-        shared.output_option(
+        writing.output_option(
             "--epanet", metavar="FILE.inp", help="Write the EPANET model with the plan in it."
         ),
     ] = None,
-    verbose: shared.VerboseOption = False,
-    assignments: shared.SetOption = None,
+    verbose: solving.VerboseOption = False,
+    assignments: loading.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -66,11 +66,11 @@ def command(
     from fairmend.reports.files.plan_json import changes_keys, plan_to_json
     from fairmend.reports.terminal.plan import plan_text
 
-    options = shared.solve_options(method, backend, solver, time_limit, seed, epsilon)
+    options = solving.solve_options(method, backend, solver, time_limit, seed, epsilon)
     outputs = [json, report, work_orders, flows, geojson, epanet]
     update = morning.Update(done, now, dates, unfilled)
-    scenario = shared.read_scenario(file, objective, basic, update, assignments)
-    update.check_outputs(work_orders, [json, report, flows, geojson, epanet], shared.sources(file, scenario))
+    scenario = loading.read_scenario(file, objective, basic, update, assignments)
+    update.check_outputs(work_orders, [json, report, flows, geojson, epanet], loading.sources(file, scenario))
     if geojson:
         _check_map(scenario)
     if epanet:
@@ -78,66 +78,66 @@ def command(
 
     update.keep_if_replaced(work_orders)
     overdue = Overdue(work_orders, complete=complete)
-    with shared.logging_steps(verbose), overdue.watching("solving", options) as watched:
+    with screen.logging_steps(verbose), overdue.watching("solving", options) as watched:
         from fairmend.runtime.solve import solve
 
         plan = solve(scenario, update.steadied(watched))
     for warning in plan.warnings:
-        shared.note(f"warning: {warning}\n")
+        screen.note(f"warning: {warning}\n")
     metrics = measure(plan)
-    if shared.STDOUT not in outputs:
-        shared.console().print(plan_text(plan, metrics, complete=complete))
-    update.tell_changes(plan, complete=complete, aside=shared.STDOUT in outputs)
+    if writing.STDOUT not in outputs:
+        screen.console().print(plan_text(plan, metrics, complete=complete))
+    update.tell_changes(plan, complete=complete, aside=writing.STDOUT in outputs)
     if json:
-        shared.emit_json(json, plan_to_json(plan, metrics) | changes_keys(plan, update.previous))
+        writing.emit_json(json, plan_to_json(plan, metrics) | changes_keys(plan, update.previous))
     if work_orders and not overdue.wrote_work_orders:
-        shared.emit_work_orders(work_orders, plan)
+        writing.emit_work_orders(work_orders, plan)
     _export(plan, flows, geojson)
     if report:
-        shared.emit_report(report, {plan.objective.value: plan})
+        writing.emit_report(report, {plan.objective.value: plan})
     if epanet:
         _export_replay(plan, epanet)
     _suggest_basic(plan, options)
     if plan.interrupted:
-        raise typer.Exit(shared.INTERRUPTED)
+        raise typer.Exit(screen.INTERRUPTED)
 
 
 def _suggest_basic(plan: Plan, options: Options) -> None:
     from fairmend.analysis.compare.trickle import find_trickle
     from fairmend.reports.terminal.plan import trickle_hint
 
-    with shared.progress("checking who is left on a trickle"):
+    with screen.progress("checking who is left on a trickle"):
         trickle = find_trickle(plan, options)
     if trickle:
-        shared.note(f"\n{trickle_hint(trickle, plan.scenario)}")
+        screen.note(f"\n{trickle_hint(trickle, plan.scenario)}")
 
 
 def _check_map(scenario: Scenario) -> None:
     from fairmend.reports.files.geojson import check_geojson
 
     for warning in check_geojson(scenario):
-        shared.note(f"warning: {warning}\n")
+        screen.note(f"warning: {warning}\n")
 
 
 def _check_replay(scenario: Scenario) -> None:
     from fairmend.reports.files.epanet.replay import check_epanet
 
     for warning in check_epanet(scenario):
-        shared.note(f"warning: {warning}\n")
+        screen.note(f"warning: {warning}\n")
 
 
 def _export_replay(plan: Plan, path: Path) -> None:
     from fairmend.reports.files.epanet.replay import plan_inp
 
-    shared.emit(path, plan_inp(plan))
+    writing.emit(path, plan_inp(plan))
 
 
 def _export(plan: Plan, flows: Path | None, geojson: Path | None) -> None:
     if flows:
         from fairmend.reports.files.exports import flows_csv
 
-        shared.emit(flows, flows_csv(plan))
+        writing.emit(flows, flows_csv(plan))
     if geojson:
         from fairmend.reports.files.geojson import plan_geojson
 
-        shared.emit(geojson, plan_geojson(plan))
+        writing.emit(geojson, plan_geojson(plan))

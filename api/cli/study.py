@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import shared
+from fairmend.cli import loading, screen, solving, writing
 
 if TYPE_CHECKING:
     from fairmend.analysis.study.running import Runner
@@ -21,7 +21,7 @@ _LOG_EVERY = 30  # seconds between lines of progress, where standard error is no
 
 
 def command(
-    file: shared.ScenarioFile,
+    file: loading.ScenarioFile,
     draws: Annotated[int, typer.Option("--draws", metavar="N", help="How many disasters to draw.")] = 100,
     seed: Annotated[
         int | None, typer.Option("--seed", metavar="N", help="The first draw's seed, in place of the file's.")
@@ -46,9 +46,9 @@ def command(
             help="May be repeated; the first is the main one. Default: the file's, and maxflow.",
         ),
     ] = None,
-    basic: shared.BasicOption = None,
-    assignments: shared.SetOption = None,
-    time_limit: shared.TimeLimitOption = 60.0,
+    basic: loading.BasicOption = None,
+    assignments: loading.SetOption = None,
+    time_limit: solving.TimeLimitOption = 60.0,
     workers: Annotated[
         int | None,
         typer.Option("--workers", metavar="N", min=1, help="Local processes. Default: one for each core."),
@@ -58,7 +58,7 @@ def command(
     ] = None,
     store: Annotated[
         Path | None,
-        shared.output_option(
+        writing.output_option(
             "--store", metavar="PATH", help="Where runs are saved. Default: FILE, ending in .study."
         ),
     ] = None,
@@ -66,10 +66,12 @@ def command(
     retry: Annotated[bool, typer.Option("--retry", help="Run again the saved runs that failed.")] = False,
     csv: Annotated[
         Path | None,
-        shared.output_option("--csv", metavar="PATH", help="Write a row for each run; - is standard output."),
+        writing.output_option(
+            "--csv", metavar="PATH", help="Write a row for each run; - is standard output."
+        ),
     ] = None,
-    json: shared.JsonOption = None,
-    report: shared.ReportOption = None,
+    json: writing.JsonOption = None,
+    report: writing.ReportOption = None,
 ) -> None:
     """Solve many draws of the damage, for several levels, crew sizes and objectives.
 
@@ -79,27 +81,27 @@ def command(
     from fairmend._studying import design_of, main_objective, runner_for, store_path, study_sources
     from fairmend.analysis.study.store import open_store
 
-    with shared.blaming_options():
+    with solving.blaming_options():
         runner = runner_for(workers, scheduler)
         reading = _read(file, main_objective(objectives or ()), basic, assignments)
         design = design_of(reading, draws, seed, levels or (), crews or (), objectives or (), time_limit)
         path = store_path(file, store)
-    shared.check_outputs([path, csv, json, report], inputs=study_sources(file, reading))
+    writing.check_outputs([path, csv, json, report], inputs=study_sources(file, reading))
     with open_store(path, design, restart=restart) as saved:
         if retry:
             saved.forget_failures()
         finished = _complete(saved, runner, path)
         _publish(saved, csv, json, report)
     if not finished:
-        raise typer.Exit(shared.INTERRUPTED)
+        raise typer.Exit(screen.INTERRUPTED)
 
 
 def _read(file: Path, objective: str | None, basic: str | None, assignments: list[str] | None) -> Reading:
     from fairmend._studying import NO_CHANCE
 
-    reading = shared.read_and_warn(file, objective, basic, assignments=assignments)
+    reading = loading.read_and_warn(file, objective, basic, assignments=assignments)
     if not reading.is_random:
-        shared.note(f"warning: {NO_CHANCE}\n")
+        screen.note(f"warning: {NO_CHANCE}\n")
     return reading
 
 
@@ -109,12 +111,12 @@ def _complete(store: Store, runner: Runner, path: Path) -> bool:
 
     before = store.saved()
     total = store.design.run_count
-    shared.note(f"{path} has {before:,} of {total:,} runs." if before else f"Saving each run in {path}.")
+    screen.note(f"{path} has {before:,} of {total:,} runs." if before else f"Saving each run in {path}.")
     try:
-        with shared.progress(f"{before:,} of {total:,} runs; waiting for the workers") as show:
+        with screen.progress(f"{before:,} of {total:,} runs; waiting for the workers") as show:
             complete(store, runner, _teller(before, total, show))
     except KeyboardInterrupt:
-        shared.note(f"Interrupted with {store.saved():,} of {total:,} runs saved. The same command resumes.")
+        screen.note(f"Interrupted with {store.saved():,} of {total:,} runs saved. The same command resumes.")
         return False
     return True
 
@@ -130,7 +132,7 @@ def _teller(before: int, total: int, show: Callable[[str], None]) -> Callable[[i
         show(phrase)
         if now - logged >= _LOG_EVERY and not sys.stderr.isatty():
             logged = now
-            shared.note(phrase)
+            screen.note(phrase)
 
     return tell
 
@@ -149,16 +151,16 @@ def _publish(store: Store, csv: Path | None, json: Path | None, report: Path | N
     summary = summary_of(store)
     if not summary.draws:
         return
-    if shared.STDOUT not in (csv, json, report):
-        shared.console().print(study_text(summary))
+    if writing.STDOUT not in (csv, json, report):
+        screen.console().print(study_text(summary))
     elif warning := failures(summary):
-        shared.note(f"warning: {warning}")
+        screen.note(f"warning: {warning}")
     if csv:
-        shared.emit(csv, csv_of(store))
+        writing.emit(csv, csv_of(store))
     if json:
-        shared.emit_json(json, study_to_json(summary))
+        writing.emit_json(json, study_to_json(summary))
     if report:
         from fairmend.reports.study.html import render_study
 
-        shared.emit(report, render_study(summary, csv_of(store)))
+        writing.emit(report, render_study(summary, csv_of(store)))
     check_some_run_worked(summary)

@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
-from fairmend.cli import morning, shared
+from fairmend.cli import loading, morning, screen, solving, writing
 
 
 def command(
-    file: shared.ScenarioFile,
+    file: loading.ScenarioFile,
     plan: Annotated[Path, typer.Argument(metavar="PLAN.json", help="The plan, as `solve --json` writes it.")],
     objective: Annotated[
         str | None,
@@ -30,8 +30,8 @@ def command(
     every_schedule: Annotated[
         bool, typer.Option("--every-schedule", help="Try every schedule, however long that takes.")
     ] = False,
-    json: shared.JsonOption = None,
-    assignments: shared.SetOption = None,
+    json: writing.JsonOption = None,
+    assignments: loading.SetOption = None,
     done: morning.DoneOption = None,
     now: morning.NowOption = None,
     dates: morning.DatesOption = None,
@@ -43,18 +43,18 @@ def command(
     from fairmend.analysis.verify.reading import read_claims
     from fairmend.reports.terminal.verdict import verdict_text
 
-    with shared.blaming_options():
+    with solving.blaming_options():
         check_tolerance(tolerance)
     claims = read_claims(plan)
     update = morning.Update(done, now, dates, unfilled)
-    scenario = shared.read_scenario_of(file, claims, objective, basic, update, assignments)
+    scenario = loading.read_scenario_of(file, claims, objective, basic, update, assignments)
     morning.warn_of_another_now(claims, scenario)
-    shared.check_outputs([json], inputs=[plan, *update.inputs, *shared.sources(file, scenario)])
-    with shared.progress("verifying") as progress:
+    writing.check_outputs([json], inputs=[plan, *update.inputs, *loading.sources(file, scenario)])
+    with screen.progress("verifying") as progress:
         verdict = judge(scenario, claims, tolerance, every_schedule, progress)
     if json:
-        shared.emit_json(json, verdict.to_json())
-    if json != shared.STDOUT:
+        writing.emit_json(json, verdict.to_json())
+    if json != writing.STDOUT:
         print(verdict_text(verdict, f"{plan} for {file}"))
     if not verdict.passed:
         raise typer.Exit(1)
