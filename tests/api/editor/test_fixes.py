@@ -6,6 +6,9 @@ from fairmend.editor.text import edited
 
 NETWORK = "network w { node a supply 9; node b; link x: a -- b capacity 5; link y: a -- b capacity 1 }\n"
 BASE = NETWORK + "demands w { any -> b amount 1 }\n"
+SECOND = "network v { node c supply 1; node d; link c -- d }\ndemands v { any -> d amount 1 }\n"
+SHIFT = "crews { c: 1 hours 06:00 to 18:00 }\n"
+JOB = "crews { c: 1; d: 1 }\ndisruption { x }\nnow 2\n"
 
 
 @pytest.mark.parametrize(
@@ -47,6 +50,21 @@ BASE = NETWORK + "demands w { any -> b amount 1 }\n"
         ),
         ("demands w { a -- b }", "demands w { a -> b }"),
         ('include "./emty.mend"', 'include "./empty.mend"'),
+        ("network v { model zzz; node c }", "network v { model capacity; node c }"),
+        ("network v { node c, d; link c – d }", "network v { node c, d; link c -- d }"),
+        ("network v { node c, d; link c –- d }", "network v { node c, d; link c -- d }"),
+        ('network v { node "a b“\n}\n', 'network v { node "a b"\n}\n'),
+        ("disruption { x speed 3 }", "disruption { x work 3 }"),
+        ("disruption { x remaining 0.3 }", "disruption { x remaining 30% }"),
+        ("period 2 hours", "period 2 h"),
+        ("period 15 Minutes", "period 15 min"),
+        ('horizon "3"', "horizon 3"),
+        ("objective mmf by share\nbasic 50", "objective mmf by share\nbasic 50%"),
+        (SECOND, SECOND + "objective mmf by share\n"),
+        (SECOND + "objective mmf # why", SECOND + "objective mmf by share # why"),
+        (SHIFT + "period 2 h\n", SHIFT + "period 2 h\nstart 2027-01-04 06:00\n"),
+        (SHIFT + "start 2030-05-06\n", SHIFT + "start 2030-05-06\nperiod 1 h\n"),
+        (JOB + "progress { x start 1 }", JOB + "progress { x by c start 1 }"),
     ],
 )
 def test_a_fix_mends_its_error(tmp_path, wrong, right):
@@ -54,6 +72,22 @@ def test_a_fix_mends_its_error(tmp_path, wrong, right):
     fix = fixes(view.file, view.draft.diagnostics[0])[0]
     assert edited(BASE + wrong, [fix.edit]) == BASE + right
     assert opened(tmp_path, BASE + right)[1].draft.diagnostics == ()
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        "network v { node c supply 5k }",
+        "network v { node c supply 1_000 }",
+        "network v { node c supply 2 million }",
+        "period 2 weeks",
+        "horizon inf",
+        "network r { node p, q; link p -- q time 1 }\ntravel on r\ncrews { c: 1 }\ndisruption { x at r.p }",
+    ],
+)
+def test_no_fix_changes_a_number_or_writes_a_placeholder(tmp_path, wrong):
+    _, view, _ = opened(tmp_path, BASE + wrong)
+    assert fixes(view.file, view.draft.diagnostics[0]) == []
 
 
 def test_an_unknown_value_is_declared_at_the_top(tmp_path):
