@@ -13,6 +13,7 @@ from typing import Any
 
 from fairmend._import_options import command_line, read_options
 from fairmend._notebook import as_html
+from fairmend._options import texts
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.load import collector_paused
 from fairmend.files import OutputError, check_writable, descriptor_of, file_path, write_whole
@@ -36,7 +37,7 @@ class Imported:
 
 
 def import_files(
-    *files: str | PathLike[str],
+    *files: _Several,
     output: str | PathLike[str] | None = None,
     force: bool = False,
     name: str | None = None,
@@ -91,6 +92,7 @@ def import_files(
     An option that may be repeated takes one value or a list. Nothing is written without `output`.
     """
     given = dict(locals())
+    given["files"] = [file for each in files for file in texts(each)]
     options = read_options(given)
     path = None if output is None else file_path(fspath(output))
     if path:

@@ -82,6 +82,10 @@ def study(
 
     Each run is saved as it finishes, so the same call resumes. Ctrl-C gives the draws that are whole.
     """
+    if not isinstance(file, str | PathLike):
+        raise TypeError(
+            f"expected the path of a scenario, to draw its damage again, not {type(file).__name__}"
+        )
     runner = runner_for(workers, scheduler)
     objectives = texts(objective)
     need = None if basic is None else str(basic)

@@ -75,6 +75,16 @@ def test_a_wrong_option_of_import_is_named(pipes, wrong):
         fairmend.import_files(pipes, **wrong)
 
 
+@pytest.mark.filterwarnings("ignore:there are no demands")
+def test_an_import_takes_its_files_as_a_list_too(pipes):
+    assert "3 nodes, 2 links" in fairmend.import_files([pipes]).log
+
+
+def test_a_study_says_why_it_takes_no_loaded_scenario(hamlet):
+    with pytest.raises(TypeError, match="the path of a scenario"):
+        fairmend.study(fairmend.load(hamlet))
+
+
 def test_an_import_replaces_only_by_force_and_never_its_input(pipes, hamlet):
     with pytest.raises(fairmend.FairmendError, match="exists already"):
         fairmend.import_files(pipes, output=hamlet)
