@@ -1,8 +1,6 @@
 """Real headless Chromium for the tests of pages. Import both fixtures into a test module."""
 
-import atexit
 import shutil
-from functools import cache
 
 import pytest
 
@@ -20,24 +18,18 @@ def find_chromium():
     return next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 
 
-@cache
-def _launched():
-    """One for the whole run: each module that imports a fixture gets its own copy of that fixture."""
-    from playwright.sync_api import sync_playwright
-
-    playwright = sync_playwright().start()
-    chromium = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
-    atexit.register(playwright.stop)
-    atexit.register(chromium.close)
-    return chromium
-
-
-@pytest.fixture
+@pytest.fixture(scope="module")
 def browser():
+    """Stopped after each module: until then Playwright's event loop runs, and no other can."""
     pytest.importorskip("playwright")
     if not find_chromium():
         pytest.skip("no Chromium on PATH, so pages are not tested in a browser")
-    return _launched()
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+        yield chromium
+        chromium.close()
 
 
 @pytest.fixture
