@@ -200,7 +200,7 @@ def _staged(source: Source, scratch: Path) -> Path:
         return copy
     if suffix == ".kml":  # GDAL reads only UTF-8 here
         text, _ = local_files.read_text(path, limits)
-        data = as_utf8(text)
+        data = as_utf8(_without_kml_prefix(text))
         check_opening(path, data[:65536], _SIGNATURES[suffix])
         copy.write_bytes(data)
         return copy
@@ -210,6 +210,12 @@ def _staged(source: Source, scratch: Path) -> Path:
     for companion in companions(path):  # pyogrio would take the path for a URL, and cut it short
         shutil.copyfile(companion, copy.with_suffix(companion.suffix.lower()))
     return copy
+
+
+def _without_kml_prefix(text: str) -> str:
+    """The plainer of GDAL's two KML drivers, the only one in pyogrio before 0.12, knows no prefixes."""
+    root = re.search(r"<(\w+):kml\b", text[:65536])
+    return re.sub(rf"(</?){root[1]}:", r"\1", text) if root else text
 
 
 def as_utf8(xml: str) -> bytes:
