@@ -3,11 +3,14 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+# Hypothesis also draws literals from whichever modules are loaded, so a seed alone does not fix the examples.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 def pytest_addoption(parser):

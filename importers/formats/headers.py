@@ -6,9 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
-from fairmend.importers.tables import numerals
+from fairmend.importers.tables import fields, numerals
 from fairmend.importers.tables.cells import Cell, Uncalculated, as_text
 from fairmend.importers.tables.table import fold
 
@@ -20,6 +20,8 @@ _UNIT = re.compile(
     r"[(\[]\D.*[)\]]|(?!n/a)[a-z]{1,8}[23²³]?(?:/[a-z]{1,5})+|[kmc]m|ft|[km](?:w|va)|[lg]p[sm]|mgd|[kmg]bps|%",
     re.IGNORECASE,
 )
+# Under these titles `KM` is a name, and not a unit.
+_OF_NAMES = frozenset(map(fold, chain(*fields.TABLE_ENDS, fields.NODE_ID, fields.LINK_ID)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,14 +85,19 @@ def _are_one_header(top: list[Cell], under: list[Cell], body: Sequence[list[Cell
         return False
     pairs = list(zip_longest(top, under))
     has_units = any(
-        above and _UNIT.fullmatch(as_text(cell)) and _holds_numbers(body, column)
-        for column, (above, cell) in enumerate(pairs)
+        _is_unit(above, cell) and _holds_numbers(body, column) for column, (above, cell) in enumerate(pairs)
     )
     has_group = any(all(pairs[c - 1]) and not pairs[c][0] and pairs[c][1] for c in range(1, len(pairs)))
     titles = [cell for cell in under if cell is not None]
     needs_top = any(above and not cell for above, cell in pairs) and len(top) > 2
     repeats = len(set(titles)) < len(titles)
     return is_joined or has_units or (has_group and (needs_top or repeats))
+
+
+def _is_unit(title: Cell, cell: Cell) -> bool:
+    if not title or fold(as_text(title)) in _OF_NAMES:
+        return False
+    return _UNIT.fullmatch(as_text(cell)) is not None
 
 
 def _holds_numbers(body: Sequence[list[Cell]], column: int) -> bool:

@@ -88,3 +88,8 @@ def test_a_failed_lookup_takes_the_default_that_is_given():
 def test_a_demand_lost_to_a_failed_lookup_is_named():
     save("n.csv", "id,supply,demand\na,9,\nb,,#N/A\nc,,5\n")
     assert "`#N/A` in `demand`, line 3" in imported(save("t.csv", "from,to\na,b\nb,c\n"), "--nodes n.csv").log
+
+
+def test_a_first_link_between_nodes_named_like_units_is_no_header():
+    town = imported(save("t.csv", "from,to\nKM,FT\n1,2\n2,3\n"))
+    assert [(link.tail, link.head) for link in town.network.links] == [("KM", "FT"), ("1", "2"), ("2", "3")]
