@@ -1,4 +1,4 @@
-"""Counts and lists as they stand in a sentence."""
+"""Counts, figures and lists as they stand in a sentence."""
 
 from collections.abc import Iterable, Sequence
 
@@ -11,6 +11,11 @@ def plural(count: int, noun: str) -> str:
 def counted(count: int, noun: str) -> str:
     """As in "1 job" and "1,200 jobs"."""
     return f"{count:,} {plural(count, noun)}"
+
+
+def figure(value: float) -> str:
+    """Six digits, or all those before the point, as in "1,234.57" and "1,234,568"."""
+    return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"
 
 
 def listing(items: Iterable[str], conjunction: str) -> str:

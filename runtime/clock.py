@@ -14,6 +14,7 @@ from copy import copy
 from typing import TypeVar
 
 from fairmend.backends.waiting import in_background
+from fairmend.dsl.wording import figure
 
 Item = TypeVar("Item")
 
@@ -122,7 +123,7 @@ class Clock:
         """Record that a step has ended, with the best value so far of some measure, and its bound."""
         if LOG.isEnabledFor(logging.INFO):
             known = {name: value for name, value in (("best", best), ("bound", bound)) if value is not None}
-            figures = [f"{name} {_figure(value)}" for name, value in known.items()]
+            figures = [f"{name} {figure(value)}" for name, value in known.items()]
             values = f"{measure}: {', '.join(figures)}" if figures else ""
             LOG.info(f"{time.monotonic() - self._origin:7.2f} s  {step:28}{values}".rstrip())
 
@@ -149,7 +150,3 @@ def _to_go(seconds: float) -> str:
     if seconds < 2:
         return ""
     return f", about {seconds:.0f} s to go" if seconds < 100 else f", about {seconds / 60:.0f} minutes to go"
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"

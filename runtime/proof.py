@@ -9,6 +9,7 @@ from itertools import zip_longest
 from fairmend.compiler.network import tiers_in_order
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Objective
+from fairmend.dsl.wording import figure
 from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, value_of
 from fairmend.runtime.evaluation.loss import Loss
 from fairmend.runtime.evaluation.states import StateTable
@@ -59,16 +60,16 @@ def of_total(table: StateTable, lost: float, least: float) -> Proof:
     if horizon is None:
         gap = gap_between(least, lost)
         return Proof(
-            f"Against the undamaged network this plan loses {number(lost)} of flow in all, "
-            f"and no plan loses less than {number(least)}: a gap of {percent(gap)}.",
+            f"Against the undamaged network this plan loses {figure(lost)} of flow in all, "
+            f"and no plan loses less than {figure(least)}: a gap of {percent(gap)}.",
             flow_lost_at_least=least,
             gap=gap,
         )
     whole = horizon * table.undamaged_total
     gap = gap_between(whole - lost, whole - least)
     return Proof(
-        f"This plan carries {number(whole - lost)} of flow in all, "
-        f"and no plan carries more than {number(whole - least)}: a gap of {percent(gap)}.",
+        f"This plan carries {figure(whole - lost)} of flow in all, "
+        f"and no plan carries more than {figure(whole - least)}: a gap of {percent(gap)}.",
         total_flow_at_most=(whole - least) + whole * SAME_LEVEL,
         gap=gap,
     )
@@ -119,13 +120,9 @@ def _with_agreement(
     if not agreed:
         return proof
     rank, value = value_of(agreed[-1])
-    level = f"{value * 100:.4g}% of their amount" if problem.scenario.objective.by_share else number(value)
+    level = f"{value * 100:.4g}% of their amount" if problem.scenario.objective.by_share else figure(value)
     whose = (
         "" if len(tiers) == 1 else " in the last tier" if tiers[rank] is None else f" in tier {tiers[rank]}"
     )
     summary = f"{proof.summary} No plan is fairer to the users{whose} who get {level} or less."
     return replace(proof, summary=summary, fairest_up_to=value, fairest_tier=tiers[rank])
-
-
-def number(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 from fairmend.compiler.network import tiers_in_order
 from fairmend.dsl.ir import Objective
+from fairmend.dsl.wording import figure
 from fairmend.runtime.evaluation.loss import Loss
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.evaluation.unserved import never_served
 from fairmend.runtime.plan import Proof
-from fairmend.runtime.proof import gap_between, number, of_total, percent
+from fairmend.runtime.proof import gap_between, of_total, percent
 from fairmend.runtime.tolerances import NO_LOSS, SAME_LEVEL
 
 _PROMPT = (
@@ -36,7 +37,7 @@ def bounds(table: StateTable, loss: Loss, periods: int, without_path: float) -> 
     least = round(without_path) + (never - aside) * periods
     if table.has_shortfall:
         own = sum(loss.shortfall[:1]) + (sum(table.undamaged_shortfall[:1]) - aside) * periods
-        has = f"has a shortfall of {number(own)}{in_tier}"
+        has = f"has a shortfall of {figure(own)}{in_tier}"
         floor = f"no plan has less than the {least:,} of those without a path"
     else:
         own = loss.unserved + (table.undamaged_unserved - aside) * periods
@@ -81,7 +82,7 @@ def _of_total(table: StateTable, lost: float, without_path: float) -> Proof:
     if least > -math.inf:
         return of_total(table, lost, least)
     return Proof(
-        f"Against the undamaged network this plan loses {number(lost)} of flow in all. "
+        f"Against the undamaged network this plan loses {figure(lost)} of flow in all. "
         "A damaged one may carry more, so no bound is known."
     )
 
