@@ -26,15 +26,7 @@ _MEANINGS = {
     Metric.REPAIR_TIME: "The periods until everything is back.",
 }
 _HEADLINES = (Metric.SHORTFALL, Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.PRICE)
-_COMPARED = (
-    Metric.SHORTFALL,
-    Metric.BELOW_BASIC,
-    Metric.CONNECTIVITY,
-    Metric.LONGEST_WAIT,
-    Metric.REACHABLE_UNSERVED,
-    Metric.TOTAL_FLOW,
-    Metric.REPAIR_TIME,
-)
+_COMPARED = (*tables.COMPARED, Metric.TOTAL_FLOW, Metric.REPAIR_TIME)
 
 
 def render_study(summary: Summary, csv: Iterable[bytes]) -> str:

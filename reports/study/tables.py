@@ -13,6 +13,13 @@ from fairmend.reports.shared.dates import Dates, beside
 from fairmend.reports.shared.text_layout import percent
 from fairmend.reports.study import words
 
+COMPARED = (
+    Metric.SHORTFALL,
+    Metric.BELOW_BASIC,
+    Metric.CONNECTIVITY,
+    Metric.LONGEST_WAIT,
+    Metric.REACHABLE_UNSERVED,
+)
 _INTERVAL = "95% interval"
 
 Row = Sequence[str]

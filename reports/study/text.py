@@ -11,13 +11,6 @@ from fairmend.analysis.study.summary import Summary
 from fairmend.reports.shared.text_layout import columns, printable, wrapped
 from fairmend.reports.study import tables, words
 
-_COMPARED = (
-    Metric.SHORTFALL,
-    Metric.BELOW_BASIC,
-    Metric.CONNECTIVITY,
-    Metric.LONGEST_WAIT,
-    Metric.REACHABLE_UNSERVED,
-)
 _MOST_NAMED = 5
 
 
@@ -36,10 +29,10 @@ def study_text(summary: Summary) -> Text:
 
 
 def _tables(summary: Summary) -> Iterator[tables.Table]:
-    for metric in (*_COMPARED, Metric.PRICE):
+    for metric in (*tables.COMPARED, Metric.PRICE):
         yield tables.spread_table(summary, metric)
     yield tables.dates_table(summary)
-    yield tables.crews_table(summary, _COMPARED)
-    yield tables.rivals_table(summary, _COMPARED)
+    yield tables.crews_table(summary, tables.COMPARED)
+    yield tables.rivals_table(summary, tables.COMPARED)
     yield tables.first_repairs_table(summary, _MOST_NAMED)
     yield tables.waiting_table(summary, _MOST_NAMED)
