@@ -7,18 +7,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fairmend._importing import Imported, import_files
-    from fairmend._planning import Result, compare, solve
-    from fairmend._reading import load, parse
-    from fairmend._reporting import write_report
-    from fairmend._studying import Study, study
-    from fairmend._verifying import Verdict, verify
     from fairmend.analysis.compare import Comparison
     from fairmend.analysis.metrics import Metrics
     from fairmend.dsl.diagnostics import ScenarioError
     from fairmend.dsl.errors import FairmendError
     from fairmend.dsl.ir import Scenario
     from fairmend.importers.from_networkx import from_networkx
+    from fairmend.operations.importing import Imported, import_files
+    from fairmend.operations.planning import Result, compare, solve
+    from fairmend.operations.reading import load, parse
+    from fairmend.operations.reporting import write_report
+    from fairmend.operations.studying import Study, study
+    from fairmend.operations.verifying import Verdict, verify
     from fairmend.runtime.plan import Repair, Stage
 
     __version__: str
@@ -50,24 +50,24 @@ __all__ = [
 _HOMES = {
     "Comparison": "analysis.compare",
     "FairmendError": "dsl.errors",
-    "Imported": "_importing",
+    "Imported": "operations.importing",
     "Metrics": "analysis.metrics",
     "Repair": "runtime.plan",
-    "Result": "_planning",
+    "Result": "operations.planning",
     "Scenario": "dsl.ir",
     "ScenarioError": "dsl.diagnostics",
     "Stage": "runtime.plan",
-    "Study": "_studying",
-    "Verdict": "_verifying",
-    "compare": "_planning",
+    "Study": "operations.studying",
+    "Verdict": "operations.verifying",
+    "compare": "operations.planning",
     "from_networkx": "importers.from_networkx",
-    "import_files": "_importing",
-    "load": "_reading",
-    "parse": "_reading",
-    "solve": "_planning",
-    "study": "_studying",
-    "verify": "_verifying",
-    "write_report": "_reporting",
+    "import_files": "operations.importing",
+    "load": "operations.reading",
+    "parse": "operations.reading",
+    "solve": "operations.planning",
+    "study": "operations.studying",
+    "verify": "operations.verifying",
+    "write_report": "operations.reporting",
 }
 
 if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name

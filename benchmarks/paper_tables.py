@@ -16,7 +16,7 @@ import fairmend
 from fairmend import examples
 from fairmend.analysis.compare import ComparedPlan, line_up
 from fairmend.dsl.ir import Objective, Scenario
-from fairmend.files import make_folder, write_whole
+from fairmend.operations.output import make_folder, write_whole
 from fairmend.stdlib.loading import read
 
 # For each number of links down, the seconds that the paper reports for its DPFA and for its maximum flow.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fairmend.cli import loading, morning, writing
+from fairmend.cli import loading, replanning, writing
 
 
 def command(
@@ -11,15 +11,15 @@ def command(
     basic: loading.BasicOption = None,
     json: writing.JsonOption = None,
     assignments: loading.SetOption = None,
-    done: morning.DoneOption = None,
-    now: morning.NowOption = None,
-    dates: morning.DatesOption = None,
-    unfilled: morning.UnfilledOption = None,
+    done: replanning.DoneOption = None,
+    now: replanning.NowOption = None,
+    dates: replanning.DatesOption = None,
+    unfilled: replanning.UnfilledOption = None,
 ) -> None:
     """Check a scenario for mistakes and count what is in it."""
     from fairmend.reports.terminal.scenario import scenario_summary, scenario_text
 
-    update = morning.Update(done, now, dates, unfilled)
+    update = replanning.Update(done, now, dates, unfilled)
     scenario = loading.read_scenario(file, objective, basic, update, assignments)
     writing.check_outputs([json], inputs=[*loading.sources(file, scenario), *update.inputs])
     if json:

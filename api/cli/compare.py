@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import loading, morning, screen, solving, writing
+from fairmend.cli import loading, replanning, screen, solving, writing
 
 if TYPE_CHECKING:
     from fairmend.dsl.ir import Element, Scenario
@@ -39,10 +39,10 @@ def command(
     report: writing.ReportOption = None,
     verbose: solving.VerboseOption = False,
     assignments: loading.SetOption = None,
-    done: morning.DoneOption = None,
-    now: morning.NowOption = None,
-    dates: morning.DatesOption = None,
-    unfilled: morning.UnfilledOption = None,
+    done: replanning.DoneOption = None,
+    now: replanning.NowOption = None,
+    dates: replanning.DatesOption = None,
+    unfilled: replanning.UnfilledOption = None,
 ) -> None:
     """Set the fair plan beside maximum flow, rules of thumb and your own order."""
     from fairmend.analysis.compare.rivals import compare
@@ -51,7 +51,7 @@ def command(
     from fairmend.reports.terminal.comparison import comparison_text
 
     options = solving.solve_options(solving.Method.SEARCH, backend, solver, time_limit, seed)
-    update = morning.Update(done, now, dates, unfilled)
+    update = replanning.Update(done, now, dates, unfilled)
     scenario = loading.read_scenario(file, objective, basic, update, assignments)
     table = _table_named(order)
     writing.check_outputs(
@@ -82,7 +82,7 @@ def _table_named(order: str | None) -> Path | None:
 
 def _own_order(scenario: Scenario, given: Path | str) -> tuple[Element, ...]:
     from fairmend.dsl.wording import counted
-    from fairmend.orders import listed_order, resolve_order, tabled_order
+    from fairmend.replanning.orders import listed_order, resolve_order, tabled_order
 
     order = resolve_order(scenario, tabled_order(given) if isinstance(given, Path) else listed_order(given))
     if missing := len(scenario.jobs) - len(order):

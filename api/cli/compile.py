@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from fairmend.cli import loading, morning, writing
+from fairmend.cli import loading, replanning, writing
 
 
 class Form(StrEnum):
@@ -34,13 +34,13 @@ def command(
         writing.output_option("--output", "-o", metavar="PATH", help="Where to write; - is standard output."),
     ] = writing.STDOUT,
     assignments: loading.SetOption = None,
-    done: morning.DoneOption = None,
-    now: morning.NowOption = None,
-    dates: morning.DatesOption = None,
-    unfilled: morning.UnfilledOption = None,
+    done: replanning.DoneOption = None,
+    now: replanning.NowOption = None,
+    dates: replanning.DatesOption = None,
+    unfilled: replanning.UnfilledOption = None,
 ) -> None:
     """Print a scenario fully resolved, or as an LP or MPS model."""
-    update = morning.Update(done, now, dates, unfilled)
+    update = replanning.Update(done, now, dates, unfilled)
     scenario = loading.read_scenario(file, objective, basic, update, assignments)
     writing.check_outputs([output], inputs=[*loading.sources(file, scenario), *update.inputs])
     if emit is Form.IR:

@@ -68,7 +68,7 @@ def _find(name: str) -> Path:
 
 
 def _copy(example: Path, folder: Path, force: bool) -> None:
-    from fairmend.files import make_folder, write_whole
+    from fairmend.operations.output import make_folder, write_whole
 
     files = sorted(example.glob("[!_.]*.*")) if example.is_dir() else [example]
     copies = {folder / file.relative_to(_home()): file.read_bytes() for file in files}

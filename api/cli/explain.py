@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import loading, morning, screen, solving
+from fairmend.cli import loading, replanning, screen, solving
 
 if TYPE_CHECKING:
     from fairmend.analysis.verify.reading import Claims
@@ -33,10 +33,10 @@ def command(
     seed: solving.SeedOption = 0,
     complete: Annotated[bool, typer.Option("--all", help="Name every element, however many.")] = False,
     assignments: loading.SetOption = None,
-    done: morning.DoneOption = None,
-    now: morning.NowOption = None,
-    dates: morning.DatesOption = None,
-    unfilled: morning.UnfilledOption = None,
+    done: replanning.DoneOption = None,
+    now: replanning.NowOption = None,
+    dates: replanning.DatesOption = None,
+    unfilled: replanning.UnfilledOption = None,
 ) -> None:
     """Say when a demand is back, and what holds it down in each stage."""
     from fairmend.analysis.explain.explanation import Course, explain_demand
@@ -47,10 +47,10 @@ def command(
 
     options = solving.solve_options(solving.Method.SEARCH, backend, solver, time_limit, seed)
     claims = read_claims(plan) if plan else None
-    update = morning.Update(done, now, dates, unfilled)
+    update = replanning.Update(done, now, dates, unfilled)
     if claims:
         scenario = loading.read_scenario_of(file, claims, objective, basic, update, assignments)
-        morning.warn_of_another_now(claims, scenario)
+        replanning.warn_of_another_now(claims, scenario)
     else:
         scenario = loading.read_scenario(file, objective, basic, update, assignments)
     network, index = find_demand(scenario, demand)

@@ -52,7 +52,7 @@ def _would_change(name: str) -> bool:
 
 
 def _rewrite(name: str) -> None:
-    from fairmend.files import write_whole
+    from fairmend.operations.output import write_whole
 
     data = _read(name)
     formatted = _formatted(data, name)

@@ -138,9 +138,9 @@ Reads {format_names()}, and ends with a log of what it did.
 
 
 def _run(given: dict[str, Any], output: Path, force: bool) -> None:
-    from fairmend._import_options import read_options
-    from fairmend._importing import check_is_new, file_text, input_files, run_import
     from fairmend.dsl.load import collector_paused
+    from fairmend.operations.import_options import read_options
+    from fairmend.operations.importing import check_is_new, file_text, input_files, run_import
 
     with solving.blaming_options():
         options = read_options(given)

@@ -71,7 +71,7 @@ def read_scenario_of(
     assignments: list[str] | None,
 ) -> Scenario:
     """The scenario under the options, else under what the plan was made for, else as in the file."""
-    from fairmend._verifying import scenario_of
+    from fairmend.operations.verifying import scenario_of
 
     return scenario_of(
         claims, partial(read_scenario, file, amend=amend, assignments=assignments), objective, basic
@@ -97,6 +97,6 @@ def read_and_warn(
 
 def sources(path: Path, scenario: Scenario) -> set[Path]:
     """The scenario's own file, its EPANET files, and the included files that gave it something."""
-    from fairmend import _reading
+    from fairmend.operations import reading
 
-    return {path} | _reading.sources(scenario)
+    return {path} | reading.sources(scenario)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairmend.cli import loading, morning, screen, solving, writing
+from fairmend.cli import loading, replanning, screen, solving, writing
 
 if TYPE_CHECKING:
     from fairmend.dsl.ir import Scenario
@@ -55,10 +55,10 @@ def command(
     ] = None,
     verbose: solving.VerboseOption = False,
     assignments: loading.SetOption = None,
-    done: morning.DoneOption = None,
-    now: morning.NowOption = None,
-    dates: morning.DatesOption = None,
-    unfilled: morning.UnfilledOption = None,
+    done: replanning.DoneOption = None,
+    now: replanning.NowOption = None,
+    dates: replanning.DatesOption = None,
+    unfilled: replanning.UnfilledOption = None,
 ) -> None:
     """Find the best repair plan for a scenario."""
     from fairmend.analysis.metrics import measure
@@ -68,7 +68,7 @@ def command(
 
     options = solving.solve_options(method, backend, solver, time_limit, seed, epsilon)
     outputs = [json, report, work_orders, flows, geojson, epanet]
-    update = morning.Update(done, now, dates, unfilled)
+    update = replanning.Update(done, now, dates, unfilled)
     scenario = loading.read_scenario(file, objective, basic, update, assignments)
     update.check_outputs(work_orders, [json, report, flows, geojson, epanet], loading.sources(file, scenario))
     if geojson:

@@ -61,7 +61,7 @@ def solve_options(
     epsilon: float | None = None,
 ) -> Options:
     """The options of a solve. Unsound ones are a wrong call."""
-    from fairmend._options import checked
+    from fairmend.operations.options import checked
     from fairmend.runtime.options import Options
 
     with blaming_options():
@@ -71,7 +71,7 @@ def solve_options(
 @contextmanager
 def blaming_options() -> Iterator[None]:
     """An unsound option is a wrong call, under the name of its flag."""
-    from fairmend._options import OptionError
+    from fairmend.operations.options import OptionError
 
     try:
         yield

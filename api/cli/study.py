@@ -78,8 +78,8 @@ def command(
     Each run is saved as it finishes, so the same command resumes a study that was stopped.
     The time limit is for each run.
     """
-    from fairmend._studying import design_of, main_objective, runner_for, store_path, study_sources
     from fairmend.analysis.study.store import open_store
+    from fairmend.operations.studying import design_of, main_objective, runner_for, store_path, study_sources
 
     with solving.blaming_options():
         runner = runner_for(workers, scheduler)
@@ -97,7 +97,7 @@ def command(
 
 
 def _read(file: Path, objective: str | None, basic: str | None, assignments: list[str] | None) -> Reading:
-    from fairmend._studying import NO_CHANCE
+    from fairmend.operations.studying import NO_CHANCE
 
     reading = loading.read_and_warn(file, objective, basic, assignments=assignments)
     if not reading.is_random:
@@ -144,7 +144,7 @@ def _duration(seconds: float) -> str:
 
 
 def _publish(store: Store, csv: Path | None, json: Path | None, report: Path | None) -> None:
-    from fairmend._studying import check_some_run_worked, csv_of, failures, summary_of
+    from fairmend.operations.studying import check_some_run_worked, csv_of, failures, summary_of
     from fairmend.reports.study.json import study_to_json
     from fairmend.reports.study.text import study_text
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from fairmend.cli import loading, morning, screen, solving, writing
+from fairmend.cli import loading, replanning, screen, solving, writing
 
 
 def command(
@@ -32,23 +32,23 @@ def command(
     ] = False,
     json: writing.JsonOption = None,
     assignments: loading.SetOption = None,
-    done: morning.DoneOption = None,
-    now: morning.NowOption = None,
-    dates: morning.DatesOption = None,
-    unfilled: morning.UnfilledOption = None,
+    done: replanning.DoneOption = None,
+    now: replanning.NowOption = None,
+    dates: replanning.DatesOption = None,
+    unfilled: replanning.UnfilledOption = None,
 ) -> None:
     """Check a plan's claims with code that shares nothing with the solver."""
-    from fairmend._options import check_tolerance
-    from fairmend._verifying import judge
     from fairmend.analysis.verify.reading import read_claims
+    from fairmend.operations.options import check_tolerance
+    from fairmend.operations.verifying import judge
     from fairmend.reports.terminal.verdict import verdict_text
 
     with solving.blaming_options():
         check_tolerance(tolerance)
     claims = read_claims(plan)
-    update = morning.Update(done, now, dates, unfilled)
+    update = replanning.Update(done, now, dates, unfilled)
     scenario = loading.read_scenario_of(file, claims, objective, basic, update, assignments)
-    morning.warn_of_another_now(claims, scenario)
+    replanning.warn_of_another_now(claims, scenario)
     writing.check_outputs([json], inputs=[plan, *update.inputs, *loading.sources(file, scenario)])
     with screen.progress("verifying") as progress:
         verdict = judge(scenario, claims, tolerance, every_schedule, progress)

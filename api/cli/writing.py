@@ -21,7 +21,7 @@ STDOUT = Path("-")
 
 def _output_path(name: str | Path) -> Path:
     """Read from the text, since a `Path` loses the ending of `out/` and the beginning of `./-`."""
-    from fairmend.files import descriptor_of, file_path
+    from fairmend.operations.output import descriptor_of, file_path
 
     if str(name) == "-":
         return STDOUT
@@ -32,7 +32,7 @@ def _output_path(name: str | Path) -> Path:
 
 
 def _text_output_path(name: str | Path) -> Path:
-    from fairmend.files import OutputError
+    from fairmend.operations.output import OutputError
 
     path = _output_path(name)
     if _is_workbook(path):
@@ -62,7 +62,7 @@ ReportOption = Annotated[
 
 def check_outputs(outputs: Iterable[Path | None], *, inputs: Iterable[Path] = ()) -> None:
     """Find, before the work starts, any output that could not be written or would replace another file."""
-    from fairmend.files import check_writable, same_file
+    from fairmend.operations.output import check_writable, same_file
 
     paths = [path for path in outputs if path is not None and path != Path(os.devnull)]
     inputs = list(inputs)
@@ -77,7 +77,7 @@ def check_outputs(outputs: Iterable[Path | None], *, inputs: Iterable[Path] = ()
 
 def emit(path: Path, content: str | Iterable[bytes]) -> None:
     """Write a whole file and say so, or for `-` write to standard output. Both are UTF-8."""
-    from fairmend.files import pieces_of, write_whole
+    from fairmend.operations.output import pieces_of, write_whole
 
     sys.stdout.flush()
     if path == STDOUT:

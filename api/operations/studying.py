@@ -11,9 +11,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fairmend._notebook import as_html
-from fairmend._options import OptionError, checked, texts
-from fairmend._reading import sources, warned
 from fairmend.analysis.study import local
 from fairmend.analysis.study.choices import ChoiceError, design_study
 from fairmend.analysis.study.cluster import run_on_cluster
@@ -24,7 +21,10 @@ from fairmend.analysis.study.store import Store, open_store
 from fairmend.analysis.study.summary import Summary, summarise
 from fairmend.dsl.load import Reading
 from fairmend.dsl.resolve.constants import Replacements
-from fairmend.files import check_writable, descriptor_of
+from fairmend.operations.notebook import as_html
+from fairmend.operations.options import OptionError, checked, texts
+from fairmend.operations.output import check_writable, descriptor_of
+from fairmend.operations.reading import sources, warned
 from fairmend.reports.study.csv import study_csv
 from fairmend.reports.study.json import study_to_json
 from fairmend.reports.study.text import study_text

@@ -13,8 +13,8 @@ from fairmend.dsl.names import show
 from fairmend.dsl.resolve.times import Stated
 from fairmend.dsl.value_types import WHEN
 from fairmend.importers.tables.cells import as_text, is_blank
-from fairmend.morning.code_pages import table_of_names
-from fairmend.morning.moments import ORDERS, Written, plain_number, readings
+from fairmend.replanning.code_pages import table_of_names
+from fairmend.replanning.moments import ORDERS, Written, plain_number, readings
 from fairmend.reports.files.fill_in import ACTUAL_BACK, ACTUAL_START, EXPECTED_BACK, FILL_IN
 
 _DATE_OF = {"start": "start_at", "restored": "restored_at"}  # the plan's own columns

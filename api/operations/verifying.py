@@ -12,9 +12,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fairmend._notebook import as_html
-from fairmend._options import check_tolerance
-from fairmend._planning import prepared, up_to_date
 from fairmend.analysis.metrics import measure
 from fairmend.analysis.verify import verdict as checking
 from fairmend.analysis.verify.reading import Claims, parse_claims, read_claims
@@ -22,6 +19,9 @@ from fairmend.analysis.verify.rivals import EXHAUSTIVE, SearchParameters
 from fairmend.analysis.verify.undamaged import has_shares
 from fairmend.dsl.basic import basic_words
 from fairmend.dsl.ir import Scenario
+from fairmend.operations.notebook import as_html
+from fairmend.operations.options import check_tolerance
+from fairmend.operations.planning import prepared, up_to_date
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.reports.files.verdict_json import verdict_to_json
 from fairmend.reports.terminal.verdict import verdict_text

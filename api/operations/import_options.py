@@ -10,13 +10,13 @@ from datetime import datetime, time, timedelta
 from functools import partial
 from typing import Any
 
-from fairmend._options import OptionError, texts
 from fairmend.dsl.basic import parse_basic
 from fairmend.dsl.ir import Hours, LinkKind, Model
 from fairmend.dsl.validate.scenario import parse_objective
 from fairmend.dsl.value_types import PERIOD_LENGTH
 from fairmend.importers.limits import DEFAULT_LIMITS
 from fairmend.importers.options import ImportOptions, parse_distance, parse_duration
+from fairmend.operations.options import OptionError, texts
 
 _CLOCK = r"([01]?[0-9]|2[0-3]|24(?!:(?!00)))(?::([0-5][0-9]))?"
 _KINDS = {"shared": LinkKind.SHARED, "duplex": LinkKind.DUPLEX, "one-way": LinkKind.ONE_WAY}

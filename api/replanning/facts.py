@@ -10,8 +10,8 @@ from fairmend.dsl.validate.jobs import crews_for
 from fairmend.dsl.validate.progress import when
 from fairmend.dsl.wording import counted
 from fairmend.importers.tables.table import fold
-from fairmend.morning.moments import plain_number
-from fairmend.morning.sheet import CellError, Row
+from fairmend.replanning.moments import plain_number
+from fairmend.replanning.sheet import CellError, Row
 from fairmend.reports.files.fill_in import (
     ACTUAL_BACK,
     ACTUAL_START,

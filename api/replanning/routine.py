@@ -14,10 +14,10 @@ from fairmend.dsl.names import show, show_some
 from fairmend.dsl.validate.progress import when
 from fairmend.dsl.value_types import WHEN
 from fairmend.dsl.wording import some_lines
-from fairmend.morning.facts import UNFILLED, Entries, Unfilled, crew_named, is_filled
-from fairmend.morning.moments import ORDERS, plain_number, readings
-from fairmend.morning.sheet import CellError, Row, Sheet
-from fairmend.orders import Entry, Names
+from fairmend.replanning.facts import UNFILLED, Entries, Unfilled, crew_named, is_filled
+from fairmend.replanning.moments import ORDERS, plain_number, readings
+from fairmend.replanning.orders import Entry, Names
+from fairmend.replanning.sheet import CellError, Row, Sheet
 from fairmend.reports.files.fill_in import ACTUAL_START, AS_PLANNED, FILL_IN
 from fairmend.runtime.plan import Repair
 

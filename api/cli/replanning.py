@@ -47,7 +47,7 @@ UnfilledOption = Annotated[
 
 
 def warn_of_another_now(claims: Claims, scenario: Scenario) -> None:
-    from fairmend._verifying import another_now
+    from fairmend.operations.verifying import another_now
 
     if warning := another_now(claims, scenario):
         screen.note(f"warning: {warning}\n")
@@ -73,7 +73,7 @@ class Update:
     def __call__(self, scenario: Scenario) -> Scenario:
         if self._done is None and self._now is None:
             return scenario
-        from fairmend.morning.routine import News, updated
+        from fairmend.replanning.routine import News, updated
 
         morning = updated(scenario, News(self._done, self._now, self._dates, self._unfilled))
         for warning in morning.warnings:
@@ -104,7 +104,7 @@ class Update:
 
     def keep_if_replaced(self, work_orders: Path | None) -> None:
         """The facts go on into the new work orders, but a dispatcher's own notes and columns would not."""
-        from fairmend.files import write_whole
+        from fairmend.operations.output import write_whole
 
         done = self._done
         if done and self._is_replaced_by(work_orders):
@@ -114,7 +114,7 @@ class Update:
             screen.note(f"Kept the filled-in {done} as {copy}\n")
 
     def _is_replaced_by(self, work_orders: Path | None) -> bool:
-        from fairmend.files import same_file
+        from fairmend.operations.output import same_file
 
         if self._done is None or work_orders is None or not self._done.is_file():
             return False

@@ -3,7 +3,7 @@ import pytest
 
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element, Job, Link, LinkKind, Network, Node, Scenario
-from fairmend.orders import listed_order, resolve_order, tabled_order
+from fairmend.replanning.orders import listed_order, resolve_order, tabled_order
 
 
 def network(name, *links):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from fairmend.dsl.errors import FairmendError
-from fairmend.files import check_writable, write_whole
+from fairmend.operations.output import check_writable, write_whole
 
 
 def test_text_is_written_as_utf8_with_its_line_ends_kept(tmp_path):

@@ -11,15 +11,15 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from fairmend._import_options import command_line, read_options
-from fairmend._notebook import as_html
-from fairmend._options import texts
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.load import collector_paused
-from fairmend.files import OutputError, check_writable, descriptor_of, file_path, write_whole
 from fairmend.importers import pipeline
 from fairmend.importers.formats.reading import split_layer
 from fairmend.importers.options import ImportOptions
+from fairmend.operations.import_options import command_line, read_options
+from fairmend.operations.notebook import as_html
+from fairmend.operations.options import texts
+from fairmend.operations.output import OutputError, check_writable, descriptor_of, file_path, write_whole
 from fairmend.reports.shared.text_layout import printable_lines
 
 _Several = str | PathLike[str] | Iterable[str | PathLike[str]]  # for an option that may be repeated

@@ -11,15 +11,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from fairmend._notebook import as_html
-from fairmend._options import checked, texts
 from fairmend.analysis.compare import Comparison, rivals
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.dsl.diagnostics import ScenarioError, errors_in
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.validate.scenario import validate, with_basic, with_objective
-from fairmend.morning.routine import Morning, News, updated
-from fairmend.orders import Entry, resolve_order
+from fairmend.operations.notebook import as_html
+from fairmend.operations.options import checked, texts
+from fairmend.replanning.orders import Entry, resolve_order
+from fairmend.replanning.routine import Morning, News, updated
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime import solve as runtime
 from fairmend.runtime.options import Options

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from os import PathLike, fspath
 
-from fairmend._reading import sources
-from fairmend._studying import Study
 from fairmend.analysis.compare import Comparison
-from fairmend.files import OutputError, check_writable, write_whole
+from fairmend.operations.output import OutputError, check_writable, write_whole
+from fairmend.operations.reading import sources
+from fairmend.operations.studying import Study
 from fairmend.reports.html.report import render_report
 from fairmend.reports.study.html import render_study
 from fairmend.runtime.plan import Plan

@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from fairmend.morning.moments import readings
+from fairmend.replanning.moments import readings
 
 NEAR = datetime(2027, 1, 6)
 

@@ -1,1 +1,0 @@
-"""Planning again from yesterday's work orders, filled in with what happened."""
