@@ -1,0 +1,5 @@
+"""Where earlier releases had `Study`, and where their pickles look for it."""
+
+from fairmend.operations.studying import Study
+
+__all__ = ["Study"]
