@@ -23,8 +23,8 @@ from towns import town
 from fairmend.analysis.metrics import measure
 from fairmend.analysis.verify.rules import broken_crew_rules
 from fairmend.dsl.ir import Basic, Element, Scenario
-from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.plan import Plan
+from fairmend.runtime.search.priority_rules import RULES
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load
 

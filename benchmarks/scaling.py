@@ -27,9 +27,9 @@ from fairmend.analysis.metrics import measure
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.ir import Scenario
 from fairmend.reports.terminal.plan import plan_text
-from fairmend.runtime.evaluation.unserved import first_tier_users, never_served
-from fairmend.runtime.heuristics.priority_rules import schedules_by_rule
 from fairmend.runtime.options import Options
+from fairmend.runtime.paths.waiting import first_tier_users, never_served
+from fairmend.runtime.search.priority_rules import schedules_by_rule
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import load, parse
 

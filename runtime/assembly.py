@@ -9,9 +9,9 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.dsl.ir import Scenario
-from fairmend.runtime.allocation.protocol import PhysicalModel
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.flows.protocol import PhysicalModel
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Baseline, Effort, Flows, Plan, Proof, Repair, Stage, Trip
 from fairmend.runtime.scheduling.schedule import NOBODY, Schedule

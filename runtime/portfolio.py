@@ -17,20 +17,20 @@ from fairmend.dsl.ir import Objective
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.evaluation.unserved import Unserved, first_tier_users, users_by_tier, weighted
-from fairmend.runtime.heuristics.dual_prices import order_by_prices
-from fairmend.runtime.heuristics.first_order import reconnecting
-from fairmend.runtime.heuristics.incumbent import Incumbent
-from fairmend.runtime.heuristics.local_search import improve_locally
-from fairmend.runtime.heuristics.priority_rules import schedules_by_rule
-from fairmend.runtime.models.choice import wait_for_kernel
+from fairmend.runtime.exact.best_first import Search
+from fairmend.runtime.exact.frontier import TooLarge
+from fairmend.runtime.flow_time import before_flows, before_listing, seconds_for_flows
+from fairmend.runtime.flows.registry import wait_for_kernel
 from fairmend.runtime.options import Options
-from fairmend.runtime.pace import before_flows, before_listing, seconds_for_flows
-from fairmend.runtime.reconnection import Reconnection
+from fairmend.runtime.paths.first_order import reconnecting
+from fairmend.runtime.paths.relaxation import Reconnection
+from fairmend.runtime.paths.waiting import Unserved, first_tier_users, users_by_tier, weighted
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.serial import serial_schedule
-from fairmend.runtime.search.best_first import Search
-from fairmend.runtime.search.frontier import TooLarge
+from fairmend.runtime.search.dual_prices import order_by_prices
+from fairmend.runtime.search.incumbent import Incumbent
+from fairmend.runtime.search.local_search import improve_locally
+from fairmend.runtime.search.priority_rules import schedules_by_rule
 
 
 class Portfolio:

@@ -13,7 +13,7 @@ from fairmend.dsl.wording import figure
 from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, value_of
 from fairmend.runtime.evaluation.loss import Loss
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.evaluation.unserved import never_served
+from fairmend.runtime.paths.waiting import never_served
 from fairmend.runtime.plan import Proof
 from fairmend.runtime.tolerances import SAME_LEVEL, WIDEST_SPREAD
 

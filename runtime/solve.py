@@ -15,13 +15,13 @@ from fairmend.runtime import proof
 from fairmend.runtime.assembly import assemble, preview
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.evaluation.unserved import first_tier_users
-from fairmend.runtime.heuristics.finishing import active, before_finishing, finished
 from fairmend.runtime.options import Options
+from fairmend.runtime.paths.waiting import first_tier_users
 from fairmend.runtime.plan import Plan, Proof
 from fairmend.runtime.portfolio import Portfolio
 from fairmend.runtime.prompt.solve import schedule_by_order, search_promptly
 from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.search.finishing import active, before_finishing, finished
 
 _DEFAULTS = Options()
 

@@ -12,10 +12,10 @@ from fairmend.analysis.metrics import measure
 from fairmend.dsl.ir import Element, Objective, Scenario
 from fairmend.dsl.validate.scenario import with_objective
 from fairmend.runtime.clock import LOG
-from fairmend.runtime.heuristics.priority_rules import named_orders
+from fairmend.runtime.flow_time import seconds_to_list
 from fairmend.runtime.options import Options
-from fairmend.runtime.pace import seconds_to_list
 from fairmend.runtime.plan import Plan, Proof
+from fairmend.runtime.search.priority_rules import named_orders
 from fairmend.runtime.solve import evaluate, solve
 
 OWN_ORDER = "your order"

@@ -10,7 +10,7 @@ from fairmend.analysis.explain.course import Course
 from fairmend.analysis.explain.reasons import Hold, Numbering, Reason
 from fairmend.analysis.explain.relief import Relief
 from fairmend.compiler.arrays import Floats, Ints, Mask
-from fairmend.runtime.gauges import Gauges
+from fairmend.runtime.readings import Gauges
 
 
 class Pressures:

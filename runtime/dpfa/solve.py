@@ -12,16 +12,16 @@ from dataclasses import replace
 from fairmend.backends.choice import choose_backend
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.wording import counted
-from fairmend.runtime.allocation.progressive_filling import fill
 from fairmend.runtime.assembly import assemble
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.dpfa.export import export_model
 from fairmend.runtime.dpfa.filling import HorizonFilling
 from fairmend.runtime.dpfa.milp import Stuck
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.heuristics.finishing import before_finishing, finished
+from fairmend.runtime.flows.capacity.progressive_filling import fill
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof, Stage
+from fairmend.runtime.search.finishing import before_finishing, finished
 from fairmend.runtime.tolerances import SAME_LEVEL
 
 __all__ = ["export_model", "solve_dpfa"]

@@ -12,11 +12,11 @@ import numpy as np
 from fairmend.compiler.arrays import Floats
 from fairmend.compiler.problem import Outages
 from fairmend.dsl.ir import Objective
-from fairmend.runtime.allocation.protocol import BoundingModel, FlowModel
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.levels import Levels
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.scoring import Scorer
+from fairmend.runtime.flows.protocol import BoundingModel, FlowModel
 
 QUICK_ROUNDS = 4
 """Rounds of filling for a first estimate. Most states are beaten within their lowest few levels."""

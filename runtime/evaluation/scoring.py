@@ -6,9 +6,9 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, Mask
 from fairmend.dsl.ir import Objective
-from fairmend.runtime.allocation.protocol import FlowModel
 from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, Levels
 from fairmend.runtime.evaluation.loss import Loss, tidy, up_to
+from fairmend.runtime.flows.protocol import FlowModel
 from fairmend.runtime.tolerances import NO_LOSS
 
 

@@ -11,12 +11,12 @@ from fairmend.backends.contract import Backend
 from fairmend.compiler.arrays import Floats
 from fairmend.compiler.jobs import State
 from fairmend.compiler.problem import Outages, Problem
-from fairmend.runtime.allocation.protocol import PhysicalModel
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.cache import BoundingCache, Estimate, NetworkCache, SignedCache
 from fairmend.runtime.evaluation.levels import BEYOND, Levels, Shortfalls, Totals
 from fairmend.runtime.evaluation.loss import Loss, total_of
-from fairmend.runtime.models.choice import choose_model
+from fairmend.runtime.flows.protocol import PhysicalModel
+from fairmend.runtime.flows.registry import choose_model
 from fairmend.runtime.parameters import AllocationParameters
 from fairmend.runtime.tolerances import (
     SAME_SHORTFALL,

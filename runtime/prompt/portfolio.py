@@ -7,23 +7,23 @@ from itertools import count
 
 from fairmend.backends.contract import Backend
 from fairmend.runtime.clock import Clock, OutOfTime
+from fairmend.runtime.evaluation.by_states import Judge
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.heuristics.judge import Judge
-from fairmend.runtime.heuristics.reverse_greedy import reverse_greedy_order
-from fairmend.runtime.heuristics.schedule_annealing import ScheduleSearch
+from fairmend.runtime.exact.best_first import Search
+from fairmend.runtime.exact.branching import Branching
+from fairmend.runtime.exact.by_period import PromptSearch
+from fairmend.runtime.exact.frontier import TooLarge
+from fairmend.runtime.exact.prompt_branching import PromptBranching
+from fairmend.runtime.flow_time import before_flows, seconds_for_flows
 from fairmend.runtime.options import Options
-from fairmend.runtime.pace import before_flows, seconds_for_flows
 from fairmend.runtime.prompt.relaxation import Relaxation
-from fairmend.runtime.prompt.seeds import as_before, by_rule, following
-from fairmend.runtime.scheduling.branching import Branching
 from fairmend.runtime.scheduling.dispatch import dispatched, order_taken
-from fairmend.runtime.scheduling.dispatcher import Dispatcher
-from fairmend.runtime.scheduling.prompt_branching import PromptBranching
 from fairmend.runtime.scheduling.schedule import Schedule
-from fairmend.runtime.search.best_first import Search
-from fairmend.runtime.search.frontier import TooLarge
-from fairmend.runtime.search.prompt import PromptSearch
+from fairmend.runtime.search.feasibility import Dispatcher
+from fairmend.runtime.search.local import ScheduleSearch
+from fairmend.runtime.search.reverse_greedy import reverse_greedy_order
+from fairmend.runtime.search.seeds import as_before, by_rule, following
 
 
 class PromptPortfolio:

@@ -9,10 +9,10 @@ import numpy as np
 from fairmend.backends.contract import Backend
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.evaluation.unserved import first_tier_users, weighted
-from fairmend.runtime.heuristics.first_order import first_order
 from fairmend.runtime.options import Options
-from fairmend.runtime.reconnection import Reconnection
+from fairmend.runtime.paths.first_order import first_order
+from fairmend.runtime.paths.relaxation import Reconnection
+from fairmend.runtime.paths.waiting import first_tier_users, weighted
 from fairmend.runtime.scheduling.dispatch import dispatched
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule

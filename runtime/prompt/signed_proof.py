@@ -10,7 +10,7 @@ from fairmend.dsl.ir import Objective
 from fairmend.dsl.wording import figure
 from fairmend.runtime.evaluation.loss import Loss
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.evaluation.unserved import never_served
+from fairmend.runtime.paths.waiting import never_served
 from fairmend.runtime.plan import Proof
 from fairmend.runtime.proof import gap_between, of_total, percent
 from fairmend.runtime.tolerances import NO_LOSS, SAME_LEVEL

@@ -11,20 +11,20 @@ from fairmend.compiler.problem import Problem
 from fairmend.runtime import proof
 from fairmend.runtime.assembly import assemble, preview
 from fairmend.runtime.clock import Clock, OutOfTime
-from fairmend.runtime.evaluation.leading import compared
+from fairmend.runtime.evaluation.criteria import compared
 from fairmend.runtime.evaluation.loss import ZERO
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.heuristics.finishing import finished
-from fairmend.runtime.heuristics.tie_breaking import with_ties_broken
-from fairmend.runtime.models.choice import wait_for_kernel
+from fairmend.runtime.flows.registry import wait_for_kernel
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof, Repair, Trip
 from fairmend.runtime.prompt import signed_proof
 from fairmend.runtime.prompt.portfolio import PromptPortfolio
-from fairmend.runtime.prompt.seeds import best_by_paths
-from fairmend.runtime.scheduling.dispatcher import Dispatcher, dispatchers
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.trips import trips_of
+from fairmend.runtime.search.feasibility import Dispatcher, dispatchers
+from fairmend.runtime.search.finishing import finished
+from fairmend.runtime.search.seeds import best_by_paths
+from fairmend.runtime.search.tie_breaking import with_ties_broken
 
 _NOT_YET = Proof("What is proved will follow with the flows.")
 

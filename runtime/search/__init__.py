@@ -1,1 +1,1 @@
-"""The exact search for the best schedule."""
+"""Good schedules where a proof is out of reach, and the choice among equally good ones."""

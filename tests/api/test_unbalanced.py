@@ -8,7 +8,7 @@ from studying import conduct, design_of
 
 import fairmend
 from fairmend.reports.study.words import standing
-from fairmend.runtime.models.steady_state import SteadyState
+from fairmend.runtime.flows.hydraulic.steady_state import SteadyState
 
 SCENARIO = """
 network w {

@@ -9,9 +9,9 @@ from unittest import mock
 
 from verifying import assert_always
 
+from fairmend.runtime.exact.best_first import Search
 from fairmend.runtime.options import Options
 from fairmend.runtime.scheduling.dispatch import parallel_schedule
-from fairmend.runtime.search.best_first import Search
 from fairmend.runtime.solve import solve
 from fairmend.testing import check_bounds, check_plan, scenarios
 

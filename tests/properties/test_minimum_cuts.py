@@ -10,9 +10,9 @@ from wide_scenarios import SIZES, USERS
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.ir import Basic
-from fairmend.runtime.allocation.by_cuts import Allocator
-from fairmend.runtime.allocation.one_source import OneSource
 from fairmend.runtime.clock import Clock
+from fairmend.runtime.flows.capacity.by_cuts import Allocator
+from fairmend.runtime.flows.capacity.one_source import OneSource
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import AllocationParameters, Parameters
 from fairmend.runtime.solve import solve

@@ -7,9 +7,9 @@ from verifying import assert_always
 
 from fairmend.analysis.verify.reading import claims_of
 from fairmend.analysis.verify.verdict import verify
-from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import Parameters, PromptParameters, SearchParameters
+from fairmend.runtime.search.priority_rules import RULES
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.testing import FEATURES, OPTIONAL_FEATURES, check_fair, check_optimal, check_plan, scenarios
 

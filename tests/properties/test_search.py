@@ -5,9 +5,9 @@ from functools import cache, partial
 import pytest
 from verifying import assert_always
 
-from fairmend.runtime.heuristics.priority_rules import RULES
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import AllocationParameters, Parameters
+from fairmend.runtime.search.priority_rules import RULES
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.testing import check_plan, scenarios
 from fairmend.testing.relations import RELATIONS

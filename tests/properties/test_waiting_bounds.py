@@ -11,9 +11,9 @@ from fairmend.analysis.verify.crews.prompt import distinct_schedules
 from fairmend.analysis.verify.schedules import last_period
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime.bounds.rising import BoundParameters, rising_bounds
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.unserved import first_tier_users
+from fairmend.runtime.paths.bounds.ladder import BoundParameters, rising_bounds
+from fairmend.runtime.paths.waiting import first_tier_users
 from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios

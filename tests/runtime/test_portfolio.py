@@ -12,13 +12,10 @@ from verifying import assert_always
 
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime import reconnection, second_core
-from fairmend.runtime.bounds.rising import Bound
+from fairmend.runtime import second_core
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.evaluation.unserved import first_tier_users
-from fairmend.runtime.heuristics.priority_rules import RULES
-from fairmend.runtime.models import choice
+from fairmend.runtime.flows import registry as choice
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import (
     AllocationParameters,
@@ -26,6 +23,10 @@ from fairmend.runtime.parameters import (
     Parameters,
     SearchParameters,
 )
+from fairmend.runtime.paths import relaxation as reconnection
+from fairmend.runtime.paths.bounds.ladder import Bound
+from fairmend.runtime.paths.waiting import first_tier_users
+from fairmend.runtime.search.priority_rules import RULES
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios

@@ -8,7 +8,7 @@ import pytest
 from fairmend.analysis.verify.reading import claims_of
 from fairmend.analysis.verify.rivals import SearchParameters
 from fairmend.analysis.verify.verdict import verify
-from fairmend.runtime.allocation.by_cuts import Allocator
+from fairmend.runtime.flows.capacity.by_cuts import Allocator
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import AllocationParameters, Parameters
 from fairmend.runtime.solve import solve

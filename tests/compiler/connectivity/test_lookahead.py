@@ -3,7 +3,7 @@ from verifying import assert_always
 
 from fairmend.compiler.connectivity.lookahead import Lookahead
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime.evaluation.unserved import all_users
+from fairmend.runtime.paths.waiting import all_users
 from fairmend.stdlib.loading import load
 from fairmend.testing import scenarios
 

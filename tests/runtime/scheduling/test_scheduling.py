@@ -1,10 +1,10 @@
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime.heuristics.priority_rules import RULES
-from fairmend.runtime.scheduling.branching import Branching
+from fairmend.runtime.exact.branching import Branching
 from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Interval
 from fairmend.runtime.scheduling.serial import serial_schedule
+from fairmend.runtime.search.priority_rules import RULES
 from fairmend.stdlib.loading import parse
 
 

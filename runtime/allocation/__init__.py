@@ -1,1 +1,0 @@
-"""One network's best flows in one state."""

@@ -1,0 +1,109 @@
+"""The best prompt schedule where a repair can hurt: dynamic programming over exactly evaluated states.
+
+A loss may be below zero, and a state that loses nothing may be followed by one that does. So no path ends
+before the horizon or the last repair, and decision points are taken in order of time, not of promise.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from fairmend.compiler.jobs import State
+from fairmend.runtime.clock import Clock
+from fairmend.runtime.evaluation.criteria import Leading, compared
+from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.exact.branching import DecisionPoint, Step, Taken
+from fairmend.runtime.exact.frontier import TooLarge
+from fairmend.runtime.exact.prompt_branching import PromptBranching
+from fairmend.runtime.scheduling.schedule import Schedule
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _Way:
+    """The best way so far into a decision point."""
+
+    point: DecisionPoint
+    cost: float = 0.0  # the first of the leading numbers
+    lateness: int = 0  # the periods that jobs have been down, which breaks the last ties
+    taken: Taken = ()
+    parent: _Way | None = None
+
+    def steps(self) -> list[Step]:
+        earlier = self.parent.steps() if self.parent else []
+        return [*earlier, (self.taken, self.point)]
+
+
+class PromptSearch:
+    def __init__(self, table: StateTable, leading: Leading, branching: PromptBranching, clock: Clock) -> None:
+        self._table = table
+        self._leading = leading
+        self._term = leading.terms[0]
+        self._branching = branching
+        self._clock = clock
+        self._end = branching.horizon or table.problem.jobs.latest_end
+
+    def run(self, known: Schedule, most_points: int) -> Schedule:
+        """The best schedule, proved. `known` is some prompt schedule: the better it is, the less is tried."""
+        periods = known.periods(self._table.problem.scenario.horizon)
+        ceiling = sum(self._lost(state) * times for state, times in periods.items()) + self._term.slack
+        ahead: dict[int, dict[Hashable, _Way]] = defaultdict(dict)
+        ahead[1][None] = _Way(self._branching.first())
+        best: _Way | None = None
+        while ahead:
+            self._clock.report(
+                f"trying every prompt schedule: period {min(ahead):,}, {len(self._table):,} states"
+            )
+            for way in ahead.pop(min(ahead)).values():
+                self._clock.check()
+                if way.point.down and way.point.period <= self._end:
+                    most_points -= self._expand(way, ahead, ceiling)
+                elif (best is None or self._is_better(way, best)) and (found := self._completed(way, known)):
+                    best = way
+                    known = found
+                    ceiling = way.cost + self._term.slack
+                if most_points < 0:
+                    raise TooLarge
+        return known
+
+    def _expand(self, way: _Way, ahead: dict[int, dict[Hashable, _Way]], ceiling: float) -> int:
+        """Offer each way on from here to the point that it leads to. Return how many points are new."""
+        branching = self._branching
+        point = way.point
+        lost = self._lost(point.down)
+        new = 0
+        for taken, then in branching(point):
+            self._clock.check()
+            periods = then.period - point.period
+            cost = way.cost + lost * branching.judged(point.period, periods)
+            to_come = self._end + 1 - then.period if then.down else 0
+            if cost + (self._term.least * to_come if to_come > 0 else 0.0) > ceiling:
+                continue
+            rival = _Way(then, cost, way.lateness + periods * point.down.bit_count(), taken, way)
+            identity = branching.identity(then)
+            held = ahead[then.period].get(identity)
+            new += held is None
+            if held is None or self._is_better(rival, held):
+                ahead[then.period][identity] = rival
+        return new
+
+    def _is_better(self, rival: _Way, held: _Way) -> bool:
+        if abs(rival.cost - held.cost) > self._term.slack:
+            return rival.cost < held.cost
+        verdict = compared(self._table, self._periods(rival), self._periods(held), self._clock)
+        return verdict < 0 if verdict else rival.lateness < held.lateness
+
+    def _periods(self, way: _Way) -> Counter[State]:
+        periods = Counter[State]()
+        while before := way.parent:
+            point = before.point
+            periods[point.down] += self._branching.judged(point.period, way.point.period - point.period)
+            way = before
+        return periods
+
+    def _completed(self, way: _Way, known: Schedule) -> Schedule | None:
+        return self._branching.completed(way.steps(), known.order, self._clock)
+
+    def _lost(self, state: State) -> float:
+        return self._leading.of(state, self._clock)[0]

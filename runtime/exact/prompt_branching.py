@@ -1,0 +1,154 @@
+"""Every prompt schedule, as the paths of a graph: a member who is free names their next job, or stops.
+
+They then start it as early as the rules allow. Nothing is left out but trades between members who are alike,
+so this serves under all the rules, and where a repair can hurt.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from functools import reduce
+from operator import or_
+
+from fairmend.compiler.jobs import State, members_of
+from fairmend.runtime.clock import Clock
+from fairmend.runtime.exact.branching import Branching, DecisionPoint, Post, Step, Taken
+from fairmend.runtime.scheduling.roads import NEVER
+from fairmend.runtime.scheduling.rules import Rules
+from fairmend.runtime.scheduling.schedule import NOBODY, Schedule
+
+_UNDECIDED = -1
+_STOPPED = Post(NEVER, 0, _UNDECIDED, NEVER)
+
+
+class PromptBranching(Branching):
+    """Here a job is taken by a member, not by a crew. With `busy`, nobody stops while there is work left."""
+
+    gapless = False
+
+    def __init__(self, rules: Rules, horizon: int | None, *, busy: bool = False) -> None:
+        super().__init__(rules, horizon)
+        self._busy = busy
+        self._dead_ends: set[Hashable] = set()
+
+    def first(self) -> DecisionPoint:
+        rules = self._rules
+        running = sorted((job, NOBODY, row.back - 1) for job, row in rules.settled.items() if row.back > 1)
+        waiting = _bits(rules.open_jobs)
+        starts = zip(rules.members, rules.first_sites, strict=True)
+        posts = tuple(Post(member.free, site, _UNDECIDED, NEVER) for member, site in starts)
+        return DecisionPoint(
+            1, waiting | _bits([job for job, _, _ in running]), waiting, tuple(running), posts
+        )
+
+    def identity(self, point: DecisionPoint) -> Hashable:
+        posts = sorted(zip(self._rules.kind, point.posts, strict=True)) if point.waiting else ()
+        return point.period, point.waiting, point.running, *posts
+
+    def __call__(self, point: DecisionPoint) -> Iterator[Step]:
+        return self._steps(point, members_of(point.waiting))
+
+    def completed(self, path: Sequence[Step], order: Sequence[int], clock: Clock) -> Schedule | None:
+        """Depth first, since a promise or a blocked road can make a dead end of the jobs in `order`."""
+        path = list(path)
+        untried: list[Iterator[Step]] = []
+        while (point := path[-1][1]).waiting:
+            known = self.identity(point) in self._dead_ends
+            untried.append(iter(()) if known else self._steps(point, self._likeliest(point, order)))
+            while not (step := next(untried[-1], None)):
+                clock.check()
+                self._dead_ends.add(self.identity(path.pop()[1]))
+                untried.pop()
+                if not untried:
+                    return None
+            path.append(step)
+        return self._rules.schedule(self._begun(path))
+
+    def _likeliest(self, point: DecisionPoint, order: Sequence[int]) -> list[int]:
+        """The waiting jobs, with those last that await another or are promised for later."""
+        rules = self._rules
+        waiting = [job for job in order if point.waiting >> job & 1]
+        return sorted(
+            waiting, key=lambda job: (bool(rules.awaited[job] & point.waiting), job in rules.promised)
+        )
+
+    def _steps(self, point: DecisionPoint, waiting: Sequence[int]) -> Iterator[Step]:
+        posts = point.posts
+        free = [
+            m for m in self._rules.preference if posts[m].job == _UNDECIDED and posts[m].free <= point.period
+        ]
+        named = _bits([post.job for post in posts if post.job != _UNDECIDED])
+        for chosen, left in self._namings(point, free, waiting, point.waiting & ~named):
+            decided = list(posts)
+            for member, job in zip(free, chosen, strict=True):
+                decided[member] = _STOPPED if job is None else posts[member]._replace(job=job)
+            if self._covers(decided, left) and (step := self._advance(point, decided)):
+                yield step
+
+    def _namings(
+        self, point: DecisionPoint, free: Sequence[int], waiting: Sequence[int], left: State
+    ) -> Iterator[tuple[tuple[int | None, ...], State]]:
+        """The job that each free member names, or None, and the jobs that nobody has named after that."""
+        if not free:
+            yield (), left
+            return
+        *others, member = free
+        kind = self._rules.kind
+        alike = [
+            i
+            for i, m in enumerate(others)
+            if (kind[m], point.posts[m]) == (kind[member], point.posts[member])
+        ]
+        for chosen, rest in self._namings(point, others, waiting, left):
+            mine = rest & self._rules.may[member]
+            for job in _beyond(waiting, chosen[alike[-1]]) if alike else waiting:
+                if mine >> job & 1:
+                    yield (*chosen, job), rest ^ 1 << job
+            yield (*chosen, None), rest
+
+    def _covers(self, posts: Sequence[Post], left: State) -> bool:
+        """Whether somebody remains for every job that is left."""
+        staff = list(zip(self._rules.may, posts, strict=True))
+        if self._busy and any(may & left for may, post in staff if post is _STOPPED):
+            return False
+        return not left & ~reduce(or_, (may for may, post in staff if post is not _STOPPED), 0)
+
+    def _advance(self, point: DecisionPoint, posts: list[Post]) -> Step | None:
+        """Start what can start, and go on to the next period in which anything happens."""
+        rules = self._rules
+        period = point.period
+        backs = {job: period + left for job, _, left in point.running}
+        taken: Taken = ()
+        then = NEVER
+        for member, (free, site, job, arrival) in enumerate(posts):
+            if job == _UNDECIDED:
+                then = min(then, free)
+                continue
+            if arrival > period:
+                arrival = min(arrival, rules.arrival(member, site, job, period, point.down))
+            start = rules.start(member, job, max(arrival, period), point.down)
+            if start == period:
+                taken += ((job, member),)
+                backs[job] = rules.back(member, job, start)
+                posts[member] = Post(backs[job], rules.site_after(site, job), _UNDECIDED, NEVER)
+            else:
+                then = min(then, start)
+                posts[member] = Post(0, site, job, arrival if arrival > period else 0)
+        then = min([then, *backs.values()])
+        waiting = point.waiting & ~_bits([job for job, _ in taken])
+        if then == NEVER or any(
+            row.start < then for job, row in rules.promised.items() if waiting >> job & 1
+        ):
+            return None
+        running = tuple(sorted((job, NOBODY, back - then) for job, back in backs.items() if back > then))
+        down = waiting | _bits([job for job, _, _ in running])
+        return taken, DecisionPoint(then, down, waiting, running, tuple(posts))
+
+
+def _bits(jobs: Sequence[int]) -> State:
+    return sum([1 << job for job in jobs])
+
+
+def _beyond(waiting: Sequence[int], job: int | None) -> Sequence[int]:
+    """Of two members who are alike, the second names a later job than the first."""
+    return () if job is None else waiting[waiting.index(job) + 1 :]

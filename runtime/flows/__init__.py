@@ -1,0 +1,1 @@
+"""How one state of a network becomes flows, under each model."""

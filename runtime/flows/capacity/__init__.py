@@ -1,0 +1,1 @@
+"""`model capacity`: the fairest or the largest flows that capacities allow."""

@@ -1,0 +1,1 @@
+"""`model dc`: DC power flow."""

@@ -1,0 +1,1 @@
+"""`model hydraulic`: EPANET's steady state."""

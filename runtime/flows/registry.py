@@ -1,0 +1,44 @@
+"""Gives each network its model."""
+
+from __future__ import annotations
+
+from fairmend.backends.contract import Backend
+from fairmend.compiler.problem import Problem
+from fairmend.dsl.ir import Model
+from fairmend.runtime.clock import Clock
+from fairmend.runtime.flows.capacity.by_cuts import Allocator
+from fairmend.runtime.flows.capacity.cut_filling import load_kernel
+from fairmend.runtime.flows.capacity.one_source import OneSource, suits_minimum_cuts
+from fairmend.runtime.flows.dc.model import DcModel
+from fairmend.runtime.flows.distance import DistanceModel
+from fairmend.runtime.flows.hydraulic.model import HydraulicModel
+from fairmend.runtime.flows.protocol import FlowModel
+from fairmend.runtime.parameters import AllocationParameters
+
+
+def choose_model(
+    problem: Problem, index: int, backend: Backend, parameters: AllocationParameters
+) -> FlowModel:
+    """The model of the network with this index."""
+    network = problem.networks[index]
+    objective = problem.scenario.objective
+    match problem.scenario.networks[index].model:
+        case Model.DISTANCE:
+            extremes = problem.outages([0, problem.jobs.all_down])[index]
+            return DistanceModel(network, best=extremes[[0]], worst=extremes[[1]])
+        case Model.DC:
+            return DcModel(network, objective, backend)
+        case Model.HYDRAULIC:
+            return HydraulicModel(network, problem.scenario.networks[index], parameters.balancing)
+    if suits_minimum_cuts(network, parameters):
+        return OneSource(network, objective)
+    return Allocator(network, objective, backend, parameters)
+
+
+def wait_for_kernel(problem: Problem, parameters: AllocationParameters, clock: Clock) -> None:
+    """A first compiling takes seconds, so it is waited for only as long as the clock lasts."""
+    pairs = zip(problem.networks, problem.scenario.networks, strict=True)
+    by_capacity = (network for network, stated in pairs if stated.model is Model.CAPACITY)
+    if any(suits_minimum_cuts(network, parameters) for network in by_capacity):
+        clock.report("loading compiled code, which takes some seconds the first time")
+        clock.wait_for(load_kernel)

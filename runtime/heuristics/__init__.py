@@ -1,1 +1,0 @@
-"""Good schedules and true bounds, where a proof is out of reach."""

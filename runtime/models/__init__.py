@@ -1,1 +1,0 @@
-"""How a state becomes flows, under each `model` of the language."""

@@ -1,0 +1,22 @@
+"""A good order of the jobs at once, from who has a path alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fairmend.compiler.problem import Problem
+from fairmend.runtime.paths.trees import Trees
+from fairmend.runtime.paths.waiting import Unserved, users_by_tier
+
+
+def first_order(problem: Problem) -> list[int]:
+    """All the jobs: those that reconnect people, tier by tier, and then the others as listed."""
+    return list(dict.fromkeys([*reconnecting(users_by_tier(problem)), *range(len(problem.jobs))]))
+
+
+def reconnecting(services: Sequence[Unserved], first: Sequence[int] = ()) -> list[int]:
+    """These `first` jobs, and then those that join the pairs of each service in turn."""
+    order = list(first)
+    for service in services:
+        order += Trees(service).order(done=order)
+    return order

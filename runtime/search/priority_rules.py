@@ -1,0 +1,81 @@
+"""The usual rules for ordering repairs: what a planner would do without a solver."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from fairmend.compiler.connectivity.lookahead import Lookahead
+from fairmend.compiler.problem import Problem, compile_scenario
+from fairmend.dsl.ir import Element, Network, Scenario
+from fairmend.runtime.paths.waiting import all_users
+from fairmend.runtime.scheduling.dispatch import parallel_schedule
+from fairmend.runtime.scheduling.schedule import Schedule
+
+
+def as_listed(problem: Problem) -> list[int]:
+    return list(range(len(problem.jobs)))
+
+
+def shortest_first(problem: Problem) -> list[int]:
+    return sorted(as_listed(problem), key=problem.jobs.work.__getitem__)
+
+
+def largest_first(problem: Problem) -> list[int]:
+    """A node's capacity is its supply or, if more, that of its largest link."""
+    capacity = {network.name: _capacities(network) for network in problem.scenario.networks}
+    own = [capacity[job.element.network][job.element.name] for job in problem.scenario.jobs]
+    return sorted(as_listed(problem), key=lambda job: -own[job])
+
+
+def _capacities(network: Network) -> dict[str, float]:
+    capacity = {node.name: node.supply for node in network.nodes}
+    for link in network.links:
+        for name in (link.name, link.tail, link.head):
+            capacity[name] = max(capacity.get(name, 0.0), link.capacity)
+    return capacity
+
+
+def most_users_first(problem: Problem) -> list[int]:
+    """Next, always, the job that by itself reconnects the most users. Ties and the rest go as listed."""
+    graph = problem.contraction.graph
+    lookahead = Lookahead(graph, all_users(problem).weight, len(problem.jobs))
+    choices = graph.cutting_jobs
+    order: list[int] = []
+    while lookahead.pairs_cut_off:
+        order.append(int(choices[lookahead.gain[choices].argmax()]))
+        lookahead.repair(order[-1])
+        choices = choices[choices != order[-1]]
+    return list(dict.fromkeys([*order, *as_listed(problem)]))
+
+
+_ORDERS: Mapping[str, Callable[[Problem], list[int]]] = {
+    "as listed": as_listed,
+    "shortest job first": shortest_first,
+    "largest capacity first": largest_first,
+    "most users reconnected first": most_users_first,
+}
+
+
+def orders_by_rule(problem: Problem) -> list[tuple[int, ...]]:
+    return list(dict.fromkeys(tuple(rule(problem)) for rule in _ORDERS.values()))
+
+
+def schedules_by_rule(problem: Problem) -> list[Schedule]:
+    return [parallel_schedule(problem.jobs, order) for order in orders_by_rule(problem)]
+
+
+def named_orders(scenario: Scenario) -> dict[str, tuple[Element, ...]]:
+    """What each of the `RULES` gives, for the cost of compiling the scenario once."""
+    problem = compile_scenario(scenario)
+    return {name: _elements(scenario, rule(problem)) for name, rule in _ORDERS.items()}
+
+
+def _by_name(rule: Callable[[Problem], list[int]]) -> Callable[[Scenario], tuple[Element, ...]]:
+    return lambda scenario: _elements(scenario, rule(compile_scenario(scenario)))
+
+
+def _elements(scenario: Scenario, order: list[int]) -> tuple[Element, ...]:
+    return tuple(scenario.jobs[job].element for job in order)
+
+
+RULES = {name: _by_name(rule) for name, rule in _ORDERS.items()}
