@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -35,9 +36,11 @@ def _compiled(function: Callable[..., Any]) -> Any:
     import numba
     from numba.extending import register_jitable
 
+    from fairmend.compiler.kernel_cache import KernelCache
+
     while _unregistered:
         register_jitable(error_model="numpy")(_unregistered.pop())
-    try:
-        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return numba.njit(function, nogil=True, error_model="numpy")
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+    with suppress(RuntimeError, OSError):  # neither the install nor the user's cache folder can be written
+        dispatcher._cache = KernelCache(function)
+    return dispatcher
