@@ -5,13 +5,14 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fairmend.cli import screen, writing
 from fairmend.dsl.errors import FairmendError
+from fairmend.operations.drafts import discarding_if_terminated
 
 if TYPE_CHECKING:
     from fairmend.runtime.options import Options
@@ -40,7 +41,8 @@ class Overdue:
         """Surrounds the run, and gives the options for it."""
         due = _OVERRUN * options.time_limit + _GRACE
         timer = threading.Timer(min(due, threading.TIMEOUT_MAX), self._ring)
-        with screen.progress(label) as redraw:
+        guard = discarding_if_terminated() if self._work_orders else nullcontext()  # the timer writes them
+        with guard, screen.progress(label) as redraw:
             timer.start()
             try:
                 yield replace(options, progress=self._telling(redraw), preview=self._keep)

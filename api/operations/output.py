@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from fairmend.dsl.errors import FairmendError
+from fairmend.operations.drafts import draft_beside
 
 _MOST_LINKS = 40  # as in Linux
 
@@ -40,7 +41,7 @@ def check_writable(path: str | Path, *, inputs: Iterable[str | Path] = ()) -> No
             return
         _check_place(path)
         if not _is_device_or_pipe(path):
-            with _draft(_target(path)):
+            with draft_beside(_target(path)):
                 pass
 
 
@@ -144,25 +145,14 @@ def _is_device_or_pipe(path: Path) -> bool:
 
 
 def _replace(target: Path, pieces: Iterable[bytes]) -> None:
-    with _draft(target) as draft:
-        with draft.open("wb") as file:
-            file.writelines(pieces)
-            file.flush()
-            os.fsync(file.fileno())
+    with draft_beside(target) as (draft, file):
+        file.writelines(pieces)
+        file.flush()
+        os.fsync(file.fileno())
+        file.close()  # Windows renames no open file
         if target.exists():
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
         draft.replace(target)
-
-
-@contextmanager
-def _draft(target: Path) -> Iterator[Path]:
-    """A new empty file beside `target`, since a rename is atomic only within one file system."""
-    draft = target.with_name(f".fairmend-{os.urandom(6).hex()}.tmp")
-    draft.touch(exist_ok=False)
-    try:
-        yield draft
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 @contextmanager
