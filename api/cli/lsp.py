@@ -26,4 +26,5 @@ def command(
 
     # Anything that a library printed would break the protocol.
     with os.fdopen(os.dup(1), "wb") as client, streams.stdout_diverted():
-        serve(__version__, sys.stdin.buffer, client)
+        status = serve(__version__, sys.stdin.buffer, client)
+    raise typer.Exit(status)

@@ -16,33 +16,42 @@ from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.formatter import format_text
 from fairmend.dsl.ir import Span
 from fairmend.editor import navigation
+from fairmend.editor.client import Client, client_with
 from fairmend.editor.completion import completions
 from fairmend.editor.cursor import cursor_at
 from fairmend.editor.findings import findings
 from fairmend.editor.fixes import fixes
+from fairmend.editor.lifecycle import Lifecycle
 from fairmend.editor.outline import outline
-from fairmend.editor.protocol import Translator, markdown
+from fairmend.editor.protocol import Symbols, Translator
 from fairmend.editor.rename import renamable, rename
 from fairmend.editor.text import Edit
 from fairmend.editor.workspace import View, Workspace
 
 _PAUSE = 0.02  # seconds to wait for more keys, so that edits do not queue up behind a slow reading
 _MOST_OFFERS = 200  # the client asks again as more is typed
+_WATCHED = "**/*.{mend,inp,INP}"
 
 
 class _Server(LanguageServer):
+    protocol: Lifecycle
+
     def __init__(self) -> None:
         # pygls would apply partial edits by Python's line breaks, which are more than the protocol's.
-        super().__init__("fairmend", "", text_document_sync_kind=lsp.TextDocumentSyncKind.Full)
+        super().__init__("fairmend", "", lsp.TextDocumentSyncKind.Full, protocol_cls=Lifecycle)
         self.files = Workspace()
         self.uris: dict[str, str] = {}  # of the open files, by path, the last edited last
-        self.translator = Translator("utf-16", self.uris)
+        self.translator = Translator(Client(), self.uris)
         self._pending: asyncio.TimerHandle | None = None
 
     def path(self, uri: str) -> str:
         """A text that was never saved is taken to be in the workspace's folder."""
         path = to_fs_path(uri) if uri.startswith("file:") else None
         return realpath(path or Path(self.workspace.root_path or "", quote(uri, safe="")))
+
+    def folders(self) -> list[Path]:
+        paths = [self.path(uri) for uri in self.workspace.folders] or [self.workspace.root_path]
+        return [Path(path) for path in paths if path]
 
     def view(self, document: lsp.TextDocumentIdentifier) -> View:
         return self.files.view(self.path(document.uri))
@@ -64,28 +73,42 @@ class _Server(LanguageServer):
         self._pending = asyncio.get_running_loop().call_later(_PAUSE, self._publish)
 
     def _publish(self) -> None:
+        if self.protocol.is_shut_down:
+            return
         for path, uri in reversed(self.uris.items()):
             view = self.files.view(path)
             shown = [self.translator.diagnostic(view, finding) for finding in findings(view)]
-            version = self.workspace.get_text_document(uri).version
+            document = self.workspace.get_text_document(uri)
+            version = document.version if self.translator.client.diagnostic_versions else None
             self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(uri, shown, version))
 
 
 _server = _Server()
 
 
-def serve(version: str, stdin: BinaryIO, stdout: BinaryIO) -> None:
-    """Answer one client until it leaves."""
-    _server.version = version
+def serve(version: str, stdin: BinaryIO, stdout: BinaryIO) -> int:
+    """Answer one client until it leaves. The exit status is 1 if it left without a `shutdown`."""
+    _server.protocol.server_info.version = version
     _server.start_io(stdin, stdout)
+    return 0 if _server.protocol.is_shut_down else 1
 
 
 @_server.feature(lsp.INITIALIZE)
-def _initialize(ls: _Server, _: lsp.InitializeParams) -> None:
-    folders = [ls.path(uri) for uri in ls.workspace.folders] or filter(None, [ls.workspace.root_path])
-    ls.files = Workspace(map(Path, folders))
+def _initialize(ls: _Server, params: lsp.InitializeParams) -> None:
     encoding = lsp.PositionEncodingKind(ls.workspace.position_encoding or "utf-16")
-    ls.translator = Translator(encoding.value, ls.uris)
+    client = client_with(params.capabilities, encoding.value)
+    ls.translator = Translator(client, ls.uris)
+    ls.files.look_in(ls.folders())
+    if not client.code_actions:  # pygls works out what the server offers after this
+        ls.protocol.fm.feature_options[lsp.TEXT_DOCUMENT_CODE_ACTION] = False
+
+
+@_server.feature(lsp.INITIALIZED)
+def _watch_files(ls: _Server, _: lsp.InitializedParams) -> None:
+    if ls.translator.client.watches_files:
+        options = lsp.DidChangeWatchedFilesRegistrationOptions([lsp.FileSystemWatcher(_WATCHED)])
+        registration = lsp.Registration("files", lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
+        ls.client_register_capability(lsp.RegistrationParams([registration]))
 
 
 @_server.feature(lsp.TEXT_DOCUMENT_DID_OPEN)
@@ -119,8 +142,17 @@ def _disk_changed(ls: _Server, _: lsp.DidChangeWatchedFilesParams) -> None:
     ls.publish_soon()
 
 
+@_server.feature(lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS)
+def _folders_changed(ls: _Server, _: lsp.DidChangeWorkspaceFoldersParams) -> None:
+    ls.files.look_in(ls.folders())
+    ls.publish_soon()
+
+
 @_server.feature(lsp.TEXT_DOCUMENT_CODE_ACTION, lsp.CodeActionOptions([lsp.CodeActionKind.QuickFix]))
 def _quick_fixes(ls: _Server, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
+    is_wanted = not params.context.only or lsp.CodeActionKind.QuickFix in params.context.only
+    if not (is_wanted and ls.translator.client.code_actions):
+        return []
     view = ls.view(params.text_document)
     actions: list[lsp.CodeAction] = []
     for finding in findings(view):
@@ -152,10 +184,7 @@ def _complete(ls: _Server, params: lsp.CompletionParams) -> lsp.CompletionList:
 @_server.feature(lsp.TEXT_DOCUMENT_HOVER)
 def _hover(ls: _Server, params: lsp.HoverParams) -> lsp.Hover | None:
     found = navigation.hover(*ls.at(params.text_document, params.position))
-    if found is None:
-        return None
-    span, about = found
-    return lsp.Hover(markdown(about), ls.translator.range(span))
+    return ls.translator.hover(*found) if found else None
 
 
 @_server.feature(lsp.TEXT_DOCUMENT_DEFINITION)
@@ -201,8 +230,8 @@ def _refusal(error: FairmendError) -> JsonRpcException:
 
 
 @_server.feature(lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL)
-def _outline(ls: _Server, params: lsp.DocumentSymbolParams) -> list[lsp.DocumentSymbol]:
-    return [ls.translator.symbol(entry) for entry in outline(ls.view(params.text_document).file)]
+def _outline(ls: _Server, params: lsp.DocumentSymbolParams) -> Symbols:
+    return ls.translator.outline(params.text_document.uri, outline(ls.view(params.text_document).file))
 
 
 @_server.feature(lsp.TEXT_DOCUMENT_FORMATTING)

@@ -53,6 +53,12 @@ def code(text: str) -> str:
     return f"{fence}mend\n{text}\n{fence}"
 
 
+def plain(about: str) -> str:
+    """What is told of a word or a name, without the fences of its `code`."""
+    fence, _, rest = about.partition("mend\n")
+    return rest.replace(f"\n{fence}", "", 1)
+
+
 def about_word(word: str) -> str:
     return f"{code(FORMS[word])}\n\n{_sentence(PURPOSES[word])}"
 

@@ -64,6 +64,11 @@ class Workspace:
         if not self.unsaved:
             self._memory = LastResults()
 
+    def look_in(self, folders: Iterable[Path]) -> None:
+        """Take these as the folders of the editor's workspace."""
+        self._folders = tuple(folders)
+        self.look_again()
+
     def look_again(self) -> None:
         """Take note that the disk may have changed."""
         self._drafts.clear()

@@ -4,9 +4,9 @@ const { LanguageClient } = require("vscode-languageclient/node");
 
 let client;
 
-async function start(fileEvents) {
+async function start() {
   const command = vscode.workspace.getConfiguration("fairmend").get("path");
-  const options = { documentSelector: [{ language: "mend" }], synchronize: { fileEvents } };
+  const options = { documentSelector: [{ language: "mend" }] };
   client = new LanguageClient("fairmend", "fairmend", { command, args: ["lsp"] }, options);
   try {
     await client.start();
@@ -24,15 +24,14 @@ async function stop() {
 }
 
 function activate(context) {
-  const watcher = vscode.workspace.createFileSystemWatcher("**/*.{mend,inp}");
   const setting = vscode.workspace.onDidChangeConfiguration(async (change) => {
     if (change.affectsConfiguration("fairmend.path")) {
       await stop();
-      await start(watcher);
+      await start();
     }
   });
-  context.subscriptions.push(watcher, setting);
-  return start(watcher);
+  context.subscriptions.push(setting);
+  return start();
 }
 
 module.exports = { activate, deactivate: stop };
