@@ -96,7 +96,7 @@ DEMAND = Owner(
           help="its weight in breaking ties between equally fair plans"),
 )
 
-# Each is an attribute of `Damage`, which hands those of the IR on to every `Job` drawn from it.
+# Each but `work` and `chance` is an attribute of `JobOptions`, which `Damage` and `Job` share.
 DAMAGE = Owner(
     "damage",
     Field("work", "work", types.WORK, 1, example="3",

@@ -6,9 +6,10 @@ Durations and moments are held as periods, which count from 1. dsl/calendar.py c
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime, time, timedelta
 from enum import StrEnum
+from fractions import Fraction
 from typing import NamedTuple
 
 Point = tuple[float, float]
@@ -161,18 +162,121 @@ class Network:
     time_in_seconds: bool = False  # the unit of its links' `time`, which is otherwise the period
 
 
-@dataclass(frozen=True, slots=True)
-class Job:
-    """A damaged element and what its repair takes."""
+@dataclass(frozen=True)
+class JobOptions:
+    """What a `Damage` hands on to each `Job` that is drawn from it. These are the last fields of both."""
 
-    element: Element
-    work: int = 1
+    __slots__ = ()
+
     remaining: float = 0.0  # the part of its capacity or supply left meanwhile, from 0 to 1
     by: tuple[str, ...] = ()  # the crews that may do it; empty for any
     after: tuple[Element, ...] = ()  # damaged elements that must be back first
     release: int = 1  # `from`: its earliest start
     span: Span | None = field(default=None, compare=False, repr=False)
     at: Element | None = None  # its site, where that is given: a node of the network of `travel_on`
+
+
+_JOB_OPTIONS = tuple(option.name for option in fields(JobOptions))
+
+
+@dataclass(frozen=True)
+class _JobHead:
+    __slots__ = ()
+
+    element: Element
+    work: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Job(JobOptions, _JobHead):
+    """A damaged element and what its repair takes."""
+
+
+class Portion(NamedTuple):
+    """How many of some elements: a number of them, or else a fraction."""
+
+    number: int | None = None
+    fraction: float = 0.0
+
+    def of(self, total: int) -> int:
+        """The nearest whole number, with a half rounded down."""
+        if self.number is not None:
+            return self.number
+        return math.ceil(Fraction(str(self.fraction)) * total - Fraction(1, 2))
+
+
+@dataclass(frozen=True, slots=True)
+class Exposure:
+    """The elements that a hazard can reach."""
+
+    elements: tuple[Element, ...]
+    label: str = ""  # tells this hazard's draws from another's
+    pick: Portion | None = None  # only so many are hit, chosen at random
+    reach: tuple[float, ...] | None = None  # for each element: 0 at the hazard's centre, 1 at its edge
+
+    def without(self, spared: frozenset[Element]) -> Exposure:
+        kept = [index for index, element in enumerate(self.elements) if element not in spared]
+        reach = self.reach and tuple(self.reach[index] for index in kept)
+        return replace(self, elements=tuple(self.elements[index] for index in kept), reach=reach)
+
+
+@dataclass(frozen=True)
+class _DamageHead:
+    __slots__ = ()
+
+    exposure: Exposure
+    disruption: str = ""
+    chance: tuple[float, float] | None = None  # at the centre and at the edge; None is certain
+    work: tuple[int, int] = (1, 1)  # the least and the most
+
+
+@dataclass(frozen=True, slots=True)
+class Damage(JobOptions, _DamageHead):
+    """One item of a disruption: what it may hit, how likely that is, and what each repair then takes."""
+
+    @property
+    def has_level(self) -> bool:
+        """Whether it is left to chance which elements are hit."""
+        return self.chance is not None or self.exposure.pick is not None
+
+    @property
+    def is_random(self) -> bool:
+        return self.has_level or self.work[0] != self.work[1]
+
+    def at_level(self, level: float) -> Damage:
+        """The same with `level` for its portion, or else for its highest chance."""
+        if self.exposure.pick is not None:
+            return replace(self, exposure=replace(self.exposure, pick=Portion(fraction=level)))
+        if self.chance is None:
+            return self
+        peak = max(self.chance)
+        centre, edge = (level * (chance / peak) if peak else level for chance in self.chance)
+        return replace(self, chance=(centre, edge))
+
+    def job(self, element: Element, work: int) -> Job:
+        options = {name: getattr(self, name) for name in _JOB_OPTIONS}
+        if self.exposure.label:
+            # A hazard's `after` may name one of the elements that it hits, which need not wait for itself.
+            options["after"] = tuple(other for other in self.after if other != element)
+        return Job(element, work, **options)
+
+
+@dataclass(frozen=True, slots=True)
+class Distribution:
+    """The damage as it is described, before any draw. dsl/futures.py draws from it."""
+
+    damages: tuple[Damage, ...] = ()
+    seed: int = 1  # the one that the scenario's `jobs` were drawn with
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the damage or its work depends on the seed."""
+        return any(damage.is_random for damage in self.damages)
+
+    @property
+    def has_level(self) -> bool:
+        """Whether the damage has a count, percentage or chance for a level to replace."""
+        return any(damage.has_level for damage in self.damages)
 
 
 @dataclass(frozen=True, slots=True)
@@ -232,3 +336,5 @@ class Scenario:
     travel_on: str | None = None  # the network over which members move between jobs
     now: int = 1  # the periods before it are over: only the facts of `progress` begin in them
     progress: tuple[Progress, ...] = ()
+    # What `jobs` is one draw of. With no damages in it, as when built in Python, `jobs` is certain.
+    distribution: Distribution = field(default=Distribution(), compare=False, repr=False)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fairmend.dsl.basic import parse_basic
-from fairmend.dsl.damage import Damage, draw_jobs, possible_jobs
+from fairmend.dsl.damage import draw_jobs
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
-from fairmend.dsl.ir import Scenario
+from fairmend.dsl.futures import possible_jobs, redrawn
+from fairmend.dsl.ir import Damage, Distribution, Scenario
 from fairmend.dsl.limits import DEFAULT_LIMITS, Limits
 from fairmend.dsl.resolve.constants import Replacements
 from fairmend.dsl.resolve.library import Library
@@ -34,40 +35,23 @@ Amend = Callable[[Scenario], Scenario]
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """A scenario as its file gives it, with its warnings, and the means to draw its damage again."""
+    """A scenario as its file gives it, with its warnings. The rest repeats the scenario's `distribution`."""
 
     scenario: Scenario
     warnings: tuple[Diagnostic, ...] = ()
     damages: tuple[Damage, ...] = field(default=(), repr=False)
-    seed: int = 1  # the one that `scenario` was drawn with
+    seed: int = 1
 
     @property
     def is_random(self) -> bool:
-        """Whether the damage or its work depends on the seed."""
-        return any(damage.is_random for damage in self.damages)
+        return self.scenario.distribution.is_random
 
     @property
     def has_level(self) -> bool:
-        """Whether the damage has a count, percentage or chance for a level to replace."""
-        return any(damage.has_level for damage in self.damages)
+        return self.scenario.distribution.has_level
 
     def draw(self, seed: int, level: float | None = None) -> Scenario:
-        """The scenario under another seed. For one seed, a higher level damages all that a lower one does.
-
-        What `progress` speaks of is known to be damaged, and so is damaged in every draw.
-        """
-        damages = self.damages if level is None else self._at_level(level)
-        known = [line.element for line in self.scenario.progress]
-        return replace(self.scenario, jobs=draw_jobs(damages, seed, known))
-
-    def _at_level(self, level: float) -> Sequence[Damage]:
-        if not 0 <= level <= 1:
-            raise ScenarioError([Diagnostic("bad-level", f"a damage level is from 0 to 1, not {level}")])
-        if not self.has_level:
-            message = "this scenario has no random damage for a level to set"
-            hint = "add `random_links(NETWORK, 30%)` to a disruption, or a `chance` to its damage"
-            raise ScenarioError([Diagnostic("bad-level", message, hint=hint)])
-        return [damage.at_level(level) for damage in self.damages]
+        return redrawn(self.scenario, seed, level)
 
 
 def read_file(
@@ -153,9 +137,11 @@ def _overridden(resolved: Resolved, objective: str | None, basic: str | None) ->
 def _checked(
     resolved: Resolved, title: str, problems: Problems, amend: Amend | None = None, memory: Memory = NO_MEMORY
 ) -> Reading:
-    scenario = replace(resolved.scenario, title=title)
+    scenario = replace(
+        resolved.scenario, title=title, distribution=Distribution(resolved.damages, resolved.seed)
+    )
     # Checking every job that any seed may bring means that no later draw has a job that is wrong in itself.
-    for diagnostic in check_meaning(replace(scenario, jobs=possible_jobs(resolved.damages)), memory):
+    for diagnostic in check_meaning(replace(scenario, jobs=possible_jobs(scenario)), memory):
         if not (problems.incomplete and diagnostic.code in _LACKS):
             problems.add(_placed(diagnostic, resolved, problems))
     problems.raise_errors()

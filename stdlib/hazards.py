@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from fairmend.dsl.damage import Exposure, Portion
-from fairmend.dsl.ir import Element, Link, Network, Node, Point
+from fairmend.dsl.ir import Element, Exposure, Link, Network, Node, Point, Portion
 from fairmend.dsl.names import show, show_some
 from fairmend.dsl.places import is_geographic
 from fairmend.dsl.resolve.library import Budget, Distance, Function, Type

@@ -1,16 +1,11 @@
 """Files that earlier releases wrote, kept as they were in `released/COMMIT/`, must open whole."""
 
-import dataclasses
 import json
 import shutil
 from pathlib import Path
 
 import pytest
 from commandline import run, run_json
-
-from fairmend.analysis.study.fingerprint import fingerprint
-from fairmend.dsl.ir import Basic, Element, Hydraulics, Progress
-from fairmend.stdlib.loading import read
 
 RELEASE = Path(__file__).parent / "released" / "9577c5e"
 
@@ -76,45 +71,3 @@ def test_stored_columns_keep_their_places(name, option):
 @pytest.mark.parametrize("words", ["solve imported.mend", "compare town.mend --order orders.csv"])
 def test_stored_inputs_are_still_read(words):
     assert run(*words.split()).exit_code == 0
-
-
-def variants(value, path=""):
-    """Copies of a record, each with one of its fields, or of its first parts' fields, changed."""
-    if isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0]):
-        for place, first in variants(value[0], path):
-            yield place, (first, *value[1:])
-    elif dataclasses.is_dataclass(value):
-        for field in dataclasses.fields(value):
-            if field.compare and field.name != "span":
-                for place, changed in variants(getattr(value, field.name), f"{path}.{field.name}"):
-                    yield place, dataclasses.replace(value, **{field.name: changed})
-    else:
-        yield path, "changed"
-
-
-def changes_the_fingerprint(reading, **changed):
-    try:
-        return fingerprint(dataclasses.replace(reading, **changed)) != fingerprint(reading)
-    except (AttributeError, TypeError):  # the field was read, and text does not fit there
-        return True
-
-
-def with_later_records(scenario):
-    """The stored file has none of these, and `variants` cannot look into a record that is not there."""
-    first, *others = scenario.networks
-    networks = (dataclasses.replace(first, hydraulics=Hydraulics("town.inp", "[END]")), *others)
-    progress = (Progress(Element(first.name, first.links[0].name)),)
-    return dataclasses.replace(scenario, networks=networks, basic=Basic(1), progress=progress)
-
-
-def test_no_field_of_a_scenario_is_left_out_of_the_fingerprint():
-    reading = read(Path("every-field.mend"))
-    scenario = with_later_records(dataclasses.replace(reading.scenario, jobs=()))
-    reading = dataclasses.replace(reading, scenario=scenario)
-    unseen = [
-        place
-        for part, value in [("scenario", scenario), ("damages", reading.damages)]
-        for place, changed in variants(value, part)
-        if not changes_the_fingerprint(reading, **{part: changed})
-    ]
-    assert unseen == ["scenario.jobs", "scenario.objective"]

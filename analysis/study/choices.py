@@ -11,8 +11,8 @@ from itertools import product
 
 from fairmend.analysis.compare.objectives import fairest
 from fairmend.analysis.study.design import Design, Staffing, StudyError, staffed
-from fairmend.dsl.damage import possible_jobs
 from fairmend.dsl.diagnostics import errors_in, suggest
+from fairmend.dsl.futures import possible_jobs, redrawn
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.limits import MAX_CREW_SIZE, MAX_SEED
 from fairmend.dsl.load import Reading
@@ -46,16 +46,16 @@ def design_study(
     time_limit: float = 60.0,
 ) -> Design:
     """A design none of whose runs can be a wrong scenario. Damage that is certain is drawn once."""
-    first_seed = reading.seed if seed is None else seed
+    scenario = reading.scenario
+    first_seed = scenario.distribution.seed if seed is None else seed
     if not 1 <= draws <= MAX_DRAWS:
         raise ChoiceError("draws", f"give a number from 1 to {MAX_DRAWS:,}")
     if not 0 <= first_seed <= MAX_SEED - draws + 1:
         raise ChoiceError("seed", f"the seeds of all draws must be from 0 to {MAX_SEED:,}")
-    scenario = reading.scenario
-    factors = _levels(reading, levels), _staffings(scenario, crews), _objectives(scenario, objectives)
+    factors = _levels(scenario, levels), _staffings(scenario, crews), _objectives(scenario, objectives)
     _check_count("levels" if levels else "crews", math.prod(map(len, factors)))
-    _check_staffings(reading, factors[1])
-    return Design(reading, draws if reading.is_random else 1, first_seed, *factors, time_limit)
+    _check_staffings(scenario, factors[1])
+    return Design(reading, draws if scenario.distribution.is_random else 1, first_seed, *factors, time_limit)
 
 
 def _check_count(option: str, cases: int) -> None:
@@ -64,10 +64,10 @@ def _check_count(option: str, cases: int) -> None:
         raise ChoiceError(option, cause)
 
 
-def _levels(reading: Reading, given: Sequence[str]) -> tuple[float | None, ...]:
+def _levels(scenario: Scenario, given: Sequence[str]) -> tuple[float | None, ...]:
     levels = sorted({_level(word.strip()) for words in given for word in words.split(",")})
     if levels:
-        reading.draw(reading.seed, levels[0])  # raises if there is nothing for a level to set
+        redrawn(scenario, 1, levels[0])  # raises if there is nothing for a level to set
     return tuple(levels) or (None,)
 
 
@@ -121,13 +121,11 @@ def _size(word: str) -> int:
     raise ChoiceError("crews", f"{show(word)} is no size from 0 to {MAX_CREW_SIZE:,}; write 1,2,3")
 
 
-def _check_staffings(reading: Reading, staffings: Sequence[Staffing]) -> None:
-    worst = replace(reading.scenario, jobs=possible_jobs(reading.damages))
+def _check_staffings(scenario: Scenario, staffings: Sequence[Staffing]) -> None:
+    worst = replace(scenario, jobs=possible_jobs(scenario))
     for sizes in staffings:
         if 0 in sizes and any(check_jobs(staffed(worst, sizes))):
             empty = [crew.name for crew, size in zip(worst.crews, sizes, strict=True) if not size]
             raise ChoiceError("crews", f"with no one in {show_some(empty)}, some repairs could never be done")
-        if reading.scenario.progress and (
-            errors := errors_in(check_recovery(staffed(reading.scenario, sizes)))
-        ):
+        if scenario.progress and (errors := errors_in(check_recovery(staffed(scenario, sizes)))):
             raise ChoiceError("crews", f"these sizes do not fit `progress`: {errors[0].message}")

@@ -114,7 +114,7 @@ def _check_format(database: sqlite3.Connection, path: Path) -> None:
 def _settings(design: Design) -> dict[str, str]:
     """All that the results depend on, under the name of the option that sets it."""
     return {
-        "scenario": fingerprint(design.reading),
+        "scenario": fingerprint(design.reading.scenario),
         "basic": basic_words(design.reading.scenario.basic),
         "seed": str(design.first_seed),
         "levels": ",".join(str(level) for level in design.levels if level is not None) or "not given",

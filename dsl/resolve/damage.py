@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from fairmend.dsl import fields
-from fairmend.dsl.damage import Damage, Exposure
 from fairmend.dsl.diagnostics import warning
-from fairmend.dsl.ir import Element, Span
+from fairmend.dsl.ir import Damage, Element, Exposure, Span
 from fairmend.dsl.names import show, show_some
 from fairmend.dsl.resolve.crews import CrewScope
 from fairmend.dsl.resolve.library import Caller, Library
