@@ -1,7 +1,6 @@
 """What a client says that it can take. Where it says nothing, the protocol's defaults hold."""
 
 from dataclasses import dataclass
-from functools import reduce
 from typing import Any
 
 from lsprotocol import types as lsp
@@ -22,7 +21,10 @@ class Client:
 
 def client_with(capabilities: lsp.ClientCapabilities, encoding: str) -> Client:
     def claimed(path: str) -> Any:
-        return reduce(lambda within, name: getattr(within, name, None), path.split("."), capabilities)
+        found: object = capabilities
+        for name in path.split("."):
+            found = getattr(found, name, None)
+        return found
 
     def has(path: str) -> bool:
         return bool(claimed(path))
