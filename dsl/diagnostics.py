@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import difflib
 import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.hints import Fix, Hint, writing
 from fairmend.dsl.ir import Span
-from fairmend.dsl.names import key, printable, show
+from fairmend.dsl.names import key, printable, quote, show
+from fairmend.dsl.spans import line_start
 
 _CONTEXT = 70  # characters shown on each side of the place, in a very long line
 _MOST_COMPARED = 300
@@ -32,6 +34,7 @@ class Diagnostic:
     span: Span | None = None
     hint: str | None = None
     severity: Severity = Severity.ERROR
+    fixes: tuple[Fix, ...] = field(default=(), repr=False)
 
 
 class ScenarioError(FairmendError):
@@ -45,9 +48,16 @@ class ScenarioError(FairmendError):
         return "\n\n".join(render(diagnostic) for diagnostic in self.diagnostics)
 
 
-def warning(code: str, message: str, span: Span | None = None, hint: str | None = None) -> Diagnostic:
+def error(code: str, message: str, span: Span | None = None, hint: Hint | str | None = None) -> Diagnostic:
+    """A diagnostic that stops the run, with any fixes that its hint has."""
+    if isinstance(hint, Hint):
+        return Diagnostic(code, message, span, hint.text, fixes=hint.fixes)
+    return Diagnostic(code, message, span, hint)
+
+
+def warning(code: str, message: str, span: Span | None = None, hint: Hint | str | None = None) -> Diagnostic:
     """A diagnostic that does not stop the run."""
-    return Diagnostic(code, message, span, hint, Severity.WARNING)
+    return replace(error(code, message, span, hint), severity=Severity.WARNING)
 
 
 def too_large(message: str, span: Span | None) -> ScenarioError:
@@ -65,7 +75,7 @@ def position(span: Span) -> tuple[int, int]:
     text = span.source.text
     start = span.start
     breaks = text.count("\n", 0, start) + text.count("\r", 0, start) - text.count("\r\n", 0, start)
-    return breaks + 1, start - _line_start(text, start) + 1
+    return breaks + 1, start - line_start(text, start) + 1
 
 
 def place(span: Span) -> str:
@@ -93,8 +103,19 @@ def render(diagnostic: Diagnostic) -> str:
     return "\n".join(line.rstrip() for line in lines)
 
 
+def did_you_mean(name: str, known: Iterable[str], spelt: Callable[[str], str] = quote) -> Hint | None:
+    """A hint that names the known name most like `name`, if any is close. Its fix writes that as `spelt`."""
+    close = _closest(name, known)
+    return None if close is None else writing(f"did you mean {show(close)}?", [spelt(str(close))])
+
+
 def suggest(name: str, known: Iterable[str]) -> str | None:
-    """A hint that names the known name most like `name`, if any is close."""
+    """The words of `did_you_mean`, for a name that stands in no scenario."""
+    hint = did_you_mean(name, known)
+    return hint.text if hint else None
+
+
+def _closest(name: str, known: Iterable[str]) -> str | None:
     wanted = key(name).casefold()
     if len(wanted) > 100:
         return None
@@ -110,17 +131,13 @@ def suggest(name: str, known: Iterable[str]) -> str | None:
         ending = [other for other in candidates if other.endswith(tail)]
         candidates = starting[:_MOST_COMPARED] + ending[:_MOST_COMPARED]
     matches = difflib.get_close_matches(wanted, candidates, n=1)
-    return f"did you mean {show(similar[matches[0]])}?" if matches else None
-
-
-def _line_start(text: str, index: int) -> int:
-    return max(text.rfind("\n", 0, index), text.rfind("\r", 0, index)) + 1
+    return similar[matches[0]] if matches else None
 
 
 def _excerpt(span: Span) -> tuple[str, str, str]:
     """The span's line in three parts: before it, the span itself, and after it."""
     text = span.source.text
-    first = _line_start(text, span.start)
+    first = line_start(text, span.start)
     before = text[max(first, span.start - _CONTEXT) : span.start]
     if span.start - first > _CONTEXT:
         before = "..." + before

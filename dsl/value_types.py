@@ -12,7 +12,8 @@ from itertools import chain
 from typing import Any
 
 from fairmend.dsl import limits
-from fairmend.dsl.diagnostics import Diagnostic
+from fairmend.dsl.diagnostics import Diagnostic, error
+from fairmend.dsl.hints import writing
 from fairmend.dsl.ir import Basic, Hours, Model, Objective, Point, Span
 
 
@@ -75,8 +76,11 @@ class Quantity(ValueType):
         if value < 0:
             return Diagnostic("bad-number", f"{what} cannot be negative", span, "write 0 or more")
         message = f"{what} must be 0, or a finite number from {limits.MIN_QUANTITY} to {limits.MAX_QUANTITY}"
-        hint = "for no limit write `unlimited`" if self.unlimited and value > 1 else "use other units"
-        return Diagnostic("bad-number", message, span, hint)
+        if self.unlimited and value > 1:
+            return error(
+                "bad-number", message, span, writing("for no limit write `unlimited`", ["unlimited"])
+            )
+        return Diagnostic("bad-number", message, span, "use other units")
 
 
 class LinkTime(Quantity):

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from importlib import resources
 from typing import Any
 
-from fairmend.dsl.diagnostics import suggest
+from fairmend.dsl.diagnostics import did_you_mean
 from fairmend.dsl.ir import Demand, Link, LinkKind, Network, Node
-from fairmend.dsl.names import Namer, show, show_some
+from fairmend.dsl.names import Namer, quote_text, show, show_some
 from fairmend.dsl.resolve.library import Budget, Function, Type
 from fairmend.dsl.resolve.values import BadValue
 
@@ -57,7 +57,7 @@ def _topology(collection: str, name: str) -> Topology:
         if known.lower() == name.lower():
             topology: Topology = json.loads(file.read_text(encoding="utf-8"))
             return topology
-    hint = suggest(name, sorted(files)) or f"it has {show_some(sorted(files), 26)}"
+    hint = did_you_mean(name, sorted(files), quote_text) or f"it has {show_some(sorted(files), 26)}"
     raise BadValue("unknown-network", f"{_TITLES[collection]} has no network {show(name)}", hint=hint)
 
 

@@ -10,12 +10,12 @@ from fairmend.dsl.fields import Field, Owner
 from fairmend.dsl.ir import Model, Node, Objective
 from fairmend.dsl.names import key, quote, quote_text
 from fairmend.dsl.resolve.library import Type
+from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax.keywords import NETWORK_WORDS, STATEMENT_WORDS
 from fairmend.dsl.syntax.tree import Token
 from fairmend.editor import vocabulary
 from fairmend.editor.cursor import Cursor
 from fairmend.editor.offers import Offer, Offers, continuations, keywords, option, starters
-from fairmend.editor.text import spelling
 from fairmend.editor.workspace import View
 from fairmend.stdlib.loading import standard_library
 

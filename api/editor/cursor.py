@@ -6,10 +6,10 @@ from typing import NamedTuple
 from fairmend.dsl.diagnostics import ScenarioError
 from fairmend.dsl.ir import Source, Span
 from fairmend.dsl.limits import DEFAULT_LIMITS
+from fairmend.dsl.spans import line_end, line_start
 from fairmend.dsl.syntax import lexer
 from fairmend.dsl.syntax.overlay import File
 from fairmend.dsl.syntax.tree import Block, CrewItem, Token
-from fairmend.editor.text import line_end, line_start
 
 _PIECE = re.compile(r'"(?:[^"\\]|\\.?)*+"?|\#.*|[^\s"\#;{}(),.:<>=%-]++|\S')
 

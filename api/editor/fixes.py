@@ -1,220 +1,105 @@
-"""Turns the hints that say what to write into edits. A test applies each rule, to keep it to its hint."""
+"""Turns the fixes that a diagnostic carries into edits of its file."""
 
-import re
-from collections.abc import Callable, Iterator
-from decimal import Decimal
+from collections.abc import Callable
+from typing import NamedTuple
 
 from fairmend.dsl.diagnostics import Diagnostic
-from fairmend.dsl.names import quote, quote_text
-from fairmend.dsl.numerals import NUMBER
+from fairmend.dsl.hints import Action
+from fairmend.dsl.ir import Span
+from fairmend.dsl.spans import line_end, spelling
 from fairmend.dsl.syntax.overlay import File
-from fairmend.dsl.syntax.tree import Block, Let
+from fairmend.dsl.syntax.tree import Block, Option
 from fairmend.editor.cursor import block_at
-from fairmend.editor.fault import Fault, Fix
-from fairmend.editor.text import line_end, line_start, spelling
-
-_CURLY = re.compile(r"[“”„‟«»‘’‚‹›″'`]([^“”„‟«»‘’‚‹›″'`\"]*)[“”„‟«»‘’‚‹›″'`\"]")
-_ARROWS = {"→": "->", "⟶": "->", "↔": "<->", "⟷": "<->"}
-_DURATION = re.compile(rf"({NUMBER})\s*(sec|second|min|minute|hr|hour|day)s?", re.IGNORECASE)
-_MULTIPLIER = re.compile(r"k|m|mn|bn|g|(hundred|thousand|million|billion)s?", re.IGNORECASE)
+from fairmend.editor.text import Edit, line_break
 
 
-Fixes = Iterator[Fix]
-_Rule = Callable[[Fault], Fixes]
-_RULES: list[tuple[re.Pattern[str], _Rule]] = []
+class QuickFix(NamedTuple):
+    title: str
+    edit: Edit
 
 
-def fixes(file: File, diagnostic: Diagnostic) -> list[Fix]:
+def fixes(file: File, diagnostic: Diagnostic) -> list[QuickFix]:
     """The edits that carry out the hint of one of this file's diagnostics. Mere advice has none."""
-    hint = diagnostic.hint or ""
-    if diagnostic.span is None or re.search(r"\S\.\.\.`", hint):  # a long name is cut short
+    if diagnostic.span is None:
         return []
-    for pattern, rule in _RULES:
-        if match := pattern.match(hint):
-            return list(rule(Fault(file, diagnostic.code, diagnostic.span, match)))
-    return []
+    found = []
+    for fix in diagnostic.fixes:
+        if quick := _ACTIONS[fix.action](file, fix.span or diagnostic.span, fix.text):
+            span, text = quick.edit
+            edit = Edit(span, text.replace("\n", line_break(file.source.text)))
+            found.append(QuickFix(fix.title or quick.title, edit))
+    return found
 
 
-def _hint(pattern: str) -> Callable[[_Rule], _Rule]:
-    def register(rule: _Rule) -> _Rule:
-        _RULES.append((re.compile(pattern), rule))
-        return rule
-
-    return register
+def _write(_: File, span: Span, text: str) -> QuickFix:
+    if not text.strip():
+        return QuickFix(f"Remove {spelling(span).strip()}", Edit(span, text))
+    return QuickFix(f"{'Write' if spelling(span) else 'Add'} {text.strip()}", Edit(span, text))
 
 
-def _quoted_in(text: str) -> list[str]:
-    return re.findall(r"`([^`]+)`", text)
+def _add_option(file: File, span: Span, option: str) -> QuickFix | None:
+    is_in_a_list = file.source.text[span.end :].lstrip(" ").startswith(",")
+    return None if is_in_a_list else QuickFix(f"Add {option}", _inserted(file, span.end, f" {option}"))
 
 
-@_hint(r"did you mean `(.*)`\?")
-def _similar(fault: Fault) -> Fixes:
-    name = fault.hint[1]
-    if fault.code in ("missing-include", "missing-file"):
-        folder = "".join(spelling(fault.span).strip('"').rpartition("/")[:2])
-        yield fault.replaced(quote_text(folder + name))
-    elif fault.code == "unknown-objective":
-        yield fault.replaced(name)
-    elif spelling(fault.span).endswith(")"):  # the span is the whole call
-        if argument := re.compile(r'"[^"]*"').search(fault.text, fault.span.start, fault.span.end):
-            yield Fix(f"Write {quote_text(name)}", fault.edit(*argument.span(), quote_text(name)))
-    else:
-        yield fault.replaced(quote(name))
+def _add_settings(file: File, _: Span, settings: str) -> QuickFix | None:
+    lacking = [line for line in settings.splitlines() if not _setting(file, line.split()[0])]
+    return _appended(file, *lacking) if lacking else None
 
 
-@_hint(r'write (".*")$|write `([^`{]+)`$|write `(->)`,|for no limit write `(\w+)`|say which, as in `(.*)`')
-def _as_given(fault: Fault) -> Fixes:
-    yield fault.replaced(next(filter(None, fault.hint.groups())))
+def _set_objective(file: File, _: Span, words: str) -> QuickFix:
+    stated = _setting(file, "objective")
+    return _write(file, stated.span, words) if stated else _appended(file, f"objective {words}")
 
 
-@_hint(r"the (?:objectives|models|units) are |here you can call |it takes `")
-def _one_of_the_words(fault: Fault) -> Fixes:
-    yield from map(fault.replaced, _quoted_in(fault.hint.string))
+def _declare_crew(file: File, _: Span, crew: str) -> QuickFix:
+    block = _block(file, "crews", None)
+    return _first_item(file, block, crew) if block else _appended(file, f"crews {{ {crew} }}")
 
 
-@_hint(r"name one of ")
-def _one_of_the_links(fault: Fault) -> Fixes:
-    network = re.match(r'(\w+|"[^"]*")\.', spelling(fault.span))
-    for name in _quoted_in(fault.hint.string):
-        yield fault.replaced((network[0] if network else "") + quote(name))
+def _declare_node(file: File, span: Span, node: str) -> QuickFix | None:
+    within = block_at(file, span.start)
+    block = _block(file, "network", within.name.text) if within and within.name else None
+    return _first_item(file, block, node) if block else None
 
 
-@_hint(r"(leave it out|remove it)$")
-def _needless(fault: Fault) -> Fixes:
-    start = len(fault.text[: fault.span.start].rstrip(" "))
-    is_apart = not fault.text[fault.span.end : fault.span.end + 1].strip()
-    yield Fix(f"Remove {spelling(fault.span)}", fault.edit(start, fault.span.end, "" if is_apart else " "))
+_ACTIONS: dict[Action, Callable[[File, Span, str], QuickFix | None]] = {
+    Action.WRITE: _write,
+    Action.ADD_OPTION: _add_option,
+    Action.ADD_SETTINGS: _add_settings,
+    Action.SET_OBJECTIVE: _set_objective,
+    Action.DECLARE_CREW: _declare_crew,
+    Action.DECLARE_NODE: _declare_node,
+}
 
 
-@_hint(r"numbers have no units or separators")
-def _needless_unit(fault: Fault) -> Fixes:
-    """Not in `5k`, `1_000` or `2 million`, where what was left would be another number."""
-    is_apart = fault.text[fault.span.start - 1].isspace()
-    if is_apart and not _MULTIPLIER.fullmatch(spelling(fault.span)):
-        yield from _needless(fault)
+def _inserted(file: File, offset: int, text: str) -> Edit:
+    return Edit(Span(file.source, offset, offset), text)
 
 
-@_hint(r"write one number and one of the units")
-def _short_unit(fault: Fault) -> Fixes:
-    if duration := _DURATION.fullmatch(spelling(fault.span)):
-        initial = duration[2][0].lower()
-        yield fault.replaced(f"{duration[1]} {'min' if initial == 'm' else initial}")
+def _appended(file: File, *statements: str) -> QuickFix:
+    text = file.source.text
+    gap = "" if text[-1:] in ("", "\n", "\r") else "\n"
+    lines = "".join(f"{statement}\n" for statement in statements)
+    return QuickFix(f"Add {' and '.join(statements)}", _inserted(file, len(text), gap + lines))
 
 
-@_hint(r"options have no commas|put `;` or a line end")
-def _comma(fault: Fault) -> Fixes:
-    if spelling(fault.span) == ",":
-        is_between_items = ";" in fault.hint[0]
-        yield fault.replaced(";") if is_between_items else fault.removed(fault.span.start, fault.span.end)
+def _first_item(file: File, block: Block, item: str) -> QuickFix:
+    text = file.source.text
+    inside = text.index("{", (block.name or block.keyword).end) + 1
+    end = line_end(text, inside)
+    if text[inside:end].partition("#")[0].strip():
+        return QuickFix(f"Add {item}", _inserted(file, inside, f" {item};"))
+    return QuickFix(f"Add {item}", _inserted(file, end, f"\n  {item}"))
 
 
-@_hint(r"damage is named without `(\w+)`")
-def _keyword_too_many(fault: Fault) -> Fixes:
-    start = line_start(fault.text, fault.span.start)
-    if word := re.compile(rf"{fault.hint[1]}\s+$", re.IGNORECASE).search(fault.text, start, fault.span.start):
-        yield fault.removed(*word.span())
+def _block(file: File, word: str, name: str | None) -> Block | None:
+    """The file's first such block that has braces."""
+    blocks = (each for each in file.statements if isinstance(each, Block))
+    own = (each for each in blocks if each.keyword.text.lower() == word and "{" in spelling(each.span))
+    return next((each for each in own if (each.name.text if each.name else None) == name), None)
 
 
-@_hint(r"put `link` first")
-def _link_first(fault: Fault) -> Fixes:
-    yield fault.inserted("Put link first", fault.span.start, "link ")
-
-
-@_hint(r"add `}`")
-def _close_block(fault: Fault) -> Fixes:
-    for block in fault.file.statements:
-        if isinstance(block, Block) and block.keyword.start == fault.span.start:
-            yield fault.inserted("Add }", line_end(fault.text, block.end), "\n}")
-
-
-@_hint(r'add " before')
-def _close_quote(fault: Fault) -> Fixes:
-    yield fault.replaced(spelling(fault.span).rstrip() + '"')
-
-
-@_hint(r"use straight double quotes|end it with a straight")
-def _straight_quotes(fault: Fault) -> Fixes:
-    end = line_end(fault.text, fault.span.start)
-    pair = _CURLY.match("“" + fault.text[fault.span.start + 1 : end])
-    if pair:
-        start = fault.span.start
-        yield Fix("Use straight quotes", fault.edit(start, start + pair.end(), quote_text(pair[1])))
-
-
-@_hint(r"type `--`")
-def _plain_hyphens(fault: Fault) -> Fixes:
-    dash = spelling(fault.span)
-    following = fault.text[fault.span.end : fault.span.end + 1]
-    yield fault.replaced(
-        _ARROWS.get(dash) or ("-" if following in (">", "-") or following.isdigit() else "--")
-    )
-
-
-@_hint(r"a comment starts with")
-def _comment(fault: Fault) -> Fixes:
-    if fault.text.startswith("//", fault.span.start):
-        yield Fix("Start the comment with #", fault.edit(fault.span.start, fault.span.start + 2, "#"))
-
-
-@_hint(r"write it as in `(30|basic 50)%`")
-def _per_cent(fault: Fault) -> Fixes:
-    number = spelling(fault.span)
-    if re.fullmatch(r"\d*\.?\d+", number):
-        if 0 < Decimal(number) <= 1:  # more likely a fraction than a per cent
-            yield fault.replaced(f"{Decimal(number).scaleb(2):f}%")
-        yield fault.replaced(f"{number}%")
-
-
-@_hint(r"write (it|a number) without quotes")
-def _unquoted(fault: Fault) -> Fixes:
-    if re.match(r'"[-+.]?\d', spelling(fault.span)):
-        yield fault.replaced(spelling(fault.span).strip('"'))
-
-
-@_hint(r"(add|give both, as in) `(period|start) ")
-def _calendar(fault: Fault) -> Fixes:
-    if lacking := [each for each in _quoted_in(fault.hint.string) if not fault.setting(each.split()[0])]:
-        yield fault.appended(*lacking)
-
-
-@_hint(r"`objective ([a-z ]+)` compares")
-def _by_share(fault: Fault) -> Fixes:
-    words = fault.hint[1]
-    if stated := fault.setting("objective"):
-        yield Fix(f"Write {words}", fault.edit(stated.span.start, stated.span.end, words))
-    else:
-        yield fault.appended(f"objective {words}")
-
-
-@_hint(r"add it, as in `([^`]+)`|add `(by [^`]+)`")
-def _option(fault: Fault) -> Fixes:
-    option = fault.hint[1] or fault.hint[2]
-    if not fault.text[fault.span.end :].lstrip(" ").startswith(","):
-        yield fault.inserted(f"Add {option}", fault.span.end, f" {option}")
-
-
-@_hint(r"write a number, or name one with `(let .*) = ")
-def _declare_value(fault: Fault) -> Fixes:
-    yield fault.inserted(f"Add {fault.hint[1]} = 1", 0, f"{fault.hint[1]} = 1\n")
-
-
-@_hint(r"write it where a number stands, or remove it")
-def _unused_value(fault: Fault) -> Fixes:
-    for let in fault.file.statements:
-        if isinstance(let, Let) and let.name.start == fault.span.start:
-            keyword = len(fault.text[: let.name.start].rstrip()) - len("let")
-            yield fault.removed(keyword, let.value.span.end)
-
-
-@_hint(r"declare it in `crews`")
-def _declare_crew(fault: Fault) -> Fixes:
-    crew = f"{spelling(fault.span)}: 1"
-    block = fault.block("crews", None)
-    yield fault.first_item(block, crew) if block else fault.appended(f"crews {{ {crew} }}")
-
-
-@_hint(r"declare it with `(node .*)`")
-def _declare_node(fault: Fault) -> Fixes:
-    within = block_at(fault.file, fault.span.start)
-    if within and within.name and (block := fault.block("network", within.name.text)):
-        yield fault.first_item(block, fault.hint[1])
+def _setting(file: File, word: str) -> Option | None:
+    settings = (each for each in file.statements if isinstance(each, Option))
+    return next((each for each in settings if each.word.text.lower() == word), None)

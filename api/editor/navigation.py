@@ -4,12 +4,12 @@ from fairmend.dsl.diagnostics import position
 from fairmend.dsl.ir import Source, Span
 from fairmend.dsl.load import Draft
 from fairmend.dsl.names import show
+from fairmend.dsl.spans import line_end, line_start, spelling
 from fairmend.dsl.syntax.tree import Include
 from fairmend.editor.completion import offers
 from fairmend.editor.cursor import cursor_at
 from fairmend.editor.includers import included_path
 from fairmend.editor.symbols import Mention, Symbol
-from fairmend.editor.text import line_end, line_start, spelling
 from fairmend.editor.vocabulary import code
 from fairmend.editor.workspace import View, Workspace
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import quote
+from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax import tree
 from fairmend.dsl.syntax.overlay import File
-from fairmend.editor.text import spelling
 
 
 class Entry(NamedTuple):

@@ -1,13 +1,12 @@
 """Places in a text, as offsets and as the protocol's lines and columns, and edits to it."""
 
-import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from fairmend.dsl.ir import Span
+from fairmend.dsl.spans import LINE_BREAK, line_end
 
-_BREAK = re.compile(r"\r\n|\r|\n")  # and none of the others that `splitlines` knows
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 
 
@@ -23,7 +22,7 @@ class Lines:
 
     def __init__(self, text: str, encoding: str = "utf-16") -> None:
         self._text = text
-        self._starts = [0, *(match.end() for match in _BREAK.finditer(text))]
+        self._starts = [0, *(match.end() for match in LINE_BREAK.finditer(text))]
         self._codec, self._unit = _CODECS[encoding]
 
     def position(self, offset: int) -> tuple[int, int]:
@@ -45,23 +44,10 @@ class Lines:
         return len(text.encode(self._codec, "surrogatepass")) // self._unit
 
 
-def line_start(text: str, offset: int) -> int:
-    return max(text.rfind("\n", 0, offset), text.rfind("\r", 0, offset)) + 1
-
-
-def line_end(text: str, offset: int) -> int:
-    match = _BREAK.search(text, offset)
-    return match.start() if match else len(text)
-
-
 def line_break(text: str) -> str:
     """The one that the text uses."""
-    match = _BREAK.search(text)
+    match = LINE_BREAK.search(text)
     return match[0] if match else "\n"
-
-
-def spelling(span: Span) -> str:
-    return span.source.text[span.start : span.end]
 
 
 def edited(text: str, edits: Iterable[Edit]) -> str:

@@ -6,7 +6,8 @@ from numbers import Integral, Real
 
 from fairmend.dsl.calendar import SECONDS_IN
 from fairmend.dsl.diagnostics import suggest, warning
-from fairmend.dsl.ir import Source
+from fairmend.dsl.hints import Fix, hint_to
+from fairmend.dsl.ir import Source, Span
 from fairmend.dsl.limits import MAX_NAME
 from fairmend.dsl.names import key, show, show_some
 from fairmend.dsl.numerals import number_text
@@ -60,7 +61,7 @@ class Constants:
         for name, let in self._lets.items():
             if name not in self._used:
                 message = f"{show(let.name.text)} is never used"
-                hint = "write it where a number stands, or remove it"
+                hint = hint_to("write it where a number stands, or remove it", Fix("", span=_whole(let)))
                 self._problems.add(warning("unused-name", message, let.name.span, hint))
 
     def _declare(self, let: Let) -> None:
@@ -121,6 +122,15 @@ class Constants:
                 self._problems.add(unknown_name(name, self._lets))
             self._problems.excuse("unknown-name", name.span)
         return value
+
+
+def _whole(let: Let) -> Span:
+    """From its keyword, which the tree does not keep, to the end of its value."""
+    source = let.name.source
+    keyword_end = let.name.start
+    while source.text[keyword_end - 1] not in "tT":
+        keyword_end -= 1
+    return Span(source, keyword_end - len("let"), let.value.span.end)
 
 
 def _name_in(value: Scalar) -> Token | None:

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 from fairmend.dsl import fields
+from fairmend.dsl.hints import Action, Fix, Hint, hint_to
 from fairmend.dsl.ir import Crew
 from fairmend.dsl.names import key, show, show_some
 from fairmend.dsl.resolve import values
 from fairmend.dsl.resolve.options import read_options
 from fairmend.dsl.resolve.scope import Scopes
 from fairmend.dsl.resolve.times import Timing
+from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Block, CrewItem, Token
 from fairmend.dsl.validate.jobs import nobody_in
@@ -51,8 +53,9 @@ class CrewScope:
         crew = self._crews.get(key(name.text))
         if crew is None:
             known = [other.name for other in self._crews.values()]
-            hint = f"declare it in `crews`, which has {show_some(known) or 'nobody'}"
+            declaration = Fix(f"{spelling(name.span)}: 1", Action.DECLARE_CREW)
+            hint = hint_to(f"declare it in `crews`, which has {show_some(known) or 'nobody'}", declaration)
             if name.word == "any":
-                hint = "leave `by` out to let any crew do the job"
+                hint = Hint("leave `by` out to let any crew do the job")
             self._problems.unknown("unknown-crew", f"there is no crew {show(name.text)}", name, known, hint)
         return crew

@@ -12,7 +12,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from fairmend.dsl import value_types
 from fairmend.dsl.damage import Exposure, Portion
-from fairmend.dsl.diagnostics import suggest
+from fairmend.dsl.diagnostics import Diagnostic, did_you_mean
+from fairmend.dsl.hints import one_of
 from fairmend.dsl.ir import Demand, LinkKind, Network, Span
 from fairmend.dsl.names import key, show
 from fairmend.dsl.resolve import values
@@ -99,8 +100,7 @@ class Caller:
             if all(argument is not None for argument in arguments.values()):
                 return function.run(self._budget, **given, **arguments)
         except BadValue as error:
-            fault = error.diagnostic
-            self._problems.error(fault.code, fault.message, fault.span or call.span, fault.hint)
+            self._problems.add(_placed(error.diagnostic, call))
         return None
 
     def affords(self, count: int, each: int, span: Span) -> bool:
@@ -133,7 +133,7 @@ class Caller:
                 raise BadValue("bad-call", "this argument is one too many", value.span, usage)
             if name not in types or name in bound:
                 message = f"{show(name)} is {'given twice' if name in bound else 'not an argument here'}"
-                hint = None if name in bound else suggest(name, types)
+                hint = None if name in bound else did_you_mean(name, types)
                 raise BadValue("bad-call", message, (label or value).span, hint or usage)
             bound[name] = self._convert(types[name], f"`{name}`", value)
         if missing := [show(name) for name in function.required if name not in bound]:
@@ -148,11 +148,19 @@ class Caller:
         return self.network(value)
 
 
+def _placed(fault: Diagnostic, call: Call) -> Diagnostic:
+    """A function knows no places: its fault is at the call, and any fix is for its first argument."""
+    if fault.span:
+        return fault
+    fixes = tuple(replace(fix, span=call.arguments[0].value.span) for fix in fault.fixes)
+    return replace(fault, span=call.span, fixes=fixes)
+
+
 def _look_up(call: Call, functions: Mapping[str, Function[Result]]) -> Function[Result]:
     name = call.function
     if name.text.lower() in functions:
         return functions[name.text.lower()]
-    hint = suggest(name.text, functions) or f"here you can call {listing(map(show, functions), 'or')}"
+    hint = did_you_mean(name.text, functions) or one_of("here you can call", functions, "or")
     raise BadValue("unknown-function", f"this block has no function {show(name.text)}", name.span, hint)
 
 
@@ -173,7 +181,8 @@ def _whole(what: str, value: Value) -> int:
 
 def _arrow(what: str, value: Value) -> LinkKind:
     if not isinstance(value, Token) or value.text not in tuple(LinkKind):
-        raise BadValue("bad-call", f"{what} needs an arrow", value.span, "write `->`, `--` or `<->`")
+        hint = one_of("write", ("->", "--", "<->"), "or")
+        raise BadValue("bad-call", f"{what} needs an arrow", value.span, hint)
     return LinkKind(value.text)
 
 
@@ -182,7 +191,7 @@ def _distance(what: str, value: Value) -> Distance:
         return Distance(values.within(value_types.FINITE, what, value), in_metres=False)
     unit = value.unit.text.lower()
     if unit not in METRES_IN:
-        hint = f"the units are {listing(map(show, METRES_IN), 'and')}"
+        hint = one_of("the units are", METRES_IN)
         raise BadValue("bad-call", f"{show(value.unit.text)} is not a unit of length", value.unit.span, hint)
     return Distance(values.within(value_types.FINITE, what, value.number) * METRES_IN[unit], in_metres=True)
 

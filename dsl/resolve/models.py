@@ -4,13 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from fairmend.dsl import value_types as types
-from fairmend.dsl.diagnostics import suggest
+from fairmend.dsl.diagnostics import did_you_mean
+from fairmend.dsl.hints import hint_to, one_of, removal
 from fairmend.dsl.ir import Hydraulics, Model, Source
 from fairmend.dsl.names import show
 from fairmend.dsl.resolve.values import BadValue, Values, is_token, within
+from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Token, Value, join
-from fairmend.dsl.wording import listing
 
 FileReader = Callable[[Token], Source | None]
 """Reads the file that a token names, or reports why it cannot."""
@@ -25,7 +26,8 @@ def resolve_model(words: Values, read_file: FileReader, problems: Problems) -> d
         if model is Model.HYDRAULIC:
             return {"model": model, "hydraulics": _hydraulics(words, read_file)}
         if words[1:]:
-            raise BadValue("bad-value", f"nothing follows `model {model}`", words[1].span, "leave it out")
+            hint = hint_to("leave it out", removal(words[1].span))
+            raise BadValue("bad-value", f"nothing follows `model {model}`", words[1].span, hint)
     except BadValue as error:
         problems.add(error.diagnostic)
         problems.skipped([])
@@ -34,11 +36,11 @@ def resolve_model(words: Values, read_file: FileReader, problems: Problems) -> d
 
 
 def _model(word: Value) -> Model:
-    text = word.span.source.text[word.span.start : word.span.end]
+    text = spelling(word.span)
     try:
         return Model(text.strip('"').lower())
     except ValueError:
-        hint = suggest(text, Model) or f"the models are {listing(map(show, Model), 'and')}"
+        hint = did_you_mean(text, Model) or one_of("the models are", list(Model))
         raise BadValue("unknown-model", f"there is no model {show(text)}", word.span, hint) from None
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from fairmend.dsl import fields
-from fairmend.dsl.diagnostics import suggest, warning
+from fairmend.dsl.diagnostics import did_you_mean, warning
+from fairmend.dsl.hints import writing
 from fairmend.dsl.ir import Demand, Link, LinkKind, Network, Node, Span
 from fairmend.dsl.names import Namer, key, quote, show
 from fairmend.dsl.resolve.library import Caller, Library
@@ -142,7 +143,7 @@ class _NetworkBuilder:
         strays = [node for node in self._nodes.values() if node.name not in known and node.name not in linked]
         for node in strays[:5]:
             message = f"the call makes no node {show(node.name)}, so this is a new node with no links"
-            hint = suggest(node.name, known) or "link it, or use the name of a generated node"
+            hint = did_you_mean(node.name, known) or "link it, or use the name of a generated node"
             self._problems.add(warning("stray-node", message, node.span, hint))
 
 
@@ -170,8 +171,8 @@ def resolve_demands(
 def _demand(item: Connection, scope: Scope, namer: Namer, problems: Problems) -> Demand | None:
     options = read_options(item.options, fields.DEMAND, problems)
     if item.arrow.text != "->":
-        hint = "write `->`, and a second demand for the way back"
-        problems.error("bad-demand", "a demand goes one way", item.arrow.span, hint)
+        one_way = writing("write `->`, and a second demand for the way back", ["->"])
+        problems.error("bad-demand", "a demand goes one way", item.arrow.span, one_way)
     if item.head.word == "any" and not scope.has_node(item.head.text):
         hint = f"to draw on the supply nodes write `any -> {quote(item.tail.text)}`"
         problems.error("bad-demand", "`any` can only be a demand's source", item.head.span, hint)

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from fairmend.dsl import fields
-from fairmend.dsl.diagnostics import suggest
+from fairmend.dsl.diagnostics import did_you_mean
 from fairmend.dsl.fields import Field, Owner
+from fairmend.dsl.hints import one_of
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import show
 from fairmend.dsl.resolve import values
 from fairmend.dsl.resolve.times import Timing, is_about_time
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Option, Token
-from fairmend.dsl.wording import listing
 
 
 def read_options(
@@ -39,8 +39,8 @@ def _value(field: Field, what: str, option: Option, problems: Problems, timing: 
 
 
 def _report_unknown(word: Token, owner: Owner, problems: Problems) -> None:
-    close = suggest(word.text, owner.fields) if word.word else None
-    hint = close or f"it takes {listing(map(show, owner.fields), 'and')}"
+    close = did_you_mean(word.text, owner.fields) if word.word else None
+    hint = close or one_of("it takes", owner.fields)
     problems.error("unknown-option", f"{owner.noun} has no option {show(word.text)}", word.span, hint)
     problems.skipped([word])
 

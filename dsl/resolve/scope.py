@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+from fairmend.dsl.hints import Action, Fix, Hint, hint_to, writing
 from fairmend.dsl.ir import Element, Link, LinkKind, Network
 from fairmend.dsl.names import key, quote, show, show_some
 from fairmend.dsl.resolve.library import Caller
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Ends, Qualified, Reference, Token
+
+_MOST_NAMED = 5
 
 
 class Scope:
@@ -41,7 +44,8 @@ class Scope:
         if key(name.text) in self.names:
             self._problems.error("unknown-node", message, name.span, "this is a link: name one of its ends")
         else:
-            hint = f"declare it with {show('node ' + quote(name.text))}"
+            node = f"node {quote(name.text)}"
+            hint = hint_to(f"declare it with {show(node)}", Fix(node, Action.DECLARE_NODE))
             self._problems.unknown("unknown-node", message, name, self._nodes.values(), hint)
         return None
 
@@ -65,8 +69,8 @@ class Scope:
             return fitting[0].name
         pair = f"{show(tail)} to {show(head)}"
         if fitting:
-            hint = f"name one of {show_some([link.name for link in fitting])}"
-            self._problems.error("ambiguous-name", f"{len(fitting)} links join {pair}", ends.span, hint)
+            message = f"{len(fitting)} links join {pair}"
+            self._problems.error("ambiguous-name", message, ends.span, _naming(fitting, ends))
         elif links or not self._problems.incomplete:
             hint = f"{show(links[0].name)} runs the other way" if links else "name the two ends of one link"
             self._problems.error("unknown-element", f"no link goes from {pair}", ends.span, hint)
@@ -142,7 +146,8 @@ class Scopes:
             return owners[0]
         name = show(reference.text)
         if owners:
-            hint = f"say which, as in `{quote(owners[0].network.name)}.{quote(reference.text)}`"
+            qualified = f"{quote(owners[0].network.name)}.{quote(reference.text)}"
+            hint = writing(f"say which, as in `{qualified}`", [qualified])
             self._problems.error(
                 "ambiguous-name", f"{len(owners)} networks have {name}", reference.span, hint
             )
@@ -150,6 +155,13 @@ class Scopes:
             message = f"no network has a node or link {name}"
             self._problems.unknown("unknown-element", message, reference, self._owners, "declare it first")
         return None
+
+
+def _naming(links: Sequence[Link], ends: Ends) -> Hint:
+    names = [link.name for link in links]
+    network = f"{quote(ends.tail.network.text)}." if isinstance(ends.tail, Qualified) else ""
+    spellings = [network + quote(name) for name in names[:_MOST_NAMED]]
+    return writing(f"name one of {show_some(names, _MOST_NAMED)}", spellings)
 
 
 def _name(reference: Token | Qualified) -> Token:

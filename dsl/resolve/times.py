@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from fairmend.dsl import value_types as types
 from fairmend.dsl.calendar import SECONDS_IN, Calendar, moment_text
 from fairmend.dsl.diagnostics import warning
+from fairmend.dsl.hints import adding_calendar, hint_to, writing
 from fairmend.dsl.ir import Hours, Span
 from fairmend.dsl.names import show
 from fairmend.dsl.resolve.values import (
@@ -22,11 +23,11 @@ from fairmend.dsl.resolve.values import (
     refuse_name,
     single,
     within,
+    without_quotes,
 )
+from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Measure, Range, Token, Value
-
-_ADD = {"period": "`period 1 h`", "start": "`start 2027-01-04 06:00`"}
 
 
 class Stated(NamedTuple):
@@ -64,7 +65,7 @@ class Timing:
 
     def calendar_for(self, what: str, span: Span) -> Calendar:
         if self.period is None or self.start is None:
-            raise _lacking(what, span, [word for word in _ADD if getattr(self, word) is None])
+            raise _lacking(what, span, [word for word in ("period", "start") if getattr(self, word) is None])
         return Calendar(self.period, self.start)
 
 
@@ -78,7 +79,7 @@ def is_duration(value: Value) -> bool:
 
 def _lacking(what: str, span: Span, words: list[str]) -> BadValue:
     message = f"{what} needs {' and '.join(map(show, words))}"
-    return BadValue("needs-calendar", message, span, f"add {' and '.join(_ADD[word] for word in words)}")
+    return BadValue("needs-calendar", message, span, adding_calendar(*words))
 
 
 def _seconds(what: str, value: Value) -> Decimal:
@@ -104,7 +105,7 @@ def _clock(value: Value, text: str) -> timedelta:
 
 def _moment(what: str, value: Value) -> datetime:
     if not isinstance(value, Token) or value.type != "MOMENT":
-        hint = "write it without quotes, as in `2027-01-04 06:00`"
+        hint = hint_to("write it without quotes, as in `2027-01-04 06:00`", without_quotes(value))
         raise BadValue("bad-time", f"{what} needs a date", value.span, hint)
     day, *clock = re.split(r"[\sTt]+", value.text)
     year, month, day_of_month = map(int, day.split("-"))
@@ -118,7 +119,7 @@ def _moment(what: str, value: Value) -> datetime:
 
 def _allowed(value_type: types.ValueType, what: str, result: Any, value: Value) -> Any:
     if fault := value_type.fault(what, result, None):
-        raise BadValue(fault.code, fault.message, value.span, fault.hint)
+        raise BadValue.at(value.span, fault)
     return result
 
 
@@ -139,8 +140,9 @@ def _length_range(timing: Timing, whole: types.Whole, what: str, values: Values)
     ends = ends_of(what, values)
     least, most = (_periods(timing, whole, what, end) for end in ends)
     if least > most:
-        first, last = (end.span.source.text[end.span.start : end.span.end] for end in ends)
-        raise BadValue("bad-number", "this range runs backward", values[0].span, f"write `{last} to {first}`")
+        forward = " to ".join(spelling(end.span) for end in reversed(ends))
+        hint = writing(f"write `{forward}`", [forward])
+        raise BadValue("bad-number", "this range runs backward", values[0].span, hint)
     return least, most
 
 
@@ -180,7 +182,7 @@ def _period_length(_: Timing, length: types.PeriodLength, what: str, values: Val
     value = single(what, values)
     seconds = _seconds(what, value)
     if fault := length.fault_in_seconds(what, float(seconds), value.span):
-        raise BadValue(fault.code, fault.message, fault.span, fault.hint)
+        raise BadValue.at(value.span, fault)
     return timedelta(seconds=int(seconds))
 
 

@@ -8,10 +8,12 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from fairmend.dsl import value_types as types
-from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, suggest
+from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, did_you_mean, error
+from fairmend.dsl.hints import Fix, Hint, as_percentage, hint_to, insertion
 from fairmend.dsl.ir import Basic, Objective, Point, Span
 from fairmend.dsl.names import key, quote, show
 from fairmend.dsl.numerals import NUMBER
+from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax import lexer
 from fairmend.dsl.syntax.errors import NUMBER_HINT
 from fairmend.dsl.syntax.problems import Problems
@@ -35,8 +37,15 @@ Values = Sequence[Value]
 class BadValue(Exception):
     """A value is of the wrong type, or out of range."""
 
-    def __init__(self, code: str, message: str, span: Span | None = None, hint: str | None = None) -> None:
-        self.diagnostic = Diagnostic(code, message, span, hint)
+    def __init__(
+        self, code: str, message: str, span: Span | None = None, hint: Hint | str | None = None
+    ) -> None:
+        self.diagnostic = error(code, message, span, hint)
+
+    @staticmethod
+    def at(span: Span | None, fault: Diagnostic) -> "BadValue":
+        """A fault that was found elsewhere, at this place."""
+        return BadValue(fault.code, fault.message, span, fault.hint and Hint(fault.hint, fault.fixes))
 
 
 def read(value_type: ValueType, what: str, values: Values) -> Any:
@@ -49,8 +58,8 @@ def read_or_report(value_type: ValueType, what: str, values: Values, problems: P
     reader = _READERS[type(value_type)]
     try:
         return reader.read(value_type, what, values)
-    except BadValue as error:
-        problems.add(error.diagnostic)
+    except BadValue as bad:
+        problems.add(bad.diagnostic)
         return reader.fallback
 
 
@@ -66,7 +75,7 @@ def single(what: str, values: Values) -> Value:
 
 def comma_in_number(first: Value, last: Value) -> BadValue:
     span = join(first.span, last.span)
-    message = f"{show(span.source.text[span.start : span.end])} has a comma in it"
+    message = f"{show(spelling(span))} has a comma in it"
     return BadValue("comma-in-number", message, span, NUMBER_HINT)
 
 
@@ -87,19 +96,27 @@ def is_name(token: Token) -> bool:
 def unknown_name(name: Token, known: Iterable[str] = ()) -> Diagnostic:
     """The error for a name that stands where a number must, and has no value."""
     if name.word in ("inf", "infinity", "nan") or re.fullmatch(NUMBER, name.text):
-        hint = "write a number without quotes, or for no limit `unlimited`"
-        return Diagnostic("bad-number", f"{show(name.text)} is not a plain, finite number", name.span, hint)
-    close = suggest(name.text, [*known, "unlimited"])
-    hint = close or f"write a number, or name one with `let {quote(name.text)} = ...`"
+        hint = hint_to("write a number without quotes, or for no limit `unlimited`", without_quotes(name))
+        return error("bad-number", f"{show(name.text)} is not a plain, finite number", name.span, hint)
+    let = f"let {quote(name.text)} ="
+    close = did_you_mean(name.text, [*known, "unlimited"])
+    hint = close or hint_to(
+        f"write a number, or name one with `{let} ...`", insertion(name.source, 0, f"{let} 1\n")
+    )
     message = f"{show(name.text)} is not a number, and no `let` names it"
-    return Diagnostic("unknown-name", message, name.span, hint)
+    return error("unknown-name", message, name.span, hint)
+
+
+def without_quotes(value: Value) -> Fix | None:
+    """For a number or a date that was put in quotes."""
+    text = spelling(value.span)
+    return Fix(text.strip('"')) if re.match(r'"[-+.]?\d', text) else None
 
 
 def refuse_name(value: Value) -> None:
     """The names that have values are gone by now, so any that is left is unknown."""
     if isinstance(value, Token) and is_name(value):
-        fault = unknown_name(value)
-        raise BadValue(fault.code, fault.message, fault.span, fault.hint)
+        raise BadValue.at(value.span, unknown_name(value))
 
 
 def number(what: str, value: Value, hint: str = NUMBER_HINT) -> float:
@@ -120,7 +137,7 @@ def within(value_type: ValueType, what: str, value: Value, hint: str = NUMBER_HI
     result = number(what, value, hint)
     fault = value_type.fault(what, result, None)
     if fault:
-        raise BadValue(fault.code, fault.message, value.span, fault.hint)
+        raise BadValue.at(value.span, fault)
     return result
 
 
@@ -130,7 +147,8 @@ def fraction(what: str, value: Value) -> float:
         if isinstance(value, Token) and value.text == "0":
             return 0.0
         refuse_name(value)
-        raise BadValue("bad-number", f"{what} needs a percentage", value.span, "write it as in `30%`")
+        hint = as_percentage("write it as in `30%`", spelling(value.span))
+        raise BadValue("bad-number", f"{what} needs a percentage", value.span, hint)
     percent = number(what, value.number)
     if not 0 <= percent <= 100:
         raise BadValue("bad-number", f"{what} must be from 0% to 100%", value.span, f"it is {percent:g}%")
@@ -225,7 +243,7 @@ def _basic(level: ValueType, what: str, values: Values) -> Basic:
     else:
         basic = Basic(number(what, value, "write a per cent as in `50%`, or a flow for each user as in `15`"))
     if fault := level.fault(what, basic, None):
-        raise BadValue(fault.code, fault.message, value.span, fault.hint)
+        raise BadValue.at(value.span, fault)
     return basic
 
 
@@ -244,9 +262,9 @@ def _objective(_type: ValueType, _what: str, values: Values) -> Objective:
     words = " ".join(word.text for word in values if isinstance(word, Token))
     try:
         return parse_objective(words)
-    except ScenarioError as error:
-        [fault] = error.diagnostics
-        raise BadValue(fault.code, fault.message, join(values[0].span, values[-1].span), fault.hint) from None
+    except ScenarioError as unknown:
+        [fault] = unknown.diagnostics
+        raise BadValue.at(join(values[0].span, values[-1].span), fault) from None
 
 
 class _Reader(NamedTuple):

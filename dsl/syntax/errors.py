@@ -6,14 +6,20 @@ from collections.abc import Collection
 from itertools import pairwise
 
 from fairmend.dsl.calendar import SECONDS_IN
-from fairmend.dsl.diagnostics import Diagnostic, suggest
+from fairmend.dsl.diagnostics import Diagnostic, did_you_mean, error
+from fairmend.dsl.hints import Fix, Hint, hint_to, insertion, removal
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import quote_text, show
+from fairmend.dsl.spans import spelling
+from fairmend.dsl.syntax import slips
 from fairmend.dsl.syntax.keywords import FORMS, NETWORK_WORDS, POINT_WORDS, STATEMENT_WORDS, VALUE_WORDS
 from fairmend.dsl.syntax.tree import Token
 from fairmend.dsl.wording import listing
 
 NUMBER_HINT = "write numbers with a decimal point and no separators, as in `1.5` or `1000`"
+_HYPHENS_HINT = "type `--`, `->`, `<->` or `-` with plain hyphens; a word processor may have changed it"
+_ARROWS_HINT = "the arrows are `->`, `--` and `<->`; a name with other signs goes in double quotes"
+_ESCAPES_HINT = "the escapes are JSON's: write a backslash as `\\\\`, a quote as `\\\"`, and paths with `/`"
 
 _EXPECTED = {
     "NAME": "a name",
@@ -30,7 +36,6 @@ _TIME_WORDS = ("work", "time", "period", "horizon", "to")
 _DATE_WORDS = ("start", "now", "from", "back")
 _OTHER_UNIT = re.compile(r"k?m|(sec|second|min|minute|hr|hour|day|week|month|year)s?")
 _DATE_LIKE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
-_CURLY_QUOTES = "“”„‟«»‘’‚‹›″"
 _DASHES = "‐‑‒–—―−→↔⟶⟷"
 _UNSPACED = re.compile(r"(?:(?!->|--|<->)[^\s:;,{}()#\"])+")
 
@@ -60,12 +65,14 @@ def _miswritten_time(tokens: list[Token]) -> Diagnostic | None:
         span = value.through(following)
         if value.type == "NUMBER" and _is_other_duration(word, following):
             hint = "write one number and one of the units `s`, `min`, `h` and `d`, as in `90 min`"
-            return Diagnostic("bad-time", "this is not a duration", span, hint)
+            return error(
+                "bad-time", "this is not a duration", span, hint_to(hint, slips.short_unit(value, following))
+            )
         if word.word in _DATE_WORDS and _is_other_date(value, following):
             hint = "write a date as in `2027-01-04`, or `2027-01-04 18:00` with no zone"
-            return Diagnostic("bad-time", "this is not a moment", span, hint)
+            return error("bad-time", "this is not a moment", span, hint)
         if word.word == "hours" and value.type == "CLOCK" and following.word != "to":
-            return Diagnostic("bad-time", "`hours` needs two times of day", span, "as in `06:00 to 18:00`")
+            return error("bad-time", "`hours` needs two times of day", span, "as in `06:00 to 18:00`")
     return None
 
 
@@ -89,31 +96,34 @@ def _bad_token(token: Token) -> Diagnostic:
         return _bad_quoted(token)
     neighbours = token.source.text[max(token.start - 1, 0) : token.end + 1]
     if re.fullmatch(r"\d['’]\d", neighbours):
-        return Diagnostic("bad-number", "this number has a separator in it", span, NUMBER_HINT)
+        return error("bad-number", "this number has a separator in it", span, NUMBER_HINT)
     if re.fullmatch(r"\w['’]\w", neighbours):
-        return Diagnostic("needs-quotes", "a bare name has no apostrophe", span, "put it in double quotes")
-    if text in _CURLY_QUOTES or text in "'`":
-        kind = "curly" if text in _CURLY_QUOTES else "single"
-        return Diagnostic("wrong-quote", f"{kind} quotes do not quote", span, 'use straight double quotes: "')
+        return error("needs-quotes", "a bare name has no apostrophe", span, "put it in double quotes")
+    if text in slips.CURLY_QUOTES or text in "'`":
+        kind = "curly" if text in slips.CURLY_QUOTES else "single"
+        hint = hint_to('use straight double quotes: "', slips.straight_quotes(token))
+        return error("wrong-quote", f"{kind} quotes do not quote", span, hint)
     if text in _DASHES:
-        hint = "type `--`, `->`, `<->` or `-` with plain hyphens; a word processor may have changed it"
-        return Diagnostic("wrong-dash", f"{_character(text)} is not an arrow or a minus sign", span, hint)
+        hint = hint_to(_HYPHENS_HINT, slips.plain_hyphens(token))
+        return error("wrong-dash", f"{_character(text)} is not an arrow or a minus sign", span, hint)
     if text[0] in "-<>=":
-        hint = "the arrows are `->`, `--` and `<->`; a name with other signs goes in double quotes"
-        return Diagnostic("syntax", f"unexpected {show(text)}", span, "leave it out" if text == "=" else hint)
-    hint = "a comment starts with `#`" if text == "/" else "a name that holds it goes in double quotes"
-    return Diagnostic("syntax", f"unexpected character {_character(text)}", span, hint)
+        hint = hint_to("leave it out", removal(span)) if text == "=" else Hint(_ARROWS_HINT)
+        return error("syntax", f"unexpected {show(text)}", span, hint)
+    hint = Hint("a name that holds it goes in double quotes")
+    if text == "/":
+        hint = hint_to("a comment starts with `#`", slips.hash_comment(token))
+    return error("syntax", f"unexpected character {_character(text)}", span, hint)
 
 
 def _bad_quoted(token: Token) -> Diagnostic:
+    span = token.span
     if re.fullmatch(r'"(?:[^"\\]++|\\.)*+"', token.text):
-        hint = "the escapes are JSON's: write a backslash as `\\\\`, a quote as `\\\"`, and paths with `/`"
-        return Diagnostic("bad-escape", "this quoted text has an escape that is not valid", token.span, hint)
+        return error("bad-escape", "this quoted text has an escape that is not valid", span, _ESCAPES_HINT)
     if any(quote in token.text for quote in "“”"):
-        return Diagnostic("wrong-quote", "curly quotes do not quote", token.span, 'end it with a straight "')
-    return Diagnostic(
-        "unclosed-quote", "this quoted text never ends", token.span, 'add " before the line ends'
-    )
+        hint = hint_to('end it with a straight "', slips.straight_quotes(token))
+        return error("wrong-quote", "curly quotes do not quote", span, hint)
+    hint = hint_to('add " before the line ends', Fix(spelling(span).rstrip() + '"'))
+    return error("unclosed-quote", "this quoted text never ends", span, hint)
 
 
 def _character(character: str) -> str:
@@ -125,22 +135,27 @@ def _character(character: str) -> str:
 def _wrong_start(tokens: list[Token], index: int, start: str) -> Diagnostic | None:
     first = tokens[0]
     word = first.word
-    shown = show(_spelling(first))
+    shown = show(spelling(first.span))
+    hint: Hint | str
     if start == "statement" and index == 0:
         if word in NETWORK_WORDS:
             hint = "move it between the braces of a `network`"
         else:
-            hint = suggest(first.text, STATEMENT_WORDS) or _starts_with("a statement", STATEMENT_WORDS)
-        return Diagnostic("unknown-statement", f"no statement starts with {shown}", first.span, hint)
+            hint = did_you_mean(first.text, STATEMENT_WORDS) or _starts_with("a statement", STATEMENT_WORDS)
+        return error("unknown-statement", f"no statement starts with {shown}", first.span, hint)
     if start != "statement" and index <= 2 and word in STATEMENT_WORDS and tokens[1:]:
         hint = "move it out, or close the block above with `}`"
         if tokens[1].type in ("NAME", "NUMBER", "MOMENT") and tokens[1].word not in VALUE_WORDS:
-            return Diagnostic("syntax", f"{shown} cannot stand inside a block", first.span, hint)
+            return error("syntax", f"{shown} cannot stand inside a block", first.span, hint)
     if start == "network_item" and index <= 1 and word not in NETWORK_WORDS:
-        is_link = len(tokens) > 1 and tokens[1].type in ("ARROW", "_COLON")
-        hint = suggest(first.text, NETWORK_WORDS) or _starts_with("an item", NETWORK_WORDS)
+        if len(tokens) > 1 and tokens[1].type in ("ARROW", "_COLON"):
+            hint = hint_to(
+                "put `link` first", insertion(first.source, first.start, "link ", "Put link first")
+            )
+        else:
+            hint = did_you_mean(first.text, NETWORK_WORDS) or _starts_with("an item", NETWORK_WORDS)
         message = f"no item of a network starts with {shown}"
-        return Diagnostic("unknown-statement", message, first.span, "put `link` first" if is_link else hint)
+        return error("unknown-statement", message, first.span, hint)
     return None
 
 
@@ -152,7 +167,7 @@ def _wrong_number(tokens: list[Token], index: int) -> Diagnostic | None:
     if not 0 < index < len(tokens) or not tokens[index - 1].type == tokens[index].type == "NUMBER":
         return None
     span = tokens[index - 1].through(tokens[index])
-    return Diagnostic("bad-number", f"{show(_spelling(span))} is not one number", span, NUMBER_HINT)
+    return error("bad-number", f"{show(spelling(span))} is not one number", span, NUMBER_HINT)
 
 
 def _wrong_point(tokens: list[Token], index: int) -> Diagnostic | None:
@@ -161,7 +176,7 @@ def _wrong_point(tokens: list[Token], index: int) -> Diagnostic | None:
     if tokens[left].type != "_LEFT" or not any(token.word in POINT_WORDS for token in tokens[1:left]):
         return None
     hint = "a point is two numbers with decimal points, not decimal commas, as in `(-90.05, 35.15)`"
-    return Diagnostic("bad-point", "this is not a point", tokens[left].through(tokens[-1]), hint)
+    return error("bad-point", "this is not a point", tokens[left].through(tokens[-1]), hint)
 
 
 def _comma_too_many(tokens: list[Token], index: int, start: str) -> Diagnostic | None:
@@ -169,9 +184,11 @@ def _comma_too_many(tokens: list[Token], index: int, start: str) -> Diagnostic |
         if comma.type != "_COMMA" or following.type != "NAME":
             continue
         if start == "crews_item":
-            return Diagnostic("syntax", "unexpected `,`", comma.span, "put `;` or a line end between crews")
+            hint = hint_to("put `;` or a line end between crews", Fix(";"))
+            return error("syntax", "unexpected `,`", comma.span, hint)
         if following.word in VALUE_WORDS and at >= index - 3:
-            return Diagnostic("syntax", "unexpected `,`", comma.span, "options have no commas between them")
+            hint = hint_to("options have no commas between them", removal(comma.span))
+            return error("syntax", "unexpected `,`", comma.span, hint)
     return None
 
 
@@ -180,9 +197,10 @@ def _unit_after_number(tokens: list[Token], index: int) -> Diagnostic | None:
         return None  # a call's distance does have a unit
     for number, word in pairwise(tokens[1 : index + 1]):
         if number.type == "NUMBER" and word.word and word.word not in {*VALUE_WORDS, *SECONDS_IN, "to"}:
-            hint = suggest(word.text, sorted(VALUE_WORDS)) if len(word.text) > 3 else None
+            close = did_you_mean(word.text, sorted(VALUE_WORDS)) if len(word.text) > 3 else None
+            hint = close or hint_to("numbers have no units or separators", slips.without_unit(number, word))
             message = f"unexpected {show(word.text)} after a number"
-            return Diagnostic("syntax", message, word.span, hint or "numbers have no units or separators")
+            return error("syntax", message, word.span, hint)
     return None
 
 
@@ -204,8 +222,9 @@ def _unquoted_name(tokens: list[Token], index: int, expected: Collection[str]) -
 def _needs_quotes(token: Token, start: int) -> Diagnostic:
     match = _UNSPACED.match(token.source.text, start, start + 200)
     span = Span(token.source, start, match.end() if match else token.end)
-    name = _spelling(span)
-    return Diagnostic("needs-quotes", f"{show(name)} is not a bare name", span, f"write {quote_text(name)}")
+    name = spelling(span)
+    hint = hint_to(f"write {quote_text(name)}", Fix(quote_text(name)))
+    return error("needs-quotes", f"{show(name)} is not a bare name", span, hint)
 
 
 def _missing_value(tokens: list[Token], index: int, expected: Collection[str]) -> Diagnostic | None:
@@ -213,26 +232,25 @@ def _missing_value(tokens: list[Token], index: int, expected: Collection[str]) -
     if index < len(tokens) or "NUMBER" not in expected or last.type != "NAME" or last.word == "to":
         return None
     if last.word in VALUE_WORDS or index == 1:
-        return Diagnostic(
-            "missing-value", f"{show(last.text)} needs a value", last.span, "write it after this"
-        )
-    hint = "separate names with commas, and put a name with spaces in double quotes"
+        return error("missing-value", f"{show(last.text)} needs a value", last.span, "write it after this")
+    hint = Hint("separate names with commas, and put a name with spaces in double quotes")
     if index == 2 and tokens[0].word in ("node", "link"):
-        hint = f"damage is named without `{tokens[0].word}`"
-    return Diagnostic("syntax", f"unexpected {show(last.text)}", last.span, hint)
+        keyword = Span(last.source, tokens[0].start, last.start)
+        hint = hint_to(f"damage is named without `{tokens[0].word}`", Fix("", span=keyword))
+    return error("syntax", f"unexpected {show(last.text)}", last.span, hint)
 
 
 def _unexpected(tokens: list[Token], index: int, start: str, expected: Collection[str]) -> Diagnostic:
     if index < len(tokens):
         span = tokens[index].span
-        message = f"unexpected {show(_spelling(span))}"
+        message = f"unexpected {show(spelling(span))}"
     else:
         span = Span(tokens[-1].source, tokens[-1].end, tokens[-1].end)
         message = "this statement ends too soon"
     wanted = [words for terminal, words in _EXPECTED.items() if terminal in expected]
     if 0 < len(wanted) <= 2 and "$END" not in expected:
         message += f": expected {listing(wanted, 'or')}"
-    return Diagnostic("syntax", message, span, _form_hint(tokens, index, start))
+    return error("syntax", message, span, _form_hint(tokens, index, start))
 
 
 def _form_hint(tokens: list[Token], index: int, start: str) -> str | None:
@@ -244,7 +262,3 @@ def _form_hint(tokens: list[Token], index: int, start: str) -> str | None:
         return "a name or a path with a dot in it goes in double quotes"
     form = FORMS.get(start) or FORMS.get(tokens[0].word or "")
     return f"the form is `{form}`" if form else None
-
-
-def _spelling(part: Token | Span) -> str:
-    return part.source.text[part.start : part.end]

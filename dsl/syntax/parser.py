@@ -10,6 +10,8 @@ from typing import Any
 from lark import Lark, Transformer, UnexpectedToken
 from lark.lexer import Lexer
 
+from fairmend.dsl.hints import hint_to, insertion, removal
+from fairmend.dsl.spans import line_end
 from fairmend.dsl.syntax import tree
 from fairmend.dsl.syntax.errors import explain
 from fairmend.dsl.syntax.keywords import BLOCK_WORDS, STATEMENT_WORDS, TERMINALS
@@ -173,12 +175,15 @@ class _File:
         if self._block is not None:
             keyword = self._block.keyword
             message = f"this `{keyword.text.lower()}` block is never closed"
-            self._problems.error("unclosed-block", message, keyword.span, "add `}` after its last item")
+            brace = insertion(keyword.source, line_end(keyword.source.text, self._end), "\n}")
+            hint = hint_to("add `}` after its last item", brace)
+            self._problems.error("unclosed-block", message, keyword.span, hint)
         self._leave_block()
 
     def _close(self, brace: Token) -> None:
         if self._block is None and not self._lost:
-            self._problems.error("syntax", "this `}` closes no block", brace.span, "remove it")
+            hint = hint_to("remove it", removal(brace.span))
+            self._problems.error("syntax", "this `}` closes no block", brace.span, hint)
         self._end = brace.end
         self._leave_block()
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, Severity, place, suggest
+from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, Severity, did_you_mean, error, place
+from fairmend.dsl.hints import Hint
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import key
 from fairmend.dsl.syntax.tree import Token
@@ -39,18 +40,18 @@ class Problems:
             last = Diagnostic("too-many-errors", f"stopped after {self._most_errors} errors")
             raise ScenarioError([*self._in_order(), last])
 
-    def error(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
-        self.add(Diagnostic(code, message, span, hint))
+    def error(self, code: str, message: str, span: Span | None, hint: Hint | str | None = None) -> None:
+        self.add(error(code, message, span, hint))
 
     def repeated(self, code: str, message: str, span: Span | None, first: Span | None) -> None:
         """Report something that stands twice, pointing at both places."""
         self.error(code, message, span, f"the first is at {place(first)}" if first else None)
 
-    def unknown(self, code: str, message: str, name: Token, known: Iterable[str], hint: str) -> None:
+    def unknown(self, code: str, message: str, name: Token, known: Iterable[str], hint: Hint | str) -> None:
         """Report a name that is not declared, unless a statement that could not be read may declare it."""
         self.faults += 1
         if not self.doubts(name.text):
-            self.error(code, message, name.span, suggest(name.text, known) or hint)
+            self.error(code, message, name.span, did_you_mean(name.text, known) or hint)
 
     def doubts(self, name: str) -> bool:
         """Whether the name may stand in something that could not be read."""

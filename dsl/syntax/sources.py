@@ -6,10 +6,12 @@ from os.path import realpath
 from pathlib import Path
 
 from fairmend.dsl.decoding import Decoded, DecodingError, decode, decode_padded
-from fairmend.dsl.diagnostics import Diagnostic, suggest, too_large, warning
+from fairmend.dsl.diagnostics import Diagnostic, did_you_mean, too_large, warning
+from fairmend.dsl.hints import Hint
 from fairmend.dsl.ir import Source, Span
 from fairmend.dsl.limits import Limits
-from fairmend.dsl.names import key, show, show_some
+from fairmend.dsl.names import key, quote_text, show, show_some
+from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax import lexer
 from fairmend.dsl.syntax.parser import parse_statements
 from fairmend.dsl.syntax.problems import Problems
@@ -75,7 +77,7 @@ class Sources:
     def _include_module(self, token: Token) -> list[Statement]:
         known = {_LIBRARY + name: module for name, module in sorted(self._modules.items())}
         if token.text not in known:
-            hint = suggest(token.text, known) or f"there are {show_some(list(known), 10)}"
+            hint = did_you_mean(token.text, known, quote_text) or f"there are {show_some(list(known), 10)}"
             self._fail("missing-include", f"there is no module {show(token.text)}", token.span, hint)
         elif self._is_new(token.text, token):
             source = Source(token.text, known[token.text].read_text(encoding="utf-8"))
@@ -125,10 +127,7 @@ class Sources:
         try:
             return decoder(self._bytes_of(path, named_at), f"`{path}`")
         except FileNotFoundError:
-            hint = suggest(path.name, _neighbours(path))
-            if named_at and not hint:
-                hint = "a path starts from the folder of the file that holds it"
-            self._fail(missing_code, f"there is no file `{path}`", named_at, hint)
+            self._fail(missing_code, f"there is no file `{path}`", named_at, _missing_hint(path, named_at))
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or str(error)
             self._fail("unreadable-file", f"cannot read `{path}`: {reason.lower()}", named_at)
@@ -154,9 +153,17 @@ class Sources:
             megabytes = self._limits.total_bytes // 10**6
             raise too_large(f"a scenario's files may hold at most {megabytes} MB", span)
 
-    def _fail(self, code: str, message: str, span: Span | None, hint: str | None = None) -> None:
+    def _fail(self, code: str, message: str, span: Span | None, hint: Hint | str | None = None) -> None:
         self._problems.error(code, message, span, hint)
         self._problems.skipped_unknown()
+
+
+def _missing_hint(path: Path, named_at: Span | None) -> Hint | str | None:
+    if named_at is None:
+        return did_you_mean(path.name, _neighbours(path))
+    folder = "".join(spelling(named_at).strip('"').rpartition("/")[:2])
+    close = did_you_mean(path.name, _neighbours(path), lambda name: quote_text(folder + name))
+    return close or "a path starts from the folder of the file that holds it"
 
 
 def _neighbours(path: Path) -> list[str]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from fairmend.dsl.calendar import DAY, calendar_of, duration_text, hours_text, moment_text
-from fairmend.dsl.diagnostics import Diagnostic, warning
+from fairmend.dsl.diagnostics import Diagnostic, error, warning
+from fairmend.dsl.hints import adding_calendar
 from fairmend.dsl.ir import Crew, Job, Network, Scenario
 from fairmend.dsl.names import quote, show, show_some
 from fairmend.dsl.sites import Locator, travel_network
@@ -13,7 +14,7 @@ from fairmend.dsl.wording import plural
 
 def check_hours(scenario: Scenario) -> Iterator[Diagnostic]:
     if scenario.start is not None and scenario.period is None:
-        yield warning("no-dates", "`start` gives no dates without `period`", hint="add `period 1 h`")
+        yield warning("no-dates", "`start` gives no dates without `period`", hint=adding_calendar("period"))
     for crew in scenario.crews:
         if fault := _fault_in_hours(crew, scenario):
             yield fault
@@ -24,8 +25,8 @@ def _fault_in_hours(crew: Crew, scenario: Scenario) -> Diagnostic | None:
         return None
     calendar = calendar_of(scenario)
     if calendar is None:
-        hint = "give both, as in `period 1 h` and `start 2027-01-04 06:00`"
-        return Diagnostic("needs-calendar", "`hours` needs `period` and `start`", crew.span, hint)
+        both = adding_calendar("period", "start", opening="give both, as in")
+        return error("needs-calendar", "`hours` needs `period` and `start`", crew.span, both)
     length = duration_text(calendar.period.total_seconds())
     if DAY % calendar.period:
         message = f"`hours` needs a period that divides a day, and {length} does not"
@@ -61,7 +62,7 @@ def _trip_times(roads: Network, scenario: Scenario) -> Iterator[Diagnostic]:
     if roads.time_in_seconds and scenario.period is None:
         message = "travel over links whose `time` has units needs `period`"
         span = roads.links[0].span if roads.links else roads.span
-        yield Diagnostic("needs-calendar", message, span, "add `period 1 h`")
+        yield error("needs-calendar", message, span, adding_calendar("period"))
 
 
 def _depots(roads: Network, scenario: Scenario) -> Iterator[Diagnostic]:

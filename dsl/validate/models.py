@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from fairmend.dsl.diagnostics import Diagnostic, warning
+from fairmend.dsl.diagnostics import Diagnostic, error, warning
+from fairmend.dsl.hints import Action, Fix, adding_option, hint_to
 from fairmend.dsl.ir import Link, LinkKind, Model, Network, Scenario
 from fairmend.dsl.names import show, show_some
 from fairmend.dsl.validate.flows import name_demands
@@ -40,7 +41,8 @@ def check_times(network: Network, user: str) -> Iterator[Diagnostic]:
     """Every link has the `time` that `user` needs."""
     if lacking := [link for link in network.links if link.time is None]:
         message = f"{user} needs a `time` for {_name_links(lacking)}"
-        yield Diagnostic("needs-time", message, lacking[0].span, "add it, as in `time 25 min` or `time 2`")
+        hint = hint_to("add it, as in `time 25 min` or `time 2`", Fix("time 25 min", Action.ADD_OPTION))
+        yield error("needs-time", message, lacking[0].span, hint)
 
 
 def _name_links(links: Sequence[Link]) -> str:
@@ -50,7 +52,7 @@ def _name_links(links: Sequence[Link]) -> str:
 def _amounts(network: Network) -> Iterator[Diagnostic]:
     if lacking := [demand for demand in network.demands if demand.amount == math.inf]:
         message = f"`model {network.model}` needs an amount for {name_demands(lacking)}"
-        yield Diagnostic("needs-amount", message, lacking[0].span, "add it, as in `amount 50`")
+        yield error("needs-amount", message, lacking[0].span, adding_option("amount 50"))
 
 
 def _any_demands(network: Network) -> Iterator[Diagnostic]:
@@ -65,7 +67,7 @@ def _power_lines(network: Network) -> Iterator[Diagnostic]:
         yield Diagnostic("model-mismatch", message, directed[0].span, "power flows either way along a line")
     if lacking := [link for link in network.links if link.reactance is None]:
         message = f"`model dc` needs a `reactance` for {_name_links(lacking)}"
-        yield Diagnostic("needs-reactance", message, lacking[0].span, "add it, as in `reactance 0.02`")
+        yield error("needs-reactance", message, lacking[0].span, adding_option("reactance 0.02"))
 
 
 def _pipes(network: Network) -> Iterator[Diagnostic]:

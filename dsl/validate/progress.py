@@ -6,7 +6,8 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from fairmend.dsl.calendar import Calendar, calendar_of, moment_text
-from fairmend.dsl.diagnostics import Diagnostic, place
+from fairmend.dsl.diagnostics import Diagnostic, error, place
+from fairmend.dsl.hints import Action, Fix, hint_to
 from fairmend.dsl.ir import Crew, Job, Progress, Scenario
 from fairmend.dsl.names import quote, show, show_some
 from fairmend.dsl.validate.jobs import crews_for
@@ -72,8 +73,9 @@ def _fault_in_form(line: Progress, job: Job | None, scenario: Scenario) -> Diagn
         return None
     if line.crew is None:
         crews = [crew.name for crew in crews_for(job, scenario)]
-        hint = f"add `by {quote(crews[0])}`; it may be done by {show_some(crews)}"
-        return Diagnostic("bad-progress", f"{name} needs its crew", line.span, hint)
+        by = f"by {quote(crews[0])}"
+        adding = hint_to(f"add `{by}`; it may be done by {show_some(crews)}", Fix(by, Action.ADD_OPTION))
+        return error("bad-progress", f"{name} needs its crew", line.span, adding)
     size = next(crew.size for crew in scenario.crews if crew.name == line.crew)
     if (line.member or 1) > size:
         message = f"crew {show(line.crew)} has no member {line.member or 1}"

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from fairmend.dsl.basic import basic_words, parse_basic
-from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, errors_in, suggest, warning
+from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, did_you_mean, error, errors_in, warning
+from fairmend.dsl.hints import Action, Fix, as_percentage, hint_to, one_of
 from fairmend.dsl.ir import Network, Objective, Scenario
 from fairmend.dsl.names import quote, show, show_some
 from fairmend.dsl.places import is_geographic
@@ -19,7 +20,6 @@ from fairmend.dsl.validate.models import check_model, check_model_in
 from fairmend.dsl.validate.progress import check_progress
 from fairmend.dsl.validate.promises import check_promises
 from fairmend.dsl.validate.structure import check_structure
-from fairmend.dsl.wording import listing
 
 
 def validate(scenario: Scenario) -> tuple[Diagnostic, ...]:
@@ -54,9 +54,9 @@ def parse_objective(given: object) -> Objective:
         return Objective(" ".join(words.lower().split()))
     except ValueError:
         known = [objective.value for objective in Objective]
-        hint = suggest(words, known) or f"the objectives are {listing(map(show, known), 'and')}"
+        hint = did_you_mean(words, known, str) or one_of("the objectives are", known)
         message = f"there is no objective {show(words)}"
-        raise ScenarioError([Diagnostic("unknown-objective", message, hint=hint)]) from None
+        raise ScenarioError([error("unknown-objective", message, hint=hint)]) from None
 
 
 def check_meaning(scenario: Scenario, memory: Memory = NO_MEMORY) -> Iterator[Diagnostic]:
@@ -116,8 +116,9 @@ def _check_objective(scenario: Scenario) -> Iterator[Diagnostic]:
     elif scenario.objective.fair and len(serving) > 1:
         names = show_some([network.name for network in serving])
         message = f"`{scenario.objective}` compares the flows of {names}, whose units may differ"
-        hint = f"`objective {scenario.objective} by share` compares the part of each demand that is met"
-        yield warning("mixed-units", message, serving[1].span, hint)
+        by_share = Fix(f"{scenario.objective} by share", Action.SET_OBJECTIVE)
+        hint = f"`objective {by_share.text}` compares the part of each demand that is met"
+        yield warning("mixed-units", message, serving[1].span, hint_to(hint, by_share))
 
 
 def _check_basic(scenario: Scenario) -> Iterator[Diagnostic]:
@@ -128,7 +129,8 @@ def _check_basic(scenario: Scenario) -> Iterator[Diagnostic]:
     given = f"`basic {basic_words(basic)}`"
     if objective.by_share:
         message = f"under `{objective}`, basic service is a per cent of the amount, and not {given}"
-        yield Diagnostic("basic-form", message, hint="write it as in `basic 50%`, or give `--basic none`")
+        hint = "write it as in `basic 50%`, or give `--basic none`"
+        yield error("basic-form", message, hint=as_percentage(hint, basic_words(basic)))
     elif objective.fair:
         message = f"under `{objective}`, basic service is a flow for each user, and not {given}"
         hint = f"write it as in `basic 15`, use the objective `{objective} by share`, or give `--basic none`"

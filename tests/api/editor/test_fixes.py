@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from editing import opened
 
@@ -8,6 +10,7 @@ NETWORK = "network w { node a supply 9; node b; link x: a -- b capacity 5; link 
 BASE = NETWORK + "demands w { any -> b amount 1 }\n"
 SECOND = "network v { node c supply 1; node d; link c -- d }\ndemands v { any -> d amount 1 }\n"
 SHIFT = "crews { c: 1 hours 06:00 to 18:00 }\n"
+LONG = "n" * 90  # a hint cuts it short
 JOB = "crews { c: 1; d: 1 }\ndisruption { x }\nnow 2\n"
 
 
@@ -48,6 +51,8 @@ JOB = "crews { c: 1; d: 1 }\ndisruption { x }\nnow 2\n"
             "network v { model dc; node c, d; link c -- d }",
             "network v { model dc; node c, d; link c -- d reactance 0.02 }",
         ),
+        ("crews { c: 1 }\ndisruption { x work 2,by c }", "crews { c: 1 }\ndisruption { x work 2 by c }"),
+        (f"let {LONG}a = 2\nseed {LONG}b", f"let {LONG}a = 2\nseed {LONG}a"),
         ("demands w { a -- b }", "demands w { a -> b }"),
         ('include "./emty.mend"', 'include "./empty.mend"'),
         ("network v { model zzz; node c }", "network v { model capacity; node c }"),
@@ -102,3 +107,9 @@ def test_a_fix_keeps_the_line_breaks(tmp_path):
     _, view, _ = opened(tmp_path, text)
     [fix] = fixes(view.file, view.draft.diagnostics[0])
     assert edited(text, [fix.edit]) == text + "}\r\n"
+
+
+def test_a_fix_does_not_depend_on_the_words_of_its_hint(tmp_path):
+    _, view, _ = opened(tmp_path, BASE + "horizn 3")
+    [fix] = fixes(view.file, replace(view.draft.diagnostics[0], hint="vouliez-vous dire `autre` ?"))
+    assert (fix.title, fix.edit.text) == ("Write horizon", "horizon")

@@ -3,9 +3,10 @@ from pathlib import Path
 import pytest
 from editing import INCLUDE, TOWN, opened
 
+from fairmend.dsl.spans import spelling
 from fairmend.editor.navigation import definition, hover
 from fairmend.editor.rename import RenameError, rename
-from fairmend.editor.text import edited, spelling
+from fairmend.editor.text import edited
 
 
 @pytest.mark.parametrize(

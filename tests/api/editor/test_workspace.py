@@ -5,13 +5,14 @@ import pytest
 from editing import INCLUDE, TOWN, opened
 
 from fairmend.dsl.diagnostics import ScenarioError, errors_in
+from fairmend.dsl.spans import spelling
 from fairmend.editor.completion import completions
 from fairmend.editor.cursor import cursor_at
 from fairmend.editor.findings import findings
 from fairmend.editor.fixes import fixes
 from fairmend.editor.navigation import definition, hover
 from fairmend.editor.outline import outline
-from fairmend.editor.text import Lines, spelling
+from fairmend.editor.text import Lines
 from fairmend.stdlib.loading import read
 
 
