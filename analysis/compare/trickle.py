@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairmend.analysis.metrics import measure
-from fairmend.analysis.metrics.gauge import Gauge
+from fairmend.analysis.metrics.indicators import Indicators
 from fairmend.compiler.network import tiers_in_order
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Basic, Element
@@ -54,13 +54,13 @@ def find_trickle(plan: Plan, options: Options, parameters: TrickleParameters = _
     objective = plan.objective
     if plan.scenario.basic or objective.total_first or plan.interrupted or len(plan.repairs) < 2:
         return None
-    gauge = Gauge(plan, objective.by_share)
-    basic = _suggested(plan, gauge, parameters.level)
-    if basic is None or not gauge.demands:
+    indicators = Indicators(plan, objective.by_share)
+    basic = _suggested(plan, indicators, parameters.level)
+    if basic is None or not indicators.demands:
         return None
-    steps = _steps(plan, gauge, basic)
+    steps = _steps(plan, indicators, basic)
     better = sorted(steps, key=lambda step: [-gain / step.periods for gain in step.gains])
-    wanted = max(parameters.saving * _shortfall(steps), parameters.many * float(gauge.users.sum()))
+    wanted = max(parameters.saving * _shortfall(steps), parameters.many * float(indicators.users.sum()))
     if _shortfall(steps) - _shortfall(better) < wanted:
         return None
     size = len(plan.stages) * sum(len(network.links) for network in plan.scenario.networks)
@@ -70,32 +70,32 @@ def find_trickle(plan: Plan, options: Options, parameters: TrickleParameters = _
     return Trickle(basic, worst.users, worst.ends)
 
 
-def _suggested(plan: Plan, gauge: Gauge, level: float) -> Basic | None:
+def _suggested(plan: Plan, indicators: Indicators, level: float) -> Basic | None:
     """A part of the amount, or else of what the median user gets with nothing damaged."""
     if plan.objective.by_share:
         return Basic(level, by_share=True)
-    usual = gauge.vector(plan.baseline.flows) / gauge.users
+    usual = indicators.vector(plan.baseline.flows) / indicators.users
     order = [demand for demand in np.argsort(usual) if usual[demand] > 0]
     if not order:
         return None
-    users = np.cumsum(gauge.users[order])
+    users = np.cumsum(indicators.users[order])
     median = usual[order[np.searchsorted(users, users[-1] / 2)]]
     return Basic(float(f"{level * median:.2g}"))
 
 
-def _steps(plan: Plan, gauge: Gauge, basic: Basic) -> list[_Step]:
+def _steps(plan: Plan, indicators: Indicators, basic: Basic) -> list[_Step]:
     """A horizon may hide the last repairs, so the undamaged flows stand for what they bring."""
     courses = [(stage.first, stage.flows) for stage in plan.stages]
     if (end := max(repair.restored for repair in plan.repairs)) > plan.stages[-1].last:
         courses.append((end, plan.baseline.flows))
-    tiers = np.array([demand.tier for _, demand in gauge.demands], dtype=object)
+    tiers = np.array([demand.tier for _, demand in indicators.demands], dtype=object)
     members = [tiers == tier for tier in tiers_in_order(plan.scenario)]
-    shortfalls = ((first, gauge.shortfalls(gauge.vector(flows), basic)) for first, flows in courses)
+    shortfalls = ((first, indicators.shortfalls(indicators.vector(flows), basic)) for first, flows in courses)
     steps = []
     for (first, before), (ends, after) in pairwise(shortfalls):
-        gains = (before - after) * gauge.users
+        gains = (before - after) * indicators.users
         by_tier = tuple(float(gains[member].sum()) for member in members)
-        steps.append(_Step(ends - first, ends, by_tier, int(gauge.users @ (gains > 0))))
+        steps.append(_Step(ends - first, ends, by_tier, int(indicators.users @ (gains > 0))))
     return steps
 
 

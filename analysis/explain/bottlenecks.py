@@ -7,7 +7,7 @@ from functools import cached_property
 from fairmend.analysis.explain.course import Course
 from fairmend.analysis.explain.cuts import MinimumCuts
 from fairmend.analysis.explain.duals import DualCuts
-from fairmend.analysis.explain.reasons import Cut, Hold, Numbering, Reason
+from fairmend.analysis.explain.reasons import Bottleneck, Hold, Numbering, Reason
 from fairmend.backends.contract import SolverError
 from fairmend.compiler.arrays import Floats, Ints, Mask
 from fairmend.dsl.ir import Element
@@ -43,7 +43,7 @@ class Bottlenecks:
             return MinimumCuts(self._network)
         return DualCuts(self._network, self._course.problem.scenario.objective, self._effort)
 
-    def _bottleneck(self, cut: Cut, capacity: Floats, period: int) -> Reason:
+    def _bottleneck(self, cut: Bottleneck, capacity: Floats, period: int) -> Reason:
         network = self._network
         capacities = self._network.capacities
         links: dict[Element, None] = {}

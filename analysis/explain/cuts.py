@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from fairmend.analysis.explain.paths import graph_of, reached
-from fairmend.analysis.explain.reasons import Cut
+from fairmend.analysis.explain.reasons import Bottleneck
 from fairmend.backends.contract import SolverError, Stop
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.arrays import Floats, Ints, Mask
@@ -42,13 +42,13 @@ class MinimumCuts:
         builder.add(balance[network.demands.sink], self._flows, -1)
         self._solver = HighsSolver(builder.build())
 
-    def holding(self, capacity: Floats, flows: Floats, asked: Mask) -> dict[int, Cut]:
+    def holding(self, capacity: Floats, flows: Floats, asked: Mask) -> dict[int, Bottleneck]:
         """The cut that holds each demand asked about. One that could get more is left out."""
         network = self._network
         capacities = self._network.capacities
         least = np.where(self._two_way, -capacity, 0.0)
         carried = self._routed(least, capacity, flows)
-        cuts: dict[int, Cut] = {}
+        cuts: dict[int, Bottleneck] = {}
         waiting = np.flatnonzero(asked)
         for slack in flows.sum() * np.array(_SLACKS):
             onward = capacity - carried > slack
@@ -94,7 +94,7 @@ class _Residual:
         self._area = csgraph.connected_components(graph_of(network, arcs.tail[dark], arcs.head[dark]))[1]
         self._gates = _grouped(self._area[arcs.head], part[arcs.tail], fed[arcs.tail] & ~fed[arcs.head])
 
-    def cuts(self, sinks: Ints) -> list[Cut]:
+    def cuts(self, sinks: Ints) -> list[Bottleneck]:
         parts = self._part[sinks].tolist()
         found = {part: self._cut_round(self._upstream(part)) for part in set(parts)}
         return [found[part] for part in parts]
@@ -108,7 +108,7 @@ class _Residual:
             queue += fresh
         return inside
 
-    def _cut_round(self, inside: set[int]) -> Cut:
+    def _cut_round(self, inside: set[int]) -> Bottleneck:
         arcs = self._network.arcs
         whole = self._network.capacities.undamaged
         full = []
@@ -122,7 +122,7 @@ class _Residual:
                 full.append(row)
             if self._capacity[row] < whole[row] and self._could_feed(tail, inside):
                 impaired.append(row)
-        return Cut(tuple(full), tuple(impaired))
+        return Bottleneck(tuple(full), tuple(impaired))
 
     def _could_feed(self, node: int, inside: set[int]) -> bool:
         return bool(self._fed[node]) or not self._gates[self._area[node]] <= inside

@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 
 from fairmend.analysis.explain.levels import GIVES, NO_DUAL, Levels, has_gained
 from fairmend.analysis.explain.paths import graph_of, reached
-from fairmend.analysis.explain.reasons import Cut
+from fairmend.analysis.explain.reasons import Bottleneck
 from fairmend.backends.contract import SolverError
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.arrays import Floats, Ints, Mask
@@ -28,10 +28,10 @@ class DualCuts:
         self._model = _with_shortfalls(network)
         self._levels = Levels(network, objective, effort / len(self._model.linear.cost))
 
-    def holding(self, capacity: Floats, flows: Floats, asked: Mask) -> dict[int, Cut]:
+    def holding(self, capacity: Floats, flows: Floats, asked: Mask) -> dict[int, Bottleneck]:
         """The cut that holds each demand asked about. One that could get more is left out."""
         probe = _Probe(self._network, self._model, capacity, flows)
-        cuts: dict[int, Cut] = {}
+        cuts: dict[int, Bottleneck] = {}
         for raised, tight in self._levels.stopped(probe, flows, asked):
             cuts.update(_Sides(self._network, capacity, tight).cuts(np.flatnonzero(raised)))
         return cuts
@@ -96,8 +96,8 @@ class _Sides:
         self._free = graph_of(network, arcs.tail[free], arcs.head[free])
         self._part: Ints = csgraph.connected_components(self._free, connection="strong")[1]
 
-    def cuts(self, demands: Ints) -> Iterator[tuple[int, Cut]]:
-        known: dict[tuple[int, int], Cut | None] = {}
+    def cuts(self, demands: Ints) -> Iterator[tuple[int, Bottleneck]]:
+        known: dict[tuple[int, int], Bottleneck | None] = {}
         for demand in demands.tolist():
             source = self._network.demands.source[demand]
             sink = self._network.demands.sink[demand]
@@ -106,14 +106,14 @@ class _Sides:
             if cut := known[ends]:
                 yield demand, cut
 
-    def _between(self, source: int, sink: int) -> Cut | None:
+    def _between(self, source: int, sink: int) -> Bottleneck | None:
         near = reached(self._free, source)
         if near[sink]:
             return None
         full = self._leaving(near, sink, self._open)
         impaired = self._leaving(near, sink, np.ones_like(self._open)) & self._impaired
         row = self._network.arcs.row
-        return Cut(tuple(row[full].tolist()), tuple(row[impaired].tolist()))
+        return Bottleneck(tuple(row[full].tolist()), tuple(row[impaired].tolist()))
 
     def _leaving(self, near: Mask, sink: int, usable: Mask) -> Mask:
         """The usable arcs out of `near` from which the sink can be reached without coming back."""

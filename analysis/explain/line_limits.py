@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csgraph
 
+from fairmend.analysis.explain.awaited import AwaitedRepairs
 from fairmend.analysis.explain.course import Course
 from fairmend.analysis.explain.levels import GIVES, NO_DUAL, Levels, has_gained
 from fairmend.analysis.explain.paths import graph_of
 from fairmend.analysis.explain.reasons import Hold, Numbering, Obstacle, Reason
-from fairmend.analysis.explain.relief import Relief
 from fairmend.backends.contract import SolverError
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.arrays import Floats, Ints, Mask
@@ -28,7 +28,7 @@ class LineLimits:
         self._network = network = course.problem.networks[index]
         self._probe = _Dispatch(network)
         self._levels = Levels(network, course.problem.scenario.objective, effort / self._probe.columns)
-        self._relief = Relief(course, index)
+        self._awaited = AwaitedRepairs(course, index)
         self._number = number
 
     def mark(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
@@ -46,7 +46,7 @@ class LineLimits:
             rows = np.flatnonzero(tight & (capacity > 0))
             for demand in np.flatnonzero(raised).tolist():
                 near = rows[island[network.capacities.head[rows]] == island[network.demands.sink[demand]]]
-                why[demand] = self._number(self._reason(near, capacity, self._relief.awaited(demand, period)))
+                why[demand] = self._number(self._reason(near, capacity, self._awaited.by(demand, period)))
 
     def _reason(self, rows: Ints, capacity: Floats, awaited: tuple[Obstacle, ...]) -> Reason:
         if not len(rows):

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from fairmend.analysis.explain.awaited import AwaitedRepairs
 from fairmend.analysis.explain.course import Course
 from fairmend.analysis.explain.reasons import Hold, Numbering, Reason
-from fairmend.analysis.explain.relief import Relief
 from fairmend.compiler.arrays import Floats, Ints, Mask
 from fairmend.runtime.readings import Gauges
 
@@ -18,7 +18,7 @@ class Pressures:
         self._network = course.problem.networks[index]
         self._timeline = course.timeline
         self._gauges = Gauges(course.problem.scenario)
-        self._relief = Relief(course, index)
+        self._awaited = AwaitedRepairs(course, index)
         self._number = number
 
     def mark(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
@@ -32,7 +32,7 @@ class Pressures:
                 continue
             reason = Reason(
                 Hold.LOW_PRESSURE,
-                self._relief.awaited(demand, period),
+                self._awaited.by(demand, period),
                 pressure=math.floor(10 * readings.pressures[junction]) / 10,  # down, so never as if enough
                 full_pressure=readings.full_pressure,
             )

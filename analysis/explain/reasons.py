@@ -76,8 +76,8 @@ class Episode:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Cut:
-    """A bottleneck, as rows of a network's capacities: those that are full, and those that damage has cut."""
+class Bottleneck:
+    """A cut, as rows of a network's capacities: those that are full, and those that damage has cut."""
 
     full: tuple[int, ...]
     impaired: tuple[int, ...]

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fairmend.analysis.metrics.gauge import TOLERANCE as TOLERANCE
-from fairmend.analysis.metrics.gauge import Gauge
-from fairmend.analysis.metrics.gauge import defined as defined
-from fairmend.analysis.metrics.gauge import ratio as ratio
+from fairmend.analysis.metrics.indicators import TOLERANCE as TOLERANCE
+from fairmend.analysis.metrics.indicators import Indicators
+from fairmend.analysis.metrics.indicators import defined as defined
+from fairmend.analysis.metrics.indicators import ratio as ratio
 from fairmend.compiler.arrays import Floats, Mask, floats
 from fairmend.compiler.network import tiers_in_order
 from fairmend.compiler.problem import compile_scenario
@@ -129,12 +129,12 @@ def measure(plan: Plan, *, periods: int | None = None, by_share: bool | None = N
     """Measure a plan. To compare it with others, give their common `periods` and `by_share`."""
     stages = _extended(plan.stages, periods)
     by_share = plan.objective.by_share if by_share is None else by_share
-    gauge = Gauge(plan, by_share)
-    flows = np.array([gauge.vector(stage.flows) for stage in stages])
+    indicators = Indicators(plan, by_share)
+    flows = np.array([indicators.vector(stage.flows) for stage in stages])
     lengths = np.array([stage.periods for stage in stages], dtype=float)
-    table = np.array([gauge.service(row) for row in flows])
+    table = np.array([indicators.service(row) for row in flows])
     pathless = _pathless(plan)
-    waits = _waits(gauge, stages, flows <= 0, pathless)
+    waits = _waits(indicators, stages, flows <= 0, pathless)
     return Metrics(
         periods=stages[-1].last,
         by_share=by_share,
@@ -143,23 +143,29 @@ def measure(plan: Plan, *, periods: int | None = None, by_share: bool | None = N
         longest_wait=max((wait.periods for wait in waits if wait.reachable), default=0),
         mean=_service(_means(table, lengths)),
         stages=tuple(
-            StageMetrics(stage.first, stage.last, _service(row), int(none.sum()), int(gauge.users @ none))
+            StageMetrics(
+                stage.first, stage.last, _service(row), int(none.sum()), int(indicators.users @ none)
+            )
             for stage, row, none in zip(stages, table, flows <= 0, strict=True)
         ),
         waits=waits,
-        basic=_basic(plan, gauge, stages, flows, pathless),
+        basic=_basic(plan, indicators, stages, flows, pathless),
     )
 
 
 def _basic(
-    plan: Plan, gauge: Gauge, stages: tuple[Stage, ...], flows: Floats, pathless: set[tuple[str, str]]
+    plan: Plan,
+    indicators: Indicators,
+    stages: tuple[Stage, ...],
+    flows: Floats,
+    pathless: set[tuple[str, str]],
 ) -> BasicMetrics | None:
     if plan.scenario.basic is None:
         return None
-    shortfalls = gauge.shortfalls(flows, plan.scenario.basic)
-    by_demand = floats(stage.periods for stage in stages) @ shortfalls * gauge.users
-    tiers = np.array([demand.tier for _, demand in gauge.demands], dtype=object)
-    waits = _waits(gauge, stages, shortfalls > 0, pathless)
+    shortfalls = indicators.shortfalls(flows, plan.scenario.basic)
+    by_demand = floats(stage.periods for stage in stages) @ shortfalls * indicators.users
+    tiers = np.array([demand.tier for _, demand in indicators.demands], dtype=object)
+    waits = _waits(indicators, stages, shortfalls > 0, pathless)
     reachable = [wait for wait in waits if wait.reachable]
     return BasicMetrics(
         shortfall=float(by_demand.sum()),
@@ -171,7 +177,9 @@ def _basic(
             for tier in tiers_in_order(plan.scenario)
         ),
         stages=tuple(
-            BasicStage(stage.first, stage.last, float(gauge.users @ row), int(gauge.users @ (row > 0)))
+            BasicStage(
+                stage.first, stage.last, float(indicators.users @ row), int(indicators.users @ (row > 0))
+            )
             for stage, row in zip(stages, shortfalls, strict=True)
         ),
         waits=waits,
@@ -195,14 +203,14 @@ def _service(row: Floats) -> Service:
 
 
 def _waits(
-    gauge: Gauge, stages: tuple[Stage, ...], unserved: Mask, pathless: set[tuple[str, str]]
+    indicators: Indicators, stages: tuple[Stage, ...], unserved: Mask, pathless: set[tuple[str, str]]
 ) -> tuple[Wait, ...]:
     periods = (np.array([stage.periods for stage in stages]) @ unserved).tolist()
     ends = (np.array([[stage.last] for stage in stages]) * unserved).max(axis=0).tolist()
     backs = (end + 1 if end < stages[-1].last else None for end in ends)
     waits = (
         Wait(network, d.name, d.users, count, back, (network, d.name) not in pathless, d.tier)
-        for (network, d), count, back in zip(gauge.demands, periods, backs, strict=True)
+        for (network, d), count, back in zip(indicators.demands, periods, backs, strict=True)
         if count
     )
     return tuple(sorted(waits, key=lambda wait: (-wait.periods, -wait.users)))

@@ -34,13 +34,13 @@ _Inbox = Queue[tuple["_Worker", Any]]
 
 def run_locally(design: Design, runs: Iterator[Run], *, workers: int) -> Generator[tuple[Run, Result]]:
     """Each run with its result, as it finishes. A dead worker is replaced, and its run tried again."""
-    pool = _Pool(design, runs)
+    team = _Team(design, runs)
     try:
-        pool.start(workers)
-        while pool.busy:
-            yield from pool.attend()
+        team.start(workers)
+        while team.busy:
+            yield from team.attend()
     finally:
-        pool.stop()
+        team.stop()
 
 
 class _Worker:
@@ -88,7 +88,7 @@ def _started() -> subprocess.Popen[bytes]:
         raise StudyError(f"cannot start a worker: {error.strerror}; try fewer --workers") from error
 
 
-class _Pool:
+class _Team:
     def __init__(self, design: Design, runs: Iterator[Run]) -> None:
         self._design = design
         self._runs = runs

@@ -13,7 +13,7 @@ from fairmend.analysis.verify.gap import listed_flows, true_gap
 from fairmend.analysis.verify.linear import UnsolvedError
 from fairmend.analysis.verify.metrics import total_flow
 from fairmend.analysis.verify.needs import shortfall
-from fairmend.analysis.verify.ranking import Ranking, Timeline
+from fairmend.analysis.verify.ranking import Durations, Ranking
 from fairmend.analysis.verify.reading import Claims
 from fairmend.analysis.verify.rivals import Coverage, Rival, Search, beaten_by, steps
 from fairmend.analysis.verify.schedules import Schedule, last_period
@@ -59,19 +59,19 @@ class Bounds:
         ranking = self._ranking
         who = partial(_starting, ranking.scenario, rival)
         last = last_period(ranking.scenario, rival, self._repairs)
-        timeline = ranking.timeline(rival, last)
+        durations = ranking.durations(rival, last)
         if self._proof.unserved_at_least is not None:
-            self._try_unserved(_unserved(ranking, timeline, self._proof.unserved_tier), who)
+            self._try_unserved(_unserved(ranking, durations, self._proof.unserved_tier), who)
         if self._proof.shortfall_at_least is not None:
-            tiers = ranking.shortfalls(timeline)
+            tiers = ranking.shortfalls(durations)
             counted_tiers = [tier for tier in tiers if self._proof.unserved_tier in (None, tier)]
             self._try_shortfall(sum(tiers[tier] for tier in counted_tiers), who)
         if self._proof.total_flow_at_most is not None:
-            listed = ranking.timeline(rival, last_period(ranking.scenario, self._repairs))
+            listed = ranking.durations(rival, last_period(ranking.scenario, self._repairs))
             self._try_total(ranking.total(listed), who)
         if self._proof.flow_lost_at_least is not None:
             whole = last * ranking.total(Counter(ranking.layouts(frozenset())))
-            self._try_loss(whole, ranking.total(timeline), who)
+            self._try_loss(whole, ranking.total(durations), who)
         if self._proof.fairest_up_to is not None and "fairest_up_to" not in self._worst:
             self._try_fairness(rival, self._proof.fairest_up_to)
 
@@ -171,10 +171,10 @@ def _starting(scenario: Scenario, rival: Schedule) -> str:
     return f"a plan that starts {steps(scenario, rival)}"
 
 
-def _unserved(ranking: Ranking, timeline: Timeline, tier: int | None) -> int:
+def _unserved(ranking: Ranking, durations: Durations, tier: int | None) -> int:
     return sum(
         demand.users * count
-        for layout, count in timeline.items()
+        for layout, count in durations.items()
         for demand in _beyond_help(ranking, layout)
         if tier in (None, demand.tier)
     )

@@ -27,7 +27,7 @@ _DC_RANKING = 3e-5  # the solver takes dc's values for the same within 1e-5, to 
 _LAST_DIGITS = 1e-14  # the part of a sum over many periods that is only its rounding
 
 Allotment = tuple[Demand, float]
-Timeline = Counter[Layout]  # the number of periods spent in each layout
+Durations = Counter[Layout]  # the number of periods spent in each layout
 
 
 def tier_of(demand: Demand) -> float:
@@ -100,26 +100,26 @@ class Ranking:
     def allotments(self, layout: Layout) -> Iterator[Allotment]:
         return copy.copy(self._filling(layout))  # the copy of a tee starts again, and shares what is known
 
-    def timeline(self, schedule: Sequence[Repair], last: int) -> Timeline:
-        periods: Timeline = Counter()
+    def durations(self, schedule: Sequence[Repair], last: int) -> Durations:
+        periods: Durations = Counter()
         for interval in intervals(schedule, 1, last):
             periods.update(dict.fromkeys(self.layouts(interval.down), interval.periods))
         return periods
 
-    def total(self, timeline: Timeline) -> float:
-        return math.fsum(self.maximum(layout) * periods for layout, periods in timeline.items())
+    def total(self, durations: Durations) -> float:
+        return math.fsum(self.maximum(layout) * periods for layout, periods in durations.items())
 
-    def priority_flow(self, timeline: Timeline) -> float:
+    def priority_flow(self, durations: Durations) -> float:
         return math.fsum(
             demand.priority * flow * periods
-            for layout, periods in timeline.items()
+            for layout, periods in durations.items()
             for demand, flow in self.allotments(layout)
         )
 
-    def shortfalls(self, timeline: Timeline) -> Mapping[float, float]:
+    def shortfalls(self, durations: Durations) -> Mapping[float, float]:
         """Each tier's shortfall below basic service."""
         sums: dict[float, float] = defaultdict(float)
-        for layout, periods in timeline.items():
+        for layout, periods in durations.items():
             for tier, each in self._shortfalls(layout).items():
                 sums[tier] += each * periods
         return sums
@@ -131,9 +131,9 @@ class Ranking:
                 sums[tier_of(demand)] += shortfall(demand, flow, basic)
         return sums
 
-    def levels(self, timeline: Timeline) -> Iterator[Level]:
+    def levels(self, durations: Durations) -> Iterator[Level]:
         """Every user's value in every period, by tier and then upward."""
-        return heapq.merge(*itertools.starmap(self._levels, timeline.items()))
+        return heapq.merge(*itertools.starmap(self._levels, durations.items()))
 
     def _levels(self, layout: Layout, periods: int) -> Iterator[Level]:
         for demand, flow in self.allotments(layout):
@@ -144,8 +144,8 @@ class Ranking:
         """Where `rival` is ahead by more than `tolerance`, provided that it is behind nowhere before."""
         tolerance = max(tolerance, self.precision)
         last = last_period(self.scenario, rival, ours)
-        theirs = self.timeline(rival, last)
-        mine = self.timeline(ours, last)
+        theirs = self.durations(rival, last)
+        mine = self.durations(ours, last)
         # Periods that both have cancel out, so that a long horizon cannot drown a short difference.
         for entry in self._entries(theirs - mine, mine - theirs):
             self.entries_compared += 1
@@ -157,7 +157,7 @@ class Ranking:
                 return entry
         return None
 
-    def _entries(self, theirs: Timeline, mine: Timeline) -> Iterator[Lead]:
+    def _entries(self, theirs: Durations, mine: Durations) -> Iterator[Lead]:
         if self.scenario.objective.total_first:
             yield Lead("total", self.total(theirs), self.total(mine))
         if self.scenario.objective.fair:

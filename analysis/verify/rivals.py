@@ -10,7 +10,7 @@ from typing import NamedTuple
 from fairmend.analysis.verify.crews.prompt import every_schedule
 from fairmend.analysis.verify.filling import allocator
 from fairmend.analysis.verify.models.hydraulic import UnbalancedError
-from fairmend.analysis.verify.ranking import Lead, Ranking, Timeline
+from fairmend.analysis.verify.ranking import Durations, Lead, Ranking
 from fairmend.analysis.verify.schedules import Schedule, element_of, last_period
 from fairmend.analysis.verify.wording import apart, named
 from fairmend.dsl.ir import Progress, Scenario
@@ -125,7 +125,7 @@ def _is_settled(line: Progress, now: int) -> bool:
 def beaten_by(ranking: Ranking, rival: Schedule, ours: Sequence[Repair], lead: Lead) -> str:
     """The better schedule, and in what it is better."""
     last = last_period(ranking.scenario, rival, ours)
-    gain = _gain(ranking, ranking.timeline(rival, last), ranking.timeline(ours, last), lead)
+    gain = _gain(ranking, ranking.durations(rival, last), ranking.durations(ours, last), lead)
     return f"it is better to start {steps(ranking.scenario, rival)}: over {counted(last, 'period')}, {gain}"
 
 
@@ -140,7 +140,7 @@ def _step(scenario: Scenario, repair: Repair) -> str:
     return f"{named(scenario, element_of(repair))} in period {repair.start}{crew}"
 
 
-def _gain(ranking: Ranking, theirs: Timeline, ours: Timeline, lead: Lead) -> str:
+def _gain(ranking: Ranking, theirs: Durations, ours: Durations, lead: Lead) -> str:
     if lead.entry == "total":
         return "the total flow is then {}, not {}".format(*apart(ranking.total(theirs), ranking.total(ours)))
     if lead.entry == "priority":
@@ -153,13 +153,13 @@ def _gain(ranking: Ranking, theirs: Timeline, ours: Timeline, lead: Lead) -> str
     level = apart(lead.ours, lead.theirs)[0]
     measure = f"a share of {level}" if ranking.scenario.objective.by_share else f"a flow of {level}"
     served = "no flow" if lead.ours == 0 else f"{measure} or less"
-    then, now = (_at_or_below(ranking, timeline, lead) for timeline in (theirs, ours))
+    then, now = (_at_or_below(ranking, durations, lead) for durations in (theirs, ours))
     return f"the user-periods{tier} with {served} are then {then:,}, not {now:,}"
 
 
-def _at_or_below(ranking: Ranking, timeline: Timeline, lead: Lead) -> int:
+def _at_or_below(ranking: Ranking, durations: Durations, lead: Lead) -> int:
     count = 0
-    for level in ranking.levels(timeline):
+    for level in ranking.levels(durations):
         if (level.tier, level.value) > (lead.tier, lead.ours + (lead.theirs - lead.ours) * 1e-3):
             break
         count += level.user_periods * (level.tier == lead.tier)

@@ -9,7 +9,7 @@ from fairmend.analysis.verify.crews.prompt import schedule_in_order
 from fairmend.analysis.verify.schedules import Schedule, element_of
 from fairmend.dsl.ir import Crew, Element, Hours, Job, Network, Progress, Scenario
 from fairmend.runtime.plan import Repair
-from fairmend.testing.dice import Dice
+from fairmend.testing.sampler import Sampler
 
 _MOST_STEPS = 500  # to show that there is no schedule can take as many steps as there are orders
 _PERIOD = timedelta(hours=6)
@@ -17,26 +17,26 @@ _STARTS = tuple(datetime(2027, 1, 4, hour) for hour in (6, 0, 15))
 _HOURS = tuple(Hours(time(begin), time(end)) for begin, end in ((6, 18), (0, 18), (18, 6), (9, 15)))
 
 
-def with_late_crews(dice: Dice, scenario: Scenario) -> Scenario:
-    crews = [replace(crew, release=dice.pick([2, 1, 3, 5])) for crew in scenario.crews]
+def with_late_crews(sampler: Sampler, scenario: Scenario) -> Scenario:
+    crews = [replace(crew, release=sampler.pick([2, 1, 3, 5])) for crew in scenario.crews]
     return replace(scenario, crews=tuple(crews))
 
 
-def with_hours(dice: Dice, scenario: Scenario) -> Scenario:
-    crews = [replace(crew, hours=dice.pick([*_HOURS, None])) for crew in scenario.crews]
-    return replace(scenario, crews=tuple(crews), period=_PERIOD, start=dice.pick(_STARTS))
+def with_hours(sampler: Sampler, scenario: Scenario) -> Scenario:
+    crews = [replace(crew, hours=sampler.pick([*_HOURS, None])) for crew in scenario.crews]
+    return replace(scenario, crews=tuple(crews), period=_PERIOD, start=sampler.pick(_STARTS))
 
 
-def with_travel(dice: Dice, scenario: Scenario, roads: Network) -> Scenario:
+def with_travel(sampler: Sampler, scenario: Scenario, roads: Network) -> Scenario:
     """Members move over `roads`, unless the jobs would then block each other."""
     nodes = [Element(roads.name, node.name) for node in roads.nodes]
 
     def based(crew: Crew) -> Crew:
-        return replace(crew, at=dice.pick(nodes))
+        return replace(crew, at=sampler.pick(nodes))
 
     def sited(job: Job) -> Job:
-        needs_site = job.element.network != roads.name or dice.pick([False, False, False, True])
-        return replace(job, at=dice.pick(nodes)) if needs_site else job
+        needs_site = job.element.network != roads.name or sampler.pick([False, False, False, True])
+        return replace(job, at=sampler.pick(nodes)) if needs_site else job
 
     travelling = replace(
         scenario,
@@ -48,42 +48,42 @@ def with_travel(dice: Dice, scenario: Scenario, roads: Network) -> Scenario:
     return _if_possible(travelling, scenario)
 
 
-def with_past(dice: Dice, scenario: Scenario) -> Scenario:
+def with_past(sampler: Sampler, scenario: Scenario) -> Scenario:
     """A `now`, before which some schedule was followed, more or less."""
-    now = dice.pick([2, 3, 4, 6])
+    now = sampler.pick([2, 3, 4, 6])
     lines = []
-    for repair in _any_schedule(dice, scenario):
-        if dice.pick([False] * 6 + [True]):
-            lines.append(Progress(element_of(repair), back=dice.pick([2, 3, 5, 8])))
-        elif (repair.start or 0) < now and dice.pick([True] * 4 + [False]):
-            lines.append(_fact(dice, repair, now))
+    for repair in _any_schedule(sampler, scenario):
+        if sampler.pick([False] * 6 + [True]):
+            lines.append(Progress(element_of(repair), back=sampler.pick([2, 3, 5, 8])))
+        elif (repair.start or 0) < now and sampler.pick([True] * 4 + [False]):
+            lines.append(_fact(sampler, repair, now))
     return _if_possible(replace(scenario, now=now, progress=tuple(lines)), replace(scenario, now=now))
 
 
-def _fact(dice: Dice, repair: Repair, now: int) -> Progress:
+def _fact(sampler: Sampler, repair: Repair, now: int) -> Progress:
     """Only a job that is under way is said to take longer, so that no stated moments overlap."""
-    line = _line(dice, repair)
+    line = _line(sampler, repair)
     late = repair.restored + 2 * (repair.restored >= now)
-    return replace(line, back=dice.pick([None, None, late, (repair.start or 0) + 1]))
+    return replace(line, back=sampler.pick([None, None, late, (repair.start or 0) + 1]))
 
 
-def with_promises(dice: Dice, scenario: Scenario) -> Scenario:
+def with_promises(sampler: Sampler, scenario: Scenario) -> Scenario:
     stated = {line.element for line in scenario.progress}
-    ahead = [repair for repair in _any_schedule(dice, scenario) if element_of(repair) not in stated]
-    for repair in dice.take(ahead, dice.pick([1, 1, 2])):
-        line = replace(_line(dice, repair), start=(repair.start or 0) + dice.pick([0, 0, 1, 2]))
+    ahead = [repair for repair in _any_schedule(sampler, scenario) if element_of(repair) not in stated]
+    for repair in sampler.take(ahead, sampler.pick([1, 1, 2])):
+        line = replace(_line(sampler, repair), start=(repair.start or 0) + sampler.pick([0, 0, 1, 2]))
         scenario = _if_possible(replace(scenario, progress=(*scenario.progress, line)), scenario)
     return scenario
 
 
-def _line(dice: Dice, repair: Repair) -> Progress:
-    member = dice.pick([repair.member, repair.member, None])
+def _line(sampler: Sampler, repair: Repair) -> Progress:
+    member = sampler.pick([repair.member, repair.member, None])
     return Progress(element_of(repair), repair.start, crew=repair.crew, member=member)
 
 
-def _any_schedule(dice: Dice, scenario: Scenario) -> Schedule:
+def _any_schedule(sampler: Sampler, scenario: Scenario) -> Schedule:
     elements = [job.element for job in scenario.jobs]
-    return schedule_in_order(scenario, dice.take(elements, len(elements)), _MOST_STEPS) or ()
+    return schedule_in_order(scenario, sampler.take(elements, len(elements)), _MOST_STEPS) or ()
 
 
 def _if_possible(scenario: Scenario, otherwise: Scenario) -> Scenario:

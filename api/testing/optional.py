@@ -6,8 +6,8 @@ import math
 from dataclasses import replace
 
 from fairmend.dsl.ir import Basic, LinkKind, Model, Network, Scenario
-from fairmend.testing.dice import Dice
 from fairmend.testing.field import with_hours, with_late_crews, with_past, with_promises, with_travel
+from fairmend.testing.sampler import Sampler
 
 OPTIONAL_FEATURES = ("basic", "distance", "dc", "late crews", "hours", "travel", "progress", "promises")
 
@@ -18,8 +18,8 @@ _TIMES = (1.0, 2.0, 0.25, 0.5, 1.5, 3.0)
 _REACTANCES = (1.0, 1.0, 2.0, 0.5, 5.0)
 
 
-def with_options(dice: Dice, scenario: Scenario) -> Scenario:
-    scenario = replace(scenario, networks=tuple(_modelled(dice, network) for network in scenario.networks))
+def with_options(sampler: Sampler, scenario: Scenario) -> Scenario:
+    scenario = replace(scenario, networks=tuple(_modelled(sampler, network) for network in scenario.networks))
     additions = {
         "basic": _with_basic,
         "late crews": with_late_crews,
@@ -29,56 +29,56 @@ def with_options(dice: Dice, scenario: Scenario) -> Scenario:
         "promises": with_promises,
     }
     for feature, add in additions.items():
-        if feature in dice.features:
-            scenario = add(dice, scenario)
+        if feature in sampler.features:
+            scenario = add(sampler, scenario)
     return scenario
 
 
-def _with_basic(dice: Dice, scenario: Scenario) -> Scenario:
+def _with_basic(sampler: Sampler, scenario: Scenario) -> Scenario:
     by_share = scenario.objective.by_share
-    return replace(scenario, basic=Basic(dice.pick(_SHARES if by_share else _FLOWS), by_share))
+    return replace(scenario, basic=Basic(sampler.pick(_SHARES if by_share else _FLOWS), by_share))
 
 
-def _with_travel(dice: Dice, scenario: Scenario) -> Scenario:
-    return with_travel(dice, scenario, _with_times(dice, dice.pick(scenario.networks)))
+def _with_travel(sampler: Sampler, scenario: Scenario) -> Scenario:
+    return with_travel(sampler, scenario, _with_times(sampler, sampler.pick(scenario.networks)))
 
 
-def _modelled(dice: Dice, network: Network) -> Network:
-    models = [model for model in (Model.DISTANCE, Model.DC) if model in dice.features]
+def _modelled(sampler: Sampler, network: Network) -> Network:
+    models = [model for model in (Model.DISTANCE, Model.DC) if model in sampler.features]
     if not models:
         return network
     if network.name != "a":  # the first network always has one of the models
         models.append(Model.CAPACITY)
-    model = dice.pick(models)
+    model = sampler.pick(models)
     if model is Model.CAPACITY:
         return network
-    network = _with_amounts(dice, replace(network, model=model))
-    return _with_times(dice, network) if model is Model.DISTANCE else _as_grid(dice, network)
+    network = _with_amounts(sampler, replace(network, model=model))
+    return _with_times(sampler, network) if model is Model.DISTANCE else _as_grid(sampler, network)
 
 
-def _with_amounts(dice: Dice, network: Network) -> Network:
+def _with_amounts(sampler: Sampler, network: Network) -> Network:
     demands = [
-        replace(demand, amount=dice.pick(_AMOUNTS)) if demand.amount == math.inf else demand
+        replace(demand, amount=sampler.pick(_AMOUNTS)) if demand.amount == math.inf else demand
         for demand in network.demands
     ]
     return replace(network, demands=tuple(demands))
 
 
-def _with_times(dice: Dice, network: Network) -> Network:
-    links = [replace(link, time=dice.rarely("zeros", dice.pick(_TIMES), 0.0)) for link in network.links]
+def _with_times(sampler: Sampler, network: Network) -> Network:
+    links = [replace(link, time=sampler.rarely("zeros", sampler.pick(_TIMES), 0.0)) for link in network.links]
     return replace(network, links=tuple(links))
 
 
-def _as_grid(dice: Dice, network: Network) -> Network:
+def _as_grid(sampler: Sampler, network: Network) -> Network:
     """Lines with reactances, and loads that draw on any supply. With `zeros`, some are 0 or negative."""
     nodes = network.nodes
     if not any(node.supply for node in nodes):
-        nodes = (replace(nodes[0], supply=dice.pick((30.0, 7.0))), *nodes[1:])
-    links = [replace(link, kind=LinkKind.SHARED, reactance=_reactance(dice)) for link in network.links]
+        nodes = (replace(nodes[0], supply=sampler.pick((30.0, 7.0))), *nodes[1:])
+    links = [replace(link, kind=LinkKind.SHARED, reactance=_reactance(sampler)) for link in network.links]
     demands = [replace(demand, source=None) for demand in network.demands]
     return replace(network, nodes=nodes, links=tuple(links), demands=tuple(demands))
 
 
-def _reactance(dice: Dice) -> float:
-    usual = dice.pick(_REACTANCES)
-    return dice.rarely("zeros", dice.rarely("zeros", usual, 0.0), -0.75)
+def _reactance(sampler: Sampler) -> float:
+    usual = sampler.pick(_REACTANCES)
+    return sampler.rarely("zeros", sampler.rarely("zeros", usual, 0.0), -0.75)

@@ -28,8 +28,8 @@ from fairmend.dsl.ir import (
     Scenario,
 )
 from fairmend.testing.changes import scaled
-from fairmend.testing.dice import Dice, pick
 from fairmend.testing.optional import OPTIONAL_FEATURES, with_options
+from fairmend.testing.sampler import Sampler, pick
 
 FEATURES = (
     "directions",
@@ -96,7 +96,7 @@ def _known(given: Iterable[str], known: Sequence[str], kind: str) -> list[str]:
 
 
 @dataclass(frozen=True)
-class _Maker(Dice):
+class _Maker(Sampler):
     objective: Objective
 
     def size(self, usual: Sequence[float]) -> float:

@@ -93,10 +93,10 @@ class Wording:
         if reason.hold is Hold.DETOUR:
             return " ".join(self._detour(reason))
         if reason.hold is Hold.AT_LIMIT:
-            return " ".join([*self._limits(reason), self._relief(reason)])
+            return " ".join([*self._limits(reason), self._awaited(reason)])
         if reason.hold is Hold.LOW_PRESSURE:
             needed = f"its whole amount needs {number(reason.full_pressure)} m"
-            return f"The pressure there is {number(reason.pressure)} m, and {needed}. {self._relief(reason)}"
+            return f"The pressure there is {number(reason.pressure)} m, and {needed}. {self._awaited(reason)}"
         return _PLAIN[reason.hold]
 
     def _limits(self, reason: Reason) -> Iterator[str]:
@@ -112,7 +112,7 @@ class Wording:
         noun = "supply" if len(supplies) == 1 else "supplies"
         return f"The {noun} at {some(supplies, self._most)} {_is(supplies)} used up."
 
-    def _relief(self, reason: Reason) -> str:
+    def _awaited(self, reason: Reason) -> str:
         if not reason.obstacles:
             return "No repair in the listed periods brings it noticeably more."
         return f"More comes with {self._obstacles(reason.obstacles)}."

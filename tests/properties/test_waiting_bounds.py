@@ -40,7 +40,9 @@ def fewest_unserved(scenario):
     def unserved(schedule):
         last = last_period(scenario, schedule)
         never = sum(map(users, ranking.layouts(frozenset())))
-        return sum(users(layout) * n for layout, n in ranking.timeline(schedule, last).items()) - never * last
+        return (
+            sum(users(layout) * n for layout, n in ranking.durations(schedule, last).items()) - never * last
+        )
 
     return min(map(unserved, distinct_schedules(scenario)))
 

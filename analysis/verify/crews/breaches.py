@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fairmend.analysis.verify.crews.facts import by_member, stated_to_overlap
-from fairmend.analysis.verify.crews.placing import Post, Rules
+from fairmend.analysis.verify.crews.placing import Position, Rules
 from fairmend.analysis.verify.crews.travel import down_in
 from fairmend.analysis.verify.schedules import element_of, restored_in
 from fairmend.analysis.verify.wording import listed, named
@@ -18,14 +18,14 @@ from fairmend.runtime.plan import Repair, Trip
 
 
 class _Turn(NamedTuple):
-    """A job that a member begins from `now` on, and their post before it."""
+    """A job that a member begins from `now` on, and their position before it."""
 
     job: Job
     crew: Crew
     member: int
     start: int
     trip: Trip | None
-    post: Post
+    position: Position
 
 
 def broken_crew_rules(scenario: Scenario, repairs: Sequence[Repair]) -> Iterator[str]:
@@ -42,7 +42,7 @@ def late_starts(scenario: Scenario, repairs: Sequence[Repair]) -> Iterator[str]:
     rules = Rules(scenario)
     restored = restored_in(repairs)
     for turn in _turns(rules, repairs):
-        earliest = rules.earliest(turn.job, turn.crew, turn.post, restored)
+        earliest = rules.earliest(turn.job, turn.crew, turn.position, restored)
         if earliest != turn.start and not rules.promise(turn.job.element):
             name = named(scenario, turn.job.element)
             yield f"{name} starts in period {turn.start}, though it could in period {earliest}"
@@ -159,24 +159,24 @@ def _clashes(rules: Rules, queue: Sequence[Repair]) -> Iterator[tuple[Repair, Re
 def _turns(rules: Rules, repairs: Sequence[Repair]) -> Iterator[_Turn]:
     for (name, member), queue in by_member(rules, repairs).items():
         crew = rules.crews[name]
-        post = rules.post(crew, ())
+        position = rules.position(crew, ())
         for repair in queue:
             job = rules.jobs[element_of(repair)]
             if repair.start is not None and not rules.is_fact(job.element):
-                yield _Turn(job, crew, member, repair.start, repair.trip, post)
-            post = rules.moved(post, repair)
+                yield _Turn(job, crew, member, repair.start, repair.trip, position)
+            position = rules.moved(position, repair)
 
 
 def _unreached(rules: Rules, repairs: Sequence[Repair]) -> Iterator[str]:
     restored = restored_in(repairs)
     for turn in _turns(rules, repairs):
         name = named(rules.scenario, turn.job.element)
-        arrival = rules.arrival(turn.job, turn.crew, turn.post, restored)
+        arrival = rules.arrival(turn.job, turn.crew, turn.position, restored)
         if arrival is None or arrival > turn.start:
             when = "never be there" if arrival is None else f"be there only in period {arrival}"
             yield (
                 f"{name} starts in period {turn.start}, but member {turn.member} of `{turn.crew.name}`, "
-                f"who is free from period {turn.post.free} at {_nodes(turn.post.site)}, can {when}"
+                f"who is free from period {turn.position.free} at {_nodes(turn.position.site)}, can {when}"
             )
         elif turn.trip and (fault := _false_trip(rules, turn, turn.trip, restored)):
             yield f"the trip to {name} {fault}"
@@ -189,11 +189,11 @@ def _false_trip(rules: Rules, turn: _Turn, trip: Trip, restored: Mapping[Element
         return "is stated, but that job has none"
     site = roads.sites[turn.job.element]
     shift = rules.shifts[turn.crew.name]
-    if trip.origin not in turn.post.site:
-        return f"begins at `{trip.origin}`, but the member is at {_nodes(turn.post.site)}"
+    if trip.origin not in turn.position.site:
+        return f"begins at `{trip.origin}`, but the member is at {_nodes(turn.position.site)}"
     if trip.destination not in site:
         return f"ends at `{trip.destination}`, but the job is at {_nodes(site)}"
-    if trip.leaves < turn.post.free or not shift.works_in(trip.leaves):
+    if trip.leaves < turn.position.free or not shift.works_in(trip.leaves):
         return f"begins in period {trip.leaves}, when the member is not free or not at work"
     down = down_in(roads.obstacles(restored), trip.leaves)
     periods = roads.trip(frozenset([trip.origin]), frozenset([trip.destination]), down)

@@ -13,7 +13,7 @@ from fairmend.dsl.ir import Crew, Element, Job, Progress, Scenario
 from fairmend.runtime.plan import Repair
 
 
-class Post(NamedTuple):
+class Position(NamedTuple):
     """From when a member is free, and where."""
 
     free: int
@@ -59,43 +59,49 @@ class Rules:
             return line.back
         return self.shifts[crew].after(start, job.work)
 
-    def post(self, crew: Crew, done: Iterable[Repair]) -> Post:
+    def position(self, crew: Crew, done: Iterable[Repair]) -> Position:
         """That of a member who has done these repairs, in this order."""
-        post = Post(max(self.scenario.now, crew.release), depot(crew))
+        position = Position(max(self.scenario.now, crew.release), depot(crew))
         for repair in done:
-            post = self.moved(post, repair)
-        return post
+            position = self.moved(position, repair)
+        return position
 
-    def moved(self, post: Post, repair: Repair) -> Post:
+    def moved(self, position: Position, repair: Repair) -> Position:
         job = self.jobs[element_of(repair)]
-        site = self.roads.sites[job.element] if self.roads and self.needs_trip(job) else post.site
-        return Post(max(post.free, repair.restored), site)
+        site = self.roads.sites[job.element] if self.roads and self.needs_trip(job) else position.site
+        return Position(max(position.free, repair.restored), site)
 
-    def earliest(self, job: Job, crew: Crew, post: Post, restored: Mapping[Element, int]) -> int | None:
+    def earliest(
+        self, job: Job, crew: Crew, position: Position, restored: Mapping[Element, int]
+    ) -> int | None:
         """The first period in which this member could start the job. None: it waits for another job."""
         if not restored.keys() >= set(job.after):
             return None
-        arrival = self.arrival(job, crew, post, restored)
+        arrival = self.arrival(job, crew, position, restored)
         if arrival is None:
             return None
         ready = max([arrival, job.release, *(restored[element] for element in job.after)])
         return self.shifts[crew.name].first_from(ready)
 
-    def arrival(self, job: Job, crew: Crew, post: Post, restored: Mapping[Element, int]) -> int | None:
+    def arrival(
+        self, job: Job, crew: Crew, position: Position, restored: Mapping[Element, int]
+    ) -> int | None:
         """The first period in which this member could be at the job, if ever.
 
         A trip that begins later can end sooner, so each period in which a road comes back is tried.
         """
         if self.roads is None or not self.needs_trip(job):
-            return post.free
+            return position.free
         shift = self.shifts[crew.name]
         obstacles = self.roads.obstacles(restored)
-        changes = {int(back) for back in obstacles.values() if post.free < back < math.inf}
+        changes = {int(back) for back in obstacles.values() if position.free < back < math.inf}
         best = None
-        for leaves in sorted({shift.first_from(period) for period in (post.free, *changes)}):
+        for leaves in sorted({shift.first_from(period) for period in (position.free, *changes)}):
             if best is not None and leaves >= best:
                 break
-            periods = self.roads.trip(post.site, self.roads.sites[job.element], down_in(obstacles, leaves))
+            periods = self.roads.trip(
+                position.site, self.roads.sites[job.element], down_in(obstacles, leaves)
+            )
             if periods is not None and (best is None or shift.after(leaves, periods) < best):
                 best = shift.after(leaves, periods)
         return best

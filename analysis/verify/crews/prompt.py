@@ -7,18 +7,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fairmend.analysis.verify.crews.facts import by_member, members_to_try, possible_pasts
-from fairmend.analysis.verify.crews.placing import Post, Rules
+from fairmend.analysis.verify.crews.placing import Position, Rules
 from fairmend.analysis.verify.schedules import Member, Schedule, element_of, restored_in
 from fairmend.dsl.ir import Crew, Element, Job, Scenario
 from fairmend.runtime.plan import Repair
 
 
 class _Draft(NamedTuple):
-    """The beginning of a schedule, with the posts of the members who have a job in it."""
+    """The beginning of a schedule, with the positions of the members who have a job in it."""
 
     repairs: Schedule
     restored: Mapping[Element, int]
-    posts: Mapping[Member, Post]
+    positions: Mapping[Member, Position]
 
 
 def every_schedule(scenario: Scenario) -> Iterator[Schedule]:
@@ -83,17 +83,19 @@ def _continuations(rules: Rules, draft: _Draft, order: Sequence[Element]) -> Ite
 def _beginnings(rules: Rules) -> Iterator[_Draft]:
     for past in possible_pasts(rules):
         queues = by_member(rules, past)
-        posts = {member: rules.post(rules.crews[member.crew], done) for member, done in queues.items()}
-        yield _Draft(past, restored_in(past), posts)
+        positions = {
+            member: rules.position(rules.crews[member.crew], done) for member, done in queues.items()
+        }
+        yield _Draft(past, restored_in(past), positions)
 
 
 def _with(rules: Rules, draft: _Draft, repair: Repair) -> _Draft:
     member = Member(repair.crew or "", repair.member or 0)
-    post = draft.posts.get(member) or rules.post(rules.crews[member.crew], ())
+    position = draft.positions.get(member) or rules.position(rules.crews[member.crew], ())
     return _Draft(
         (*draft.repairs, repair),
         {**draft.restored, element_of(repair): repair.restored},
-        {**draft.posts, member: rules.moved(post, repair)},
+        {**draft.positions, member: rules.moved(position, repair)},
     )
 
 
@@ -103,10 +105,10 @@ def _placements(rules: Rules, job: Job, draft: _Draft) -> Iterator[tuple[int, Re
         return
     promise = rules.promise(job.element)
     for crew in rules.crews_for(job):
-        for number, post in _unlike_members(rules, crew, draft):
+        for number, position in _unlike_members(rules, crew, draft):
             if promise and (promise.crew != crew.name or promise.member not in (None, number)):
                 continue
-            start = rules.earliest(job, crew, post, draft.restored)
+            start = rules.earliest(job, crew, position, draft.restored)
             if start is not None and promise and promise.start is not None:
                 kept = start <= promise.start and rules.shifts[crew.name].works_in(promise.start)
                 start = promise.start if kept else None
@@ -114,15 +116,15 @@ def _placements(rules: Rules, job: Job, draft: _Draft) -> Iterator[tuple[int, Re
                 yield start, Repair(*job.element, crew.name, number, start, rules.back(job, crew.name, start))
 
 
-def _unlike_members(rules: Rules, crew: Crew, draft: _Draft) -> list[tuple[int, Post]]:
+def _unlike_members(rules: Rules, crew: Crew, draft: _Draft) -> list[tuple[int, Position]]:
     """One of each kind. Two who could start a job together still differ if one was free first."""
     promised = {
         line.member
         for line in rules.progress.values()
         if line.crew == crew.name and line.element not in draft.restored
     }
-    kinds: dict[tuple[Post, int | None], tuple[int, Post]] = {}
+    kinds: dict[tuple[Position, int | None], tuple[int, Position]] = {}
     for number in members_to_try(rules, crew, draft.repairs):
-        post = draft.posts.get(Member(crew.name, number)) or rules.post(crew, ())
-        kinds.setdefault((post, number if number in promised else None), (number, post))
+        position = draft.positions.get(Member(crew.name, number)) or rules.position(crew, ())
+        kinds.setdefault((position, number if number in promised else None), (number, position))
     return list(kinds.values())

@@ -27,7 +27,7 @@ def defined(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-class Gauge:
+class Indicators:
     """Measures one period's flows. Demands of amount 0 want nothing and are left out."""
 
     def __init__(self, plan: Plan, by_share: bool) -> None:

@@ -15,7 +15,7 @@ from fairmend.dsl.ir import Element
 _NOTICEABLE = 0.01  # of the most that the demand ever gets
 
 
-class Relief:
+class AwaitedRepairs:
     """The elements of one network that come back when a demand next gets noticeably more."""
 
     def __init__(self, course: Course, index: int) -> None:
@@ -29,7 +29,7 @@ class Relief:
             for period in {timeline.restored.get(element, 0), timeline.works_from(element)} - {0}:
                 self._returning[period].append(part.name)
 
-    def awaited(self, demand: int, period: int) -> tuple[Obstacle, ...]:
+    def by(self, demand: int, period: int) -> tuple[Obstacle, ...]:
         firsts = self._course.firsts
         rise = self._next_rise[bisect_right(firsts, period) - 1, demand]
         names = self._returning[firsts[rise]] if rise else []

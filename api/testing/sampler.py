@@ -14,17 +14,17 @@ T = TypeVar("T")
 
 def pick(draw: st.DrawFn, choices: Sequence[T]) -> T:
     """Hypothesis copies draws over one another, and zeroes those that no longer fit. These all fit."""
-    sides = max(60, len(choices))
-    return choices[draw(_die(sides)) * len(choices) // sides]
+    count = max(60, len(choices))
+    return choices[draw(_indices(count)) * len(choices) // count]
 
 
 @cache
-def _die(sides: int) -> st.SearchStrategy[int]:
-    return st.sampled_from(range(sides))
+def _indices(count: int) -> st.SearchStrategy[int]:
+    return st.sampled_from(range(count))
 
 
 @dataclass(frozen=True)
-class Dice:
+class Sampler:
     """Draws for a scenario that has these `features`. Nothing is drawn for one that it does not have."""
 
     draw: st.DrawFn
