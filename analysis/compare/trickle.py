@@ -12,6 +12,7 @@ import numpy as np
 
 from fairmend.analysis.metrics import measure
 from fairmend.analysis.metrics.indicators import Indicators
+from fairmend.analysis.timeline import Timeline
 from fairmend.compiler.network import tiers_in_order
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Basic, Element
@@ -86,7 +87,7 @@ def _suggested(plan: Plan, indicators: Indicators, level: float) -> Basic | None
 def _steps(plan: Plan, indicators: Indicators, basic: Basic) -> list[_Step]:
     """A horizon may hide the last repairs, so the undamaged flows stand for what they bring."""
     courses = [(stage.first, stage.flows) for stage in plan.stages]
-    if (end := max(repair.restored for repair in plan.repairs)) > plan.stages[-1].last:
+    if (end := Timeline.of(plan).all_back) > plan.stages[-1].last:
         courses.append((end, plan.baseline.flows))
     tiers = np.array([demand.tier for _, demand in indicators.demands], dtype=object)
     members = [tiers == tier for tier in tiers_in_order(plan.scenario)]
@@ -109,9 +110,10 @@ def _order(plan: Plan, steps: Sequence[_Step]) -> list[Element]:
     """Each repair goes with the first step that ends once it is back."""
     place = {step.ends: index for index, step in enumerate(steps)}
     ends = sorted(place)
-    within = [repair for repair in plan.repairs if repair.restored <= ends[-1]]
-    within.sort(key=lambda repair: place[ends[bisect_left(ends, repair.restored)]])
-    return [Element(repair.network, repair.element) for repair in within]
+    timeline = Timeline.of(plan)
+    within = [Element(repair.network, repair.element) for repair in plan.repairs]
+    within = [element for element in within if not timeline.is_down(element, ends[-1])]
+    return sorted(within, key=lambda element: place[ends[bisect_left(ends, timeline.back(element))]])
 
 
 def _saving(plan: Plan, basic: Basic, order: Sequence[Element], options: Options) -> float:

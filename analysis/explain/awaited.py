@@ -9,6 +9,7 @@ import numpy as np
 
 from fairmend.analysis.explain.course import Course
 from fairmend.analysis.explain.reasons import Obstacle
+from fairmend.analysis.timeline import ALWAYS
 from fairmend.compiler.arrays import Floats, Ints
 from fairmend.dsl.ir import Element
 
@@ -26,14 +27,14 @@ class AwaitedRepairs:
         timeline = course.timeline
         for part in self._network.links + self._network.nodes:
             element = Element(self._network.name, part.name)
-            for period in {timeline.restored.get(element, 0), timeline.works_from(element)} - {0}:
+            for period in {timeline.back(element), timeline.works_from(element)} - {ALWAYS}:
                 self._returning[period].append(part.name)
 
     def by(self, demand: int, period: int) -> tuple[Obstacle, ...]:
         firsts = self._course.firsts
         rise = self._next_rise[bisect_right(firsts, period) - 1, demand]
         names = self._returning[firsts[rise]] if rise else []
-        return self._course.timeline.impairing(self._network.name, names, period)
+        return self._course.paths.impairing(self._network.name, names, period)
 
 
 def _next_rises(flows: Floats) -> Ints:

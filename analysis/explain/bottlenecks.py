@@ -20,7 +20,7 @@ class Bottlenecks:
         self._course = course
         self._index = index
         self._network = course.problem.networks[index]
-        self._timeline = course.timeline
+        self._paths = course.paths
         self._number = number
         self._effort = effort
 
@@ -52,7 +52,7 @@ class Bottlenecks:
             found = supplies if capacities.tail[row] == network.root else links
             found[Element(network.name, capacities.element[row])] = None
         suspects = (name for row in sorted(cut.impaired) for name in self._parts(row, period))
-        obstacles = self._timeline.impairing(network.name, suspects, period)
+        obstacles = self._paths.impairing(network.name, suspects, period)
         return Reason(Hold.BOTTLENECK, obstacles, tuple(links), tuple(supplies))
 
     def _parts(self, row: int, period: int) -> list[str]:
@@ -62,5 +62,5 @@ class Bottlenecks:
         ends = [
             network.nodes[end] for end in (capacities.tail[row], capacities.head[row]) if end != network.root
         ]
-        dead = self._timeline.blocking(network.name, ends, period)
+        dead = self._paths.blocking(network.name, ends, period)
         return [capacities.element[row], *(obstacle.element.name for obstacle in dead)]

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fairmend.analysis.explain.paths import Timeline
+from fairmend.analysis.explain.paths import Paths
+from fairmend.analysis.timeline import Timeline
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.compiler.network import FlowNetwork
-from fairmend.compiler.problem import Outages, compile_scenario
+from fairmend.compiler.problem import Outages
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.plan import Repair, Stage
 
@@ -19,13 +20,12 @@ class Course:
     """A plan's periods in phases: runs in which neither the damage nor the flows change."""
 
     def __init__(self, scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stage]) -> None:
-        self.problem = compile_scenario(scenario)
-        self.timeline = Timeline(self.problem, repairs)
+        self.timeline = Timeline(scenario, repairs)
+        self.problem = self.timeline.problem
+        self.paths = Paths(self.timeline)
         self.last = stages[-1].last
         starts = [stage.first for stage in stages]
-        self.firsts = sorted(
-            {*starts, *(repair.restored for repair in repairs if repair.restored <= self.last)}
-        )
+        self.firsts = sorted({*starts, *(period for period in self.timeline.changes if period <= self.last)})
         rows = [bisect_right(starts, first) - 1 for first in self.firsts]
         self.flows = [_table(network, stages)[rows] for network in self.problem.networks]
         """For each network, in the user's units, with a row for each phase and a column for each demand."""

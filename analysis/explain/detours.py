@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fairmend.analysis.explain.course import Course
-from fairmend.analysis.explain.paths import NEVER
 from fairmend.analysis.explain.reasons import Hold, Numbering, Obstacle, Reason, Trouble
+from fairmend.analysis.timeline import ALWAYS, NEVER
 from fairmend.compiler.arrays import Floats, Ints, Mask, ints
 from fairmend.dsl.ir import Element
 
@@ -31,7 +31,7 @@ class _UsualRoutes:
         self._network = network = problem.networks[index]
         self._from: dict[int, dict[int, Route]] = {}
         links = {link.name: link.time or 0.0 for link in problem.scenario.networks[index].links}
-        stopping = [timeline.works_from(Element(network.name, node)) > 0 for node in network.nodes]
+        stopping = [timeline.works_from(Element(network.name, node)) != ALWAYS for node in network.nodes]
         self._at_node = [
             (node,) if stops else () for node, stops in zip(network.nodes, stopping, strict=True)
         ]
@@ -41,7 +41,7 @@ class _UsualRoutes:
         usable = problem.outages([0])[index].capacity[0, arcs.row] > 0
         for tail, head, row in np.stack([arcs.tail, arcs.head, arcs.row], axis=1)[usable].tolist():
             name = network.capacities.element[row]
-            damaged = name in links and Element(network.name, name) in timeline.restored
+            damaged = name in links and timeline.back(Element(network.name, name)) != ALWAYS
             hurdles = ((name,) if damaged else ()) + self._at_node[head]
             self._leaving[tail].append((head, Route(links.get(name, 0.0), hurdles)))
 
@@ -73,7 +73,7 @@ class Detours:
     def __init__(self, course: Course, index: int, number: Numbering) -> None:
         self._network = course.problem.networks[index]
         self._routes = _UsualRoutes(course, index)
-        self._timeline = course.timeline
+        self._paths = course.paths
         self._number = number
         self._why = ints([0] * len(self._network.demands))
         self._expires = np.zeros_like(self._why)
@@ -81,7 +81,7 @@ class Detours:
     def mark(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
         for demand in np.flatnonzero(held & (self._expires <= period)).tolist():
             route = self._routes.of(demand)
-            obstacles = self._timeline.impairing(self._network.name, route.hurdles if route else (), period)
+            obstacles = self._paths.impairing(self._network.name, route.hurdles if route else (), period)
             self._why[demand] = self._number(Reason(Hold.DETOUR if obstacles else Hold.SPARE, obstacles))
             self._expires[demand] = min(_changes(obstacles, period), default=NEVER)
         why[held] = self._why[held]

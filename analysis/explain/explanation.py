@@ -123,7 +123,7 @@ class _Inquiry:
         demands = self._network.demands
         groups = defaultdict(list)
         for source in np.unique(demands.source[wanted]).tolist():
-            openings = self._course.timeline.openings(self._network, source)
+            openings = self._course.paths.openings(self._network, source)
             for demand in np.flatnonzero(wanted & (demands.source == source)).tolist():
                 opening = openings.get(int(demands.sink[demand]))
                 groups[opening[1] if opening else None].append(demand)
@@ -132,7 +132,7 @@ class _Inquiry:
     def _no_path(self, hurdles: tuple[str, ...] | None, period: int) -> Reason | None:
         if hurdles is None:
             return Reason(Hold.NO_ROUTE)
-        obstacles = self._course.timeline.blocking(self._network.name, hurdles, period)
+        obstacles = self._course.paths.blocking(self._network.name, hurdles, period)
         return Reason(Hold.BLOCKED, obstacles) if obstacles else None
 
     @cached_property

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,26 +12,22 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from fairmend.analysis.explain.reasons import Obstacle, Trouble
+from fairmend.analysis.timeline import NEVER, Timeline
 from fairmend.compiler.arrays import Ints, Mask, ints
-from fairmend.compiler.jobs import State
 from fairmend.compiler.network import FlowNetwork
-from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Element
-from fairmend.runtime.plan import Repair
-
-NEVER = int(np.iinfo(np.int64).max)
 
 Opening = tuple[int, tuple[str, ...]]
 """The period from which a path is open, and its elements that are out at some time, from its start."""
 
 
-class Timeline:
-    """A schedule's effect on the networks' elements. Period 0 stands for "always"."""
+class Paths:
+    """A timeline's effect on the networks' paths. Period 0 stands for "always"."""
 
-    def __init__(self, problem: Problem, repairs: Sequence[Repair]) -> None:
+    def __init__(self, timeline: Timeline) -> None:
+        problem = timeline.problem
         scenario = problem.scenario
-        self.restored = {Element(repair.network, repair.element): repair.restored for repair in repairs}
-        self._ends = [self.restored[job.element] for job in scenario.jobs]
+        self._timeline = timeline
         self._weakened = {job.element for job in scenario.jobs if job.remaining > 0}
         self._networks = {network.name: network for network in problem.networks}
         self._supplies = {Element(n.name, v.name) for n in scenario.networks for v in n.nodes if v.supply > 0}
@@ -40,21 +36,19 @@ class Timeline:
         self._needs: dict[Element, list[tuple[Element, ...]]] = defaultdict(list)
         for dependence in scenario.dependences:
             self._needs[dependence.node].append(dependence.supporters)
-        works, _ = problem.contraction.graph.timeline(ints(self._ends)[:, None])
-        placed = zip(problem.networks, problem.contraction.vertex, strict=True)
-        self._works_from: dict[str, list[int]] = {n.name: works[vertex, 0].tolist() for n, vertex in placed}
+        self._works_from = {
+            # The root behind the supplies comes last, and always works.
+            network.name: [*(timeline.works_from(Element(network.name, node)) for node in network.nodes), 0]
+            for network in problem.networks
+        }
         self._from_supply: dict[str, dict[int, Opening]] = {}
-
-    def state(self, period: int) -> State:
-        return sum(1 << job for job, end in enumerate(self._ends) if end > period)
 
     def openings(self, network: FlowNetwork, source: int) -> dict[int, Opening]:
         """For each node that `source` can ever reach, the first path to reopen, preferring few repairs."""
         arcs = network.arcs
         works = self._works_from[network.name]
-        back = np.where(
-            network.capacities.damaged > 0, 0, ints([*self._ends, 0])[network.capacities.job]
-        ).tolist()
+        repaired = ints([*self._timeline.job_backs, 0])[network.capacities.job]
+        back = np.where(network.capacities.damaged > 0, 0, repaired).tolist()
         starts = np.searchsorted(arcs.tail, np.arange(network.root + 2)).tolist()
         heads = arcs.head.tolist()
         rows = arcs.row.tolist()
@@ -84,15 +78,16 @@ class Timeline:
         return tuple(self._with_supporters(obstacle, period) for obstacle in found if obstacle)
 
     def _obstacle(self, element: Element, period: int) -> Obstacle | None:
-        restored = self.restored.get(element, 0)
-        works = self.works_from(element)
+        down = self._timeline.is_down(element, period)
+        back = self._timeline.back(element)
+        works = self._timeline.works_from(element)
         supplies = element in self._supplies
-        if restored > period and element not in self._weakened:
-            trouble = Trouble.DAMAGED_THEN_UNSUPPORTED if works > restored else Trouble.DAMAGED
-            return Obstacle(element, trouble, _finite(max(restored, works)), supplies=supplies)
+        if down and element not in self._weakened:
+            trouble = Trouble.DAMAGED_THEN_UNSUPPORTED if works > back else Trouble.DAMAGED
+            return Obstacle(element, trouble, _finite(max(back, works)), supplies=supplies)
         if works > period:
             return Obstacle(element, Trouble.UNSUPPORTED, _finite(works), supplies=supplies)
-        return Obstacle(element, Trouble.WEAKENED, restored, supplies=supplies) if restored > period else None
+        return Obstacle(element, Trouble.WEAKENED, back, supplies=supplies) if down else None
 
     def _with_supporters(self, obstacle: Obstacle, period: int) -> Obstacle:
         if obstacle.trouble is not Trouble.UNSUPPORTED:
@@ -107,13 +102,9 @@ class Timeline:
             return own
         return Obstacle(supporter, Trouble.CUT_OFF, _finite(self._live(supporter)))
 
-    def works_from(self, element: Element) -> int:
-        """The period from which a node is neither wholly damaged nor without support."""
-        return self._works_from[element.network][self._numbers[element]] if element in self._numbers else 0
-
     def _live(self, node: Element) -> int:
         if node.network not in self._supplied:
-            return self.works_from(node)
+            return self._timeline.works_from(node)
         if node.network not in self._from_supply:
             network = self._networks[node.network]
             self._from_supply[node.network] = self.openings(network, network.root)

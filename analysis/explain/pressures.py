@@ -23,7 +23,7 @@ class Pressures:
 
     def mark(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
         network = self._network
-        down = {element for element, back in self._timeline.restored.items() if back > period}
+        down = self._timeline.down_in(period)
         readings = self._gauges.read(network.name, down, network.named(flows))
         for demand in np.flatnonzero(held).tolist():
             junction = network.nodes[network.demands.sink[demand]]

@@ -41,8 +41,8 @@ class _Credit(NamedTuple):
 def effects_of(course: Course, explanations: Sequence[Explanation]) -> dict[Element, Effect]:
     """The effect of each repair that is back within the listed periods, and not from the first."""
     ending = defaultdict(list)
-    for number, job in enumerate(course.problem.scenario.jobs):
-        ending[course.timeline.restored[job.element]].append(number)
+    for job, back in enumerate(course.timeline.job_backs):
+        ending[back].append(job)
     return {
         element: effect
         for phase, period in enumerate(course.firsts)

@@ -8,6 +8,7 @@ from enum import StrEnum
 from itertools import pairwise
 
 from fairmend.analysis.metrics import Metrics
+from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.ir import Element, Model, Network
 from fairmend.runtime.plan import Plan
 
@@ -36,18 +37,20 @@ class Setback:
 
 def setbacks_of(plan: Plan, metrics: Metrics) -> list[Setback]:
     """At most one for each period, in order."""
-    found = {each.period: each for each in (*_in_physics(plan, metrics), *_in_shortfall(plan, metrics))}
+    timeline = Timeline.of(plan)
+    setbacks = (*_in_physics(plan, timeline, metrics), *_in_shortfall(timeline, metrics))
+    found = {each.period: each for each in setbacks}
     return [found[period] for period in sorted(found)]
 
 
-def _in_shortfall(plan: Plan, metrics: Metrics) -> Iterator[Setback]:
+def _in_shortfall(timeline: Timeline, metrics: Metrics) -> Iterator[Setback]:
     for before, after in pairwise(metrics.basic.stages if metrics.basic else ()):
         if _is_less(before.shortfall, after.shortfall):
-            repairs = _back_in(plan, after.first, None)
+            repairs = timeline.back_in(after.first)
             yield Setback(after.first, repairs, Measure.SHORTFALL, before.shortfall, after.shortfall)
 
 
-def _in_physics(plan: Plan, metrics: Metrics) -> Iterator[Setback]:
+def _in_physics(plan: Plan, timeline: Timeline, metrics: Metrics) -> Iterator[Setback]:
     for network in plan.scenario.networks:
         if network.model not in (Model.DC, Model.HYDRAULIC):
             continue
@@ -63,7 +66,7 @@ def _in_physics(plan: Plan, metrics: Metrics) -> Iterator[Setback]:
                 change = Measure.LOWEST, old[0], new[0]
             else:
                 continue
-            yield Setback(after.first, _back_in(plan, after.first, network.name), *change, network.name)
+            yield Setback(after.first, _back_in(timeline, after.first, network.name), *change, network.name)
 
 
 def _levels(network: Network, flows: Mapping[str, float], by_share: bool) -> list[float]:
@@ -85,7 +88,7 @@ def _is_less(one: float, other: float) -> bool:
     return one < other * (1 - _NOTICEABLE)
 
 
-def _back_in(plan: Plan, period: int, network: str | None) -> tuple[Element, ...]:
+def _back_in(timeline: Timeline, period: int, network: str) -> tuple[Element, ...]:
     """Those of the network, unless the change came through `depends` from another."""
-    back = [Element(repair.network, repair.element) for repair in plan.repairs if repair.restored == period]
+    back = timeline.back_in(period)
     return tuple([element for element in back if element.network == network] or back)

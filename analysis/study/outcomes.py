@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from fairmend.analysis.metrics import BasicMetrics, Metrics, Wait, measure
 from fairmend.analysis.study.design import Design, Run
+from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
 from fairmend.runtime.options import Options
@@ -95,7 +96,7 @@ def _outcome(plan: Plan, metrics: Metrics, time_limit: float) -> Outcome:
         proved=proved,
         timed_out=not proved and plan.effort.seconds >= time_limit,
         seconds=plan.effort.seconds,
-        repair_time=max((repair.restored - 1 for repair in plan.repairs), default=0),
+        repair_time=Timeline.of(plan).all_back - 1,
         damaged=tuple(job.element for job in plan.scenario.jobs),
         first_repairs=tuple(Element(r.network, r.element) for r in plan.repairs if r.start == start),
         stages=tuple(

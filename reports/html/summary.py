@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fairmend.analysis.metrics import Metrics
+from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted, some
 from fairmend.reports.shared import basic_service
@@ -87,7 +88,7 @@ def _everyone_back(plan: Plan, metrics: Metrics) -> Card:
     else:
         figure = "From the start"
     if plan.repairs:
-        details.append(f"Everything is repaired by {dates.period(max(r.restored for r in plan.repairs))}.")
+        details.append(f"Everything is repaired by {dates.period(Timeline.of(plan).all_back)}.")
     if pathless := metrics.unreachable_users:
         details.append(f"No repair can bring a path to {counted(pathless, 'user')}.")
     label = "Everyone who can be reached is back" if pathless else "Everyone is back"

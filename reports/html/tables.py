@@ -103,7 +103,9 @@ def repair_rows(
         effect = effects.get(element)
         helped = [*effect.reconnected.tolist(), *effect.lifted.tolist()] if effect else []
         brings = (
-            teller.brings(element, effect) if assignment.repair.restored > 1 else "It is back from the start."
+            teller.brings(element, effect)
+            if course.timeline.back(element) > 1
+            else "It is back from the start."
         )
         rows.append(RepairRow(assignment, teller.wording.name(*element), brings, helped))
     return rows
@@ -120,7 +122,7 @@ def _needed_later(course: Course, explanations: Sequence[Explanation]) -> dict[E
         for phase, demand in np.argwhere(blocked[1:] & (why[1:] != why[:-1])).tolist():
             for obstacle in reasons[why[phase, demand]].obstacles:
                 for cause in (obstacle, *obstacle.supporters):
-                    if course.timeline.restored.get(cause.element) == course.firsts[phase + 1]:
+                    if course.timeline.back(cause.element) == course.firsts[phase + 1]:
                         needed[cause.element].append(offset + demand)
         offset += why.shape[1]
     return {element: np.unique(demands) for element, demands in needed.items()}

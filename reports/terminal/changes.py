@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.wording import counted, listing, some_lines
+from fairmend.reports.shared.assignments import Standing, assignments_of
 from fairmend.reports.shared.changes import changes_of, still_to_start
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import columns, wrapped
 from fairmend.runtime.plan import Plan, Repair
 
 _MOST_ROWS = 10
+_BEGUN = {Standing.DONE: "done", Standing.UNDER_WAY: "under way", Standing.BY_OTHERS: "left to others"}
 
 
 def changes_text(plan: Plan, previous: Sequence[Repair], source: str, *, complete: bool = False) -> str:
@@ -28,14 +31,8 @@ def changes_text(plan: Plan, previous: Sequence[Repair], source: str, *, complet
 
 
 def _so_far(plan: Plan) -> str:
-    now = plan.scenario.now
-    ours = [repair for repair in plan.repairs if repair.start is not None and repair.start < now]
-    counts = {
-        "done": sum(repair.restored <= now for repair in ours),
-        "under way": sum(repair.restored > now for repair in ours),
-        "left to others": sum(repair.start is None for repair in plan.repairs),
-    }
-    told = [f"{count:,} {words}" for words, count in counts.items() if count]
+    counts = Counter(assignment.standing for assignment in assignments_of(plan))
+    told = [f"{counts[standing]:,} {words}" for standing, words in _BEGUN.items() if counts[standing]]
     return listing(told, "and") if told else "nothing has started"
 
 

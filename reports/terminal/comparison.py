@@ -8,13 +8,13 @@ from rich.text import Text
 
 from fairmend.analysis.compare import ComparedPlan, Comparison
 from fairmend.analysis.metrics import BasicMetrics, Metrics
+from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted
 from fairmend.reports.shared import basic_service
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import columns, number, percent, wrapped
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT, first_tier
-from fairmend.runtime.plan import Plan
 
 _Column = tuple[str, str, Callable[[ComparedPlan], str]]
 """The two lines of a heading, and how to fill the cell for a plan."""
@@ -82,11 +82,8 @@ def _date_columns(dates: Dates) -> Iterator[_Column]:
     def when(period: int | None) -> str:
         return "-" if period is None else f"{dates.date(period)} ({period:,})"
 
-    def repaired(plan: Plan) -> int:
-        return max((repair.restored for repair in plan.repairs), default=1)
-
     yield "everyone", "is back (period)", lambda each: when(_everyone_back(each.metrics))
-    yield "everything is", "repaired (period)", lambda each: when(repaired(each.plan))
+    yield "everything is", "repaired (period)", lambda each: when(Timeline.of(each.plan).all_back)
 
 
 def _everyone_back(metrics: Metrics) -> int | None:

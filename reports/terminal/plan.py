@@ -9,6 +9,7 @@ from rich.text import Text
 
 from fairmend.analysis.metrics import Metrics
 from fairmend.analysis.metrics.setbacks import setbacks_of
+from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.basic import basic_words
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted
@@ -78,7 +79,7 @@ def _overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
     if key := dates.key():
         yield key
     if plan.repairs:
-        yield f"Everything is repaired by {dates.period(max(repair.restored for repair in plan.repairs))}."
+        yield f"Everything is repaired by {dates.period(Timeline.of(plan).all_back)}."
     else:
         yield "Nothing is damaged."
     waits = [wait for wait in metrics.waits if wait.reachable]

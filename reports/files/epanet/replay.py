@@ -5,8 +5,7 @@ from __future__ import annotations
 from datetime import datetime, timedelta
 from pathlib import PurePath
 
-from fairmend.analysis.explain.paths import Timeline
-from fairmend.compiler.problem import compile_scenario
+from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.calendar import duration_text, moment_text
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Option, Time
@@ -92,18 +91,16 @@ def _water(scenario: Scenario) -> Network:
 
 def _periods(plan: Plan) -> int:
     """Through the first period with everything back, even if the horizon is shorter."""
-    return max([plan.stages[-1].last, *(repair.restored for repair in plan.repairs)])
+    return max(plan.stages[-1].last, Timeline.of(plan).all_back)
 
 
 def _closed_until(plan: Plan, network: Network, ties: Ties) -> dict[str, int]:
     """By ID, the period from which a link is whole and both its ends work, where that is not the first."""
-    timeline = Timeline(compile_scenario(plan.scenario), plan.repairs)
+    timeline = Timeline.of(plan)
     back = {}
     for link in network.links:
         ends = (timeline.works_from(Element(network.name, end)) for end in (link.tail, link.head))
-        back[ties.links[link.name].id] = max(
-            timeline.restored.get(Element(network.name, link.name), 0), *ends
-        )
+        back[ties.links[link.name].id] = max(timeline.back(Element(network.name, link.name)), *ends)
     return {name: period for name, period in back.items() if period > 1}
 
 

@@ -1,0 +1,33 @@
+from fairmend.analysis.timeline import ALWAYS, NEVER, Timeline
+from fairmend.dsl.ir import Element
+from fairmend.runtime.plan import Repair
+from fairmend.stdlib.loading import parse
+
+TOWN = parse("""
+network power { node plant supply 5; node east, island; link line: plant -> east }
+network water { node well supply 5; node pump, tower; link main: well -> pump; link pump -> tower }
+demands water { any -> pump amount 1 }
+depends water.pump on power.east
+depends water.tower on power.island
+disruption { water.main work 2; power.line work 3; water.well remaining 50% }
+crews { crew: 2 }
+""")
+MAIN, LINE, WELL = (job.element for job in TOWN.jobs)
+REPAIRS = [Repair(*LINE, "crew", 1, 1, 4), Repair(*MAIN, "crew", 2, 1, 3), Repair(*WELL, "crew", 2, 3, 4)]
+
+
+def test_an_element_is_down_until_the_period_in_which_it_is_back():
+    timeline = Timeline(TOWN, REPAIRS)
+    assert [timeline.down_in(period) for period in (2, 3, 4)] == [{MAIN, LINE, WELL}, {LINE, WELL}, set()]
+    assert [timeline.state(period) for period in (2, 3, 4)] == [0b111, 0b110, 0]
+    assert (timeline.changes, timeline.back_in(4), timeline.all_back) == ([3, 4], (LINE, WELL), 4)
+    assert timeline.back(Element("water", "pump")) == ALWAYS
+
+
+def test_a_node_works_once_it_has_support_and_a_weakened_one_never_stops():
+    works_from = Timeline(TOWN, REPAIRS).works_from
+    assert [works_from(Element("water", node)) for node in ("well", "pump", "tower")] == [ALWAYS, 4, NEVER]
+
+
+def test_with_no_damage_everything_is_back_from_the_first_period():
+    assert Timeline(parse("network n { node a }"), []).all_back == 1
