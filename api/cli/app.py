@@ -28,6 +28,7 @@ from fairmend.cli import (
     study,
     verify,
 )
+from fairmend.cli.flags import with_shared_flags
 from fairmend.dsl.errors import FairmendError
 
 
@@ -68,7 +69,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
 }
 for _name, _command in _COMMANDS.items():
     # Left to itself, the list of commands would cut each summary off at the end of the line.
-    app.command(_name, short_help=(_command.__doc__ or "").partition("\n")[0])(_command)
+    app.command(_name, short_help=(_command.__doc__ or "").partition("\n")[0])(with_shared_flags(_command))
 
 
 def _show_version(asked: bool) -> None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from fairmend.cli import loading, replanning, writing
+from typing import Unpack
+
+from fairmend.cli import loading, writing
+from fairmend.operations.shared_options import ScenarioOptions
 
 
 def command(
@@ -10,18 +13,14 @@ def command(
     objective: loading.ObjectiveOption = None,
     basic: loading.BasicOption = None,
     json: writing.JsonOption = None,
-    assignments: loading.SetOption = None,
-    done: replanning.DoneOption = None,
-    now: replanning.NowOption = None,
-    dates: replanning.DatesOption = None,
-    unfilled: replanning.UnfilledOption = None,
+    **shared: Unpack[ScenarioOptions],
 ) -> None:
     """Check a scenario for mistakes and count what is in it."""
     from fairmend.reports.terminal.scenario import scenario_summary, scenario_text
 
-    update = replanning.Update(done, now, dates, unfilled)
-    scenario = loading.read_scenario(file, objective, basic, update, assignments)
-    writing.check_outputs([json], inputs=[*loading.sources(file, scenario), *update.inputs])
+    source = loading.Source(file, shared)
+    scenario = source.scenario(objective, basic)
+    writing.check_outputs([json], inputs=source.inputs(scenario))
     if json:
         writing.emit_json(json, scenario_summary(scenario))
     if json != writing.STDOUT:

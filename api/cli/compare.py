@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 import typer
 
-from fairmend.cli import loading, replanning, screen, solving, writing
+from fairmend.cli import loading, screen, solving, writing
+from fairmend.operations.shared_options import ScenarioOptions
 
 if TYPE_CHECKING:
     from fairmend.dsl.ir import Element, Scenario
@@ -38,11 +39,7 @@ def command(
     json: writing.JsonOption = None,
     report: writing.ReportOption = None,
     verbose: solving.VerboseOption = False,
-    assignments: loading.SetOption = None,
-    done: replanning.DoneOption = None,
-    now: replanning.NowOption = None,
-    dates: replanning.DatesOption = None,
-    unfilled: replanning.UnfilledOption = None,
+    **shared: Unpack[ScenarioOptions],
 ) -> None:
     """Set the fair plan beside maximum flow, rules of thumb and your own order."""
     from fairmend.analysis.compare.rivals import compare
@@ -51,15 +48,13 @@ def command(
     from fairmend.reports.terminal.comparison import comparison_text
 
     options = solving.solve_options(solving.Method.SEARCH, backend, solver, time_limit, seed)
-    update = replanning.Update(done, now, dates, unfilled)
-    scenario = loading.read_scenario(file, objective, basic, update, assignments)
+    source = loading.Source(file, shared)
+    scenario = source.scenario(objective, basic)
     table = _table_named(order)
-    writing.check_outputs(
-        [json, report], inputs=[*loading.sources(file, scenario), *update.inputs, *filter(None, [table])]
-    )
+    writing.check_outputs([json, report], inputs=[*source.inputs(scenario), *filter(None, [table])])
     own = None if order is None else _own_order(scenario, table or order)
     with screen.logging_steps(verbose), Overdue().watching("comparing", options) as watched:
-        comparison = compare(scenario, update.steadied(watched), against=against or (), order=own)
+        comparison = compare(scenario, source.update.steadied(watched), against=against or (), order=own)
     for warning in comparison.warnings:
         screen.note(f"warning: {warning}\n")
     if writing.STDOUT not in (json, report):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 
-from fairmend.cli import loading, replanning, writing
+from fairmend.cli import loading, writing
+from fairmend.operations.shared_options import ScenarioOptions
 
 
 class Form(StrEnum):
@@ -33,16 +34,12 @@ def command(
         Path,
         writing.output_option("--output", "-o", metavar="PATH", help="Where to write; - is standard output."),
     ] = writing.STDOUT,
-    assignments: loading.SetOption = None,
-    done: replanning.DoneOption = None,
-    now: replanning.NowOption = None,
-    dates: replanning.DatesOption = None,
-    unfilled: replanning.UnfilledOption = None,
+    **shared: Unpack[ScenarioOptions],
 ) -> None:
     """Print a scenario fully resolved, or as an LP or MPS model."""
-    update = replanning.Update(done, now, dates, unfilled)
-    scenario = loading.read_scenario(file, objective, basic, update, assignments)
-    writing.check_outputs([output], inputs=[*loading.sources(file, scenario), *update.inputs])
+    source = loading.Source(file, shared)
+    scenario = source.scenario(objective, basic)
+    writing.check_outputs([output], inputs=source.inputs(scenario))
     if emit is Form.IR:
         from fairmend.dsl.writer import write_scenario
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 import typer
 
-from fairmend.cli import loading, replanning, screen, solving
+from fairmend.cli import loading, screen, solving
+from fairmend.operations.shared_options import ScenarioOptions
 
 if TYPE_CHECKING:
     from fairmend.analysis.verify.reading import Claims
@@ -32,11 +33,7 @@ def command(
     time_limit: solving.TimeLimitOption = 60.0,
     seed: solving.SeedOption = 0,
     complete: Annotated[bool, typer.Option("--all", help="Name every element, however many.")] = False,
-    assignments: loading.SetOption = None,
-    done: replanning.DoneOption = None,
-    now: replanning.NowOption = None,
-    dates: replanning.DatesOption = None,
-    unfilled: replanning.UnfilledOption = None,
+    **shared: Unpack[ScenarioOptions],
 ) -> None:
     """Say when a demand is back, and what holds it down in each stage."""
     from fairmend.analysis.explain.explanation import Course, explain_demand
@@ -47,14 +44,10 @@ def command(
 
     options = solving.solve_options(solving.Method.SEARCH, backend, solver, time_limit, seed)
     claims = read_claims(plan) if plan else None
-    update = replanning.Update(done, now, dates, unfilled)
-    if claims:
-        scenario = loading.read_scenario_of(file, claims, objective, basic, update, assignments)
-        replanning.warn_of_another_now(claims, scenario)
-    else:
-        scenario = loading.read_scenario(file, objective, basic, update, assignments)
+    source = loading.Source(file, shared)
+    scenario = source.scenario_of(claims, objective, basic) if claims else source.scenario(objective, basic)
     network, index = find_demand(scenario, demand)
-    chosen = _checked(scenario, claims) if claims else _solved(scenario, update.steadied(options))
+    chosen = _checked(scenario, claims) if claims else _solved(scenario, source.update.steadied(options))
     with screen.progress("explaining"):
         episodes = explain_demand(Course(scenario, chosen.repairs, chosen.stages), network, index)
     home = scenario.networks[network]

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fairmend.cli.replanning import Update
 from fairmend.cli.screen import note
+from fairmend.operations.shared_options import ReadingOptions, ReplanningOptions, input_files, only
 
 if TYPE_CHECKING:
     from fairmend.analysis.verify.reading import Claims
     from fairmend.dsl.ir import Scenario
-    from fairmend.dsl.load import Amend, Reading
+    from fairmend.dsl.load import Reading
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="FILE", help="The scenario, a .mend file.")]
 ObjectiveOption = Annotated[
@@ -33,70 +35,41 @@ BasicOption = Annotated[
         help="Basic service in place of the file's: 50% of each amount, 15 for each user, or none.",
     ),
 ]
-SetOption = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="In place of the value of a `let`; may be repeated."),
-]
 
 
-def _values(assignments: list[str] | None) -> dict[str, str]:
-    values: dict[str, str] = {}
-    for assignment in assignments or ():
-        written, _, value = assignment.rpartition("=")
-        name = written.strip()
-        if not name:
-            raise typer.BadParameter("give a name and a value, as in trunk=800", param_hint="'--set'")
-        if name in values:
-            raise typer.BadParameter(f"{name!r} is set twice", param_hint="'--set'")
-        values[name] = value
-    return values
+class Source:
+    """A scenario's file, with the shared options that say how to read it."""
 
+    def __init__(self, file: Path, options: Mapping[str, object]) -> None:
+        self._file = file
+        self._options = options
+        self.update = Update(only(ReplanningOptions, options))
 
-def read_scenario(
-    path: Path,
-    objective: str | None = None,
-    basic: str | None = None,
-    amend: Amend | None = None,
-    assignments: list[str] | None = None,
-) -> Scenario:
-    return read_and_warn(path, objective, basic, amend, assignments).scenario
+    def reading(self, objective: str | None, basic: str | None) -> Reading:
+        """Read the scenario, and show its warnings."""
+        from fairmend.dsl.diagnostics import render
+        from fairmend.stdlib.loading import read
 
+        options = only(ReadingOptions, self._options)
+        reading = read(self._file, objective=objective, basic=basic, amend=self.update, **options)
+        for warning in reading.warnings:
+            note(render(warning) + "\n")
+        return reading
 
-def read_scenario_of(
-    file: Path,
-    claims: Claims,
-    objective: str | None,
-    basic: str | None,
-    amend: Amend,
-    assignments: list[str] | None,
-) -> Scenario:
-    """The scenario under the options, else under what the plan was made for, else as in the file."""
-    from fairmend.operations.verifying import scenario_of
+    def scenario(self, objective: str | None, basic: str | None) -> Scenario:
+        return self.reading(objective, basic).scenario
 
-    return scenario_of(
-        claims, partial(read_scenario, file, amend=amend, assignments=assignments), objective, basic
-    )
+    def scenario_of(self, claims: Claims, objective: str | None, basic: str | None) -> Scenario:
+        """The scenario under the options, else under what the plan was made for, else as in the file."""
+        from fairmend.operations.verifying import another_now, scenario_of
 
+        scenario = scenario_of(claims, self.scenario, objective, basic)
+        if warning := another_now(claims, scenario):
+            note(f"warning: {warning}\n")
+        return scenario
 
-def read_and_warn(
-    path: Path,
-    objective: str | None = None,
-    basic: str | None = None,
-    amend: Amend | None = None,
-    assignments: list[str] | None = None,
-) -> Reading:
-    """Read a scenario and show its warnings."""
-    from fairmend.dsl.diagnostics import render
-    from fairmend.stdlib.loading import read
+    def inputs(self, scenario: Scenario) -> set[Path]:
+        """Its own file, those that the options name, and those that gave the scenario something."""
+        from fairmend.operations.reading import sources
 
-    reading = read(path, objective=objective, basic=basic, amend=amend, values=_values(assignments))
-    for warning in reading.warnings:
-        note(render(warning) + "\n")
-    return reading
-
-
-def sources(path: Path, scenario: Scenario) -> set[Path]:
-    """The scenario's own file, its EPANET files, and the included files that gave it something."""
-    from fairmend.operations import reading
-
-    return {path} | reading.sources(scenario)
+        return {self._file} | input_files(self._options) | sources(scenario)

@@ -1,85 +1,42 @@
-"""The options that bring a scenario up to date, for every command that takes them."""
+"""Bringing a scenario up to date, for every command that takes `--done` and `--now`."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from enum import StrEnum
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from fairmend.cli import screen, writing
+from fairmend.cli import screen, solving, writing
+from fairmend.operations.shared_options import ReplanningOptions, check_replanning
 
 if TYPE_CHECKING:
-    from fairmend.analysis.verify.reading import Claims
     from fairmend.dsl.ir import Scenario
     from fairmend.runtime.options import Options
     from fairmend.runtime.plan import Plan, Repair
 
 
-class DateOrder(StrEnum):
-    DMY = "dmy"
-    MDY = "mdy"
-
-
-class Unfilled(StrEnum):
-    AS_PLANNED = "as-planned"
-    NOT_STARTED = "not-started"
-
-
-DoneOption = Annotated[
-    Path | None,
-    typer.Option("--done", metavar="FILE", help="The last work orders, filled in with what happened."),
-]
-NowOption = Annotated[
-    str | None,
-    typer.Option("--now", metavar="MOMENT|PERIOD", help='Plan from here on, as in "2027-01-06 06:00" or 3.'),
-]
-DatesOption = Annotated[
-    DateOrder | None, typer.Option("--dates", help="Whether 05/01/2027 has the day or the month first.")
-]
-UnfilledOption = Annotated[
-    Unfilled | None,
-    typer.Option("--unfilled", help="With --done: what an empty row means, once its start has passed."),
-]
-
-
-def warn_of_another_now(claims: Claims, scenario: Scenario) -> None:
-    from fairmend.operations.verifying import another_now
-
-    if warning := another_now(claims, scenario):
-        screen.note(f"warning: {warning}\n")
-
-
 class Update:
     """Amends a scenario as it is read, and then remembers the plan that the work orders held."""
 
-    def __init__(
-        self, done: Path | None, now: str | None, dates: DateOrder | None, unfilled: Unfilled | None
-    ) -> None:
-        if unfilled and done is None:
-            raise typer.BadParameter("it is only for --done", param_hint="'--unfilled'")
-        if dates and done is None and now is None:
-            raise typer.BadParameter("it is only for --done and --now", param_hint="'--dates'")
-        self._done = done
-        self._now = now
-        self._dates = dates
-        self._unfilled = unfilled
+    def __init__(self, options: ReplanningOptions) -> None:
+        with solving.blaming_options():
+            check_replanning(options)
+        done = options.get("done")
+        self._done = None if done is None else Path(done)
+        self._options = options
         self.previous: tuple[Repair, ...] = ()
-        self.inputs = [done] if done else []
 
     def __call__(self, scenario: Scenario) -> Scenario:
-        if self._done is None and self._now is None:
+        if all(value is None for value in self._options.values()):
             return scenario
         from fairmend.replanning.routine import News, updated
 
-        morning = updated(scenario, News(self._done, self._now, self._dates, self._unfilled))
-        for warning in morning.warnings:
+        today = updated(scenario, News.of(**self._options))
+        for warning in today.warnings:
             screen.note(f"warning: {warning}\n")
-        self.previous = morning.previous
-        return morning.scenario
+        self.previous = today.previous
+        return today.scenario
 
     def steadied(self, options: Options) -> Options:
         """The options with a preference for the previous plan."""
@@ -94,12 +51,11 @@ class Update:
         tell = screen.note if aside else print
         tell(f"\n{changes_text(plan, self.previous, self._done.name, complete=complete)}")
 
-    def check_outputs(self, work_orders: Path | None, others: list[Path | None], sources: set[Path]) -> None:
+    def check_outputs(self, work_orders: Path | None, others: list[Path | None], inputs: set[Path]) -> None:
         """Only the new work orders may take the place of the filled-in ones."""
-        inputs = {*sources, *self.inputs}
         if self._is_replaced_by(work_orders):
             writing.check_outputs(others, inputs=inputs)
-            inputs -= set(self.inputs)
+            inputs = inputs - {self._done}
         writing.check_outputs([work_orders, *others], inputs=inputs)
 
     def keep_if_replaced(self, work_orders: Path | None) -> None:

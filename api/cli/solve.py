@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 import typer
 
-from fairmend.cli import loading, replanning, screen, solving, writing
+from fairmend.cli import loading, screen, solving, writing
+from fairmend.operations.shared_options import ScenarioOptions
 
 if TYPE_CHECKING:
     from fairmend.dsl.ir import Scenario
@@ -54,11 +55,7 @@ def command(
         ),
     ] = None,
     verbose: solving.VerboseOption = False,
-    assignments: loading.SetOption = None,
-    done: replanning.DoneOption = None,
-    now: replanning.NowOption = None,
-    dates: replanning.DatesOption = None,
-    unfilled: replanning.UnfilledOption = None,
+    **shared: Unpack[ScenarioOptions],
 ) -> None:
     """Find the best repair plan for a scenario."""
     from fairmend.analysis.metrics import measure
@@ -68,9 +65,10 @@ def command(
 
     options = solving.solve_options(method, backend, solver, time_limit, seed, epsilon)
     outputs = [json, report, work_orders, flows, geojson, epanet]
-    update = replanning.Update(done, now, dates, unfilled)
-    scenario = loading.read_scenario(file, objective, basic, update, assignments)
-    update.check_outputs(work_orders, [json, report, flows, geojson, epanet], loading.sources(file, scenario))
+    source = loading.Source(file, shared)
+    update = source.update
+    scenario = source.scenario(objective, basic)
+    update.check_outputs(work_orders, [json, report, flows, geojson, epanet], source.inputs(scenario))
     if geojson:
         _check_map(scenario)
     if epanet:

@@ -6,11 +6,12 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Unpack
 
 import typer
 
 from fairmend.cli import loading, screen, solving, writing
+from fairmend.operations.shared_options import ReadingOptions, input_files
 
 if TYPE_CHECKING:
     from fairmend.analysis.study.running import Runner
@@ -47,7 +48,6 @@ def command(
         ),
     ] = None,
     basic: loading.BasicOption = None,
-    assignments: loading.SetOption = None,
     time_limit: solving.TimeLimitOption = 60.0,
     workers: Annotated[
         int | None,
@@ -72,6 +72,7 @@ def command(
     ] = None,
     json: writing.JsonOption = None,
     report: writing.ReportOption = None,
+    **shared: Unpack[ReadingOptions],
 ) -> None:
     """Solve many draws of the damage, for several levels, crew sizes and objectives.
 
@@ -83,10 +84,12 @@ def command(
 
     with solving.blaming_options():
         runner = runner_for(workers, scheduler)
-        reading = _read(file, main_objective(objectives or ()), basic, assignments)
+        reading = _read(loading.Source(file, shared), main_objective(objectives or ()), basic)
         design = design_of(reading, draws, seed, levels or (), crews or (), objectives or (), time_limit)
         path = store_path(file, store)
-    writing.check_outputs([path, csv, json, report], inputs=study_sources(file, reading))
+    writing.check_outputs(
+        [path, csv, json, report], inputs=study_sources(file, reading) | input_files(shared)
+    )
     with open_store(path, design, restart=restart) as saved:
         if retry:
             saved.forget_failures()
@@ -96,10 +99,10 @@ def command(
         raise typer.Exit(screen.INTERRUPTED)
 
 
-def _read(file: Path, objective: str | None, basic: str | None, assignments: list[str] | None) -> Reading:
+def _read(source: loading.Source, objective: str | None, basic: str | None) -> Reading:
     from fairmend.operations.studying import NO_CHANCE
 
-    reading = loading.read_and_warn(file, objective, basic, assignments=assignments)
+    reading = source.reading(objective, basic)
     if not reading.is_random:
         screen.note(f"warning: {NO_CHANCE}\n")
     return reading

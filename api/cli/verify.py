@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import typer
 
-from fairmend.cli import loading, replanning, screen, solving, writing
+from fairmend.cli import loading, screen, solving, writing
+from fairmend.operations.shared_options import ScenarioOptions
 
 
 def command(
@@ -31,11 +32,7 @@ def command(
         bool, typer.Option("--every-schedule", help="Try every schedule, however long that takes.")
     ] = False,
     json: writing.JsonOption = None,
-    assignments: loading.SetOption = None,
-    done: replanning.DoneOption = None,
-    now: replanning.NowOption = None,
-    dates: replanning.DatesOption = None,
-    unfilled: replanning.UnfilledOption = None,
+    **shared: Unpack[ScenarioOptions],
 ) -> None:
     """Check a plan's claims with code that shares nothing with the solver."""
     from fairmend.analysis.verify.reading import read_claims
@@ -46,10 +43,9 @@ def command(
     with solving.blaming_options():
         check_tolerance(tolerance)
     claims = read_claims(plan)
-    update = replanning.Update(done, now, dates, unfilled)
-    scenario = loading.read_scenario_of(file, claims, objective, basic, update, assignments)
-    replanning.warn_of_another_now(claims, scenario)
-    writing.check_outputs([json], inputs=[plan, *update.inputs, *loading.sources(file, scenario)])
+    source = loading.Source(file, shared)
+    scenario = source.scenario_of(claims, objective, basic)
+    writing.check_outputs([json], inputs=[plan, *source.inputs(scenario)])
     with screen.progress("verifying") as progress:
         verdict = judge(scenario, claims, tolerance, every_schedule, progress)
     if json:

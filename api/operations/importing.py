@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -20,6 +19,7 @@ from fairmend.operations.import_options import command_line, read_options
 from fairmend.operations.notebook import as_html
 from fairmend.operations.options import texts
 from fairmend.operations.output import OutputError, check_writable, descriptor_of, file_path, write_whole
+from fairmend.operations.warning import warn
 from fairmend.reports.shared.text_layout import printable_lines
 
 _Several = str | PathLike[str] | Iterable[str | PathLike[str]]  # for an option that may be repeated
@@ -101,8 +101,7 @@ def import_files(
     imported, concerns = run_import(options)
     if path:
         write_whole(path, file_text(imported, options, given, path))
-    for concern in concerns:
-        warnings.warn(concern, UserWarning, stacklevel=2)
+    warn(*concerns)
     return imported
 
 

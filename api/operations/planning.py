@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
-from datetime import datetime
 from functools import cached_property
-from os import PathLike
-from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from fairmend.analysis.compare import Comparison, rivals
 from fairmend.analysis.metrics import Metrics, measure
@@ -18,8 +14,10 @@ from fairmend.dsl.ir import Scenario
 from fairmend.dsl.validate.scenario import validate, with_basic, with_objective
 from fairmend.operations.notebook import as_html
 from fairmend.operations.options import checked, texts
+from fairmend.operations.shared_options import ReplanningOptions, check_replanning, spelt_out
+from fairmend.operations.warning import warn
 from fairmend.replanning.orders import Entry, resolve_order
-from fairmend.replanning.routine import Morning, News, updated
+from fairmend.replanning.routine import News, Replanned, updated
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime import solve as runtime
 from fairmend.runtime.options import Options
@@ -53,6 +51,7 @@ class _ShownComparison(Comparison):
         return as_html(comparison_text(self).plain)
 
 
+@spelt_out
 def solve(
     scenario: Scenario,
     *,
@@ -65,22 +64,20 @@ def solve(
     seed: int = 0,
     epsilon: float | None = None,
     progress: Callable[[str], None] | None = None,
-    done: str | PathLike[str] | None = None,
-    now: datetime | str | int | None = None,
-    dates: str | None = None,
-    unfilled: str | None = None,
+    **replanning: Unpack[ReplanningOptions],
 ) -> Result:
     """Find the best repair plan. The arguments are the options of `fairmend solve`.
 
     The time limit and Ctrl-C both give the best plan so far. Bad input raises `FairmendError`.
     """
     options = checked(Options(method, backend, solver, time_limit, seed, epsilon, progress))
-    morning = up_to_date(prepared(scenario, objective, basic), done, now, dates, unfilled)
-    plan = runtime.solve(morning.scenario, replace(options, previous=morning.previous))
-    _warn(plan.warnings)
+    today = up_to_date(prepared(scenario, objective, basic), replanning)
+    plan = runtime.solve(today.scenario, replace(options, previous=today.previous))
+    warn(*plan.warnings)
     return Result(**{field.name: getattr(plan, field.name) for field in fields(Plan)})
 
 
+@spelt_out
 def compare(
     scenario: Scenario,
     *,
@@ -93,28 +90,20 @@ def compare(
     time_limit: float = 60.0,
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
-    done: str | PathLike[str] | None = None,
-    now: datetime | str | int | None = None,
-    dates: str | None = None,
-    unfilled: str | None = None,
+    **replanning: Unpack[ReplanningOptions],
 ) -> Comparison:
     """Set the fair plan beside maximum flow, the rules of thumb and your own `order` of damaged elements.
 
     The arguments are the options of `fairmend compare`.
     """
     options = checked(Options("search", backend, solver, time_limit, seed, None, progress))
-    morning = up_to_date(prepared(scenario, objective, basic), done, now, dates, unfilled)
-    scenario = morning.scenario
-    options = replace(options, previous=morning.previous)
+    today = up_to_date(prepared(scenario, objective, basic), replanning)
+    scenario = today.scenario
+    options = replace(options, previous=today.previous)
     own = None if order is None else resolve_order(scenario, map(Entry, texts(order)))
     comparison = rivals.compare(scenario, options, against=texts(against), order=own)
-    _warn(comparison.warnings)
+    warn(*comparison.warnings)
     return _ShownComparison(**{field.name: getattr(comparison, field.name) for field in fields(Comparison)})
-
-
-def _warn(concerns: Iterable[str]) -> None:
-    for concern in concerns:
-        warnings.warn(concern, UserWarning, stacklevel=3)
 
 
 def prepared(scenario: Scenario, objective: str | None, basic: str | float | None) -> Scenario:
@@ -129,21 +118,15 @@ def prepared(scenario: Scenario, objective: str | None, basic: str | float | Non
     return _valid(scenario)
 
 
-def up_to_date(
-    scenario: Scenario,
-    done: str | PathLike[str] | None,
-    now: datetime | str | int | None,
-    dates: str | None,
-    unfilled: str | None,
-) -> Morning:
-    news = News(None if done is None else Path(done), None if now is None else str(now), dates, unfilled)
+def up_to_date(scenario: Scenario, options: ReplanningOptions) -> Replanned:
+    check_replanning(options)
+    news = News.of(**options)
     if news == News():
-        return Morning(scenario)
-    morning = updated(scenario, news)
-    for warning in morning.warnings:
-        warnings.warn(warning, UserWarning, stacklevel=3)
-    _valid(morning.scenario)
-    return morning
+        return Replanned(scenario)
+    today = updated(scenario, news)
+    warn(*today.warnings)
+    _valid(today.scenario)
+    return today
 
 
 def _valid(scenario: Scenario) -> Scenario:

@@ -1,41 +1,44 @@
-"""Reading scenarios from Python, where what the command would warn of is a Python warning."""
+"""Reading scenarios from Python."""
 
 from __future__ import annotations
 
-import warnings
 from os import PathLike
 from pathlib import Path
+from typing import Unpack
 
 from fairmend.dsl.diagnostics import render
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.load import Reading, read_text
-from fairmend.dsl.resolve.constants import Replacements
+from fairmend.operations.shared_options import ReadingOptions, spelt_out
+from fairmend.operations.warning import warn
 from fairmend.stdlib.loading import read, standard_library
 
 
+@spelt_out
 def load(
     path: str | PathLike[str],
     *,
     objective: str | None = None,
     basic: str | float | None = None,
-    values: Replacements | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Scenario:
     """The scenario in a file. `objective` and `basic` take the language's words, and replace the file's.
 
     `values` replace those of `let`, as in `{"trunk": 800, "left": "30%"}`.
     """
-    return warned(read(path, objective=objective, basic=_words(basic), values=values))
+    return warned(read(path, objective=objective, basic=_words(basic), **options))
 
 
+@spelt_out
 def parse(
     text: str,
     *,
     objective: str | None = None,
     basic: str | float | None = None,
-    values: Replacements | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Scenario:
     """The scenario in a text. Its includes start from the working folder."""
-    return warned(read_text(text, standard_library(), objective, basic=_words(basic), values=values))
+    return warned(read_text(text, standard_library(), objective, basic=_words(basic), **options))
 
 
 def _words(basic: str | float | None) -> str | None:
@@ -43,8 +46,7 @@ def _words(basic: str | float | None) -> str | None:
 
 
 def warned(reading: Reading) -> Scenario:
-    for warning in reading.warnings:
-        warnings.warn(render(warning), UserWarning, stacklevel=3)
+    warn(*map(render, reading.warnings))
     return reading.scenario
 
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from fairmend.analysis.study import local
 from fairmend.analysis.study.choices import ChoiceError, design_study
@@ -20,11 +19,12 @@ from fairmend.analysis.study.running import Runner, complete
 from fairmend.analysis.study.store import Store, open_store
 from fairmend.analysis.study.summary import Summary, summarise
 from fairmend.dsl.load import Reading
-from fairmend.dsl.resolve.constants import Replacements
 from fairmend.operations.notebook import as_html
 from fairmend.operations.options import OptionError, checked, texts
 from fairmend.operations.output import check_writable, descriptor_of
 from fairmend.operations.reading import sources, warned
+from fairmend.operations.shared_options import ReadingOptions, input_files, spelt_out
+from fairmend.operations.warning import warn
 from fairmend.reports.study.csv import study_csv
 from fairmend.reports.study.json import study_to_json
 from fairmend.reports.study.text import study_text
@@ -60,6 +60,7 @@ class Study:
         return as_html(study_text(self._summary).plain)
 
 
+@spelt_out
 def study(
     file: str | PathLike[str],
     *,
@@ -69,7 +70,6 @@ def study(
     crews: str | int | Iterable[str | int] | None = None,
     objective: str | Iterable[str] | None = None,
     basic: str | float | None = None,
-    values: Replacements | None = None,
     time_limit: float = 60.0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -77,6 +77,7 @@ def study(
     restart: bool = False,
     retry: bool = False,
     progress: Callable[[str], None] | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Study:
     """Solve many draws of the damage in a scenario's file. The arguments are the options of `fairmend study`.
 
@@ -89,13 +90,13 @@ def study(
     runner = runner_for(workers, scheduler)
     objectives = texts(objective)
     need = None if basic is None else str(basic)
-    reading = read(file, objective=main_objective(objectives), basic=need, values=values)
+    reading = read(file, objective=main_objective(objectives), basic=need, **options)
     warned(reading)
     if not reading.is_random:
-        warnings.warn(NO_CHANCE, UserWarning, stacklevel=2)
+        warn(NO_CHANCE)
     design = design_of(reading, draws, seed, texts(levels), texts(crews), objectives, time_limit)
     path = store_path(Path(file), store)
-    inputs = study_sources(Path(file), reading)
+    inputs = study_sources(Path(file), reading) | input_files(options)
     check_writable(path, inputs=inputs)
     with open_store(path, design, restart=restart) as saved:
         if retry:
@@ -107,7 +108,7 @@ def study(
         raise KeyboardInterrupt  # it came before there was anything to show
     check_some_run_worked(summary)
     if warning := failures(summary):
-        warnings.warn(warning, UserWarning, stacklevel=2)
+        warn(warning)
     kept = frozenset(each.absolute() for each in (path, *inputs))
     return Study(summary.draws, summary.draws < design.draws, summary, table, kept)
 

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import json
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from fairmend.analysis.metrics import measure
 from fairmend.analysis.verify import verdict as checking
@@ -22,6 +20,8 @@ from fairmend.dsl.ir import Scenario
 from fairmend.operations.notebook import as_html
 from fairmend.operations.options import check_tolerance
 from fairmend.operations.planning import prepared, up_to_date
+from fairmend.operations.shared_options import ReplanningOptions, spelt_out
+from fairmend.operations.warning import warn
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.reports.files.verdict_json import verdict_to_json
 from fairmend.reports.terminal.verdict import verdict_text
@@ -44,6 +44,7 @@ class Verdict(checking.Verdict):
         return as_html(verdict_text(self, "The plan"))
 
 
+@spelt_out
 def verify(
     scenario: Scenario,
     plan: Plan | Mapping[str, Any] | str | PathLike[str],
@@ -53,10 +54,7 @@ def verify(
     tolerance: float = 1e-6,
     every_schedule: bool = False,
     progress: Callable[[str], None] | None = None,
-    done: str | PathLike[str] | None = None,
-    now: datetime | str | int | None = None,
-    dates: str | None = None,
-    unfilled: str | None = None,
+    **replanning: Unpack[ReplanningOptions],
 ) -> Verdict:
     """Check a result, its JSON or the path of that, with code that shares nothing with the solver.
 
@@ -67,9 +65,9 @@ def verify(
     scenario = scenario_of(
         claims, partial(prepared, scenario), objective, None if basic is None else str(basic)
     )
-    scenario = up_to_date(scenario, done, now, dates, unfilled).scenario
+    scenario = up_to_date(scenario, replanning).scenario
     if warning := another_now(claims, scenario):
-        warnings.warn(warning, UserWarning, stacklevel=2)
+        warn(warning)
     return judge(scenario, claims, tolerance, every_schedule, progress or (lambda phrase: None))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import accumulate
+from os import PathLike
 from pathlib import Path
 
 from fairmend.dsl.calendar import calendar_of
@@ -14,8 +15,8 @@ from fairmend.dsl.names import show, show_some
 from fairmend.dsl.validate.progress import when
 from fairmend.dsl.value_types import WHEN
 from fairmend.dsl.wording import some_lines
-from fairmend.replanning.facts import UNFILLED, Entries, Unfilled, crew_named, is_filled
-from fairmend.replanning.moments import ORDERS, plain_number, readings
+from fairmend.replanning.facts import Entries, Unfilled, crew_named, is_filled
+from fairmend.replanning.moments import plain_number, readings
 from fairmend.replanning.orders import Entry, Names
 from fairmend.replanning.sheet import CellError, Row, Sheet
 from fairmend.reports.files.fill_in import ACTUAL_START, AS_PLANNED, FILL_IN
@@ -37,9 +38,13 @@ class News:
     dates: str | None = None
     unfilled: str | None = None
 
+    @staticmethod
+    def of(done: str | PathLike[str] | None = None, now: object = None, **rest: str | None) -> News:
+        return News(None if done is None else Path(done), None if now is None else str(now), **rest)
+
 
 @dataclass(frozen=True, slots=True)
-class Morning:
+class Replanned:
     """`previous` is the plan that the work orders held. The scenario is still to be validated."""
 
     scenario: Scenario
@@ -47,24 +52,12 @@ class Morning:
     warnings: tuple[str, ...] = ()
 
 
-def updated(scenario: Scenario, news: News) -> Morning:
-    _check(news)
+def updated(scenario: Scenario, news: News) -> Replanned:
     today = scenario if news.now is None else replace(scenario, now=_now(news.now, scenario, news.dates))
     if news.done is None:
-        return Morning(today, (), tuple(_presumed_kept(scenario.now, today)))
+        return Replanned(today, (), tuple(_presumed_kept(scenario.now, today)))
     reader = _Reader(Sheet(news.done, today, news.dates), today, scenario.now, news.unfilled)
-    return reader.morning()
-
-
-def _check(news: News) -> None:
-    if news.dates not in (None, *ORDERS):
-        raise FairmendError("dates: choose dmy or mdy")
-    if news.unfilled not in (None, *UNFILLED):
-        raise FairmendError("unfilled: choose as-planned or not-started")
-    if news.unfilled and news.done is None:
-        raise FairmendError("--unfilled is only for --done")
-    if news.dates and news.done is None and news.now is None:
-        raise FairmendError("--dates is only for --done and --now")
+    return reader.replanned()
 
 
 def _now(text: str, scenario: Scenario, dates: str | None) -> int:
@@ -116,7 +109,7 @@ class _Reader:
         self._facts: dict[Element, Progress | None] = {}  # these replace the scenario's own lines
         self._previous: list[Repair] = []
 
-    def morning(self) -> Morning:
+    def replanned(self) -> Replanned:
         faults = []
         for row in self._sheet.rows:
             try:
@@ -133,7 +126,7 @@ class _Reader:
             *_presumed_kept(self._since, replace(self._scenario, progress=kept)),
         )
         scenario = replace(self._scenario, progress=(*kept, *self._placed_facts()))
-        return Morning(scenario, tuple(self._previous), warnings)
+        return Replanned(scenario, tuple(self._previous), warnings)
 
     def _read(self, row: Row) -> None:
         element = self._element(row)
