@@ -1,14 +1,29 @@
 """Between periods and the clock: moments, durations and working hours, and how each is written."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Crew, Hours, Network, Scenario
+from fairmend.dsl.names import show
 from fairmend.dsl.numerals import number_text
 
 SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 DAY = timedelta(days=1)
+
+_MOMENT = re.compile(
+    r"(?P<day>[0-9]{4}(?:-[0-9]{1,2}){2})"
+    r"(?:(?:[Tt]|\s+)(?P<clock>[0-9]{1,2}:[0-9]{1,2}(?::[0-9]{1,2}(?:\.[0-9]{1,6})?)?))?"
+)
+
+
+class NoSuchTime(ValueError):
+    """A text is not a moment or a time of day."""
+
+    def __init__(self, message: str, hint: str = "write YEAR-MONTH-DAY") -> None:
+        super().__init__(message)
+        self.hint = hint
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +111,33 @@ def time_per_period(scenario: Scenario, network: Network) -> float:
     if scenario.period is None:
         raise ValueError("times with units are periods only where there is a `period`")
     return scenario.period.total_seconds()
+
+
+def parse_moment(text: str) -> datetime:
+    """As in `2027-01-04` or `2027-01-04 06:00`, where a `T` may stand for the space."""
+    match = _MOMENT.fullmatch(text)
+    if match is None:
+        raise NoSuchTime(f"there is no date {show(text)}")
+    since = parse_clock(match["clock"] or "00:00")
+    year, month, day = map(int, match["day"].split("-"))
+    try:
+        return datetime(year, month, day) + since
+    except (ValueError, OverflowError):
+        raise NoSuchTime(f"there is no date {show(match['day'])}") from None
+
+
+def parse_clock(text: str) -> timedelta:
+    """The time since midnight, which may be a whole day, from two or three numbers with colons."""
+    hours, minutes, seconds = (*map(float, text.split(":")), 0.0)[:3]
+    since = timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    if minutes >= 60 or seconds >= 60 or since > DAY:
+        raise NoSuchTime(f"there is no time {show(text)}", "a time of day is from `00:00` to `24:00`")
+    return since
+
+
+def time_of_day(text: str) -> time:
+    """`24:00` is midnight."""
+    return (datetime.min + parse_clock(text)).time()
 
 
 def moment_text(moment: datetime) -> str:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 import shlex
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import fields
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
 from fairmend.dsl.basic import parse_basic
+from fairmend.dsl.calendar import NoSuchTime, parse_moment, time_of_day
 from fairmend.dsl.ir import Hours, LinkKind, Model
 from fairmend.dsl.validate.scenario import parse_objective
 from fairmend.dsl.value_types import PERIOD_LENGTH
@@ -18,7 +20,7 @@ from fairmend.importers.limits import DEFAULT_LIMITS
 from fairmend.importers.options import ImportOptions, parse_distance, parse_duration
 from fairmend.operations.options import OptionError, texts
 
-_CLOCK = r"([01]?[0-9]|2[0-3]|24(?!:(?!00)))(?::([0-5][0-9]))?"
+_CLOCK = r"([0-9]{1,2}(?::[0-9]{2})?)"
 _KINDS = {"shared": LinkKind.SHARED, "duplex": LinkKind.DUPLEX, "one-way": LinkKind.ONE_WAY}
 _DEFAULTS = {field.name: field.default for field in fields(ImportOptions) if field.name != "limits"}
 
@@ -91,24 +93,18 @@ def _period(text: str) -> timedelta:
 
 
 def _start(text: str) -> datetime:
-    for layout in ("%Y-%m-%d", "%Y-%m-%d %H:%M", "%Y-%m-%d %H:%M:%S"):
-        try:
-            return datetime.strptime(text.strip().replace("T", " "), layout)
-        except ValueError:
-            continue
-    wanted = 'give a date that exists, in local time, as in 2027-01-04 or "2027-01-04 06:00"'
-    raise OptionError("start", wanted)
+    try:
+        return parse_moment(text.strip())
+    except NoSuchTime:
+        wanted = 'give a date that exists, in local time, as in 2027-01-04 or "2027-01-04 06:00"'
+        raise OptionError("start", wanted) from None
 
 
 def _hours(text: str) -> Hours:
-    match = re.fullmatch(rf"\s*{_CLOCK}\s*(?:to|-|\u2013)\s*{_CLOCK}\s*", text, re.IGNORECASE)
-    if match is None:
-        raise OptionError("hours", 'give two times of day, as in "06:00 to 18:00"')
-    return Hours(_time_of_day(match[1], match[2]), _time_of_day(match[3], match[4]))
-
-
-def _time_of_day(hour: str, minute: str | None) -> time:
-    return time(int(hour) % 24, int(minute or 0))
+    if match := re.fullmatch(rf"\s*{_CLOCK}\s*(?:to|-|\u2013)\s*{_CLOCK}\s*", text, re.IGNORECASE):
+        with suppress(NoSuchTime):
+            return Hours(*(time_of_day(end if ":" in end else f"{end}:00") for end in match.groups()))
+    raise OptionError("hours", 'give two times of day, as in "06:00 to 18:00"')
 
 
 # The other options stay as text.

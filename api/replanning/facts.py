@@ -22,7 +22,6 @@ from fairmend.reports.files.fill_in import (
     OTHERS,
 )
 
-
 _YES = (fold(AS_PLANNED), "yes")
 _NO = ("no", "notstarted", "notyet")
 

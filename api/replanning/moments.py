@@ -7,6 +7,8 @@ import unicodedata
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from fairmend.dsl.calendar import NoSuchTime, parse_clock
+
 ORDERS = ("dmy", "mdy")
 
 _SERIAL_ZERO = datetime(1899, 12, 30)
@@ -64,15 +66,17 @@ def _serial(days: float) -> Written:
 
 
 def _since_midnight(clock: re.Match[str]) -> timedelta | None:
+    """To the nearest second."""
     hour = int(clock["hour"])
-    minute = int(clock["minute"] or 0)
-    second = float((clock["second"] or "0").replace(",", "."))
-    if minute >= 60 or second >= 60 or (clock["half"] and not 1 <= hour <= 12):
-        return None
     if clock["half"]:
+        if not 1 <= hour <= 12:
+            return None
         hour = hour % 12 + (12 if clock["half"] == "p" else 0)
-    since = timedelta(hours=hour, minutes=minute, seconds=round(second))
-    return since if since <= timedelta(days=1) else None
+    try:
+        since = parse_clock(f"{hour}:{clock['minute'] or 0}:{clock['second'] or 0}".replace(",", "."))
+    except NoSuchTime:
+        return None
+    return timedelta(seconds=round(since.total_seconds()))
 
 
 def _days(text: str, near: datetime) -> dict[str, datetime]:

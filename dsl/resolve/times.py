@@ -1,15 +1,15 @@
 """Durations and moments, from syntax to periods."""
 
 import math
-import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from fairmend.dsl import value_types as types
-from fairmend.dsl.calendar import SECONDS_IN, Calendar, moment_text
+from fairmend.dsl.calendar import SECONDS_IN, Calendar, NoSuchTime, moment_text, parse_moment, time_of_day
 from fairmend.dsl.diagnostics import warning
 from fairmend.dsl.hints import adding_calendar, hint_to, writing
 from fairmend.dsl.ir import Hours, Span
@@ -28,6 +28,8 @@ from fairmend.dsl.resolve.values import (
 from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Measure, Range, Token, Value
+
+Parsed = TypeVar("Parsed")
 
 
 class Stated(NamedTuple):
@@ -93,28 +95,18 @@ def _seconds(what: str, value: Value) -> Decimal:
     return Decimal(value.number.text) * SECONDS_IN[value.unit.text.lower()]
 
 
-def _clock(value: Value, text: str) -> timedelta:
-    """The time since midnight, which may be a whole day."""
-    hours, minutes, seconds = (*map(float, text.split(":")), 0.0)[:3]
-    since = timedelta(hours=hours, minutes=minutes, seconds=seconds)
-    if minutes >= 60 or seconds >= 60 or since > timedelta(days=1):
-        hint = "a time of day is from `00:00` to `24:00`"
-        raise BadValue("bad-time", f"there is no time {show(text)}", value.span, hint)
-    return since
+def _parsed(parse: Callable[[str], Parsed], token: Token) -> Parsed:
+    try:
+        return parse(token.text)
+    except NoSuchTime as error:
+        raise BadValue("bad-time", str(error), token.span, error.hint) from None
 
 
 def _moment(what: str, value: Value) -> datetime:
     if not isinstance(value, Token) or value.type != "MOMENT":
         hint = hint_to("write it without quotes, as in `2027-01-04 06:00`", without_quotes(value))
         raise BadValue("bad-time", f"{what} needs a date", value.span, hint)
-    day, *clock = re.split(r"[\sTt]+", value.text)
-    year, month, day_of_month = map(int, day.split("-"))
-    try:
-        return datetime(year, month, day_of_month) + _clock(value, clock[0] if clock else "00:00")
-    except (ValueError, OverflowError):
-        raise BadValue(
-            "bad-time", f"there is no date {show(day)}", value.span, "write YEAR-MONTH-DAY"
-        ) from None
+    return _parsed(parse_moment, value)
 
 
 def _allowed(value_type: types.ValueType, what: str, result: Any, value: Value) -> Any:
@@ -194,11 +186,7 @@ def _hours(_: Timing, _type: types.ValueType, what: str, values: Values) -> Hour
     value = single(what, values)
     if not isinstance(value, Range) or not is_token(value.first, "CLOCK"):
         raise BadValue("bad-time", f"{what} needs two times of day", value.span, "as in `06:00 to 18:00`")
-    return Hours(*(_time_of_day(end) for end in value if isinstance(end, Token)))
-
-
-def _time_of_day(token: Token) -> time:
-    return (datetime.min + _clock(token, token.text)).time()
+    return Hours(*(_parsed(time_of_day, end) for end in value if isinstance(end, Token)))
 
 
 # Each type's reader, and what stands in for a value that cannot be read.

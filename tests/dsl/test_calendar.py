@@ -5,7 +5,7 @@ from itertools import count, islice, product
 
 import pytest
 
-from fairmend.dsl.calendar import Calendar, duration_text, time_per_period
+from fairmend.dsl.calendar import Calendar, NoSuchTime, duration_text, parse_moment, time_per_period
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Hours
 from fairmend.stdlib.loading import parse
@@ -76,3 +76,25 @@ def test_link_times_are_periods_or_seconds_and_are_never_rounded():
     assert [link.time for link in mixed.links] == [360, 720, 420]
     assert time_per_period(scenario, plain) == 1
     assert time_per_period(scenario, mixed) == 7200
+
+
+@pytest.mark.parametrize(
+    ("text", "moment"),
+    [
+        ("2027-01-04", datetime(2027, 1, 4)),
+        ("2027-1-4 6:05", datetime(2027, 1, 4, 6, 5)),
+        ("2027-01-04T06:05:07.5", datetime(2027, 1, 4, 6, 5, 7, 500_000)),
+        ("2027-12-31 24:00", datetime(2028, 1, 1)),
+    ],
+)
+def test_a_moment_is_read(text, moment):
+    assert parse_moment(text) == moment
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["2027-02-29", "2027-01-04 24:01", "2027-01-04 06:60", "2027-01-04 06:00Z", "9999-12-31 24:00", "4/1/27"],
+)
+def test_what_is_no_moment_is_refused(text):
+    with pytest.raises(NoSuchTime):
+        parse_moment(text)
