@@ -12,6 +12,8 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
+from fairmend.dsl.model_facts import MODEL_FACTS, ModelFacts
+
 Point = tuple[float, float]
 
 
@@ -69,6 +71,10 @@ class Model(StrEnum):
     DISTANCE = "distance"  # the amount, times the normal time of the quickest path over its time now
     DC = "dc"  # DC power flow
     HYDRAULIC = "hydraulic"  # EPANET's pressure-driven steady state
+
+    @property
+    def facts(self) -> ModelFacts:
+        return MODEL_FACTS[self]
 
 
 @dataclass(frozen=True, slots=True)

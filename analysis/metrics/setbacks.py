@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from fairmend.analysis.metrics import Metrics
 from fairmend.analysis.timeline import Timeline
-from fairmend.dsl.ir import Element, Model, Network
+from fairmend.dsl.ir import Element, Network
 from fairmend.runtime.plan import Plan
 
 _NOTICEABLE = 0.005  # the least relative change that counts; hydraulic flows are good to about 1e-4
@@ -52,7 +52,7 @@ def _in_shortfall(timeline: Timeline, metrics: Metrics) -> Iterator[Setback]:
 
 def _in_physics(plan: Plan, timeline: Timeline, metrics: Metrics) -> Iterator[Setback]:
     for network in plan.scenario.networks:
-        if network.model not in (Model.DC, Model.HYDRAULIC):
+        if network.model.facts.monotone:
             continue
         for before, after in pairwise(plan.stages):
             old = _levels(network, before.flows[network.name], metrics.by_share)

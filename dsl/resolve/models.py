@@ -23,7 +23,7 @@ def resolve_model(words: Values, read_file: FileReader, problems: Problems) -> d
     """The attributes of a network that the words after `model` give."""
     try:
         model = _model(words[0])
-        if model is Model.HYDRAULIC:
+        if model.facts.reads_file:
             return {"model": model, "hydraulics": _hydraulics(words, read_file)}
         if words[1:]:
             hint = hint_to("leave it out", removal(words[1].span))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from fairmend.dsl.diagnostics import Diagnostic, warning
 from fairmend.dsl.graphs import have_paths, reachable
-from fairmend.dsl.ir import Demand, Element, LinkKind, Model, Network, Scenario
+from fairmend.dsl.ir import Demand, Element, LinkKind, Network, Scenario
 from fairmend.dsl.names import show, show_some
 from fairmend.dsl.wording import plural
 
@@ -48,7 +48,7 @@ def check_demands(network: Network) -> Iterator[Diagnostic]:
         yield Diagnostic(
             "no-supply", message, drawing[0].span, "give a node some, as in `node well supply 50`"
         )
-    if network.model in (Model.CAPACITY, Model.DC):  # the others need an amount in any case
+    if network.model.facts.steered:  # the others need an amount in any case
         yield from _unlimited(network, [demand for demand in demands if demand.amount == math.inf])
     yield from _pathless(network)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from fairmend.dsl.diagnostics import Diagnostic, error, warning
 from fairmend.dsl.hints import Action, Fix, adding_option, hint_to
-from fairmend.dsl.ir import Link, LinkKind, Model, Network, Scenario
+from fairmend.dsl.ir import Link, LinkKind, Network, Scenario
 from fairmend.dsl.names import show, show_some
 from fairmend.dsl.validate.flows import name_demands
 from fairmend.dsl.validate.hydraulics import check_ties
@@ -14,25 +14,26 @@ from fairmend.dsl.wording import plural
 
 def check_model(network: Network) -> Iterator[Diagnostic]:
     """The checks that need only the network."""
-    if network.model is Model.DISTANCE:
-        yield from check_times(network, "`model distance`")
-        yield from _amounts(network)
-    elif network.model is Model.DC:
+    facts = network.model.facts
+    if facts.reads_time:
+        yield from check_times(network, f"`model {network.model}`")
+    if facts.reads_reactance:
         yield from _power_lines(network)
-        yield from _any_demands(network)
-    elif network.model is Model.HYDRAULIC:
+    if facts.reads_file:
         yield from _pipes(network)
         yield from check_ties(network)
+    if not facts.named_sources:
         yield from _any_demands(network)
+    if not facts.steered:
         yield from _amounts(network)
-    if (network.hydraulics is not None) != (network.model is Model.HYDRAULIC):
+    if (network.hydraulics is not None) != facts.reads_file:
         message = f"network {show(network.name)} needs both `model hydraulic` and an EPANET file, or neither"
         yield Diagnostic("needs-file", message, network.span)
 
 
 def check_model_in(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
     """The checks that need the rest of the scenario too."""
-    if network.model is Model.HYDRAULIC:
+    if not network.model.facts.partial_damage:
         yield from _partial_damage(network, scenario)
     yield from _unused(network, scenario)
 
@@ -80,7 +81,7 @@ def _pipes(network: Network) -> Iterator[Diagnostic]:
 def _partial_damage(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
     if partial := [job for job in scenario.jobs if job.remaining and job.element.network == network.name]:
         names = show_some([job.element for job in partial], 3)
-        message = f"under `model hydraulic`, {names} cannot have `remaining`"
+        message = f"under `model {network.model}`, {names} cannot have `remaining`"
         yield Diagnostic(
             "model-mismatch", message, partial[0].span, "leave it out: what is damaged is closed"
         )
@@ -89,12 +90,12 @@ def _partial_damage(network: Network, scenario: Scenario) -> Iterator[Diagnostic
 def _unused(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
     """A forgotten `model` would otherwise give a plan on capacities alone, in silence."""
     owner = f"network {show(network.name)}"
-    if network.model is not Model.DC:
+    if not network.model.facts.reads_reactance:
         lines = [link for link in network.links if link.reactance is not None]
         if lines:
             message = f"`reactance` changes nothing in {owner}"
             yield warning("unused-option", message, lines[0].span, "it counts only under `model dc`")
-    if network.model is not Model.DISTANCE and network.name != scenario.travel_on:
+    if not network.model.facts.reads_time and network.name != scenario.travel_on:
         timed = [link for link in network.links if link.time is not None]
         if timed:
             hint = "it counts only under `model distance` or `travel on`"

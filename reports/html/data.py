@@ -13,7 +13,7 @@ from fairmend.analysis.explain.reasons import Reason
 from fairmend.analysis.metrics import Metrics
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.dsl.basic import need
-from fairmend.dsl.ir import Element, Link, Model, Network, Node
+from fairmend.dsl.ir import Element, Link, Network, Node
 from fairmend.reports.html.crew_data import crew_data
 from fairmend.reports.html.geometry import Geometry
 from fairmend.reports.html.tables import RepairRow, full_service
@@ -101,9 +101,9 @@ def _network(network: Network, geometry: Geometry, course: Course) -> Json:
 
 def _about(link: Link, network: Network) -> str:
     """What the network's model asks of a link."""
-    if network.model is Model.DISTANCE:
+    if network.model.facts.reads_time:
         return f", time {duration_words(link.time or 0) if network.time_in_seconds else number(link.time)}"
-    return "" if network.model is Model.HYDRAULIC else f", capacity {_amount(link.capacity)}"
+    return f", capacity {_amount(link.capacity)}" if network.model.facts.reads_capacity else ""
 
 
 def _node(node: Node, at: list[int], works_from: int) -> Json:

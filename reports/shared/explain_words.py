@@ -9,7 +9,7 @@ from functools import cached_property
 from fairmend.analysis.explain.reasons import Hold, Obstacle, Reason, Trouble
 from fairmend.analysis.metrics.setbacks import Measure, Setback
 from fairmend.dsl.basic import need
-from fairmend.dsl.ir import Demand, Element, Model, Scenario
+from fairmend.dsl.ir import Demand, Element, Scenario
 from fairmend.dsl.names import printable
 from fairmend.dsl.wording import counted, plural, some
 from fairmend.reports.shared.dates import Dates
@@ -56,7 +56,7 @@ class Wording:
     @cached_property
     def _last_steered_tiers(self) -> dict[str, float]:
         """The last tier of each network in which flow can be steered."""
-        steered = (each for each in self.scenario.networks if each.model in (Model.CAPACITY, Model.DC))
+        steered = (each for each in self.scenario.networks if each.model.facts.steered)
         return {network.name: max(map(_tier, network.demands), default=0) for network in steered}
 
     def setback(self, setback: Setback, by_share: bool) -> str:
