@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairmend.analysis.metrics import measure
-from fairmend.analysis.metrics.indicators import Indicators
+from fairmend.analysis.metrics.indicators import TOLERANCE, Indicators
 from fairmend.analysis.timeline import Timeline
 from fairmend.compiler.network import tiers_in_order
 from fairmend.dsl.errors import FairmendError
@@ -48,6 +48,7 @@ class _Step(NamedTuple):
     ends: int
     gains: tuple[float, ...]
     users: int  # those who gain
+    helped: tuple[float, ...]  # for each tier, the users who had nothing and then those who only get more
 
 
 def find_trickle(plan: Plan, options: Options, parameters: TrickleParameters = _DEFAULTS) -> Trickle | None:
@@ -61,8 +62,10 @@ def find_trickle(plan: Plan, options: Options, parameters: TrickleParameters = _
         return None
     steps = _steps(plan, indicators, basic)
     better = sorted(steps, key=lambda step: [-gain / step.periods for gain in step.gains])
+    # What plain fairness would save as well is a matter for a longer search, and not for `basic`.
+    fairer = sorted(steps, key=lambda step: [-users / step.periods for users in step.helped])
     wanted = max(parameters.saving * _shortfall(steps), parameters.many * float(indicators.users.sum()))
-    if _shortfall(steps) - _shortfall(better) < wanted:
+    if min(_shortfall(steps), _shortfall(fairer)) - _shortfall(better) < wanted:
         return None
     size = len(plan.stages) * sum(len(network.links) for network in plan.scenario.networks)
     if size <= parameters.largest_tried and _saving(plan, basic, _order(plan, better), options) < wanted:
@@ -91,12 +94,16 @@ def _steps(plan: Plan, indicators: Indicators, basic: Basic) -> list[_Step]:
         courses.append((end, plan.baseline.flows))
     tiers = np.array([demand.tier for _, demand in indicators.demands], dtype=object)
     members = [tiers == tier for tier in tiers_in_order(plan.scenario)]
-    shortfalls = ((first, indicators.shortfalls(indicators.vector(flows), basic)) for first, flows in courses)
+    vectors = ((first, indicators.vector(flows)) for first, flows in courses)
+    users = indicators.users
     steps = []
-    for (first, before), (ends, after) in pairwise(shortfalls):
-        gains = (before - after) * indicators.users
+    for (first, before), (ends, after) in pairwise(vectors):
+        gains = (indicators.shortfalls(before, basic) - indicators.shortfalls(after, basic)) * users
         by_tier = tuple(float(gains[member].sum()) for member in members)
-        steps.append(_Step(ends - first, ends, by_tier, int(indicators.users @ (gains > 0))))
+        raised = after > before * (1 + TOLERANCE)
+        kinds = raised & (before == 0), raised & (before > 0)
+        helped = tuple(float(users[member & kind].sum()) for member in members for kind in kinds)
+        steps.append(_Step(ends - first, ends, by_tier, int(users @ (gains > 0)), helped))
     return steps
 
 

@@ -9,6 +9,10 @@ import pytest
 from commandline import run, run_json
 
 import fairmend
+from fairmend.analysis.compare.trickle import find_trickle
+from fairmend.dsl.ir import Element
+from fairmend.runtime.options import Options
+from fairmend.runtime.solve import evaluate
 
 FAULTS = Path(__file__).with_name("trickles")
 CABIN = "cabin-before-city.mend"
@@ -58,6 +62,19 @@ def test_there_is_no_hint_where_basic_would_change_nothing(file, old, new):
     Path(file).write_text(Path(file).read_text().replace(old, new))
     result = run("solve", file)
     assert (result.exit_code, result.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("main", "spur", "hinted"),
+    [("remaining 1%", "", True), ("", "", False), ("", "remaining 0.01%", False)],
+    ids=["the city has a trickle", "each has all or nothing", "only the cabin has a trickle"],
+)
+def test_a_poor_order_gets_a_hint_only_if_a_trickle_is_to_blame(main, spur, hinted):
+    """A search that is cut short may leave such an order, which `basic` would not mend."""
+    text = Path(CABIN).read_text().replace("remaining 1%", main).replace("work 30", f"work 30 {spur}")
+    order = [Element("w", "spur"), Element("w", "main")]
+    plan = evaluate(fairmend.parse(text), order, Options(), name="cabin first")
+    assert bool(find_trickle(plan, Options())) == hinted
 
 
 def test_there_is_no_hint_without_demands():
