@@ -18,7 +18,7 @@ class Kind(StrEnum):
     ONE_WAY = "one-way"
 
 
-class FlowModel(StrEnum):
+class ModelChoice(StrEnum):
     CAPACITY = "capacity"
     DISTANCE = "distance"
     DC = "dc"
@@ -86,7 +86,7 @@ def command(
     ] = False,
     capacity: Annotated[Text, _option("FORMULA", 'A number, a field, or as in "lanes * 1800".')] = None,
     model: Annotated[
-        FlowModel | None,
+        ModelChoice | None,
         typer.Option(help="distance counts detours, as on roads. Default: the format's own."),
     ] = None,
     time: Annotated[Text, _option("FORMULA", 'How long a link takes, as in "drive_time min".')] = None,

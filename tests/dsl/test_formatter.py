@@ -45,19 +45,19 @@ ENDS = [
 ]
 
 
-def scrambled(dice):
+def scrambled(rng):
     """The scenario with any spacing, case and comments that leave its meaning alone."""
-    text = dice.choice(["", *ENDS])
+    text = rng.choice(["", *ENDS])
     for statement in re.split(r" \| |\n", STATEMENTS.strip()):
         for token in statement.split():
-            if token in ",:.%()=" and dice.random() < 0.5:
+            if token in ",:.%()=" and rng.random() < 0.5:
                 text = text.rstrip("".join(SPACES))
             elif token == "{":
-                text += dice.choice(["", "", *ENDS])
+                text += rng.choice(["", "", *ENDS])
             is_keyword = re.fullmatch("[a-z_]+", token)
-            text += dice.choice([token, token.upper(), token.title()]) if is_keyword else token
-            text += dice.choice(SPACES)
-        text += dice.choice([*ENDS, *[";"] * 10, *[""] * 10 * (token in "{}")])
+            text += rng.choice([token, token.upper(), token.title()]) if is_keyword else token
+            text += rng.choice(SPACES)
+        text += rng.choice([*ENDS, *[";"] * 10, *[""] * 10 * (token in "{}")])
     numbers = iter(range(10_000))
     return re.sub(r"(?<=[# ])N\b", lambda _: str(next(numbers)), text.replace("~", " "))
 
@@ -84,10 +84,10 @@ def test_it_keeps_the_meaning_and_is_idempotent(seed):
 @settings(max_examples=150, deadline=None, derandomize=True)
 @given(st.integers(0, 2**32))
 def test_a_damaged_text_is_refused_or_keeps_its_errors(seed):
-    dice = random.Random(seed)
-    text = scrambled(dice)
-    at = dice.randrange(len(text))
-    text = text[:at] + dice.choice(["", "", *'{};#",.x 1\n']) + text[at + dice.randrange(4) :]
+    rng = random.Random(seed)
+    text = scrambled(rng)
+    at = rng.randrange(len(text))
+    text = text[:at] + rng.choice(["", "", *'{};#",.x 1\n']) + text[at + rng.randrange(4) :]
     try:
         formatted = format_text(text)
     except ScenarioError as error:

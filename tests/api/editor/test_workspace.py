@@ -47,14 +47,12 @@ def test_an_error_in_an_included_file_stands_at_the_include(tmp_path):
 
 def test_after_any_edits_the_errors_are_those_of_a_fresh_reading(tmp_path):
     """And no question about the broken text fails."""
-    dice = random.Random(1)
+    rng = random.Random(1)
     whole = TOWN + "period 1 h\ndisruption { main work trunk min by fitters; random_links(water, 1) }"
     workspace, view, _ = opened(tmp_path, whole)
     for _ in range(150):
-        cut = dice.randrange(len(whole))
-        text = (
-            whole[:cut] + dice.choice(["", "", "\n", '"', "{", "}", "."]) + whole[cut + dice.randrange(9) :]
-        )
+        cut = rng.randrange(len(whole))
+        text = whole[:cut] + rng.choice(["", "", "\n", '"', "{", "}", "."]) + whole[cut + rng.randrange(9) :]
         workspace.edit(view.path, text)
         view = workspace.view(view.path)
         Path(view.path).write_text(text, encoding="utf-8")
