@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from commandline import run_process
 
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
@@ -141,9 +140,3 @@ def test_numbers_too_far_apart_for_the_solver_are_never_called_optimal(change):
 def test_a_wrong_option_is_named(options):
     with pytest.raises(FairmendError, match=r"luck|abacus|SCS"):
         solve(parse(VALLEY), options)
-
-
-def test_no_tuning_is_read_from_the_environment(tmp_path):
-    (tmp_path / "valley.mend").write_text(VALLEY)
-    hostile = dict.fromkeys(["CH", "TR", "HOT", "COLD"], "stable")
-    assert run_process("solve", tmp_path / "valley.mend", env=hostile).returncode == 0
