@@ -51,7 +51,8 @@ class Rules:
         return [crew for crew in self.scenario.crews if not job.by or crew.name in job.by]
 
     def _who_can_reach(self, job: Job) -> list[Crew]:
-        return [crew for crew in self._named_by(job) if self.roads and self.roads.can_ever_reach(crew, job)]
+        staffed = [crew for crew in self._named_by(job) if crew.size]
+        return [crew for crew in staffed if self.roads and self.roads.can_ever_reach(crew, job)]
 
     def back(self, job: Job, crew: str, start: int) -> int:
         line = self.progress.get(job.element)
