@@ -10,12 +10,13 @@ import numpy as np
 from scipy.linalg import null_space
 
 from fairmend.analysis.verify.linear import minimise
-from fairmend.analysis.verify.needs import need
-from fairmend.analysis.verify.ranking import Allocator, Allotment, divisor, in_order, tier_of
 from fairmend.analysis.verify.states import Layout
 from fairmend.dsl.ir import Basic, Demand, Model, Objective
+from fairmend.testing.criteria import divisor, need, tier_of
 
 _ROUNDING = 1e-9  # in the layout's unit, in which large flows are near 1000
+
+Allotment = tuple[Demand, float]
 
 
 class _Model:
@@ -99,6 +100,12 @@ def _drops_round_loops(layout: Layout) -> np.ndarray:
     return np.asarray(null_space(incidence).T @ drops / np.abs(drops).max())
 
 
+def in_order(flows: Mapping[Demand, float], objective: Objective) -> Iterator[Allotment]:
+    """The demands that want flow, by tier and then upward by value."""
+    wanting = [(demand, flow) for demand, flow in flows.items() if demand.amount > 0]
+    yield from sorted(wanting, key=lambda each: (tier_of(each[0]), each[1] / divisor(each[0], objective)))
+
+
 def maximum(layout: Layout) -> float:
     """The largest total flow."""
     return _Model(layout).most(layout.served, {}) * layout.unit if layout.served else 0.0
@@ -156,6 +163,3 @@ def _saturated(model: _Model, rising: list[Demand], floors: Mapping[Demand, floa
         return list(rising)
     room = {demand: model.most([demand], floors) - floors[demand] for demand in rising}
     return [demand for demand in rising if room[demand] <= max(_ROUNDING, min(room.values()))]
-
-
-PLAIN = Allocator(maximum, fill)

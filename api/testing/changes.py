@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
-from fairmend.analysis.verify.schedules import element_of
 from fairmend.dsl.ir import Crew, Demand, Dependence, Element, Hours, Job, Network, Progress, Scenario
 from fairmend.runtime.plan import Plan
+from fairmend.testing.crews import element_of
 
 
 def scaled(scenario: Scenario, factor: float) -> Scenario:

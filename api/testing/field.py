@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 
-from fairmend.analysis.verify.crews.prompt import schedule_in_order
-from fairmend.analysis.verify.schedules import Schedule, element_of
 from fairmend.dsl.ir import Crew, Element, Hours, Job, Network, Progress, Scenario
 from fairmend.runtime.plan import Repair
+from fairmend.testing.crews import Schedule, element_of
 from fairmend.testing.sampler import Sampler
+from fairmend.testing.schedules import schedule_in_order
 
 _MOST_STEPS = 500  # to show that there is no schedule can take as many steps as there are orders
 _PERIOD = timedelta(hours=6)

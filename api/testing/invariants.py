@@ -1,26 +1,27 @@
-"""What must hold of one plan. Each function returns nothing, or raises a `Violation` with a witness."""
+"""What must hold of one plan. Each function returns nothing, or raises a `Violation` with a witness.
+
+Its own schedule and flows are also put to `verify`'s checks. All that it is compared with is the oracle's.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 
-from fairmend.analysis.verify.bounds import Bounds
-from fairmend.analysis.verify.crews.prompt import distinct_schedules
 from fairmend.analysis.verify.flows import flow_faults
 from fairmend.analysis.verify.matching import matched
-from fairmend.analysis.verify.ranking import TOLERANCE
 from fairmend.analysis.verify.reading import PlanError, claims_of
-from fairmend.analysis.verify.rivals import beaten_by
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
-from fairmend.analysis.verify.schedules import intervals
 from fairmend.analysis.verify.states import Layout, is_steered
 from fairmend.analysis.verify.wording import apart, named, periods
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.writer import write_scenario
 from fairmend.runtime.plan import Plan, Stage
+from fairmend.testing.bounds import Bounds, starts
+from fairmend.testing.criteria import TOLERANCE
 from fairmend.testing.keys import keys
 from fairmend.testing.oracle import best_plan, ranking_of
+from fairmend.testing.schedules import prompt_schedules, states
 
 
 class Violation(AssertionError):
@@ -57,20 +58,20 @@ def check_fair(plan: Plan) -> None:
 def check_optimal(plan: Plan) -> None:
     """The plan's flows are the best for its schedule, and no schedule is better, whatever its status says."""
     check_fair(plan)
-    ranking = ranking_of(plan.scenario)
-    for rival in (best_plan(plan.scenario).repairs, *distinct_schedules(plan.scenario)):
-        if lead := ranking.lead(rival, plan.repairs, TOLERANCE):
+    scenario = plan.scenario
+    for rival in (best_plan(scenario).repairs, *prompt_schedules(scenario)):
+        if lead := ranking_of(scenario).lead(rival, plan.repairs, TOLERANCE):
             refute(
-                plan.scenario, beaten_by(ranking, rival, plan.repairs, lead), "The schedule is not the best"
+                scenario,
+                f"it is better to start {starts(scenario, rival)}: {lead}",
+                "The schedule is not the best",
             )
 
 
 def check_bounds(plan: Plan) -> None:
     """The bounds in the plan's proof hold for every schedule."""
-    bounds = Bounds(ranking_of(plan.scenario), plan.proof, plan.repairs, TOLERANCE)
-    for schedule in distinct_schedules(plan.scenario):
-        bounds.try_schedule(schedule)
-    refute(plan.scenario, next(iter(bounds.witnesses().values()), None), "A bound is false")
+    refutations = Bounds(ranking_of(plan.scenario), plan).refutations()
+    refute(plan.scenario, next(refutations, None), "A bound is false")
 
 
 def check_plan(plan: Plan) -> None:
@@ -113,7 +114,7 @@ def _check_stages(plan: Plan, *, best: bool) -> None:
 def _departures(plan: Plan) -> Iterator[str]:
     ranking = ranking_of(plan.scenario)
     for stage in plan.stages:
-        for first, last, down in intervals(plan.repairs, stage.first, stage.last):
+        for first, last, down in states(plan.repairs, stage.first, stage.last):
             for layout in ranking.layouts(down):
                 for what, flow, due in _pairs(plan.scenario, layout, stage):
                     if not math.isclose(flow, due, rel_tol=TOLERANCE, abs_tol=TOLERANCE * layout.unit):

@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from fairmend.analysis.verify.needs import shortfall
-from fairmend.analysis.verify.ranking import (
-    TOLERANCE,
-    Lead,
-    Level,
-    divisor,
-    side_by_side,
-    tier_by_tier,
-    tier_of,
-)
-from fairmend.analysis.verify.wording import apart
-from fairmend.dsl.ir import Demand
 from fairmend.runtime.plan import Plan
+from fairmend.testing.criteria import (
+    TOLERANCE,
+    Cell,
+    Criterion,
+    Level,
+    level_of,
+    priority_flow,
+    shortfalls,
+    tier_by_tier,
+    value_by_value,
+)
 
 _NOISE = 1e-8  # a solver's relative rounding
 _DUST = 1e-11  # the part of a network's largest flow that is only the rounding of a zero
@@ -47,33 +44,21 @@ class Key:
 
     def lead_over(self, other: Key) -> str | None:
         """In what this key is clearly ahead of the other, provided that it is behind nowhere before."""
-        for entry in self._beside(other):
-            size = max(entry.theirs, entry.ours)
-            if entry.entry == "shortfall":
-                size = max(size, 1.0)
-            if entry.gain < -_NOISE * size:
+        for criterion in self._beside(other):
+            size = max(criterion.first, criterion.second, 1.0 if criterion.name == "shortfall" else 0.0)
+            if criterion.gain < -_NOISE * size:
                 return None
-            if entry.gain > TOLERANCE * size:
-                return "{} is {} against {}".format(_title(entry), *apart(entry.theirs, entry.ours))
+            if criterion.gain > TOLERANCE * size:
+                return str(criterion)
         return None
 
-    def _beside(self, other: Key) -> Iterator[Lead]:
+    def _beside(self, other: Key) -> Iterator[Criterion]:
         if self.total is not None and other.total is not None:
-            yield Lead("total", self.total, other.total)
+            yield Criterion("total flow", self.total, other.total)
         yield from tier_by_tier(self.shortfalls, other.shortfalls)
-        yield from side_by_side(iter(self.levels), iter(other.levels))
+        yield from value_by_value(self.levels, other.levels)
         if self.priority_flow is not None and other.priority_flow is not None:
-            yield Lead("priority", self.priority_flow, other.priority_flow)
-
-
-def _title(entry: Lead) -> str:
-    tier = "" if entry.tier == math.inf else f" in tier {entry.tier}"
-    titles = {
-        "total": "the total flow",
-        "shortfall": f"the shortfall{tier}",
-        "priority": "the sum of priority × flow",
-    }
-    return titles.get(entry.entry, f"the first sorted value that differs{tier}")
+            yield Criterion("sum of priority × flow", self.priority_flow, other.priority_flow)
 
 
 def keys(*plans: Plan) -> list[Key]:
@@ -88,16 +73,11 @@ def _key(plan: Plan, last: int) -> Key:
     total = sum(flow * periods for _, flow, periods in found) if objective.total_first else None
     if not objective.fair:
         return Key(total, (), None)
-    levels = sorted(Level(tier_of(d), flow / divisor(d, objective), d.users * n) for d, flow, n in found)
-    priority_flow = sum(demand.priority * flow * periods for demand, flow, periods in found)
-    shortfalls: dict[float, float] = defaultdict(float)
-    if basic := plan.scenario.basic:
-        for demand, flow, periods in found:
-            shortfalls[tier_of(demand)] += shortfall(demand, flow, basic) * periods
-    return Key(total, tuple(levels), priority_flow, shortfalls)
+    levels = sorted(level_of(cell, objective) for cell in found)
+    return Key(total, tuple(levels), priority_flow(found), shortfalls(found, plan.scenario.basic))
 
 
-def cells(plan: Plan, last: int) -> Iterator[tuple[Demand, float, int]]:
+def cells(plan: Plan, last: int) -> Iterator[Cell]:
     """Each demand that wants flow, with its flow in each stage and the periods for which that lasts."""
     for stage in plan.stages:
         periods = (last if stage is plan.stages[-1] else stage.last) - stage.first + 1
@@ -106,4 +86,4 @@ def cells(plan: Plan, last: int) -> Iterator[tuple[Demand, float, int]]:
                 flows = stage.flows[network.name]
                 flow = flows[demand.name] if flows[demand.name] > _DUST * max(flows.values()) else 0.0
                 if demand.amount > 0:
-                    yield demand, flow, periods
+                    yield Cell(demand, flow, periods)

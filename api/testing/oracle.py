@@ -6,14 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
-from fairmend.analysis.verify.crews.prompt import distinct_schedules, schedule_in_order
-from fairmend.analysis.verify.models.unsteered import Unsteered
-from fairmend.analysis.verify.ranking import NOISE, Ranking
-from fairmend.analysis.verify.schedules import Schedule, intervals, last_period
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Baseline, Flows, Plan, Proof, Stage
-from fairmend.testing.allocation import PLAIN
+from fairmend.testing.crews import Schedule
+from fairmend.testing.ranking import NOISE, Ranking
+from fairmend.testing.schedules import last_period, prompt_schedules, schedule_in_order, states
 
 _NO_SCHEDULE = "no schedule keeps every rule"
 
@@ -21,13 +19,13 @@ _NO_SCHEDULE = "no schedule keeps every rule"
 @lru_cache(maxsize=8)
 def ranking_of(scenario: Scenario) -> Ranking:
     """The oracle's knowledge of a scenario's states, kept from one check of it to the next."""
-    return Ranking(scenario, Unsteered(scenario).beside(PLAIN))
+    return Ranking(scenario)
 
 
 def best_plan(scenario: Scenario) -> Plan:
     """A best plan by the scenario's objective, found by trying every prompt schedule."""
     ranking = ranking_of(scenario)
-    rivals = distinct_schedules(scenario)
+    rivals = prompt_schedules(scenario)
     if (best := next(rivals, None)) is None:
         raise FairmendError(_NO_SCHEDULE)
     for rival in rivals:
@@ -65,10 +63,9 @@ def flows_while(scenario: Scenario, down: frozenset[Element]) -> Flows:
 def _plan(scenario: Scenario, schedule: Schedule, method: str, summary: str) -> Plan:
     ranking = ranking_of(scenario)
     stages = tuple(
-        Stage(interval.first, interval.last, flows_while(scenario, interval.down))
-        for interval in intervals(schedule, 1, last_period(scenario, schedule))
+        Stage(first, last, flows_while(scenario, down))
+        for first, last, down in states(schedule, 1, last_period(scenario, schedule))
     )
-    maximum = sum(ranking.maximum(layout) for layout in ranking.layouts(frozenset()))
-    baseline = Baseline(flows_while(scenario, frozenset()), maximum)
+    baseline = Baseline(flows_while(scenario, frozenset()), ranking.total(ranking.undamaged))
     repairs = tuple(sorted(schedule, key=lambda repair: repair.start or repair.restored))
     return Plan(scenario, method, "feasible", Proof(summary), repairs, stages, baseline)

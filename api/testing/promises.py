@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import operator
 from dataclasses import replace
 from functools import cache, partial
 
 from hypothesis.strategies import SearchStrategy
 
-from fairmend.analysis.verify.crews.breaches import late_starts
-from fairmend.analysis.verify.needs import repair_can_hurt
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan
 from fairmend.runtime.solve import solve
-from fairmend.testing.invariants import Violation, check_dpfa, check_plan, refute
+from fairmend.testing.criteria import repair_can_hurt
+from fairmend.testing.invariants import Violation, check_dpfa, check_plan
 from fairmend.testing.optional import OPTIONAL_FEATURES
 from fairmend.testing.relations import OPTIONAL_RELATIONS, RELATIONS
+from fairmend.testing.schedules import prompt_schedules, timing
 from fairmend.testing.strategies import FEATURES, scenarios
 
 
@@ -32,8 +33,12 @@ def check_proved(plan: Plan) -> None:
     check_plan(plan)
     if plan.status != "optimal":
         raise Violation(scenario, f"The plan is not proved optimal: {plan.proof.summary}")
-    if repair_can_hurt(scenario):
-        refute(scenario, next(late_starts(scenario, plan.repairs), None), "The schedule is not prompt")
+    ours = timing(plan.repairs)
+    possible = [timing(schedule) for schedule in prompt_schedules(scenario)]
+    if not any(all(map(operator.le, other, ours)) for other in possible):
+        raise Violation(scenario, "No schedule that keeps the oracle's rules brings everything back so soon")
+    if repair_can_hurt(scenario) and ours not in possible:
+        raise Violation(scenario, "The schedule is not prompt")
 
 
 def check_promises(options: Options, scenario: Scenario) -> None:

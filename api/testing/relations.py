@@ -9,9 +9,6 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from fairmend.analysis.verify.needs import ranking_basic, repair_can_hurt
-from fairmend.analysis.verify.ranking import TOLERANCE, tier_of
-from fairmend.analysis.verify.schedules import intervals
 from fairmend.analysis.verify.wording import apart, named, periods
 from fairmend.dsl.ir import Demand, Model, Network, Objective, Scenario
 from fairmend.runtime.plan import Flows, Plan
@@ -26,8 +23,10 @@ from fairmend.testing.changes import (
     with_faster_roads,
     with_longer_hours,
 )
+from fairmend.testing.criteria import TOLERANCE, basic_of, repair_can_hurt, tier_of
 from fairmend.testing.invariants import refute
 from fairmend.testing.keys import Key, cells, keys
+from fairmend.testing.schedules import states
 
 Planner = Callable[[Scenario], Plan]
 
@@ -99,13 +98,13 @@ def check_tiers(planner: Planner, scenario: Scenario) -> None:
 
 def check_basic(planner: Planner, scenario: Scenario) -> None:
     """With one tier, `basic` changes no state's flows."""
-    basic = ranking_basic(scenario)
+    basic = basic_of(scenario)
     tiers = {demand.tier for network in scenario.networks for demand in network.demands}
     if basic is None or basic.by_share != scenario.objective.by_share or len(tiers) > 1:
         return
     plan = planner(scenario)
     for stage in plan.stages:
-        for first, last, down in intervals(plan.repairs, stage.first, stage.last):
+        for first, last, down in states(plan.repairs, stage.first, stage.last):
             plain = planner(replace(frozen(scenario, down), basic=None)).stages[0].flows
             changes = itertools.chain(
                 _falls(scenario, scenario.networks, plain, stage.flows),

@@ -7,8 +7,6 @@ from functools import cache, partial
 import pytest
 from verifying import assert_always
 
-from fairmend.analysis.verify.crews.prompt import distinct_schedules
-from fairmend.analysis.verify.schedules import last_period
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.clock import Clock
@@ -18,6 +16,7 @@ from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios
 from fairmend.testing.oracle import ranking_of
+from fairmend.testing.schedules import last_period, prompt_schedules
 
 METHODS = (
     "each demand alone",
@@ -44,7 +43,7 @@ def fewest_unserved(scenario):
             sum(users(layout) * n for layout, n in ranking.durations(schedule, last).items()) - never * last
         )
 
-    return min(map(unserved, distinct_schedules(scenario)))
+    return min(map(unserved, prompt_schedules(scenario)))
 
 
 class CheckingStarts(HighsSolver):

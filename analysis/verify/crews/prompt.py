@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from fairmend.analysis.verify.crews.facts import by_member, members_to_try, possible_pasts
@@ -40,44 +39,6 @@ def every_schedule(scenario: Scenario) -> Iterator[Schedule]:
 
     for draft in _beginnings(rules):
         yield from extend(draft, (0, 0))
-
-
-def distinct_schedules(scenario: Scenario) -> Iterator[Schedule]:
-    """One schedule for each way in which the elements can come back, whoever does the work."""
-    seen = set()
-    for schedule in every_schedule(scenario):
-        timing = frozenset(restored_in(schedule).items())
-        if timing not in seen:
-            seen.add(timing)
-            yield schedule
-
-
-def schedule_in_order(
-    scenario: Scenario, order: Sequence[Element], most_steps: float = math.inf
-) -> Schedule | None:
-    """Each job in turn to the member who can start it first, as far as the promises can then be kept.
-
-    None if there is no schedule, or if none is found in so many steps.
-    """
-    rules = Rules(scenario)
-    trail: list[Iterator[_Draft]] = [_beginnings(rules)]
-    steps = 0
-    while trail and steps < most_steps:
-        steps += 1
-        draft = next(trail[-1], None)
-        if draft is None:
-            trail.pop()
-        elif len(draft.repairs) == len(order):
-            return draft.repairs
-        else:
-            trail.append(_continuations(rules, draft, order))
-    return None
-
-
-def _continuations(rules: Rules, draft: _Draft, order: Sequence[Element]) -> Iterator[_Draft]:
-    for element in order:
-        for _, repair in sorted(_placements(rules, rules.jobs[element], draft), key=lambda found: found[0]):
-            yield _with(rules, draft, repair)
 
 
 def _beginnings(rules: Rules) -> Iterator[_Draft]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from hypothesis import given, settings
 from verifying import TOWN
 
-from fairmend.analysis.verify.crews.prompt import distinct_schedules, every_schedule
+from fairmend.analysis.verify.crews.prompt import every_schedule
 from fairmend.analysis.verify.rules import broken_crew_rules
 from fairmend.analysis.verify.schedules import intervals
 from fairmend.runtime.plan import Repair
@@ -13,8 +13,8 @@ from fairmend.testing import scenarios
 
 
 def starts(text):
-    found = distinct_schedules(parse(text))
-    return sorted(tuple(repair.start for repair in sorted(each, key=lambda r: r.element)) for each in found)
+    found = every_schedule(parse(text))
+    return sorted({tuple(repair.start for repair in sorted(each, key=lambda r: r.element)) for each in found})
 
 
 def test_one_member_has_one_schedule_for_each_order():
