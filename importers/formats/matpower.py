@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 
 from fairmend.dsl.ir import Model
-from fairmend.dsl.wording import some
+from fairmend.dsl.wording import figure, plural, some
 from fairmend.importers.formats.matlab import Matrix, read_matrices
 from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog, SourceError, shown
@@ -26,6 +26,7 @@ _COLUMNS = {
 _USED = {"bus_i", "Pd", "bus", "status", "Pmax", "fbus", "tbus", "x", "rateA", "ratio"}
 _ISOLATED = 4  # the type of a bus that is out of service
 _LEFT_OUT = {"dcline": "DC line", "storage": "storage unit", "switch": "switch"}
+_IGNORED = {Model.DC: "voltages, losses or angle limits", Model.CAPACITY: "reactances, voltages or losses"}
 
 
 def read_network(source: Source) -> Dataset:
@@ -33,8 +34,9 @@ def read_network(source: Source) -> Dataset:
     log = source.log
     matrices = read_matrices(source.text, name, lambda field: field.removesuffix("_damage") in _COLUMNS)
     buses, generators, branches = (_rows(table, matrices, name) for table in _COLUMNS)
-    _check_buses(buses, generators, branches, name)
-    log.say("used", "`model dc`: free dispatch from 0 up to `Pmax`, with no voltages, losses or angle limits")
+    _check_buses(buses, generators, branches, matrices)
+    model = Model.CAPACITY if source.options.model is Model.CAPACITY else Model.DC
+    log.say("used", f"`model {model}`: free dispatch from 0 up to `Pmax`, with no {_IGNORED[model]}")
     live, generators, branches = _in_service(buses, generators, branches, log)
     if not branches:
         raise SourceError(f"{name} has no branch in service")
@@ -49,7 +51,7 @@ def read_network(source: Source) -> Dataset:
         capacity="capacity",
         physics=Physics(
             format="MATPOWER",
-            model=Model.DC,
+            model=model,
             flow_unit="MW",
             users_per_unit=1000,
             users_rule="one for each kW",
@@ -62,15 +64,15 @@ def read_network(source: Source) -> Dataset:
 def _rows(table: str, matrices: Mapping[str, Matrix], name: str) -> list[Row]:
     if table not in matrices:
         raise SourceError(f"{name} is not a MATPOWER case: it has no table `mpc.{table}`")
-    place = matrices[table].place
+    matrix = matrices[table]
     columns = _COLUMNS[table]
-    numbers = matrices[table].numbers()
+    numbers = matrix.values.tolist()
     if numbers and len(numbers[0]) < len(columns):
-        raise SourceError(f"{place} has {len(numbers[0])} columns, and needs at least {len(columns)}")
+        raise SourceError(f"{matrix.place} has {len(numbers[0])} columns, and needs at least {len(columns)}")
     rows = [{"row": n, **dict(zip(columns, row, strict=False))} for n, row in enumerate(numbers, 1)]
-    for row in rows:
+    for number, row in enumerate(rows, 1):
         if blank := [column for column in columns if column in _USED and math.isnan(row[column])]:
-            raise SourceError(f"{place}, row {row['row']}: {shown(blank[0])} is not a number")
+            raise SourceError(f"{matrix.place_of(number)}: {shown(blank[0])} is not a number")
     if damage := matrices.get(f"{table}_damage"):
         for row, flag in zip(rows, _flags(damage, len(rows)), strict=True):
             row["damaged"] = flag
@@ -78,8 +80,8 @@ def _rows(table: str, matrices: Mapping[str, Matrix], name: str) -> list[Row]:
 
 
 def _flags(damage: Matrix, count: int) -> list[bool]:
-    rows = damage.numbers()
-    heading = damage.heading or ("damaged",)
+    rows = damage.values.tolist()
+    heading = damage.statement.heading or ("damaged",)
     if len(rows) != count:
         raise SourceError(f"{damage.place} has {len(rows):,} rows, and the table that it speaks of {count:,}")
     if "damaged" not in heading or any(len(row) != len(heading) for row in rows):
@@ -89,18 +91,24 @@ def _flags(damage: Matrix, count: int) -> list[bool]:
     return [row[heading.index("damaged")] > 0 for row in rows]
 
 
-def _check_buses(buses: list[Row], generators: list[Row], branches: list[Row], name: str) -> None:
-    numbers = Counter(bus["bus_i"] for bus in buses)
-    if repeated := [as_text(number) for number, times in numbers.items() if times > 1]:
-        raise SourceError(f"{name}: several buses have the number {some(repeated)}")
+def _check_buses(
+    buses: list[Row], generators: list[Row], branches: list[Row], matrices: Mapping[str, Matrix]
+) -> None:
+    numbers: set[float] = set()
+    for index, bus in enumerate(buses, 1):
+        if bus["bus_i"] in numbers:
+            place = matrices["bus"].place_of(index)
+            raise SourceError(f"{place}: several buses have the number {as_text(bus['bus_i'])}")
+        numbers.add(bus["bus_i"])
     for table, rows, column in (
         ("gen", generators, "bus"),
         ("branch", branches, "fbus"),
         ("branch", branches, "tbus"),
     ):
-        for row in rows:
+        for index, row in enumerate(rows, 1):
             if row[column] not in numbers:
-                raise SourceError(f"{name}, {table} {row['row']}: there is no bus {as_text(row[column])}")
+                place = matrices[table].place_of(index)
+                raise SourceError(f"{place}: there is no bus {as_text(row[column])}")
 
 
 def _in_service(
@@ -108,8 +116,9 @@ def _in_service(
 ) -> tuple[dict[float, Row], list[Row], list[Row]]:
     """The buses by number, the generators and the branches. An isolated bus takes its own with it."""
     live = {bus["bus_i"]: bus for bus in buses if bus["type"] != _ISOLATED}
-    isolated = [as_text(bus["bus_i"]) for bus in buses if bus["type"] == _ISOLATED]
-    log.drop(isolated, "row", "of buses that are marked isolated")
+    isolated = [bus for bus in buses if bus["type"] == _ISOLATED]
+    names = [as_text(bus["bus_i"]) for bus in isolated]
+    log.drop(names, "row", f"of buses that are marked isolated, with {_power(isolated, 'Pd')} of load")
 
     def running(generator: Row) -> bool:
         return generator["status"] > 0 and generator["bus"] in live
@@ -117,7 +126,8 @@ def _in_service(
     def closed(branch: Row) -> bool:
         return bool(branch["status"]) and branch["fbus"] in live and branch["tbus"] in live
 
-    log.drop([f"gen {row['row']}" for row in generators if not running(row)], "generator", "out of service")
+    stopped = [row for row in generators if not running(row)]
+    log.drop(_names(stopped), "generator", f"out of service, of {_power(stopped, 'Pmax')}")
     log.drop([f"branch {row['row']}" for row in branches if not closed(row)], "link", "out of service")
     loops = [f"branch {row['row']}" for row in filter(closed, branches) if row["fbus"] == row["tbus"]]
     log.drop(loops, "loop", "from a bus to itself")
@@ -133,17 +143,38 @@ def _account(
     log: ImportLog,
 ) -> None:
     log.drop([f"branch {row['row']}" for row in branches if row["angle"]], "phase shift", "of transformers")
-    log.drop([f"bus {as_text(row['bus_i'])}" for row in buses if row["Gs"]], "shunt", "with a load, `Gs`")
-    drawing = [f"gen {row['row']}" for row in generators if row["Pmin"] < 0]
-    log.drop(drawing, "dispatchable load", "given as a negative `Pmin`")
+    shunts = [row for row in buses if row["Gs"]]
+    names = [f"bus {as_text(row['bus_i'])}" for row in shunts]
+    log.drop(names, "shunt", f"with a load, `Gs`, of {_power(shunts, 'Gs')}")
+    _account_for_drawing(generators, log)
     for field, matrix in matrices.items():
-        rows = [f"row {number}" for number in range(1, len(matrix.cells()) + 1)]
+        if lines := list(map(str, matrix.scaled_at)):
+            log.say("used", f"{plural(len(lines), 'line')} {some(lines)} to convert {shown(matrix.name)}")
+        rows = [f"row {number}" for number in range(1, len(matrix.values) + 1)]
         if field in _LEFT_OUT:
             log.drop(rows, "row", f"of `mpc.{field}`, since no {_LEFT_OUT[field]} is modelled")
         elif field.endswith("_damage") and field.removesuffix("_damage") not in _COLUMNS:
             log.warn(f"the damage in `mpc.{field}` was left out, with what it speaks of")
     if not any(row["rateA"] for row in branches):
         log.warn("no branch has a `rateA`, so none has a limit; --capacity gives one, in MW")
+
+
+def _account_for_drawing(generators: list[Row], log: ImportLog) -> None:
+    """MATPOWER's `isload` takes a generator for a load only if it cannot also give power."""
+    loads = [row for row in generators if row["Pmin"] < 0 and row["Pmax"] == 0]
+    reason = f"of {_power(loads, 'Pmin')}, given as a negative `Pmin` with a `Pmax` of 0"
+    log.drop(_names(loads), "dispatchable load", reason)
+    others = [row for row in generators if row["Pmin"] < 0 and row["Pmax"] != 0]
+    reason = f"below 0, by which generators could draw {_power(others, 'Pmin')}"
+    log.drop(_names(others), "lower limit", reason)
+
+
+def _names(generators: list[Row]) -> list[str]:
+    return [f"gen {row['row']}" for row in generators]
+
+
+def _power(rows: list[Row], column: str) -> str:
+    return f"{figure(abs(sum(row[column] for row in rows)))} MW"
 
 
 def _table(name: str, unit: str, rows: list[Row], records: list[dict[str, Cell]]) -> Table:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 import shapely
 
-from fairmend.dsl.ir import Link, LinkKind, Network, Node
+from fairmend.dsl.ir import Link, LinkKind, Model, Network, Node
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.attributes import hazards, links, quantities, times
 from fairmend.importers.attributes.quantities import LinkFields
@@ -38,7 +38,7 @@ def assemble(
     network = Network(
         name,
         _nodes(own, topology, inputs.crs),
-        _links(link_fields, capacities, timed, inputs.crs),
+        _links(link_fields, capacities, timed, inputs.crs, physics.model),
         tuple(nodes.read_demands(own.table, physics, options, log)),
         WGS84 if inputs.crs.definition else None,
         model=physics.model,
@@ -78,14 +78,14 @@ def _nodes(own: Layer, topology: Topology, crs: Crs) -> tuple[Node, ...]:
 
 
 def _links(
-    link_fields: LinkFields, capacities: list[float], timed: times.LinkTimes | None, crs: Crs
+    link_fields: LinkFields, capacities: list[float], timed: times.LinkTimes | None, crs: Crs, model: Model
 ) -> tuple[Link, ...]:
     table = link_fields.links.table
     topology = link_fields.topology
     blank = [None] * len(table)
     names, tails, heads, ids = map(table.texts, ("name", "from", "to", "id"))
     one_way = table.columns.get("oneway", blank)
-    reactances = table.numbers("reactance") if "reactance" in table.columns else blank
+    reactances = table.numbers("reactance") if model is Model.DC else blank
     return tuple(
         Link(
             names[row],

@@ -25,7 +25,8 @@ def check_options(physics: Physics | None, options: ImportOptions) -> None:
             raise SourceError(f"--model {model} needs {_NEEDS[model]}, for the physics of each link")
         return
     if model not in (None, physics.model):
-        raise SourceError(f"--model {model} cannot be used: {physics.format} files are `{physics.model}`")
+        models = f"`{physics.model}`" + (" or `capacity`" if physics.model is Model.DC else "")
+        raise SourceError(f"--model {model} cannot be used: {physics.format} files are {models}")
     if len(options.files) > 1:
         raise SourceError(f"import each {physics.format} file on its own, and `include` them in one scenario")
     settled = _SETTLED + (_SETTLED_BY_EPANET if physics.model is Model.HYDRAULIC else ())

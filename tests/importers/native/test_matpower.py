@@ -52,6 +52,29 @@ def test_a_case_becomes_a_dc_network():
         assert fact in grid.log
 
 
+def test_what_is_left_out_is_given_in_megawatts():
+    log = imported(save("tiny.m", CASE)).log
+    assert "isolated, with 30 MW of load (9)" in log
+    assert "1 generator out of service, of 99 MW (gen 3)" in log
+
+
+def test_only_a_generator_that_gives_nothing_is_a_dispatchable_load():
+    case = CASE.replace("1 40 0;", "1 40 -10;")
+    grid = imported(save("tiny.m", case))
+    assert "dispatchable" not in grid.log and "could draw 10 MW (gen 1)" in grid.log
+    assert grid.nodes["1"].supply == 65
+    log = imported(save("tiny.m", case.replace("1 25 0;", "1 0 -7;"))).log
+    assert "1 dispatchable load of 7 MW" in log and "`Pmax` of 0 (gen 2)" in log
+
+
+def test_a_feeder_may_be_planned_on_its_capacities():
+    grid = imported(save("tiny.m", CASE), "--model capacity --capacity 20 --damaged 'id = 2'")
+    assert grid.network.model is Model.CAPACITY and "model dc" not in grid.log
+    assert [link.reactance for link in grid.network.links] == [None, None]
+    plan = run_json("solve", save("tiny.mend", grid.text))
+    assert plan["stages"][0]["flows"]["tiny"]["2"] == pytest.approx(5)  # from bus 7 alone
+
+
 def test_the_usual_options_work_over_its_fields():
     grid = imported(save("tiny.m", CASE), "--damaged 'baseKV > 200' --work 'rateA / 30' --users 'Pd / 2'")
     assert (grid.work, grid.demands["2"].users) == ({"branch 2": 3}, 30)
@@ -119,7 +142,6 @@ def test_an_epanet_file_must_be_unpacked_since_the_scenario_names_it():
 @pytest.mark.parametrize(
     "code",
     [
-        "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;",
         "mpc = scale_load(2, mpc);",
         "[mpc, x] = deal(1, 2);",
         "mpc.gen = mpc.gen(1, :);",
@@ -137,11 +159,11 @@ def test_code_that_may_change_the_tables_is_refused_at_its_line(code):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ("6e1", "6*10", "row 2: `6*10` is not a plain number"),
-        ("6e1", "NaN", "row 2: `Pd`"),
+        ("6e1", "rand(1)", "line 8, `mpc.bus` row 2: `rand(1)` is not a number"),
+        ("6e1", "NaN", "line 8, `mpc.bus` row 2: `Pd`"),
         ("6e1, 0,", "6e1,", "row 2 has 12 values"),
-        ("2 7 0", "2 8 0", "branch 3: there is no bus 8"),
-        ("; 9 4", "; 7 4", "several buses have the number 7"),
+        ("2 7 0", "2 8 0", "line 16, `mpc.branch` row 3: there is no bus 8"),
+        ("; 9 4", "; 7 4", "line 10, `mpc.bus` row 4: several buses have the number 7"),
         ("mpc.gen = ", "mpc.other = ", "no table `mpc.gen`"),
         ("1 7 1];", "1 7", "cut short"),
         ("mpc.dcline", "mpc.gen_damage", "has 1 rows"),
