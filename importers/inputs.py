@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,17 +11,18 @@ import shapely
 
 from fairmend.dsl.ir import Network
 from fairmend.dsl.wording import counted, some
-from fairmend.importers.attributes import unused
+from fairmend.importers.attributes import quantities, unused
+from fairmend.importers.attributes.aligner import Aligner
 from fairmend.importers.attributes.demands import Places
-from fairmend.importers.attributes.hazards import Hazard, PlacedRaster
+from fairmend.importers.attributes.hazards import Hazard
 from fairmend.importers.formats import geotiff, reading
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
-from fairmend.importers.tables import antimeridian, expressions, fields
-from fairmend.importers.tables.cells import is_blank
-from fairmend.importers.tables.crs import Crs, crs_of, moved, split_option
+from fairmend.importers.tables import fields, osm_access, unmatched
+from fairmend.importers.tables.crs import Crs, split_option
+from fairmend.importers.tables.filters import filtered
 from fairmend.importers.tables.layer import LINES, Dataset, Layer, stacked
-from fairmend.importers.tables.table import Table
+from fairmend.importers.tables.table import Place, Table
 from fairmend.importers.tables.totals import without_totals
 from fairmend.importers.topology.graph import Topology
 
@@ -49,132 +49,116 @@ class Assembled:
 
 def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Inputs:
     _check_crs_files(options)
-    first = datasets[0]
     if len(datasets) > 1 and any(dataset.ends or dataset.kind for dataset in datasets):
         raise SourceError("only layers of lines and tables of links can be imported together")
-    given = tuple(reading.read_layer(file, "--nodes", options, log) for file in options.nodes)
-    own = tuple(layer for dataset in datasets for layer in dataset.nodes)
-    nodes = (*own, *given) if first.physics else given or own  # a model's nodes can only be added to
+    datasets = list(map(_with_ids_as_places, datasets))
+    first = datasets[0]
     tables = [dataset.links.table for dataset in datasets]
-    nodes = tuple(without_totals(layer, tables, log, are_nodes=True) for layer in nodes)
-    aligner = _Aligner([*(dataset.links for dataset in datasets), *nodes], options, log)
-    links = stacked([without_totals(aligner.take(dataset.links, "link"), (), log) for dataset in datasets])
-    if not len(links):
-        raise SourceError(f"{links.name} has no rows")
+    nodes = tuple(without_totals(n, tables, log, are_nodes=True) for n in _nodes(datasets, options, log))
+    tiffs = [file for file in options.hazard if geotiff.is_tiff(reading.split_layer(file)[0])]
+    polygons = [file for file in options.hazard if file not in tiffs]
+    rasters = [geotiff.read_raster(*reading.split_layer(file), log) for file in tiffs]
+    aligner = Aligner([*(dataset.links for dataset in datasets), *nodes], rasters, options, log)
+    links = _links(datasets, aligner, options, log)
     nodes = tuple(aligner.take(layer, "node") for layer in nodes)
-    dataset = replace(first, links=_filtered(links, options.where, "--where", log), nodes=nodes)
-
-    node_fields = {
-        "--sources": options.sources_node,
-        "--demands": options.demands_node,
-        "--depots": options.depots_node,
-    }
-
-    def layers(files: Sequence[str], option: str, where: str | None) -> tuple[Layer, ...]:
-        read = (reading.read_layer(file, option, options, log) for file in files)
-        rows = (aligner.take(without_totals(layer, tables, log), "") for layer in read)
-        return tuple(_filtered(layer, where, f"{option}-where", log) for layer in rows)
-
-    def places(
-        files: Sequence[str], option: str, where: str | None, own: Sequence[Layer]
-    ) -> tuple[Places, ...]:
-        found = layers(files, option, where) or [_filtered(n, where, f"{option}-where", log) for n in own]
-        found = [_without_lines(layer, option, log) for layer in found]
-        field = node_fields[option]
-        if field and not files:
-            raise SourceError(f"{option}-node needs {option} FILE")
-        return tuple(
-            Places(layer, any(layer.name == node.name for node in nodes), node_field=field) for layer in found
-        )
-
-    supplying = _own(
-        nodes, fields.SUPPLY, options.sources, (options.supply, options.sources_where), "--sources"
-    )
-    supplied = places(options.sources, "--sources", options.sources_where, supplying)
-    if first.trips is not None and not options.demands and not options.demands_node:
-        trips = _filtered(
-            aligner.take(Layer(first.trips), "demand"), options.demands_where, "--demands-where", log
-        )
-        wanted: tuple[Places, ...] = (Places(trips, bundled=True),)
-    else:
-        asked = (options.amount, options.users, options.tier, options.demands_where)
-        wanting = _own(nodes, fields.AMOUNT if supplied else (), options.demands, asked, "--demands")
-        wanted = places(options.demands, "--demands", options.demands_where, wanting)
-    rasters = [file for file in options.hazard if geotiff.is_tiff(reading.split_layer(file)[0])]
-    polygons = [file for file in options.hazard if file not in rasters]
-    if not wanted and not first.physics:
-        for layer in nodes:
-            unused.warn_of_unread_demands(layer.table, log)
-    _warn_of_near_misses(dataset.links, supplied, wanted, options, log)
+    reader = _Reader(aligner, tables, nodes, options, log)
+    supplied = reader.sources()
+    wanted = reader.demands(first.trips, are_supplied=bool(supplied))
+    if not first.physics:
+        _account_for_nodes(nodes, supplied, wanted, log)
+    _warn_of_values(links, supplied, wanted, options, log)
     if options.hazard_where and not polygons:
         raise SourceError(
             '--hazard-where needs --hazard with polygons; for a raster, give --damaged "hazard > 1"'
         )
-    hazards: tuple[Hazard, ...] = (
-        *layers(polygons, "--hazard", options.hazard_where),
-        *(aligner.place(geotiff.read_raster(*reading.split_layer(file), log)) for file in rasters),
-    )
-    housing = _own(nodes, (), options.depots, (options.depots_where,), "--depots")
-    depots = places(options.depots, "--depots", options.depots_where, housing)
-    return Inputs(dataset, aligner.crs, supplied, wanted, hazards, depots)
+    areas = reader.layers(polygons, "--hazard", options.hazard_where)
+    hazards: tuple[Hazard, ...] = (*areas, *map(aligner.place, rasters))
+    dataset = replace(first, links=links, nodes=nodes)
+    return Inputs(dataset, aligner.crs, supplied, wanted, hazards, reader.depots())
 
 
-class _Aligner:
-    """The first layer with coordinates sets the CRS, and the others are moved into it."""
+def _nodes(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> list[Layer]:
+    given = [reading.read_layer(file, "--nodes", options, log) for file in options.nodes]
+    own = [layer for dataset in datasets for layer in dataset.nodes]
+    if options.node_id and not given and not own:
+        log.warn("--node-id was not used, since there is no file of nodes; --nodes gives one")
+    if datasets[0].physics or not given:  # a model's nodes can only be added to
+        return [*own, *given]
+    for layer in own:
+        if all(layer.name != other.name for other in given):
+            log.say("dropped", f"{counted(len(layer), 'node')} of {layer.name}, since --nodes gives others")
+    return given
 
-    def __init__(self, own: Sequence[Layer], options: ImportOptions, log: ImportLog) -> None:
-        self._options = options
-        self._log = log
-        self._main = next((layer for layer in own if layer.shapes is not None), own[0])
-        self.crs = crs_of(self._main, options.crs, log, main=True)
-        self._files = {self._main.file}
-        drawn = [layer.shapes for layer in own if layer.shapes is not None and layer.crs == self._main.crs]
-        self._meridian = antimeridian.central_meridian(np.concatenate(drawn)) if self.crs.in_degrees else 0
-        if self._main.shapes is not None and not self.crs.measured:
-            message = f"{self._main.name} has no CRS, so its coordinates are kept as they are, as a drawing"
-            if self._main.file:
-                log.warn(f"{message}; for maps and distances give --crs, as in --crs EPSG:4326")
-            else:
-                log.say("used", message)
 
-    def take(self, layer: Layer, noun: str) -> Layer:
-        main = layer is self._main or (layer.file in self._files and layer.crs == self._main.crs)
-        own = self.crs if layer is self._main else crs_of(layer, self._options.crs, self._log, main=main)
-        unit = layer.table.unit
-        noun = "feature" if unit == "feature" else noun or "row"
-        self._log.say(
-            "read",
-            f"{layer.name}: {counted(len(layer), noun)}"
-            + (f", {own.definition.name}" if own.definition else ""),
-        )
-        for note in layer.table.notes:
-            self._log.warn(note)
-        if self._main.shapes is None:
-            return layer
-        layer = moved(layer, own, self.crs, self._main.name, self._log)
-        if layer.shapes is None or not self.crs.in_degrees:
-            return layer
-        return replace(layer, shapes=antimeridian.around(layer.shapes, self._meridian))
+def _links(datasets: Sequence[Dataset], aligner: Aligner, options: ImportOptions, log: ImportLog) -> Layer:
+    links = stacked([without_totals(aligner.take(dataset.links, "link"), (), log) for dataset in datasets])
+    if not len(links):
+        raise SourceError(f"{links.name} has no rows")
+    (links,) = filtered([links], options.where, "--where", log)
+    return osm_access.passable(links, aligner.crs, options.formulas, log)
 
-    def place(self, raster: geotiff.Raster) -> PlacedRaster:
-        """A raster stays in its own CRS, and the network is taken there."""
-        centre = np.array([raster.outline.centroid])
-        layer = Layer(Table(raster.name, {}, [1], "raster"), centre, raster.crs, file=str(raster.path))
-        own = crs_of(layer, self._options.crs, self._log, main=False)
-        columns, rows = raster.size
-        system = f", {own.definition.name}" if own.definition else ""
-        self._log.say("read", f"{raster.name}: {columns:,} by {rows:,} cells{system}")
-        if self._main.shapes is None or own == self.crs:
-            return PlacedRaster(raster, None)
-        if own.definition and self.crs.definition:
-            return PlacedRaster(raster, own)
-        if not self.crs.measured and shapely.intersects(raster.outline, self._main.shapes).any():
-            self._log.warn(
-                f"{self._main.name} was taken to be in the CRS of {raster.name}, since it then lies on it"
-            )
-        else:
-            moved(layer, own, self.crs, self._main.name, self._log)  # says which of them lacks a CRS
-        return PlacedRaster(raster, None)
+
+@dataclass(frozen=True, slots=True)
+class _Reader:
+    """Reads what is laid over the links and the nodes."""
+
+    aligner: Aligner
+    links: Sequence[Table]
+    nodes: Sequence[Layer]
+    options: ImportOptions
+    log: ImportLog
+
+    def sources(self) -> tuple[Places, ...]:
+        options = self.options
+        asked = (options.supply, options.sources_where)
+        own = _own(self.nodes, fields.SUPPLY, options.sources, asked, "--sources")
+        return self._places(options.sources, "--sources", options.sources_where, options.sources_node, own)
+
+    def demands(self, trips: Table | None, *, are_supplied: bool) -> tuple[Places, ...]:
+        options = self.options
+        if trips is not None and not options.demands and not options.demands_node:
+            layer = self.aligner.take(Layer(trips), "demand")
+            (layer,) = filtered([layer], options.demands_where, "--demands-where", self.log)
+            return (Places(layer, bundled=True),)
+        asked = (options.amount, options.users, options.tier, options.demands_where)
+        own = _own(self.nodes, fields.AMOUNT if are_supplied else (), options.demands, asked, "--demands")
+        found = self._places(options.demands, "--demands", options.demands_where, options.demands_node, own)
+        if trips is not None and all(places.layer.name != trips.name for places in found):
+            unused.say_replaced(trips, fields.TRIP_AMOUNT, "--demands", self.log)
+        return found
+
+    def depots(self) -> tuple[Places, ...]:
+        options = self.options
+        own = _own(self.nodes, (), options.depots, (options.depots_where,), "--depots")
+        return self._places(options.depots, "--depots", options.depots_where, options.depots_node, own)
+
+    def layers(self, files: Sequence[str], option: str, where: str | None) -> list[Layer]:
+        read = (reading.read_layer(file, option, self.options, self.log) for file in files)
+        rows = [self.aligner.take(without_totals(layer, self.links, self.log), "") for layer in read]
+        return filtered(rows, where, f"{option}-where", self.log)
+
+    def _places(
+        self, files: Sequence[str], option: str, where: str | None, field: str | None, own: Sequence[Layer]
+    ) -> tuple[Places, ...]:
+        found = self.layers(files, option, where) or filtered(own, where, f"{option}-where", self.log)
+        found = [_without_lines(layer, option, self.log) for layer in found]
+        if field and not files:
+            raise SourceError(f"{option}-node needs {option} FILE")
+        names = {layer.name for layer in self.nodes}
+        return tuple(Places(layer, layer.name in names, node_field=field) for layer in found)
+
+
+def _with_ids_as_places(dataset: Dataset) -> Dataset:
+    """EPANET's elements go by their IDs, and their count means nothing to a user."""
+    if not (dataset.physics and dataset.physics.hydraulics):
+        return dataset
+    return replace(dataset, links=_by_id(dataset.links), nodes=tuple(map(_by_id, dataset.nodes)))
+
+
+def _by_id(layer: Layer) -> Layer:
+    table = layer.table
+    places = [Place(table.name, f"{table.unit} {shown(name)}") for name in table.texts("id")]
+    return replace(layer, table=replace(table, places=places))
 
 
 def _own(
@@ -212,41 +196,35 @@ def _without_lines(layer: Layer, option: str, log: ImportLog) -> Layer:
     return layer
 
 
-def _filtered(layer: Layer, condition: str | None, option: str, log: ImportLog) -> Layer:
-    if condition is None:
-        return layer
-    expressions.warn_of_near_misses(condition, layer.table, option, log)
-    kept = [row for row, holds in enumerate(expressions.truths(condition, layer.table, option)) if holds]
-    if not kept:
-        table = layer.table
-        values = (
-            f"; {shown(column)} holds {some(map(shown, _values(layer, column)), 8) or 'only blanks'}"
-            for column in sorted(expressions.fields(condition, table, option))
-        )
-        raise SourceError(f"{option} {shown(condition)} keeps nothing of {layer.name}{''.join(values)}")
-    if len(kept) < len(layer):
-        log.say("dropped", f"{len(layer) - len(kept):,} of {len(layer):,} in {layer.name}, by {option}")
-    return layer.select(kept)
-
-
-def _warn_of_near_misses(
+def _warn_of_values(
     links: Layer, sources: Sequence[Places], demands: Sequence[Places], options: ImportOptions, log: ImportLog
 ) -> None:
-    for layers, formulas in (
-        ([links], {"--capacity": options.capacity, "--damaged": options.damaged, "--work": options.work}),
-        ([places.layer for places in sources], {"--supply": options.supply}),
-        (
-            [places.layer for places in demands],
-            {"--amount": options.amount, "--users": options.users, "--tier": options.tier},
-        ),
+    of_links = {"--capacity": options.capacity, "--damaged": options.damaged, "--speed": options.speed}
+    for option, text in (("--work", options.work), ("--time", options.time)):
+        of_links[option] = text and quantities.split_unit(text, links.table)[0]
+    of_demands = {"--amount": options.amount, "--users": options.users, "--tier": options.tier}
+    for tables, formulas in (
+        ([links.table], of_links),
+        ([places.layer.table for places in sources], {"--supply": options.supply}),
+        ([places.layer.table for places in demands], of_demands),
     ):
-        for layer, (option, formula) in product(layers, formulas.items()):
-            if formula and ("'" in formula or '"' in formula):
-                expressions.warn_of_near_misses(formula, layer.table, option, log)
+        for option, formula in formulas.items():
+            unmatched.warn_of_values(formula, tables, option, log)
 
 
-def _values(layer: Layer, column: str) -> list[str]:
-    return list(dict.fromkeys(text for text in layer.table.texts(column) if not is_blank(text)))
+def _account_for_nodes(
+    nodes: Sequence[Layer], sources: Sequence[Places], demands: Sequence[Places], log: ImportLog
+) -> None:
+    """The supplies and demands that the nodes offer, and that nothing read."""
+    for layer in nodes:
+        if not demands:
+            unused.warn_of_unread_demands(layer.table, log)
+        for option, usual, used in (
+            ("--sources", fields.SUPPLY, sources),
+            ("--demands", (*fields.AMOUNT, *fields.USERS), demands),
+        ):
+            if used and not any(each.are_nodes or each.bundled for each in used):
+                unused.say_replaced(layer.table, usual, option, log)
 
 
 def _check_crs_files(options: ImportOptions) -> None:

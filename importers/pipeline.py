@@ -29,6 +29,7 @@ from fairmend.importers.native.network import assemble
 from fairmend.importers.native.options import check_options
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables.layer import WGS84, Dataset, centres
+from fairmend.importers.tables.physics import Physics
 from fairmend.importers.topology import by_ends, taps
 from fairmend.importers.topology.build import build_topology
 from fairmend.importers.topology.graph import Topology
@@ -46,18 +47,20 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
     check_options(physics, options)
     inputs = gather(datasets, options, log)
     name = options.name or "net"
-    _check_size(len(inputs.dataset.links) + sum(len(each.layer) for each in inputs.demands), options.limits)
+    items = len(inputs.dataset.links) + sum(len(each.layer) for each in inputs.demands)
+    _check_size(items, options.limits, physics)
     whole = (
         assemble(name, inputs, physics, options, log) if physics else _assemble(name, inputs, options, log)
     )
     network = whole.network
-    locator = Locator(whole.topology, network.nodes, inputs.crs, log)
+    locator = Locator(whole.topology, network.nodes, inputs.crs, log, can_cut=physics is None)
     jobs = _jobs(whole, _node_work(whole, inputs, locator, options, log))
     crews = read_crews(inputs.depots, name, locator, options, log)
     scenario = with_settings(Scenario((network,), jobs, crews, title=name), options, log)
-    _check_size(len(network.nodes) + len(network.links) + len(network.demands) + len(jobs), options.limits)
+    items = len(network.nodes) + len(network.links) + len(network.demands) + len(jobs)
+    _check_size(items, options.limits, physics)
     _check_names(network)
-    _describe(network, whole.topology, log)
+    _describe(network, whole.topology, inputs.dataset, log)
     _check(scenario, log)
     return scenario
 
@@ -153,7 +156,7 @@ def _network_name(stem: str) -> str:
     return name if re.fullmatch(r"[^\W\d]\w{0,23}", name) else "net"
 
 
-def _describe(network: Network, topology: Topology, log: ImportLog) -> None:
+def _describe(network: Network, topology: Topology, dataset: Dataset, log: ImportLog) -> None:
     sizes = np.bincount(topology.components())
     parallel = links.parallel(network.links)
     log.say(
@@ -169,32 +172,40 @@ def _describe(network: Network, topology: Topology, log: ImportLog) -> None:
             f"({some(closed)}) and can carry nothing; if 0 means unknown, give --capacity a default, "
             "as in if(FIELD > 0, FIELD, 100)"
         )
-    if not network.demands:
+    if not network.demands and dataset.physics:
+        log.warn(f"there are no demands to plan for: no node of {dataset.links.name} draws anything")
+    elif not network.demands:
         log.warn("there are no demands to plan for yet; give --demands, or add a `demands` block")
     elif any(d.source is None for d in network.demands) and not any(node.supply for node in network.nodes):
-        raise SourceError("the demands have no supply to draw on; say where flow comes from with --sources")
+        advice = "say where flow comes from with --sources"
+        if dataset.physics:
+            advice = f"put a source in service in {dataset.links.name}"
+        raise SourceError(f"the demands have no supply to draw on; {advice}")
     elif cut_off := [shown(demand.name) for demand in pathless_demands(network)]:
         log.warn(
             f"even with nothing damaged there is no path for {counted(len(cut_off), 'demand')} "
-            f"({some(cut_off)}); look for {_obstacles(network, len(sizes))}"
+            f"({some(cut_off)}); look for {_obstacles(network, len(sizes), dataset)}"
         )
 
 
-def _obstacles(network: Network, components: int) -> str:
+def _obstacles(network: Network, components: int, dataset: Dataset) -> str:
     """Those causes of a missing path that this network has."""
+    one_way = "one-way links" + ("" if dataset.zones else " (--oneway none --kind duplex)")
+    if dataset.physics:
+        one_way = f"pumps and one-way valves that point the wrong way in {dataset.links.name}"
     causes = {
         "links of capacity 0": any(link.capacity == 0 for link in network.links),
         "gaps between components": components > 1,
-        "one-way links (--oneway none)": any(link.kind is LinkKind.ONE_WAY for link in network.links),
+        one_way: any(link.kind is LinkKind.ONE_WAY for link in network.links),
     }
     return ", and for ".join(cause for cause, holds in causes.items() if holds) or "a missing source"
 
 
-def _check_size(items: int, limits: ImportLimits) -> None:
+def _check_size(items: int, limits: ImportLimits, physics: Physics | None) -> None:
     if items >= limits.items:
         raise SourceError(
             f"the scenario would have {items:,} items or more, and the limit is {limits.items:,}; "
-            "import a part, with --where or --demands-where"
+            + ("save a part of the model" if physics else "import a part, with --where or --demands-where")
         )
 
 

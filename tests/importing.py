@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -133,3 +134,23 @@ def point(x, y, **fields):
 
 def box(*bounds, **fields):
     return shapely.box(*bounds).wkt, fields
+
+
+def osm_file(*ways):
+    """Each way is its tags. They run end to end along the equator, a hundredth of a degree each."""
+    nodes = "".join(f'<node id="{n + 1}" lat="0" lon="{n / 100}"/>' for n in range(len(ways) + 1))
+    tags = ("".join(f'<tag k="{k}" v="{v}"/>' for k, v in way.items()) for way in ways)
+    lines = (f'<way id="{n}"><nd ref="{n}"/><nd ref="{n + 1}"/>{t}</way>' for n, t in enumerate(tags, 1))
+    return save("r.osm", f'<osm version="0.6">{nodes}{"".join(lines)}</osm>')
+
+
+def geotiff(name, values, dtype="float32", *, crs=UTM, corner=(ORIGIN[0], ORIGIN[1] + 50), cell=100):
+    """One row of cells for each band, eastwards from the top left corner. With no corner, a mere picture."""
+    import rasterio
+
+    bands = np.array(values, dtype=dtype, ndmin=2)[:, None]
+    transform = corner and rasterio.Affine(cell, 0, corner[0], 0, -cell, corner[1])
+    profile = (bands.shape[2], 1, len(bands), crs if corner else None, transform, dtype)
+    with warnings.catch_warnings(action="ignore"), rasterio.open(name, "w", "GTiff", *profile) as file:
+        file.write(bands)
+    return Path(name)

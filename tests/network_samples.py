@@ -1,4 +1,4 @@
-"""Made-up networks in the formats of SNDlib and TNTP."""
+"""Made-up networks in the formats of SNDlib, TNTP and EPANET."""
 
 SNDLIB = """?SNDlib native format; type: network; version: 1.0
 META (
@@ -60,3 +60,20 @@ Origin \t1
 """
 
 TNTP_NODES = "Node\tX\tY\t;\n1\t-96.7\t43.5\t;\n2\t-96.6\t43.5\t;\n3\t-96.5\t43.5\t;\n4\t-96.6\t43.6\t;\n"
+
+TOWN_INP = """[JUNCTIONS]
+10 0 4
+2 0 6
+3 0 1
+4 0 0
+[RESERVOIRS]
+R 40
+[PIPES]
+main R 10 10 500 130
+spur 10 2 10 500 130
+lane 2 3 10 500 130
+stub 3 4 10 500 130
+[OPTIONS]
+Units LPS
+[END]
+"""

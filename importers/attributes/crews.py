@@ -63,6 +63,10 @@ def _members(table: Table, log: ImportLog) -> list[int]:
     column = table.find("crews", "members")
     if column is None:
         return [1] * len(table)
+    if "" in (texts := table.filled(column)):
+        raise SourceError(
+            f"{table.place(texts.index(''))}: {shown(column)} is blank; fill it in, or give --crews"
+        )
     sizes = quantities.amounts(column, table, "--depots")
     for row, size in enumerate(sizes):
         if not size.is_integer():

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fairmend.dsl.ir import Demand
-from fairmend.dsl.wording import counted, some
+from fairmend.dsl.wording import counted, figure, some
 from fairmend.importers.attributes import quantities, unused
 from fairmend.importers.attributes.locate import Locator
 from fairmend.importers.attributes.naming import Namespace
@@ -20,6 +20,8 @@ from fairmend.importers.tables.cells import Cell, as_text, is_blank
 from fairmend.importers.tables.layer import AREAS, POINTS, Layer
 from fairmend.importers.tables.table import Table
 from fairmend.importers.tables.totals import TOTAL
+
+_Sizes = Mapping[str, Sequence[float | None]]  # what each row holds of each quantity that was given
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +46,8 @@ def read_supplies(
         values, origin = _values(table, options.supply, "--supply", fields.SUPPLY)
         if options.supply is None and not origin:
             unused.warn_if_resembling(table, fields.LIKE_SUPPLY, "--supply", log)
-        kept = _kept(places, nodes, values or [math.inf] * len(table), "source", log)
+        sizes = {"supply": values}
+        kept = _kept(places, nodes, values or [math.inf] * len(table), sizes, "source", log)
         for row in kept:
             supply[nodes[row] or ""] += values[row] if values else math.inf
         log.say("sources", f"{len(kept):,} from {table.name}, {how}")
@@ -82,16 +85,17 @@ def _demands(places: Places, locator: Locator, options: ImportOptions, log: Impo
     )
     if options.amount is None and not amount_from:
         unused.warn_if_resembling(table, fields.LIKE_AMOUNT, "--amount", log)
-    amounts = _wanted(places, amounts, people, options.amount, log)
+    sizes: _Sizes = {"amount": amounts, "users": people if users_from else []}
+    amounts = _wanted(places, sizes, amounts, people, options.amount, log)
     users = [count or 1 for count in people]
     tiers = read_tiers(table, options.tier)
-    kept = _kept(places, sinks, amounts, "demand", log)
+    kept = _kept(places, sinks, amounts, sizes, "demand", log)
     if userless := [table.row(row) for row in kept if not people[row]]:
         log.warn(
             f"{users_from} is blank or 0 for {counted(len(userless), 'demand')} of {table.name} "
             f"({some(userless)}); each counts as 1 user, unless --users says otherwise"
         )
-    log.drop([table.row(r) for r in kept if origins[r] == sinks[r]], "demand", "from a node to itself")
+    _drop(table, [r for r in kept if origins[r] == sinks[r]], sizes, "demand", "from a node to itself", log)
     kept = [row for row in kept if origins[row] != sinks[row]]
     names = _names(table, origins, sinks, by_node=bool(ends) or "nearest" not in how)
     log.say("demands", f"{len(kept):,} from {table.name}, {how}")
@@ -118,29 +122,48 @@ def _values(
     if column is None:
         return [], ""
     if advice := unused.signed_advice(table, column):
-        raise SourceError(f"{table.name}: {shown(column)} must be 0 or more, but {advice}")
+        row = next(row for row, value in enumerate(table.numbers(column, lenient=True)) if (value or 0) < 0)
+        raise SourceError(f"{table.place(row)}: {shown(column)} must be 0 or more, but {advice}")
     filled = replace(
         table, columns={**table.columns, column: [0 if is_blank(c) else c for c in table.columns[column]]}
     )
     return quantities.amounts(column, filled, option), shown(column)
 
 
+def _drop(table: Table, rows: list[int], sizes: _Sizes, noun: str, reason: str, log: ImportLog) -> None:
+    totals = {name: sum(values[row] or 0 for row in rows) for name, values in sizes.items() if values}
+    lost = "".join(f"; {name} {figure(total)}" for name, total in totals.items() if total)
+    if rows:
+        log.say("dropped", f"{counted(len(rows), noun)} {reason} ({some(map(table.row, rows))}){lost}")
+
+
 def _kept(
-    places: Places, nodes: Sequence[str | None], values: Sequence[float], noun: str, log: ImportLog
+    places: Places,
+    nodes: Sequence[str | None],
+    values: Sequence[float],
+    sizes: _Sizes,
+    noun: str,
+    log: ImportLog,
 ) -> list[int]:
     table = places.layer.table
     rows = range(len(table))
-    unplaced = [table.row(row) for row in rows if nodes[row] is None]
-    log.drop(unplaced, noun, f"of {table.name} with no place")
+    _drop(
+        table, [row for row in rows if nodes[row] is None], sizes, noun, f"of {table.name} with no place", log
+    )
     if not places.are_nodes:  # most nodes neither give nor want, and they stay in the network
-        nothing = [table.row(row) for row in rows if nodes[row] is not None and not values[row]]
+        nothing = [row for row in rows if nodes[row] is not None and not values[row]]
         quantity = "supply" if noun == "source" else noun
-        log.drop(nothing, "row", f"of {table.name} with a {quantity} of 0 or none")
+        _drop(table, nothing, sizes, "row", f"of {table.name} with a {quantity} of 0 or none", log)
     return [row for row in rows if nodes[row] is not None and values[row]]
 
 
 def _wanted(
-    places: Places, amounts: list[float], people: list[int | None], option: str | None, log: ImportLog
+    places: Places,
+    sizes: _Sizes,
+    amounts: list[float],
+    people: list[int | None],
+    option: str | None,
+    log: ImportLog,
 ) -> list[float]:
     """What each row wants. An amount of its own stands even without users, but one given to all does not."""
     table = places.layer.table
@@ -151,11 +174,12 @@ def _wanted(
         amounts = [0 if count == 0 else amount for amount, count in zip(amounts, people, strict=True)]
         doubtful = [count == 0 for count in people]
     else:
-        has_users = table.find(*fields.USERS) is not None
+        has_users = len(set(sizes["users"])) > 1 or table.find(*fields.USERS) is not None
         doubtful = [has_users and bool(n) and not amount for amount, n in zip(amounts, people, strict=True)]
     if places.are_nodes:  # other tables' rows are all accounted for later
-        rows = [table.row(row) for row, is_doubtful in enumerate(doubtful) if is_doubtful]
-        log.drop(rows, "node", f"of {table.name} as demands, for want of users or of an amount")
+        rows = [row for row, is_doubtful in enumerate(doubtful) if is_doubtful]
+        reason = f"of {table.name} as demands, for want of users or of an amount"
+        _drop(table, rows, sizes, "node", reason, log)
     return amounts
 
 
@@ -166,9 +190,8 @@ def read_tiers(table: Table, option: str | None) -> list[int | None]:
     values = expressions.numbers(expression, table, "--tier")
     for row, value in enumerate(values):
         if value is not None and not (value >= 1 and value % 1 == 0):
-            raise SourceError(
-                f"{table.place(row)}: the tier is {value:g}; tiers are 1, 2, 3 and so on, or blank"
-            )
+            place = expressions.place(expression, table, "--tier", row)
+            raise SourceError(f"{place}: the tier is {value:g}; tiers are 1, 2, 3 and so on, or blank")
     return [None if value is None else int(value) for value in values]
 
 

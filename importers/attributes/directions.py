@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -104,7 +105,7 @@ def paired(
     if doubled and 5 * len(doubled) > len(all_strands):
         log.warn(
             f"{counted(len(doubled), 'two-way link')} come again in the opposite direction, which doubles "
-            "their capacity; if each row is one direction, give --kind one-way"
+            "their capacity; if each row is one direction, give --kind one-way --oneway none"
         )
     return [None if index in doubled else match for index, match in enumerate(earlier)]
 
@@ -125,7 +126,7 @@ def _column(dataset: Dataset, option: str | None, log: ImportLog) -> str | None:
     if column is None and not dataset.arcs and (other := table.find("direction", "dir", "dir_travel")):
         log.warn(
             f"the field {shown(other)} was not used, since its codes differ from source to source; "
-            f"if it holds yes, no and -1, or FT, TF and B, give --oneway {other}"
+            f"if it holds yes, no and -1, or FT, TF and B, give --oneway {shlex.quote(other)}"
         )
     return column
 
@@ -156,8 +157,8 @@ def _ways(table: Table, column: str) -> list[int | None]:
     spellings = _COMPASS if "b" in present and present <= _COMPASS.keys() else _SPELLINGS
     if spellings is _SPELLINGS and present and present <= {"f", "t"}:
         raise SourceError(
-            f"{table.name}: F and T in {shown(column)} may mean false and true, or forward and backward; "
-            "recode them as yes, no and -1, or give --oneway none"
+            f"{table.place(words.index(min(present)))}: F and T in {shown(column)} may mean false and true, "
+            "or forward and backward; recode them as yes, no and -1, or give --oneway none"
         )
     ways = {word: spellings.get(word.removesuffix(".0")) for word in present}
     if None in ways.values():

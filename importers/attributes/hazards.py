@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from fairmend.dsl.wording import counted
-from fairmend.importers.formats.geotiff import Raster
+from fairmend.importers.formats.geotiff import Raster, Reading
 from fairmend.importers.log import ImportLog, SourceError
 from fairmend.importers.tables import antimeridian
 from fairmend.importers.tables.crs import Crs
@@ -20,6 +20,7 @@ from fairmend.importers.topology.graph import Topology
 HAZARD = "hazard"  # a raster's value in formulas
 _STRAIGHT = 500.0  # metres of a line that are as good as straight in any CRS
 _MOST_PIECES = 1000
+_MOST_FILLS = 5  # resampling smears a huge fill into many values
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,7 +89,7 @@ def _exposure(pieces: _Pieces, hazards: Sequence[Hazard], crs: Crs, log: ImportL
             reached = _touched(pieces, hazard, crs, log)
             touched |= reached
         else:
-            largest = _largest(pieces, hazard, crs)
+            largest = _largest(pieces, hazard, crs, log)
             reached = ~np.isnan(largest)
             values = largest if values is None else np.fmax(values, largest)
             _describe(hazard.name, largest[reached], pieces, log)
@@ -116,7 +117,7 @@ def _touched(pieces: _Pieces, hazard: Layer, crs: Crs, log: ImportLog) -> NDArra
     return touched
 
 
-def _largest(pieces: _Pieces, hazard: PlacedRaster, crs: Crs) -> Floats:
+def _largest(pieces: _Pieces, hazard: PlacedRaster, crs: Crs, log: ImportLog) -> Floats:
     owner = pieces.owner
     start = pieces.start
     end = pieces.end
@@ -130,8 +131,21 @@ def _largest(pieces: _Pieces, hazard: PlacedRaster, crs: Crs) -> Floats:
         end = antimeridian.short_way(start, end) if hazard.crs.in_degrees else end
     largest = np.full(pieces.size, np.nan)
     for shift in _turns(start, end, hazard.raster.outline.bounds, hazard.crs or crs):
-        np.fmax.at(largest, owner, hazard.raster.largest(start + shift, end + shift))
+        reading = hazard.raster.along(start + shift, end + shift)
+        np.fmax.at(largest, owner, reading.largest)
+        _warn_of_fills(reading, hazard.name, owner, pieces.noun, log)
     return largest
+
+
+def _warn_of_fills(reading: Reading, name: str, owner: Indices, noun: str, log: ImportLog) -> None:
+    tagging = "tag it, as with `gdal_edit -a_nodata {value:.10g}`"
+    for met, fate in (
+        (reading.fills, "it was taken for no data, though the file does not tag it so"),
+        (reading.doubts, f"it was taken for a value; if it means no data, {tagging}"),
+    ):
+        for value, segments in list(met.items())[:_MOST_FILLS]:
+            reached = counted(len(np.unique(owner[segments])), noun)
+            log.warn(f"{name} holds {value:.10g} under {reached}; {fate.format(value=value)}")
 
 
 def _shortened(pieces: _Pieces, crs: Crs) -> tuple[Indices, Floats, Floats]:

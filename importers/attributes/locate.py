@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from fairmend.dsl.ir import Node
 from fairmend.dsl.wording import counted, some
-from fairmend.importers.attributes.node_names import NodeNames
+from fairmend.importers.attributes.node_names import NodeNames, naming_option
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Floats, Indices, Layer, centres
@@ -23,7 +23,10 @@ _ON_LINE = 5.0
 
 
 class Locator:
-    def __init__(self, topology: Topology, nodes: Sequence[Node], crs: Crs, log: ImportLog) -> None:
+    def __init__(
+        self, topology: Topology, nodes: Sequence[Node], crs: Crs, log: ImportLog, *, can_cut: bool = True
+    ) -> None:
+        self._can_cut = can_cut  # a model's lines stay as its file has them
         self._topology = topology
         self._nodes = nodes
         self._crs = crs
@@ -40,7 +43,7 @@ class Locator:
         if layer.shapes is None:
             raise SourceError(
                 f"{option}: {layer.name} has no coordinates, and no field such as `node` that names nodes of "
-                f"the network; {layer.table.listing()}; {option}-node names another"
+                f"the network; {layer.table.listing()}; {naming_option(option)} names another"
             )
         points = centres(layer)
         placed = np.flatnonzero(~np.isnan(points).any(axis=1))
@@ -69,7 +72,8 @@ class Locator:
             self._log.warn(
                 f"{layer.name}: a line passes {counted(len(misplaced), 'place')} "
                 f"({some(layer.table.row(row) for row in rows[misplaced])}) whose nearest node is up to "
-                f"{_length(to_site[misplaced].max())} m away; --attach-to-lines puts them on the line"
+                f"{_length(to_site[misplaced].max())} m away"
+                + ("; --attach-to-lines puts them on the line" if self._can_cut else "")
             )
 
     def _how_far(self, layer: Layer, rows: Indices, distances: Floats) -> str:

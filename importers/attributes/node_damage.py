@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,10 +14,10 @@ from fairmend.importers.attributes.hazards import HAZARD, Exposure
 from fairmend.importers.attributes.locate import Locator
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
-from fairmend.importers.tables import expressions
+from fairmend.importers.tables import expressions, unmatched
 from fairmend.importers.tables.cells import Cell, is_blank
 from fairmend.importers.tables.layer import Layer, stacked
-from fairmend.importers.tables.table import Table, fold
+from fairmend.importers.tables.table import Place, Table, fold
 
 
 def node_fields(
@@ -27,28 +28,36 @@ def node_fields(
     row_of = {name: row for row, name in enumerate(names)}
     given = stacked(layers).table if layers else Table("", {}, [])
     nodes = [node for layer in layers for node in locator.attach(layer, "--nodes", are_nodes=True)[0]]
+    unlisted = f", which has no row in {given.name}" if layers else ""
+    places = [Place("the network", f"node {shown(name)}") for name in names]
+    borrowed = {}
     for column, cells in given.columns.items():
         columns[column] = [None] * len(names)
-        for node, cell in zip(nodes, cells, strict=True):
-            if node in row_of and not is_blank(cell):
-                columns[column][row_of[node]] = cell
+        borrowed[column] = [Place(file, row + unlisted) for file, row in places]
+        for index, (node, cell) in enumerate(zip(nodes, cells, strict=True)):
+            if node in row_of and (not is_blank(cell) or columns[column][row_of[node]] is None):
+                columns[column][row_of[node]] = None if is_blank(cell) else cell
+                borrowed[column][row_of[node]] = given.place_of(index)
     if not given.find("name"):
         columns["name"] = list(names)
     if exposure:
         columns = {column: cells for column, cells in columns.items() if fold(column) != HAZARD}
+        borrowed = {column: own for column, own in borrowed.items() if column in columns}
         columns[HAZARD] = _hazard(exposure)
-    rows = range(1, len(names) + 1)
-    return Table("the network", columns, rows, "node", decimal=given.decimal, delimiter=given.delimiter)
+    table = Table("the network", columns, range(1, len(names) + 1), "node", places=places, borrowed=borrowed)
+    return replace(table, decimal=given.decimal, delimiter=given.delimiter)
 
 
 def node_work(
     names: Sequence[str], table: Table, condition: str, options: ImportOptions, log: ImportLog
 ) -> dict[str, int]:
     hit = np.flatnonzero(expressions.truths(condition, table, "--damaged-nodes")).tolist()
+    unmatched.warn_of_values(condition, [table], "--damaged-nodes", log)
     if not hit:
         log.warn(f"--damaged-nodes {shown(condition)} holds for no node")
     option = options.node_work or "1"
     formula, seconds = quantities.split_unit(option, table)
+    unmatched.warn_of_values(formula, [table], "--node-work", log)
     values = quantities.amounts(formula, table.select(hit), "--node-work")
     if math.inf in values:
         raise SourceError(

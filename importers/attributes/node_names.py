@@ -15,6 +15,11 @@ from fairmend.importers.tables.table import Table
 from fairmend.importers.topology.graph import Site
 
 
+def naming_option(option: str) -> str:
+    """The option that says which field of another option's file names the nodes."""
+    return "--node-id" if option == "--nodes" else f"{option}-node"
+
+
 class NodeNames:
     def __init__(self, sites: Sequence[Site], nodes: Sequence[Node], log: ImportLog) -> None:
         self._log = log
@@ -77,7 +82,7 @@ class NodeNames:
         rival = next((c for c in rivals if self.knows_all(table.texts(c))), None)
         if rival is None:
             return
-        advice = f"if {shown(rival)} names them, give it as {option}-node"
+        advice = f"if {shown(rival)} names them, give it as {naming_option(option)}"
         if sure:
             raise SourceError(f"{table.name}: {shown(column)} does not name nodes in every row; {advice}")
         if table.texts(rival) != table.texts(column):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -30,13 +31,21 @@ _WITH_UNIT = re.compile(r'(.*[\w)"]\s+|.*[)"]|\s*[0-9.]+)([A-Za-z]+)\s*', re.DOT
 def amounts(expression: str, table: Table, option: str) -> list[float]:
     """An expression's values, none of which may be blank or negative."""
     values = expressions.numbers(expression, table, option)
+    read = expressions.fields(expression, table, option)
     if None in values:
+        row = values.index(None)
+        blank = next((c for c in sorted(read) if table.numbers(c, lenient=True)[row] is None), "FIELD")
         raise SourceError(
-            f"{option} {shown(expression)} has no value for {table.place(values.index(None))} "
+            f"{option} {shown(expression)} has no value for {table.place(row, read)} "
             f"({values.count(None):,} in all), where a field is blank; "
-            "give a default, as in coalesce(FIELD, 1)"
+            f"give a default, as in {_with_default(blank, expression)}"
         )
-    return _not_negative([value or 0.0 for value in values], table, f"{option} {shown(expression)}")
+    return _not_negative([value or 0.0 for value in values], table, f"{option} {shown(expression)}", read)
+
+
+def _with_default(column: str, expression: str = "") -> str:
+    name = expressions.spelled(column)
+    return f"coalesce(number({name}), 1)" if "number(" in expression.casefold() else f"coalesce({name}, 1)"
 
 
 def split_unit(option: str, table: Table) -> tuple[str, int | None]:
@@ -47,10 +56,10 @@ def split_unit(option: str, table: Table) -> tuple[str, int | None]:
     return (match[1].strip(), seconds) if match and seconds else (option, None)
 
 
-def _not_negative(values: list[float], table: Table, what: str) -> list[float]:
+def _not_negative(values: list[float], table: Table, what: str, read: Iterable[str] = ()) -> list[float]:
     for row, value in enumerate(values):
         if not value >= 0:
-            raise SourceError(f"{table.place(row)}: {what} is {value:g}, and must be 0 or more")
+            raise SourceError(f"{table.place(row, read)}: {what} is {value:g}, and must be 0 or more")
     return values
 
 
@@ -147,9 +156,14 @@ def capacities(dataset: Dataset, link_fields: LinkFields, option: str | None, lo
         _refuse_failures(expression, table)
         log.warn(
             f"no capacity is given for {counted(len(blank), 'link')} ({some(blank)}), which therefore have "
-            "no limit; --capacity sets a default, as in coalesce(FIELD, 1)"
+            f"no limit; --capacity sets a default, as in coalesce({as_formula(expression, table)}, 1)"
         )
     return _not_negative([math.inf if value is None else value for value in values], table, "the capacity")
+
+
+def as_formula(expression: str, table: Table) -> str:
+    """An expression as a part of another, where a field's bare name may need quotes."""
+    return expressions.spelled(expression) if expression in table.columns else expression
 
 
 def _refuse_failures(expression: str, table: Table) -> None:
@@ -160,7 +174,7 @@ def _refuse_failures(expression: str, table: Table) -> None:
             raise SourceError(
                 f"{table.place(row)}: {shown(table.columns[column][row])} in {shown(column)} is a formula "
                 "that failed; empty the cell for no limit, or give --capacity a default, "
-                "as in coalesce(FIELD, 1)"
+                f"as in {_with_default(column)}"
             )
 
 
@@ -214,9 +228,10 @@ def _hit_by_hazards(link_fields: LinkFields, options: ImportOptions, log: Import
 
 
 def _mention_unused(table: Table, options: ImportOptions, log: ImportLog) -> None:
-    for name, option in (("damaged", options.damaged), ("work", options.work)):
+    needed = "" if options.damaged or options.hazard else ", with --damaged or --hazard"
+    for name, option, more in (("damaged", options.damaged, ""), ("work", options.work, needed)):
         if option is None and (column := table.find(name)):
-            log.warn(f"the field {shown(column)} was not used; to use it, name it in --{name}")
+            log.warn(f"the field {shown(column)} was not used; to use it, name it in --{name}{more}")
 
 
 def _work(link_fields: LinkFields, damaged: list[int], options: ImportOptions, log: ImportLog) -> list[int]:

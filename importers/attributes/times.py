@@ -76,7 +76,7 @@ def _at_speeds(speeds: list[float], link_fields: LinkFields, log: ImportLog) -> 
             place = link_fields.links.table.place(link_fields.rows[edge])
             raise SourceError(
                 f"{place}: the speed is {speed:g}, and must be a number above 0; "
-                'set a floor as in --speed "max(FIELD, 5)", or leave such links out with --where'
+                'set a floor as in --speed "max(FIELD, 5)"'
             )
     metres = _lengths(link_fields, log)
     seconds = [length * 3.6 / speed for length, speed in zip(metres, speeds, strict=True)]
@@ -106,9 +106,11 @@ def _own_speeds(formula: str, link_fields: LinkFields, log: ImportLog) -> list[f
         raise SourceError(f"{shown(formula)} gives no link of {table.name} a speed; give km/h in --speed")
     usual = statistics.median(known)
     if blank := [table.row(row) for row, speed in enumerate(speeds) if not speed]:
+        own = quantities.as_formula(formula, table)
+        choice = f"if({own} > 0, {own}, 30)" if 0 in speeds else f"coalesce({own}, 30)"
         log.warn(
             f"no speed is given for {counted(len(blank), 'link')} ({some(blank)}), which got the median of "
-            f'the others, {usual:g} km/h; to choose, give --speed "coalesce({formula}, 30)"'
+            f'the others, {usual:g} km/h; to choose, give --speed "{choice}"'
         )
     return [speed or usual for speed in speeds]
 

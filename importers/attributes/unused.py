@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
+from fairmend.dsl.wording import counted, figure
 from fairmend.importers.log import ImportLog, shown
-from fairmend.importers.tables import fields
+from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.table import Table
 
 
@@ -17,8 +19,30 @@ def warn_if_resembling(table: Table, pattern: re.Pattern[str], option: str, log:
         )
 
 
+def total(table: Table, column: str) -> float:
+    """The size of what a field holds, whatever else is in it."""
+    return sum(value or 0 for value in _values(table, column))
+
+
+def _values(table: Table, column: str) -> list[float | None]:
+    return table.numbers(column, lenient=True, counts=True) if table.is_calculated(column) else []
+
+
+def say_replaced(table: Table, names: Sequence[str], option: str, log: ImportLog) -> None:
+    """A field that would have been used, had an option not given a file in its place."""
+    column = table.find(*names)
+    if column and (rows := sum(map(bool, _values(table, column)))):
+        size = f"{figure(total(table, column))} in {counted(rows, 'row')}"
+        log.say("dropped", f"{shown(column)} of {table.name}, {size}, since {option} takes its place")
+
+
 def warn_of_unread_demands(nodes: Table, log: ImportLog) -> None:
     column = nodes.find(*fields.AMOUNT)
+    if people := nodes.find(*fields.USERS):
+        log.warn(
+            f"the field {shown(people)} of {nodes.name} ({figure(total(nodes, people))} in all) "
+            "was not used; name it in --users, with --sources or --supply for the supply"
+        )
     if column is None:
         warn_if_resembling(nodes, fields.LIKE_AMOUNT, "--amount", log)
         return
@@ -31,7 +55,7 @@ def signed_advice(table: Table, column: str) -> str | None:
     values = [value for value in table.numbers(column, lenient=True) if value]
     if not values or not min(values) < 0 < max(values):
         return None
-    name = column if column.isidentifier() else f'\\"{column}\\"'
+    name = expressions.spelled(column)
     return (
         f'it is signed: if supply is above 0, give --supply "max({name}, 0)" --amount "max(-{name}, 0)", '
         "and otherwise swap the two"

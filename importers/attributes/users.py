@@ -55,6 +55,9 @@ def _mention_thousands(table: Table, column: str, people: list[float | None], lo
         read = some(f"{shown(text)} as {as_text(count)}" for text, count in marked.items())
         fact = f"in {shown(column)} of {table.name}, {read}"
         if min(marked.values()) < 1000:
-            log.warn(f"users were read with decimals ({fact}); if those are thousands, give --decimal")
+            other = "comma" if "." in min(marked, key=marked.__getitem__) else "point"
+            log.warn(
+                f"users were read with decimals ({fact}); if those are thousands, give --decimal {other}"
+            )
         else:
             log.say("used", fact)

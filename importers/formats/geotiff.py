@@ -8,24 +8,44 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import shapely
 import shapely.affinity
+from numpy.typing import NDArray
 
 from fairmend.dsl.quiet import warnings_ignored
 from fairmend.importers.formats.extras import require_extra
+from fairmend.importers.formats.world_files import read_placement
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.tables import grid
 from fairmend.importers.tables.layer import Floats, Indices
 
 _SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_SIDECARS = (".aux.xml", ".tfw", ".tifw", ".tiffw", ".wld")  # these place a raster, and name no other file
 _WINDOW = 1024  # cells on a side
 _BATCH = 1_000_000  # cells that are looked up at once
 _CACHE_BYTES = 64_000_000
-_FILLER = 1e30  # only a no-data value that was not declared is this large
+_SAMPLE = 4096  # cells on a side of the part by which a raster's range is judged
+
+# What programs write where they have no data: the ends of the integer types, rows of nines, and huge numbers.
+_FILLS = (
+    *(-128, -32768, -32767, 32767, 65535, -(2**31), 1 - 2**31, 2**31 - 1, 2**32 - 1),
+    *(-99, -999, -999.9, -9999, -9999.9, -99999, -999999, 9999, 99999, 999999),
+)
+_HUGE = 1e15
+# These may also be a mask's yes or the top of a scale, so they are fills only far above all other values.
+_TOPS = (255, 999)
+_SIGNED_BYTE_TOPS = (127,)
+_FAR_BELOW = 0.8
+
+
+class Reading(NamedTuple):
+    """`fills` has the segments that meet each untagged fill, and `doubts` those for one that was kept."""
+
+    largest: Floats
+    fills: dict[float, Indices]
+    doubts: dict[float, Indices]
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,18 +66,20 @@ class Raster:
             shapely.box(0, 0, *self.size), [self.transform[index] for index in (0, 1, 3, 4, 2, 5)]
         )
 
-    def largest(self, starts: Floats, ends: Floats) -> Floats:
+    def along(self, starts: Floats, ends: Floats) -> Reading:
         """The largest value along each segment, or NaN. Segments are in the raster's own CRS."""
-        largest = np.full(len(starts), np.nan)
+        reading = Reading(np.full(len(starts), np.nan), {}, {})
         kept, starts, ends = grid.clipped(self._in_cells(starts), self._in_cells(ends), self.size)
         if not len(kept):
-            return largest
+            return reading
         batch = (np.abs(ends - starts).sum(axis=1) + 1).cumsum() // _BATCH
         with _opened(self.path) as file:
             for chosen in _groups(batch):
                 cells, segment = grid.cells_along(starts[chosen], ends[chosen], self.size)
-                np.fmax.at(largest, kept[chosen][segment], self._values(file, cells))
-        return largest
+                segments = kept[chosen][segment]
+                values = self._without_fills(file, self._values(file, cells), segments, reading)
+                np.fmax.at(reading.largest, segments, self._scaled(file, values))
+        return reading
 
     def _in_cells(self, points: Floats) -> Floats:
         matrix = np.reshape(self.transform, (2, 3))
@@ -72,7 +94,29 @@ class Raster:
             window = file.read(self.band, window=((top, bottom + 1), (left, right + 1)), masked=True)
             found = window[cells[chosen, 1] - top, cells[chosen, 0] - left]
             values[chosen] = np.where(np.ma.getmaskarray(found), np.nan, _as_written(found.data))
-        values[np.abs(values) > _FILLER] = np.nan
+        return values
+
+    def _without_fills(self, file: Any, values: Floats, segments: Indices, reading: Reading) -> Floats:
+        is_fill = _are_fills(values)
+        tops = _SIGNED_BYTE_TOPS if file.dtypes[self.band - 1] == "int8" else _TOPS
+        is_tagged = file.nodatavals[self.band - 1] is not None
+        for top in filter(values.__contains__, tops):
+            is_top = values == top
+            others = self._largest_but(file, top)
+            if 0 < others < _FAR_BELOW * top and not is_tagged:
+                is_fill |= is_top
+            elif others <= top:
+                _note(reading.doubts, values[is_top], segments[is_top])
+        _note(reading.fills, values[is_fill], segments[is_fill])
+        return np.where(is_fill, np.nan, values)
+
+    def _largest_but(self, file: Any, top: int) -> float:
+        columns, rows = ((max(0, (n - _SAMPLE) // 2), min(n, (n + _SAMPLE) // 2)) for n in self.size)
+        cells = file.read(self.band, window=(rows, columns), masked=True).compressed().real
+        values = np.unique(cells[cells > 0]).astype(float)
+        return float(values[(values != top) & ~_are_fills(values)].max(initial=0))
+
+    def _scaled(self, file: Any, values: Floats) -> Floats:
         scale = file.scales[self.band - 1]
         offset = file.offsets[self.band - 1]
         return values if (scale, offset) == (1, 0) else (values * scale + offset).round(12)
@@ -88,17 +132,26 @@ def is_tiff(path: Path) -> bool:
 
 def read_raster(path: Path, band: str | None, log: ImportLog) -> Raster:
     with _opened(path) as file:
+        crs = file.crs.to_wkt() if file.crs else None
+        transform = tuple(file.transform)[:6]
         if file.transform.is_identity or file.transform.is_degenerate:
-            raise SourceError(f"{path.name} is a picture with no place on a map; export it as a GeoTIFF")
+            transform, beside = read_placement(path, log)
+            crs = crs or beside
         bands = [str(number) for number in file.indexes]
         if band not in (None, *bands):
             raise SourceError(f"{path.name} has no band {shown(band)}; its bands are 1 to {len(bands)}")
         if band is None and len(bands) > 1:
-            log.warn(
-                f"{path.name} has {len(bands)} bands, and the first was used; {path.name}:2 is the second"
-            )
-        crs = file.crs.to_wkt() if file.crs else None
-        return Raster(path, int(band or 1), (file.width, file.height), crs, tuple(file.transform)[:6])
+            log.warn(f"{path.name} has {len(bands)} bands, and the first was used; {path}:2 is the second")
+        return Raster(path, int(band or 1), (file.width, file.height), crs, transform)
+
+
+def _are_fills(values: Floats) -> NDArray[np.bool_]:
+    return np.isin(values, _FILLS) | (np.abs(values) > _HUGE)
+
+
+def _note(met: dict[float, Indices], values: Floats, segments: Indices) -> None:
+    for value in np.unique(values).tolist():
+        met[value] = np.union1d(met.get(value, segments[:0]), segments[values == value])
 
 
 def _groups(labels: Any) -> list[Indices]:
@@ -135,7 +188,7 @@ def _open_own(raster: Path, alias: str, mode: str = "rb") -> BinaryIO:
     """GDAL gets only the raster and its plain sidecars. An overview or a mask could name a remote file."""
     ending = alias.rpartition("/")[2].removeprefix("raster")
     path = raster.parent / (raster.stem + ending)
-    is_allowed = path == raster or ending.lower().endswith(_SIDECARS)
+    is_allowed = path == raster or ending.lower().endswith(".aux.xml")
     if path.is_file() and (is_allowed or (ending.lower().endswith(".msk") and is_tiff(path))):
         return path.open("rb")
     raise FileNotFoundError(errno.ENOENT, "not a part of the raster", alias)

@@ -19,22 +19,17 @@ import shapely
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.formats import gdal
 from fairmend.importers.formats.source import Source, UnreadLayer
-from fairmend.importers.log import SourceError, shown
-from fairmend.importers.tables import local_files, osm_tags
+from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.tables import local_files, osm_access, osm_tags
 from fairmend.importers.tables.layer import WGS84, Layer
 from fairmend.importers.tables.table import Table
 
 _Element = dict[str, Any]  # a node or a way, as Overpass's JSON has it
 
 _OPENING = re.compile(rb'<osm[\s>]|^\W*version"\s*:\s*"?0\.6.*"elements"\s*:', re.DOTALL)
-_NO_WAY = frozenset(
-    {"", "proposed", "planned", "construction", "abandoned", "disused", "razed", "no", "platform"}
-    | {"bus_stop", "rest_area", "services"}
-)
-_NO_ROAD = _NO_WAY | frozenset(
-    {"footway", "path", "steps", "cycleway", "bridleway", "pedestrian", "corridor", "elevator"}
-    | {"raceway", "via_ferrata"}
-)
+_NO_WAY = frozenset({"", "no", "platform", "bus_stop", "rest_area", "services"})
+_NO_ROAD = _NO_WAY | osm_access.PATHS | {"raceway"}
+_CROSSINGS = ("ferry", "shuttle_train")
 
 
 def is_osm(source: Source) -> bool:
@@ -60,23 +55,47 @@ def list_layers(source: Source) -> list[UnreadLayer]:
 
 
 def _highways(lines: Layer, unwanted: frozenset[str], source: Source) -> Layer:
-    table = osm_tags.with_tags(replace(lines.table, name=source.name), "area")
-    kinds = table.texts("highway") if "highway" in table.columns else [""] * len(table)
-    areas = table.texts("area") if "area" in table.columns else [""] * len(table)
-    kept = [row for row, kind in enumerate(kinds) if kind not in unwanted and areas[row] != "yes"]
+    table = osm_tags.with_tags(replace(lines.table, name=source.name), "area route")
+    lines = replace(lines, table=table)
+    kinds, areas = (osm_tags.words(table, tag) or [""] * len(table) for tag in ("highway", "area"))
+    ferries = _ferries(lines, source.log, for_cars=unwanted is _NO_ROAD)
+    kept = [
+        row
+        for row, kind in enumerate(kinds)
+        if ferries.get(row, kind not in unwanted and areas[row] != "yes")
+    ]
     if not kept:
         raise SourceError(
             f"{source.name} has no roads; --layer highways takes paths too, and --layer lines all"
         )
-    if len(kept) < len(table):
+    if dropped := set(range(len(table))).difference(kept, ferries):
         others = [shown(kind) for kind in sorted(unwanted.intersection(kinds)) if kind]
+        others += ["`area=yes`"] * any(kinds[row] not in unwanted for row in dropped)
         source.log.say(
             "dropped",
-            f"{counted(len(table) - len(kept), 'way')} of {source.name} that are no roads"
+            f"{counted(len(dropped), 'way')} of {source.name} other than roads"
             + (f" ({some(others)})" if others else "")
             + "; --layer highways keeps paths, and --layer lines all",
         )
-    return replace(lines, table=table).select(kept)
+    return lines.select(kept)
+
+
+def _ferries(lines: Layer, log: ImportLog, *, for_cars: bool) -> dict[int, bool]:
+    """Whether each is kept. Without its ferry an island is cut off, but most ferries take no cars."""
+    routes = osm_tags.words(lines.table, "route")
+    rules = [osm_tags.words(lines.table, tag) for tag in osm_tags.FOR_CARS]
+    kept = {}
+    for row in (row for row, route in enumerate(routes) if route in _CROSSINGS):
+        cars = next((rule[row] for rule in rules[:-1] if rule and rule[row]), "no")
+        kept[row] = cars != "no" or not for_cars
+    for topic, is_kept, fate in (
+        ("used", True, "as links, with no time for waiting"),
+        ("dropped", False, "not tagged as taking cars; --layer highways keeps them"),
+    ):
+        if rows := [row for row in kept if kept[row] is is_kept]:
+            names = osm_access.names_of(lines, rows)
+            log.say(topic, f"{counted(len(rows), 'ferry route')} of {lines.name} ({names}) {fate}")
+    return kept
 
 
 def _parsed(

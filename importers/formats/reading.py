@@ -37,6 +37,8 @@ def read_network(argument: str, options: ImportOptions, log: ImportLog) -> list[
     path, title = split_layer(argument)
     with _unpacked(Source(path, path.name, None, options, log)) as source:
         if dataset := _whole_network(source) or _lone_model(source, path):
+            for name in (title,) if title else options.layer:
+                log.warn(f"{path.name} is one network, so the layer {shown(name)} was not looked for")
             return [replace(dataset, links=replace(dataset.links, file=str(path)))]
         unread = _list_layers(source, path)
         _mention_models(source, path)
@@ -49,7 +51,7 @@ def read_network(argument: str, options: ImportOptions, log: ImportLog) -> list[
     )
     beside = [layer for layer in layers if layer is not links and len(layer)]
     nodes = tuple(layer for layer in beside if fold(layer.title) in ("node", "nodes") and not options.nodes)
-    if unused := [shown(layer.title) for layer in beside if not any(layer is own for own in nodes)]:
+    if unused := [_sized(layer) for layer in beside if not any(layer is own for own in nodes)]:
         log.say("dropped", f"the other layers of {path.name}: {some(unused, 8)}")
     return [Dataset(links=links, nodes=nodes)]
 
@@ -62,7 +64,7 @@ def read_layer(argument: str, option: str, options: ImportOptions, log: ImportLo
         if title:
             return _named(unread, title, path)
         layers = [layer.read() for layer in unread if not layer.on_request]
-    advice = f"choose with {option} {path.name}:LAYER" + (", which may be repeated" * (option == "--hazard"))
+    advice = f"choose with {option} {path}:LAYER" + (", which may be repeated" * (option == "--hazard"))
     if option == "--hazard":
         return _only(layers, lambda layer: layer.has(AREAS), path, "polygons", advice)
     return _only(layers, _holds_places, path, "points, polygons or rows", advice)
@@ -83,13 +85,17 @@ def _only(layers: list[Layer], suits: Callable[[Layer], bool], path: Path, what:
     drawn = [layer for layer in suitable if layer.shapes is not None]
     if len(drawn or suitable) == 1:
         return (drawn or suitable)[0]
-    sizes = [f"{shown(layer.title)} ({len(layer):,})" for layer in suitable or layers]
+    sizes = list(map(_sized, suitable or layers))
     titles = ", ".join(sizes) if len(sizes) <= 50 else some(sizes, 50)
     if suitable:
         raise SourceError(f"{path.name} has several layers with {what}: {titles}; {advice}")
     raise SourceError(
         f"{path.name} has no layer with {what}" + (f"; its layers are {titles}" if layers else "")
     )
+
+
+def _sized(layer: Layer) -> str:
+    return f"{shown(layer.title)} ({len(layer):,})"
 
 
 def _named(layers: list[UnreadLayer], title: str, path: Path) -> Layer:

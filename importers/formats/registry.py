@@ -160,7 +160,7 @@ UNSUPPORTED = (
     Format(
         "other XML",
         recognise=Lazy("unsupported:is_xml"),
-        read_network=Lazy("unsupported:refuse_xml"),
+        list_layers=Lazy("unsupported:refuse_xml"),
     ),
 )
 

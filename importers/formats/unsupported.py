@@ -14,6 +14,7 @@ from fairmend.importers.tables import local_files
 
 _VECTOR = "convert it with QGIS, or with `ogr2ogr out.gpkg FILE`"
 _RASTER = "for --hazard, convert it with QGIS, or with `gdal_translate FILE out.tif`"
+_AS_NETWORK = "that is a whole network, to be given as the source"
 _TABLES = "export its links and nodes as CSV"
 
 
@@ -40,6 +41,12 @@ _FOREIGN = (
     ),
     _Foreign("a NetCDF or HDF raster", _RASTER, ".nc .h5 .hdf", rb"CDF[\x01\x02\x05]|\x89HDF"),
     _Foreign("an ASCII grid", _RASTER, ".asc", rb"(?i)ncols +\d+\s+nrows"),
+    _Foreign(
+        "a ShakeMap grid",
+        "for --hazard, give the same map as polygons, in a shapefile or GeoJSON, or as a GeoTIFF",
+        "",
+        rb"(?s)\W*(?:\?xml.{0,500}<)?(?:\w+:)?shakemap_grid\b",
+    ),
     _Foreign("a raster", _RASTER, ".img .adf .bil .flt .grd .grib .grib2 .jp2 .sid .ecw"),
     _Foreign("a virtual layer, which names other files", "give one of those", ".vrt"),
     _Foreign(
@@ -87,12 +94,20 @@ def check_content(source: Source) -> None:
 
 
 def refuse_unknown(source: Source) -> NoReturn:
+    header = local_files.head(source.path, source.options.limits).strip().partition(b"\n")[0]
+    if header.startswith((b"{", b"[")):
+        _refuse(source, _by_suffix(source) or _Foreign("JSON", "if it is GeoJSON, name it .geojson"))
     _refuse(source, _by_suffix(source) or _Foreign("text", f"if it is a table, name it .csv; or {_VECTOR}"))
 
 
 def refuse_xml(source: Source) -> NoReturn:
     assert source.xml is not None
-    _refuse(source, _by_suffix(source) or _Foreign(f"XML that opens with {show(source.xml.tag)}", _VECTOR))
+    advice = {
+        "kml": "name it .kml",
+        "graphml": _AS_NETWORK,
+        "network": _AS_NETWORK if source.xml.find("networkStructure") is not None else None,
+    }.get(source.xml.tag) or f"if it is a GIS layer, {_VECTOR}"
+    _refuse(source, _by_suffix(source) or _Foreign(f"XML that opens with {show(source.xml.tag)}", advice))
 
 
 def _by_suffix(source: Source) -> _Foreign | None:

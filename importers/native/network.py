@@ -15,6 +15,7 @@ from fairmend.importers.inputs import Assembled, Inputs
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.native import damage, nodes
 from fairmend.importers.native.buses import damaged_buses
+from fairmend.importers.native.joining import joined
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import WGS84, Layer, centres
@@ -26,7 +27,7 @@ def assemble(
     name: str, inputs: Inputs, physics: Physics, options: ImportOptions, log: ImportLog
 ) -> Assembled:
     dataset = inputs.dataset
-    own = nodes.joined(dataset.nodes, options, log)
+    own = joined(dataset.nodes, options, log)
     topology = _topology(own, dataset.links)
     exposure = hazards.of_links(topology, inputs.hazards, inputs.crs, log)
     link_fields = LinkFields(dataset.links, topology, inputs.crs, exposure)

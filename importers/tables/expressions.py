@@ -5,14 +5,14 @@ from __future__ import annotations
 import fnmatch
 import math
 import operator
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NoReturn
 
 from fairmend.dsl.names import key
-from fairmend.dsl.wording import some
-from fairmend.importers.log import ImportLog, SourceError, shown
-from fairmend.importers.tables import ids, numerals
+from fairmend.importers.log import SourceError, shown
+from fairmend.importers.tables import numerals
 from fairmend.importers.tables.cells import as_text, is_blank
 from fairmend.importers.tables.comparisons import EQUALITIES, compare_texts, compare_values, is_date
 from fairmend.importers.tables.expression_syntax import COMPARISONS, Term, parse
@@ -53,39 +53,43 @@ def numbers(expression: str, table: Table, option: str) -> Numbers:
 
 def truths(expression: str, table: Table, option: str) -> list[bool]:
     """Whether a condition holds in each row. A blank equals nothing, and is above and below nothing."""
-    return _Evaluation(table, option).truths(_parsed(expression, table, option))
+    return truths_of(_parsed(expression, table, option), table, option)
+
+
+def truths_of(term: Term, table: Table, option: str) -> list[bool]:
+    return _Evaluation(table, option).truths(term)
 
 
 def fields(expression: str, table: Table, option: str) -> set[str]:
     """The columns that an expression reads."""
-    names = (term.text for term in _terms(expression, table, option) if term.op in _FIELDS)
+    return _columns([_parsed(expression, table, option)], table)
+
+
+def terms(expression: str, table: Table, option: str) -> Iterator[Term]:
+    """Every part of an expression, from left to right."""
+    return _within([_parsed(expression, table, option)])
+
+
+def place(expression: str, table: Table, option: str, row: int) -> str:
+    """Where the cells stand that an expression reads in a row."""
+    return table.place(row, fields(expression, table, option))
+
+
+def spelled(column: str) -> str:
+    """A field as a formula names it, within the double quotes of a shell."""
+    return column if re.fullmatch(r"[^\W\d][\w:]*", column) else f'\\"{column}\\"'
+
+
+def _columns(roots: Sequence[Term], table: Table) -> set[str]:
+    names = (term.text for term in _within(roots) if term.op in _FIELDS)
     return set(filter(None, map(table.find, names)))
 
 
-def warn_of_near_misses(expression: str | None, table: Table, option: str, log: ImportLog) -> None:
-    """Name the values that a comparison with text misses only by their spelling."""
-    for term in _terms(expression, table, option) if expression else ():
-        if term.op not in (*EQUALITIES, "in"):
-            continue
-        columns = {o.text: table.find(o.text) for o in term.operands if o.op in _FIELDS}
-        texts = (o.text for o in term.operands if o.op in ("text", "quoted") and not columns.get(o.text))
-        wanted = {ids.without_point(key(text.strip())) for text in texts}
-        alike = {ids.loose(text): text for text in sorted(wanted)}
-        for column in filter(None, columns.values() if wanted else ()):
-            values = {ids.without_point(key(text)) for text in set(table.texts(column))}
-            if missed := sorted(value for value in values - wanted if ids.loose(value) in alike):
-                log.warn(
-                    f"{option}: {shown(column)} of {table.name} holds {some(map(shown, missed))}, "
-                    f"which is not equal to {shown(alike[ids.loose(missed[0])])}; "
-                    "`like` ignores case, and `in` takes a list"
-                )
-
-
-def _terms(expression: str, table: Table, option: str) -> Iterator[Term]:
-    pending = [_parsed(expression, table, option)]
+def _within(roots: Sequence[Term]) -> Iterator[Term]:
+    pending = list(reversed(roots))
     while pending:
         term = pending.pop()
-        pending += term.operands
+        pending += reversed(term.operands)
         yield term
 
 
@@ -143,7 +147,7 @@ class _Evaluation:
             return [same == (op == "=") for same in self._is_same_blank(*sides)]
         if self._are_texts(op, sides):
             one, other = map(self._texts, sides)
-            return compare_texts(op, one, other, lambda row: f"{self.option}: {self.table.place(row)}")
+            return compare_texts(op, one, other, lambda row: f"{self.option}: {self._place(row, sides)}")
         # A name is simply not equal to a number.
         read = self._numbers_if_any if op in EQUALITIES else self.numbers
         return compare_values(op, zip(*(read(_as_number(side)) for side in sides), strict=True))
@@ -202,9 +206,10 @@ class _Evaluation:
             cell = self.table.columns[column][index]
             word = as_text(cell).strip().casefold()
             if number is None and word not in YES | NO and not is_blank(cell):
+                quoted = as_text(cell).replace("'", "''")
                 self._fail(
-                    f"{shown(cell)} in {self.table.place(index)} is neither yes nor no; "
-                    f"compare the field with a value, as in {column} = '{cell}'"
+                    f"{shown(cell)} in {self._place(index, [term])} is neither yes nor no; "
+                    f"compare the field with a value, as in {spelled(column)} = '{quoted}'"
                 )
             flags.append(bool(number) or word in YES)
         return flags
@@ -240,8 +245,11 @@ class _Evaluation:
                 values.append(None if None in row else float(function(*row)))
             except (ArithmeticError, ValueError) as error:
                 cause = "divides by zero" if isinstance(error, ZeroDivisionError) else "has no value"
-                self._fail(f"it {cause} for {self.table.place(index)}")
+                self._fail(f"it {cause} for {self._place(index, operands)}")
         return values
+
+    def _place(self, row: int, read: Sequence[Term]) -> str:
+        return self.table.place(row, _columns(read, self.table))
 
     def _column(self, term: Term) -> str:
         return self.table.require(term.text, self.option)

@@ -104,6 +104,7 @@ def stacked(layers: Sequence[Layer]) -> Layer:
         rows=range(1, sum(map(len, layers)) + 1),
         unit="feature",
         origins=[origin for t in tables for origin in t.origins or [t] * len(t)],
+        places=[t.place_of(row) for t in tables for row in range(len(t))],
     )
     drawn = [layer for layer in layers if layer.shapes is not None]
     if not drawn:

@@ -13,7 +13,13 @@ from fairmend.importers.tables.table import Table
 
 _HOLDERS = ("other_tags", "all_tags", "tags")
 _SAMPLE = 20
-_MEANINGFUL = frozenset({"name", "highway", "oneway", "junction", "maxspeed", "layer", "bridge", "tunnel"})
+FOR_CARS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the first that a way has rules
+FOR_OTHERS = ("foot", "bicycle")
+LIFECYCLE = ("proposed", "construction", "disused", "abandoned")
+_MEANINGFUL = frozenset(
+    {"name", "highway", "oneway", "junction", "maxspeed", "layer", "bridge", "tunnel"}
+    | {*FOR_CARS, *FOR_OTHERS, *LIFECYCLE}
+)
 _QUOTED = r'"((?:[^"\\]|\\.)*)"'
 _HSTORE = re.compile(rf"{_QUOTED}\s*=>\s*{_QUOTED}")
 _ONE_WAY = {"junction": ("roundabout", "circular"), "highway": ("motorway",)}
@@ -47,7 +53,7 @@ def implied_one_way(table: Table) -> set[int]:
     return {
         row
         for tag, values in _ONE_WAY.items()
-        for row, word in enumerate(_words(table, tag))
+        for row, word in enumerate(words(table, tag))
         if word in values
     }
 
@@ -56,11 +62,11 @@ def levels(table: Table) -> list[int]:
     """How far above the ground each row is: its `layer`, or else 1 for a bridge and -1 for a tunnel."""
     found = [0] * len(table)
     for tag, level in (("tunnel", -1), ("bridge", 1)):
-        for row, word in enumerate(_words(table, tag)):
+        for row, word in enumerate(words(table, tag)):
             if word and word not in _ON_THE_GROUND:
                 found[row] = level
     if "layer" in table.columns or table.find("highway", "bridge", "tunnel"):  # CAD's `Layer` is no height
-        for row, word in enumerate(_words(table, "layer")):
+        for row, word in enumerate(words(table, "layer")):
             found[row] = _LAYERS.get(word.removeprefix("+").removesuffix(".0")) or found[row]
     return found
 
@@ -76,17 +82,17 @@ def _holders(table: Table) -> list[str]:
     return list(dict.fromkeys((*usual, *others)))
 
 
-def _words(table: Table, tag: str) -> list[str]:
+def words(table: Table, tag: str) -> list[str]:
     column = table.find(tag)
     cells = table.columns[column] if column else ()
-    words = {cell: "" if is_blank(cell) else as_text(cell).casefold() for cell in set(cells)}
-    return [words[cell] for cell in cells]
+    plain = {cell: "" if is_blank(cell) else as_text(cell).casefold() for cell in set(cells)}
+    return [plain[cell] for cell in cells]
 
 
 def _is_named(tag: str, formulas: str) -> bool:
     """`addr:street` may also be written `addr_street`."""
-    words = map(re.escape, re.split("[:_]", tag))
-    return bool(tag and re.search(rf"\b{'[:_]'.join(words)}\b", formulas, re.IGNORECASE))
+    pieces = map(re.escape, re.split("[:_]", tag))
+    return bool(tag and re.search(rf"\b{'[:_]'.join(pieces)}\b", formulas, re.IGNORECASE))
 
 
 def _unpacked(cell: Cell) -> dict[str, Cell]:

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from fairmend.dsl.wording import some
 from fairmend.importers.log import SourceError, shown
@@ -38,6 +39,11 @@ def fold(name: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKC", name).casefold() if c.isalnum())
 
 
+class Place(NamedTuple):
+    file: str
+    row: str  # as in `line 4`
+
+
 @dataclass(frozen=True, slots=True)
 class Table:
     """Columns of equal length. `rows` numbers each row as its file does, for messages."""
@@ -52,6 +58,8 @@ class Table:
     aliases: Mapping[str, str] = field(default_factory=dict)  # folded names that columns also go by
     serial: str | None = None  # a key that only numbers the rows, as a GeoPackage's `fid` does
     origins: Sequence[Table] = field(default=(), repr=False, compare=False)  # each row's table as read
+    places: Sequence[Place] = field(default=(), repr=False)  # where `rows` would not lead a user to them
+    borrowed: Mapping[str, Sequence[Place]] = field(default_factory=dict, repr=False)  # other files' columns
 
     @classmethod
     def of_records(
@@ -64,11 +72,19 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def row(self, index: int) -> str:
-        return f"{self.unit} {self.rows[index]}"
+    def place_of(self, index: int) -> Place:
+        return self.places[index] if self.places else Place(self.name, f"{self.unit} {self.rows[index]}")
 
-    def place(self, index: int) -> str:
-        return f"{self.name}, {self.row(index)}"
+    def row(self, index: int) -> str:
+        file, row = self.place_of(index)
+        return row if file == self.name else f"{row} of {file}"
+
+    def place(self, index: int, columns: Iterable[str] = ()) -> str:
+        """Where a row stands, or rather its cells in these columns if another file gave them."""
+        given = sorted(
+            self.borrowed.keys() & columns, key=lambda c: (not is_blank(self.columns[c][index]), c)
+        )
+        return ", ".join(self.borrowed[given[0]][index] if given else self.place_of(index))
 
     def find(self, *names: str) -> str | None:
         """The column that goes by the first of these names that any does, in whatever case and spacing."""
@@ -111,8 +127,8 @@ class Table:
         if not self.is_calculated(column):
             index = list(map(type, cells)).index(Uncalculated)
             raise SourceError(
-                f"{self.place(index)}: the formula {shown(cells[index])} in {shown(column)} has no stored "
-                "value; open the workbook in a spreadsheet program, and save it again"
+                f"{self.place(index, [column])}: the formula {shown(cells[index])} in {shown(column)} "
+                "has no stored value; open the workbook in a spreadsheet program, and save it again"
             )
         return cells
 
@@ -151,7 +167,8 @@ class Table:
             if value is None and is_speed:
                 value = speed_limit(cell)
             elif value is None and not lenient and not is_blank(cell):
-                raise SourceError(f"{self.place(index)}: {shown(cell)} in {shown(column)} is not a number")
+                place = self.place(index, [column])
+                raise SourceError(f"{place}: {shown(cell)} in {shown(column)} is not a number")
             values.append(value)
         return values
 
@@ -159,7 +176,14 @@ class Table:
         chosen = list(indices)
         columns = {name: [cells[i] for i in chosen] for name, cells in self.columns.items()}
         origins = [self.origins[i] for i in chosen] if self.origins else [self] * len(chosen)
-        return replace(self, columns=columns, rows=[self.rows[i] for i in chosen], origins=origins)
+        return replace(
+            self,
+            columns=columns,
+            rows=[self.rows[i] for i in chosen],
+            origins=origins,
+            places=[self.places[i] for i in chosen] if self.places else (),
+            borrowed={name: [places[i] for i in chosen] for name, places in self.borrowed.items()},
+        )
 
     def _decimal_mark(self, name: str) -> str | None:
         """By the column's own numbers, or else by the user's word, or else by the other columns."""
@@ -192,8 +216,9 @@ class Table:
         readings = {value for mark in ".," if (value := numerals.parse(text, mark)) is not None}
         if len(readings) > 1 and not counts:
             raise SourceError(
-                f"{self.place(index)}: {shown(text)} in {shown(column)} is ambiguous, since its mark may be "
-                "a decimal mark or group thousands; give --decimal comma or --decimal point"
+                f"{self.place(index, [column])}: {shown(text)} in {shown(column)} is ambiguous, since its "
+                "mark may be a decimal mark or group thousands; "
+                "give --decimal comma or --decimal point"
             )
         return max(readings, default=None)
 

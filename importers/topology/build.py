@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields, ids, osm_tags
 from fairmend.importers.tables.cells import BLANKS_OR_NAMES, is_blank
 from fairmend.importers.tables.crs import Crs
-from fairmend.importers.tables.layer import Dataset, Layer, centres
+from fairmend.importers.tables.layer import LINES, Dataset, Layer, centres
 from fairmend.importers.topology import by_ends, edits, noding, snapping
 from fairmend.importers.topology.graph import Site, Topology
 
@@ -35,7 +35,8 @@ def build_topology(
         own = "the ends that the file names" if dataset.ends else f"{shown(ends[0])} and {shown(ends[1])}"
         log.say("joined", f"by {own}")
         if options.snap or options.join_crossings:
-            log.warn(f"--snap and --join-crossings did nothing: links were joined by {own}; give --ends none")
+            advice = "give --ends none" if links.has(LINES) else "they need links that are drawn as lines"
+            log.warn(f"--snap and --join-crossings did nothing: links were joined by {own}; {advice}")
     if not topology.edges:
         raise SourceError(f"{links.name} has no usable links:\n  " + "\n  ".join(log.lines()))
     if bare := [
@@ -114,10 +115,17 @@ def _listed(layers: Sequence[Layer], named: set[str], option: str | None, log: I
     repeated = [name for name, n in Counter(key(s.id) for s in sites if s.id).items() if n > 1]
     if repeated and named:
         raise SourceError(
-            f"{some(layer.name for layer in layers)}: several nodes have the ID "
+            f"{some(_places_of(repeated[0], layers, named, option))}: several nodes have the ID "
             f"{some(map(shown, repeated))}; mend that, or give --node-id"
         )
     return sites
+
+
+def _places_of(name: str, layers: Sequence[Layer], named: set[str], option: str | None) -> Iterator[str]:
+    for layer in layers:
+        column = node_column(layer, named, option)
+        names = layer.table.texts(column) if column else []
+        yield from (layer.table.place(row) for row, own in enumerate(names) if key(own) == name)
 
 
 def _sites(layer: Layer, named: set[str], option: str | None, log: ImportLog) -> list[Site]:

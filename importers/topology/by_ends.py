@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shlex
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -45,7 +46,7 @@ def end_columns(dataset: Dataset, option: str | None, log: ImportLog) -> fields.
     if found and drawn and not dataset.ends and (fault := _fault(layer, found)):
         log.warn(
             f"{shown(found[0])} and {shown(found[1])} {fault}, so lines were "
-            f"joined by their shapes; --ends {','.join(found)} uses them all the same"
+            f"joined by their shapes; --ends {shlex.quote(','.join(found))} uses them all the same"
         )
         return None
     if found is None and not drawn:

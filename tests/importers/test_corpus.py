@@ -23,7 +23,7 @@ def data(corpus):
         ("zoo/Interoute.gml", {"nodes": 110, "links": 156}, "2 loops"),
         ("zoo/Interoute.graphml", {"nodes": 110, "links": 156}, "2 loops"),
         ("gis/lima_gmns", {"nodes": 2232, "components": 1}, ""),
-        ("gis/saclay_overpass/roads.geojson", {"components": 27}, ""),
+        ("gis/saclay_overpass/roads.geojson", {"components": 29}, "43 ways"),
         ("gis/qgis_training/network.gpkg", {"components": 1}, "`direction` was not used"),
         ("gis/qgis_training/roads_33S.shp", {"components": 7}, "2 one way"),
         ("gis/geodanet_feet/streets.shp", {"nodes": 220, "links": 293}, ""),

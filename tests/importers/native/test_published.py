@@ -1,7 +1,7 @@
 """Published models. The counts and the demands are those that other readers find in them."""
 
 import pytest
-from importing import imported, refusal
+from importing import imported
 
 import fairmend
 
@@ -51,5 +51,7 @@ def test_a_case_with_damage_keeps_its_buses_and_names_the_damage_that_cannot_be_
         assert lost in " ".join(case.log.split())
 
 
-def test_a_case_that_converts_its_own_units_is_refused(corpus):
-    assert "case33bw.m, line 122" in refusal(corpus / "data/matpower/case33bw.m")
+def test_a_feeder_in_ohms_and_kilowatts_is_converted(corpus):
+    feeder = imported(corpus / "data/matpower/case33bw.m")
+    assert sum(each.amount for each in feeder.demands.values()) == pytest.approx(3.715)
+    assert feeder.links["branch 1"].reactance == pytest.approx(0.047 / (12.66**2 / 10))

@@ -93,3 +93,9 @@ def test_tags_are_found_in_an_object_of_any_name():
 
 def test_a_roundabout_that_is_not_drawn_is_named():
     assert "(1 row) were not made one-way" in imported(save("t.csv", "u,v,junction\na,b,roundabout\n")).log
+
+
+@pytest.mark.parametrize(("zone", "speed"), [("GB:zone20", 32.18688), ("DE:zone30", 30), ("DE:zone:20", 20)])
+def test_a_zone_is_in_the_unit_of_its_countrys_signs(zone, speed):
+    geojson("r.geojson", line(0, 0, 100, 0, highway="residential", maxspeed=zone))
+    assert imported("r.geojson --capacity maxspeed").network.links[0].capacity == approx(speed)
