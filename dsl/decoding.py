@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Where Windows-1252 differs from Latin-1. Five of these bytes are letters only in other code pages.
+_WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
 
 
 class DecodingError(FairmendError):
@@ -44,8 +46,25 @@ def decode(data: bytes, name: str = "the file") -> Decoded:
 
 
 def decode_padded(data: bytes, name: str = "the file") -> Decoded:
-    """The same for a file that may end in NUL bytes, as some that EPANET reads do."""
-    return decode(data if _marked_encoding(data) else data.rstrip(b"\0"), name)
+    """The same for EPANET's files, which may end in NUL bytes, and be in any Windows code page.
+
+    Each byte of a code page is one character, so that `encode_windows` gives it back.
+    """
+    if _marked_encoding(data):
+        return decode(data, name)
+    data = data.rstrip(b"\0")
+    try:
+        return decode(data, name)
+    except DecodingError:
+        if b"\0" in data:
+            raise
+        return Decoded(data.decode("latin-1").translate(_WINDOWS), "cp1252", guessed=True)
+
+
+def encode_windows(text: str) -> bytes:
+    """In Windows-1252, with `?` for what that lacks."""
+    as_latin = text.translate({ord(letter): byte for byte, letter in _WINDOWS.items()})
+    return as_latin.encode("latin-1", "replace")
 
 
 def encode_like(text: str, original: bytes) -> bytes:

@@ -9,6 +9,7 @@ from pathlib import Path
 from fairmend.dsl.basic import parse_basic
 from fairmend.dsl.damage import draw_jobs
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
+from fairmend.dsl.epanet.ties import with_open_valves
 from fairmend.dsl.futures import possible_jobs, redrawn
 from fairmend.dsl.ir import Damage, Distribution, Scenario
 from fairmend.dsl.limits import DEFAULT_LIMITS, Limits
@@ -140,6 +141,7 @@ def _checked(
     scenario = replace(
         resolved.scenario, title=title, distribution=Distribution(resolved.damages, resolved.seed)
     )
+    scenario = with_open_valves(scenario)
     # Checking every job that any seed may bring means that no later draw has a job that is wrong in itself.
     for diagnostic in check_meaning(replace(scenario, jobs=possible_jobs(scenario)), memory):
         if not (problems.incomplete and diagnostic.code in _LACKS):

@@ -127,7 +127,7 @@ def _check_replay(scenario: Scenario) -> None:
 def _export_replay(plan: Plan, path: Path) -> None:
     from fairmend.reports.files.epanet.replay import plan_inp
 
-    writing.emit(path, plan_inp(plan))
+    writing.emit(path, [plan_inp(plan)])
 
 
 def _export(plan: Plan, flows: Path | None, geojson: Path | None) -> None:

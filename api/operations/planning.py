@@ -10,6 +10,7 @@ from typing import Any, Unpack
 from fairmend.analysis.compare import Comparison, rivals
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.dsl.diagnostics import ScenarioError, errors_in
+from fairmend.dsl.epanet.ties import with_open_valves
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.validate.scenario import validate, with_basic, with_objective
 from fairmend.operations.notebook import as_html
@@ -115,7 +116,7 @@ def prepared(scenario: Scenario, objective: str | None, basic: str | float | Non
         scenario = with_objective(scenario, objective)
     if basic is not None:
         scenario = with_basic(scenario, str(basic))
-    return _valid(scenario)
+    return with_open_valves(_valid(scenario))
 
 
 def up_to_date(scenario: Scenario, options: ReplanningOptions) -> Replanned:

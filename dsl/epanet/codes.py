@@ -37,6 +37,7 @@ class NodeValue(IntEnum):
     EMITTER = 3
     TANKLEVEL = 8
     DEMAND = 9
+    HEAD = 10
     PRESSURE = 11
 
 
@@ -50,7 +51,7 @@ class LinkValue(IntEnum):
     STATUS = 11
     SETTING = 12
     PATTERN = 15
-    INCONTROL = 23
+    PUMP_STATE = 16  # of any link; unlike STATUS, it tells a closed link from one that is blocked for now
     LEAK_AREA = 26
     LEAK_EXPAN = 27
 
@@ -59,8 +60,6 @@ class Option(IntEnum):
     TRIALS = 0
     ACCURACY = 1
     DEMANDMULT = 4
-    HEADERROR = 5
-    FLOWCHANGE = 6
     UNBALANCED = 14
     CHECKFREQ = 15
     MAXCHECK = 16
@@ -71,6 +70,7 @@ class Option(IntEnum):
 
 class Time(IntEnum):
     DURATION = 0
+    HYDSTEP = 1
     PATTERNSTEP = 3
     PATTERNSTART = 4
     STARTTIME = 10
@@ -83,8 +83,36 @@ class ControlKind(IntEnum):
     TIMEOFDAY = 3
 
 
+class RuleVariable(IntEnum):
+    TIME = 9
+    CLOCKTIME = 10
+
+
+class Relation(IntEnum):
+    EQ = 0
+    NE = 1
+    LE = 2
+    GE = 3
+    LT = 4
+    GT = 5
+
+
+class RuleStatus(IntEnum):
+    """What a rule's action sets, unless that is a number."""
+
+    OPEN = 1
+    CLOSED = 2
+    ACTIVE = 3
+
+
 CLOSED = 0
 OPEN = 1
+STATE_CLOSED = 2
+STATE_ACTIVE = 4
+SET_CLOSED = -1e10
+SET_OPEN = 1e10
+LEAST_RANGE = 0.1
+"""Of pressure, between no water and all of it, in whichever unit is in use."""
 PRESSURE_DRIVEN = 1
 CONST_HP = 0
 METERS = 2

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from statistics import fmean
 from typing import NamedTuple
 
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind
-from fairmend.dsl.epanet.text import EpanetError
+from fairmend.dsl.epanet.controls import Action, actions_by_link
+from fairmend.dsl.epanet.text import EpanetError, tagged
 from fairmend.dsl.epanet.toolkit import Project
+from fairmend.dsl.epanet.words import Entry
 from fairmend.dsl.ir import Point
 from fairmend.dsl.names import show_some
-
-_ONE_WAY = (PipeKind.CVPIPE, PipeKind.PUMP, PipeKind.PRV, PipeKind.PSV)
 
 
 class PressureLaw(NamedTuple):
@@ -23,6 +25,10 @@ class PressureLaw(NamedTuple):
     least: float = 0.0
     enough: float = 14.0
     exponent: float = 0.5
+
+    def settable(self) -> PressureLaw:
+        """With a range that EPANET accepts, even after rounding."""
+        return self._replace(enough=max(self.enough, self.least + 1.01 * codes.LEAST_RANGE))
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,18 +52,18 @@ class WaterLink:
     diameter: float
     roughness: float
     starts_closed: bool
-    controlled: bool  # a control or a rule names it
+    controlled: bool  # an enabled control or rule acts on it
+    stays_closed: bool  # in the steady state
+    setting: float | None  # there: a pump's speed, or what a valve works to unless it is fixed open
     leaks: bool
     via: tuple[Point, ...]
     tag: str
 
     @property
     def one_way(self) -> bool:
-        return self.kind in _ONE_WAY
-
-    @property
-    def stays_closed(self) -> bool:
-        return self.starts_closed and not self.controlled and self.kind is not PipeKind.PUMP
+        if self.kind in (PipeKind.PRV, PipeKind.PSV):
+            return self.setting is not None or self.stays_closed
+        return self.kind in (PipeKind.CVPIPE, PipeKind.PUMP)
 
 
 @dataclass(frozen=True)
@@ -69,10 +75,10 @@ class WaterNetwork:
     flow_unit: str  # as in "GPM"
     litres_per_second: float  # in one of that unit
     metric: bool  # lengths are in metres and diameters in millimetres, and otherwise in feet and inches
+    pressure_driven: bool
     pressure_law: PressureLaw  # the file's own, if it is pressure-driven
     controls: int
     rules: int
-    unknown_sections: tuple[str, ...]  # which were passed over
 
     @cached_property
     def sources(self) -> frozenset[str]:
@@ -92,9 +98,18 @@ def read_inp(text: str, name: str) -> WaterNetwork:
         project.close()
     sums = [(node.id, node.elevation + node.demand + sum(node.at or ())) for node in contents.nodes]
     sums += [(link.id, link.length + link.diameter + link.roughness) for link in contents.links]
+    sums += [(link.id, link.setting) for link in contents.links if link.setting]
     if faulty := [element for element, total in sums if not math.isfinite(total)]:
         raise EpanetError(f"{name}: a number of {show_some(faulty)} is not finite")
+    if not contents.pressure_law.exponent > 0:
+        raise EpanetError(f"{name}: `Pressure Exponent` must be above 0")
     return contents
+
+
+def stray_tags(tags: Iterable[Entry], file: WaterNetwork) -> list[Entry]:
+    """The lines of [TAGS] that have no tag, or are for no node or link."""
+    elements = {("NODE", node.id) for node in file.nodes} | {("LINK", link.id) for link in file.links}
+    return [entry for entry in tags if len(entry.words) < 3 or tagged(entry) not in elements]
 
 
 def pattern_mean(project: Project, pattern: float) -> float:
@@ -103,7 +118,9 @@ def pattern_mean(project: Project, pattern: float) -> float:
 
 def _contents(project: Project) -> WaterNetwork:
     nodes = tuple(_node(project, i + 1) for i in range(project.call("getcount", Count.NODES)))
-    links = tuple(_link(project, i + 1, nodes) for i in range(project.call("getcount", Count.LINKS)))
+    actions = actions_by_link(project)
+    indices = range(1, project.call("getcount", Count.LINKS) + 1)
+    links = tuple(_link(project, index, nodes, actions.get(index, ())) for index in indices)
     unit = project.call("getflowunits")
     model, *law = project.call("getdemandmodel")
     return WaterNetwork(
@@ -111,10 +128,10 @@ def _contents(project: Project) -> WaterNetwork:
         links,
         *codes.FLOW_UNITS[unit],
         metric=unit >= codes.FIRST_METRIC_UNIT,
+        pressure_driven=model == codes.PRESSURE_DRIVEN,
         pressure_law=PressureLaw(*law) if model == codes.PRESSURE_DRIVEN else PressureLaw(),
         controls=project.call("getcount", Count.CONTROLS),
         rules=project.call("getcount", Count.RULES),
-        unknown_sections=project.text.unknown_sections,
     )
 
 
@@ -142,27 +159,53 @@ def _mean_demand(project: Project, index: int) -> float:
     return total * float(project.call("getoption", Option.DEMANDMULT))
 
 
-def _link(project: Project, index: int, nodes: tuple[WaterNode, ...]) -> WaterLink:
+def _link(project: Project, index: int, nodes: Sequence[WaterNode], actions: Sequence[Action]) -> WaterLink:
     def value(code: LinkValue) -> float:
         return _as_written(project.call("getlinkvalue", index, code))
 
     name = project.call("getlinkid", index)
     tail, head = project.call("getlinknodes", index)
     bends = range(1, project.call("getvertexcount", index) + 1)
+    kind = PipeKind(project.call("getlinktype", index))
+    starts_closed = value(LinkValue.INITSTATUS) == codes.CLOSED
+    is_pump = kind is PipeKind.PUMP
     return WaterLink(
         id=name,
-        kind=PipeKind(project.call("getlinktype", index)),
+        kind=kind,
         tail=nodes[tail - 1].id,
         head=nodes[head - 1].id,
         length=value(LinkValue.LENGTH),
         diameter=value(LinkValue.DIAMETER),
         roughness=value(LinkValue.ROUGHNESS),
-        starts_closed=value(LinkValue.INITSTATUS) == codes.CLOSED,
-        controlled=bool(value(LinkValue.INCONTROL)),
+        starts_closed=starts_closed,
+        controlled=bool(actions),
+        stays_closed=starts_closed and not is_pump and not any(action.opens for action in actions),
+        setting=_running_speed(project, index) if is_pump else _valve_setting(project, index, actions),
         leaks=bool(value(LinkValue.LEAK_AREA) or value(LinkValue.LEAK_EXPAN)),
         via=tuple(project.call("getvertex", index, bend) for bend in bends),
         tag=project.text.tags.get(("LINK", name), ""),
     )
+
+
+def _running_speed(project: Project, index: int) -> float:
+    """A pattern's zeros say when a pump rests, and nothing of how fast it runs."""
+    speeds = [project.call("getlinkvalue", index, LinkValue.INITSETTING)]
+    if pattern := int(project.call("getlinkvalue", index, LinkValue.PATTERN)):
+        steps = range(1, project.call("getpatternlen", pattern) + 1)
+        speeds = [project.call("getpatternvalue", pattern, step) for step in steps]
+    return fmean([speed for speed in speeds if speed > 0] or [1.0])
+
+
+def _valve_setting(project: Project, index: int, actions: Sequence[Action]) -> float | None:
+    """A closed valve that is only ever opened to a setting works to the mean of those."""
+    status = project.call("getlinkvalue", index, LinkValue.INITSTATUS)
+    if status == codes.OPEN:
+        return None
+    if status != codes.CLOSED:
+        return float(project.call("getlinkvalue", index, LinkValue.INITSETTING))
+    settings = [action.setting for action in actions if action.opens]
+    numbers = [setting for setting in settings if setting is not None]
+    return fmean(numbers) if numbers and numbers == settings else None
 
 
 def _as_written(value: float) -> float:

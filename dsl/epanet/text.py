@@ -1,7 +1,7 @@
 """Makes the text of an `.inp` file safe to hand to the toolkit.
 
 The toolkit opens files that the text names, reads the rest of a long line as a line of its own, and copies
-words into small buffers. So it sees only the sections that hydraulics needs, in short lines without comments.
+words into small buffers. So it sees only what hydraulics needs, in short lines without comments or quotes.
 """
 
 from __future__ import annotations
@@ -9,21 +9,32 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from fairmend.dsl.epanet.aliases import Aliases
+from fairmend.dsl.epanet.words import Entry, entries_of, lines_of, unquoted
 from fairmend.dsl.errors import FairmendError
 
+PLACE_SECTIONS = ("COORDINATES", "VERTICES")
+QUALITY_SECTIONS = ("QUALITY", "SOURCES", "REACTIONS", "MIXING")
+IDLE_SECTIONS = ("TITLE", "TIMES", "ENERGY", "REPORT", "LABELS", "BACKDROP", "ROUGHNESS")
 _NEEDED = {
-    *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "DEMANDS", "STATUS", "ROUGHNESS"),
-    *("PATTERNS", "CURVES", "CONTROLS", "RULES", "EMITTERS", "LEAKAGE", "OPTIONS", "COORDINATES", "VERTICES"),
+    *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "DEMANDS", "STATUS"),
+    *("PATTERNS", "CURVES", "CONTROLS", "RULES", "EMITTERS", "LEAKAGE", "OPTIONS", *PLACE_SECTIONS),
 }
-_NEEDLESS = {
-    *("TITLE", "TAGS", "LABELS", "BACKDROP", "REPORT", "TIMES"),
-    *("ENERGY", "QUALITY", "SOURCES", "REACTIONS", "MIXING"),
-}
-_FILE_OPTIONS = ("HYDR", "MAP", "VERI")  # the toolkit matches a keyword by its first letters
+KNOWN_SECTIONS = frozenset({*_NEEDED, *QUALITY_SECTIONS, *IDLE_SECTIONS, "TAGS", "END"})
+
+# Options, by the first letters that the toolkit knows them by.
+FILE_OPTIONS = ("HYDR", "MAP", "VERI")
+QUALITY_OPTIONS = ("QUAL", "DIFF", "TOLER", "SEGM")
+EMITTER_OPTIONS = ("EMIT", "BACK")
+SOLVER_OPTIONS = (
+    *("TRIAL", "ACCU", "UNBA", "CHECKFREQ", "MAXCHECK", "DAMPLIMIT"),
+    *("HEADERROR", "FLOWCHANGE", "HTOL", "QTOL", "RQTOL"),
+)
+
 _LONGEST_LINE = 1000  # bytes
 _LONGEST_WORD = 100  # bytes
-_WORD = re.compile(r'"[^"]*"?|[^ \t]+')
-_SECTION = re.compile(r"\[([^\]]*)")
+_COORDINATE = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_DASHED_NUMBER = re.compile(r"[−–][\d.]+")
 
 
 class EpanetError(FairmendError):
@@ -34,60 +45,65 @@ class EpanetError(FairmendError):
 class SafeText:
     lines: tuple[str, ...]  # one for each line of the file, and blank where that is withheld
     tags: dict[tuple[str, str], str]  # by "NODE" or "LINK", and ID
-    unknown_sections: tuple[str, ...]  # those with anything in them
+    controls: tuple[Entry, ...]
+    aliases: Aliases
 
 
-def safe_text(text: str, name: str, *, with_times: bool = False) -> SafeText:
-    needed = _NEEDED | {"TIMES"} if with_times else _NEEDED
-    lines: list[str] = []
+def safe_text(text: str, name: str, *, over_time: bool = False) -> SafeText:
+    """`over_time` keeps what only the file's own simulation needs."""
+    lines = lines_of(text)
+    kept = [""] * len(lines)
     tags = {}
-    unknown = {}
-    section = "TITLE"
-    for number, line in enumerate(lines_of(text), 1):
-        words = words_of(line)
-        kept = ""
-        if (heading := heading_of(words)) is not None:
-            section = heading
-            kept = f"[{section}]" if section in needed else ""
-        elif words and section == "TAGS" and len(words) > 2:
-            tags[_bare(words[0]).upper(), _bare(words[1])] = _bare(words[2])
-        elif words and section in needed and not _names_a_file(section, words):
-            kept = _checked(words, f"{name}, line {number}")
-        elif words and section not in _NEEDED | _NEEDLESS:
-            unknown[section] = True
-        if section == "END":
-            break
-        lines.append(kept)
-    return SafeText(tuple(lines), tags, tuple(unknown))
+    aliases = Aliases(text)
+    entries = list(entries_of(lines))
+    for entry in entries:
+        if entry.section == "TAGS" and len(entry.words) > 2:
+            tags[tagged(entry)] = entry.bare(2).strip()
+        elif _is_needed(entry, over_time):
+            _check(entry, name)
+            kept[entry.line - 1] = _line(entry, aliases)
+    controls = tuple(entry for entry in entries if entry.section == "CONTROLS" and not entry.is_heading)
+    return SafeText(tuple(kept), tags, controls, aliases)
 
 
-def lines_of(text: str) -> list[str]:
-    return re.split(r"\r\n|\r|\n", text.rstrip("\0\x1a"))
+def tagged(entry: Entry) -> tuple[str, str]:
+    """What a line of [TAGS] is about: "NODE" or "LINK", and an ID."""
+    return entry.bare(0).upper()[:4], entry.bare(1)
 
 
-def words_of(line: str) -> list[str]:
-    """Without its comment. A word in quotes keeps them."""
-    return _WORD.findall(line.partition(";")[0])
+def has_point(entry: Entry) -> bool:
+    """Whether an ID is followed by two numbers, which may have decimal commas."""
+    return all(_COORDINATE.fullmatch(entry.bare(position)) for position in (1, 2))
 
 
-def heading_of(words: list[str]) -> str | None:
-    """The section that a line begins, in capitals."""
-    heading = _SECTION.match(_bare(words[0])) if words else None
-    return heading[1].upper() if heading else None
+def _is_needed(entry: Entry, over_time: bool) -> bool:
+    if entry.section == "OPTIONS" and entry.begins(FILE_OPTIONS + QUALITY_OPTIONS):
+        return False
+    if entry.section == "OPTIONS" and entry.begins(EMITTER_OPTIONS + SOLVER_OPTIONS):
+        return over_time
+    if entry.section in PLACE_SECTIONS:
+        return entry.is_heading or has_point(entry)
+    return entry.section in _NEEDED or (over_time and entry.section == "TIMES")
 
 
-def _bare(word: str) -> str:
-    return word.strip('" \t')
-
-
-def _names_a_file(section: str, words: list[str]) -> bool:
-    return section == "OPTIONS" and _bare(words[0]).upper().startswith(_FILE_OPTIONS)
-
-
-def _checked(words: list[str], place: str) -> str:
+def _check(entry: Entry, name: str) -> None:
+    place = f"{name}, line {entry.line}"
+    words = entry.words
     line = " ".join(words)
     if len(line.encode()) > _LONGEST_LINE or any(len(word.encode()) > _LONGEST_WORD for word in words):
         raise EpanetError(f"{place}: this line, or a word in it, is too long for EPANET")
     if "\0" in line or "\x1a" in line or any(word[0] == '"' and word.count('"') == 1 for word in words):
         raise EpanetError(f"{place}: this line has a control character, or a quote that is not closed")
-    return line
+    if not line.isascii() and (dashed := next(filter(_DASHED_NUMBER.fullmatch, words[1:]), None)):
+        raise EpanetError(f"{place}: EPANET would read `{dashed}` as 0; write its sign as `-`")
+
+
+def _line(entry: Entry, aliases: Aliases) -> str:
+    if entry.is_heading:
+        return f"[{entry.section}]"
+    words = [unquoted(word) for word in entry.words]
+    if entry.section in PLACE_SECTIONS:
+        words[1:] = [word.replace(",", ".") for word in words[1:3]]
+    while words and not words[-1]:
+        words.pop()
+    return " ".join(aliases.register(word) or "*" for word in words)  # `*` is EPANET's word for nothing

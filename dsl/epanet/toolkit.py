@@ -7,10 +7,12 @@ import os
 import re
 import tempfile
 import weakref
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from fairmend.dsl.epanet.codes import ITERATIONS, LAST_WARNING, METERS, Option
+from fairmend.dsl.epanet.codes import ITERATIONS, LAST_WARNING, METERS, SET_CLOSED, SET_OPEN, Option, PipeKind
+from fairmend.dsl.epanet.library import load_binding, narrow_path
 from fairmend.dsl.epanet.text import EpanetError, safe_text
 from fairmend.dsl.names import printable
 
@@ -24,16 +26,14 @@ class Project:
     """Pressures are in metres, and all else in the file's units. Use each from one thread at a time.
 
     `name` is for messages. Raises EpanetError, with the lines at fault, for a file that EPANET rejects.
-    `as_written` keeps the file's own unit of pressure, and its times.
+    `as_written` keeps the file's own unit of pressure, its times and its options.
     """
 
     def __init__(self, text: str, name: str, *, as_written: bool = False) -> None:
-        import epanet
-
-        self._toolkit = epanet
-        self._library = ctypes.CDLL(epanet.__file__)
+        self._toolkit = load_binding()
+        self._library = ctypes.CDLL(self._toolkit.__file__)
         self._name = name
-        self.text = safe_text(text, name, with_times=as_written)
+        self.text = safe_text(text, name, over_time=as_written)
         # The toolkit's own constructor gives the same zeroed record, but it also makes scratch files in the
         # working folder and changes the process's locale.
         record = ctypes.create_string_buffer(_PROJECT_BYTES)
@@ -41,11 +41,11 @@ class Project:
         with tempfile.TemporaryDirectory(prefix="fairmend-") as folder:
             source = Path(folder, "network.inp")
             source.write_text("\n".join([*self.text.lines, ""]), encoding="utf-8")
-            if not self._open(source, os.devnull):
+            if not self._open(source, os.fsencode(os.devnull)):
                 self.attempt("close")
                 ctypes.memset(record, 0, _PROJECT_BYTES)
                 raise self._rejection(source)
-        self.close = weakref.finalize(self, _close, epanet, record)
+        self.close = weakref.finalize(self, _close, self._toolkit, record)
         if not as_written:
             self.call("setoption", Option.PRESS_UNITS, METERS)
 
@@ -58,8 +58,11 @@ class Project:
 
     def attempt(self, function: str, *arguments: Any) -> tuple[Any, ...]:
         """The toolkit's error code, and then its results."""
-        outcome: tuple[Any, ...] = getattr(self._toolkit, f"EN_{function}")(self._handle, *arguments)
-        return outcome
+        run = getattr(self._toolkit, f"EN_{function}")
+        aliases = self.text.aliases
+        if not aliases:
+            return tuple(run(self._handle, *arguments))
+        return _translated(run(self._handle, *_translated(arguments, aliases.alias)), aliases.name)
 
     def trials_taken(self) -> int:
         """By the last solve. Not by the binding's `getstatistic`, which misreads its arguments."""
@@ -67,9 +70,30 @@ class Project:
         self._library.EN_getstatistic(ctypes.c_void_p(self._handle), ITERATIONS, ctypes.byref(value))
         return int(value.value)
 
-    def _open(self, source: Path, report: str) -> bool:
-        """Whether the file can be read, and its network solved."""
-        if self.attempt("open", str(source), report, "")[0] > LAST_WARNING:
+    def control_action(self, control: int) -> tuple[int, float]:
+        """A control's link, and its setting, SET_OPEN or SET_CLOSED."""
+        _, link, setting, *_ = self.call("getcontrol", control)
+        if self.call("getlinktype", link) == PipeKind.GPV:  # the toolkit gives its curve, open or closed
+            opens = self.text.controls[control - 1].bare(2).upper().startswith("OPEN")
+            return link, SET_OPEN if opens else SET_CLOSED
+        return link, setting
+
+    def rule_actions(self, rule: int) -> Iterator[tuple[int, int, float]]:
+        """The link, status and setting of each. Not by the binding, which drops a setting's fraction."""
+        _, thens, elses, _ = self.call("getrule", rule)
+        link = ctypes.c_int()
+        status = ctypes.c_int()
+        setting = ctypes.c_double()
+        results = (ctypes.byref(link), ctypes.byref(status), ctypes.byref(setting))
+        for get, size in ((self._library.EN_getthenaction, thens), (self._library.EN_getelseaction, elses)):
+            for action in range(1, size + 1):
+                get(ctypes.c_void_p(self._handle), rule, action, *results)
+                yield link.value, status.value, setting.value
+
+    def _open(self, source: Path, report: bytes) -> bool:
+        """Whether the file can be read, and its network solved. The binding takes only paths in UTF-8."""
+        path = narrow_path(source.parent, source.name)
+        if self._library.EN_open(ctypes.c_void_p(self._handle), path, report, b"") > LAST_WARNING:
             return False
         if self.attempt("openH")[0] > LAST_WARNING:
             return False
@@ -79,7 +103,7 @@ class Project:
     def _rejection(self, source: Path) -> EpanetError:
         """Only a report file tells what is wrong, so read the text once more with one."""
         report = source.with_suffix(".rpt")
-        self._open(source, str(report))
+        self._open(source, narrow_path(report.parent, report.name))
         self.attempt("close")
         said = report.read_text(encoding="utf-8", errors="replace").splitlines() if report.exists() else []
         faults = [
@@ -94,7 +118,12 @@ class Project:
         echo = echo.strip()
         lines = self.text.lines
         place = f", line {len(lines) - lines[::-1].index(echo)}" if echo and echo in lines else ""
-        return f"{self._name}{place}: {printable(' '.join(message.split()))}"
+        said = " ".join(map(self.text.aliases.name, message.split()))
+        return f"{self._name}{place}: {printable(said)}"
+
+
+def _translated(values: tuple[Any, ...], translate: Callable[[str], str]) -> tuple[Any, ...]:
+    return tuple(translate(value) if isinstance(value, str) else value for value in values)
 
 
 def _close(toolkit: Any, record: ctypes.Array[ctypes.c_char]) -> None:

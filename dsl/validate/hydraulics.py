@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from fairmend.dsl.diagnostics import Diagnostic, suggest
-from fairmend.dsl.epanet.codes import NodeKind, PipeKind
+from fairmend.dsl.epanet.codes import LEAST_RANGE, NodeKind, PipeKind
 from fairmend.dsl.epanet.contents import WaterLink, WaterNode
 from fairmend.dsl.epanet.text import EpanetError
 from fairmend.dsl.epanet.ties import Ties, id_of, tie
@@ -13,7 +13,6 @@ from fairmend.dsl.names import quote, show_some
 from fairmend.dsl.wording import plural
 
 _AGAIN = "add what is missing, or import the file again"
-_LEAST_RANGE = 0.1  # metres; EPANET accepts no narrower range of pressure
 
 
 def check_ties(network: Network) -> Iterator[Diagnostic]:
@@ -36,8 +35,8 @@ def check_ties(network: Network) -> Iterator[Diagnostic]:
         yield from _check_sources(network, ties)
         yield from _check_demands(network, ties, span)
     least = ties.file.pressure_law.least
-    if network.hydraulics.pressure is not None and network.hydraulics.pressure < least + _LEAST_RANGE:
-        message = f"`pressure` must be at least {_LEAST_RANGE:g} m above the {least:g} m that gives nothing"
+    if network.hydraulics.pressure is not None and network.hydraulics.pressure < least + LEAST_RANGE:
+        message = f"`pressure` must be at least {LEAST_RANGE:g} m above the {least:g} m that gives nothing"
         yield Diagnostic("bad-value", message, span)
 
 
@@ -72,10 +71,11 @@ def _check_links(network: Network, ties: Ties) -> Iterator[Diagnostic]:
 def _runs_alike(link: Link, ties: Ties) -> bool:
     own = ties.links[link.name]
     ends = ties.nodes[link.tail].id, ties.nodes[link.head].id
-    if link.kind is LinkKind.ONE_WAY:
-        # A flow control valve has a direction, though it lets water back.
-        return ends == (own.tail, own.head) and (own.one_way or own.kind is PipeKind.FCV)
-    return link.kind is LinkKind.SHARED and not own.one_way and set(ends) == {own.tail, own.head}
+    if own.one_way:
+        return link.kind is LinkKind.ONE_WAY and ends == (own.tail, own.head)
+    is_valve = own.kind > PipeKind.PUMP  # which may be drawn with an arrow, though it lets water back
+    kinds = (LinkKind.SHARED, LinkKind.ONE_WAY) if is_valve else (LinkKind.SHARED,)
+    return link.kind in kinds and set(ends) == {own.tail, own.head}
 
 
 def _check_sources(network: Network, ties: Ties) -> Iterator[Diagnostic]:

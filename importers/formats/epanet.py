@@ -11,14 +11,14 @@ import numpy as np
 import shapely
 
 from fairmend.dsl.decoding import DecodingError, decode_padded
-from fairmend.dsl.epanet.codes import NodeKind, PipeKind
+from fairmend.dsl.epanet.codes import PipeKind
 from fairmend.dsl.epanet.contents import WaterLink, WaterNetwork, WaterNode, read_inp
 from fairmend.dsl.epanet.text import EpanetError
 from fairmend.dsl.ir import Hydraulics, Model, Point
 from fairmend.dsl.names import key
-from fairmend.dsl.wording import counted
+from fairmend.importers.formats.epanet_log import account
 from fairmend.importers.formats.source import Source
-from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.log import ImportLog, SourceError
 from fairmend.importers.tables import local_files
 from fairmend.importers.tables.cells import Cell
 from fairmend.importers.tables.layer import Dataset, Layer, Shapes
@@ -40,7 +40,7 @@ def read_network(source: Source) -> Dataset:
         water = read_inp(text, name)
     except EpanetError as error:
         raise SourceError(str(error)) from error
-    _account(water, source.log)
+    account(text, water, name, source.log)
     places = {node.id: node.at for node in water.nodes if node.at}
     taken = {key(node.id) for node in water.nodes}
     nodes = Table.of_records(name, [_node(node, water) for node in water.nodes], "node")
@@ -125,32 +125,3 @@ def _lie_apart(bends: list[Point], nodes: list[Point]) -> bool:
     """Whether the bends are much farther from the nodes than those are from each other."""
     extent = np.ptp(nodes, axis=0).max()
     return bool(math.dist(np.median(bends, axis=0), np.median(nodes, axis=0)) > 10 * extent)
-
-
-def _account(water: WaterNetwork, log: ImportLog) -> None:
-    """Say how one steady state differs from the file's own simulation."""
-    law = water.pressure_law
-    log.say(
-        "used", "`model hydraulic`: one steady state, with each pattern at its mean and every pump running"
-    )
-    log.say(
-        "used", f"no water at a pressure of {law.least:.4g} m, and the whole demand from {law.enough:.4g} m"
-    )
-    tanks = [node.id for node in water.nodes if node.kind is NodeKind.TANK]
-    if tanks and tanks[0] in water.sources:
-        log.say(
-            "used", f"{counted(len(tanks), 'tank')} as a source that never empties, for lack of a reservoir"
-        )
-    else:
-        log.drop(list(map(shown, tanks)), "tank", "as storage, each now a junction at its floor")
-    for count, noun in ((water.controls, "control"), (water.rules, "rule")):
-        if count:
-            log.say("dropped", counted(count, noun))
-    closed = [link for link in water.links if link.starts_closed]
-    if opened := sum(not link.stays_closed for link in closed):
-        log.say("used", f"{counted(opened, 'closed link')} as open, being a pump or under a control")
-    if shut := sum(link.stays_closed for link in closed):
-        log.say("used", f"{counted(shut, 'closed link')} as closed for good, since nothing opens such a link")
-    log.drop([shown(node.id) for node in water.nodes if node.has_emitter], "emitter", "of junctions")
-    log.drop([shown(link.id) for link in water.links if link.leaks], "leak", "of pipes")
-    log.drop(list(map(shown, water.unknown_sections)), "section", "that EPANET does not know")

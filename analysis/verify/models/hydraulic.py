@@ -15,6 +15,7 @@ from fairmend.analysis.verify.models.delivery import Delivery
 from fairmend.analysis.verify.models.sustained import Sustained
 from fairmend.analysis.verify.states import HYDRAULIC_PRECISION, Capacity, Layout, widest_paths
 from fairmend.dsl.ir import Demand, Link, Network, Node
+from fairmend.dsl.names import key
 
 _DROP = 1e-6  # the part of an amount that is only the solver's noise
 
@@ -38,6 +39,7 @@ class Pressures:
         with closing(Sustained(self._network.hydraulics, self._amounts)) as model:
             links = {link.name: _link_id(link, model.links) for link in self._network.links}
             usable = [c for c in layout.capacities if c.is_supply or links[c.name] not in model.shut]
+            usable += [_back(c) for c in usable if not c.is_supply and links[c.name] not in model.one_way]
             wet = {node for node in widest_paths(usable, None) if node is not None}
             model.keep({self._nodes[node] for node in wet}, {links[name] for name in _flowing(usable, wet)})
             outflows = model.solve() if any(demand.sink in wet for demand in self._network.demands) else {}
@@ -60,12 +62,17 @@ class Pressures:
         return demand.amount * (1 if share > 1 - _DROP else share)
 
 
+def _back(link: Capacity) -> Capacity:
+    tail, head = link.arcs[0]
+    return link._replace(arcs=((head, tail),))
+
+
 def _flowing(usable: Collection[Capacity], wet: Collection[str]) -> Iterator[str]:
     return (capacity.name for capacity in usable if capacity.arcs[0][0] in wet)
 
 
 def _file_id(part: Node | Link) -> str:
-    return part.name if part.source_id is None else part.source_id
+    return key(part.name if part.source_id is None else part.source_id)
 
 
 def _link_id(link: Link, known: Collection[str]) -> str:

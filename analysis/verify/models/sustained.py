@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from fairmend.dsl.epanet import codes
-from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind
+from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind, RuleStatus
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.ir import Hydraulics
+from fairmend.dsl.names import key
 
 _USUAL_LAW = (0.0, 14.0, 0.5)  # no flow, the whole amount, and the exponent between them
+_ROUNDING = 1e-9  # metres, so that the narrowest range that is allowed is not refused
 _TRIALS = 100
 _NO_PATTERN = 0
-_NO_QUALITY = 0
 _SPILL_HEIGHT = 300  # feet or metres above the highest node
 _SPILL_DIAMETER = 200  # inches or millimetres
 _ACCURACIES = (1e-7, 1e-6, 1e-5, 1e-4)  # the relative change of flows at which EPANET stops
@@ -23,14 +24,18 @@ _DAMPINGS = (0.1, 0.01, 0)
 
 
 class Sustained:
-    """`amounts` replace the junctions' demands. `shut` holds the IDs of the links that stay closed."""
+    """`amounts` replace the junctions' demands.
+
+    `shut` holds the IDs of the links that stay closed, and `one_way` those that let no water back.
+    """
 
     def __init__(self, hydraulics: Hydraulics, amounts: Mapping[str, float]) -> None:
         self._project = Project(hydraulics.text, hydraulics.path)
         self._call = self._project.call
-        self.links = {self._call("getlinkid", index) for index in self._indices(Count.LINKS)}
+        self.links = {self._link_id(index) for index in self._indices(Count.LINKS)}
         self.shut: set[str] = set()
         self._set_links()
+        self.one_way = {self._link_id(i) for i in self._indices(Count.LINKS) if self._is_one_way(i)}
         self._drop_controls()
         self._set_nodes(amounts)
         self._replace_tanks()
@@ -42,10 +47,10 @@ class Sustained:
     def keep(self, nodes: Collection[str], links: Collection[str]) -> None:
         """Delete all other links and junctions. A reservoir may stay, with nothing joined to it."""
         for index in reversed(self._indices(Count.LINKS)):
-            if self._call("getlinkid", index) not in links:
+            if self._link_id(index) not in links:
                 self._call("deletelink", index, codes.UNCONDITIONAL)
         for index in reversed(self._of_kind(NodeKind.JUNCTION)):
-            if self._call("getnodeid", index) not in nodes:
+            if self._node_id(index) not in nodes:
                 self._call("deletenode", index, codes.UNCONDITIONAL)
 
     def solve(self) -> Mapping[str, float] | None:
@@ -62,7 +67,7 @@ class Sustained:
             needless = [spillway for spillway in spillways if outflows[spillway] < 0]
             if not needless:
                 for spillway, inflow in spillways.items():
-                    outflows[inflow] += outflows.pop(spillway)
+                    outflows[key(inflow)] += outflows.pop(spillway)
                 return outflows
             for spillway in needless:
                 self._call("deletenode", self._call("getnodeindex", spillway), codes.UNCONDITIONAL)
@@ -79,7 +84,6 @@ class Sustained:
 
     def _steady_state(self) -> dict[str, float] | None:
         self._call("setoption", Option.TRIALS, _TRIALS)
-        self._call("setoption", Option.UNBALANCED, -1)  # no further trials with the statuses frozen
         if self._project.attempt("openH")[0] > codes.LAST_WARNING:
             return None
         outflows = self._outflows() if any(map(self._balances, _DAMPINGS)) else None
@@ -100,28 +104,59 @@ class Sustained:
 
     def _outflows(self) -> dict[str, float]:
         return {
-            self._call("getnodeid", index): self._call("getnodevalue", index, NodeValue.DEMAND)
+            self._node_id(index): self._call("getnodevalue", index, NodeValue.DEMAND)
             for index in self._indices(Count.NODES)
         }
 
     def _set_links(self) -> None:
+        orders = list(self._orders())
         for index in self._indices(Count.LINKS):
             kind = self._call("getlinktype", index)
             if kind == PipeKind.PUMP:
                 self._run_pump(index)
             elif self._call("getlinkvalue", index, LinkValue.INITSTATUS) == codes.CLOSED:
-                if self._call("getlinkvalue", index, LinkValue.INCONTROL):
-                    self._call("setlinkvalue", index, LinkValue.INITSTATUS, codes.OPEN)
-                else:
-                    self.shut.add(self._call("getlinkid", index))
+                self._open_if_ordered(index, kind, [value for link, value in orders if link == index])
             if kind in (PipeKind.PIPE, PipeKind.CVPIPE):
                 self._call("setlinkvalue", index, LinkValue.LEAK_AREA, 0)
                 self._call("setlinkvalue", index, LinkValue.LEAK_EXPAN, 0)
 
+    def _orders(self) -> Iterator[tuple[int, float]]:
+        """Each link that an enabled control or rule opens or gives a setting, with SET_OPEN or that."""
+        for control in self._indices(Count.CONTROLS):
+            link, value = self._project.control_action(control)
+            if value != codes.SET_CLOSED and self._call("getcontrolenabled", control):
+                yield link, value
+        for rule in self._indices(Count.RULES):
+            actions = self._project.rule_actions(rule) if self._call("getruleenabled", rule) else ()
+            for link, status, setting in actions:
+                if status == RuleStatus.OPEN:
+                    yield link, codes.SET_OPEN
+                elif setting >= 0:
+                    yield link, setting
+
+    def _open_if_ordered(self, index: int, kind: int, values: list[float]) -> None:
+        if kind in (PipeKind.PIPE, PipeKind.FCV, PipeKind.PCV):
+            values = [value for value in values if value != 0]
+        if not values:
+            self.shut.add(self._link_id(index))
+        elif kind == PipeKind.PIPE or codes.SET_OPEN in values:
+            self._call("setlinkvalue", index, LinkValue.INITSTATUS, codes.OPEN)
+        else:
+            self._call("setlinkvalue", index, LinkValue.INITSETTING, sum(values) / len(values))
+
+    def _is_one_way(self, index: int) -> bool:
+        kind = self._call("getlinktype", index)
+        fixed_open = self._call("getlinkvalue", index, LinkValue.INITSTATUS) == codes.OPEN
+        regulates = kind in (PipeKind.PRV, PipeKind.PSV) and not fixed_open
+        return regulates or kind in (PipeKind.CVPIPE, PipeKind.PUMP)
+
     def _run_pump(self, index: int) -> None:
-        """A pump's pattern gives its speed. One that would stand still runs at full speed."""
-        pattern = self._call("getlinkvalue", index, LinkValue.PATTERN)
-        speed = self._mean(pattern) if pattern else self._call("getlinkvalue", index, LinkValue.INITSETTING)
+        """At its mean speed while it runs. One that would always stand still runs at full speed."""
+        speed = self._call("getlinkvalue", index, LinkValue.INITSETTING)
+        if pattern := int(self._call("getlinkvalue", index, LinkValue.PATTERN)):
+            length = self._call("getpatternlen", pattern)
+            speeds = [max(self._call("getpatternvalue", pattern, step + 1), 0) for step in range(length)]
+            speed = sum(speeds) / (length - speeds.count(0) or 1)
         self._call("setlinkvalue", index, LinkValue.PATTERN, _NO_PATTERN)
         self._call("setlinkvalue", index, LinkValue.INITSTATUS, codes.OPEN)
         self._call("setlinkvalue", index, LinkValue.INITSETTING, speed or 1)
@@ -131,14 +166,13 @@ class Sustained:
             self._call("deletecontrol", index)
         for index in reversed(self._indices(Count.RULES)):
             self._call("deleterule", index)
-        self._call("setqualtype", _NO_QUALITY, "", "", "")  # a node that is traced could not be deleted
 
     def _set_nodes(self, amounts: Mapping[str, float]) -> None:
         for index in self._of_kind(NodeKind.JUNCTION):
             inflow = min(self._mean_demand(index), 0.0)
             for category in range(self._call("getnumdemands", index), 0, -1):
                 self._call("deletedemand", index, category)
-            self._call("adddemand", index, amounts.get(self._call("getnodeid", index), inflow), "", "")
+            self._call("adddemand", index, amounts.get(self._node_id(index), inflow), "", "")
             self._call("setnodevalue", index, NodeValue.EMITTER, 0)
         self._call("setoption", Option.DEMANDPATTERN, _NO_PATTERN)
         self._call("setoption", Option.DEMANDMULT, 1)
@@ -182,8 +216,17 @@ class Sustained:
 
     def _set_pressure_law(self, pressure: float | None) -> None:
         model, *own = self._call("getdemandmodel")
+        if model == codes.PRESSURE_DRIVEN and pressure is None:
+            return
         least, full, exponent = own if model == codes.PRESSURE_DRIVEN else _USUAL_LAW
-        self._call("setdemandmodel", codes.PRESSURE_DRIVEN, least, pressure or full, exponent)
+        full = (pressure or full) + _ROUNDING
+        self._call("setdemandmodel", codes.PRESSURE_DRIVEN, least, full, exponent)
+
+    def _node_id(self, index: int) -> str:
+        return key(self._call("getnodeid", index))
+
+    def _link_id(self, index: int) -> str:
+        return key(self._call("getlinkid", index))
 
     def _indices(self, what: Count) -> range:
         return range(1, self._call("getcount", what) + 1)

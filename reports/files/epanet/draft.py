@@ -4,23 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
-from fairmend.dsl.epanet.text import heading_of, lines_of, words_of
+from fairmend.dsl.epanet.text import KNOWN_SECTIONS
+from fairmend.dsl.epanet.words import Entry, entries_of, lines_of, words_of
 
-
-class Entry(NamedTuple):
-    """A line that has something in it besides a comment."""
-
-    line: int
-    words: list[str]
-
-    def begins(self, *prefixes: str) -> bool:
-        """EPANET knows a keyword by its first letters."""
-        pairs = zip(self.words, prefixes, strict=False)
-        return len(self.words) >= len(prefixes) and all(
-            word.upper().startswith(start) for word, start in pairs
-        )
+_LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
+_ABOUT_LINKS = ("STATUS", "CONTROLS", "RULES")
 
 
 class Draft:
@@ -29,47 +18,73 @@ class Draft:
         self._lines = lines_of(text)
         self._entries: dict[str, list[Entry]] = defaultdict(list)
         self._headings: dict[str, int] = {}
+        self._replaced: set[int] = set()
         self._after: dict[int, list[str]] = defaultdict(list)
         self._new: dict[str, list[str]] = defaultdict(list)
-        section = "TITLE"
-        for number, line in enumerate(self._lines):
-            words = words_of(line)
-            if (heading := heading_of(words)) is not None:
-                section = heading
-                self._headings.setdefault(section, number)
-            elif words:
-                self._entries[section].append(Entry(number, words))
-            if section == "END":
-                self._lines = self._lines[:number]
-                break
+        for entry in list(entries_of(self._lines)):
+            if entry.section == "END":
+                del self._lines[entry.line - 1 :]
+            elif entry.section not in KNOWN_SECTIONS:  # EPANET would refuse the file
+                self.replace(entry)
+            elif entry.is_heading:
+                self._headings.setdefault(entry.section, entry.line)
+            else:
+                self._entries[entry.section].append(entry)
+        links = (entry.line for section in _LINK_SECTIONS for entry in self._entries[section])
+        self._last_link = max(links, default=0)
 
     def entries(self, section: str) -> list[Entry]:
-        return self._entries[section]
+        """Those that have not been replaced."""
+        return [entry for entry in self._entries[section] if entry.line not in self._replaced]
+
+    def entry(self, name: str, *sections: str) -> Entry:
+        """The line that defines an element."""
+        return next(
+            entry for section in sections for entry in self._entries[section] if entry.bare(0) == name
+        )
 
     def replace(self, entry: Entry, lines: Iterable[str] = ()) -> None:
         """The old line stays, as a comment."""
-        self._lines[entry.line] = f";replaced: {self._lines[entry.line].strip()}"
+        self._replaced.add(entry.line)
         self._after[entry.line][:0] = lines
 
+    def set(self, section: str, keywords: tuple[str, ...], line: str) -> None:
+        """Put a line in the place of all that begin with these keywords."""
+        for entry in self.entries(section):
+            if entry.begins(*keywords):
+                self.replace(entry)
+        self.add_last(section, [line])
+
     def add_first(self, section: str, lines: Sequence[str]) -> None:
-        if self._entries[section]:
-            self._after[self._headings[section]] += lines
-        else:
-            self._new[section] += lines
+        self._add(section, self._headings[section] if self._entries[section] else 0, lines)
 
     def add_last(self, section: str, lines: Sequence[str]) -> None:
-        if entries := self._entries[section]:
-            self._after[entries[-1].line] += lines
+        self._add(section, self._entries[section][-1].line if self._entries[section] else 0, lines)
+
+    def _add(self, section: str, after: int, lines: Sequence[str]) -> None:
+        """In a new section at the end, if there is none, or if it comes before links that it may name."""
+        if after > (self._last_link if section in _ABOUT_LINKS else 0):
+            self._after[after] += lines
         else:
             self._new[section] += lines
 
     def text(self, comment: Sequence[str]) -> str:
         lines = [f"; {line}" for line in comment]
-        for number, line in enumerate(self._lines):
-            lines += [line, *self._after.get(number, ())]
+        for number, line in enumerate(self._lines, 1):
+            lines.append(f";replaced: {line.strip()}" if number in self._replaced else line)
+            lines += self._after.get(number, ())
         for section, added in self._new.items():
             lines += [f"[{section}]", *added, ""] if added else []
-        return self._newline.join([*lines, "[END]", ""])
+        return self._newline.join([*map(_padded, lines), "[END]", ""])
+
+
+def _padded(line: str) -> str:
+    """EPANET loses count of a line's length in quotes, and reads on into its comment, so blank that."""
+    quoted = [word for word in words_of(line) if word.startswith('"')]
+    if not quoted:
+        return line
+    words, _, comment = line.partition(";")
+    return f"{words}{' ' * len(quoted)};{' ' * sum(map(len, quoted))};{comment}"
 
 
 def word(name: str) -> str:

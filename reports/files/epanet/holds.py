@@ -2,113 +2,131 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
-from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import ControlKind, Count, LinkValue, NodeKind, PipeKind, Time
 from fairmend.dsl.epanet.contents import WaterLink, WaterNetwork
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.errors import FairmendError
-from fairmend.reports.files.epanet.draft import Draft, Entry, clock, word
+from fairmend.reports.files.epanet.draft import Draft, clock, word
+from fairmend.reports.files.epanet.rehearsal import Rehearsal
+from fairmend.reports.files.epanet.timetable import DAY, Control, controls_of, links_under_timed_rules
 
-DAY = 86_400
 _MOST_EVENTS = 100_000  # for one link
 _GATE_LENGTH = 0.1  # in feet or metres, so that it loses next to no head
+_RULE_STEP = 60  # seconds by which a rule may lag behind the control that it stands for
+
+
+class Run(NamedTuple):
+    """A replay lasts `duration` seconds, and begins `later` seconds into the model's own run."""
+
+    duration: int
+    later: int
 
 
 class Event(NamedTuple):
-    """A link is given a status or a setting, so many seconds into the run."""
+    """A link is given a status or a setting, so many seconds into the replay."""
 
     time: int
     action: str
 
 
 class Holds:
-    """`project` is the file as it is written, and `duration` that of the replay."""
+    """`project` is the file as it is written, and `rehearsal` stands at the start of the replay."""
 
-    def __init__(self, draft: Draft, project: Project, file: WaterNetwork, duration: int) -> None:
+    def __init__(
+        self, draft: Draft, project: Project, file: WaterNetwork, run: Run, rehearsal: Rehearsal
+    ) -> None:
         self._draft = draft
         self._project = project
-        self._duration = duration
+        self._run = run
+        self._rehearsal = rehearsal
+        self._first = {index: rehearsal.action(index) for index in range(1, len(file.links) + 1)}
         self._nodes = {node.id: node for node in file.nodes}
         taken = {*self._nodes, *(link.id for link in file.links)}
         self._gates = (name for number in count(1) if (name := f"gate{number}") not in taken)
         rules = range(1, project.call("getcount", Count.RULES) + 1)
-        self._priority = 1 + max((project.call("getrule", rule)[-1] for rule in rules), default=0)
+        highest = max((project.call("getrule", rule)[-1] for rule in rules), default=0)
+        self._priorities = count(highest + 1)  # each new rule beats those before it, as each control does
         labels = {project.call("getruleID", rule) for rule in rules}
         self._labels = (name for number in count(1) if (name := f"plan{number}") not in labels)
-        self._controls = self._controls_by_link()
+        self._has_rule_step = bool(rules)
+        self._under_timed_rules = links_under_timed_rules(project)
+        self._controls: dict[int, list[Control]] = defaultdict(list)
+        for control in controls_of(project):
+            self._controls[control.link].append(control)
 
     def hold(self, index: int, link: WaterLink, back: int) -> None:
-        """From the start of the run until `back`, in seconds, which may be after its end."""
+        """Until `back`, in seconds, which may be after the end. Call it in the order of `back`."""
         if link.kind is PipeKind.CVPIPE:
             self._switch(self._gate(link), [Event(back, "OPEN")], link)
             return
         own = [*self._pattern_events(index, link), *self._control_events(index, link)]
         own.sort(key=lambda event: event.time)
-        missed = [event.action for event in own if event.time <= back]
-        resumed = Event(back, missed[-1] if missed else self._first_action(index, link))
-        self._switch(link.id, [resumed, *(event for event in own if event.time > back)], link)
+        events = [event for event in own if event.time > back]
+        if (resumed := self._resumed(index, own, back)) != "CLOSED":
+            events.insert(0, Event(back, resumed))
+        self._switch(link.id, events, link)
         if link.controlled:
-            self._rule(f"SYSTEM TIME < {clock(back)}", link, "CLOSED", self._priority)
+            self._rule(f"SYSTEM TIME < {clock(back)}", link, "CLOSED")
+
+    def _resumed(self, index: int, own: list[Event], back: int) -> str:
+        """As the model's timetable would have left the link by then."""
+        if index in self._under_timed_rules and back <= self._run.duration:
+            self._rehearsal.advance(self._run.later + back)
+            return self._rehearsal.action(index)
+        missed = [event.action for event in own if 0 <= event.time <= back]
+        return missed[-1] if missed else self._first[index]
 
     def _switch(self, name: str, events: list[Event], link: WaterLink) -> None:
         """These go first, so that at the same moment the model's own controls have the last word."""
-        due = [Event(0, "CLOSED"), *(event for event in events if event.time <= self._duration)]
+        due = [Event(0, "CLOSED"), *(event for event in events if event.time <= self._run.duration)]
         remark = "" if name == link.id else f" ;for {link.id}"
         lines = [f"LINK {word(name)} {event.action} AT TIME {clock(event.time)}{remark}" for event in due]
         self._draft.add_first("CONTROLS", lines)
 
-    def _first_action(self, index: int, link: WaterLink) -> str:
-        """The one that leaves a link as the file starts it."""
-        status = self._project.call("getlinkvalue", index, LinkValue.INITSTATUS)
-        setting = self._project.call("getlinkvalue", index, LinkValue.INITSETTING)
-        if status == codes.CLOSED:
-            return "CLOSED"
-        if link.kind is PipeKind.PUMP:
-            return "OPEN" if setting == 1 else f"{setting:.10g}"
-        return "OPEN" if status == codes.OPEN or link.kind is PipeKind.GPV else f"{setting:.10g}"
-
-    def _controls_by_link(self) -> dict[int, list[tuple[Entry, ControlKind, int, int]]]:
-        """Each control's line, its kind, its node and its time."""
-        found: dict[int, list[tuple[Entry, ControlKind, int, int]]] = {}
-        for number, entry in enumerate(self._draft.entries("CONTROLS"), 1):
-            kind, link, _, node, time = self._project.call("getcontrol", number)
-            if self._project.call("getcontrolenabled", number):
-                found.setdefault(link, []).append((entry, ControlKind(kind), node, round(time)))
-        return found
-
     def _control_events(self, index: int, link: WaterLink) -> Iterator[Event]:
         """Takes over the link's own controls, since they know nothing of its damage."""
-        for entry, kind, node, time in self._controls.get(index, ()):
-            action = entry.words[2].upper()
-            if kind is ControlKind.TIMER:
-                yield Event(time, action)
-            elif kind is ControlKind.TIMEOFDAY:
-                first = (time - self._project.call("gettimeparam", Time.STARTTIME)) % DAY
-                yield from (Event(moment, action) for moment in self._times(first, DAY))
+        for control in self._controls[index]:
+            action = control.entry.bare(2).upper()
+            if not control.enabled:
+                pass  # it goes too, since EPANET obeys one on a junction's pressure all the same
+            elif control.kind is ControlKind.TIMER:
+                yield Event(control.time - self._run.later, action)
+            elif control.kind is ControlKind.TIMEOFDAY:
+                start = self._project.call("gettimeparam", Time.STARTTIME) + self._run.later
+                yield from (Event(time, action) for time in self._times((control.time - start) % DAY, DAY))
             elif action.startswith("CLOSED"):
                 continue
-            else:  # as a rule, it yields to the one that holds the link
-                self._rule(self._premise(entry, kind, node), link, action, 0)
-            self._draft.replace(entry)
+            else:
+                self._as_rule(control, link, action)
+            self._draft.replace(control.entry)
 
-    def _premise(self, control: Entry, kind: ControlKind, node: int) -> str:
-        watched = self._nodes[self._project.call("getnodeid", node)]
+    def _as_rule(self, control: Control, link: WaterLink, action: str) -> None:
+        """Which yields to the one that holds the link."""
+        watched = self._nodes[self._project.call("getnodeid", control.node)]
         value = "PRESSURE" if watched.kind is NodeKind.JUNCTION else "LEVEL"
-        relation = "<=" if kind is ControlKind.LOWLEVEL else ">="
-        return f"{watched.kind.name} {word(watched.id)} {value} {relation} {control.words[7]}"
+        # In a rule these two include the limit itself, at which a tank may stop, and `<=` and `>=` do not.
+        relation = "BELOW" if control.kind is ControlKind.LOWLEVEL else "ABOVE"
+        if link.kind is PipeKind.PUMP and action.startswith("OPEN"):
+            action = "1"  # a rule would leave a running pump at its speed
+        premise = f"{watched.kind.name} {word(watched.id)} {value} {relation} {control.entry.bare(7)}"
+        self._rule(premise, link, action)
+        if not self._has_rule_step:
+            self._draft.set("TIMES", ("RULE",), f"Rule Timestep {clock(_RULE_STEP)}")
+            self._has_rule_step = True
 
-    def _rule(self, premise: str, link: WaterLink, action: str, priority: float) -> None:
+    def _rule(self, premise: str, link: WaterLink, action: str) -> None:
         noun = {PipeKind.PIPE: "PIPE", PipeKind.PUMP: "PUMP"}.get(link.kind, "VALVE")
         attribute = "STATUS" if action.isalpha() else "SETTING"
         lines = [
             f"RULE {next(self._labels)}",
             f"IF {premise}",
             f"THEN {noun} {word(link.id)} {attribute} IS {action}",
-            f"PRIORITY {priority:.10g}",
+            f"PRIORITY {next(self._priorities):.15g}",
             "",
         ]
         self._draft.add_first("RULES", lines)
@@ -119,20 +137,19 @@ class Holds:
         pattern = link.kind is PipeKind.PUMP and int(call("getlinkvalue", index, LinkValue.PATTERN))
         if not pattern:
             return
-        entry = self._entry("PUMPS", link)
+        entry = self._draft.entry(link.id, "PUMPS")
         pairs = zip(entry.words[3::2], entry.words[4::2], strict=False)
         kept = [each for pair in pairs if not pair[0].upper().startswith("PATT") for each in pair]
         self._draft.replace(entry, [" ".join([*entry.words[:3], *kept])])
         step = call("gettimeparam", Time.PATTERNSTEP)
-        start = call("gettimeparam", Time.PATTERNSTART)
+        start = call("gettimeparam", Time.PATTERNSTART) + self._run.later
+        length = call("getpatternlen", pattern)
         for time in self._times(-(start % step), step):
-            speed = call(
-                "getpatternvalue", pattern, (time + start) // step % call("getpatternlen", pattern) + 1
-            )
-            yield Event(time, f"{speed:.10g}")
+            speed = call("getpatternvalue", pattern, (time + start) // step % length + 1)
+            yield Event(max(time, 0), f"{max(speed, 0):.10g}")
 
     def _times(self, first: int, step: int) -> range:
-        times = range(first, self._duration + 1, step)
+        times = range(first, self._run.duration + 1, step)
         if len(times) > _MOST_EVENTS:
             raise FairmendError("--epanet: the plan is too long for a link's timetable to be written out")
         return times
@@ -141,13 +158,10 @@ class Holds:
         """No control may act on a pipe with a check valve, so a short pipe is put before it."""
         name = next(self._gates)
         tail = self._nodes[link.tail]
-        entry = self._entry("PIPES", link)
+        entry = self._draft.entry(link.id, "PIPES")
         gate = f"{name} {entry.words[1]} {name} {_GATE_LENGTH} {link.diameter:.10g} {link.roughness:.10g}"
         self._draft.replace(entry, [" ".join([entry.words[0], name, *entry.words[2:]]), gate])
-        self._draft.add_last("JUNCTIONS", [f"{name} {tail.elevation:.10g} 0"])
+        self._draft.add_first("JUNCTIONS", [f"{name} {tail.elevation:.10g} 0"])
         if tail.at:
             self._draft.add_last("COORDINATES", [f"{name} {tail.at[0]!r} {tail.at[1]!r}"])
         return name
-
-    def _entry(self, section: str, link: WaterLink) -> Entry:
-        return next(entry for entry in self._draft.entries(section) if entry.words[0].strip('"') == link.id)

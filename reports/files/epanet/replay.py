@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from datetime import datetime, timedelta
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.calendar import duration_text, moment_text
+from fairmend.dsl.decoding import DecodingError, decode_padded, encode_windows
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Option, Time
-from fairmend.dsl.epanet.contents import PressureLaw
+from fairmend.dsl.epanet.contents import PressureLaw, WaterNetwork, stray_tags
 from fairmend.dsl.epanet.ties import Ties, tie
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.ir import Element, Network, Scenario
+from fairmend.dsl.ir import Element, Hydraulics, Network, Scenario
 from fairmend.dsl.names import printable, show_some
+from fairmend.reports.files.epanet import caveats
 from fairmend.reports.files.epanet.draft import Draft, clock
-from fairmend.reports.files.epanet.holds import DAY, Holds
+from fairmend.reports.files.epanet.holds import Holds, Run
+from fairmend.reports.files.epanet.late_start import set_first_state, shift_times
+from fairmend.reports.files.epanet.rehearsal import EXTRA_TRIALS, Rehearsal
+from fairmend.reports.files.epanet.timetable import DAY
 from fairmend.runtime.plan import Plan
 
 _LONGEST = 2**31 - 2  # seconds; EPANET's clock has 32 bits on Windows
@@ -27,24 +33,18 @@ def check_epanet(scenario: Scenario) -> list[str]:
     network = _water(scenario)
     if scenario.period is None:
         raise FairmendError("--epanet needs `period`, as in `period 1 h`, to turn periods into times")
+    hydraulics = network.hydraulics
+    assert hydraulics is not None
     ties = tie(network)
-    warnings = []
-    stated: dict[str, float] = {}
-    for demand in network.demands:
-        stated[demand.sink] = stated.get(demand.sink, 0) + demand.amount
-    if changed := [
-        name for name, amount in stated.items() if abs(amount - ties.nodes[name].demand) > 1e-3 * amount
-    ]:
-        warnings.append(f"--epanet keeps the file's own demands, and not the amounts at {show_some(changed)}")
-    if inflows := [name for name, node in ties.nodes.items() if node.demand < 0]:
-        warnings.append(
-            f"--epanet cannot stop the inflow at {show_some(inflows)}; while that is cut off, "
-            "EPANET forces its water through the closed links"
-        )
-    return warnings
+    with closing(Project(hydraulics.text, hydraulics.path, as_written=True)) as project:
+        return [
+            *caveats.of_demands(network, ties),
+            *caveats.of_controls(project, ties.file),
+            *caveats.of_format(ties.file, in_code_page=_in_code_page(hydraulics)),
+        ]
 
 
-def plan_inp(plan: Plan) -> str:
+def plan_inp(plan: Plan) -> bytes:
     """The file of the plan's hydraulic network, in which each link is closed until it can carry water."""
     scenario = plan.scenario
     network = _water(scenario)
@@ -53,28 +53,32 @@ def plan_inp(plan: Plan) -> str:
     period = int(scenario.period.total_seconds())
     ties = tie(network)
     draft = Draft(hydraulics.text)
-    project = Project(hydraulics.text, hydraulics.path, as_written=True)
-    try:
-        duration = _set_duration(draft, project, _periods(plan) * period)
-        if scenario.start is not None:
-            _set_clock(draft, project, scenario.start)
-        law = ties.file.pressure_law
-        _set_options(draft, project, law._replace(enough=hydraulics.pressure or law.enough))
-        holds = Holds(draft, project, ties.file, duration)
+    for entry in stray_tags(draft.entries("TAGS"), ties.file):  # EPANET would refuse the file
+        draft.replace(entry)
+    with closing(Project(hydraulics.text, hydraulics.path, as_written=True)) as project:
+        run = Run(_set_duration(draft, project, _periods(plan) * period), _later(project, scenario.start))
+        _set_options(draft, project, ties.file)
+        _set_pressure_law(draft, project, ties.file, hydraulics.pressure)
         closed = _closed_until(plan, network, ties)
-        for index, link in sorted(enumerate(ties.file.links, 1), key=lambda pair: closed.get(pair[1].id, 0)):
-            if link.id in closed:
-                holds.hold(index, link, min((closed[link.id] - 1) * period, duration + 1))
-    finally:
-        project.close()
+        back = {link: min((first - 1) * period, run.duration + 1) for link, first in closed.items()}
+        _set_course(draft, project, ties.file, run, back)
     begins = f", at {moment_text(scenario.start)}" if scenario.start else ""
-    return draft.text(
+    text = draft.text(
         [
             f"{printable(PurePath(hydraulics.path).name)}, with a plan from fairmend as timed controls.",
             f"Time 0 is the start of period 1{begins}, and a period is {duration_text(period)}.",
             "Each line that had to change is kept as a comment that begins with `replaced`.",
         ]
     )
+    return encode_windows(text) if _in_code_page(hydraulics) else text.encode()
+
+
+def _in_code_page(hydraulics: Hydraulics) -> bool:
+    """Whether the user's file is. EPANET knows an ID by its bytes, and counts those."""
+    try:
+        return decode_padded(Path(hydraulics.path).read_bytes()).guessed
+    except (OSError, DecodingError):
+        return False
 
 
 def _water(scenario: Scenario) -> Network:
@@ -109,42 +113,60 @@ def _set_duration(draft: Draft, project: Project, needed: int) -> int:
         raise FairmendError(f"--epanet: the plan lasts {needed // DAY:,} days, which is too long for EPANET")
     own: int = project.call("gettimeparam", Time.DURATION)
     if needed > own:
-        _set(draft, "TIMES", ("DURA",), f"Duration {clock(needed)}")
+        draft.set("TIMES", ("DURA",), f"Duration {clock(needed)}")
     return max(needed, own)
 
 
-def _set_clock(draft: Draft, project: Project, start: datetime) -> None:
-    """Begin at the plan's time of day, and keep each pattern in step with the clock."""
+def _later(project: Project, start: datetime | None) -> int:
+    """The seconds from the start of the model's own run to the plan's time of day."""
+    if start is None:
+        return 0
     wanted = (start - datetime.combine(start, datetime.min.time())) // timedelta(seconds=1)
-    later = (wanted - project.call("gettimeparam", Time.STARTTIME)) % DAY
-    if later:
-        patterns = project.call("gettimeparam", Time.PATTERNSTART) + later
-        project.call("settimeparam", Time.STARTTIME, wanted)
-        project.call("settimeparam", Time.PATTERNSTART, patterns)
-        _set(draft, "TIMES", ("STAR",), f"Start ClockTime {clock(wanted)}")
-        _set(draft, "TIMES", ("PATT", "STAR"), f"Pattern Start {clock(patterns)}")
+    own: int = project.call("gettimeparam", Time.STARTTIME)
+    return (wanted - own) % DAY
 
 
-def _set_options(draft: Draft, project: Project, law: PressureLaw) -> None:
-    """With fixed demands, EPANET would serve a junction that is cut off."""
-    unit = project.call("getoption", Option.PRESS_UNITS)
-    project.call("setoption", Option.PRESS_UNITS, codes.METERS)
-    project.call("setdemandmodel", codes.PRESSURE_DRIVEN, *law)
-    project.call("setoption", Option.PRESS_UNITS, unit)
-    _, least, enough, exponent = project.call("getdemandmodel")
-    _set(draft, "OPTIONS", ("DEMA", "MODEL"), "Demand Model PDA")
-    _set(draft, "OPTIONS", ("MINI",), f"Minimum Pressure {least:.6g}")
-    _set(draft, "OPTIONS", ("REQ",), f"Required Pressure {enough:.6g}")
-    _set(draft, "OPTIONS", ("PRES", "EXP"), f"Pressure Exponent {exponent:.6g}")
+def _set_course(draft: Draft, project: Project, file: WaterNetwork, run: Run, back: dict[str, int]) -> None:
+    """`back` has the second at which each link that is closed at first can carry water, by its ID."""
+    rehearsal = Rehearsal(project)
+    if run.later:
+        rehearsal.advance(run.later)
+        set_first_state(draft, project, file, rehearsal)
+    holds = Holds(draft, project, file, run, rehearsal)
+    held = [(index, link) for index, link in enumerate(file.links, 1) if link.id in back]
+    for index, link in sorted(held, key=lambda pair: back[pair[1].id]):
+        holds.hold(index, link, back[link.id])
+    if run.later:
+        shift_times(draft, project, run.later)
+
+
+def _set_options(draft: Draft, project: Project, file: WaterNetwork) -> None:
     if project.call("getoption", Option.UNBALANCED) < 0:  # one hard step would end the run
-        _set(draft, "OPTIONS", ("UNBA",), "Unbalanced Continue 10")
+        draft.set("OPTIONS", ("UNBA",), f"Unbalanced Continue {EXTRA_TRIALS}")
+    if any(node.has_emitter for node in file.nodes):  # one would feed whatever is cut off below it
+        draft.set("OPTIONS", ("BACK",), "Backflow Allowed No")
     for entry in draft.entries("OPTIONS"):
         if entry.begins("HYDR"):  # flows that were saved without the plan would be used, or overwritten
             draft.replace(entry)
 
 
-def _set(draft: Draft, section: str, keywords: tuple[str, ...], line: str) -> None:
-    for entry in draft.entries(section):
-        if entry.begins(*keywords):
-            draft.replace(entry)
-    draft.add_last(section, [line])
+def _set_pressure_law(draft: Draft, project: Project, file: WaterNetwork, pressure: float | None) -> None:
+    """With fixed demands, EPANET would serve a junction that is cut off."""
+    if file.pressure_driven and pressure is None:
+        return
+    least, enough, exponent = file.pressure_law
+    metre = _pressure_of_a_metre(project)
+    law = PressureLaw(least * metre, (pressure or enough) * metre, exponent).settable()
+    draft.set("OPTIONS", ("DEMA", "MODEL"), "Demand Model PDA")
+    draft.set("OPTIONS", ("MINI",), f"Minimum Pressure {law.least:.8g}")
+    draft.set("OPTIONS", ("REQ",), f"Required Pressure {law.enough:.8g}")
+    draft.set("OPTIONS", ("PRES", "EXP"), f"Pressure Exponent {law.exponent:.8g}")
+
+
+def _pressure_of_a_metre(project: Project) -> float:
+    """In the file's own unit, at its specific gravity."""
+    unit = project.call("getoption", Option.PRESS_UNITS)
+    project.call("setoption", Option.PRESS_UNITS, codes.METERS)
+    metres: float = project.call("getdemandmodel")[2]
+    project.call("setoption", Option.PRESS_UNITS, unit)
+    return float(project.call("getdemandmodel")[2]) / metres

@@ -14,7 +14,7 @@ from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.ir import Network
 from fairmend.dsl.names import show, show_some
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.flows.hydraulic.steady_state import Balance, SteadyState
+from fairmend.runtime.flows.hydraulic.steady_state import NO_FLOW, Balance, SteadyState
 from fairmend.runtime.flows.hydraulic.water_layout import WaterLayout
 from fairmend.runtime.flows.protocol import Readings
 from fairmend.runtime.parameters import Balancing
@@ -39,6 +39,8 @@ class HydraulicModel:
         self._law = file.pressure_law._replace(enough=stated.hydraulics.pressure or file.pressure_law.enough)
         project = Project(stated.hydraulics.text, stated.hydraulics.path)
         self._steady = SteadyState(project, file, self._law, attempts)
+        drawn = float(np.maximum(self._layout.demand, 0.0).sum())
+        self._seepage = min(NO_FLOW / file.litres_per_second, HYDRAULIC * drawn)  # as through closed links
         self._unbalanced: dict[bytes, list[str]] = {}  # what is out of service in each such state
 
     @property
@@ -75,9 +77,10 @@ class HydraulicModel:
         carried[layout.is_link] = balance.carried[layout.link] * layout.sign
         sources = network.capacities.head[~layout.is_link]
         carried[~layout.is_link] = -balance.outflow[layout.node[sources]] * wet[sources]
+        carried[np.abs(carried) < self._seepage] = 0.0
         pressure = balance.pressure[layout.node].tolist()
         pressures = {network.nodes[node]: pressure[node] for node in np.flatnonzero(wet[:-1]).tolist()}
-        readings = Readings.of(network, carried / network.unit + 0.0)  # and no −0
+        readings = Readings.of(network, carried / network.unit)
         return replace(readings, pressures=pressures, full_pressure=self._law.enough)
 
     def _balance(self, outage: Outages, *, with_links: bool) -> tuple[Mask, Balance | None]:

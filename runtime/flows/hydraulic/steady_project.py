@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
+from itertools import count
+
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind
 from fairmend.dsl.epanet.contents import PressureLaw, WaterNetwork, pattern_mean
 from fairmend.dsl.epanet.toolkit import Project
+from fairmend.dsl.graphs import strong_components
 
 
 def make_steady(project: Project, file: WaterNetwork, law: PressureLaw) -> None:
-    """Leave nothing that changes with time, and no demand. Links keep their indices, and nodes their IDs."""
+    """Leave nothing that changes with time, and no demand.
+
+    Nodes keep their IDs, and links their indices. Any link that is added comes after those of the file.
+    """
     _drop_controls(project)
     _replace_tanks(project, file)
     _steady_nodes(project)
     _steady_links(project, file)
+    _anchor_islands(project, file)
     project.call("setoption", Option.DEMANDPATTERN, 0)
     project.call("setoption", Option.DEMANDMULT, 1)
-    project.call("setdemandmodel", codes.PRESSURE_DRIVEN, *law)
+    # A file's own range may be too narrow to be set again in metres.
+    if not file.pressure_driven or law != file.pressure_law:
+        project.call("setdemandmodel", codes.PRESSURE_DRIVEN, *law.settable())
 
 
 def _drop_controls(project: Project) -> None:
@@ -68,14 +77,26 @@ def _steady_links(project: Project, file: WaterNetwork) -> None:
             project.call("setlinkvalue", index, LinkValue.LEAK_AREA, 0)
             project.call("setlinkvalue", index, LinkValue.LEAK_EXPAN, 0)
         if link.kind is PipeKind.PUMP:
-            _run_pump(project, index)
+            project.call("setlinkvalue", index, LinkValue.PATTERN, 0)
         if link.starts_closed and not link.stays_closed:
             project.call("setlinkvalue", index, LinkValue.INITSTATUS, codes.OPEN)
+        if link.setting is not None:
+            project.call("setlinkvalue", index, LinkValue.INITSETTING, link.setting)
 
 
-def _run_pump(project: Project, index: int) -> None:
-    pattern = project.call("getlinkvalue", index, LinkValue.PATTERN)
-    stated = project.call("getlinkvalue", index, LinkValue.INITSETTING)
-    speed = pattern_mean(project, pattern) if pattern else stated
-    project.call("setlinkvalue", index, LinkValue.PATTERN, 0)
-    project.call("setlinkvalue", index, LinkValue.INITSETTING, speed if speed > 0 else 1.0)
+def _anchor_islands(project: Project, file: WaterNetwork) -> None:
+    """A closed pipe joins each part that has no reservoir to one, or the equations would be singular."""
+    position = {node.id: i for i, node in enumerate(file.nodes)}
+    neighbours: list[list[int]] = [[] for _ in file.nodes]
+    for link in file.links:
+        neighbours[position[link.tail]].append(position[link.head])
+        neighbours[position[link.head]].append(position[link.tail])
+    part = dict(zip(position, strong_components(neighbours), strict=True))
+    fixed = [node.id for node in file.nodes if node.kind is not NodeKind.JUNCTION and node.id in file.sources]
+    fed = {part[name] for name in fixed}
+    islands = {number: name for name, number in part.items() if number not in fed}
+    taken = {link.id for link in file.links}
+    names = (name for number in count() if (name := f"anchor{number}") not in taken)
+    for node in islands.values():
+        index = project.call("addlink", next(names), PipeKind.PIPE, fixed[0], node)
+        project.call("setlinkvalue", index, LinkValue.INITSTATUS, codes.CLOSED)

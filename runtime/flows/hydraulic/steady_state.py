@@ -16,7 +16,7 @@ from fairmend.dsl.epanet.toolkit import Project
 from fairmend.runtime.flows.hydraulic.steady_project import make_steady
 from fairmend.runtime.parameters import Balancing
 
-_STALLED = 0.003  # litres a second: about what EPANET can tell from no flow
+NO_FLOW = 0.003  # litres a second: about what EPANET can tell from no flow
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +35,12 @@ class SteadyState:
         make_steady(project, file, law)
         self._project = project
         self._attempts = attempts
-        self._stalled = _STALLED / file.litres_per_second
+        self._stalled = NO_FLOW / file.litres_per_second
         self._lock = threading.Lock()
         self._node_index = ints(project.call("getnodeindex", node.id) for node in file.nodes)
         self._demand = np.zeros(len(file.nodes))
         self._has_check_valve = np.array([link.kind is PipeKind.CVPIPE for link in file.links])
         self._plain = np.zeros(len(file.links), bool)  # check valves that are plain pipes for now
-        project.call("setoption", Option.UNBALANCED, -1)  # no extra trials with the valves frozen
-        project.call("setoption", Option.HEADERROR, 0)
-        project.call("setoption", Option.FLOWCHANGE, 0)
         project.call("openH")
         pumps = (index for index, link in enumerate(file.links, 1) if link.kind is PipeKind.PUMP)
         self._power_pumps = [pump for pump in pumps if project.call("getpumptype", pump) == codes.CONST_HP]

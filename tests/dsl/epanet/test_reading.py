@@ -35,7 +35,7 @@ def test_a_demand_is_its_mean_times_the_multiplier():
         ("1", 12, "clinic"),
         ("lake", 0, ""),
     ]
-    assert (water.sources, water.flow_unit, water.unknown_sections) == ({"lake"}, "LPS", ("EXTRAS",))
+    assert (water.sources, water.flow_unit) == ({"lake"}, "LPS")
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,10 @@
 """Each file is run by EPANET itself, as it was written."""
 
 from pathlib import Path
-from typing import NamedTuple
 
-import epanet
 import pytest
 from commandline import run
-
-HOUR = 3600
-FLOW = 8
-DEMAND = 9
+from epanet_runs import model, simulated, switches, with_lines
 
 # The tower starts low, so its control wants the booster on at once.
 TOWN = """[JUNCTIONS]
@@ -55,20 +50,13 @@ Units LPS
 """
 
 
-class Step(NamedTuple):
-    hour: float
-    flow: dict
-    demand: dict
-    setting: dict
-
-
 @pytest.fixture(autouse=True)
 def _in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def solved(scenario, model=TOWN, controls=""):
-    Path("town.inp").write_text(model.format(controls=controls))
+def solved(scenario, text=TOWN, controls=""):
+    Path("town.inp").write_text(text.format(controls=controls))
     assert run("import", "town.inp", "-o", "town.mend", "--force").exit_code == 0
     Path("case.mend").write_text(f'include "town.mend"\nobjective mmf by share\n{scenario}')
     return run("solve", "case.mend", "--epanet", "plan.inp")
@@ -77,40 +65,23 @@ def solved(scenario, model=TOWN, controls=""):
 def replayed(scenario, **changes):
     result = solved(scenario, **changes)
     assert result.exit_code == 0, result.output
-    assert epanet.ENopen("plan.inp", "plan.rpt", "") == (0,)
-    try:
-        return list(_steps())
-    finally:
-        epanet.ENclose()
+    return simulated("plan.inp")
 
 
-def _steps():
-    def links(code):
-        indices = range(1, epanet.ENgetcount(2)[1] + 1)
-        return {epanet.ENgetlinkid(i)[1]: epanet.ENgetlinkvalue(i, code)[1] for i in indices}
-
-    nodes = range(1, epanet.ENgetcount(0)[1] + 1)
-    epanet.ENopenH()
-    epanet.ENinitH(0)
-    while True:
-        code, time = epanet.ENrunH()
-        assert code < 100
-        demand = {epanet.ENgetnodeid(i)[1]: epanet.ENgetnodevalue(i, DEMAND)[1] for i in nodes}
-        yield Step(time / HOUR, links(FLOW), demand, links(12))
-        if not epanet.ENnextH()[1]:
-            return
-
-
-def flowing(steps, link):
-    """The hours at which a link starts or stops carrying water."""
-    states = [False, *(abs(step.flow[link]) > 1e-2 for step in steps)]
-    return [step.hour for step, was, now in zip(steps, states, states[1:], strict=False) if was != now]
+def replay_of(text, link, *options):
+    """The steps, and the warnings."""
+    Path("own.inp").write_text(text)
+    damage = ["--damaged", f"id = '{link}'", "--period", "1h"]
+    assert run("import", "own.inp", *damage, *options, "-o", "own.mend").exit_code == 0
+    result = run("solve", "own.mend", "--epanet", "plan.inp")
+    assert result.exit_code == 0, result.output
+    return simulated("plan.inp"), result.stderr
 
 
 @pytest.mark.parametrize("link", ["main", "check", "ruled", "booster", "timed", "reducer"])
 def test_a_link_is_closed_until_it_is_back_whatever_would_open_it(link):
     steps = replayed(f"period 90 min; disruption {{ town.{link} work 3 }}")
-    assert flowing(steps, link) == [4.5]
+    assert switches(steps, link) == [4.5]
     assert steps[-1].hour == 6  # through the period in which it is back
     assert "main lake low 100 300 120 ; the user's remark" in Path("plan.inp").read_text()
 
@@ -131,18 +102,18 @@ def test_a_node_that_is_damaged_or_lacks_support_closes_its_links():
     power = "network grid { node plant supply 1; node sub; link line: plant -- sub }"
     damage = "crews 2; disruption { grid.line work 2; town.west work 3 }"
     steps = replayed(f"period 1 h; {power}; depends town.high on grid.sub; {damage}")
-    assert [flowing(steps, link) for link in ("booster", "riser", "ruled", "check")] == [[2], [2], [3], [0]]
+    assert [switches(steps, link) for link in ("booster", "riser", "ruled", "check")] == [[2], [2], [3], [0]]
 
 
 def test_the_models_timetable_waits_for_the_repair_and_then_goes_on():
     controls = "LINK main CLOSED AT TIME 1\nLINK main OPEN AT CLOCKTIME 2 AM\nLINK main CLOSED AT TIME 2.5"
     steps = replayed("period 1 h; horizon 30; disruption { town.main work 3 }", controls=controls)
-    assert flowing(steps, "main") == [26]
+    assert switches(steps, "main") == [26]
 
 
 def test_a_control_on_a_level_acts_again_after_the_repair():
     closed = TOWN.replace("[CURVES]", "[STATUS]\nbooster CLOSED\n[CURVES]")
-    (started,) = flowing(replayed("period 1 h; disruption { town.booster work 3 }", model=closed), "booster")
+    (started,) = switches(replayed("period 1 h; disruption { town.booster work 3 }", text=closed), "booster")
     assert 3 <= started <= 3.1  # rules are looked at every 6 minutes
 
 
@@ -152,7 +123,7 @@ def test_the_patterns_keep_their_time_of_day():
 
 
 def test_the_pressure_for_full_service_is_in_the_files_unit():
-    replayed("period 1 h", model=TOWN.replace("LPS", "GPM"))
+    replayed("period 1 h", text=TOWN.replace("LPS", "GPM"))
     (line,) = (line for line in Path("plan.inp").read_text().splitlines() if line.startswith("Required"))
     assert float(line.split()[-1]) == pytest.approx(14 / 0.70307, rel=1e-3)  # psi
 
@@ -172,6 +143,53 @@ def test_the_users_own_model_is_never_replaced():
 def test_what_cannot_be_replayed_is_named():
     more = solved("period 1 h; demands town { fire: any -> east amount 9 }")
     assert "not the amounts at `east`" in more.stderr
-    spring = solved("period 1 h", model=TOWN.replace("west 0 1", "west 0 -1"))
+    spring = solved("period 1 h", text=TOWN.replace("west 0 1", "west 0 -1"))
     assert "the inflow at `west`" in spring.stderr
     assert "--epanet" not in solved("period 1 h").stderr
+
+
+def starting_at(hour):
+    return "--work", 2, "--start", f"2027-01-04 {hour:02}:00"
+
+
+def test_a_pump_keeps_its_hours_of_the_day_in_a_replay_that_starts_later():
+    steps, _ = replay_of(model("pump-by-clock"), "spur", *starting_at(8))
+    assert switches(steps, "pump") == [0, 14, 22]  # on at 08:00, off at 22:00 and on at 06:00
+
+
+def test_a_timer_keeps_its_hour_too_and_is_said_not_to_repeat():
+    steps, warnings = replay_of(model("pump-by-timer"), "spur", *starting_at(8))
+    assert switches(steps, "pump") == [0, 14]
+    assert "does not repeat the controls `AT TIME`" in warnings
+
+
+def test_a_later_start_finds_the_tank_as_the_model_leaves_it():
+    text = model("control-at-tank-limit")
+    Path("undamaged.inp").write_text(text)
+    (then,) = (step for step in simulated("undamaged.inp") if step.hour == 2)
+    steps, _ = replay_of(text, "P2", *starting_at(2))
+    assert abs(then.head["T"] - 32) > 0.1
+    assert steps[0].head["T"] == pytest.approx(then.head["T"], abs=1e-3)
+
+
+def test_a_control_at_the_lowest_level_of_its_tank_starts_the_repaired_pump():
+    steps, _ = replay_of(model("control-at-tank-limit"), "PU", "--work", 1)
+    assert len(switches(steps, "PU")) >= 7  # the tank's 39 m³ fill in about an hour, and last for two
+    assert [step.demand["B"] for step in steps if step.hour % 1 == 0] == pytest.approx([5] * 13, rel=1e-3)
+
+
+def test_an_emitter_feeds_nobody_who_is_cut_off():
+    steps, warnings = replay_of(model("emitter"), "P2", "--work", 3)
+    assert [step.demand["Low"] for step in steps] == pytest.approx([0, 0, 0, 5, 5], abs=0.01)
+    assert "EPANET 2.3" in warnings
+
+
+def test_a_disabled_control_stays_so():
+    text = with_lines(model("disabled-control"), "[CONTROLS]\nLINK P2 CLOSED AT TIME 3 DISABLED")
+    steps, _ = replay_of(text, "P2", "--work", 3)
+    assert (switches(steps, "P2"), switches(steps, "Tie")) == ([3], [])
+
+
+def test_a_pump_that_the_file_never_starts_is_named():
+    text = model("pump-by-clock").replace("LINK pump", ";")
+    assert "leaves `pump` off" in replay_of(text, "spur")[1]

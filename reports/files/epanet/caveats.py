@@ -1,0 +1,61 @@
+"""Where a replay will differ from the plan, or not run everywhere."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from fairmend.dsl.epanet.aliases import LONGEST_ID
+from fairmend.dsl.epanet.codes import ControlKind, LinkValue, PipeKind
+from fairmend.dsl.epanet.contents import WaterNetwork
+from fairmend.dsl.epanet.ties import Ties
+from fairmend.dsl.epanet.toolkit import Project
+from fairmend.dsl.ir import Network
+from fairmend.dsl.names import show_some
+from fairmend.reports.files.epanet.draft import clock
+from fairmend.reports.files.epanet.rehearsal import first_action
+from fairmend.reports.files.epanet.timetable import controls_of
+
+
+def of_demands(network: Network, ties: Ties) -> Iterator[str]:
+    stated: dict[str, float] = defaultdict(float)
+    for demand in network.demands:
+        stated[demand.sink] += demand.amount
+    if changed := [
+        name for name, amount in stated.items() if abs(amount - ties.nodes[name].demand) > 1e-3 * amount
+    ]:
+        yield f"--epanet keeps the file's own demands, and not the amounts at {show_some(changed)}"
+    if inflows := [name for name, node in ties.nodes.items() if node.demand < 0]:
+        yield (
+            f"--epanet cannot stop the inflow at {show_some(inflows)}; while that is cut off, "
+            "EPANET forces its water through the closed links"
+        )
+
+
+def of_controls(project: Project, file: WaterNetwork) -> Iterator[str]:
+    idle = [
+        link.id
+        for index, link in enumerate(file.links, 1)
+        if link.kind is PipeKind.PUMP
+        and first_action(project, index) == "CLOSED"
+        and not (link.controlled or project.call("getlinkvalue", index, LinkValue.PATTERN))
+    ]
+    if idle:
+        yield f"--epanet leaves {show_some(idle)} off, as the file does, though the plan runs every pump"
+    timers = [each.time for each in controls_of(project) if each.kind is ControlKind.TIMER and each.enabled]
+    if any(timers):
+        yield (
+            f"--epanet does not repeat the controls `AT TIME`, which end {clock(max(timers))} into the "
+            "model's run; those `AT CLOCKTIME` act every day"
+        )
+
+
+def of_format(file: WaterNetwork, *, in_code_page: bool) -> Iterator[str]:
+    if any(node.has_emitter for node in file.nodes):
+        yield "--epanet adds `Backflow Allowed No`, so that no emitter draws water in; that needs EPANET 2.3"
+    ids = [*(node.id for node in file.nodes), *(link.id for link in file.links)]
+    if not in_code_page and (long := [name for name in ids if len(name.encode()) > LONGEST_ID]):
+        yield (
+            f"--epanet writes UTF-8, as the file is, in which EPANET finds {show_some(long)} too long; "
+            "save the result in your Windows code page"
+        )
