@@ -92,6 +92,6 @@ def link_periods(network: Network, scenario: Scenario) -> list[float]:
     return [(link.time or 0.0) / unit for link in network.links]
 
 
-def members_of(state: State) -> list[int]:
+def jobs_in(state: State) -> list[int]:
     """The jobs in a state, in order."""
     return [job for job, bit in enumerate(reversed(bin(state))) if bit == "1"]

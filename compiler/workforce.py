@@ -1,11 +1,11 @@
 """All that the bounds assume about members and jobs. Whatever only delays work may be left out of it.
 
 1. A job is not back before its `earliest_end`, nor before the jobs that it comes after.
-2. In each of the `work` periods before it is back, a job holds a member of every pool that it belongs to.
-3. A pool has at most `members` in a period.
+2. In each of the `work` periods before it is back, a job holds a member of every group that it belongs to.
+3. A group has at most `members` in a period.
 
 A pause or a trip only holds a member for longer, so both keep these true, provided that a member who is off
-duty still counts as present. A job that may be back sooner than its work says must belong to no pool.
+duty still counts as present. A job that may be back sooner than its work says must belong to no group.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from fairmend.compiler.jobs import Jobs
 
 
 @dataclass(frozen=True, eq=False)
-class Pool:
+class CrewGroup:
     """Some crews, and the jobs that nobody else may do."""
 
     jobs: Mask
@@ -46,27 +46,27 @@ class Workforce:
     work: Ints
     earliest_end: Ints
     after: tuple[tuple[int, ...], ...]
-    pools: tuple[Pool, ...]
+    groups: tuple[CrewGroup, ...]
 
     @property
     def grain(self) -> int:
         """Unless a member idles, jobs are back only just after the periods that this divides."""
-        arrivals = [pool.arrivals - 1 for pool in self.pools]
+        arrivals = [group.arrivals - 1 for group in self.groups]
         return max(int(np.gcd.reduce(np.concatenate([self.work, self.earliest_end - 1, *arrivals]))), 1)
 
-    def work_of(self, pool: Pool) -> Floats:
-        """What each job asks of a pool, with a last entry for NO_JOB."""
-        return floats([*(self.work * pool.jobs), 0])
+    def work_of(self, group: CrewGroup) -> Floats:
+        """What each job asks of a group, with a last entry for NO_JOB."""
+        return floats([*(self.work * group.jobs), 0])
 
 
 def workforce_of(jobs: Jobs) -> Workforce:
-    """With a pool for each set of crews that some job names, and one of all the crews."""
+    """With a group for each set of crews that some job names, and one of all the crews."""
     everybody = tuple(range(len(jobs.crew_size)))
-    pools = tuple(_pool(jobs, crews) for crews in sorted({*jobs.by, everybody}))
-    return Workforce(ints(jobs.work), ints(jobs.earliest_end), jobs.after, pools)
+    groups = tuple(_group(jobs, crews) for crews in sorted({*jobs.by, everybody}))
+    return Workforce(ints(jobs.work), ints(jobs.earliest_end), jobs.after, groups)
 
 
-def _pool(jobs: Jobs, crews: tuple[int, ...]) -> Pool:
+def _group(jobs: Jobs, crews: tuple[int, ...]) -> CrewGroup:
     theirs = np.array([set(by) <= set(crews) for by in jobs.by], bool)
     arrivals = np.ones(sum(jobs.crew_size[crew] for crew in crews), np.int64)
-    return Pool(theirs, arrivals, max(int(np.gcd.reduce(ints(jobs.work)[theirs])), 1))
+    return CrewGroup(theirs, arrivals, max(int(np.gcd.reduce(ints(jobs.work)[theirs])), 1))

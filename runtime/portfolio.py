@@ -24,7 +24,7 @@ from fairmend.runtime.flows.registry import wait_for_kernel
 from fairmend.runtime.options import Options
 from fairmend.runtime.paths.first_order import reconnecting
 from fairmend.runtime.paths.relaxation import Reconnection
-from fairmend.runtime.paths.waiting import Unserved, first_tier_users, users_by_tier, weighted
+from fairmend.runtime.paths.waiting import Waiting, first_tier_users, users_by_tier, weighted
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.serial import serial_schedule
 from fairmend.runtime.search.dual_prices import order_by_prices
@@ -101,7 +101,7 @@ class Portfolio:
         return StateTable(problem, self._backend, self._options.parameters.allocation, clock)
 
     @cached_property
-    def _services(self) -> list[Unserved]:
+    def _services(self) -> list[Waiting]:
         """Whom to reconnect, in order of need."""
         if self._fair_first:
             return users_by_tier(self._problem)

@@ -15,7 +15,7 @@ from fairmend.runtime.options import Options
 _DEFAULTS = Options()
 
 
-class Gauges:
+class StateReader:
     """Keeps each network's model open, so that reading many states is quick."""
 
     def __init__(self, scenario: Scenario, options: Options = _DEFAULTS) -> None:

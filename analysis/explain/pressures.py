@@ -10,14 +10,14 @@ from fairmend.analysis.explain.awaited import AwaitedRepairs
 from fairmend.analysis.explain.course import Course
 from fairmend.analysis.explain.reasons import Hold, Numbering, Reason
 from fairmend.compiler.arrays import Floats, Ints, Mask
-from fairmend.runtime.readings import Gauges
+from fairmend.runtime.readings import StateReader
 
 
 class Pressures:
     def __init__(self, course: Course, index: int, number: Numbering) -> None:
         self._network = course.problem.networks[index]
         self._timeline = course.timeline
-        self._gauges = Gauges(course.problem.scenario)
+        self._gauges = StateReader(course.problem.scenario)
         self._awaited = AwaitedRepairs(course, index)
         self._number = number
 

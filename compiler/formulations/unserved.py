@@ -2,7 +2,7 @@
 
 For each of some periods it asks which jobs are back, and for a tree from the root over what they open.
 Waiting never grows, so each of those periods stands for the ones since the last. A ring could feed itself,
-unless a `Cut` forbids it. Of members and jobs it assumes what `Workforce` states.
+unless a `ConnectivityCut` forbids it. Of members and jobs it assumes what `Workforce` states.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from fairmend.compiler.workforce import Workforce
 
 
 @dataclass(frozen=True, eq=False)
-class Reconnection:
+class WaitingProblem:
     """Who waits for which repairs."""
 
     graph: RootedGraph
@@ -30,7 +30,7 @@ class Reconnection:
 
 
 @dataclass(frozen=True, slots=True)
-class Cut:
+class ConnectivityCut:
     """Every path from the root to the vertex uses one of the arcs."""
 
     vertex: int
@@ -49,7 +49,9 @@ class UnservedModel:
     in_tree: Ints  # for each arc
 
 
-def unserved_model(task: Reconnection, periods: Ints, cuts: Sequence[Cut], integer: bool) -> UnservedModel:
+def unserved_model(
+    task: WaitingProblem, periods: Ints, cuts: Sequence[ConnectivityCut], integer: bool
+) -> UnservedModel:
     """Count up to the last of the `periods`."""
     graph = task.graph
     builder = ModelBuilder()
@@ -94,13 +96,13 @@ def _progress(builder: ModelBuilder, workforce: Workforce, jobs: Ints, periods: 
     # A job that is not back in a period, but is within its work from then, is under way.
     soon = np.searchsorted(periods, periods[:, None] + work, side="right") - 1
     done_soon = np.take_along_axis(done, soon, axis=0)
-    for pool in workforce.pools:
-        theirs = pool.jobs[jobs]
-        busy = builder.rows((len(periods), 1), upper=pool.members(periods)[:, None])
+    for group in workforce.groups:
+        theirs = group.jobs[jobs]
+        busy = builder.rows((len(periods), 1), upper=group.members(periods)[:, None])
         builder.add(busy, done_soon[:, theirs])
         builder.add(busy, done[:, theirs], -1)
         if len(periods) < periods[-1]:  # those rows miss the work between the periods
-            budget = builder.rows((len(periods), 1), upper=pool.work_before(periods)[:, None])
+            budget = builder.rows((len(periods), 1), upper=group.work_before(periods)[:, None])
             builder.add(budget, done[:, theirs], work[theirs])
     return done
 

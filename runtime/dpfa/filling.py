@@ -66,38 +66,38 @@ class HorizonFilling:
         self._report()
         level = self._level
         tier = self._pairs.tier
-        self._rising = rising = self._unsaturated & (tier == tier[self._unsaturated].min())
-        self.milp.set_row_bounds(level.rows, np.where(rising, 0.0, -np.inf), np.inf)
+        self._rising = unsaturated = self._unsaturated & (tier == tier[self._unsaturated].min())
+        self.milp.set_row_bounds(level.rows, np.where(unsaturated, 0.0, -np.inf), np.inf)
         self.milp.set_bounds(self._short, 0.0, 0.0)
         self.milp.set_costs(self._short, 0.0)
         self.milp.set_bounds(level.column, 0.0, np.inf)
         self.milp.set_costs(level.column, -1.0)
         self._pflow = self._minimise()
         alpha = -self._pflow.objective if -self._pflow.objective > FEASIBILITY else 0.0
-        self._floor[rising] = np.minimum(alpha * level.weight, self._pairs.amount)[rising]
+        self._floor[unsaturated] = np.minimum(alpha * level.weight, self._pairs.amount)[unsaturated]
         return alpha * level.unit
 
     def blocked_at(self, level: float) -> Mask:
         """PSND: the pairs left short of θ = α + ε, when the weighted shortfall is least."""
         unit = self._level.unit
-        rising = self._rising
+        unsaturated = self._rising
         theta = level / unit + min(self.epsilon / unit, _OUT_OF_REACH)
         self.milp.set_bounds(self._level.column, theta, theta)
         self.milp.set_costs(self._level.column, 0.0)
-        self.milp.set_bounds(self._short[rising], 0.0, np.inf)
-        self.milp.set_costs(self._short[rising], self._shortfall_costs(rising))
+        self.milp.set_bounds(self._short[unsaturated], 0.0, np.inf)
+        self.milp.set_costs(self._short[unsaturated], self._shortfall_costs(unsaturated))
         values = self._minimise().values
         assert values is not None
-        blocked: Mask = rising & (values[self._short] > _NOISE)
+        blocked: Mask = unsaturated & (values[self._short] > _NOISE)
         return blocked if blocked.any() else self._holding_the_level()
 
     def saturate(self, blocked: Mask, level: float) -> None:
         self._unsaturated &= ~blocked
         self.iterations.append(Iteration(level, int(self._pairs.repeats[blocked].sum())))
 
-    def _shortfall_costs(self, rising: Mask) -> Floats:
+    def _shortfall_costs(self, unsaturated: Mask) -> Floats:
         """μ for each unit of level, where d⁻ is a flow."""
-        costs = (self._pairs.importance / self._level.weight)[rising]
+        costs = (self._pairs.importance / self._level.weight)[unsaturated]
         costs = np.maximum(costs / (costs.max() or 1.0), _LEAST_COST)
         scaled: Floats = costs / np.sqrt(costs.min())
         return scaled

@@ -122,11 +122,11 @@ class BoundingCache(NetworkCache):
 
     def _fill(self, estimates: Sequence[Estimate], outages: Outages, depth: int | None) -> None:
         hoped = self.model.optimistic(outages, depth, [e.flows for e in estimates])
-        rows = zip(estimates, hoped.flows, hoped.rising, hoped.totals.tolist(), strict=True)
-        for estimate, flows, rising, total in rows:
-            estimate.loss = self._no_gain(self.scorer.bound(flows, rising, total)).at_least_zero()
+        rows = zip(estimates, hoped.flows, hoped.unsaturated, hoped.totals.tolist(), strict=True)
+        for estimate, flows, unsaturated, total in rows:
+            estimate.loss = self._no_gain(self.scorer.bound(flows, unsaturated, total)).at_least_zero()
             estimate.lps = self.model.lps
-            estimate.filled = not rising.any()
+            estimate.filled = not unsaturated.any()
             if estimate.filled:
                 self._keep(estimate, flows)
 

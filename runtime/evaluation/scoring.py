@@ -53,13 +53,13 @@ class Scorer:
         unserved = int(demands.users @ (more * (demands.tier == 0)))
         return Loss(lost, tidy([(NOTHING, unserved)]), known_to=NOTHING, shortfall=self._shortfall(flows))
 
-    def bound(self, flows: Floats, rising: Mask, total: float) -> Loss:
-        """The loss of optimistic flows, of which some may still be rising."""
+    def bound(self, flows: Floats, unsaturated: Mask, total: float) -> Loss:
+        """The loss of optimistic flows, of which some may still be unsaturated."""
         lost = self._lost(total)
         if not self._objective.fair:
             return Loss(lost)
-        known_to = self._known_to(flows, rising)
-        counts = self._counts(flows, ~rising)
+        known_to = self._known_to(flows, unsaturated)
+        counts = self._counts(flows, ~unsaturated)
         for level, users in up_to(self._undamaged_counts, known_to):
             counts[level] = counts.get(level, 0) - users
         known = up_to(tidy(counts.items()), known_to)
@@ -90,12 +90,12 @@ class Scorer:
             return ()
         return tuple(np.bincount(self._demands.tier, self._demands.users * of_each_user).tolist())
 
-    def _known_to(self, flows: Floats, rising: Mask) -> int:
-        """The level reached. Demands that are still rising end there or higher, so the counts are bounds."""
-        if not rising.any():
+    def _known_to(self, flows: Floats, unsaturated: Mask) -> int:
+        """The level reached. Unsaturated demands end there or higher, so the counts are bounds."""
+        if not unsaturated.any():
             return BEYOND
         demands = self._demands
-        first = np.flatnonzero(rising)[demands.tier[rising].argmin()]
+        first = np.flatnonzero(unsaturated)[demands.tier[unsaturated].argmin()]
         reached = float(flows[first] / demands.weight[first])
         return self._levels.code(reached, int(demands.tier[first]), self._tolerance)
 

@@ -8,7 +8,7 @@ from itertools import islice
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.exact.branching import Branching, Step
+from fairmend.runtime.exact.branching import Branch, Branching
 from fairmend.runtime.exact.cost_to_go import CostToGo, total_cost_to_go, unserved_cost_to_go
 from fairmend.runtime.exact.frontier import Frontier, Node, TooLarge
 from fairmend.runtime.scheduling.rules import Rules
@@ -88,8 +88,8 @@ class Search:
                 frontier.add([node])
             elif not node.steady or table.loss(state).is_zero:
                 # Once nothing is being lost, or past the horizon, the order of the other jobs is free.
-                steps = [(each.taken, each.point) for each in node.path()]
-                if schedule := self._branching.completed(steps, self._spare_order, clock):
+                branches = [(each.taken, each.point) for each in node.path()]
+                if schedule := self._branching.completed(branches, self._spare_order, clock):
                     return node.path(), schedule
             else:
                 expanded[identity] = node.cost
@@ -101,13 +101,13 @@ class Search:
         """With a cost to go, the first way into a decision point need not be the best."""
         return self._cost_to_go is not None and self._table.rank(node.cost) < self._table.rank(cost_before)
 
-    def _options(self, node: Node, closed: dict[Hashable, Loss]) -> list[Step]:
+    def _options(self, node: Node, closed: dict[Hashable, Loss]) -> list[Branch]:
         options = list(islice(self._branching(node.point), _MOST_BRANCHES + 1))
         if len(options) > _MOST_BRANCHES:
             raise TooLarge
         return [(taken, then) for taken, then in options if self._branching.identity(then) not in closed]
 
-    def _nodes(self, parent: Node | None, options: list[Step], clock: Clock) -> list[Node]:
+    def _nodes(self, parent: Node | None, options: list[Branch], clock: Clock) -> list[Node]:
         branching = self._branching
         points = [then for _, then in options]
         self._nodes_made += len(points)

@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from fairmend.compiler.jobs import State, members_of
+from fairmend.compiler.jobs import State, jobs_in
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.scheduling.dispatch import dispatched
 from fairmend.runtime.scheduling.rules import Rules
@@ -21,7 +21,7 @@ Taken = tuple[tuple[int, int], ...]
 """(job, crew) for each job that starts."""
 
 
-class Post(NamedTuple):
+class Errand(NamedTuple):
     """What one member is about."""
 
     free: int
@@ -37,10 +37,10 @@ class DecisionPoint(NamedTuple):
     down: State
     waiting: State  # not begun
     running: tuple[tuple[int, int, int], ...]  # (job, crew, periods left), in order
-    posts: tuple[Post, ...] = ()  # by member, where members are told apart
+    errands: tuple[Errand, ...] = ()  # by member, where members are told apart
 
 
-Step = tuple[Taken, DecisionPoint]
+Branch = tuple[Taken, DecisionPoint]
 """What starts at one decision point, and the next point."""
 
 
@@ -79,9 +79,9 @@ class Branching:
         lefts = [left for _, _, left in point.running]
         return min(lefts if shortest is None else [*lefts, shortest], default=1)
 
-    def __call__(self, point: DecisionPoint) -> Iterator[Step]:
+    def __call__(self, point: DecisionPoint) -> Iterator[Branch]:
         jobs = self._jobs
-        waiting = members_of(point.waiting)
+        waiting = jobs_in(point.waiting)
         releases = [jobs.release[job] - point.period for job in waiting if jobs.release[job] > point.period]
         ready = sum(1 << job for job in waiting if self._rules.ready(job, point.down) <= point.period)
         free = list(jobs.crew_size)
@@ -93,7 +93,7 @@ class Branching:
             if running or releases:
                 yield taken, _advance(point, running, min([*(left for _, _, left in running), *releases]))
 
-    def completed(self, path: Sequence[Step], order: Sequence[int], clock: Clock) -> Schedule | None:
+    def completed(self, path: Sequence[Branch], order: Sequence[int], clock: Clock) -> Schedule | None:
         """A schedule that begins with a path from the first point and goes on in this order, if any does."""
         rules = self._rules
         free = [member.free for member in rules.members]
@@ -105,7 +105,7 @@ class Branching:
         return dispatched(rules, order, queues)
 
     @staticmethod
-    def _begun(path: Sequence[Step]) -> dict[int, tuple[int, int]]:
+    def _begun(path: Sequence[Branch]) -> dict[int, tuple[int, int]]:
         return {job: (point.period, who) for (_, point), (taken, _) in pairwise(path) for job, who in taken}
 
     def _choices(
@@ -116,7 +116,7 @@ class Branching:
             if not owed & ready:
                 yield ()
             return
-        mine = members_of(ready & self._may[crew])
+        mine = jobs_in(ready & self._may[crew])
         later = sum(free[crew + 1 :])
         most = min(free[crew], len(mine))
         fewest = 0 if patient[crew] else max(min(free[crew], len(mine) - later), 0)

@@ -14,7 +14,7 @@ from fairmend.compiler.jobs import State
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.criteria import Leading, compared
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.exact.branching import DecisionPoint, Step, Taken
+from fairmend.runtime.exact.branching import Branch, DecisionPoint, Taken
 from fairmend.runtime.exact.frontier import TooLarge
 from fairmend.runtime.exact.prompt_branching import PromptBranching
 from fairmend.runtime.scheduling.schedule import Schedule
@@ -30,8 +30,8 @@ class _Way:
     taken: Taken = ()
     parent: _Way | None = None
 
-    def steps(self) -> list[Step]:
-        earlier = self.parent.steps() if self.parent else []
+    def branches(self) -> list[Branch]:
+        earlier = self.parent.branches() if self.parent else []
         return [*earlier, (self.taken, self.point)]
 
 
@@ -103,7 +103,7 @@ class PromptSearch:
         return periods
 
     def _completed(self, way: _Way, known: Schedule) -> Schedule | None:
-        return self._branching.completed(way.steps(), known.order, self._clock)
+        return self._branching.completed(way.branches(), known.order, self._clock)
 
     def _lost(self, state: State) -> float:
         return self._leading.of(state, self._clock)[0]

@@ -63,13 +63,13 @@ def unserved_cost_to_go(table: StateTable, branching: Branching) -> CostToGo | N
 class _UnservedBySubsets:
     def __init__(self, table: StateTable, branching: Branching, cutting: list[int]) -> None:
         problem = table.problem
-        service = first_tier_users(table.problem)
+        waiting = first_tier_users(table.problem)
         cut_off = []
         for first in range(0, 1 << len(cutting), _STATES_AT_ONCE):
             states = np.arange(first, min(first + _STATES_AT_ONCE, 1 << len(cutting)), dtype=np.int32)
             down = np.zeros((len(problem.jobs), len(states)), bool)
             down[cutting] = states >> np.arange(len(cutting), dtype=np.int32)[:, None] & 1
-            cut_off.append(service.cut_off(down))
+            cut_off.append(waiting.cut_off(down))
         self._dp = SubsetDp(problem.jobs, branching, cutting)
         self._dp.solve(np.concatenate(cut_off))
         # Below the lowest level of the undamaged network, later periods can only add users.

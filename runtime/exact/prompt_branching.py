@@ -10,15 +10,15 @@ from collections.abc import Hashable, Iterator, Sequence
 from functools import reduce
 from operator import or_
 
-from fairmend.compiler.jobs import State, members_of
+from fairmend.compiler.jobs import State, jobs_in
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.exact.branching import Branching, DecisionPoint, Post, Step, Taken
+from fairmend.runtime.exact.branching import Branch, Branching, DecisionPoint, Errand, Taken
 from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import NOBODY, Schedule
 
 _UNDECIDED = -1
-_STOPPED = Post(NEVER, 0, _UNDECIDED, NEVER)
+_STOPPED = Errand(NEVER, 0, _UNDECIDED, NEVER)
 
 
 class PromptBranching(Branching):
@@ -36,32 +36,32 @@ class PromptBranching(Branching):
         running = sorted((job, NOBODY, row.back - 1) for job, row in rules.settled.items() if row.back > 1)
         waiting = _bits(rules.open_jobs)
         starts = zip(rules.members, rules.first_sites, strict=True)
-        posts = tuple(Post(member.free, site, _UNDECIDED, NEVER) for member, site in starts)
+        errands = tuple(Errand(member.free, site, _UNDECIDED, NEVER) for member, site in starts)
         return DecisionPoint(
-            1, waiting | _bits([job for job, _, _ in running]), waiting, tuple(running), posts
+            1, waiting | _bits([job for job, _, _ in running]), waiting, tuple(running), errands
         )
 
     def identity(self, point: DecisionPoint) -> Hashable:
-        posts = sorted(zip(self._rules.kind, point.posts, strict=True)) if point.waiting else ()
-        return point.period, point.waiting, point.running, *posts
+        errands = sorted(zip(self._rules.kind, point.errands, strict=True)) if point.waiting else ()
+        return point.period, point.waiting, point.running, *errands
 
-    def __call__(self, point: DecisionPoint) -> Iterator[Step]:
-        return self._steps(point, members_of(point.waiting))
+    def __call__(self, point: DecisionPoint) -> Iterator[Branch]:
+        return self._branches(point, jobs_in(point.waiting))
 
-    def completed(self, path: Sequence[Step], order: Sequence[int], clock: Clock) -> Schedule | None:
+    def completed(self, path: Sequence[Branch], order: Sequence[int], clock: Clock) -> Schedule | None:
         """Depth first, since a promise or a blocked road can make a dead end of the jobs in `order`."""
         path = list(path)
-        untried: list[Iterator[Step]] = []
+        untried: list[Iterator[Branch]] = []
         while (point := path[-1][1]).waiting:
             known = self.identity(point) in self._dead_ends
-            untried.append(iter(()) if known else self._steps(point, self._likeliest(point, order)))
-            while not (step := next(untried[-1], None)):
+            untried.append(iter(()) if known else self._branches(point, self._likeliest(point, order)))
+            while not (branch := next(untried[-1], None)):
                 clock.check()
                 self._dead_ends.add(self.identity(path.pop()[1]))
                 untried.pop()
                 if not untried:
                     return None
-            path.append(step)
+            path.append(branch)
         return self._rules.schedule(self._begun(path))
 
     def _likeliest(self, point: DecisionPoint, order: Sequence[int]) -> list[int]:
@@ -72,18 +72,20 @@ class PromptBranching(Branching):
             waiting, key=lambda job: (bool(rules.awaited[job] & point.waiting), job in rules.promised)
         )
 
-    def _steps(self, point: DecisionPoint, waiting: Sequence[int]) -> Iterator[Step]:
-        posts = point.posts
+    def _branches(self, point: DecisionPoint, waiting: Sequence[int]) -> Iterator[Branch]:
+        errands = point.errands
         free = [
-            m for m in self._rules.preference if posts[m].job == _UNDECIDED and posts[m].free <= point.period
+            m
+            for m in self._rules.preference
+            if errands[m].job == _UNDECIDED and errands[m].free <= point.period
         ]
-        named = _bits([post.job for post in posts if post.job != _UNDECIDED])
+        named = _bits([errand.job for errand in errands if errand.job != _UNDECIDED])
         for chosen, left in self._namings(point, free, waiting, point.waiting & ~named):
-            decided = list(posts)
+            decided = list(errands)
             for member, job in zip(free, chosen, strict=True):
-                decided[member] = _STOPPED if job is None else posts[member]._replace(job=job)
-            if self._covers(decided, left) and (step := self._advance(point, decided)):
-                yield step
+                decided[member] = _STOPPED if job is None else errands[member]._replace(job=job)
+            if self._covers(decided, left) and (branch := self._advance(point, decided)):
+                yield branch
 
     def _namings(
         self, point: DecisionPoint, free: Sequence[int], waiting: Sequence[int], left: State
@@ -97,7 +99,7 @@ class PromptBranching(Branching):
         alike = [
             i
             for i, m in enumerate(others)
-            if (kind[m], point.posts[m]) == (kind[member], point.posts[member])
+            if (kind[m], point.errands[m]) == (kind[member], point.errands[member])
         ]
         for chosen, rest in self._namings(point, others, waiting, left):
             mine = rest & self._rules.may[member]
@@ -106,21 +108,21 @@ class PromptBranching(Branching):
                     yield (*chosen, job), rest ^ 1 << job
             yield (*chosen, None), rest
 
-    def _covers(self, posts: Sequence[Post], left: State) -> bool:
+    def _covers(self, errands: Sequence[Errand], left: State) -> bool:
         """Whether somebody remains for every job that is left."""
-        staff = list(zip(self._rules.may, posts, strict=True))
-        if self._busy and any(may & left for may, post in staff if post is _STOPPED):
+        staff = list(zip(self._rules.may, errands, strict=True))
+        if self._busy and any(may & left for may, errand in staff if errand is _STOPPED):
             return False
-        return not left & ~reduce(or_, (may for may, post in staff if post is not _STOPPED), 0)
+        return not left & ~reduce(or_, (may for may, errand in staff if errand is not _STOPPED), 0)
 
-    def _advance(self, point: DecisionPoint, posts: list[Post]) -> Step | None:
+    def _advance(self, point: DecisionPoint, errands: list[Errand]) -> Branch | None:
         """Start what can start, and go on to the next period in which anything happens."""
         rules = self._rules
         period = point.period
         backs = {job: period + left for job, _, left in point.running}
         taken: Taken = ()
         then = NEVER
-        for member, (free, site, job, arrival) in enumerate(posts):
+        for member, (free, site, job, arrival) in enumerate(errands):
             if job == _UNDECIDED:
                 then = min(then, free)
                 continue
@@ -130,10 +132,10 @@ class PromptBranching(Branching):
             if start == period:
                 taken += ((job, member),)
                 backs[job] = rules.back(member, job, start)
-                posts[member] = Post(backs[job], rules.site_after(site, job), _UNDECIDED, NEVER)
+                errands[member] = Errand(backs[job], rules.site_after(site, job), _UNDECIDED, NEVER)
             else:
                 then = min(then, start)
-                posts[member] = Post(0, site, job, arrival if arrival > period else 0)
+                errands[member] = Errand(0, site, job, arrival if arrival > period else 0)
         then = min([then, *backs.values()])
         waiting = point.waiting & ~_bits([job for job, _ in taken])
         if then == NEVER or any(
@@ -142,7 +144,7 @@ class PromptBranching(Branching):
             return None
         running = tuple(sorted((job, NOBODY, back - then) for job, back in backs.items() if back > then))
         down = waiting | _bits([job for job, _, _ in running])
-        return taken, DecisionPoint(then, down, waiting, running, tuple(posts))
+        return taken, DecisionPoint(then, down, waiting, running, tuple(errands))
 
 
 def _bits(jobs: Sequence[int]) -> State:

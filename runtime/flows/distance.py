@@ -52,9 +52,9 @@ class DistanceModel:
         distinct = np.unique(levels[first])
         if len(distinct) <= depth:
             return np.zeros(len(flows), bool)
-        rising: Mask = ~first | (levels > distinct[depth - 1])
-        flows[rising] = (distinct[depth - 1] * demands.weight * first)[rising]
-        return rising
+        unsaturated: Mask = ~first | (levels > distinct[depth - 1])
+        flows[unsaturated] = (distinct[depth - 1] * demands.weight * first)[unsaturated]
+        return unsaturated
 
     def is_still_optimistic(self, flows: Floats, capacity: Floats) -> bool:
         return True

@@ -19,8 +19,8 @@ Earlier = Sequence[Floats | None]
 class Optimistic:
     """For each of several states, flows at least as good as the exact ones."""
 
-    flows: Floats  # a demand that is still rising has the flow of the level reached
-    rising: Mask
+    flows: Floats  # a demand that is still unsaturated has the flow of the level reached
+    unsaturated: Mask
     totals: Floats  # no exact total is larger; only where the total comes first
 
 

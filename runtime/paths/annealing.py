@@ -18,7 +18,7 @@ from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.parameters import AnnealingParameters
 from fairmend.runtime.paths.annealing_kernel import Crews, Paths, walk
 from fairmend.runtime.paths.moves import random_moves
-from fairmend.runtime.paths.waiting import Unserved
+from fairmend.runtime.paths.waiting import Waiting
 
 _BLOCK = 20_000  # jobs and arcs visited between two looks at the clock, in plain Python
 _SPEEDUP = 100  # by compiling
@@ -30,7 +30,7 @@ class Annealer:
 
     def __init__(
         self,
-        service: Unserved,
+        waiting: Waiting,
         needed: Sequence[int],
         parameters: AnnealingParameters,
         seed: int,
@@ -38,11 +38,11 @@ class Annealer:
     ) -> None:
         self._parameters = parameters
         self._random = np.random.default_rng(seed % 2**64)
-        self._crews = _crews(service.problem.jobs)
-        self._paths = _paths(service)
-        self._known = _with_awaited(service.problem.jobs, service.problem.contraction.graph.cutting_jobs)
+        self._crews = _crews(waiting.problem.jobs)
+        self._paths = _paths(waiting)
+        self._known = _with_awaited(waiting.problem.jobs, waiting.problem.contraction.graph.cutting_jobs)
         self._places = max(len(self._known.intersection(needed)), 1)
-        self._mean_gain = float(service.weight.sum()) / self._places
+        self._mean_gain = float(waiting.weight.sum()) / self._places
         origins = len(self._paths.first_root) - 1
         self._step_size = len(self._known) + origins * (len(self._paths.head) + len(self._paths.works)) + 1
         self._steps = min(4 * self._places**2, parameters.most_first_steps)
@@ -101,10 +101,10 @@ def _crews(jobs: Jobs) -> Crews:
     )
 
 
-def _paths(service: Unserved) -> Paths:
-    graph = service.problem.contraction.graph
+def _paths(waiting: Waiting) -> Paths:
+    graph = waiting.problem.contraction.graph
     arcs = np.argsort(graph.tail, kind="stable")
-    pairs = np.flatnonzero(service.weight)
+    pairs = np.flatnonzero(waiting.weight)
     pairs = pairs[np.argsort(graph.source[pairs], kind="stable")]
     sources = np.union1d(graph.source[pairs], [ANY])
     first_supporter, supporter = _flat([supporters for _, supporters in graph.needs])
@@ -121,8 +121,8 @@ def _paths(service: Unserved) -> Paths:
         root=root,
         first_pair=np.append(np.searchsorted(graph.source[pairs], sources), len(pairs)),
         sink=graph.sink[pairs],
-        weight=service.weight[pairs],
-        end=service.end,
+        weight=waiting.weight[pairs],
+        end=waiting.end,
         works=np.zeros(len(graph), np.int64),
         reached=np.zeros(len(graph), np.int64),
         queue=np.zeros(1 << len(graph).bit_length(), np.int64),

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from fairmend.compiler.problem import Problem
 from fairmend.runtime.paths.trees import Trees
-from fairmend.runtime.paths.waiting import Unserved, users_by_tier
+from fairmend.runtime.paths.waiting import Waiting, users_by_tier
 
 
 def first_order(problem: Problem) -> list[int]:
@@ -14,9 +14,9 @@ def first_order(problem: Problem) -> list[int]:
     return list(dict.fromkeys([*reconnecting(users_by_tier(problem)), *range(len(problem.jobs))]))
 
 
-def reconnecting(services: Sequence[Unserved], first: Sequence[int] = ()) -> list[int]:
-    """These `first` jobs, and then those that join the pairs of each service in turn."""
+def reconnecting(tiers: Sequence[Waiting], first: Sequence[int] = ()) -> list[int]:
+    """These `first` jobs, and then those that join the pairs of each tier in turn."""
     order = list(first)
-    for service in services:
-        order += Trees(service).order(done=order)
+    for waiting in tiers:
+        order += Trees(waiting).order(done=order)
     return order

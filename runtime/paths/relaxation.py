@@ -16,9 +16,9 @@ from fairmend.compiler.problem import Problem
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.options import Options
 from fairmend.runtime.paths.annealing import Annealer
-from fairmend.runtime.paths.bounds.ladder import Bound, rising_bounds
+from fairmend.runtime.paths.bounds.ladder import Bound, lower_bounds
 from fairmend.runtime.paths.first_order import first_order
-from fairmend.runtime.paths.waiting import Unserved, first_tier_users
+from fairmend.runtime.paths.waiting import Waiting, first_tier_users
 from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.serial import serial_schedule
@@ -38,7 +38,7 @@ def reconnect(problem: Problem, backend: Backend, options: Options, clock: Clock
 class Reconnection:
     """`schedule` has the least `score` so far, and no schedule scores less than `bound`."""
 
-    def __init__(self, service: Unserved, order: Sequence[int], options: Options) -> None:
+    def __init__(self, service: Waiting, order: Sequence[int], options: Options) -> None:
         self._service = service
         self._jobs = service.problem.jobs
         self._options = options
@@ -79,7 +79,7 @@ class Reconnection:
         parallel = has_second_core(self._options)
         bounding = later.quiet() if parallel else clock.share(0.7)
         known = self.schedule
-        bounds = rising_bounds(self._service, lambda: known, backend, bounding)
+        bounds = lower_bounds(self._service, lambda: known, backend, bounding)
         self._draw(islice(bounds, 1), clock)
         clock.report("bounding the wait for service")
         worthwhile = parallel and not self._is_over(later)

@@ -16,7 +16,7 @@ from fairmend.compiler.arrays import Floats, floats
 from fairmend.compiler.connectivity.reach import ANY
 from fairmend.compiler.network import NO_JOB
 from fairmend.runtime.paths.horn import START, Task, horn_order
-from fairmend.runtime.paths.waiting import Unserved
+from fairmend.runtime.paths.waiting import Waiting
 
 _Step = tuple[int, int]
 """A vertex, and the job of the arc by which a path enters it."""
@@ -25,9 +25,9 @@ _Step = tuple[int, int]
 class Trees:
     """The reach graph as lists, to be walked backwards. It leaves out the vertices that can never work."""
 
-    def __init__(self, service: Unserved) -> None:
-        graph = service.problem.contraction.graph
-        self.jobs = service.problem.jobs
+    def __init__(self, waiting: Waiting) -> None:
+        graph = waiting.problem.contraction.graph
+        self.jobs = waiting.problem.jobs
         works, _ = graph.timeline(np.zeros((len(self.jobs), 1), np.int8))
         self.vertex_job: list[int] = graph.vertex_job.tolist()
         self.seeds = {seed for seed in graph.seeds.tolist() if not works[seed, 0]}
@@ -38,8 +38,8 @@ class Trees:
         self.supporters: dict[int, list[tuple[int, ...]]] = defaultdict(list)
         for vertex, supporters in graph.needs:
             self.supporters[vertex].append(supporters)
-        heaviest = np.argsort(-service.weight, kind="stable")[: np.count_nonzero(service.weight)]
-        columns = graph.source, graph.sink, service.weight
+        heaviest = np.argsort(-waiting.weight, kind="stable")[: np.count_nonzero(waiting.weight)]
+        columns = graph.source, graph.sink, waiting.weight
         self._pairs = list(zip(*(column[heaviest].tolist() for column in columns), strict=True))
         self.effort = floats(self.jobs.work) + self.jobs.release - min(self.jobs.release, default=1)
 

@@ -15,7 +15,7 @@ from fairmend.compiler.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Unserved:
+class Waiting:
     """Scores schedules by the periods that demands spend without a path, each at its own weight."""
 
     problem: Problem
@@ -45,21 +45,21 @@ class Unserved:
         return self.weight @ (self.problem.contraction.graph.timeline(down.astype(np.int8))[1] > 0)
 
 
-def weighted(problem: Problem, weights: Sequence[Floats]) -> Unserved:
+def weighted(problem: Problem, weights: Sequence[Floats]) -> Waiting:
     """From a weight for each demand of each network."""
-    return Unserved(problem, _by_pair(problem, weights) * ~_never_joined(problem))
+    return Waiting(problem, _by_pair(problem, weights) * ~_never_joined(problem))
 
 
-def all_users(problem: Problem) -> Unserved:
+def all_users(problem: Problem) -> Waiting:
     return weighted(problem, [network.demands.users.astype(np.float64) for network in problem.networks])
 
 
-def first_tier_users(problem: Problem) -> Unserved:
+def first_tier_users(problem: Problem) -> Waiting:
     """In the first tier, and there alone, whoever has a path gets some flow from a fair plan."""
     return weighted(problem, _users_of(problem, tier=0))
 
 
-def users_by_tier(problem: Problem) -> list[Unserved]:
+def users_by_tier(problem: Problem) -> list[Waiting]:
     tiers = range(len(tiers_in_order(problem.scenario)))
     return [weighted(problem, _users_of(problem, tier)) for tier in tiers]
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, floats
-from fairmend.compiler.jobs import State, members_of
+from fairmend.compiler.jobs import State, jobs_in
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.flows.protocol import BoundingModel
@@ -29,7 +29,7 @@ def order_by_prices(table: StateTable, first: Sequence[int], clock: Clock) -> li
             break
         order += best
         down &= ~sum(1 << job for job in best)
-    return order + members_of(down)
+    return order + jobs_in(down)
 
 
 def _worth(table: StateTable, down: State) -> Floats:

@@ -20,7 +20,7 @@ from fairmend.runtime.evaluation.comparison import loses
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.parameters import FinishingParameters
 from fairmend.runtime.paths.first_order import reconnecting
-from fairmend.runtime.paths.waiting import Unserved, users_by_tier, weighted
+from fairmend.runtime.paths.waiting import Waiting, users_by_tier, weighted
 from fairmend.runtime.scheduling.left_shift import inserted, left_shifted
 from fairmend.runtime.scheduling.schedule import Schedule, Starts, staffed
 from fairmend.runtime.search.dual_prices import order_by_prices
@@ -128,7 +128,7 @@ class _LateJobs:
             order = order_by_prices(self._table, order, clock)
         return list(dict.fromkeys([*order, *self.schedule.order]))[len(needed) :]
 
-    def _services(self) -> list[Unserved]:
+    def _services(self) -> list[Waiting]:
         problem = self._table.problem
         if problem.scenario.objective.total_first:
             return [weighted(problem, self._table.undamaged_flows())]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import reduce
 from operator import or_
 
-from fairmend.compiler.jobs import State, members_of
+from fairmend.compiler.jobs import State, jobs_in
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.names import show, show_some
@@ -39,8 +39,8 @@ def check_blocking(rules: Rules, scenario: Scenario) -> None:
         member, jobs = next((offer for offer in offers if offer[1]), (NOBODY, 0))
         if not jobs:
             reason = "each lies behind a blocked road, or awaits a repair that does"
-            raise ScenarioError([_blocked(scenario, members_of(down), reason)])
-        sites[member] += filter(rules.needs_trip, members_of(jobs))
+            raise ScenarioError([_blocked(scenario, jobs_in(down), reason)])
+        sites[member] += filter(rules.needs_trip, jobs_in(jobs))
         taken[member] |= jobs
         down &= ~jobs
 
@@ -60,7 +60,7 @@ def no_schedule(rules: Rules, scenario: Scenario, *, proved: bool) -> ScenarioEr
 
 def _within_reach(rules: Rules, member: int, sites: list[int], down: State, taken: State) -> State:
     """New jobs that a member could start from one of these sites."""
-    ready = [job for job in members_of(rules.may[member] & ~taken) if rules.ready(job, down) < NEVER]
+    ready = [job for job in jobs_in(rules.may[member] & ~taken) if rules.ready(job, down) < NEVER]
     for site in sites:
         if jobs := sum(1 << job for job in ready if rules.arrival(member, site, job, 1, down) < NEVER):
             return jobs

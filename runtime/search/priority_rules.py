@@ -65,7 +65,7 @@ def schedules_by_rule(problem: Problem) -> list[Schedule]:
 
 
 def named_orders(scenario: Scenario) -> dict[str, tuple[Element, ...]]:
-    """What each of the `RULES` gives, for the cost of compiling the scenario once."""
+    """What each of the `PRIORITY_RULES` gives, for the cost of compiling the scenario once."""
     problem = compile_scenario(scenario)
     return {name: _elements(scenario, rule(problem)) for name, rule in _ORDERS.items()}
 
@@ -78,4 +78,4 @@ def _elements(scenario: Scenario, order: list[int]) -> tuple[Element, ...]:
     return tuple(scenario.jobs[job].element for job in order)
 
 
-RULES = {name: _by_name(rule) for name, rule in _ORDERS.items()}
+PRIORITY_RULES = {name: _by_name(rule) for name, rule in _ORDERS.items()}

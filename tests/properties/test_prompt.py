@@ -9,7 +9,7 @@ from fairmend.analysis.verify.reading import claims_of
 from fairmend.analysis.verify.verdict import verify
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import Parameters, PromptParameters, SearchParameters
-from fairmend.runtime.search.priority_rules import RULES
+from fairmend.runtime.search.priority_rules import PRIORITY_RULES
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.testing import FEATURES, OPTIONAL_FEATURES, check_fair, check_optimal, check_plan, scenarios
 
@@ -32,7 +32,7 @@ def check_unproved(seen, scenario):
         plan = solve(scenario, Options(time_limit=seconds, parameters=NO_PROOF, second_core=False))
         check_plan(plan)
         seen[plan.status] += 1
-    check_fair(evaluate(scenario, RULES["shortest job first"](scenario), name="rule"))
+    check_fair(evaluate(scenario, PRIORITY_RULES["shortest job first"](scenario), name="rule"))
 
 
 def test_the_search_finds_the_best_schedule_and_proves_it():

@@ -10,7 +10,7 @@ from verifying import assert_always
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.paths.bounds.ladder import BoundParameters, rising_bounds
+from fairmend.runtime.paths.bounds.ladder import BoundParameters, lower_bounds
 from fairmend.runtime.paths.waiting import first_tier_users
 from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.stdlib.loading import parse
@@ -68,7 +68,7 @@ def check(parameters, seen, scenario):
     known = parallel_schedule(jobs, range(len(jobs)))
     fewest = fewest_unserved(scenario)
     least = 0
-    for bound in rising_bounds(service, lambda: known, CheckingStarts, Clock(), parameters):
+    for bound in lower_bounds(service, lambda: known, CheckingStarts, Clock(), parameters):
         assert least <= bound.unserved <= fewest, bound.method
         assert bound.schedule is None or service.score(bound.schedule.restored) >= fewest
         seen[bound.method] += bound.unserved > least

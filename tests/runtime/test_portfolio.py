@@ -26,7 +26,7 @@ from fairmend.runtime.parameters import (
 from fairmend.runtime.paths import relaxation as reconnection
 from fairmend.runtime.paths.bounds.ladder import Bound
 from fairmend.runtime.paths.waiting import first_tier_users
-from fairmend.runtime.search.priority_rules import RULES
+from fairmend.runtime.search.priority_rules import PRIORITY_RULES
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios
@@ -83,7 +83,9 @@ def test_with_no_time_a_plan_carries_as_much_as_the_best_rule(objective):
 def test_so_it_does_on_any_scenario():
     def check(scenario):
         scenario = replace(scenario, horizon=scenario.horizon or 8)
-        best = max(total(evaluate(scenario, rule(scenario), name=name)) for name, rule in RULES.items())
+        best = max(
+            total(evaluate(scenario, rule(scenario), name=name)) for name, rule in PRIORITY_RULES.items()
+        )
         assert total(solve(scenario, Options(time_limit=0))) >= best * (1 - 1e-7)
 
     assert_always(check, scenarios(objectives=["maxflow", "maxflow then mmf"]), 6)
@@ -108,7 +110,7 @@ def test_the_schedule_of_the_bounds_is_a_candidate():
 
 @pytest.fixture
 def no_bounds(monkeypatch):
-    monkeypatch.setattr(reconnection, "rising_bounds", lambda *_: iter([Bound(0, "none")]))
+    monkeypatch.setattr(reconnection, "lower_bounds", lambda *_: iter([Bound(0, "none")]))
 
 
 def test_annealing_improves_the_plan_and_stops_when_that_is_in_vain(no_bounds):
@@ -150,14 +152,14 @@ crews 2
 
 def test_the_second_core_changes_no_plan(monkeypatch):
     threads = set()
-    rising_bounds = reconnection.rising_bounds
+    lower_bounds = reconnection.lower_bounds
 
     def watched(*given):
-        for bound in rising_bounds(*given):
+        for bound in lower_bounds(*given):
             threads.add(threading.current_thread())
             yield bound
 
-    monkeypatch.setattr(reconnection, "rising_bounds", watched)
+    monkeypatch.setattr(reconnection, "lower_bounds", watched)
     monkeypatch.setattr(second_core, "usable_cores", lambda: 2)
     options = replace(unproved(local_trials=10, most_first_steps=5), time_limit=math.inf)
     alone = solve(parse(GRID), replace(options, second_core=False))

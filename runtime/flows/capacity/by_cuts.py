@@ -57,12 +57,12 @@ class Allocator:
 
     def optimistic(self, outages: Outages, depth: int | None, earlier: Earlier) -> Optimistic:
         if self._objective.fair:
-            flows, rising = self.pool.fill(outages, depth, earlier)
+            flows, unsaturated = self.pool.fill(outages, depth, earlier)
         else:
             flows = np.empty((len(outages.capacity), 0))
-            rising = np.empty(flows.shape, bool)
+            unsaturated = np.empty(flows.shape, bool)
         totals = self._total_at_most(outages) if self._objective.total_first else flows.sum(axis=1)
-        return Optimistic(flows, rising, totals)
+        return Optimistic(flows, unsaturated, totals)
 
     def is_still_optimistic(self, flows: Floats, capacity: Floats) -> bool:
         return self.pool.allows(flows, capacity)

@@ -67,7 +67,7 @@ class LinearFilling:
         """Move on to the next phase in which anyone can rise, if there is one."""
         self._rising = np.zeros(len(self._amount), bool)
         for phase in self._to_come:
-            self._rising = phase.rising(self.flows) & self._wanting
+            self._rising = phase.unsaturated(self.flows) & self._wanting
             if self._rising.any():
                 self._ceiling = phase.ceiling
                 self._floors[self._rising] = 0.0  # the level holds them up from here
@@ -91,18 +91,18 @@ class LinearFilling:
 
     def raise_level(self) -> float:
         weight = self._filling.weight
-        rising = self._rising
-        self._solver.set_row_bounds(self._filling.rows, np.where(rising, 0.0, -np.inf), np.inf)
-        self._solver.set_costs(self._filling.level, -weight[rising].sum())  # keeps the duals near 1
-        self._solver.set_bounds(self._filling.level, 0.0, (self._ceiling / weight)[rising].max())
+        unsaturated = self._rising
+        self._solver.set_row_bounds(self._filling.rows, np.where(unsaturated, 0.0, -np.inf), np.inf)
+        self._solver.set_costs(self._filling.level, -weight[unsaturated].sum())  # keeps the duals near 1
+        self._solver.set_bounds(self._filling.level, 0.0, (self._ceiling / weight)[unsaturated].max())
         if self._total_duals is None:
             # Letting demands pass their amounts fixes, in one step, all that the level would meet in full.
-            self._solver.set_bounds(self._columns[rising], 0.0, np.inf)
+            self._solver.set_bounds(self._columns[unsaturated], 0.0, np.inf)
         values, duals = optimum(self._solve(), self._network.name)
         if not self._floors.any():
             self._solver.bookmark()
         self._routed = np.maximum(values[self._columns], 0.0)
-        self._duals = duals[self._filling.rows] * rising
+        self._duals = duals[self._filling.rows] * unsaturated
         self._solved(self._lp.lengths(duals / max(self._duals.max(), FEASIBILITY)))
         self._bound_error(duals)
         return max(float(values[self._filling.level[0]]), 0.0)

@@ -67,12 +67,12 @@ class OneSource:
         if depth is None:
             flows = np.array([self._flows(outages[[row]], known) for row, known in enumerate(earlier)])
             return Optimistic(flows, np.zeros(flows.shape, bool), flows.sum(axis=1))
-        rising = outages.reachable & (self._amount > 0)
-        totals = rising @ self._amount if self._objective.total_first else np.zeros(len(rising))
+        unsaturated = outages.reachable & (self._amount > 0)
+        totals = unsaturated @ self._amount if self._objective.total_first else np.zeros(len(unsaturated))
         if self._objective.total_first:
             through_cuts = finite(outages.capacity) @ self._prices.T + self._unpriced
             totals = np.minimum(totals, through_cuts.min(axis=1))
-        return Optimistic(np.zeros(rising.shape), rising, totals)
+        return Optimistic(np.zeros(unsaturated.shape), unsaturated, totals)
 
     def is_still_optimistic(self, flows: Floats, capacity: Floats) -> bool:
         return True

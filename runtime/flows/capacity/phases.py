@@ -24,10 +24,10 @@ class Phase:
     floor: Floats
     ceiling: Floats
 
-    def rising(self, flows: Floats) -> Mask:
+    def unsaturated(self, flows: Floats) -> Mask:
         """The members who can rise from these flows. Whoever was stopped below their floor stays there."""
-        rising: Mask = self.members & (flows >= self.floor * (1 - SAME_STAGE))
-        return rising
+        unsaturated: Mask = self.members & (flows >= self.floor * (1 - SAME_STAGE))
+        return unsaturated
 
 
 def phases(network: FlowNetwork) -> list[Phase]:

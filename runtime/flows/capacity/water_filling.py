@@ -23,9 +23,9 @@ class Pool(Protocol):
     def allows(self, flows: Floats, capacity: Floats) -> bool: ...
 
     def fill(self, outages: Outages, depth: int | None = None, earlier: Earlier = ()) -> tuple[Floats, Mask]:
-        """The flows in each state, and the demands that are still rising after `depth` rounds.
+        """The flows in each state, and the demands that are still unsaturated after `depth` rounds.
 
-        A rising demand has the flow of the level reached, or 0 if its tier has not begun.
+        An unsaturated demand has the flow of the level reached, or 0 if its tier has not begun.
         """
         ...
 
@@ -65,22 +65,22 @@ class DensePool:
     def fill(self, outages: Outages, depth: int | None = None, earlier: Earlier = ()) -> tuple[Floats, Mask]:
         room = finite(outages.capacity) @ self._lengths
         flows = np.zeros(outages.reachable.shape)
-        rising = outages.reachable & (self._amount > 0)
+        unsaturated = outages.reachable & (self._amount > 0)
         for state, before in enumerate(earlier if len(self._phases) == 1 else ()):
             if before is not None:
                 kept = self._unaffected(before, room[state])
                 flows[state] = before * kept
-                rising[state] = rising[state] & ~kept
+                unsaturated[state] = unsaturated[state] & ~kept
         begun = np.ones(len(flows), bool)
-        wanting = rising
+        wanting = unsaturated
         for phase in self._phases:
-            mine = phase.rising(flows) & wanting & begun[:, None]
+            mine = phase.unsaturated(flows) & wanting & begun[:, None]
             flows[mine] = 0.0  # they rise through their floors again
             with np.errstate(divide="ignore", invalid="ignore"):
                 left = self._fill_phase(flows, mine, phase.ceiling, room, depth or len(self._demands))
-            rising = (rising & ~mine) | left
+            unsaturated = (unsaturated & ~mine) | left
             begun &= ~left.any(axis=1)
-        return flows, rising
+        return flows, unsaturated
 
     def _unaffected(self, flows: Floats, room: Floats) -> Mask:
         """The demands of an earlier filling that saturate before any cut that it breaks is full."""
@@ -95,22 +95,26 @@ class DensePool:
         kept: Mask = level < level[order][(load >= room[broken]).any(axis=1)].min(initial=np.inf) / (1 + TIE)
         return kept
 
-    def _fill_phase(self, flows: Floats, rising: Mask, ceiling: Floats, room: Floats, depth: int) -> Mask:
+    def _fill_phase(
+        self, flows: Floats, unsaturated: Mask, ceiling: Floats, room: Floats, depth: int
+    ) -> Mask:
         """Raise the demands in `flows`, and return those that are not saturated after `depth` rounds."""
         slack = room - flows @ self._distances if flows.any() else room.copy()
         tolerance = room * self._rounding
-        rising = rising.copy()
+        unsaturated = unsaturated.copy()
         level = np.zeros((len(flows), 1))
-        while depth and rising.any():
+        while depth and unsaturated.any():
             # A few rounds at a time, on the demands and cuts that still matter.
-            some = np.flatnonzero(rising.any(axis=0))
+            some = np.flatnonzero(unsaturated.any(axis=0))
             theirs = self._demands.weight[some], ceiling[some], self._distances[some]
             rounds = min(depth, _ROUNDS_AT_A_TIME)
-            gained, rising[:, some], level = _rounds(*theirs, slack, tolerance, rising[:, some], rounds)
+            gained, unsaturated[:, some], level = _rounds(
+                *theirs, slack, tolerance, unsaturated[:, some], rounds
+            )
             flows[:, some] += gained
             depth -= rounds
-        flows += np.where(rising, level, 0.0) * self._demands.weight
-        return rising
+        flows += np.where(unsaturated, level, 0.0) * self._demands.weight
+        return unsaturated
 
 
 def _rounds(
@@ -119,35 +123,35 @@ def _rounds(
     distances: Floats,
     slack: Floats,
     tolerance: Floats,
-    rising: Mask,
+    unsaturated: Mask,
     rounds: int,
 ) -> tuple[Floats, Mask, Floats]:
-    """The flows of the demands that saturate, those still rising, and the level. It uses up `slack`."""
-    flows = np.zeros(rising.shape)
+    """The flows of the demands that saturate, those still unsaturated, and the level. It uses up `slack`."""
+    flows = np.zeros(unsaturated.shape)
     full_at = amount / weight
     first_full = full_at.min()
     for _ in range(rounds):
-        slope = (rising * weight) @ distances
+        slope = (unsaturated * weight) @ distances
         limit = slack * (slack > tolerance) / slope  # NaN or infinite if nobody rises
         level = np.fmin.reduce(limit, axis=1, keepdims=True, initial=np.inf)
         tight = limit <= level * (1 + TIE)
         met = None
         if level.max() >= first_full:
             # Demands met in full free room for the rest, so in that round no cut is full yet.
-            met = rising & (full_at <= level)
+            met = unsaturated & (full_at <= level)
             tight &= ~met.any(axis=1, keepdims=True) & np.isfinite(level)
         cuts = np.nonzero(tight.any(axis=0))[0]
-        done = rising & (tight.take(cuts, axis=1) @ distances.take(cuts, axis=1).T > 0)
+        done = unsaturated & (tight.take(cuts, axis=1) @ distances.take(cuts, axis=1).T > 0)
         if met is not None:
             done |= met
         gained = np.minimum(level * weight, amount) * done
         flows += gained
         who = np.nonzero(done.any(axis=0))[0]
         slack -= gained.take(who, axis=1) @ distances.take(who, axis=0)
-        rising = rising ^ done
-        if not np.count_nonzero(rising):
+        unsaturated = unsaturated ^ done
+        if not np.count_nonzero(unsaturated):
             break
-    return flows, rising, level
+    return flows, unsaturated, level
 
 
 class SparsePool:
@@ -169,31 +173,31 @@ class SparsePool:
 
     def fill(self, outages: Outages, depth: int | None = None, earlier: Earlier = ()) -> tuple[Floats, Mask]:
         flows = np.zeros(outages.reachable.shape)
-        rising = outages.reachable & (self._amount > 0)
+        unsaturated = outages.reachable & (self._amount > 0)
         if depth is not None:
-            return flows, rising  # who has a path is all that is cheap to know here
+            return flows, unsaturated  # who has a path is all that is cheap to know here
         for state, capacity in enumerate(outages.capacity):
             for phase in self._phases:
-                mine = phase.rising(flows[state]) & rising[state]
+                mine = phase.unsaturated(flows[state]) & unsaturated[state]
                 flows[state, mine] = 0.0  # they rise through their floors again
                 self._fill_phase(flows[state], mine, phase.ceiling, capacity)
-        return flows, np.zeros_like(rising)
+        return flows, np.zeros_like(unsaturated)
 
-    def _fill_phase(self, flows: Floats, rising: Mask, amount: Floats, capacity: Floats) -> None:
+    def _fill_phase(self, flows: Floats, unsaturated: Mask, amount: Floats, capacity: Floats) -> None:
         assert self._cuts is not None
         weight = self._demands.weight
         distances = self._cuts.distances
         room = self._cuts.lengths @ finite(capacity)
         slack = room - distances @ flows
-        binding = np.flatnonzero(distances @ (amount * rising) > slack)
+        binding = np.flatnonzero(distances @ (amount * unsaturated) > slack)
         entries = distances[binding].tocoo()
         slack = slack[binding]
         tolerance = room[binding] * self._rounding
         cut = entries.row.astype(np.intp)
         demand = entries.col.astype(np.intp)
         distance = entries.data
-        while rising.any():
-            keep = rising[demand]
+        while unsaturated.any():
+            keep = unsaturated[demand]
             cut = cut[keep]
             demand = demand[keep]
             distance = distance[keep]
@@ -209,7 +213,7 @@ class SparsePool:
             met = level >= amount / weight
             done = met.copy()
             done[demand[~undercut[cut]]] = True
-            gained = np.where(met, amount, level * weight) * (done & rising)
+            gained = np.where(met, amount, level * weight) * (done & unsaturated)
             flows += gained
             slack = slack - np.bincount(cut, distance * gained[demand], len(slack))
-            rising = rising & ~done
+            unsaturated = unsaturated & ~done

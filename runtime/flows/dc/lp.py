@@ -62,11 +62,11 @@ class PowerLp:
     def hold_total(self, total: float) -> None:
         self._least_total = total
 
-    def margin(self, rising: Mask, targets: Floats) -> Margin:
-        """The margin of the `rising` demands, while the others get at least their targets."""
-        self._aim(total=0.0, margin=self.weight[rising].sum())  # keeps the prices near 1
-        values, duals = self._solve(rising, targets)
-        prices = np.maximum(duals[self._filling.rows], 0.0) * rising
+    def margin(self, unsaturated: Mask, targets: Floats) -> Margin:
+        """The margin of the `unsaturated` demands, while the others get at least their targets."""
+        self._aim(total=0.0, margin=self.weight[unsaturated].sum())  # keeps the prices near 1
+        values, duals = self._solve(unsaturated, targets)
+        prices = np.maximum(duals[self._filling.rows], 0.0) * unsaturated
         return Margin(float(values[self._filling.level[0]]), prices, self._flows(values))
 
     def dispatch(self, flows: Floats) -> Floats:
@@ -81,12 +81,12 @@ class PowerLp:
         reach = np.inf if margin else 0.0
         self._solver.set_bounds(self._filling.level, -reach, reach)
 
-    def _solve(self, rising: Mask, targets: Floats) -> tuple[Floats, Floats]:
+    def _solve(self, unsaturated: Mask, targets: Floats) -> tuple[Floats, Floats]:
         """Solve, easing what is held if rounding has left it a hair too high."""
-        self._solver.set_row_bounds(self._filling.rows, np.where(rising, targets, -np.inf), np.inf)
+        self._solver.set_row_bounds(self._filling.rows, np.where(unsaturated, targets, -np.inf), np.inf)
         for ease in (ease for ease in _EASINGS if ease >= self._eased):
             self._eased = ease
-            floors = np.where(rising, 0.0, np.minimum(targets * (1 - ease), self.most))
+            floors = np.where(unsaturated, 0.0, np.minimum(targets * (1 - ease), self.most))
             self._solver.set_bounds(self._served, floors, self.most)
             self._solver.set_row_bounds(self._total, self._least_total * (1 - ease), np.inf)
             self.solves += 1

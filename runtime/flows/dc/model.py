@@ -71,7 +71,7 @@ class _Filling:
         self._clock = clock
         self._name = name
         self._ceiling = phase.ceiling
-        self._rising = phase.rising(flows) & (lp.most > 0)
+        self._rising = phase.unsaturated(flows) & (lp.most > 0)
         self._prices: Floats | None = None
 
     def has_unsaturated(self) -> bool:

@@ -13,16 +13,16 @@ from scipy.sparse import csgraph
 
 from fairmend.compiler.arrays import Floats, Ints
 from fairmend.compiler.connectivity.rooted import ROOT, RootedGraph, rooted
-from fairmend.compiler.formulations.unserved import Reconnection
+from fairmend.compiler.formulations.unserved import WaitingProblem
 from fairmend.compiler.workforce import Workforce, workforce_of
-from fairmend.runtime.paths.waiting import Unserved
+from fairmend.runtime.paths.waiting import Waiting
 
 
 @dataclass(frozen=True, eq=False)
 class Alone:
     """The waits of `task` and those that it leaves out add up to a bound."""
 
-    task: Reconnection
+    task: WaitingProblem
     left_out: int
 
     @property
@@ -33,17 +33,17 @@ class Alone:
         return exact_sum(self.task.weight, (self.task.earliest - 1 - period).clip(min=0))
 
 
-def each_alone(service: Unserved) -> Alone:
+def each_alone(waiting: Waiting) -> Alone:
     """A path needs each of its jobs to end, and all their work to be done."""
-    workforce = workforce_of(service.problem.jobs)
-    graph = rooted(service.problem.contraction.graph, service.weight)
-    waits = service.waits(workforce.earliest_end[:, None])[:, 0]
+    workforce = workforce_of(waiting.problem.jobs)
+    graph = rooted(waiting.problem.contraction.graph, waiting.weight)
+    waits = waiting.waits(workforce.earliest_end[:, None])[:, 0]
     within = graph.sink != ROOT
-    earliest = _after_least_work(graph, workforce).clip(max=service.end).astype(np.int64)
+    earliest = _after_least_work(graph, workforce).clip(max=waiting.end).astype(np.int64)
     np.maximum.at(earliest, graph.sink[within], waits[within] + 1)
-    weight = np.bincount(graph.sink, service.weight * within, len(graph)).astype(np.float64)
-    task = Reconnection(graph, workforce, weight, earliest)
-    return Alone(task, exact_sum(service.weight[~within], waits[~within]))
+    weight = np.bincount(graph.sink, waiting.weight * within, len(graph)).astype(np.float64)
+    task = WaitingProblem(graph, workforce, weight, earliest)
+    return Alone(task, exact_sum(waiting.weight[~within], waits[~within]))
 
 
 def exact_sum(weight: Floats, periods: Ints) -> int:
@@ -53,10 +53,10 @@ def exact_sum(weight: Floats, periods: Ints) -> int:
 
 def _after_least_work(graph: RootedGraph, workforce: Workforce) -> Floats:
     earliest = np.ones(len(graph))
-    for pool in workforce.pools:
-        work = workforce.work_of(pool)
+    for group in workforce.groups:
+        work = workforce.work_of(group)
         least = _distances(graph, work[graph.arc_job] + work[graph.vertex_job[graph.head]])
-        earliest = np.maximum(earliest, pool.first_period_after(least))
+        earliest = np.maximum(earliest, group.first_period_after(least))
     return earliest
 
 

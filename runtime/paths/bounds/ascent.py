@@ -1,8 +1,8 @@
 """A bound on each period's waiting, by dual ascent on a prize-collecting Steiner tree.
 
-Put a price on work. If every tree costs at least `value` in work and in weight left out, and a pool can do at
-most `budget` before some period, then at least `value - price × budget` still wait in it. Of members and jobs
-this assumes what `Workforce` states, but for `after`. It takes no account of dependence.
+Put a price on work. If every tree costs at least `value` in work and in weight left out, and a group can do
+at most `budget` before some period, then at least `value - price × budget` still wait in it. Of members and
+jobs this assumes what `Workforce` states, but for `after`. It takes no account of dependence.
 """
 
 from __future__ import annotations
@@ -13,9 +13,9 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, ints
 from fairmend.compiler.connectivity.rooted import RootedGraph
-from fairmend.compiler.formulations.unserved import Reconnection
+from fairmend.compiler.formulations.unserved import WaitingProblem
 from fairmend.compiler.kernels import compiled
-from fairmend.compiler.workforce import Pool
+from fairmend.compiler.workforce import CrewGroup
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.paths.bounds.ascent_kernel import ascend
 
@@ -28,9 +28,9 @@ _ROUNDING = 1e-9  # of all the weight
 
 
 class Ascent:
-    """For one pool, `waiting` bounds the weight without a path in each period, and `price` gave that."""
+    """For one group, `waiting` bounds the weight without a path in each period, and `price` gave that."""
 
-    def __init__(self, task: Reconnection, pool: Pool, periods: Ints, clock: Clock) -> None:
+    def __init__(self, task: WaitingProblem, group: CrewGroup, periods: Ints, clock: Clock) -> None:
         graph = task.graph
         order = np.argsort(graph.head, kind="stable")
         ends = np.append(task.workforce.earliest_end, 1)
@@ -39,9 +39,9 @@ class Ascent:
         self._head = graph.head[order]
         self._tail = graph.tail[order]
         self._first = np.searchsorted(self._head, np.arange(len(graph) + 1))
-        self._work = _arc_work(graph, task.weight, task.workforce.work_of(pool))[order]
+        self._work = _arc_work(graph, task.weight, task.workforce.work_of(group))[order]
         self._opens = np.maximum(ends[graph.arc_job], task.earliest[graph.head])[order]
-        self._budget = pool.work_before(periods)
+        self._budget = group.work_before(periods)
         self._rounding = _ROUNDING * task.weight.sum()
         self.task = task
         self.periods = periods

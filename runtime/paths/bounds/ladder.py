@@ -14,7 +14,7 @@ from fairmend.runtime.paths.bounds.alone import Alone, each_alone, exact_sum
 from fairmend.runtime.paths.bounds.ascent import Ascent
 from fairmend.runtime.paths.bounds.branching import branch
 from fairmend.runtime.paths.bounds.time_indexed import Outcome, TimeIndexed
-from fairmend.runtime.paths.waiting import Unserved
+from fairmend.runtime.paths.waiting import Waiting
 from fairmend.runtime.scheduling.schedule import Schedule
 
 _SHARE_OF_ASCENT = 0.3  # each of the time that is left
@@ -45,8 +45,8 @@ class Bound:
     schedule: Schedule | None = None  # what the method would do; it may be worse than the known one
 
 
-def rising_bounds(
-    service: Unserved,
+def lower_bounds(
+    waiting: Waiting,
     known: Callable[[], Schedule],
     backend: Backend,
     clock: Clock,
@@ -57,11 +57,11 @@ def rising_bounds(
     `known` gives the best schedule so far. The bounds end when they meet its score, when the clock expires,
     or when no method can add to them. Nothing shared is changed, so another thread may draw them.
     """
-    alone = each_alone(service)
+    alone = each_alone(waiting)
     yield Bound(alone.unserved, "each demand alone")
-    if clock.expired() or not alone.task.weight.any() or service.end == 1:
+    if clock.expired() or not alone.task.weight.any() or waiting.end == 1:
         return
-    climb = _Climb(service, alone, known, TimeIndexed(service, alone.task, backend), parameters)
+    climb = _Climb(waiting, alone, known, TimeIndexed(waiting, alone.task, backend), parameters)
     if climb.gap > 0:
         yield from climb.bounds(clock)
 
@@ -71,31 +71,31 @@ class _Climb:
 
     def __init__(
         self,
-        service: Unserved,
+        waiting: Waiting,
         alone: Alone,
         known: Callable[[], Schedule],
         model: TimeIndexed,
         parameters: BoundParameters,
     ) -> None:
-        self._service = service
+        self._waiting = waiting
         self._alone = alone
         self._known = known
         self._model = model
         self._parameters = parameters
         self._least = alone.unserved
         self._found: list[Schedule] = []
-        last = min(self._longest_wait() * 3 // 2 + 1, service.end - 1)
+        last = min(self._longest_wait() * 3 // 2 + 1, waiting.end - 1)
         self._periods = _spaced(last, alone.task.workforce.grain, parameters.most_periods)
         self._ascents: list[Ascent] = []
         self._count = 0
 
     @property
     def gap(self) -> float:
-        return self._service.score(self._best().restored) - self._least
+        return self._waiting.score(self._best().restored) - self._least
 
     def bounds(self, clock: Clock) -> Iterator[Bound]:
         task = self._alone.task
-        self._ascents = [Ascent(task, pool, self._periods, clock) for pool in task.workforce.pools]
+        self._ascents = [Ascent(task, group, self._periods, clock) for group in task.workforce.groups]
         yield self._by_ascent("dual ascent", Ascent.sweep, clock.share(_SHARE_OF_ASCENT))
         solved = yield from self._by_lp(clock)
         lp_has_helped = self._least > max(self._after(0), self._alone.unserved)
@@ -172,11 +172,11 @@ class _Climb:
         return min(size // self._model.size, wanted, len(self._periods))
 
     def _best(self) -> Schedule:
-        return min([self._known(), *self._found], key=lambda schedule: self._service.score(schedule.restored))
+        return min([self._known(), *self._found], key=lambda schedule: self._waiting.score(schedule.restored))
 
     def _longest_wait(self) -> int:
-        waits = self._service.waits(ints(self._best().restored)[:, None])
-        return int(waits[self._service.weight > 0].max())
+        waits = self._waiting.waits(ints(self._best().restored)[:, None])
+        return int(waits[self._waiting.weight > 0].max())
 
 
 def _spaced(last: int, step: int, most: int) -> Ints:

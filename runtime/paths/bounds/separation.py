@@ -8,18 +8,18 @@ from scipy.sparse import csgraph
 
 from fairmend.compiler.arrays import Floats, Mask, ints
 from fairmend.compiler.connectivity.rooted import ROOT, RootedGraph, reachable
-from fairmend.compiler.formulations.unserved import Cut
+from fairmend.compiler.formulations.unserved import ConnectivityCut
 from fairmend.runtime.clock import Clock
 
 _BROKEN_BY = 0.02
 _STEPS = 10_000  # SciPy's flows are whole numbers. Rounding may miss a cut, but cannot make a false one.
 
 
-def broken_cuts(graph: RootedGraph, reached: Floats, in_tree: Floats, clock: Clock) -> list[Cut]:
+def broken_cuts(graph: RootedGraph, reached: Floats, in_tree: Floats, clock: Clock) -> list[ConnectivityCut]:
     """The values have a row for each period."""
     junction = np.bincount(graph.head, minlength=len(graph)) > 1
     suspects = junction & (_widest_paths(graph, in_tree) < reached - _BROKEN_BY)
-    cuts: dict[Cut, None] = {}
+    cuts: dict[ConnectivityCut, None] = {}
     for period in np.flatnonzero(suspects.any(axis=1)):
         capacity = (in_tree[period].clip(0, 1) * _STEPS).astype(np.int32) + 1  # ties go to fewer arcs
         matrix = sparse.csr_array((capacity, (graph.tail, graph.head)), (len(graph), len(graph)))
@@ -28,7 +28,7 @@ def broken_cuts(graph: RootedGraph, reached: Floats, in_tree: Floats, clock: Clo
                 inside = _behind_least_cut(matrix, vertex)
                 arcs = np.flatnonzero(inside[graph.head] & ~inside[graph.tail])
                 if in_tree[period, arcs].sum() < reached[period, vertex] - _BROKEN_BY:
-                    cuts[Cut(vertex, tuple(arcs.tolist()))] = None
+                    cuts[ConnectivityCut(vertex, tuple(arcs.tolist()))] = None
                     suspects[period, inside] = False
     return list(cuts)
 

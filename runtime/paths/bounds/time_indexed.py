@@ -9,11 +9,16 @@ import numpy as np
 
 from fairmend.backends.contract import Backend, Stop
 from fairmend.compiler.arrays import Floats, Ints, ints
-from fairmend.compiler.formulations.unserved import Cut, Reconnection, UnservedModel, unserved_model
+from fairmend.compiler.formulations.unserved import (
+    ConnectivityCut,
+    UnservedModel,
+    WaitingProblem,
+    unserved_model,
+)
 from fairmend.dsl.errors import FairmendError
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.paths.bounds.separation import broken_cuts
-from fairmend.runtime.paths.waiting import Unserved
+from fairmend.runtime.paths.waiting import Waiting
 from fairmend.runtime.scheduling.left_shift import inserted
 from fairmend.runtime.scheduling.schedule import Schedule, Starts, staffed
 
@@ -34,12 +39,12 @@ class Outcome:
 class TimeIndexed:
     """Keeps the cuts from one solve to the next."""
 
-    def __init__(self, service: Unserved, task: Reconnection, backend: Backend) -> None:
-        self._service = service
+    def __init__(self, waiting: Waiting, task: WaitingProblem, backend: Backend) -> None:
+        self._waiting = waiting
         self._unit = max(math.ceil(task.weight.max() / _LARGEST_WEIGHT), 1)
         self._task = replace(task, weight=task.weight // self._unit)
         self._backend = backend
-        self._cuts: list[Cut] = []
+        self._cuts: list[ConnectivityCut] = []
 
     @property
     def size(self) -> int:
@@ -78,7 +83,7 @@ class TimeIndexed:
 
     def _schedule(self, some: Ints, done: Floats, periods: Ints, known: Schedule) -> Schedule:
         """The best of a few orders by start. A job ends on average, or once some part of it is done."""
-        jobs = self._service.problem.jobs
+        jobs = self._waiting.problem.jobs
         spans = np.diff(periods, prepend=0)
         work = ints(jobs.work)[some]
         mean_end = spans @ (1 - done)
@@ -90,8 +95,8 @@ class TimeIndexed:
         return staffed(jobs, inserted(jobs, min(trials, key=self._score), known.order))
 
     def _score(self, starts: Starts) -> float:
-        jobs = self._service.problem.jobs
+        jobs = self._waiting.problem.jobs
         restored = [jobs.latest_end] * len(jobs)
         for job, (start, _) in starts.items():
             restored[job] = start + jobs.work[job]
-        return self._service.score(restored)
+        return self._waiting.score(restored)

@@ -5,7 +5,7 @@ from fairmend.analysis.verify.verdict import verify
 from fairmend.dsl.ir import Element
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime.options import Options
-from fairmend.runtime.readings import Gauges
+from fairmend.runtime.readings import StateReader
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import parse
 
@@ -89,7 +89,7 @@ def test_a_plan_records_each_output_and_the_gauges_each_line(backend):
     plan = evaluate(scenario, [], Options(backend=backend), name="listed")
     supplied = [stage["supplied"]["grid"]["plant"] for stage in plan_to_json(plan)["stages"]]
     assert supplied == pytest.approx([100, 40])
-    gauges = Gauges(scenario, Options(backend=backend))
+    gauges = StateReader(scenario, Options(backend=backend))
     assert gauges.read("grid", [], {"homes": 40}).carried == pytest.approx({"thin": 10, "thick": -30})
     down = gauges.read("grid", [Element("grid", "thin")], {"homes": 100})
     assert down.carried == pytest.approx({"thin": 0, "thick": -100})

@@ -106,7 +106,7 @@ def test_a_quick_bound_knows_the_lowest_levels():
     model, damaged = fan(5)
     hoped = model.optimistic(damaged, 2, [])
     assert hoped.flows.tolist() == [[15, 15, 15, 15, 12]]
-    assert hoped.rising.tolist() == [[True, True, True, False, False]]
+    assert hoped.unsaturated.tolist() == [[True, True, True, False, False]]
     assert hoped.totals.tolist() == [60 + 30 + 20 + 15 + 12]
 
 

@@ -15,7 +15,7 @@ from fairmend.runtime.flows.hydraulic.model import HydraulicModel
 from fairmend.runtime.flows.hydraulic.steady_state import SteadyState
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import AllocationParameters, Balancing, Parameters
-from fairmend.runtime.readings import Gauges
+from fairmend.runtime.readings import StateReader
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load
 
@@ -143,7 +143,7 @@ def test_a_plan_needs_no_file_and_records_outputs_and_pressures(water, tmp_path)
     plan = solve(scenario)
     assert (plan.status, plan.warnings) == ("optimal", ())
     assert [stage.supplied["w"]["lake"] for stage in plan.stages] == pytest.approx([0, 4], rel=1e-3)
-    readings = Gauges(scenario).read("w", [], plan.stages[-1].flows["w"])
+    readings = StateReader(scenario).read("w", [], plan.stages[-1].flows["w"])
     assert readings.carried == pytest.approx({"main": -4}, rel=1e-3)
     assert readings.pressures["home"] == pytest.approx(3.5, rel=1e-4)
 

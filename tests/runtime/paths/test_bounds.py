@@ -9,7 +9,7 @@ from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.errors import FairmendError
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.paths.bounds.alone import each_alone
-from fairmend.runtime.paths.bounds.ladder import BoundParameters, rising_bounds
+from fairmend.runtime.paths.bounds.ladder import BoundParameters, lower_bounds
 from fairmend.runtime.paths.bounds.time_indexed import TimeIndexed
 from fairmend.runtime.paths.waiting import all_users
 from fairmend.runtime.scheduling.dispatch import parallel_schedule
@@ -37,7 +37,7 @@ def as_listed(service):
 
 def bounds(service, parameters=USUAL, backend=HighsSolver, clock=None):
     listed = as_listed(service)
-    return list(rising_bounds(service, lambda: listed, backend, clock or Clock(), parameters))
+    return list(lower_bounds(service, lambda: listed, backend, clock or Clock(), parameters))
 
 
 def by_method(*args, **options):
@@ -70,7 +70,7 @@ def test_the_compiled_ascent_comes_close_to_smiths_rule():
     star = network({f"s -- n{n}": 1 for n in range(1, 401)}, {f"n{n}": n for n in range(1, 401)})
     best = sum(n * (401 - n) for n in range(1, 401))
     listed = as_listed(star)
-    rising = rising_bounds(star, lambda: listed, HighsSolver, Clock(), BoundParameters(most_periods=600))
+    rising = lower_bounds(star, lambda: listed, HighsSolver, Clock(), BoundParameters(most_periods=600))
     assert 0.98 * best <= next(b.unserved for b in rising if b.method == "dual ascent") <= best
 
 
