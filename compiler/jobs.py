@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from graphlib import TopologicalSorter
 
 from fairmend.dsl.calendar import shift_of, time_per_period
-from fairmend.dsl.ir import Network, Scenario
+from fairmend.dsl.ir import Job, Network, Scenario
 
 State = int
 """The jobs still waiting or under way, as bits: job `j` is down when bit `j` is set."""
@@ -60,7 +60,7 @@ def lower_jobs(scenario: Scenario) -> Jobs:
     work = tuple(job.work for job in scenario.jobs)
     return Jobs(
         work=work,
-        release=tuple(job.release for job in scenario.jobs),
+        release=tuple(map(partial(_release, scenario), scenario.jobs, by)),
         after=tuple(tuple(number[element] for element in job.after) for job in scenario.jobs),
         by=by,
         crew_size=tuple(
@@ -68,6 +68,11 @@ def lower_jobs(scenario: Scenario) -> Jobs:
         ),
         delay=_delay(scenario, work),
     )
+
+
+def _release(scenario: Scenario, job: Job, crews: tuple[int, ...]) -> int:
+    """No job starts before `now`, nor before the first of its crews has come."""
+    return max(job.release, scenario.now, min(scenario.crews[crew].release for crew in crews))
 
 
 def _delay(scenario: Scenario, work: tuple[int, ...]) -> int:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fairmend.compiler.arrays import Floats, Ints, floats, ints
+from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
 from fairmend.dsl.basic import need
 from fairmend.dsl.ir import Demand, Element, LinkKind, Model, Network, Scenario
 
@@ -27,6 +27,14 @@ class Arcs:
     row: Ints  # index into Capacities
 
 
+class Effects(NamedTuple):
+    """What the jobs make of the capacities: while `job` is down, the capacity `row` is at most `level`."""
+
+    row: Ints
+    job: Ints
+    level: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Capacities:
     """The capacity rows: one for each `->`, `--` and supply, and two for each `<->`.
@@ -38,10 +46,38 @@ class Capacities:
     tail: Ints  # the root, for a supply
     head: Ints
     undamaged: Floats
-    damaged: Floats  # while its job is waiting
-    job: Ints  # index into the scenario's jobs, or NO_JOB
+    effects: Effects
     time: Floats  # to pass along it; 0 for a supply, and where none is given
     reactance: Floats  # likewise
+
+    def levels(self, down: Mask) -> Floats:
+        """Each capacity in each state, from a row of the jobs that are down in it."""
+        levels = np.tile(self.undamaged, len(down))
+        state, effect = np.nonzero(down[:, self.effects.job])
+        np.minimum.at(
+            levels, state * len(self.undamaged) + self.effects.row[effect], self.effects.level[effect]
+        )
+        return levels.reshape(len(down), len(self.undamaged))
+
+    @cached_property
+    def damaged(self) -> Floats:
+        """With every job down."""
+        damaged = self.undamaged.copy()
+        np.minimum.at(damaged, self.effects.row, self.effects.level)
+        return damaged
+
+    @cached_property
+    def job(self) -> Ints:
+        """A job that by itself makes each capacity `damaged`, or NO_JOB. Bounds may leave out the others."""
+        row, job, level = self.effects
+        worst = level == self.damaged[row]
+        jobs = np.full(len(self.undamaged), NO_JOB)
+        jobs[row[worst]] = job[worst]
+        return jobs
+
+    def scaled(self, factor: float) -> Capacities:
+        effects = self.effects._replace(level=self.effects.level * factor)
+        return replace(self, undamaged=self.undamaged * factor, effects=effects)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,13 +142,13 @@ def lower_network(network: Network, scenario: Scenario) -> FlowNetwork:
         unit = 1.0
         capacity = np.ones(len(rows))
         damaged = remaining
+    hit = np.flatnonzero(job != NO_JOB)
     capacities = Capacities(
         element=tuple(row.element for row in rows),
         tail=ints(row.tail for row in rows),
         head=ints(row.head for row in rows),
         undamaged=capacity / unit,
-        damaged=damaged / unit,
-        job=job,
+        effects=Effects(hit, job[hit], damaged[hit] / unit),
         time=floats(row.time for row in rows),
         reactance=floats(row.reactance for row in rows),
     )

@@ -38,7 +38,6 @@ class Problem:
         """What these states leave of each network."""
         down = self.down(states)
         works, joined = self._reach(down)
-        down = np.hstack([down, np.zeros((len(states), 1), bool)])  # for NO_JOB
         parts = zip(self.networks, self.contraction.vertex, self.contraction.pair, strict=True)
         return [
             Outages(_capacity(network, down, works, vertex), joined[:, pair])
@@ -79,7 +78,7 @@ def compile_scenario(scenario: Scenario) -> Problem:
 
 def _capacity(network: FlowNetwork, down: Mask, works: Mask, vertex: Ints) -> Floats:
     capacities = network.capacities
-    capacity = np.where(down[:, capacities.job], capacities.damaged, capacities.undamaged)
+    capacity = capacities.levels(down)
     if not works.all():
         capacity[~(works[:, vertex[capacities.tail]] & works[:, vertex[capacities.head]])] = 0.0
     return capacity

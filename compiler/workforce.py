@@ -68,5 +68,6 @@ def workforce_of(jobs: Jobs) -> Workforce:
 
 def _group(jobs: Jobs, crews: tuple[int, ...]) -> CrewGroup:
     theirs = np.array([set(by) <= set(crews) for by in jobs.by], bool)
-    arrivals = np.ones(sum(jobs.crew_size[crew] for crew in crews), np.int64)
+    first_release = min(ints(jobs.release)[theirs], default=1)
+    arrivals = np.full(sum(jobs.crew_size[crew] for crew in crews), first_release, np.int64)
     return CrewGroup(theirs, arrivals, max(int(np.gcd.reduce(ints(jobs.work)[theirs])), 1))

@@ -147,14 +147,11 @@ def _most_flow(network: FlowNetwork) -> float:
 
 
 def _in_unit(network: FlowNetwork, unit: float) -> FlowNetwork:
-    capacities = network.capacities
     demands = network.demands
     factor = network.unit / unit
     return replace(
         network,
-        capacities=replace(
-            capacities, undamaged=capacities.undamaged * factor, damaged=capacities.damaged * factor
-        ),
+        capacities=network.capacities.scaled(factor),
         demands=replace(demands, amount=demands.amount * factor, weight=demands.weight * factor),
         unit=unit,
     )

@@ -78,10 +78,11 @@ class NetworkCache(ABC):
         estimate.flows = flows.copy()
 
     def _keys(self, outages: Outages) -> list[bytes]:
-        """Each capacity is whole, reduced or gone. States that agree on that are the same to this network."""
-        whole = outages.capacity == self.network.capacities.undamaged
-        rows = np.packbits(np.hstack([whole, outages.capacity > 0]), axis=1)
-        return [blake2b(row.tobytes(), digest_size=16).digest() for row in rows]
+        """States that leave each capacity at the same level are the same to this network."""
+        lowered = outages.capacity != self.network.capacities.undamaged
+        rows = zip(outages.capacity, lowered, np.packbits(lowered, axis=1), strict=True)
+        texts = (bits.tobytes() + levels[which].tobytes() for levels, which, bits in rows)
+        return [blake2b(text, digest_size=16).digest() for text in texts]
 
 
 class BoundingCache(NetworkCache):

@@ -16,7 +16,7 @@ _MOST_JOBS = 22
 def fits(jobs: Jobs, branching: Branching, some: Sequence[int]) -> bool:
     """Where the horizon cuts in, the state must tell the period: every job counts and nobody waits."""
     timed = branching.horizon is None or (
-        branching.gapless and len(some) == len(jobs) and max(jobs.release) == 1
+        branching.gapless and len(some) == len(jobs) and len(set(jobs.release)) == 1
     )
     return sum(jobs.crew_size) == 1 and len(some) <= _MOST_JOBS and timed
 
@@ -40,7 +40,8 @@ class SubsetDp:
         self._layers = [np.flatnonzero(sizes == size) for size in range(1, len(some) + 1)]
         self._periods_left = None
         if branching.horizon is not None:
-            self._periods_left = np.maximum(subset_sums(self._work, branching.horizon - self._work.sum()), 0)
+            working = branching.horizon + 1 - min(jobs.release)
+            self._periods_left = np.maximum(subset_sums(self._work, working - self._work.sum()), 0)
         self._loss = self._to_come = np.zeros(len(sizes))
 
     def solve(self, loss: Floats) -> None:

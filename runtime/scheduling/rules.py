@@ -14,7 +14,7 @@ from typing import Any
 
 from fairmend.compiler.jobs import Jobs, State
 from fairmend.runtime.scheduling.roads import NEVER, Roads
-from fairmend.runtime.scheduling.roster import Booking, Roster, plain_roster
+from fairmend.runtime.scheduling.roster import Booking, Member, Roster, plain_roster
 from fairmend.runtime.scheduling.schedule import NOBODY, Schedule
 
 Queues = Sequence[Sequence[int]]
@@ -103,13 +103,17 @@ class Rules:
         """Whether a member who is free is never later with a job than another who may take it."""
         return not self.roads and not self.promised and len({member.shift for member in self.members}) <= 1
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
         """Whether the jobs and the sizes of the crews tell all."""
-        always = all(
-            member.free == 1 and member.shift.length == member.shift.cycle for member in self.members
+        return self.equally_quick and not self.settled and all(map(self._is_at_hand, self.members))
+
+    def _is_at_hand(self, member: Member) -> bool:
+        """Whether a member can work in every period in which one of their jobs can be done."""
+        releases = (
+            release for release, by in zip(self.jobs.release, self.jobs.by, strict=True) if member.crew in by
         )
-        return always and self.equally_quick and not self.settled
+        return member.shift.length == member.shift.cycle and member.free <= min(releases, default=member.free)
 
     def only(self, some: Collection[int]) -> Rules:
         """The rules for these open jobs alone. The others come back at the very end, by themselves."""
