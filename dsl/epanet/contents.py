@@ -116,6 +116,13 @@ def pattern_mean(project: Project, pattern: float) -> float:
     return float(project.call("getaveragepatternvalue", int(pattern))) if pattern else 1.0
 
 
+def pattern_speeds(project: Project, pump: int) -> list[float]:
+    """Empty for a pump with no pattern."""
+    pattern = int(project.call("getlinkvalue", pump, LinkValue.PATTERN))
+    length = project.call("getpatternlen", pattern) if pattern else 0
+    return [project.call("getpatternvalue", pattern, step + 1) for step in range(length)]
+
+
 def _contents(project: Project) -> WaterNetwork:
     nodes = tuple(_node(project, i + 1) for i in range(project.call("getcount", Count.NODES)))
     actions = actions_by_link(project)
@@ -189,10 +196,7 @@ def _link(project: Project, index: int, nodes: Sequence[WaterNode], actions: Seq
 
 def _running_speed(project: Project, index: int) -> float:
     """A pattern's zeros say when a pump rests, and nothing of how fast it runs."""
-    speeds = [project.call("getlinkvalue", index, LinkValue.INITSETTING)]
-    if pattern := int(project.call("getlinkvalue", index, LinkValue.PATTERN)):
-        steps = range(1, project.call("getpatternlen", pattern) + 1)
-        speeds = [project.call("getpatternvalue", pattern, step) for step in steps]
+    speeds = pattern_speeds(project, index) or [project.call("getlinkvalue", index, LinkValue.INITSETTING)]
     return fmean([speed for speed in speeds if speed > 0] or [1.0])
 
 

@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from fairmend.dsl.epanet.aliases import LONGEST_ID
-from fairmend.dsl.epanet.codes import ControlKind, LinkValue, PipeKind
-from fairmend.dsl.epanet.contents import WaterNetwork
+from fairmend.dsl.epanet.codes import ControlKind, PipeKind
+from fairmend.dsl.epanet.contents import WaterNetwork, pattern_speeds
+from fairmend.dsl.epanet.controls import actions_by_link
 from fairmend.dsl.epanet.ties import Ties
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.ir import Network
@@ -33,14 +34,7 @@ def of_demands(network: Network, ties: Ties) -> Iterator[str]:
 
 
 def of_controls(project: Project, file: WaterNetwork) -> Iterator[str]:
-    idle = [
-        link.id
-        for index, link in enumerate(file.links, 1)
-        if link.kind is PipeKind.PUMP
-        and first_action(project, index) == "CLOSED"
-        and not (link.controlled or project.call("getlinkvalue", index, LinkValue.PATTERN))
-    ]
-    if idle:
+    if idle := list(_idle_pumps(project, file)):
         yield f"--epanet leaves {show_some(idle)} off, as the file does, though the plan runs every pump"
     timers = [each.time for each in controls_of(project) if each.kind is ControlKind.TIMER and each.enabled]
     if any(timers):
@@ -48,6 +42,18 @@ def of_controls(project: Project, file: WaterNetwork) -> Iterator[str]:
             f"--epanet does not repeat the controls `AT TIME`, which end {clock(max(timers))} into the "
             "model's run; those `AT CLOCKTIME` act every day"
         )
+
+
+def _idle_pumps(project: Project, file: WaterNetwork) -> Iterator[str]:
+    """Those that nothing in the file ever starts."""
+    actions = actions_by_link(project)
+    for index, link in enumerate(file.links, 1):
+        if link.kind is not PipeKind.PUMP or any(action.opens for action in actions.get(index, ())):
+            continue
+        speeds = pattern_speeds(project, index)
+        runs = max(speeds) > 0 if speeds else first_action(project, index) != "CLOSED"
+        if not runs:
+            yield link.id
 
 
 def of_format(file: WaterNetwork, *, in_code_page: bool) -> Iterator[str]:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
-from fairmend.dsl.epanet.codes import ControlKind, Count, LinkValue, NodeKind, PipeKind, Time
-from fairmend.dsl.epanet.contents import WaterLink, WaterNetwork
+from fairmend.dsl.epanet.codes import ControlKind, Count, NodeKind, PipeKind, Time
+from fairmend.dsl.epanet.contents import WaterLink, WaterNetwork, pattern_speeds
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.errors import FairmendError
 from fairmend.reports.files.epanet.draft import Draft, clock, word
@@ -134,8 +134,8 @@ class Holds:
     def _pattern_events(self, index: int, link: WaterLink) -> Iterator[Event]:
         """Takes over a pump's pattern of speeds, which would start it at every step."""
         call = self._project.call
-        pattern = link.kind is PipeKind.PUMP and int(call("getlinkvalue", index, LinkValue.PATTERN))
-        if not pattern:
+        speeds = pattern_speeds(self._project, index) if link.kind is PipeKind.PUMP else []
+        if not speeds:
             return
         entry = self._draft.entry(link.id, "PUMPS")
         pairs = zip(entry.words[3::2], entry.words[4::2], strict=False)
@@ -143,9 +143,8 @@ class Holds:
         self._draft.replace(entry, [" ".join([*entry.words[:3], *kept])])
         step = call("gettimeparam", Time.PATTERNSTEP)
         start = call("gettimeparam", Time.PATTERNSTART) + self._run.later
-        length = call("getpatternlen", pattern)
         for time in self._times(-(start % step), step):
-            speed = call("getpatternvalue", pattern, (time + start) // step % length + 1)
+            speed = speeds[(time + start) // step % len(speeds)]
             yield Event(max(time, 0), f"{max(speed, 0):.10g}")
 
     def _times(self, first: int, step: int) -> range:

@@ -190,6 +190,10 @@ def test_a_disabled_control_stays_so():
     assert (switches(steps, "P2"), switches(steps, "Tie")) == ([3], [])
 
 
-def test_a_pump_that_the_file_never_starts_is_named():
-    text = model("pump-by-clock").replace("LINK pump", ";")
-    assert "leaves `pump` off" in replay_of(text, "spur")[1]
+@pytest.mark.parametrize(
+    ("name", "starter", "without"),
+    [("pump-by-clock", "LINK pump OPEN", "LINK pump CLOSED"), ("pump-timetable", "1 1 0 0", "0 0")],
+)
+def test_a_pump_that_the_file_never_starts_is_named(name, starter, without):
+    assert "leaves `pump` off" not in replay_of(model(name), "pump")[1]
+    assert "leaves `pump` off" in replay_of(model(name).replace(starter, without), "pump", "--force")[1]
