@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Mapping
+from itertools import product, starmap
 
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind, RuleStatus
@@ -21,6 +22,8 @@ _ACCURACIES = (1e-7, 1e-6, 1e-5, 1e-4)  # the relative change of flows at which 
 # The change from which it damps its steps and lets valves switch. If they switch from the first trial on, a
 # pump of constant power can stall behind one, and that passes for a steady state.
 _DAMPINGS = (0.1, 0.01, 0)
+# The trials in which it may switch pumps before the flows settle. Those of a large network can cycle so.
+_EARLY_TRIALS = (10, 0)
 
 
 class Sustained:
@@ -86,13 +89,15 @@ class Sustained:
         self._call("setoption", Option.TRIALS, _TRIALS)
         if self._project.attempt("openH")[0] > codes.LAST_WARNING:
             return None
-        outflows = self._outflows() if any(map(self._balances, _DAMPINGS)) else None
+        balanced = any(starmap(self._balances, product(_DAMPINGS, _EARLY_TRIALS)))
+        outflows = self._outflows() if balanced else None
         self._call("closeH")
         return outflows
 
-    def _balances(self, damping: float) -> bool:
+    def _balances(self, damping: float, early_trials: int) -> bool:
         """Each accuracy goes on from where the one before gave up."""
         self._call("setoption", Option.DAMPLIMIT, damping)
+        self._call("setoption", Option.MAXCHECK, early_trials)
         self._call("initH", codes.INITFLOW)
         for accuracy in _ACCURACIES:
             self._call("setoption", Option.ACCURACY, accuracy)

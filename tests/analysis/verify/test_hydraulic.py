@@ -120,3 +120,11 @@ def test_a_pump_of_constant_power_does_not_stall_behind_its_valve(corpus):
     amounts = {node.id: node.demand for node in read_inp(text, "ky10").nodes if node.demand > 0}
     with closing(Sustained(Hydraulics("ky10", text), amounts)) as model:
         assert model.solve()["J-126"] == pytest.approx(amounts["J-126"], rel=1e-3)  # it is behind Pump-11
+
+
+@pytest.mark.slow
+def test_a_network_whose_pumps_cycle_under_epanets_usual_settings_is_balanced(corpus):
+    text = (corpus / "data" / "epanet" / "Net6.inp").read_text()
+    amounts = {node.id: node.demand for node in read_inp(text, "Net6").nodes if node.demand > 0}
+    with closing(Sustained(Hydraulics("Net6", text), amounts)) as model:
+        assert sum(model.solve().values()) == pytest.approx(0, abs=1e-4 * sum(amounts.values()))
