@@ -177,10 +177,7 @@ def _describe(network: Network, topology: Topology, dataset: Dataset, log: Impor
     elif not network.demands:
         log.warn("there are no demands to plan for yet; give --demands, or add a `demands` block")
     elif any(d.source is None for d in network.demands) and not any(node.supply for node in network.nodes):
-        advice = "say where flow comes from with --sources"
-        if dataset.physics:
-            advice = f"put a source in service in {dataset.links.name}"
-        raise SourceError(f"the demands have no supply to draw on; {advice}")
+        raise SourceError("the demands have no supply to draw on; say where flow comes from with --sources")
     elif cut_off := [shown(demand.name) for demand in pathless_demands(network)]:
         log.warn(
             f"even with nothing damaged there is no path for {counted(len(cut_off), 'demand')} "

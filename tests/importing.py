@@ -77,6 +77,11 @@ def refusal(*words, status=1):
     return result.stderr
 
 
+def told(*words):
+    """The log or the error, whichever an import ends with."""
+    return _call(words).stderr
+
+
 def refusal_under(limits, path, **options):
     """Why an import is refused under other limits than the command's."""
     with pytest.raises(SourceError) as raised:

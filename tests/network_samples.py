@@ -1,4 +1,4 @@
-"""Made-up networks in the formats of SNDlib, TNTP and EPANET."""
+"""Made-up networks in the formats of SNDlib, TNTP, EPANET and MATPOWER."""
 
 SNDLIB = """?SNDlib native format; type: network; version: 1.0
 META (
@@ -76,4 +76,11 @@ stub 3 4 10 500 130
 [OPTIONS]
 Units LPS
 [END]
+"""
+
+FEEDER_M = """function mpc = f
+mpc.baseMVA = 10;
+mpc.bus = [1 3 0 0 0 0 1 1 0 12.66 1 1 1; 2 1 0.1 0 0 0 1 1 0 12.66 1 1.1 0.9];
+mpc.gen = [1 0 0 10 -10 1 100 1 10 0];
+mpc.branch = [1 2 0.01 0.01 0 0 0 0 0 0 1];
 """

@@ -73,6 +73,20 @@ def _layer_titles(source: Source, staging: Staging) -> list[str]:
 
 def _read_layer(source: Source, staging: Staging, index: int, name: str) -> Layer:
     codec, notes = _shapefile_codec(source) if source.suffix == ".shp" else (None, ())
+    read = partial(_read_text_as, source, staging, index, name, notes)
+    try:
+        return read(codec)
+    except SourceError as error:
+        if not isinstance(error.__cause__, UnicodeError):
+            raise
+        if source.options.encoding is None:
+            raise SourceError(f"{error}; give --encoding") from error
+    return read(local_files.known_encoding(source.options.encoding))  # the file is not what it declares
+
+
+def _read_text_as(
+    source: Source, staging: Staging, index: int, name: str, notes: tuple[str, ...], codec: str | None
+) -> Layer:
     with _opened(source, staging) as staged, np.errstate(all="ignore"):
         meta, ids, wkb, fields = pyogrio.raw.read(
             staged,
@@ -172,8 +186,7 @@ def _opened(source: Source, staging: Staging) -> Iterator[str]:
             yield staged
         except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
             cause = str(error).replace(staged, path.name).split("; It might help")[0]
-            advice = "; give --encoding" if isinstance(error, UnicodeError) else ""
-            raise SourceError(f"{path.name} cannot be read: {cause}{advice}") from error
+            raise SourceError(f"{path.name} cannot be read: {cause}") from error
 
 
 @contextmanager

@@ -53,7 +53,7 @@ def read_network(source: Source) -> Dataset:
     nodes = _located(tables["node"], tables.get("config"), log)
     links = _shaped(tables["link"], tables.get("geometry"), nodes.crs)
     standard = links.table.find("from_node_id") is not None  # otherwise they are just two tables
-    trips = _between_nodes(tables["demand"], nodes.table, log) if "demand" in tables else None
+    trips = _between_nodes(tables["demand"], nodes.table, source) if "demand" in tables else None
     if standard:
         links = _open_to_traffic(links, options.where, log)
         _say_if_undirected(links.table, log)
@@ -128,12 +128,17 @@ def _speed(links: Table, config: Table | None) -> str | None:
     return "free_speed * 1.609344" if in_miles else "free_speed"
 
 
-def _between_nodes(trips: Table, nodes: Table, log: ImportLog) -> Table | None:
+def _between_nodes(trips: Table, nodes: Table, source: Source) -> Table | None:
     """Trips between zones, as trips between the nodes that stand for the zones."""
+    log = source.log
     ends = fields.pair(trips, fields.TRIP_ENDS)
     zone = nodes.find("zone_id")
     if ends is None:
-        log.warn(f"{trips.name} was not used, since it names no origins and destinations; give --demands")
+        rows = f"the {counted(len(trips), 'row')} of {trips.name}"
+        if source.options.demands:
+            log.say("dropped", f"{rows} as trips, since --demands takes their place")
+        else:
+            log.warn(f"nothing was used of {rows}, which names no origins and destinations; give --demands")
         return None
     if zone is None or "node" in ends[0].lower():
         return trips

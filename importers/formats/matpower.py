@@ -41,6 +41,8 @@ def read_network(source: Source) -> Dataset:
     if not branches:
         raise SourceError(f"{name} has no branch in service")
     _account(matrices, list(live.values()), generators, branches, log)
+    if source.options.capacity is None and not any(row["rateA"] for row in branches):
+        log.warn("no branch has a `rateA`, so none has a limit; --capacity gives one, in MW")
     generation: dict[float, float] = defaultdict(float)
     for generator in generators:
         generation[generator["bus"]] += max(generator["Pmax"], 0)
@@ -155,8 +157,6 @@ def _account(
             log.drop(rows, "row", f"of `mpc.{field}`, since no {_LEFT_OUT[field]} is modelled")
         elif field.endswith("_damage") and field.removesuffix("_damage") not in _COLUMNS:
             log.warn(f"the damage in `mpc.{field}` was left out, with what it speaks of")
-    if not any(row["rateA"] for row in branches):
-        log.warn("no branch has a `rateA`, so none has a limit; --capacity gives one, in MW")
 
 
 def _account_for_drawing(generators: list[Row], log: ImportLog) -> None:

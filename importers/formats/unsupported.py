@@ -67,7 +67,7 @@ _FOREIGN = (
     _Foreign("OpenStreetMap data", "convert it to .osm.pbf with osmconvert", ".o5m"),
     _Foreign("a PSS/E case", "convert it with MATPOWER's psse2mpc", ".raw"),
     _Foreign("one part of a MapInfo table", "give the .tab or .mif file", ".map .id .mid .ind"),
-    _Foreign("a schema", "give the .gml file", ".xsd .gfs"),
+    _Foreign("a schema", "give the .gml file", ".xsd .gfs", rb"\W*(?:xml[^>]*>\s*<)?xsd?:schema\s"),
     _Foreign("a scenario already", "give it to `fairmend solve`", ".mend"),
 )
 

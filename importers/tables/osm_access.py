@@ -97,7 +97,7 @@ def _barred(layer: Layer) -> dict[_Bar, list[int]]:
 def _bar(tags: Mapping[str, str]) -> _Bar | None:
     kind = tags.get("highway", "").removesuffix("_link")
     if kind in _NOT_THERE:
-        return _Bar("not built or no longer there", "highway", kind)
+        return _Bar("not built or no longer there", "highway", tags["highway"])
     if kind not in _ROADS and kind not in PATHS:  # other maps have a field `highway` too
         return None
     if stage := next((tag for tag in LIFECYCLE if tags.get(tag) == "yes"), None):
