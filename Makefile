@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # The solver is single-threaded; more BLAS threads only compete with it.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test test-lowest lint paper bench bench-all test-grammar extension clean FORCE
+.PHONY: demo test test-quick test-lowest lint paper bench bench-all test-grammar extension clean FORCE
 
 demo: .venv/installed
 	@mkdir -p out
@@ -14,6 +14,9 @@ demo: .venv/installed
 
 test: lint
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+test-quick: .venv/installed-dev
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow"
 
 # The tests on the oldest release of each dependency that pyproject.toml allows. pip cannot choose those.
 test-lowest:

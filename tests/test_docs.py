@@ -107,6 +107,7 @@ def scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 @every_page
 def test_the_page_runs_as_shown(page):
     run_page(page.read_text(encoding="utf-8"), page.name)

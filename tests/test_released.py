@@ -31,6 +31,7 @@ def keys(document):
     return {tuple(step for step in path if isinstance(step, str)) for path in leaves(document)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "words"),
     [
@@ -58,6 +59,7 @@ def test_a_stored_study_gives_its_stored_findings_with_no_new_run(name, words, m
     assert {path: now[path] for path in then} == pytest.approx(then)
 
 
+@pytest.mark.slow
 def test_a_stored_plan_passes_verify():
     assert run_json("verify", "town.mend", "plan.json")["passed"]
 

@@ -58,6 +58,7 @@ write_whole("out", pieces(signal.SIGINT))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "status"),
     [

@@ -99,6 +99,7 @@ def test_help_loads_no_heavy_library():
     assert not loaded & {"numpy", "lark", "rich", "fairmend.dsl.ir"}
 
 
+@pytest.mark.slow
 def test_a_solve_loads_only_what_it_needs(hamlet):
     loaded = loaded_by("from fairmend.cli.app import app; app(['solve', 'hamlet.mend'])")
     assert "numpy" in loaded

@@ -112,6 +112,7 @@ def chancy(hamlet, monkeypatch):
     return hamlet
 
 
+@pytest.mark.slow
 def test_a_study_gives_what_the_command_does_and_shares_its_store(chancy, capfd):
     study = fairmend.study(chancy, draws=3, crews=[1, 2], objective="mmf")
     assert capfd.readouterr() == ("", "")
@@ -148,12 +149,14 @@ print(study.draws, state() == before)
 """
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard_and_its_process_is_left_as_it_was(chancy):
     Path("script.py").write_text(UNGUARDED)
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, timeout=120)
     assert (done.stdout, done.stderr) == ("2 True\n", "")
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_a_notebook_and_a_report(hamlet):
     scenario = fairmend.parse(hamlet.read_text().replace("lane", '"<b>lane"'))
     result = fairmend.solve(scenario)

@@ -42,6 +42,7 @@ def test_each_command_warns(words):
     assert f"warning: {NAMED}" in " ".join(run(*words.split()).stderr.split())
 
 
+@pytest.mark.slow
 def test_the_json_and_the_report_name_it():
     compared = run_json("compare", "w.mend", "--report", "w.html")
     assert all(plan["warnings"][0].startswith(NAMED) for plan in compared["plans"])

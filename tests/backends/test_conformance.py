@@ -164,6 +164,7 @@ def test_a_difference_of_a_ten_millionth_is_seen(backend):
     assert solution.duals == pytest.approx([0, -1], abs=1e-5)
 
 
+@pytest.mark.slow
 def test_twenty_thousand_columns_are_solved(backend, request):
     if request.node.callspec.params["backend"][1] in OPTIONAL:
         pytest.skip("too large for a free licence, and slow in GLPK")
@@ -195,6 +196,7 @@ def test_a_milp_with_no_whole_point_is_infeasible(milp_backend):
     assert (solution.stop, solution.values) == (Stop.INFEASIBLE, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seconds", [0, 0.2])
 def test_at_a_time_limit_any_values_are_feasible(milp_backend, seconds):
     model = market_split()

@@ -73,6 +73,7 @@ def test_a_milp_called_optimal_with_a_gap_proves_only_the_solvers_bound():
     assert (solution.objective, solution.bound) == pytest.approx((-8, -8.0005))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["HIGHS", "SCIPY", "GUROBI"])
 def test_small_gains_beside_a_large_flow_are_not_lost_in_a_gap(solver, capfd):
     if solver == "GUROBI":
@@ -136,6 +137,7 @@ def test_optima_are_checked(values, dual, proved):
     assert is_proved(shared_link(), np.array(values, float), np.array([dual], float)) is proved
 
 
+@pytest.mark.slow
 def test_compiling_needs_no_memory_for_columns_times_columns():
     builder = ModelBuilder()
     builder.add(builder.rows((5_000, 1), upper=1), builder.columns((5_000, 2), cost=[-1, -2]))

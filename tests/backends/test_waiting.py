@@ -34,6 +34,7 @@ main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", [None, "HIGHS", "SCIPY", "GUROBI", "CPLEX"])
 def test_a_second_ctrl_c_ends_the_run_inside_a_milp(tmp_path, solver):
     if package := {"GUROBI": "gurobipy", "CPLEX": "cplex"}.get(solver):

@@ -70,6 +70,7 @@ def numbers(text):
     return re.findall(r"[+-]?[\d.]*\d[\d.e]*", text)
 
 
+@pytest.mark.slow
 @settings(max_examples=80, deadline=None, derandomize=True)
 @given(st.integers(0, 2**32))
 def test_it_keeps_the_meaning_and_is_idempotent(seed):
@@ -81,6 +82,7 @@ def test_it_keeps_the_meaning_and_is_idempotent(seed):
     assert numbers(formatted) == numbers(text)
 
 
+@pytest.mark.slow
 @settings(max_examples=150, deadline=None, derandomize=True)
 @given(st.integers(0, 2**32))
 def test_a_damaged_text_is_refused_or_keeps_its_errors(seed):

@@ -84,6 +84,7 @@ def outcome(read, source):
 field_pieces = st.sampled_from([*sorted(set(FIELD_PIECES)), *ODD, "24:00", "9999-12-31", "0001-01-01", "1e9"])
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.dictionaries(st.integers(0, len(FIELD_PIECES) - 1), field_pieces, min_size=1, max_size=2))
 def test_slips_in_a_scenario_of_field_work(changes):
@@ -95,6 +96,7 @@ def test_the_samples_are_sound():
     assert outcome(parse, "".join(PIECES)).horizon == 9
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(
     st.lists(

@@ -221,6 +221,7 @@ def test_another_objective_replaces_the_files_before_it_is_checked():
     assert parse(text, objective=" MaxFlow ").objective == Objective.MAXFLOW
 
 
+@pytest.mark.slow
 def test_the_reference_cases_load_and_write_back(corpus):
     paths = sorted(Path(corpus, "cases").glob("*/*.mend"))
     assert len(paths) > 50

@@ -25,6 +25,7 @@ def refusal(read, source):
     return error.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -95,6 +96,7 @@ def test_the_number_of_files_is_bounded(tmp_path):
     assert "5 files" in refusal(within(read_file, files=5), doubling(tmp_path, 5))
 
 
+@pytest.mark.slow
 def test_long_chains_need_no_recursion():
     size = 3000
     nodes = "; ".join(f"node n{i}; link n{i} -> n{i + 1} capacity 1" for i in range(size))

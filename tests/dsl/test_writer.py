@@ -107,6 +107,7 @@ def scenarios(draw):
     return Scenario((first, second), jobs, crews, (Dependence(node, supporters),), *settings)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(scenarios(), texts)
 def test_every_field_comes_back(scenario, comment):

@@ -12,6 +12,7 @@ def data(corpus):
     return lambda pattern: next((corpus / "data").glob(pattern))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "expected", "told"),
     [
@@ -44,12 +45,14 @@ def test_seaside_by_geometry(data):
     assert imported(data("gis/seaside_water/*pipelines*.shp"), "--ends none").size[2] == 115
 
 
+@pytest.mark.slow
 def test_pordenone_keeps_its_accents(data):
     roads = imported(data("gis/pordenone_flood/*_l.shp"))
     assert roads.size[2] == 15
     assert any("Libertà" in name for name in roads.links)
 
 
+@pytest.mark.slow
 def test_bassano_under_its_flood(data):
     roads = imported(data("gis/bassano_flood/*.kmz"), "--hazard", data("gis/bassano_flood/*.shp"))
     assert roads.size[2] == 28
@@ -60,6 +63,7 @@ def test_the_isle_of_wight_has_two_layers_of_roads(data):
     assert "`iow_a_roads` (17), `iow_b_roads` (31)" in refusal(data("gis/iow_kml/roads.kml"))
 
 
+@pytest.mark.slow
 def test_snapping_recovers_the_kentucky_pipes(data):
     def file(part):
         return data(f"gis/ky4_water/ky4_{part}.geojson")
@@ -71,6 +75,7 @@ def test_snapping_recovers_the_kentucky_pipes(data):
     assert sum(found.get(p["name"]) == {p["start_node_name"], p["end_node_name"]} for p in pipes) >= 1143
 
 
+@pytest.mark.slow
 def test_beira_from_files_to_a_plan(data):
     roads = data("gis/beira_population/*.gpkg")
     assert "--crs EPSG:4326" in refusal(roads)

@@ -75,6 +75,7 @@ def imports_or_is_refused(name):
         assert parse(write_scenario(scenario)) == scenario
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 @settings(max_examples=EXAMPLES)
 @given(data=st.data())
@@ -91,6 +92,7 @@ def test_arbitrary_bytes(name, content):
     imports_or_is_refused(str(save(name, content)))
 
 
+@pytest.mark.slow
 @settings(max_examples=EXAMPLES // 2)
 @given(at=st.integers(0, 4000), junk=st.binary(min_size=1, max_size=4))
 def test_spoiled_workbooks(at, junk):
@@ -131,6 +133,7 @@ NAME = (
 NAMES = st.lists(NAME, min_size=4, max_size=4, unique_by=key)
 
 
+@pytest.mark.slow
 @settings(max_examples=EXAMPLES)
 @given(names=NAMES)
 @example(names=["Libertà", "北京\n站", "\\u0041", "\x1b[31m"])

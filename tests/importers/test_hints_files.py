@@ -37,6 +37,8 @@ from fairmend.importers.limits import ImportLimits
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.pipeline import import_files, scenario_text
 
+pytestmark = pytest.mark.slow
+
 ROAD = line(0, 0, 100, 0, name="A")
 TABLE = "from,to\na,b\n"
 STRAIGHT = "LINESTRING (0 0, 1 1, 2 0)"

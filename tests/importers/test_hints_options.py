@@ -11,6 +11,8 @@ from importing import box, geojson, geotiff, gis_file, imported, line, osm_file,
 from network_samples import FEEDER_M, SNDLIB, TNTP_NET, TOWN_INP
 from pytest import approx
 
+pytestmark = pytest.mark.slow
+
 TEXTS = {
     "t.csv": "from,to,km\na,b,3\nb,c,6\n",
     "s.csv": "node,supply\na,9\n",

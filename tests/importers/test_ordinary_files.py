@@ -21,6 +21,7 @@ def wanted(result):
     return {demand.sink: (demand.amount, demand.users) for demand in result.network.demands}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "command", "size", "told"),
     [
@@ -43,6 +44,7 @@ def test_the_network_and_what_is_said_of_it(case, command, size, told):
     assert told in result.log
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "command", "demands"),
     [

@@ -19,6 +19,7 @@ def importing(monkeypatch):
     return within
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("folder", "command", "size"),
     [

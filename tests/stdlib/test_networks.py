@@ -98,6 +98,7 @@ def test_drawing_coordinates_are_not_taken_for_degrees():
     assert network("zoo(abilene)").crs == "EPSG:4326"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("function", "folder"), [("sndlib", "sndlib"), ("zoo", "topozoo")])
 def test_every_published_network_loads(function, folder):
     names = [

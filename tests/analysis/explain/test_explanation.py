@@ -263,11 +263,13 @@ def check_every_reason(plan, *parameters):
                 check_reason(plan, index, demand, episode, checked)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES[::2], ids=lambda case: case.stem)
 def test_reasons_hold_on_the_reference_cases(case):
     check_every_reason(fairmend.solve(read(case).scenario))
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(scenarios())
 def test_reasons_hold_on_random_scenarios(scenario):

@@ -57,6 +57,7 @@ def cluster(tmp_path):
         yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers, hire=hire)
 
 
+@pytest.mark.slow
 def test_a_study_on_a_cluster_gives_the_same_results_whatever_befalls_it(cluster, tmp_path, monkeypatch):
     """One story, since a cluster is slow to start and each part takes away from it."""
     monkeypatch.chdir(tmp_path)

@@ -2,10 +2,13 @@ import os
 from functools import partial
 
 import psutil
+import pytest
 from studying import conduct, deaths, design_of, treacherous
 
 from fairmend.analysis.study.local import run_locally
 from fairmend.analysis.study.summary import Counts
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_killed_worker_is_replaced_and_changes_no_result(tmp_path):

@@ -119,6 +119,7 @@ def test_changed_settings_are_refused_by_name(path, choices, message):
         saved(path, design_of(**choices))
 
 
+@pytest.mark.slow
 def test_a_store_in_use_is_refused_until_it_is_closed(path):
     begin(path, design_of())
     with open_store(path, design_of()), pytest.raises(StudyError, match="in use by another study"):

@@ -34,6 +34,7 @@ def mean(both, with_lane, without):
     return pytest.approx((both * with_lane + (DRAWS - both) * without) / DRAWS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("crews", "metric", "with_lane", "without"),
     [
@@ -80,6 +81,7 @@ connected at 1.5
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", ["", "horizon 3", "objective mmf by share"])
 def test_each_run_is_measured_as_compare_measures_it(tmp_path, more):
     design = design_of(RING + more, draws=1, levels=["40%,80%"])
@@ -122,6 +124,7 @@ def test_runs_that_the_clock_cuts_are_counted(tmp_path):
     assert conduct(tmp_path / "s", design)[0].counts == Counts(unproved=1, timed_out=1)
 
 
+@pytest.mark.slow
 def test_memory_is_flat_in_the_number_of_draws(tmp_path):
     small = design_of(HAMLET, draws=50, crews=["1"], objectives=["mmf"])
     outcome = perform(small, Run(1, small.cases[0]))

@@ -86,6 +86,7 @@ ISLAND = TOWN.replace("node vale", "node vale; node isle").replace(
 )
 
 
+@pytest.mark.slow
 def test_each_figure_that_solve_writes_is_checked():
     text = ISLAND + "horizon 3"  # so the undamaged flows are not among the plan's
     plan = plan_to_json(solve(parse(text)))
@@ -121,6 +122,7 @@ def test_a_bound_that_is_no_number_is_refused():
         figures(spur_first() | {"proof": {"unserved_at_least": "few"}})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", [None, "maxflow", "mmf", "maxflow then mmf"])
 def test_the_figures_of_released_plans_are_true_under_any_objective(objective):
     text = (RELEASE / "town.mend").read_text()

@@ -117,6 +117,7 @@ ATOMS = st.none() | st.booleans() | st.integers(-1, 5) | st.integers() | st.floa
 VALUES = st.recursive(ATOMS, lambda inner: st.lists(inner) | st.dictionaries(NAMES, inner), max_leaves=4)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.sampled_from(paths(spur_first())), st.just(GONE) | ATOMS | VALUES)
 def test_any_value_anywhere_gets_a_verdict_or_a_clear_error(path, value):

@@ -195,6 +195,7 @@ demands water {{ long: a -> c {long}; left: a -> b {short}; right: b -> c {short
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-7, 1, 1e12])
 @pytest.mark.parametrize(
     ("objective", "long", "short", "part"),

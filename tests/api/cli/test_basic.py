@@ -147,6 +147,7 @@ def test_under_maxflow_the_form_of_basic_chooses_the_fair_plan(value, fair):
     assert "shortfall" in text.splitlines()[2]
 
 
+@pytest.mark.slow
 def test_a_study_keeps_the_figures_of_basic_service_and_resumes_only_under_the_same():
     words = ["study", CABIN, "--workers", "1", "--objective", "mmf by share"]
     run(*words, "--basic", "50%")

@@ -94,6 +94,7 @@ def test_ctrl_c_between_plans_keeps_those_that_are_done(hamlet, monkeypatch):
     assert (result.exit_code, "\nmmf " in result.stdout) == (130, True)
 
 
+@pytest.mark.slow
 def test_the_report_holds_every_plan(hamlet):
     assert run("compare", hamlet, "--report", "page.html").exit_code == 0
     page = Path("page.html").read_text(encoding="utf-8")
@@ -128,6 +129,7 @@ disruption { la; lb }
 """
 
 
+@pytest.mark.slow
 def test_users_whom_no_repair_can_reach_are_shown_apart(tmp_path):
     # Mending `lb` first leaves 10 + 2 × 1 user-periods, and `la` first 1 + 2 × 10. The island adds 3 × 1,000.
     scenario = tmp_path / "island.mend"
@@ -146,6 +148,7 @@ def test_users_whom_no_repair_can_reach_are_shown_apart(tmp_path):
     assert [metrics["as listed"][key] for key in keys] == [3021, 21, 1000]
 
 
+@pytest.mark.slow
 def test_a_study_counts_them_as_a_comparison_does(tmp_path):
     scenario = tmp_path / "island.mend"
     scenario.write_text(ISLAND)

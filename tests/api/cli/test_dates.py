@@ -93,6 +93,7 @@ def test_explain_compare_and_check_have_dates():
     assert "helper: based at yard, from period 25 (Tue 5 Jan 06:00)." in run("check", "field.mend").stdout
 
 
+@pytest.mark.slow
 def test_a_study_has_dates_and_counts_no_fact_as_repaired_first():
     words = ["--workers", "1", "--objective", "mmf by share", "--crews", "fitter=1", "--csv", "runs.csv"]
     text = flat(run("study", "field.mend", *words).stdout)
@@ -107,6 +108,7 @@ def test_a_period_alone_gives_lengths_and_no_dates():
     assert "start_at" not in run_json("solve", "valley.mend")["repairs"][0]
 
 
+@pytest.mark.slow
 def test_what_is_back_from_the_start_is_credited_with_nothing():
     plan = fairmend.solve(fairmend.parse(VALLEY + "progress { spur back 1 }"))
     assert "It is back from the start." in render_report({"plan": plan})

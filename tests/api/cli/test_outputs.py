@@ -37,6 +37,7 @@ def appended():
     return later
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", OUTPUTS)
 @pytest.mark.parametrize("path", ["out/", "out/.", "hamlet.mend/"])
 def test_a_folders_name_never_becomes_a_files(hamlet, call, path):
@@ -47,6 +48,7 @@ def test_a_folders_name_never_becomes_a_files(hamlet, call, path):
     assert set(Path().iterdir()) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["/dev/stdout", "log"])
 def test_a_log_behind_standard_output_is_added_to(hamlet, log, path):
     assert run_process("check", hamlet, "--json", path, stdout=log).returncode == 0
@@ -120,6 +122,7 @@ main()
 """
 
 
+@pytest.mark.slow
 def test_no_banner_reaches_standard_output(hamlet):
     call = [sys.executable, "-c", NOISY, "solve", hamlet, "--json", "-"]
     result = subprocess.run(call, capture_output=True, timeout=120)

@@ -13,6 +13,7 @@ def selftest(*flags):
     return CliRunner().invoke(app, ["selftest", *flags])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "promise"), [("search", "no schedule is better"), ("dpfa", "lowest value")]
 )

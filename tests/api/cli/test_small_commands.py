@@ -34,6 +34,7 @@ def test_the_written_model_has_the_scenarios_maximum_flow(hamlet, form):
     assert abs(highs.getObjectiveValue()) == pytest.approx(10 + 12)
 
 
+@pytest.mark.slow
 def test_every_listed_example_can_be_copied_and_checked(hamlet):
     rows = [line.split(maxsplit=1) for line in run("examples").stdout.split("\n\n")[0].splitlines()]
     names = [name for name, _description in rows]

@@ -128,6 +128,7 @@ def test_warnings_go_to_standard_error(hamlet):
     assert json.loads(result.stdout)["metrics"]["waits"][0]["reachable"] is False
 
 
+@pytest.mark.slow
 def test_overdue_flows_do_not_hold_back_the_order_or_the_work_orders(hamlet, monkeypatch):
     assemble = runtime.assemble
     early = []

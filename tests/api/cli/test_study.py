@@ -139,6 +139,7 @@ def saved_runs():
         return database.execute("SELECT * FROM runs").fetchall()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs signals and process groups")
 @pytest.mark.parametrize("how", ["kill", "ctrl-c"])
 def test_a_study_that_is_stopped_leaves_no_worker_and_resumes_without_loss_or_repeats(how, tmp_path):

@@ -35,6 +35,7 @@ def on_a_terminal(*words, env=None, interrupt_at=None):
     return process.wait(), shown
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_progress_and_colour_unless_no_color_is_set(hamlet):
     green = b"32moptimal"
     status, shown = on_a_terminal("solve", hamlet)
@@ -43,6 +44,7 @@ def test_a_terminal_gets_progress_and_colour_unless_no_color_is_set(hamlet):
     assert (status, b"optimal" in shown, b"32m" in shown) == (0, True, False)
 
 
+@pytest.mark.slow
 def test_ctrl_c_prints_and_writes_the_best_plan_so_far(hamlet):
     hamlet.write_text(
         "network n { grid(6, 6) capacity 10 }; demands n { r1c1 -> r6c6; r1c6 -> r6c1; r2c3 -> r5c4 }\n"
@@ -54,6 +56,7 @@ def test_ctrl_c_prints_and_writes_the_best_plan_so_far(hamlet):
     assert b"(interrupted)" in shown and b"Traceback" not in shown
 
 
+@pytest.mark.slow
 def test_an_ascii_pipe_gets_escapes_and_no_progress_while_files_keep_the_names(hamlet):
     hamlet.write_text(hamlet.read_text().replace("lane", '"水道"'), encoding="utf-8")
     done = run_process(
@@ -64,6 +67,7 @@ def test_an_ascii_pipe_gets_escapes_and_no_progress_while_files_keep_the_names(h
     assert json.loads(Path("plan.json").read_bytes())["repairs"][0]["element"] == "水道"
 
 
+@pytest.mark.slow
 def test_an_error_keeps_its_shape_in_a_windows_code_page(hamlet):
     hamlet.write_text("network n {\nnode café\nlink café -- cafe\n}", encoding="utf-8")
     shown = run_process("check", hamlet, env={"PYTHONIOENCODING": "cp1252"}).stderr.decode("cp1252")
@@ -82,11 +86,13 @@ def closed_pipe():
     os.close(writing)
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_loses_no_file_and_makes_no_noise(hamlet, closed_pipe):
     done = run_process("solve", hamlet, "--json", "plan.json", stdout=closed_pipe)
     assert (done.returncode, done.stderr) == (0, b"Wrote plan.json\n")
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_does_not_hide_a_failure(closed_pipe):
     assert run_process("check", "absent.mend", stdout=closed_pipe, stderr=closed_pipe).returncode == 1
 

@@ -91,6 +91,7 @@ def test_a_tolerance_that_means_nothing_is_a_wrong_call(run, tolerance):
     assert run(spur_first(), "--tolerance", tolerance).exit_code == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stated", "flags", "judged_by"),
     [

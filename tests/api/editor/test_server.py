@@ -61,6 +61,7 @@ def span(line, start, end):
     return lsp.Range(lsp.Position(line, start), lsp.Position(line, end))
 
 
+@pytest.mark.slow
 async def test_an_error_comes_with_a_fix_and_goes_when_it_is_mended(client, folder):
     text = INCLUDE + '# \u2028\ndisruption "😀" { mian }'
     flood = Document(client, (folder / "flood.mend").as_uri(), text)

@@ -45,6 +45,7 @@ def test_an_error_in_an_included_file_stands_at_the_include(tmp_path):
     assert (spelling(finding.shown_at), spelling(finding.diagnostic.span)) == ('"between.mend"', "-1")
 
 
+@pytest.mark.slow
 def test_after_any_edits_the_errors_are_those_of_a_fresh_reading(tmp_path):
     """And no question about the broken text fails."""
     rng = random.Random(1)

@@ -28,6 +28,7 @@ def elements(words):
     return frozenset(Element(*word.split(".")) for word in words.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_the_known_best_schedule_keeps_the_rules_and_ties_with_the_oracles(name):
     scenario, known = case(name)
@@ -38,6 +39,7 @@ def test_the_known_best_schedule_keeps_the_rules_and_ties_with_the_oracles(name)
     assert ranking_of(scenario).lead(ours, theirs, TOLERANCE) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in NAMES if name.startswith(("basic", "dc", "distance"))])
 def test_both_find_the_known_flows(name):
     scenario, known = case(name)

@@ -37,6 +37,7 @@ def assert_same_schedules(scenario):
     return schedules
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(scenarios(max_demands=1, features=EVERYTHING))
 def test_both_find_the_same_prompt_schedules(scenario):

@@ -103,6 +103,7 @@ def test_each_relation_holds_of_the_oracle_and_fails_of_a_planner_that_is_good_o
         relation(fickle, scenario)
 
 
+@pytest.mark.slow
 def test_a_counterexample_is_shrunk_and_prints_as_a_scenario_that_fails_again():
     def check(scenario):
         testing.check_optimal(plan_in_order(scenario, []))

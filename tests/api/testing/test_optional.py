@@ -32,6 +32,7 @@ def test_none_is_drawn_unless_it_is_asked_for(scenario):
     assert not features_of(scenario)
 
 
+@pytest.mark.slow
 def test_each_is_drawn_and_can_be_written_down():
     seen = Counter()
 

@@ -32,6 +32,7 @@ def assert_levels(plan, levels):
     assert values(plan) == pytest.approx(expected, rel=1e-5, abs=2e-6 * max(expected))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda path: path.stem)
 def test_the_oracle_finds_the_known_answers(case):
     expected = json.loads(case.with_suffix(".expected.json").read_text())

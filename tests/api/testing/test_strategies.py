@@ -35,6 +35,7 @@ def traits(scenario):
     }
 
 
+@pytest.mark.slow
 def test_scenarios_are_valid_can_be_written_down_and_often_have_each_hard_trait():
     seen = Counter()
 

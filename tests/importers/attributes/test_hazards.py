@@ -127,6 +127,7 @@ def test_what_is_refused(monkeypatch):
     assert "fairmend[raster]" in refusal("r.geojson --hazard d.tif")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crs", ["", "--crs EPSG:4269"])
 def test_the_storm_surge_on_the_coast(corpus, crs):
     folder = corpus / "data" / "epanet"

@@ -20,6 +20,7 @@ def _roads(_in_scratch_folder):
     geojson("r.geojson", *(line(x + 5, 0, x + 15, 0, name=n) for n, x in (("a", 0), ("b", 100), ("c", 200))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dtype", "fill"),
     [

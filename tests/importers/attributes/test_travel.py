@@ -93,6 +93,7 @@ def test_a_depot_may_give_its_members():
     assert [(crew.size, crew.at.name) for crew in crews] == [(2, "a"), (4, "c")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "status", "said"),
     [
@@ -115,6 +116,7 @@ def test_a_slip_is_named(options, status, said):
     assert said in refusal(save("t.csv", TABLE), options, status=status)
 
 
+@pytest.mark.slow
 def test_beira_goes_to_a_scenario_with_travel(corpus):
     data = Path(corpus, "data", "gis", "beira_population")
     town = imported(

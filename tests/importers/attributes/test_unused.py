@@ -19,6 +19,7 @@ def test_a_misspelt_id_among_the_damaged_is_named():
     assert "1 of 2 values (`spru`) matches nothing in `id` of town.inp; did you mean `spur`?" in town.log
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("option", "formula", "value"),
     [

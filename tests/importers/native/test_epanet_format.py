@@ -39,6 +39,7 @@ def through_every_command(data, damaged="lane"):
     return " ".join(result.output.split()), stages[0]["flows"]["w"], stages[-1]["flows"]["w"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "said"),
     [
@@ -74,6 +75,7 @@ def test_what_is_dropped_is_named_and_changes_nothing(more, said):
     assert simulated("plan.inp")[0].demand["home"] == pytest.approx(0, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "flow"),
     [
@@ -100,6 +102,7 @@ def test_what_is_honoured_gives_the_same_flow_in_the_plan_and_the_replay(more, f
         assert sum(mended) / len(mended) == pytest.approx(flow, rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [

@@ -41,6 +41,7 @@ def test_a_pump_on_a_timetable_runs_at_its_speed():
     assert min(flow for stage in plan["stages"] for flow in stage["supplied"]["w"].values()) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "flow"),
     [
@@ -61,6 +62,7 @@ def test_a_closed_link_opens_only_if_something_enabled_can_open_it(more, flow):
     assert f"gives it {flow}" in verdict(with_first_flow(plan, "B", 5 - flow))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "status", "flow"),
     [

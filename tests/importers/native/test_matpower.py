@@ -156,6 +156,7 @@ def test_code_that_may_change_the_tables_is_refused_at_its_line(code):
     assert "tiny.m, line 22" in refusal(save("tiny.m", CASE + code))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [

@@ -51,6 +51,7 @@ def test_columns_are_scaled_in_the_order_of_the_statements(code, megawatts):
     assert load(FEEDER + code) == approx(megawatts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cell", "value"),
     [
@@ -79,6 +80,7 @@ def test_a_cell_with_no_real_value_is_refused_at_its_line(cell):
     assert "f.m, line 5, `mpc.bus` row 2" in refusal(save("f.m", FEEDER.replace("70", cell)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "code",
     [

@@ -31,6 +31,7 @@ MODELS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_a_model_imports_and_solves(corpus, name):
     nodes, links, demand = MODELS[name]

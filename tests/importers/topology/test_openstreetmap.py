@@ -47,6 +47,7 @@ def test_formulas_read_any_tag_and_speeds_with_units(way):
     assert link.time == approx(1000.4 / 13.4112, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tags", [{"bridge": "yes"}, {"tunnel": "T"}, {"layer": -1}], ids=str)
 @pytest.mark.parametrize(
     ("course", "option", "ignoring"),
@@ -64,6 +65,7 @@ def test_a_bridge_or_a_tunnel_does_not_meet_what_it_crosses(tags, course, option
     assert imported("r.geojson --ignore-levels", option).size == ignoring
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("course", "option"),
     [

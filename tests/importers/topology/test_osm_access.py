@@ -10,6 +10,7 @@ def names(*words):
     return set(imported(*words).links)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tags", "reason"),
     [

@@ -15,6 +15,7 @@ def ends(network, name):
     return network.nodes[link.tail].at, network.nodes[link.head].at
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("features", "size", "told"),
     [
@@ -64,6 +65,7 @@ def test_crossings_are_joined_when_asked():
     assert imported("r.geojson --join-crossings").size == (9, 8, 1)  # three lines cross at one place
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("others", "size"),
     [
@@ -94,6 +96,7 @@ def test_junctions_that_are_merely_close_stay_apart():
     assert imported(geojson("r.geojson", *ladder), "--snap 5m").size == (4, 4, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("crs", "x", "y", "ten_metres"),
     [
@@ -224,6 +227,7 @@ def test_what_a_snap_leaves_open_is_reported():
     assert imported("r.geojson --snap 8.1m").size[2] == 1
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     lines=st.lists(

@@ -78,6 +78,7 @@ def replay_of(text, link, *options):
     return simulated("plan.inp"), result.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("link", ["main", "check", "ruled", "booster", "timed", "reducer"])
 def test_a_link_is_closed_until_it_is_back_whatever_would_open_it(link):
     steps = replayed(f"period 90 min; disruption {{ town.{link} work 3 }}")
@@ -140,6 +141,7 @@ def test_the_users_own_model_is_never_replaced():
     assert "is an input" in run("solve", "case.mend", "--epanet", "town.inp").stderr
 
 
+@pytest.mark.slow
 def test_what_cannot_be_replayed_is_named():
     more = solved("period 1 h; demands town { fire: any -> east amount 9 }")
     assert "not the amounts at `east`" in more.stderr

@@ -17,6 +17,8 @@ from fairmend.reports.files.geojson import plan_geojson
 from fairmend.reports.html.report import render_report
 from fairmend.reports.shared.text_layout import number
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def valley_page():

@@ -29,6 +29,7 @@ def text_of(page):
     return " ".join(html.unescape(re.sub(r"(?s)<(script|style).*?</\1>|<[^>]*>", " ", page)).split())
 
 
+@pytest.mark.slow
 def test_the_page_reads_without_a_script_and_is_the_same_each_time():
     page = render_report({"fair": valley()})
     for phrase in [

@@ -21,6 +21,7 @@ def study(tmp_path_factory):
     return conduct(tmp_path_factory.mktemp("study") / "s", design_of(ODD, draws=3, levels=["40%,100%"]))
 
 
+@pytest.mark.slow
 def test_the_page_shows_the_findings_and_holds_the_runs(study, open_page):  # noqa: F811
     summary, runs = study
     page = open_page(render_study(summary, [runs]), viewport={"width": 390, "height": 800})
