@@ -17,14 +17,14 @@ class Pressures:
     def __init__(self, course: Course, index: int, number: Numbering) -> None:
         self._network = course.problem.networks[index]
         self._timeline = course.timeline
-        self._gauges = StateReader(course.problem.scenario)
+        self._reader = StateReader(course.problem.scenario)
         self._awaited = AwaitedRepairs(course, index)
         self._number = number
 
     def mark(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
         network = self._network
         down = self._timeline.down_in(period)
-        readings = self._gauges.read(network.name, down, network.named(flows))
+        readings = self._reader.read(network.name, down, network.named(flows))
         for demand in np.flatnonzero(held).tolist():
             junction = network.nodes[network.demands.sink[demand]]
             if readings is None or junction not in readings.pressures:
