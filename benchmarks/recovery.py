@@ -24,7 +24,7 @@ from fairmend.analysis.metrics import measure
 from fairmend.analysis.verify.rules import broken_crew_rules
 from fairmend.dsl.ir import Basic, Element, Scenario
 from fairmend.runtime.plan import Plan
-from fairmend.runtime.search.priority_rules import PRIORITY_RULES
+from fairmend.runtime.search.priority_rules import named_orders
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load
 
@@ -100,13 +100,14 @@ def loss(plan: Plan, periods: int) -> float:
 def row(name: str) -> bool:
     scenario, plain = CASES[name]()
     plan = solve(scenario)
-    rivals = [evaluate(scenario, rule(scenario), name=words) for words, rule in PRIORITY_RULES.items()]
+    rules = named_orders(scenario)
+    rivals = [evaluate(scenario, order, name=words) for words, order in rules.items()]
     if plain:
         order = [Element(repair.network, repair.element) for repair in solve(plain).repairs]
         rivals.append(evaluate(scenario, order, name="without the feature"))
     periods = max(each.stages[-1].last for each in (plan, *rivals))
     own, *theirs = (loss(each, periods) for each in (plan, *rivals))
-    best_rule = min(theirs[: len(PRIORITY_RULES)])
+    best_rule = min(theirs[: len(rules)])
     met = own < best_rule and own <= theirs[-1] and not any(broken_crew_rules(scenario, plan.repairs))
     without = f"{theirs[-1]:,.0f}" if plain else ""
     print(

@@ -12,7 +12,7 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
 from fairmend.dsl.basic import need
-from fairmend.dsl.ir import Demand, Element, LinkKind, Model, Network, Scenario
+from fairmend.dsl.ir import Demand, Element, LinkKind, Network, Scenario
 
 NO_JOB = -1
 """Stands for "undamaged". As an index it picks a last, extra entry of an array over jobs."""
@@ -138,7 +138,7 @@ def lower_network(network: Network, scenario: Scenario) -> FlowNetwork:
     remaining = floats([*(job.remaining for job in scenario.jobs), 1.0])[job]
     damaged = np.where(remaining > 0, capacity, 0.0) * remaining  # no limit stays no limit, unless at 0%
     unit, spread = _scale(np.concatenate([capacity, damaged]), floats(d.amount for d in network.demands))
-    if network.model is Model.DISTANCE:
+    if network.model.facts.reads_time:
         unit = 1.0
         capacity = np.ones(len(rows))
         damaged = remaining
@@ -156,7 +156,7 @@ def lower_network(network: Network, scenario: Scenario) -> FlowNetwork:
     demands = _demands(network.demands, index, scenario, unit)
     if scenario.objective.fair and len(demands):  # sharing by weight can make flows this much smaller
         spread = max(spread, float(demands.weight.max() / demands.weight.min()))
-    if network.model in (Model.DISTANCE, Model.HYDRAULIC):
+    if not network.model.facts.steered:
         spread = 1.0  # no LP has to hold their numbers side by side
     return FlowNetwork(network.name, tuple(index), arcs, capacities, demands, unit, spread)
 

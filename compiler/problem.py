@@ -34,6 +34,11 @@ class Problem:
     jobs: Jobs
     contraction: Contraction
 
+    @property
+    def has_needs(self) -> bool:
+        """Whether `basic` bears on the plan."""
+        return any(len(network.demands) and network.demands.need is not None for network in self.networks)
+
     def outages(self, states: Sequence[State]) -> list[Outages]:
         """What these states leave of each network."""
         down = self.down(states)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,63 +12,29 @@ from fairmend.dsl.ir import Scenario
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.flows.protocol import PhysicalModel
-from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Baseline, Effort, Flows, Plan, Proof, Repair, Stage, Trip
+from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import NOBODY, Schedule
+from fairmend.runtime.scheduling.trips import trips_of
 from fairmend.runtime.tolerances import SAME_STAGE
 
 
-def assemble(
-    table: StateTable,
-    schedule: Schedule,
-    clock: Clock,
-    *,
-    method: str,
-    proof: Proof,
-    optimal: bool = False,
-    trips: Mapping[int, Trip] | None = None,
-) -> Plan:
-    """The plan of a schedule. Its flows are computed in full, whatever the clock says."""
-    scenario = table.problem.scenario
+def assemble(table: StateTable, schedule: Schedule, outline: Plan, clock: Clock) -> Plan:
+    """An outline with its flows, which are computed in full whatever the clock says."""
     stages = _stages(table, schedule, clock.unlimited())
-    baseline = _baseline(table)
-    warnings = _warnings(table)
-    if warnings:  # perhaps of a state that was first met just now
-        proof = Proof(f"Not proved: {'; '.join(warnings)}.", prompt_only=proof.prompt_only)
-    return Plan(
-        scenario=scenario,
-        method=method,
-        status="optimal" if optimal and not warnings else "feasible",
-        proof=proof,
-        repairs=_repairs(scenario, schedule, trips or {}),
-        stages=stages,
-        baseline=baseline,
-        effort=Effort(clock.elapsed, table.lps, len(table)),
-        interrupted=clock.interrupted,
-        warnings=warnings,
-    )
-
-
-def _warnings(table: StateTable) -> tuple[str, ...]:
+    plan = replace(outline, stages=stages, baseline=_baseline(table), interrupted=clock.interrupted)
     models = (cache.model for cache in table.caches)
-    return tuple(model.doubt for model in models if isinstance(model, PhysicalModel) and model.doubt)
+    if warnings := tuple(model.doubt for model in models if isinstance(model, PhysicalModel) and model.doubt):
+        proof = Proof(f"Not proved: {'; '.join(warnings)}.", prompt_only=plan.proof.prompt_only)
+        plan = replace(plan, status="feasible", proof=proof, warnings=warnings)
+    return replace(plan, effort=Effort(clock.elapsed, table.lps, len(table)))
 
 
-def preview(
-    scenario: Scenario,
-    schedule: Schedule,
-    proof: Proof,
-    options: Options,
-    trips: Mapping[int, Trip] | None = None,
-) -> None:
-    """Pass on a schedule that will not change, as a plan without flows."""
-    if options.preview:
-        repairs = _repairs(scenario, schedule, trips or {})
-        options.preview(Plan(scenario, options.method, "feasible", proof, repairs, (), Baseline({}, 0.0)))
-
-
-def _repairs(scenario: Scenario, schedule: Schedule, trips: Mapping[int, Trip]) -> tuple[Repair, ...]:
-    return tuple(_repair(scenario, schedule, job, trips.get(job)) for job in schedule.order)
+def outline_of(scenario: Scenario, rules: Rules, schedule: Schedule, method: str, proof: Proof) -> Plan:
+    """A plan without its flows."""
+    trips = trips_of(rules, schedule)
+    repairs = tuple(_repair(scenario, schedule, job, trips.get(job)) for job in schedule.order)
+    return Plan(scenario, method, "feasible", proof, repairs, (), Baseline({}, 0.0))
 
 
 def _repair(scenario: Scenario, schedule: Schedule, job: int, trip: Trip | None) -> Repair:

@@ -117,15 +117,10 @@ class Clock:
             yield item
             passed += slow[number]
 
-    def log(
-        self, step: str, measure: str = "", best: float | None = None, bound: float | None = None
-    ) -> None:
-        """Record that a step has ended, with the best value so far of some measure, and its bound."""
-        if LOG.isEnabledFor(logging.INFO):
-            known = {name: value for name, value in (("best", best), ("bound", bound)) if value is not None}
-            figures = [f"{name} {figure(value)}" for name, value in known.items()]
-            values = f"{measure}: {', '.join(figures)}" if figures else ""
-            LOG.info(f"{time.monotonic() - self._origin:7.2f} s  {step:28}{values}".rstrip())
+    def log(self, step: str, measure: str = "", best: float = 0.0, bound: float = 0.0) -> None:
+        """Record that a step has ended, with the best value so far of some measure, and any bound on it."""
+        values = f"{measure}: best {figure(best)}" + f", bound {figure(bound)}" * bool(bound)
+        LOG.info(f"{time.monotonic() - self._origin:7.2f} s  {step:28}{values if measure else ''}".rstrip())
 
     @contextmanager
     def heeding_ctrl_c(self) -> Iterator[None]:

@@ -54,7 +54,9 @@ class SearchParameters:
     last_cells: int = 40_000_000
     few_jobs: int = 30  # with more, a proof is seldom in reach and a good plan comes first
     most_first_choices: int = 20_000  # ways for one crew to begin; with more, no search is tried
-    local_trials_in_vain: int = 1500
+    few_prompt_jobs: int = 8  # the same as `few_jobs`, where all prompt schedules must be searched
+    most_signed_jobs: int = 14  # with more, and a repair that can hurt, no search is tried
+    most_points: int = 1_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,29 +73,25 @@ class AnnealingParameters:
 
 @dataclass(frozen=True, slots=True)
 class FinishingParameters:
-    """For ordering the jobs past the horizon."""
+    """For choosing among equally good plans."""
 
     reserve: float = 0.05  # of the time limit
-    every_order_up_to: int = 5  # jobs
+    every_order_up_to: int = 5  # jobs past the horizon
     few_jobs: int = 16  # more are ordered greedily, with no local search
     trials: int = 1000
     lp_effort: int = 100_000  # LPs × sources × arcs
+    neighbour_effort: int = 60_000  # trials × jobs
 
 
 @dataclass(frozen=True, slots=True)
-class PromptParameters:
-    """For scenarios with other models, `basic` or field work."""
+class LocalParameters:
+    """A round is a walk of annealing for each criterion, and then a descent."""
 
-    few_jobs: int = 8  # a proof is tried before anything else
-    most_jobs: int = 14  # with more, and a repair that can hurt, none is tried
-    most_points: int = 1_000_000
-    paths_share: float = 0.25  # of the time, for the order that paths alone would give
-    steps_a_job: int = 30  # in the first round of annealing, for each job begun while anything is lost
+    steps_a_job: int = 30  # in the first round's walks, for each job begun while anything is lost
     hot: float = 0.1  # of what is lost for each such job
-    cooling: float = 0.03  # over one round
-    descent_steps: int = 100
+    cooling: float = 0.03  # over one walk
+    trials_in_vain: int = 500  # in a row, which end a descent
     rounds_in_vain: int = 3
-    tie_effort: int = 60_000  # trials × jobs
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,4 +100,4 @@ class Parameters:
     search: SearchParameters = SearchParameters()
     annealing: AnnealingParameters = AnnealingParameters()
     finishing: FinishingParameters = FinishingParameters()
-    prompt: PromptParameters = PromptParameters()
+    local: LocalParameters = LocalParameters()

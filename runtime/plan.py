@@ -118,6 +118,7 @@ class Effort:
     lps: int = 0
     states: int = 0
     iterations: tuple[Iteration, ...] = ()
+    timed_out: bool = False  # the time limit cut some step short, so a longer one might do better
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""From a scenario to a plan."""
+"""From a scenario to a plan: compile, run the steps, finish, judge and assemble."""
 
 from __future__ import annotations
 
@@ -6,22 +6,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fairmend.backends.choice import choose_backend
-from fairmend.compiler.problem import Problem, compile_scenario
+from fairmend.compiler.problem import compile_scenario
 from fairmend.compiler.symmetry import Folded, fold_mirrors
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.features import features_of, refuse_features
+from fairmend.dsl.features import refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime import proof
-from fairmend.runtime.assembly import assemble, preview
+from fairmend.runtime.assembly import assemble, outline_of
 from fairmend.runtime.clock import Clock
+from fairmend.runtime.evaluation.by_states import ByStates
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.options import Options
-from fairmend.runtime.paths.waiting import first_tier_users
 from fairmend.runtime.plan import Plan, Proof
-from fairmend.runtime.portfolio import Portfolio
-from fairmend.runtime.prompt.solve import schedule_by_order, search_promptly
+from fairmend.runtime.portfolio import run_steps
+from fairmend.runtime.run import Run
 from fairmend.runtime.scheduling.schedule import Schedule
-from fairmend.runtime.search.finishing import active, before_finishing, finished
+from fairmend.runtime.search.feasibility import dispatchers
+from fairmend.runtime.search.finishing import before_finishing, finished
 
 _DEFAULTS = Options()
 
@@ -52,55 +53,70 @@ def evaluate(
     backend = choose_backend(options.backend, options.solver)
     table = StateTable(compile_scenario(folded.scenario), backend, options.parameters.allocation)
     number = {job.element: j for j, job in enumerate(scenario.jobs)}
-    jobs = [number[element] for element in dict.fromkeys([*order, *number])]
+    (dispatcher, *_), _ = dispatchers(table.problem, Clock(0), options.previous)
+    schedule = dispatcher.schedule([number[element] for element in dict.fromkeys([*order, *number])])
     said = Proof("The order was given, not searched for. The flows are the best that it allows.")
-    schedule, trips = schedule_by_order(table.problem, jobs, options.previous)
-    return _unfolded(assemble(table, schedule, clock, method=name, proof=said, trips=trips), folded)
+    outline = outline_of(scenario, dispatcher.rules, schedule, name, said)
+    return _unfolded(assemble(table, schedule, outline, clock), folded)
 
 
 def _search(folded: Folded, options: Options, clock: Clock) -> Plan:
-    problem = compile_scenario(folded.scenario)
-    if features_of(problem.scenario) or options.previous:
-        return search_promptly(problem, options, clock)
-    backend = choose_backend(options.backend, options.solver)
-    finishing = options.parameters.finishing
-    portfolio = Portfolio(problem, backend, options, before_finishing(problem, finishing, clock))
-    portfolio.run()
-    # Finishing looks at states past the horizon, and their rounding has no bearing on a proof.
-    proved = portfolio.proved and not proof.imprecision(portfolio.flows(clock))
-    if portfolio.table is None:
-        schedule = active(problem.jobs, portfolio.schedule)
-    else:
-        schedule = finished(portfolio.table, portfolio.schedule, finishing, clock)
+    runs, complete = _runs(folded.scenario, options, clock)
+    evaluator = runs[0].evaluator
+    best = runs[0]
+    for rival in runs[1:]:
+        best = rival if evaluator.compare(rival.schedule, best.schedule, clock.unlimited()) < 0 else best
+    findings = _findings(runs, complete=complete)
+    schedule = finished(evaluator, best.dispatcher, best.schedule, options.parameters.finishing, clock)
+    if findings.proved and not _keeps_its_proof(best, schedule):
+        findings = findings._replace(proved=False)
+    outline = outline_of(folded.original, best.rules, schedule, "search", Proof(""))
     if options.preview:
-        preview(folded.original, schedule, _before_flows(problem, portfolio, schedule, proved), options)
-    table = portfolio.flows(clock.unlimited())
-    loss = table.exact_loss(schedule.periods(problem.scenario.horizon), clock.unlimited())
+        options.preview(replace(outline, proof=proof.before_flows(evaluator, schedule, findings)))
+    said, optimal = proof.verdict(evaluator, schedule, findings, clock.unlimited())
     clock.log("flows of the plan")
-    optimal = proved or loss.is_zero
-    if not proved and (imprecision := proof.imprecision(table)):
-        optimal = False
-        said = Proof(imprecision)
-    elif optimal:
-        said = proof.optimality(problem.scenario.objective)
-    else:
-        said = proof.bounds(table, loss, portfolio.bound, portfolio.unserved)
-    return assemble(table, schedule, clock, method="search", proof=said, optimal=optimal)
+    judged = replace(outline, proof=said, status="optimal" if optimal else "feasible")
+    plan = assemble(evaluator.table(clock), schedule, judged, clock)
+    timed_out = not optimal and (clock.expired() or any(run.timed_out for run in runs))
+    return replace(plan, effort=replace(plan.effort, timed_out=timed_out))
 
 
-def _before_flows(problem: Problem, portfolio: Portfolio, schedule: Schedule, proved: bool) -> Proof:
-    """What can be said of a schedule from its paths or its totals alone."""
-    scenario = problem.scenario
-    if proved:
-        return proof.optimality(scenario.objective)
-    if not scenario.objective.total_first:
-        unserved = round(first_tier_users(problem).score(schedule.restored))
-        return proof.of_service(problem, unserved, portfolio.unserved)
-    lost = portfolio.totals.exact_loss(schedule.periods(scenario.horizon), Clock()).total
-    return proof.of_total(portfolio.totals, lost, portfolio.bound.total)
+def _runs(scenario: Scenario, options: Options, clock: Clock) -> tuple[list[Run], bool]:
+    """Facts that name no member can leave several rosters. Each has a run, for as long as they end in proofs.
+
+    Returns the runs, and whether they cover every roster.
+    """
+    problem = compile_scenario(scenario)
+    backend = choose_backend(options.backend, options.solver)
+    evaluator = ByStates(problem, backend, options.parameters.allocation)
+    rosters, complete = dispatchers(problem, clock, options.previous)
+    searching = before_finishing(evaluator, rosters[0], options.parameters.finishing, clock)
+    runs: list[Run] = []
+    for dispatcher in rosters:
+        runs.append(Run(evaluator, dispatcher, backend, options, searching))
+        run_steps(runs[-1])
+        if not runs[-1].proved:
+            break
+    return runs, complete and len(runs) == len(rosters)
+
+
+def _findings(runs: Sequence[Run], *, complete: bool) -> proof.Findings:
+    """A run's bounds hold only for its own roster."""
+    last = runs[-1]
+    proved = complete and last.proved and not proof.imprecision(last.evaluator.table(Clock()))
+    if complete and len(runs) == 1:
+        return proof.Findings(proved, last.bound, last.relaxation.bound)
+    return proof.Findings(proved)
+
+
+def _keeps_its_proof(run: Run, schedule: Schedule) -> bool:
+    """Finishing also looks at states past the horizon, and their rounding has no bearing on a proof."""
+    horizon = run.problem.scenario.horizon
+    unchanged = schedule.periods(horizon) == run.schedule.periods(horizon)
+    return unchanged or not proof.imprecision(run.evaluator.table(Clock()))
 
 
 def _unfolded(plan: Plan, folded: Folded) -> Plan:
     stages = tuple(replace(stage, flows=folded.unfold(stage.flows)) for stage in plan.stages)
     baseline = replace(plan.baseline, flows=folded.unfold(plan.baseline.flows))
-    return replace(plan, scenario=folded.original, stages=stages, baseline=baseline)
+    return replace(plan, stages=stages, baseline=baseline)

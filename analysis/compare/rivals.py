@@ -77,7 +77,8 @@ def _plans(
     orders = _orders(main, order)
     fixed = {}
     began = time.monotonic()
-    for name, followed in _followed(main, orders, options):
+    shown_how = replace(options, previous=plan.repairs)  # promises can be hard to keep
+    for name, followed in _followed(main, orders, shown_how):
         fixed[name] = followed
         yield name, followed
     matching = time.monotonic() - began  # a search for the most flow would go through those orders again

@@ -80,21 +80,21 @@ def perform(design: Design, run: Run) -> Result:
 
     try:
         plan = solve(design.scenario(run), Options(time_limit=design.time_limit, second_core=False))
-        return _outcome(plan, measure(plan, by_share=design.by_share), design.time_limit)
+        return _outcome(plan, measure(plan, by_share=design.by_share))
     except FairmendError as error:
         return Failure(str(error))
     except Exception as error:
         return Failure(f"{type(error).__name__}: {error}".removesuffix(": "))
 
 
-def _outcome(plan: Plan, metrics: Metrics, time_limit: float) -> Outcome:
+def _outcome(plan: Plan, metrics: Metrics) -> Outcome:
     proved = plan.status == "optimal"
     # What `progress` has begun is no choice of the plan's.
     start = min((r.start for r in plan.repairs if r.start and r.start >= plan.scenario.now), default=0)
     services = ((stage.last - stage.first + 1, stage.service) for stage in metrics.stages)
     return Outcome(
         proved=proved,
-        timed_out=not proved and plan.effort.seconds >= time_limit,
+        timed_out=plan.effort.timed_out,
         seconds=plan.effort.seconds,
         repair_time=Timeline.of(plan).all_back - 1,
         damaged=tuple(job.element for job in plan.scenario.jobs),

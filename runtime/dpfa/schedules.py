@@ -8,8 +8,8 @@ from fairmend.compiler.arrays import Floats, Ints, ints
 from fairmend.compiler.jobs import Jobs
 from fairmend.compiler.problem import Problem
 from fairmend.compiler.time_indexed.horizon import Horizon
-from fairmend.runtime.scheduling.left_shift import inserted, left_shifted
-from fairmend.runtime.scheduling.schedule import Schedule, staffed
+from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.scheduling.serial import left_shifted, serial_schedule
 
 
 def binary_columns(horizon: Horizon) -> Ints:
@@ -34,4 +34,4 @@ def schedule_of(values: Floats, horizon: Horizon, jobs: Jobs) -> Schedule:
     chosen = values[repairs.chosen] > 0.5
     ways = zip(*(part[chosen].tolist() for part in (repairs.start, repairs.job, repairs.crew)), strict=True)
     starts = {job: (start, crew) for start, job, crew in ways}
-    return staffed(jobs, inserted(jobs, left_shifted(jobs, starts), range(len(jobs))))
+    return serial_schedule(jobs, (), left_shifted(jobs, starts))

@@ -12,15 +12,16 @@ from dataclasses import replace
 from fairmend.backends.choice import choose_backend
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.wording import counted
-from fairmend.runtime.assembly import assemble
+from fairmend.runtime.assembly import assemble, outline_of
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.dpfa.export import export_model
 from fairmend.runtime.dpfa.filling import HorizonFilling
 from fairmend.runtime.dpfa.milp import Stuck
-from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.evaluation.by_states import ByStates
 from fairmend.runtime.flows.capacity.progressive_filling import fill
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof, Stage
+from fairmend.runtime.search.feasibility import dispatchers
 from fairmend.runtime.search.finishing import before_finishing, finished
 from fairmend.runtime.tolerances import SAME_LEVEL
 
@@ -32,16 +33,20 @@ _TRUSTED_SPREAD = 1e6  # beyond this, a MILP solver's tolerances can hide a whol
 def solve_dpfa(problem: Problem, options: Options, clock: Clock) -> Plan:
     backend = choose_backend(options.backend, options.solver)
     finishing = options.parameters.finishing
-    model = HorizonFilling(problem, backend, options.epsilon, before_finishing(problem, finishing, clock))
+    evaluator = ByStates(problem, backend, options.parameters.allocation)
+    (dispatcher,), _ = dispatchers(problem, clock)
+    searching = before_finishing(evaluator, dispatcher, finishing, clock)
+    model = HorizonFilling(problem, backend, options.epsilon, searching)
     cut_short = _run(model, problem, clock)
-    table = StateTable(problem, backend, options.parameters.allocation)
-    schedule = finished(table, model.milp.schedule, finishing, clock)
-    plan = assemble(table, schedule, clock, method="dpfa", proof=_unproved(model, cut_short))
+    table = evaluator.table(clock.unlimited())
+    schedule = finished(evaluator, dispatcher, model.milp.schedule, finishing, clock)
+    outline = outline_of(problem.scenario, dispatcher.rules, schedule, "dpfa", _unproved(model, cut_short))
+    plan = assemble(table, schedule, outline, clock)
     if not problem.scenario.objective.fair:
         proved, proof = _total_proof(problem, model, plan, cut_short)
         plan = replace(plan, status="optimal" if proved else "feasible", proof=proof)
     effort = replace(plan.effort, lps=plan.effort.lps + model.milp.solves, iterations=tuple(model.iterations))
-    return replace(plan, effort=effort)
+    return replace(plan, effort=replace(effort, timed_out=searching.expired()))
 
 
 def _run(model: HorizonFilling, problem: Problem, clock: Clock) -> str | None:

@@ -1,149 +1,196 @@
-"""What a schedule loses, computing the flows of no more of its states than it takes to reject it."""
+"""What a schedule costs, as the sum of its states' losses. It computes no more flows than it must."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from operator import lt, mul
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from operator import mul
 
 import numpy as np
 
-from fairmend.compiler.arrays import Floats, ints
-from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.comparison import loses
-from fairmend.runtime.evaluation.criteria import Leading
+from fairmend.backends.contract import Backend
+from fairmend.compiler.arrays import Floats
+from fairmend.compiler.problem import Problem
+from fairmend.dsl.ir import Objective
+from fairmend.runtime.clock import Clock, OutOfTime
+from fairmend.runtime.evaluation.criteria import Criteria
+from fairmend.runtime.evaluation.protocol import REJECTED, Score, Traits
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.paths.waiting import users_by_tier
+from fairmend.runtime.flows.registry import repairs_can_hurt, wait_for_kernel
+from fairmend.runtime.parameters import AllocationParameters
+from fairmend.runtime.paths.waiting import Waiting, by_flow, users_by_tier, waits_by_tier
 from fairmend.runtime.scheduling.schedule import Interval, Schedule
 
 _TRIFLE = 0.002  # of a score: a relapse that is not worth computing every late state for
-_DOMINANCE = 1000.0  # of a leading number over the next, each as a part of its size
 
 
-@dataclass(frozen=True, slots=True)
-class Score:
-    value: float
-    until: int  # the last period that loses anything
-    relief: Mapping[int, float] = field(default_factory=dict)  # by period, how far the loss falls in it
+class ByStates:
+    """The `Evaluator` of one known disaster. Its tables are made when flows are first needed.
 
-
-REJECTED = Score(math.inf, 0)
-
-
-class Judge:
-    """A score is one of the leading numbers, plus the earlier ones at far greater weights.
-
-    Scores only guide: they take it on trust that once nothing is lost nothing will be, until a schedule
-    shows otherwise. `is_better` is exact.
+    Its guide takes it on trust that once nothing is lost nothing will be, until a schedule shows otherwise.
     """
 
-    def __init__(self, table: StateTable) -> None:
-        self._table = table
-        self.horizon = table.problem.scenario.horizon
-        self._tiers = users_by_tier(table.problem)
-        self.paths_decide = not table.repairs_can_hurt and not table.problem.scenario.objective.total_first
+    def __init__(self, problem: Problem, backend: Backend, parameters: AllocationParameters) -> None:
+        self.problem = problem
+        self._backend = backend
+        self._parameters = parameters
+        self._horizon = problem.scenario.horizon
+        self._objective = problem.scenario.objective
+        self._tables: dict[Objective, StateTable] = {}
         self._trusting = True
-        self.leading = Leading(table)
+        monotone = not repairs_can_hurt(problem)
+        self.traits = Traits(monotone, paths_decide=monotone and not self._objective.total_first)
 
-    def by_paths(self, schedule: Schedule) -> float:
-        """The first tier's user-periods without a path, which need no flows."""
-        return self._tiers[0].score(schedule.restored) if self._tiers else 0.0
+    @property
+    def has_flows(self) -> bool:
+        """Whether the flows of the undamaged networks are known."""
+        return self._objective in self._tables
 
-    def last_without_path(self, schedule: Schedule) -> int:
-        """The last judged period in which one of the first tier waits for a path."""
-        return self._score_by_paths(schedule).until
+    def table(self, clock: Clock) -> StateTable:
+        return self._table_for(self._objective, clock)
 
-    def score(self, schedule: Schedule, term: int, clock: Clock, limit: float = math.inf) -> Score:
-        """The score in this leading number, or REJECTED as soon as it seems sure to pass `limit`."""
-        if self.paths_decide:
-            return self._score_by_paths(schedule)
-        weights = self._weights(term)
-        slack = self.leading.terms[term].slack
-        intervals = schedule.intervals(self.horizon)
-        hopes = self._hopes(schedule, intervals, weights)
+    def first_table(self, clock: Clock) -> StateTable:
+        """One that tells the first criterion. A state's total takes one LP, and its fair flows hundreds."""
+        by_totals = self.traits.monotone and self._objective.total_first
+        return self._table_for(Objective.MAXFLOW if by_totals else self._objective, clock)
+
+    def leading(self, clock: Clock) -> Criteria:
+        self.first_table(clock)
+        return self._criteria
+
+    @cached_property
+    def tiers(self) -> list[Waiting]:
+        """Whom to reconnect, in order of need."""
+        if self._objective.total_first:
+            return [by_flow(self.problem, self.first_table(Clock()).undamaged_flows())]
+        return self._users
+
+    def waits(self, schedule: Schedule) -> tuple[float, ...]:
+        return waits_by_tier(self.tiers, schedule.restored)
+
+    def criteria(self, clock: Clock) -> int:
+        return 1 if self.traits.paths_decide else len(self.leading(clock).all)
+
+    def guide(self, schedule: Schedule, criterion: int, limit: float, clock: Clock) -> Score:
+        if self.traits.paths_decide:
+            waiting, until = self.tiers[0].score_and_end(schedule.restored)
+            return Score(waiting, until, stake=waiting)
+        leading = self.leading(clock)
+        weights = leading.weights(criterion)
+        slack = leading.all[criterion].slack
+        intervals = schedule.intervals(self._horizon)
+        hopes = self._hopes(schedule, intervals, weights, floor=0.0)
         value = sum(hope * interval.periods for hope, interval in zip(hopes, intervals, strict=True))
         until = 0
-        relief = {}
+        stake = 0.0
+        gains = {}
         before = math.inf
         for hope, interval in zip(hopes, intervals, strict=True):
             was_whole = abs(before) <= slack
-            if was_whole and self._trusting and interval.state not in self.leading.known:
+            if was_whole and self._trusting and interval.state not in leading.known:
                 continue
             if value > limit:
                 return REJECTED
-            lost = sum(map(mul, weights, self.leading.of(interval.state, clock)))
+            numbers = leading.of(interval.state, clock)
+            lost = sum(map(mul, weights, numbers))
             value += (lost - hope) * interval.periods
+            stake += abs(numbers[criterion]) * interval.periods
             if abs(lost) > slack:
                 until = interval.last
                 self._trusting &= not was_whole or abs(lost) * interval.periods <= _TRIFLE * abs(value)
             if lost + slack < before < math.inf:
-                relief[interval.first] = before - lost
+                gains[interval.first] = before - lost
             before = lost
-        return Score(value, until, relief)
+        return Score(value, until, stake, gains)
 
-    def stake(self, schedule: Schedule, term: int) -> float:
-        """How much of this leading number a schedule loses or gains: the scale of what a change can do."""
-        if self.paths_decide:
-            return self.by_paths(schedule)
-        known = self.leading.known
-        periods = schedule.periods(self.horizon)
-        return sum(abs(known[state][term]) * times for state, times in periods.items() if state in known)
+    def leads(self, rival: Schedule, held: Schedule, clock: Clock) -> bool:
+        if self.traits.monotone and self._objective.total_first:
+            return self._beats(self.first_table(clock), rival, held, clock)
+        return self._lead(rival, held, clock) < 0
 
     def is_better(self, rival: Schedule, held: Schedule, clock: Clock) -> bool:
-        """By the objective's whole key, but for the priority sum."""
-        first = self.first(held, clock)
-        slack = self.leading.terms[0].slack
-        if self.score(rival, 0, clock, first + slack).value > first + slack:
+        if rival.restored == held.restored:
             return False
-        rival_first = self.first(rival, clock)
-        if abs(rival_first - first) > slack:
-            return rival_first < first
-        return loses(self._table, rival.periods(self.horizon), lt, held.periods(self.horizon), clock)
+        lead = self._lead(rival, held, clock)
+        if lead > 0 or (lead < 0 and not self.traits.monotone):
+            return lead < 0
+        return self._beats(self.table(clock), rival, held, clock)  # so a winner's flows are always known
 
-    def first(self, schedule: Schedule, clock: Clock) -> float:
-        """The first leading number, with nothing taken on trust."""
-        if self.paths_decide:
-            return self.by_paths(schedule)
+    def compare(self, rival: Schedule, held: Schedule, clock: Clock, *, for_ever: bool = False) -> int:
+        horizon = None if for_ever else self._horizon
+        return self.table(clock).compare(rival.periods(horizon), held.periods(horizon), clock)
+
+    def first(self, schedule: Schedule, clock: Clock, limit: float = math.inf) -> float:
+        """The first criterion, with nothing taken on trust; or infinity, once it must pass the limit."""
+        leading = self.leading(clock)
+        intervals = schedule.intervals(self._horizon)
+        hopes = self._hopes(schedule, intervals, [1.0], floor=-math.inf)
+        to_come = np.cumsum([hope * each.periods for hope, each in zip(hopes, intervals, strict=True)][::-1])
         total = 0.0
-        for interval in schedule.intervals(self.horizon):
-            lost = self.leading.of(interval.state, clock)[0]
-            if not lost and not self._table.repairs_can_hurt:
+        for interval, least in zip(intervals, to_come[::-1].tolist(), strict=True):
+            if total + least > limit:
+                return math.inf
+            lost = leading.of(interval.state, clock)[0]
+            if not lost and self.traits.monotone:
                 break
             total += lost * interval.periods
         return total
 
-    def _score_by_paths(self, schedule: Schedule) -> Score:
-        if not self._tiers:
-            return Score(0.0, 0)
-        service = self._tiers[0]
-        waits = service.waits(ints(schedule.restored)[:, None])[:, 0]
-        return Score(float(service.weight @ waits), int(waits[service.weight > 0].max(initial=0)))
+    def standing(self, schedule: Schedule) -> tuple[str, float]:
+        """For the log: the first criterion if its flows are known, and otherwise the waiting for a path."""
+        if self._tables and not self.traits.paths_decide:
+            with suppress(OutOfTime):
+                return self._criteria.all[0].name, self.first(schedule, Clock(0))
+        return self.tiers[0].measure, self.waits(schedule)[0] * self.tiers[0].unit
 
-    def _weights(self, term: int) -> list[float]:
-        sizes = [each.size or 1.0 for each in self.leading.terms[: term + 1]]
-        return [_DOMINANCE ** (term - n) * sizes[term] / size for n, size in enumerate(sizes)]
+    def _lead(self, rival: Schedule, held: Schedule, clock: Clock) -> float:
+        """The sign of the rival's excess in the first criterion, or 0 where only the whole key can tell."""
+        if self.traits.paths_decide:
+            return self.tiers[0].score(rival.restored) - self.tiers[0].score(held.restored)
+        if self.traits.monotone:
+            return 0
+        slack = self.leading(clock).all[0].slack
+        to_beat = self.first(held, clock)
+        excess = self.first(rival, clock, to_beat + slack) - to_beat
+        return excess if abs(excess) > slack else 0
+
+    def _beats(self, table: StateTable, rival: Schedule, held: Schedule, clock: Clock) -> bool:
+        return table.beats(rival.periods(self._horizon), held.periods(self._horizon), clock)
+
+    def _table_for(self, objective: Objective, clock: Clock) -> StateTable:
+        if objective not in self._tables:
+            problem = replace(self.problem, scenario=replace(self.problem.scenario, objective=objective))
+            wait_for_kernel(problem, self._parameters, clock)
+            clock.report("computing the flows of the undamaged network")
+            self._tables[objective] = StateTable(problem, self._backend, self._parameters, clock)
+        return self._tables[objective]
+
+    @cached_property
+    def _criteria(self) -> Criteria:
+        return Criteria(self.first_table(Clock()))
+
+    @cached_property
+    def _users(self) -> list[Waiting]:
+        return users_by_tier(self.problem)
 
     def _hopes(
-        self, schedule: Schedule, intervals: Sequence[Interval], weights: Sequence[float]
+        self, schedule: Schedule, intervals: Sequence[Interval], weights: Sequence[float], floor: float
     ) -> list[float]:
         """What each interval loses in a period if that is known, and otherwise the least that it can."""
-        known = [self.leading.known.get(interval.state) for interval in intervals]
+        known = [self._criteria.known.get(interval.state) for interval in intervals]
         least = np.zeros(len(intervals))
         if None in known:
-            for weight, term in zip(weights, self.leading.terms, strict=False):
-                if term.tier is not None:
-                    least += weight * np.maximum(
-                        self._cut_off(term.tier, schedule, intervals) + term.least, 0
-                    )
+            for weight, criterion in zip(weights, self._criteria.all, strict=False):
+                cut_off = self._cut_off(criterion.tier, schedule, intervals)
+                least += weight * np.maximum(cut_off + criterion.least, floor)
         pairs = zip(known, least.tolist(), strict=True)
         return [hope if numbers is None else sum(map(mul, weights, numbers)) for numbers, hope in pairs]
 
-    def _cut_off(self, tier: int, schedule: Schedule, intervals: Sequence[Interval]) -> Floats:
+    def _cut_off(self, tier: int | None, schedule: Schedule, intervals: Sequence[Interval]) -> Floats:
         """The users of a tier who have no path in each interval."""
-        service = self._tiers[tier]
-        waits = service.waits(ints(schedule.restored)[:, None])[:, 0]
-        ends = np.searchsorted([interval.first for interval in intervals], waits, side="right")
-        joined = np.bincount(ends, service.weight, len(intervals) + 1).cumsum()
-        cut_off: Floats = joined[-1] - joined[:-1]
-        return cut_off
+        if tier is None:
+            return np.zeros(len(intervals))
+        return self._users[tier].cut_off_in([interval.first for interval in intervals], schedule.restored)

@@ -85,6 +85,11 @@ def value_of(code: int) -> tuple[int, float]:
     return tier, math.exp((step - _SPAN) * SAME_LEVEL) if step else 0.0
 
 
+def nothing_in(tier: int) -> int:
+    """The code of the value 0."""
+    return tier * _TIER
+
+
 NOTHING = 0
 """The code of the value 0 in the first tier."""
 

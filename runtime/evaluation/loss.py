@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from fairmend.runtime.evaluation.levels import BEYOND, NOTHING
+from fairmend.runtime.evaluation.levels import BEYOND, nothing_in
 
 Counts = tuple[tuple[int, int], ...]
 """(level code, users) in order of level, none of them 0."""
@@ -34,10 +34,9 @@ class Loss:
     def is_zero(self) -> bool:
         return not self.total and not self.counts and not any(self.shortfall)
 
-    @property
-    def unserved(self) -> int:
-        """How many more user-periods of the first tier get nothing."""
-        return self.counts[0][1] if self.counts and self.counts[0][0] == NOTHING else 0
+    def unserved(self, tier: int) -> int:
+        """How many more user-periods of a tier get nothing, as far as that is known."""
+        return dict(self.counts).get(nothing_in(tier), 0)
 
     def plus(self, other: Loss, times: int = 1) -> Loss:
         return total_of([(self, 1), (other, times)]) if times and other is not ZERO else self

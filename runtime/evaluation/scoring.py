@@ -35,10 +35,10 @@ class Scorer:
         return self._by_tier(self._undamaged_gaps)
 
     @property
-    def undamaged_unserved(self) -> int:
-        """The users of the first tier who want something and get nothing."""
+    def undamaged_unserved(self) -> tuple[float, ...]:
+        """By tier, the users who want something and get nothing."""
         demands = self._demands
-        return int(demands.users[(self._undamaged == 0) & (demands.amount > 0) & (demands.tier == 0)].sum())
+        return tuple(np.bincount(demands.tier, demands.users * (self._undamaged == 0) * (demands.amount > 0)))
 
     def exact(self, flows: Floats) -> Loss:
         return self.bound(flows, np.zeros(len(flows), bool), float(flows.sum()))

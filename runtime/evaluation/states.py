@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, repeat, zip_longest
+from itertools import chain, product, repeat, zip_longest
 
 import numpy as np
 
@@ -16,9 +17,10 @@ from fairmend.runtime.evaluation.cache import BoundingCache, Estimate, NetworkCa
 from fairmend.runtime.evaluation.levels import BEYOND, Levels, Shortfalls, Totals
 from fairmend.runtime.evaluation.loss import Loss, total_of
 from fairmend.runtime.flows.protocol import PhysicalModel
-from fairmend.runtime.flows.registry import choose_model
+from fairmend.runtime.flows.registry import choose_model, repairs_can_hurt
 from fairmend.runtime.parameters import AllocationParameters
 from fairmend.runtime.tolerances import (
+    SAME_LEVEL,
     SAME_SHORTFALL,
     SAME_TOTAL,
     SHORTFALL_ROUNDING,
@@ -49,8 +51,8 @@ class StateTable:
         self._served = [i for i, network in enumerate(problem.networks) if len(network.demands)]
         whole = problem.outages([0])
         models = {i: choose_model(problem, i, backend, parameters) for i in self._served}
-        self.has_shortfall = any(model.network.demands.need is not None for model in models.values())
-        self.repairs_can_hurt = self.has_shortfall or any(model.repairs_can_hurt for model in models.values())
+        self.has_shortfall = problem.has_needs
+        self.repairs_can_hurt = repairs_can_hurt(problem)
         self.has_physics = any(isinstance(model, PhysicalModel) for model in models.values())
         kind: type[NetworkCache] = SignedCache if self.repairs_can_hurt else BoundingCache
         self.caches = [
@@ -89,13 +91,20 @@ class StateTable:
     @property
     def undamaged_shortfall(self) -> tuple[float, ...]:
         """By tier, in one period. Losses count from here."""
-        parts = (Loss(shortfall=cache.scorer.undamaged_shortfall) for cache in self.caches)
-        return total_of((part, 1) for part in parts).shortfall
+        by_network = (cache.scorer.undamaged_shortfall for cache in self.caches)
+        return tuple(map(sum, zip_longest(*by_network, fillvalue=0.0)))
 
     @property
-    def undamaged_unserved(self) -> int:
-        """The first tier's users who get nothing in the undamaged networks, with a path or without."""
-        return sum(cache.scorer.undamaged_unserved for cache in self.caches)
+    def undamaged_unserved(self) -> tuple[float, ...]:
+        """By tier, the users who get nothing in the undamaged networks, with a path or without."""
+        by_network = (cache.scorer.undamaged_unserved for cache in self.caches)
+        return tuple(map(sum, zip_longest(*by_network, fillvalue=0.0)))
+
+    @property
+    def wanted_total(self) -> float:
+        """In one period, by the demands that have a path when nothing is damaged."""
+        pairs = zip((cache.network for cache in self.caches), self.outages([0]), strict=True)
+        return sum(float(each.demands.amount[whole.reachable[0]].sum()) * each.unit for each, whole in pairs)
 
     def __len__(self) -> int:
         return len(self._estimates)
@@ -182,6 +191,40 @@ class StateTable:
         """The loss of a schedule's states, which come in order of time."""
         proved = self.prove_in_turn(list(periods), clock)
         return self.summed({state: periods[state] for state in proved if not self._is_settled(state)})
+
+    def beats(self, rival: Counter[State], held: Counter[State], clock: Clock, *, ties: bool = False) -> bool:
+        """Whether a run of states loses less than another, or with `ties` no more. Priorities are left out.
+
+        It proves no more of the rival's states than it takes to tell.
+        """
+        only_rival = rival - held
+        to_beat = self.rank(self.exact_loss(held - rival, clock.quiet()))[:-1]
+
+        def is_hopeful() -> bool:
+            hope = self.rank(self.summed(only_rival))[:-1]
+            return hope <= to_beat if ties else hope < to_beat
+
+        self.quick_bound(only_rival, clock)
+        for by_lp, state in product((False, True), only_rival):
+            if not is_hopeful():
+                return False
+            clock.check()
+            if by_lp:
+                self.prove(state, clock)
+            else:
+                self.refine([state])
+        return is_hopeful()
+
+    def compare(self, rival: Counter[State], held: Counter[State], clock: Clock) -> int:
+        """-1, 0 or 1 as one run of states is better than another, as good, or worse."""
+        if not self.beats(rival, held, clock, ties=True):
+            return 1
+        *levels, priority = self.rank(self.exact_loss(rival - held, clock.quiet()))
+        *held_levels, held_priority = self.rank(self.exact_loss(held - rival, clock.quiet()))
+        if levels != held_levels:
+            return -1
+        rounding = SAME_LEVEL * max(abs(priority), abs(held_priority), self.undamaged_total)
+        return (priority > held_priority + rounding) - (priority < held_priority - rounding)
 
     def _is_settled(self, state: State) -> bool:
         return not self.repairs_can_hurt and self.loss(state).is_zero

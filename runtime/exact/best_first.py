@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from itertools import islice
 
-from fairmend.runtime.clock import Clock
+from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.exact.branching import Branch, Branching
 from fairmend.runtime.exact.cost_to_go import CostToGo, total_cost_to_go, unserved_cost_to_go
 from fairmend.runtime.exact.frontier import Frontier, Node, TooLarge
+from fairmend.runtime.exact.prompt_branching import PromptBranching
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule
 
@@ -18,16 +21,14 @@ _MOST_BRANCHES = 20_000  # from one decision point
 _EFFORT_OF_A_NODE = 300  # in columns of an LP solved once
 
 
-class Search:
+class BestFirst:
     """`bound` is a loss that no schedule beats, and `candidate` the latest schedule that looked best."""
 
-    def __init__(
-        self, table: StateTable, spare_order: Sequence[int], branching: Branching | None = None
-    ) -> None:
+    def __init__(self, table: StateTable, rules: Rules, spare_order: Sequence[int]) -> None:
         scenario = table.problem.scenario
         self._table = table
         self._spare_order = spare_order
-        self._branching = branching or Branching(Rules(table.problem.jobs), scenario.horizon)
+        self._branching = _branching(rules, scenario.horizon)
         self._cost_to_go: CostToGo | None = None
         if scenario.objective.total_first:
             self._cost_to_go = total_cost_to_go(table, self._branching)
@@ -132,3 +133,20 @@ class Search:
         now = node.point
         periods = self._branching.judged(now.period, until - now.period)
         return node.cost.plus(self._table.loss(now.down), periods)
+
+
+def bound_from_the_start(table: StateTable, rules: Rules) -> Loss:
+    """With no time, a search still bounds the cost to go from its first decision point."""
+    search = BestFirst(table, rules, ())
+    with suppress(OutOfTime):
+        search.run(Clock(0), sys.maxsize)
+    return search.bound
+
+
+def _branching(rules: Rules, horizon: int | None) -> Branching:
+    """Members are told apart only where they must be."""
+    return (
+        Branching(rules, horizon)
+        if rules.is_plain
+        else PromptBranching(rules, horizon, busy=rules.equally_quick)
+    )

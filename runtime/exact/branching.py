@@ -7,13 +7,15 @@ sooner would do no harm. So these are the only branches.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from fairmend.compiler.jobs import State, jobs_in
+from fairmend.compiler.jobs import Jobs, State, jobs_in
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.scheduling.dispatch import dispatched
+from fairmend.runtime.scheduling.dispatch import dispatch
+from fairmend.runtime.scheduling.policy import Policy
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule
 
@@ -102,7 +104,7 @@ class Branching:
             member = next(m for m, each in enumerate(rules.members) if each.crew == crew and free[m] <= start)
             queues[member].append(job)
             free[member] = rules.back(member, job, start)
-        return dispatched(rules, order, queues)
+        return dispatch(rules, Policy(order, queues))
 
     @staticmethod
     def _begun(path: Sequence[Branch]) -> dict[int, tuple[int, int]]:
@@ -135,3 +137,11 @@ def _advance(point: DecisionPoint, running: list[tuple[int, int, int]], periods:
     return DecisionPoint(
         point.period + periods, waiting | sum(1 << job for job, _, _ in still), waiting, still
     )
+
+
+def first_choices(jobs: Jobs) -> int:
+    """The most ways in which one crew can begin."""
+    first = min(jobs.release, default=1)
+    ready = [job for job in range(len(jobs)) if jobs.release[job] == first and not jobs.after[job]]
+    own = [sum(crew in jobs.by[job] for job in ready) for crew in range(len(jobs.crew_size))]
+    return max(map(math.comb, own, jobs.crew_size), default=1)

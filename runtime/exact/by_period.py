@@ -12,11 +12,12 @@ from dataclasses import dataclass
 
 from fairmend.compiler.jobs import State
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.criteria import Leading, compared
+from fairmend.runtime.evaluation.criteria import Criteria
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.exact.branching import Branch, DecisionPoint, Taken
 from fairmend.runtime.exact.frontier import TooLarge
 from fairmend.runtime.exact.prompt_branching import PromptBranching
+from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule
 
 
@@ -25,7 +26,7 @@ class _Way:
     """The best way so far into a decision point."""
 
     point: DecisionPoint
-    cost: float = 0.0  # the first of the leading numbers
+    cost: float = 0.0  # in the first criterion
     lateness: int = 0  # the periods that jobs have been down, which breaks the last ties
     taken: Taken = ()
     parent: _Way | None = None
@@ -35,19 +36,19 @@ class _Way:
         return [*earlier, (self.taken, self.point)]
 
 
-class PromptSearch:
-    def __init__(self, table: StateTable, leading: Leading, branching: PromptBranching, clock: Clock) -> None:
+class ByPeriod:
+    def __init__(self, table: StateTable, leading: Criteria, rules: Rules, clock: Clock) -> None:
         self._table = table
         self._leading = leading
-        self._term = leading.terms[0]
-        self._branching = branching
+        self._first = leading.all[0]
+        self._branching = PromptBranching(rules, table.problem.scenario.horizon)
         self._clock = clock
-        self._end = branching.horizon or table.problem.jobs.latest_end
+        self._end = self._branching.horizon or table.problem.jobs.latest_end
 
     def run(self, known: Schedule, most_points: int) -> Schedule:
         """The best schedule, proved. `known` is some prompt schedule: the better it is, the less is tried."""
         periods = known.periods(self._table.problem.scenario.horizon)
-        ceiling = sum(self._lost(state) * times for state, times in periods.items()) + self._term.slack
+        ceiling = sum(self._lost(state) * times for state, times in periods.items()) + self._first.slack
         ahead: dict[int, dict[Hashable, _Way]] = defaultdict(dict)
         ahead[1][None] = _Way(self._branching.first())
         best: _Way | None = None
@@ -62,7 +63,7 @@ class PromptSearch:
                 elif (best is None or self._is_better(way, best)) and (found := self._completed(way, known)):
                     best = way
                     known = found
-                    ceiling = way.cost + self._term.slack
+                    ceiling = way.cost + self._first.slack
                 if most_points < 0:
                     raise TooLarge
         return known
@@ -78,7 +79,7 @@ class PromptSearch:
             periods = then.period - point.period
             cost = way.cost + lost * branching.judged(point.period, periods)
             to_come = self._end + 1 - then.period if then.down else 0
-            if cost + (self._term.least * to_come if to_come > 0 else 0.0) > ceiling:
+            if cost + (self._first.least * to_come if to_come > 0 else 0.0) > ceiling:
                 continue
             rival = _Way(then, cost, way.lateness + periods * point.down.bit_count(), taken, way)
             identity = branching.identity(then)
@@ -89,9 +90,9 @@ class PromptSearch:
         return new
 
     def _is_better(self, rival: _Way, held: _Way) -> bool:
-        if abs(rival.cost - held.cost) > self._term.slack:
+        if abs(rival.cost - held.cost) > self._first.slack:
             return rival.cost < held.cost
-        verdict = compared(self._table, self._periods(rival), self._periods(held), self._clock)
+        verdict = self._table.compare(self._periods(rival), self._periods(held), self._clock)
         return verdict < 0 if verdict else rival.lateness < held.lateness
 
     def _periods(self, way: _Way) -> Counter[State]:

@@ -6,12 +6,13 @@ so this serves under all the rules, and where a repair can hurt.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from functools import reduce
 from operator import or_
 
 from fairmend.compiler.jobs import State, jobs_in
-from fairmend.runtime.clock import Clock
+from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.exact.branching import Branch, Branching, DecisionPoint, Errand, Taken
 from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Rules
@@ -48,8 +49,13 @@ class PromptBranching(Branching):
     def __call__(self, point: DecisionPoint) -> Iterator[Branch]:
         return self._branches(point, jobs_in(point.waiting))
 
-    def completed(self, path: Sequence[Branch], order: Sequence[int], clock: Clock) -> Schedule | None:
-        """Depth first, since a promise or a blocked road can make a dead end of the jobs in `order`."""
+    def completed(
+        self, path: Sequence[Branch], order: Sequence[int], clock: Clock, patience: float = math.inf
+    ) -> Schedule | None:
+        """Depth first, since a promise or a blocked road can make a dead end of the jobs in `order`.
+
+        Its time is also out after so many dead ends. It remembers them, so another call gets further.
+        """
         path = list(path)
         untried: list[Iterator[Branch]] = []
         while (point := path[-1][1]).waiting:
@@ -57,6 +63,8 @@ class PromptBranching(Branching):
             untried.append(iter(()) if known else self._branches(point, self._likeliest(point, order)))
             while not (branch := next(untried[-1], None)):
                 clock.check()
+                if (patience := patience - 1) < 0:
+                    raise OutOfTime
                 self._dead_ends.add(self.identity(path.pop()[1]))
                 untried.pop()
                 if not untried:
@@ -126,9 +134,7 @@ class PromptBranching(Branching):
             if job == _UNDECIDED:
                 then = min(then, free)
                 continue
-            if arrival > period:
-                arrival = min(arrival, rules.arrival(member, site, job, period, point.down))
-            start = rules.start(member, job, max(arrival, period), point.down)
+            arrival, start = rules.step(member, site, job, arrival, period, point.down)
             if start == period:
                 taken += ((job, member),)
                 backs[job] = rules.back(member, job, start)

@@ -16,7 +16,6 @@ from fairmend.runtime.tolerances import SAME_LEVEL, TIE
 class DistanceModel:
     """Demands do not compete: the flows are the same under every objective, and are their own bound."""
 
-    repairs_can_hurt = False
     tolerance = SAME_LEVEL
     lps = 0
     doubt = None

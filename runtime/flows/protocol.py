@@ -59,10 +59,6 @@ class FlowModel(Protocol):
     network: FlowNetwork
 
     @property
-    def repairs_can_hurt(self) -> bool:
-        """Whether a repair can make the flows worse."""
-
-    @property
     def tolerance(self) -> float:
         """The part of a level by which two equal ones may differ."""
 

@@ -35,6 +35,12 @@ def choose_model(
     return Allocator(network, objective, backend, parameters)
 
 
+def repairs_can_hurt(problem: Problem) -> bool:
+    """Physics can turn a repair against some flow, and `basic` against those who then share with more."""
+    served = (stated for stated in problem.scenario.networks if stated.demands)
+    return problem.has_needs or not all(network.model.facts.monotone for network in served)
+
+
 def wait_for_kernel(problem: Problem, parameters: AllocationParameters, clock: Clock) -> None:
     """A first compiling takes seconds, so it is waited for only as long as the clock lasts."""
     pairs = zip(problem.networks, problem.scenario.networks, strict=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from graphlib import TopologicalSorter
 from itertools import chain
@@ -17,29 +18,35 @@ from fairmend.compiler.kernels import compiled
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.parameters import AnnealingParameters
 from fairmend.runtime.paths.annealing_kernel import Crews, Paths, walk
-from fairmend.runtime.paths.moves import random_moves
 from fairmend.runtime.paths.waiting import Waiting
 
 _BLOCK = 20_000  # jobs and arcs visited between two looks at the clock, in plain Python
 _SPEEDUP = 100  # by compiling
+_NEAR = 0.7  # the part of the moves that stay near their place
+_SWAPS = 0.5  # the part of the moves in which both runs have jobs
+_RUN_ENDS = 0.6  # the chance that a run of jobs ends with the next one
 _STAY = np.zeros((1, 4), np.int64)
 
 
 class Annealer:
-    """`needed` are the jobs that a good schedule does until everybody has a path, and `seconds` its time."""
+    """It lowers the last tier's waiting, and gives up none of the others'.
+
+    `needed` are the jobs that a good schedule does until all these have a path, and `seconds` is its time.
+    """
 
     def __init__(
         self,
-        waiting: Waiting,
+        tiers: Sequence[Waiting],
         needed: Sequence[int],
         parameters: AnnealingParameters,
         seed: int,
         seconds: float,
     ) -> None:
+        waiting = tiers[-1]
         self._parameters = parameters
         self._random = np.random.default_rng(seed % 2**64)
         self._crews = _crews(waiting.problem.jobs)
-        self._paths = _paths(waiting)
+        self._paths = _paths(replace(waiting, weight=_in_order_of_need(tiers)))
         self._known = _with_awaited(waiting.problem.jobs, waiting.problem.contraction.graph.cutting_jobs)
         self._places = max(len(self._known.intersection(needed)), 1)
         self._mean_gain = float(waiting.weight.sum()) / self._places
@@ -73,10 +80,29 @@ class Annealer:
             progress = np.arange(first, min(first + block, steps)) / steps
             temperature = hot * self._mean_gain * self._parameters.cooling**progress
             slack = temperature * self._random.exponential(size=len(progress))
-            moves = random_moves(len(progress), orders.shape[1], self._places, self._random)
+            moves = _random_moves(len(progress), orders.shape[1], self._places, self._random)
             run(moves, slack)
         best: list[int] = orders[1].tolist()
         return best
+
+
+def _random_moves(count: int, size: int, places: int, random: np.random.Generator) -> Ints:
+    """Rows `a ≤ b ≤ c ≤ d ≤ size`: the runs `a:b` and `c:d` change places. One lies in the first `places`."""
+    one = random.integers(0, max(places, 1), count)
+    reach = np.rint(size ** random.random(count) * random.choice([-1, 1], count)).astype(np.int64)
+    other = np.where(random.random(count) < _NEAR, one + reach, random.integers(0, size + 1, count))
+    a = np.clip(np.minimum(one, other), 0, size)
+    c = np.clip(np.maximum(one, other), 0, size)
+    lengths = random.geometric(_RUN_ENDS, (2, count))
+    lengths[random.integers(0, 2, count), np.arange(count)] *= random.random(count) < _SWAPS
+    return np.stack([a, np.minimum(a + lengths[0], c), c, np.minimum(c + lengths[1], size)], axis=1)
+
+
+def _in_order_of_need(tiers: Sequence[Waiting]) -> Floats:
+    """A period's wait by one user of an earlier tier outweighs all that the last tier can wait."""
+    *earlier, last = tiers
+    weight: Floats = last.weight + sum(tier.weight for tier in earlier) * (last.weight.sum() * last.end + 1)
+    return weight
 
 
 def _with_awaited(jobs: Jobs, some: Ints) -> set[int]:

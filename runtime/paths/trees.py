@@ -7,19 +7,31 @@ each choice is a whole path, with what its nodes depend on and what its jobs mus
 from __future__ import annotations
 
 import heapq
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.compiler.connectivity.reach import ANY
 from fairmend.compiler.network import NO_JOB
-from fairmend.runtime.paths.horn import START, Task, horn_order
 from fairmend.runtime.paths.waiting import Waiting
+
+START = 0
+"""The first task, which stands for all that is done already."""
 
 _Step = tuple[int, int]
 """A vertex, and the job of the arc by which a path enters it."""
+
+
+def reconnecting(tiers: Sequence[Waiting], first: Sequence[int] = ()) -> list[int]:
+    """These `first` jobs, and then those that join the pairs of each tier in turn."""
+    order = list(first)
+    for waiting in tiers:
+        order += Trees(waiting).order(done=order)
+    return order
 
 
 class Trees:
@@ -143,3 +155,72 @@ def _path_from(vertex: int, onward: dict[int, _Step | None]) -> list[_Step]:
     while step := onward[path[-1][0]]:
         path.append(step)
     return path
+
+
+@dataclass(slots=True)
+class Task:
+    """A job, or a milestone without work. Once it and all that it `needs` are done, `gain` is served."""
+
+    needs: tuple[int, ...] = (START,)  # earlier tasks
+    job: int = NO_JOB
+    work: float = 0.0
+    gain: float = 0.0
+
+
+def horn_order(tasks: Sequence[Task]) -> list[int]:
+    """Horn's rule (1972): the best order for one member, where tasks wait for each other in a tree.
+
+    A task with several needs hangs from the latest, and brings the others forward.
+    """
+    done = {START}
+    order = []
+    todo = _tree_order(tasks)[::-1]
+    while todo:
+        task = todo.pop()
+        if missing := [need for need in tasks[task].needs if need not in done]:
+            todo += [task, *missing]
+        elif task not in done:
+            done.add(task)
+            order.append(tasks[task].job)
+    return [job for job in order if job != NO_JOB]
+
+
+def _tree_order(tasks: Sequence[Task]) -> list[int]:
+    """The run that gains most for its work should follow its parent at once, so the two are joined."""
+    runs = {number: _Run([number], task.gain, task.work) for number, task in enumerate(tasks)}
+    joined_to = list(range(len(tasks)))
+    heap = [(-run.rate, first) for first, run in runs.items() if first != START]
+    heapq.heapify(heap)
+    while heap:
+        key, first = heapq.heappop(heap)
+        if first not in runs or key != -runs[first].rate:
+            continue
+        parent = _first_of_run(joined_to, max(tasks[first].needs))
+        joined_to[first] = parent
+        runs[parent].extend(runs.pop(first))
+        if parent != START:
+            heapq.heappush(heap, (-runs[parent].rate, parent))
+    return runs[START].tasks
+
+
+@dataclass(slots=True)
+class _Run:
+    tasks: list[int]
+    gain: float
+    work: float
+
+    @property
+    def rate(self) -> float:
+        return self.gain / self.work if self.work else math.inf
+
+    def extend(self, other: _Run) -> None:
+        self.tasks += other.tasks
+        self.gain += other.gain
+        self.work += other.work
+
+
+def _first_of_run(joined_to: list[int], task: int) -> int:
+    while joined_to[task] != task:
+        joined_to[task] = joined_to[joined_to[task]]
+        task = joined_to[task]
+    return task

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,8 @@ from fairmend.compiler.connectivity.reach import Periods
 from fairmend.compiler.network import tiers_in_order
 from fairmend.compiler.problem import Problem
 
+_FLOW_STEPS = 2.0**30
+
 
 @dataclass(frozen=True, eq=False)
 class Waiting:
@@ -20,6 +22,8 @@ class Waiting:
 
     problem: Problem
     weight: Floats  # for each pair of the reach graph; 0 for those that no repair can join
+    measure: str = "unserved"  # what a score counts, for the log
+    unit: float = 1.0  # of that measure, for a weight of 1
 
     @cached_property
     def period_type(self) -> type[np.signedinteger]:
@@ -38,16 +42,44 @@ class Waiting:
         return waits
 
     def score(self, restored: Sequence[int]) -> float:
-        return float((self.weight @ self.waits(np.array(restored, self.period_type)[:, None]))[0])
+        return float(self.weight @ self.waits_in(restored))
+
+    def waits_in(self, restored: Sequence[int]) -> Periods:
+        return self.waits(np.array(restored, self.period_type)[:, None])[:, 0]
+
+    def score_and_end(self, restored: Sequence[int]) -> tuple[float, int]:
+        """The score, and the last judged period in which anybody waits."""
+        waits = self.waits_in(restored)
+        return float(self.weight @ waits), int(waits[self.weight > 0].max(initial=0))
+
+    def cut_off_in(self, periods: Sequence[int], restored: Sequence[int]) -> Floats:
+        """The weight without a path in each of these periods, which come in order."""
+        ends = np.searchsorted(periods, self.waits_in(restored), side="right")
+        joined = np.bincount(ends, self.weight, len(periods) + 1).cumsum()
+        cut_off: Floats = joined[-1] - joined[:-1]
+        return cut_off
 
     def cut_off(self, down: Mask) -> Floats:
         """The weight without a path, for each column of jobs that are down."""
         return self.weight @ (self.problem.contraction.graph.timeline(down.astype(np.int8))[1] > 0)
 
 
+def waits_by_tier(tiers: Sequence[Waiting], restored: Sequence[int]) -> tuple[float, ...]:
+    """Each tier's score, for the cost of one."""
+    waits = tiers[0].waits_in(restored)
+    return tuple(float(tier.weight @ waits) for tier in tiers)
+
+
 def weighted(problem: Problem, weights: Sequence[Floats]) -> Waiting:
     """From a weight for each demand of each network."""
     return Waiting(problem, _by_pair(problem, weights) * ~_never_joined(problem))
+
+
+def by_flow(problem: Problem, flows: Sequence[Floats]) -> Waiting:
+    """Each demand weighs its flow, rounded down to a whole number of steps, as the bounds need."""
+    step = sum(float(flow.sum()) for flow in flows) / _FLOW_STEPS or 1.0
+    waiting = weighted(problem, [np.floor(flow / step) for flow in flows])
+    return replace(waiting, measure="flow without a path", unit=step)
 
 
 def all_users(problem: Problem) -> Waiting:
@@ -60,13 +92,13 @@ def first_tier_users(problem: Problem) -> Waiting:
 
 
 def users_by_tier(problem: Problem) -> list[Waiting]:
-    tiers = range(len(tiers_in_order(problem.scenario)))
+    tiers = range(max(len(tiers_in_order(problem.scenario)), 1))
     return [weighted(problem, _users_of(problem, tier)) for tier in tiers]
 
 
-def never_served(problem: Problem) -> int:
-    """The users of the first tier who have no path even when everything is back."""
-    return round(float(_by_pair(problem, _users_of(problem, tier=0)) @ _never_joined(problem)))
+def never_served(problem: Problem, tier: int = 0) -> int:
+    """The users of a tier who have no path even when everything is back."""
+    return round(float(_by_pair(problem, _users_of(problem, tier)) @ _never_joined(problem)))
 
 
 def _users_of(problem: Problem, tier: int) -> list[Floats]:

@@ -9,35 +9,35 @@ from dataclasses import dataclass
 from itertools import islice
 
 from fairmend.compiler.jobs import Jobs, State
+from fairmend.runtime.scheduling.policy import Policy
 from fairmend.runtime.scheduling.roads import NEVER
-from fairmend.runtime.scheduling.rules import Queues, Rules
+from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule
 
 _ALL_BACK: State = 0
 
 
-def dispatched(
-    rules: Rules, order: Sequence[int] = (), queues: Queues = (), window: int = 1
-) -> Schedule | None:
-    """Members do their `queues`, and then whoever is free takes the first job of `order` that they can start.
+def dispatch(rules: Rules, policy: Policy) -> Schedule | None:
+    """What happens under a policy. None if it breaks a rule, misses a promise, or gets the members stuck.
 
-    Of the first `window` such jobs they take the nearest. They also fill the wait for a promised job with
-    any that leave time for it. Where its road is still blocked they count on that being cleared, and only if
-    this fails do they stand by. There is no schedule if a promise is missed, or if the members get stuck.
+    Members fill the wait for a promised job with any that leave time for it. Where its road is still blocked
+    they count on that being cleared, and only if this fails do they stand by.
     """
-    dispatch = _Dispatch(rules, order, queues, window, hopeful=True)
-    schedule = dispatch.run()
-    if schedule is None and dispatch.hoped:
-        dispatch = _Dispatch(rules, order, queues, window, hopeful=False)
-        schedule = dispatch.run()
-    if schedule and rules.roads and dispatch.set_out_late:
-        return dispatched(rules, queues=rules.queues(schedule))
+    if any(not may >> job & 1 for may, queue in zip(rules.may, policy.queues, strict=False) for job in queue):
+        return None
+    attempt = _Dispatch(rules, policy, hopeful=True)
+    schedule = attempt.run()
+    if schedule is None and attempt.hoped:
+        attempt = _Dispatch(rules, policy, hopeful=False)
+        schedule = attempt.run()
+    if schedule and rules.roads and attempt.set_out_late:
+        return dispatch(rules, Policy(queues=rules.queues(schedule)))
     return schedule
 
 
 def parallel_schedule(jobs: Jobs, order: Sequence[int]) -> Schedule:
     """Under plain rules, where there always is one. The order holds every job."""
-    schedule = dispatched(Rules(jobs), order)
+    schedule = dispatch(Rules(jobs), Policy(order))
     assert schedule is not None
     return schedule
 
@@ -66,18 +66,17 @@ class _Worker:
 
 
 class _Dispatch:
-    def __init__(
-        self, rules: Rules, order: Sequence[int], queues: Queues, window: int, *, hopeful: bool
-    ) -> None:
+    def __init__(self, rules: Rules, policy: Policy, *, hopeful: bool) -> None:
+        queues = policy.queues
         self._rules = rules
-        self._window = window
+        self._window = policy.window
         self._hopeful = hopeful
         self._workers = [
             _Worker(m, rules.members[m].free, rules.first_sites[m], deque(queues[m] if queues else ()))
             for m in rules.preference
         ]
         spoken_for = {*rules.settled, *rules.promised, *(job for queue in queues for job in queue)}
-        self._waiting = [job for job in order if job not in spoken_for]
+        self._waiting = [job for job in policy.order if job not in spoken_for]
         self._releases = sorted({rules.jobs.release[job] for job in self._waiting}, reverse=True)
         self._returns = sorted((booking.back, job) for job, booking in rules.settled.items())
         self._promises = [(job, row.start) for job, row in rules.promised.items() if job not in rules.settled]
@@ -184,10 +183,7 @@ class _Dispatch:
         if job is None:
             on_call = rules.members[member].shift.next_working(max(worker.free, self._period))
             return on_call if on_call > self._period and (worker.queue or self._waiting) else NEVER
-        if worker.arrival > self._period:
-            arrival = rules.arrival(member, worker.site, job, self._period, self._down)
-            worker.arrival = min(worker.arrival, arrival)
-        start = rules.start(member, job, max(worker.arrival, self._period), self._down)
+        worker.arrival, start = rules.step(member, worker.site, job, worker.arrival, self._period, self._down)
         if start > self._period:
             return start
         self._placed[job] = start, member

@@ -7,18 +7,16 @@ the earliest start.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from fairmend.compiler.jobs import Jobs, State
+from fairmend.runtime.scheduling.policy import Queues
 from fairmend.runtime.scheduling.roads import NEVER, Roads
 from fairmend.runtime.scheduling.roster import Booking, Member, Roster, plain_roster
 from fairmend.runtime.scheduling.schedule import NOBODY, Schedule
-
-Queues = Sequence[Sequence[int]]
-"""For each member, jobs in the order in which they are done."""
 
 
 class Rules:
@@ -32,6 +30,14 @@ class Rules:
         self.awaited = [sum(1 << other for other in set(after)) for after in jobs.after]
         self.open_jobs = [job for job in range(len(jobs)) if job not in self.settled]
         self._crews = [self._crews_that_reach(job) for job in range(len(jobs))]
+
+    def step(
+        self, member: int, site: int, job: int, arrival: int, period: int, down: State
+    ) -> tuple[int, int]:
+        """For a member on the way to a job: their `arrival`, which a repair may hasten, and the start."""
+        if arrival > period:
+            arrival = min(arrival, self.arrival(member, site, job, period, down))
+        return arrival, self.start(member, job, max(arrival, period), down)
 
     def arrival(self, member: int, site: int, job: int, period: int, down: State) -> int:
         """When a member who sets out from `site` in this period, or their next working one, is at the job."""
@@ -121,6 +127,14 @@ class Rules:
         others = {job: Booking(end, end) for job in self.open_jobs if job not in some}
         return Rules(self.jobs, Roster(self.members, {**self.settled, **others}, self.promised), self.roads)
 
+    def lenient(self) -> Rules:
+        """The same, but that a promised job may start later than it was promised for."""
+        promises = (self.promised[job].start if job in self.promised else 1 for job in range(len(self.jobs)))
+        jobs = replace(self.jobs, release=tuple(map(max, self.jobs.release, promises)))
+        lenient = Rules(jobs, Roster(self.members, self.settled), self.roads)
+        lenient.may = self.may
+        return lenient
+
     def relaxed(self) -> Jobs:
         """Plain jobs that allow every schedule that these rules do. A settled one gets its own member.
 
@@ -143,9 +157,14 @@ class Rules:
         rows = [booked[job] for job in range(len(self.jobs))]
         return Schedule(*(tuple(row[column] for row in rows) for column in range(4)))
 
-    def queues(self, schedule: Schedule) -> list[list[int]]:
-        """Each member's open jobs."""
-        return self.queued(sorted(self.open_jobs, key=schedule.start.__getitem__), schedule.who)
+    def queues(self, schedule: Schedule, only: Container[int] | None = None) -> list[list[int]]:
+        """Each member's open jobs, or only some of them."""
+        jobs = [job for job in self.open_jobs if only is None or job in only]
+        return self.queued(sorted(jobs, key=schedule.start.__getitem__), schedule.who)
+
+    def promises_in(self, schedule: Schedule) -> Queues:
+        """The promised jobs of each member."""
+        return self.queues(schedule, only=self.promised)
 
     def queued(self, order: Sequence[int], who: Callable[[int], tuple[int, int]]) -> list[list[int]]:
         """These jobs by member, given each one's crew and number, less any that the member may not take."""

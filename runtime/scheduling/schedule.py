@@ -3,13 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fairmend.compiler.jobs import Jobs, State
-
-Starts = Mapping[int, tuple[int, int]]
-"""For some jobs, the period of the start and the crew."""
+from fairmend.compiler.jobs import State
 
 NOBODY = -1
 """The crew and the member of an element that comes back without our crews. It starts when it is back."""
@@ -38,10 +34,6 @@ class Schedule:
     member: tuple[int, ...]
 
     @property
-    def starts(self) -> Starts:
-        return dict(enumerate(zip(self.start, self.crew, strict=True)))
-
-    @property
     def order(self) -> list[int]:
         return sorted(range(len(self.start)), key=lambda j: (self.start[j], self.crew[j], self.member[j]))
 
@@ -66,19 +58,3 @@ class Schedule:
     def periods(self, horizon: int | None) -> Counter[State]:
         """The listed periods that each state lasts, in order of time."""
         return Counter({interval.state: interval.periods for interval in self.intervals(horizon)})
-
-
-def staffed(jobs: Jobs, starts: Starts) -> Schedule:
-    """The schedule with these starts, each job going to the first member of its crew who is free."""
-    free_from = [[1] * size for size in jobs.crew_size]
-    member = [0] * len(jobs)
-    for job, (start, crew) in sorted(starts.items(), key=lambda item: item[1]):
-        member[job] = next(m for m, period in enumerate(free_from[crew]) if period <= start)
-        free_from[crew][member[job]] = start + jobs.work[job]
-    every = range(len(jobs))
-    return Schedule(
-        start=tuple(starts[job][0] for job in every),
-        restored=tuple(starts[job][0] + jobs.work[job] for job in every),
-        crew=tuple(starts[job][1] for job in every),
-        member=tuple(member),
-    )

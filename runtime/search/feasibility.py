@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import count
 
 from fairmend.compiler.jobs import State
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.diagnostics import ScenarioError
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.clock import Clock, OutOfTime
+from fairmend.runtime.evaluation.protocol import Score
 from fairmend.runtime.exact.prompt_branching import PromptBranching
+from fairmend.runtime.parameters import LocalParameters
 from fairmend.runtime.plan import Repair
-from fairmend.runtime.scheduling.dispatch import dispatched
+from fairmend.runtime.scheduling.dispatch import dispatch
+from fairmend.runtime.scheduling.policy import Policy, Queues
 from fairmend.runtime.scheduling.roads import NEVER, Roads
 from fairmend.runtime.scheduling.roster import rosters
-from fairmend.runtime.scheduling.rules import Queues, Rules
+from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.search import obstacles
+from fairmend.runtime.search.local import LocalSearch
 from fairmend.runtime.search.previous import Previous
 
 _LEAST_SECONDS = 10.0  # to find any schedule at all, however short the time limit
 _MOST_SECONDS = 300.0
+_FIRST_DEAD_ENDS = 200  # that the exhaustive search may meet in its first turn
+_WALKS = LocalParameters(hot=1.0, cooling=0.2)  # warm, since lateness is mostly a matter of luck
 
 
 def dispatchers(
@@ -30,70 +38,99 @@ def dispatchers(
     scenario = problem.scenario
     roads = Roads(problem) if scenario.travel_on else None
     ways, complete = rosters(scenario, problem.jobs)
+    patience = clock.until_interrupted().lasting(min(max(clock.left, _LEAST_SECONDS), _MOST_SECONDS))
     found: list[Dispatcher] = []
     errors = []
-    for roster in ways:
+    for place, roster in enumerate(ways):
         if found and clock.expired():
             return found, False
+        rules = Rules(problem.jobs, roster, roads)
         try:
-            found.append(Dispatcher(Rules(problem.jobs, roster, roads), scenario, clock, previous))
+            found.append(Dispatcher(rules, scenario, patience.share(1 / (len(ways) - place)), previous))
         except ScenarioError as error:
             errors.append(error)
-            complete &= not isinstance(error, obstacles.NoneFound)
+        except OutOfTime:
+            complete = False
     if not found:
-        raise errors[0]
+        raise errors[0] if complete else obstacles.none_found(rules, scenario)
     return found, complete
 
 
 class Dispatcher:
-    """Making one finds some schedule that keeps the rules, or raises the error that says why none does."""
+    """Making one finds a schedule that keeps the rules, proves that none does, or runs out of time."""
 
     def __init__(
         self, rules: Rules, scenario: Scenario, clock: Clock, previous: Sequence[Repair] = ()
     ) -> None:
         self.rules = rules
-        self.previous = Previous(self.rules, scenario, previous)
-        obstacles.check_promises(self.rules, scenario)
-        self._witness = next(filter(None, self._guesses()), None) or self._searched(scenario, clock)
+        self.previous = Previous(rules, scenario, previous)
+        obstacles.check_promises(rules, scenario)
+        self._witness: Schedule | None = None  # plain rules need none
+        if not rules.is_plain:
+            guesses = (dispatch(rules, policy) for policy in self._guesses())
+            self._witness = next(filter(None, guesses), None) or self._searched(scenario, clock)
 
     def schedule(self, order: Sequence[int], window: int = 1) -> Schedule:
         """Whoever is free takes the first job that they can, as far as that leads to a schedule at all."""
+        policies = (Policy(order, queues, window) for queues in self._beginnings())
+        return next(filter(None, (dispatch(self.rules, policy) for policy in policies)))
+
+    def _beginnings(self) -> Iterator[Queues]:
+        """Ever more of a schedule that is known to work."""
         rules = self.rules
         known = self._witness
+        if known is None:
+            yield ()
+            return
         last = max((promise.start for promise in rules.promised.values()), default=0)
-        until_promised = [[job for job in queue if known.start[job] <= last] for queue in rules.queues(known)]
-        return (
-            dispatched(rules, order, promises_in(rules, known), window)
-            or dispatched(rules, order, until_promised, window)
-            or known
-        )
+        yield rules.promises_in(known)
+        yield rules.queues(known, only={job for job in rules.open_jobs if known.start[job] <= last})
+        yield rules.queues(known)
 
-    def _guesses(self) -> Iterator[Schedule | None]:
+    def _guesses(self) -> Iterator[Policy]:
         rules = self.rules
         promised = sorted(rules.promised, key=lambda job: rules.promised[job].start)
         queues = _shared_out(rules, promised)
-        yield dispatched(rules, rules.open_jobs, queues)
-        yield dispatched(rules, with_access(rules, [*promised, *rules.open_jobs]), queues)
-        yield dispatched(rules, rules.open_jobs, self.previous.queues)
+        yield Policy(rules.open_jobs, queues)
+        yield Policy(with_access(rules, [*promised, *rules.open_jobs]), queues)
+        yield Policy(rules.open_jobs, self.previous.queues)
 
     def _searched(self, scenario: Scenario, clock: Clock) -> Schedule:
+        """Annealing finds a schedule sooner, and depth-first search can prove that there is none."""
         rules = self.rules
         obstacles.check_blocking(rules, scenario)
         branching = PromptBranching(rules, None)
-        order = with_access(rules, [*rules.promised, *rules.open_jobs])
-        patience = Clock(min(max(clock.left / 2, _LEAST_SECONDS), _MOST_SECONDS))
-        try:
-            found = branching.completed([((), branching.first())], order, patience)
-        except OutOfTime:
-            raise obstacles.no_schedule(rules, scenario, proved=False) from None
+        order = with_access(
+            rules, [*sorted(rules.promised, key=rules.promised.__getitem__), *rules.open_jobs]
+        )
+        for turn in count():
+            with suppress(OutOfTime):
+                found = branching.completed(
+                    [((), branching.first())], order, clock, _FIRST_DEAD_ENDS * (turn + 1)
+                )
+                break
+            clock.check()
+            if kept := _keeping_promises(rules, order, turn, clock):
+                return kept
         if found is None:
-            raise obstacles.no_schedule(rules, scenario, proved=True)
+            raise obstacles.no_schedule(rules, scenario)
         return found
 
 
-def promises_in(rules: Rules, schedule: Schedule) -> Queues:
-    """The promised jobs of each member."""
-    return rules.queued(sorted(rules.promised, key=schedule.start.__getitem__), schedule.who)
+def _keeping_promises(rules: Rules, order: Sequence[int], turn: int, clock: Clock) -> Schedule | None:
+    """Let promised jobs start late, and anneal the lateness away."""
+    lenient = rules.lenient()
+
+    def lateness(schedule: Schedule, limit: float) -> Score:
+        late = {job: schedule.start[job] - row.start for job, row in rules.promised.items()}
+        periods = sum(late.values())
+        return Score(periods, max(schedule.start[job] for job in late), stake=periods)
+
+    start = rules.promised and dispatch(lenient, Policy(order))
+    if not start:
+        return None
+    best = LocalSearch(_WALKS, seed=turn).anneal(lenient, start, lateness, turn + 1, clock)
+    return dispatch(rules, Policy(queues=rules.queues(best)))
 
 
 def with_access(rules: Rules, order: Sequence[int]) -> list[int]:

@@ -1,172 +1,145 @@
 """Of the schedules that are as good as a given one, one that a planner would accept.
 
-The objective does not see a job that waits in vain, or anything past the horizon. Here the jobs that the
-judged periods need only ever move forward, so the plan gets no worse and a proof of it still holds.
+The objective sees neither the previous plan, nor anything past the horizon, nor a job that waits in vain. So
+one descent goes by the loss, the distance from that plan, the loss if time ran on, and the lateness of jobs.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from itertools import combinations, permutations
-from operator import le, lt
 
-from fairmend.compiler.jobs import Jobs, State
-from fairmend.compiler.problem import Problem
 from fairmend.runtime.clock import Clock, OutOfTime
-from fairmend.runtime.evaluation.comparison import loses
-from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.evaluation.by_states import ByStates
 from fairmend.runtime.parameters import FinishingParameters
-from fairmend.runtime.paths.first_order import reconnecting
-from fairmend.runtime.paths.waiting import Waiting, users_by_tier, weighted
-from fairmend.runtime.scheduling.left_shift import inserted, left_shifted
-from fairmend.runtime.scheduling.schedule import Schedule, Starts, staffed
-from fairmend.runtime.search.dual_prices import order_by_prices
+from fairmend.runtime.scheduling.dispatch import dispatch, order_taken
+from fairmend.runtime.scheduling.policy import Policy
+from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.scheduling.serial import active
+from fairmend.runtime.search.feasibility import Dispatcher
+from fairmend.runtime.search.late_jobs import LateJobs, other_orders
+from fairmend.runtime.search.moves import all_neighbours
 
 
-def before_finishing(problem: Problem, parameters: FinishingParameters, clock: Clock) -> Clock:
-    """The clock for finding a schedule. It leaves time to finish one that may run past the horizon."""
-    horizon = problem.scenario.horizon
-    may_overrun = horizon is not None and horizon < problem.jobs.latest_end
-    return clock.share(1 - parameters.reserve) if may_overrun else clock
-
-
-def active(jobs: Jobs, schedule: Schedule) -> Schedule:
-    """No job waits that could start sooner."""
-    return staffed(jobs, left_shifted(jobs, schedule.starts))
+def before_finishing(
+    evaluator: ByStates, dispatcher: Dispatcher, parameters: FinishingParameters, clock: Clock
+) -> Clock:
+    """The clock for finding a schedule, which leaves time to finish it."""
+    horizon = evaluator.problem.scenario.horizon
+    may_overrun = horizon is not None and horizon < dispatcher.rules.jobs.latest_end
+    return (
+        clock
+        if _can_shift(evaluator, dispatcher) and not may_overrun
+        else clock.share(1 - parameters.reserve)
+    )
 
 
 def finished(
-    table: StateTable, schedule: Schedule, parameters: FinishingParameters, clock: Clock
+    evaluator: ByStates,
+    dispatcher: Dispatcher,
+    schedule: Schedule,
+    parameters: FinishingParameters,
+    clock: Clock,
 ) -> Schedule:
-    """No job waits that could start sooner and, as far as time allows, late jobs come in order of need."""
-    jobs = table.problem.jobs
-    horizon = table.problem.scenario.horizon
-    schedule = active(jobs, schedule)
-    if horizon is None or max(schedule.restored, default=1) <= horizon or clock.expired():
-        return schedule
-    clock.report("ordering the repairs past the horizon")
-    late = _LateJobs(table, schedule, horizon, parameters, clock)
+    """Shifts to the left are made whatever the clock says, and the rest as far as time allows."""
+    jobs = dispatcher.rules.jobs
+    shifts = _can_shift(evaluator, dispatcher)
+    descent = _Descent(
+        evaluator, dispatcher, active(jobs, schedule) if shifts else schedule, parameters, clock
+    )
     with suppress(OutOfTime):
-        late.reorder()
-    return active(jobs, late.schedule)
+        clock.check()
+        clock.report("choosing among equally good plans")
+        if not shifts:
+            descent.try_wholesale_changes()
+        descent.order_late_jobs()
+        if not shifts:
+            descent.try_neighbours()
+    return active(jobs, descent.held) if shifts else descent.held
 
 
-class _LateJobs:
-    """The jobs that the judged periods do not need, placed as if time ran on. `schedule` is the best yet."""
+def _can_shift(evaluator: ByStates, dispatcher: Dispatcher) -> bool:
+    """Where members are alike and no job hurts, a sooner start needs no check."""
+    return dispatcher.rules.is_plain and evaluator.traits.monotone and not dispatcher.previous.order
 
+
+class _Descent:
     def __init__(
         self,
-        table: StateTable,
-        schedule: Schedule,
-        horizon: int,
+        evaluator: ByStates,
+        dispatcher: Dispatcher,
+        held: Schedule,
         parameters: FinishingParameters,
         clock: Clock,
     ) -> None:
-        self._table = table
-        self._jobs = table.problem.jobs
-        self._horizon = horizon
+        self._evaluator = evaluator
+        self._rules = dispatcher.rules
+        self._previous = dispatcher.previous
         self._parameters = parameters
         self._clock = clock
-        self._last = schedule.intervals(horizon)[-1].state
-        self._trials = 0
-        self._most_effort = table.lp_effort + parameters.lp_effort
-        self.schedule = schedule
+        self.held = held
 
-    def reorder(self) -> None:
-        if self._ends_whole():
+    def try_wholesale_changes(self) -> None:
+        """Nobody stops early; then ever less of the schedule is followed by the previous plan's queues."""
+        rules = self._rules
+        order = order_taken(rules, self.held)
+        self._offer(Policy(order, rules.promises_in(self.held)))
+        if self._previous.order:
+            for kept in dict.fromkeys(len(order) * eighths // 8 for eighths in range(8)):
+                head = set(order[:kept])
+                queues = zip(rules.queues(self.held, only=head), self._previous.queues, strict=True)
+                self._offer(
+                    Policy(order, [[*own, *(job for job in rest if job not in head)] for own, rest in queues])
+                )
+
+    def order_late_jobs(self) -> None:
+        """Past the horizon a greedy order is taken on trust, since it may have very many states."""
+        if not self._overruns():
             return
-        needed = self._needed(self._clock.share(0.3))
-        order = self._greedy_order(list(needed), self._clock.share(0.6))
-        self.schedule = self._placed(needed, order)
-        if len(order) <= self._parameters.few_jobs:
-            self._improve(needed, order)
-
-    def _ends_whole(self) -> bool:
-        """Whether the last judged period loses nothing, so that nobody needs a later job."""
-        self._table.quick_bound([self._last])
-        if self._table.loss(self._last).is_zero:
-            self._table.prove(self._last, self._clock)
-        return self._table.loss(self._last).is_zero
-
-    def _needed(self, clock: Clock) -> Starts:
-        """The jobs that are back within the horizon, less those that only fill the time up to it."""
-        starts = self.schedule.starts
-        needed = [job for job in self.schedule.order if self.schedule.restored[job] <= self._horizon]
-        with suppress(OutOfTime):
-            for job in reversed(self._maybe_needless(needed, clock)):
-                others = [other for other in needed if other != job]
-                awaited = any(job in self._jobs.after[other] for other in others)
-                if not awaited and self._suffice(others, clock):
-                    needed = others
-        return left_shifted(self._jobs, {job: starts[job] for job in needed})
-
-    def _maybe_needless(self, some: Sequence[int], clock: Clock) -> list[int]:
-        """A quick bound shows that the last judged period needs most jobs. These are the others."""
-        table = self._table
-        table.prove(self._last, clock)
-        without = {job: self._last | 1 << job for job in some}
-        table.quick_bound(without.values(), clock)
-        held = table.rank(table.loss(self._last))[:-1]
-        return [job for job in some if table.rank(table.loss(without[job]))[:-1] <= held]
-
-    def _suffice(self, some: Sequence[int], clock: Clock) -> bool:
-        """Whether the judged periods lose no more if only these jobs are done in them."""
-        restored = [self._horizon + 1] * len(self._jobs)
-        for job in some:
-            restored[job] = self.schedule.restored[job]
-        periods = replace(self.schedule, restored=tuple(restored)).periods(self._horizon)
-        self._spend_a_trial()
-        return loses(self._table, periods, le, self.schedule.periods(self._horizon), clock)
-
-    def _greedy_order(self, needed: list[int], clock: Clock) -> list[int]:
-        """The other jobs: first those that reconnect people, then those that add capacity."""
-        order = reconnecting(self._services(), needed)
-        if not clock.expired() and len(self._jobs) - len(order) > self._parameters.few_jobs:
-            order = order_by_prices(self._table, order, clock)
-        return list(dict.fromkeys([*order, *self.schedule.order]))[len(needed) :]
-
-    def _services(self) -> list[Waiting]:
-        problem = self._table.problem
-        if problem.scenario.objective.total_first:
-            return [weighted(problem, self._table.undamaged_flows())]
-        return users_by_tier(problem)
-
-    def _improve(self, needed: Starts, order: list[int]) -> None:
-        """Local search by the objective itself, over all the periods until everything is back."""
-        tried = {self.schedule.restored}
-        improved = True
+        late = LateJobs(self._evaluator, self._rules, self.held, self._parameters, self._clock)
+        if late.serve_nobody():
+            return
+        policy = late.greedy_policy()
+        greedy = dispatch(self._rules, policy)
+        if greedy and self._distance(greedy) <= 0 and self._is_as_good(greedy):
+            self.held = greedy
+        improved = len(policy.order) <= self._parameters.few_jobs
         while improved:
             improved = False
-            for other in _other_orders(order, self._parameters.every_order_up_to):
-                rival = self._placed(needed, other)
-                if rival.restored not in tried and self._beats(rival.periods(None)):
-                    self.schedule = rival
-                    order = other
+            for order in other_orders(list(policy.order), self._parameters.every_order_up_to):
+                if late.spend_a_trial() and self._offer(Policy(order, policy.queues)):
+                    policy = Policy(order, policy.queues)
                     improved = True
-                tried.add(rival.restored)
-                self._clock.check()
 
-    def _beats(self, periods: Counter[State]) -> bool:
-        self._spend_a_trial()
-        return loses(self._table, periods, lt, self.schedule.periods(None), self._clock)
+    def try_neighbours(self) -> None:
+        trials = iter(range(self._parameters.neighbour_effort // max(len(self._rules.jobs), 1)))
+        while any(
+            self._offer(each) for each, _ in zip(all_neighbours(self._rules, self.held), trials, strict=False)
+        ):
+            pass
 
-    def _placed(self, needed: Starts, order: Sequence[int]) -> Schedule:
-        return staffed(self._jobs, inserted(self._jobs, needed, order))
+    def _offer(self, policy: Policy) -> bool:
+        self._clock.check()
+        rival = dispatch(self._rules, policy)
+        if rival and self._is_preferred(rival) and self._is_as_good(rival):
+            self.held = rival
+        return self.held is rival
 
-    def _spend_a_trial(self) -> None:
-        self._trials += 1
-        if self._trials > self._parameters.trials or self._table.lp_effort > self._most_effort:
-            raise OutOfTime
+    def _is_preferred(self, rival: Schedule) -> bool:
+        """By all that comes after the loss."""
+        verdict = self._distance(rival)
+        if not verdict and self._overruns():
+            verdict = self._evaluator.compare(rival, self.held, self._clock, for_ever=True)
+        return (verdict or sum(rival.restored) - sum(self.held.restored)) < 0
 
+    def _is_as_good(self, rival: Schedule) -> bool:
+        return self._evaluator.compare(rival, self.held, self._clock) <= 0
 
-def _other_orders(order: list[int], every_order_up_to: int) -> Iterator[list[int]]:
-    """Every order of a handful of jobs. Of more, those in which two neighbouring runs change places."""
-    if len(order) <= every_order_up_to:
-        yield from map(list, permutations(order))
-        return
-    for first, middle, end in combinations(range(len(order) + 1), 3):
-        if min(middle - first, end - middle) <= 2:
-            yield [*order[:first], *order[middle:end], *order[first:middle], *order[end:]]
+    def _overruns(self) -> bool:
+        horizon = self._evaluator.problem.scenario.horizon
+        return horizon is not None and max(self.held.restored, default=1) > horizon
+
+    def _distance(self, rival: Schedule) -> int:
+        """-1, 0 or 1 as the rival is nearer to the previous plan, as near, or further from it."""
+        theirs = self._previous.distance(rival)
+        ours = self._previous.distance(self.held)
+        return (theirs > ours) - (theirs < ours)

@@ -1,45 +1,60 @@
-"""The best schedule so far by the objective's whole key."""
+"""The best schedule so far."""
 
 from __future__ import annotations
 
-from operator import lt
-
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.comparison import loses
-from fairmend.runtime.evaluation.loss import Loss
-from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.paths.waiting import first_tier_users
+from fairmend.runtime.evaluation.protocol import Evaluator
 from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.search.previous import Previous
 
 
 class Incumbent:
-    """It takes only schedules whose flows are known, so a change leaves no work for after the time limit."""
+    """Paths alone choose it at first. Once flows have had a say, it never gets worse.
 
-    def __init__(self, table: StateTable, schedule: Schedule) -> None:
-        self._table = table
-        self._horizon = table.problem.scenario.horizon
-        fair_first = not table.problem.scenario.objective.total_first
-        self._service = first_tier_users(table.problem) if fair_first else None
-        self._take(schedule)
+    A schedule that loses on less than the objective's whole key is kept as a rival, for `review`.
+    """
 
-    def loss(self, clock: Clock) -> Loss:
-        return self._table.exact_loss(self._periods, clock)
+    def __init__(self, evaluator: Evaluator, previous: Previous, first: Schedule) -> None:
+        self._evaluator = evaluator
+        self._previous = previous
+        self._rivals: dict[Schedule, None] = {}
+        self._judged = False
+        self.schedule = first
+
+    def guess(self, schedule: Schedule, *, winning_ties: bool = False) -> None:
+        """Take a schedule that leaves less waiting for a path, or as little and is nearer the last plan."""
+        theirs = self._by_paths(schedule)
+        ours = self._by_paths(self.schedule)
+        surely = self._evaluator.traits.paths_decide and theirs[0] < ours[0]
+        seemingly = theirs < ours or (winning_ties and theirs == ours)
+        self._settle(schedule, surely if self._judged else seemingly)
+
+    def propose(self, schedule: Schedule, clock: Clock) -> None:
+        """Take a schedule that is better in the first criterion."""
+        self._judged = True
+        self._settle(schedule, self._evaluator.leads(schedule, self.schedule, clock))
 
     def offer(self, schedule: Schedule, clock: Clock) -> bool:
-        """Take a schedule if it is better. The priority sum is left to the search."""
-        if schedule.restored == self.schedule.restored or self._unserved(schedule) > self._most_unserved:
-            return False
-        periods = schedule.periods(self._horizon)
-        better = loses(self._table, periods, lt, self._periods, clock)
-        if better:
-            self._take(schedule)
+        """Take a schedule that is better by the whole key."""
+        better = self._evaluator.is_better(schedule, self.schedule, clock)
+        self.take(schedule if better else self.schedule)
         return better
 
-    def _unserved(self, schedule: Schedule) -> float:
-        """Where fairness comes first, paths alone can rule a schedule out."""
-        return self._service.score(schedule.restored) if self._service else 0.0
-
-    def _take(self, schedule: Schedule) -> None:
+    def take(self, schedule: Schedule) -> None:
+        """For a schedule that is known to be no worse."""
+        self._judged = True
         self.schedule = schedule
-        self._periods = schedule.periods(self._horizon)
-        self._most_unserved = self._unserved(schedule)
+
+    def review(self, clock: Clock) -> None:
+        """Offer each rival, those that look best first."""
+        for rival in sorted(self._rivals, key=self._by_paths):
+            self.offer(rival, clock)
+            del self._rivals[rival]
+
+    def _settle(self, schedule: Schedule, wins: bool) -> None:
+        self._rivals[self.schedule if wins else schedule] = None
+        if wins:
+            self.schedule = schedule
+
+    def _by_paths(self, schedule: Schedule) -> tuple[float, ...]:
+        return *self._evaluator.waits(schedule), *self._previous.distance(schedule)

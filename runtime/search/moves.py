@@ -1,4 +1,4 @@
-"""Schedules that differ a little from a given one. All are prompt."""
+"""Policies that differ a little from the one that a schedule follows."""
 
 from __future__ import annotations
 
@@ -6,57 +6,49 @@ from collections.abc import Iterator
 from itertools import chain, combinations, product
 from random import Random
 
-from fairmend.runtime.scheduling.dispatch import dispatched, order_taken
-from fairmend.runtime.scheduling.rules import Queues, Rules
+from fairmend.runtime.scheduling.dispatch import order_taken
+from fairmend.runtime.scheduling.policy import Policy, Queues
+from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule
-from fairmend.runtime.search.feasibility import promises_in
 
 _BY_QUEUES = 0.25  # of the moves; the others change the order, and let whoever is free take the next job
 _BY_QUEUES_ON_ROADS = 0.7  # where it matters who goes, a new order would scatter every later route
 
 
-def random_neighbour(rules: Rules, schedule: Schedule, until: int, random: Random) -> Schedule | None:
+def random_neighbour(rules: Rules, schedule: Schedule, until: int, random: Random) -> Policy:
     """Move a job or a short run, or swap two. One of the places is that of a job begun by period `until`."""
     order = order_taken(rules, schedule)
     if not order:
-        return None
+        return Policy()
     early = max(sum(schedule.start[job] <= until for job in order), 1)
     source, target = _two_places(early, len(order), random)
-    if random.random() < (_BY_QUEUES_ON_ROADS if rules.roads else _BY_QUEUES) and len(rules.members) > 1:
-        return _prompt(rules, _requeued(rules.queues(schedule), order[source], order[target], random))
+    if random.random() < (_BY_QUEUES_ON_ROADS if rules.roads else _BY_QUEUES):
+        return Policy(queues=_requeued(rules.queues(schedule), order[source], order[target], random))
     if random.random() < 0.3:
         order[source], order[target] = order[target], order[source]
     else:
         run = order[source : source + random.choice((1, 1, 1, 2, 3))]
         del order[source : source + len(run)]
         order[target:target] = run
-    return dispatched(rules, order, promises_in(rules, schedule))
+    return Policy(order, rules.promises_in(schedule))
 
 
-def hastened(rules: Rules, schedule: Schedule, back: int, random: Random) -> Schedule | None:
+def hastened(rules: Rules, schedule: Schedule, back: int, random: Random) -> Policy:
     """Bring far forward one of the jobs that are back in this period, or all of them."""
     order = order_taken(rules, schedule)
     places = [place for place, job in enumerate(order) if schedule.restored[job] == back]
-    if not places:
-        return None
-    places = places if random.random() < 0.2 else [random.choice(places)]
-    target = int(places[0] * random.random() ** 2)
+    if places and random.random() >= 0.2:
+        places = [random.choice(places)]
+    target = int(min(places, default=0) * random.random() ** 2)
     for place in places:
         order.insert(target, order.pop(place))
-    return dispatched(rules, order, promises_in(rules, schedule))
+    return Policy(order, rules.promises_in(schedule))
 
 
-def all_neighbours(rules: Rules, schedule: Schedule) -> Iterator[Schedule]:
+def all_neighbours(rules: Rules, schedule: Schedule) -> Iterator[Policy]:
     """Two members trade the rest of their jobs, a job moves to any place, or two jobs trade places."""
     queues = rules.queues(schedule)
-    for changed in chain(_tails_traded(queues), _moved(queues), _traded(queues)):
-        if found := _prompt(rules, changed):
-            yield found
-
-
-def _prompt(rules: Rules, queues: Queues) -> Schedule | None:
-    allowed = all(may >> job & 1 for may, queue in zip(rules.may, queues, strict=True) for job in queue)
-    return dispatched(rules, queues=queues) if allowed else None
+    return (Policy(queues=each) for each in chain(_tails_traded(queues), _moved(queues), _traded(queues)))
 
 
 def _two_places(early: int, size: int, random: Random) -> tuple[int, int]:

@@ -17,10 +17,6 @@ from fairmend.runtime.scheduling.schedule import NOBODY
 _PROMISE_HINT = "move its `start`, or remove the line to let the plan choose"
 
 
-class NoneFound(ScenarioError):
-    """No schedule was found in time, though one may exist."""
-
-
 def check_promises(rules: Rules, scenario: Scenario) -> None:
     """Raise an error for each promise that nobody may take. Reading has made the other plain checks."""
     taken = reduce(or_, rules.may, 0)
@@ -45,17 +41,24 @@ def check_blocking(rules: Rules, scenario: Scenario) -> None:
         down &= ~jobs
 
 
-def no_schedule(rules: Rules, scenario: Scenario, *, proved: bool) -> ScenarioError:
-    """The error for when a search finds no schedule, and nothing simpler explains it."""
-    found = "there is no way" if proved else "no way was found, in the time allowed,"
-    error = ScenarioError if proved else NoneFound
+def no_schedule(rules: Rules, scenario: Scenario) -> ScenarioError:
+    """The error for when every schedule has been tried, and nothing simpler explains it."""
     if not rules.promised:
-        return error(
-            [_blocked(scenario, rules.open_jobs, f"{found} to do them all without stranding a member")]
-        )
+        reason = "there is no way to do them all without stranding a member"
+        return ScenarioError([_blocked(scenario, rules.open_jobs, reason)])
     others = ", while the other promises are kept" if len(rules.promised) > 1 else ""
-    reason = f"{found} to have a member there by then, with all that it awaits done{others}"
-    return error(_broken(rules, scenario, job, reason) for job in rules.promised)
+    reason = f"there is no way to have a member there by then, with all that it awaits done{others}"
+    return ScenarioError(_broken(rules, scenario, job, reason) for job in rules.promised)
+
+
+def none_found(rules: Rules, scenario: Scenario) -> ScenarioError:
+    """The error for a search that ran out of time, and so proved nothing."""
+    aim = "keeps every promise" if rules.promised else "does every job without stranding a member"
+    message = f"no schedule that {aim} was found in the time allowed, though there may be one"
+    hint = "allow more time with `--time-limit`" + ", or promise less" * bool(rules.promised)
+    promised = {scenario.jobs[job].element for job in rules.promised}
+    spans = [*(row.span for row in scenario.progress if row.element in promised), scenario.jobs[0].span]
+    return ScenarioError([Diagnostic("no-schedule-found", message, spans[0], hint)])
 
 
 def _within_reach(rules: Rules, member: int, sites: list[int], down: State, taken: State) -> State:

@@ -8,8 +8,6 @@ from fairmend.compiler.connectivity.lookahead import Lookahead
 from fairmend.compiler.problem import Problem, compile_scenario
 from fairmend.dsl.ir import Element, Network, Scenario
 from fairmend.runtime.paths.waiting import all_users
-from fairmend.runtime.scheduling.dispatch import parallel_schedule
-from fairmend.runtime.scheduling.schedule import Schedule
 
 
 def as_listed(problem: Problem) -> list[int]:
@@ -48,7 +46,7 @@ def most_users_first(problem: Problem) -> list[int]:
     return list(dict.fromkeys([*order, *as_listed(problem)]))
 
 
-_ORDERS: Mapping[str, Callable[[Problem], list[int]]] = {
+_RULES: Mapping[str, Callable[[Problem], list[int]]] = {
     "as listed": as_listed,
     "shortest job first": shortest_first,
     "largest capacity first": largest_first,
@@ -57,25 +55,9 @@ _ORDERS: Mapping[str, Callable[[Problem], list[int]]] = {
 
 
 def orders_by_rule(problem: Problem) -> list[tuple[int, ...]]:
-    return list(dict.fromkeys(tuple(rule(problem)) for rule in _ORDERS.values()))
-
-
-def schedules_by_rule(problem: Problem) -> list[Schedule]:
-    return [parallel_schedule(problem.jobs, order) for order in orders_by_rule(problem)]
+    return list(dict.fromkeys(tuple(rule(problem)) for rule in _RULES.values()))
 
 
 def named_orders(scenario: Scenario) -> dict[str, tuple[Element, ...]]:
-    """What each of the `PRIORITY_RULES` gives, for the cost of compiling the scenario once."""
     problem = compile_scenario(scenario)
-    return {name: _elements(scenario, rule(problem)) for name, rule in _ORDERS.items()}
-
-
-def _by_name(rule: Callable[[Problem], list[int]]) -> Callable[[Scenario], tuple[Element, ...]]:
-    return lambda scenario: _elements(scenario, rule(compile_scenario(scenario)))
-
-
-def _elements(scenario: Scenario, order: list[int]) -> tuple[Element, ...]:
-    return tuple(scenario.jobs[job].element for job in order)
-
-
-PRIORITY_RULES = {name: _by_name(rule) for name, rule in _ORDERS.items()}
+    return {name: tuple(scenario.jobs[job].element for job in rule(problem)) for name, rule in _RULES.items()}

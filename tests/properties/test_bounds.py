@@ -7,13 +7,16 @@ from functools import partial
 from types import SimpleNamespace
 from unittest import mock
 
+import pytest
 from verifying import assert_always
 
-from fairmend.runtime.exact.best_first import Search
+from fairmend.runtime import portfolio
+from fairmend.runtime.exact.best_first import BestFirst
 from fairmend.runtime.options import Options
+from fairmend.runtime.parameters import AnnealingParameters, LocalParameters, Parameters, SearchParameters
 from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.runtime.solve import solve
-from fairmend.testing import check_bounds, check_plan, scenarios
+from fairmend.testing import FEATURES, check_bounds, check_plan, scenarios
 
 BOUNDS = ("unserved_at_least", "total_flow_at_most", "flow_lost_at_least", "fairest_up_to")
 
@@ -27,13 +30,13 @@ def solve_for(ticks, scenario):
 
 def solve_cramped(failures, scenario):
     """With next to no memory for the first searches, so that a small scenario goes the way of a large one."""
-    run = Search.run
+    run = BestFirst.run
     searches = itertools.count()
 
     def cramped(search, clock, cells):
         return run(search, clock, 400 if next(searches) < failures else cells)
 
-    with mock.patch.object(Search, "run", cramped):
+    with mock.patch.object(BestFirst, "run", cramped):
         return solve_for(600, scenario)
 
 
@@ -58,8 +61,58 @@ def test_a_search_that_runs_out_of_memory_claims_nothing_false():
     assert min(seen["optimal"], seen["feasible"]) >= 5
 
 
-def backwards(table, schedule, *_):
-    return parallel_schedule(table.problem.jobs, list(reversed(schedule.order)))
+CRAMPED = Parameters(
+    search=SearchParameters(first_cells=0, second_cells=0, last_cells=0, most_points=0),
+    annealing=AnnealingParameters(most_first_steps=5, cycles_in_vain=1),
+    local=LocalParameters(steps_a_job=1, trials_in_vain=3, rounds_in_vain=1),
+)
+
+
+def solve_until(place, seen, scenario):
+    """No search has room for a proof, and time runs out a few looks at the clock into one of the steps."""
+    steps = list(portfolio.STEPS)
+    looks_left = [math.inf]
+
+    def last_step(run, clock):
+        seen[place] += 1
+        looks_left[0] = seen[place] % 4
+        portfolio_step.run(run, clock)
+
+    def monotonic():
+        looks_left[0] -= 1
+        return 0.0 if looks_left[0] >= 0 else 1000.0
+
+    portfolio_step = steps[place]
+    steps[place] = portfolio_step._replace(run=last_step)
+    with (
+        mock.patch.object(portfolio, "STEPS", steps),
+        mock.patch("fairmend.runtime.clock.time", SimpleNamespace(monotonic=monotonic)),
+    ):
+        return solve(scenario, Options(time_limit=100, parameters=CRAMPED, second_core=False))
+
+
+KINDS = {
+    "plain": [],
+    "signed": ["basic", "dc"],
+    "field": ["distance", "late crews", "hours", "travel", "progress", "promises"],
+}
+
+
+@pytest.mark.slow
+def test_every_kind_of_scenario_can_be_stopped_in_every_step():
+    def check(scenario):
+        plans = [solve_until(place, seen, scenario) for place in range(len(portfolio.STEPS))]
+        for plan in {(repr(plan.repairs), plan.proof, plan.status): plan for plan in plans}.values():
+            check_plan(plan)
+
+    seen = Counter()
+    for features in KINDS.values():
+        assert_always(check, scenarios(max_jobs=3, features=[*FEATURES, *features]), 7, seed=4)
+    assert sorted(seen) == list(range(len(portfolio.STEPS))), "a step that is never reached is never checked"
+
+
+def backwards(evaluator, dispatcher, schedule, *_):
+    return parallel_schedule(evaluator.problem.jobs, list(reversed(schedule.order)))
 
 
 def check_bounds_of_a_poor_plan(scenario):

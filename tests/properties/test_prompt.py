@@ -8,15 +8,15 @@ from verifying import assert_always
 from fairmend.analysis.verify.reading import claims_of
 from fairmend.analysis.verify.verdict import verify
 from fairmend.runtime.options import Options
-from fairmend.runtime.parameters import Parameters, PromptParameters, SearchParameters
-from fairmend.runtime.search.priority_rules import PRIORITY_RULES
+from fairmend.runtime.parameters import LocalParameters, Parameters, SearchParameters
+from fairmend.runtime.search.priority_rules import named_orders
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.testing import FEATURES, OPTIONAL_FEATURES, check_fair, check_optimal, check_plan, scenarios
 
 ALL = scenarios(features=[*FEATURES, *OPTIONAL_FEATURES])
 NO_PROOF = Parameters(
-    search=SearchParameters(few_jobs=-1),
-    prompt=PromptParameters(few_jobs=-1, most_jobs=-1, steps_a_job=3, descent_steps=5, rounds_in_vain=1),
+    search=SearchParameters(few_jobs=-1, most_first_choices=-1, most_signed_jobs=-1),
+    local=LocalParameters(steps_a_job=3, trials_in_vain=5, rounds_in_vain=1),
 )
 
 
@@ -32,7 +32,7 @@ def check_unproved(seen, scenario):
         plan = solve(scenario, Options(time_limit=seconds, parameters=NO_PROOF, second_core=False))
         check_plan(plan)
         seen[plan.status] += 1
-    check_fair(evaluate(scenario, PRIORITY_RULES["shortest job first"](scenario), name="rule"))
+    check_fair(evaluate(scenario, named_orders(scenario)["shortest job first"], name="rule"))
 
 
 def test_the_search_finds_the_best_schedule_and_proves_it():

@@ -7,7 +7,7 @@ from verifying import assert_always
 
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import AllocationParameters, Parameters
-from fairmend.runtime.search.priority_rules import PRIORITY_RULES
+from fairmend.runtime.search.priority_rules import named_orders
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.testing import check_plan, scenarios
 from fairmend.testing.relations import RELATIONS
@@ -55,7 +55,7 @@ def test_related_scenarios_get_related_plans():
 
 def test_a_rule_of_thumb_gets_a_lawful_schedule_with_its_best_flows():
     def check(scenario):
-        for name, rule in PRIORITY_RULES.items():
-            check_plan(evaluate(scenario, rule(scenario), name=name))
+        for name, order in named_orders(scenario).items():
+            check_plan(evaluate(scenario, order, name=name))
 
     assert_always(check, scenarios(), 8, seed=2)

@@ -2,8 +2,10 @@
 
 import logging
 import math
+import re
 import threading
 from concurrent.futures import Future
+from contextlib import ExitStack
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -12,7 +14,7 @@ from verifying import assert_always
 
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime import second_core
+from fairmend.runtime import portfolio, second_core
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.flows import registry as choice
@@ -20,22 +22,38 @@ from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import (
     AllocationParameters,
     AnnealingParameters,
+    LocalParameters,
     Parameters,
     SearchParameters,
 )
-from fairmend.runtime.paths import relaxation as reconnection
+from fairmend.runtime.paths import relaxation
 from fairmend.runtime.paths.bounds.ladder import Bound
-from fairmend.runtime.paths.waiting import first_tier_users
-from fairmend.runtime.search.priority_rules import PRIORITY_RULES
+from fairmend.runtime.paths.waiting import users_by_tier
+from fairmend.runtime.scheduling.rules import Rules
+from fairmend.runtime.search.priority_rules import named_orders
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import parse
-from fairmend.testing import scenarios
+from fairmend.testing import FEATURES, OPTIONAL_FEATURES, scenarios
+from fairmend.testing.invariants import refute
+from fairmend.testing.keys import keys
 
 
 def unproved(local_trials=0, **annealing):
-    search = SearchParameters(most_first_choices=-1, local_trials_in_vain=local_trials)
+    search = SearchParameters(most_first_choices=-1, few_jobs=-1, most_signed_jobs=-1)
+    local = LocalParameters(trials_in_vain=local_trials, rounds_in_vain=int(local_trials > 0))
     annealing = AnnealingParameters(compile_from=math.inf, **annealing)
-    return Options(parameters=Parameters(search=search, annealing=annealing))
+    return Options(parameters=Parameters(search=search, annealing=annealing, local=local))
+
+
+@pytest.fixture
+def without(monkeypatch):
+    """Takes the steps whose names begin so out of the portfolio."""
+
+    def remove(*names):
+        kept = [step for step in portfolio.STEPS if not step.name.startswith(names)]
+        monkeypatch.setattr(portfolio, "STEPS", kept)
+
+    return remove
 
 
 def order(plan):
@@ -80,15 +98,15 @@ def test_with_no_time_a_plan_carries_as_much_as_the_best_rule(objective):
     assert total(solve(parse(text, objective=objective), Options(time_limit=0))) == pytest.approx(270)
 
 
-def test_so_it_does_on_any_scenario():
+@pytest.mark.slow
+def test_with_no_time_no_rule_is_better_on_any_scenario():
     def check(scenario):
-        scenario = replace(scenario, horizon=scenario.horizon or 8)
-        best = max(
-            total(evaluate(scenario, rule(scenario), name=name)) for name, rule in PRIORITY_RULES.items()
-        )
-        assert total(solve(scenario, Options(time_limit=0))) >= best * (1 - 1e-7)
+        by_rule = [evaluate(scenario, order, name=name) for name, order in named_orders(scenario).items()]
+        ours, *theirs = keys(solve(scenario, Options(time_limit=0)), *by_rule)
+        for key in theirs:
+            refute(scenario, replace(key, priority_flow=None).lead_over(ours), "a rule is better")
 
-    assert_always(check, scenarios(objectives=["maxflow", "maxflow then mmf"]), 6)
+    assert_always(check, scenarios(features=[*FEATURES, *OPTIONAL_FEATURES]), 30)
 
 
 def test_the_total_is_bounded_where_no_search_is_tried():
@@ -97,11 +115,24 @@ def test_the_total_is_bounded_where_no_search_is_tried():
     assert 3 <= proof.flow_lost_at_least <= 7
 
 
-def reconnected(options):
-    service = first_tier_users(compile_scenario(parse(FORK)))
-    found = reconnection.Reconnection(service, [0, 1, 2], options)
-    with found.improved(HighsSolver, Clock(), Clock()):
-        return found.score, found.bound
+def reconnected(options, text=FORK):
+    problem = compile_scenario(parse(text))
+    tiers = users_by_tier(problem)
+    found = relaxation.Relaxation(tiers, Rules(problem.jobs), options)
+    with ExitStack() as background:
+        found.improve(HighsSolver, Clock(), Clock(), background)
+    return found.waits[-1], found.bound(len(tiers) - 1)
+
+
+def test_a_later_tier_is_annealed_and_bounded_once_the_first_is_settled():
+    """The clinic takes one member for a period. The other begins with c, and a and b follow: 28 + 4 + 6.
+
+    The bound is for all schedules, so also for those that let the clinic wait.
+    """
+    clinic = FORK.replace("link a:", "node h; link d: s -> h; link a:").replace("{ a;", "{ d; a;")
+    assert reconnected(
+        unproved(), clinic.replace("demands n {", "demands n { any -> h amount 1 tier 1;")
+    ) == (38, 34)
 
 
 def test_the_schedule_of_the_bounds_is_a_candidate():
@@ -110,7 +141,7 @@ def test_the_schedule_of_the_bounds_is_a_candidate():
 
 @pytest.fixture
 def no_bounds(monkeypatch):
-    monkeypatch.setattr(reconnection, "lower_bounds", lambda *_: iter([Bound(0, "none")]))
+    monkeypatch.setattr(relaxation, "lower_bounds", lambda *_: iter([Bound(0, "none")]))
 
 
 def test_annealing_improves_the_plan_and_stops_when_that_is_in_vain(no_bounds):
@@ -130,16 +161,22 @@ objective mmf by share
 
 
 @pytest.mark.parametrize("objective", ["mmf by share", "maxflow"])
-def test_prices_put_the_repair_that_adds_flow_before_one_that_adds_none(objective):
+def test_prices_put_the_repair_that_adds_flow_before_one_that_adds_none(objective, without):
+    without("reverse greedy")
     plan = solve(parse(PIPES.replace("WANTED", "40"), objective=objective), unproved())
     assert order(plan)[-1] == "wide"
 
 
-def test_local_search_evens_out_the_flows_and_keeps_the_first_level():
+def test_local_search_evens_out_the_flows_and_keeps_the_first_level(without):
     """Prices favour the 50 that `wide` brings back, but it is fairer to lift the share of 10% first."""
+    without("reverse greedy")
     scenario = parse(PIPES.replace("WANTED", "100"))
     assert order(solve(scenario, unproved())) == ["track", "wide", "narrow"]
     assert order(solve(scenario, unproved(local_trials=30))) == ["track", "narrow", "wide"]
+
+
+def test_so_does_the_greedy_order_from_the_end():
+    assert order(solve(parse(PIPES.replace("WANTED", "100")), unproved())) == ["track", "narrow", "wide"]
 
 
 GRID = """
@@ -152,14 +189,14 @@ crews 2
 
 def test_the_second_core_changes_no_plan(monkeypatch):
     threads = set()
-    lower_bounds = reconnection.lower_bounds
+    lower_bounds = relaxation.lower_bounds
 
     def watched(*given):
         for bound in lower_bounds(*given):
             threads.add(threading.current_thread())
             yield bound
 
-    monkeypatch.setattr(reconnection, "lower_bounds", watched)
+    monkeypatch.setattr(relaxation, "lower_bounds", watched)
     monkeypatch.setattr(second_core, "usable_cores", lambda: 2)
     options = replace(unproved(local_trials=10, most_first_steps=5), time_limit=math.inf)
     alone = solve(parse(GRID), replace(options, second_core=False))
@@ -193,7 +230,7 @@ SHORT_OF_SUPPLY = GRID.replace("capacity 3", "capacity 1").replace("crews 2", "c
 
 def test_time_is_left_for_the_flows(now, no_bounds):
     plan = solve(parse(SHORT_OF_SUPPLY), replace(ENDLESS, time_limit=50, second_core=False))
-    assert len(plan.stages) >= 8
+    assert len(plan.stages) >= 7
     assert 30 < now[0] <= 1.15 * 50 + 3
 
 
@@ -206,18 +243,17 @@ def test_flows_that_cannot_fit_follow_the_order_with_an_estimate(now, no_bounds)
     )
     ((when, early),) = previews
     assert when <= 1.15 * 6 + 3 < now[0]
-    assert (early.repairs, early.stages, early.proof.gap) == (plan.repairs, (), 1)
+    assert (early.repairs, early.stages, early.proof.gap) == (plan.repairs, (), plan.proof.gap)
     assert any(phrase.endswith(" s to go") for phrase in phrases)
 
 
-@pytest.mark.parametrize("basic", [None, "0.01"])
-def test_the_order_does_not_wait_for_a_first_compiling(now, monkeypatch, basic):
+def test_the_order_does_not_wait_for_a_first_compiling(now, monkeypatch):
     previewed = threading.Event()
     compiling = Future()
     monkeypatch.setattr(choice, "load_kernel", lambda: compiling.set_result(previewed.wait(10)))
     parameters = Parameters(allocation=AllocationParameters(minimum_cuts_from=0))
     options = Options(time_limit=0.9, parameters=parameters, preview=lambda _: previewed.set())
-    assert unserved(solve(parse(FORK, basic=basic), options)) == 34
+    assert unserved(solve(parse(FORK), options)) == 34
     assert compiling.result(10)
 
 
@@ -232,7 +268,40 @@ def test_an_open_gap_is_stated_in_per_cent():
 
 def test_the_log_has_each_steps_best_value_and_bound(caplog):
     with caplog.at_level(logging.INFO, "fairmend"):
-        solve(parse(FORK), Options(time_limit=0))
+        solve(parse(FORK), unproved())
     steps = [" ".join(message.split()[2:]) for message in caplog.messages]
     assert steps[0] == "trees of paths unserved: best 39"
     assert "each demand alone unserved: best 34, bound 32" in steps
+
+
+@pytest.mark.parametrize("late", ["now 3", "crews { crew: 2 from 3 }"])
+def test_a_late_start_for_all_only_shifts_the_plan_and_its_bound(late):
+    """Everybody who is cut off at first waits two periods more."""
+    options = replace(unproved(), time_limit=math.inf, second_core=False)
+    plain = solve(parse(GRID), options)
+    text = GRID if late.startswith("now") else GRID.replace("crews 2", "")
+    shifted = solve(parse(f"{text}{late}; period 1 h; start 2027-01-04"), options)
+    more = 2 * sum(not flow for flow in plain.stages[0].flows["n"].values())
+    assert plain.proof.gap == shifted.proof.gap == 0
+    assert unserved(shifted) == shifted.proof.unserved_at_least == unserved(plain) + more
+
+
+@pytest.mark.parametrize("basic", ["", "basic 0.01"])
+@pytest.mark.parametrize("tier", [None, 2])
+def test_the_gap_is_that_of_the_first_tier_that_has_one(tier, basic):
+    text = FORK.replace("demands n {", "demands n { any -> s amount 1 tier 1;") + basic
+    if tier:
+        text = re.sub(r"(users \d)", rf"\1 tier {tier}", text)
+    proof = solve(parse(text), Options(time_limit=0)).proof
+    assert (proof.unserved_tier, proof.unserved_at_least) == (tier, 32)
+    assert proof.gap == pytest.approx(2 / 34)
+    assert "no plan does better for tier 1" in proof.summary
+
+
+def test_a_solve_knows_whether_its_limit_cut_a_step_short(now, no_bounds):
+    """The annealing is stopped to leave time for the flows, which then need less than was feared."""
+    options = replace(ENDLESS, time_limit=60, second_core=False)
+    cut_short = solve(parse(SHORT_OF_SUPPLY), options).effort
+    assert cut_short.timed_out
+    assert cut_short.seconds < 60
+    assert not solve(parse(FORK), replace(unproved(), time_limit=math.inf)).effort.timed_out

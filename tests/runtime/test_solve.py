@@ -8,7 +8,7 @@ import pytest
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
 from fairmend.runtime.options import Options
-from fairmend.runtime.parameters import AnnealingParameters, Parameters, SearchParameters
+from fairmend.runtime.parameters import AnnealingParameters, LocalParameters, Parameters, SearchParameters
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import load, parse
 
@@ -67,7 +67,8 @@ def test_a_given_order_is_kept_and_never_called_optimal():
 
 BEYOND_PROOF = Options(
     parameters=Parameters(
-        search=SearchParameters(first_cells=0, second_cells=0, last_cells=0, local_trials_in_vain=30),
+        search=SearchParameters(first_cells=0, second_cells=0, last_cells=0),
+        local=LocalParameters(trials_in_vain=10),
         annealing=AnnealingParameters(most_first_steps=50, cycles_in_vain=2),
     )
 )

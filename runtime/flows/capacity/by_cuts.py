@@ -29,7 +29,6 @@ from fairmend.runtime.tolerances import LEAST_BY_CUTS, SAME_LEVEL, TIE
 class Allocator:
     """The `capacity` model."""
 
-    repairs_can_hurt = False
     tolerance = SAME_LEVEL
 
     def __init__(

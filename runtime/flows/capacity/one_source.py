@@ -30,7 +30,6 @@ def suits_minimum_cuts(network: FlowNetwork, parameters: AllocationParameters) -
 class OneSource:
     """With one source the fairest flows also have the largest total, so they serve every objective."""
 
-    repairs_can_hurt = False
     tolerance = SAME_LEVEL
 
     def __init__(self, network: FlowNetwork, objective: Objective) -> None:

@@ -21,7 +21,6 @@ _MOST_STEPS = 100  # to one level; it seldom takes more than three
 
 
 class DcModel:
-    repairs_can_hurt = True
     tolerance = DC_LEVEL
     total_tolerance = DC_TOTAL
     doubt = None

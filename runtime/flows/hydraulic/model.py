@@ -26,7 +26,6 @@ _MOST_NAMED = 12
 class HydraulicModel:
     """Nobody steers the water, so the flows are the same under every objective."""
 
-    repairs_can_hurt = True
     tolerance = HYDRAULIC
     total_tolerance = HYDRAULIC
     lps = 0

@@ -19,8 +19,8 @@ from fairmend.dsl.errors import FairmendError
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.paths.bounds.separation import broken_cuts
 from fairmend.runtime.paths.waiting import Waiting
-from fairmend.runtime.scheduling.left_shift import inserted
-from fairmend.runtime.scheduling.schedule import Schedule, Starts, staffed
+from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.scheduling.serial import Starts, inserted, serial_schedule
 
 _SOLVER_SLACK = 1e-6  # the part of all that is at stake by which a solver's bound may be too high
 _LARGEST_WEIGHT = 1e6  # beside a larger one, a weight of 1 would be lost in the solver's tolerance
@@ -92,7 +92,7 @@ class TimeIndexed:
             start = np.where(end < periods[-1] - 1e-6, end - work, np.inf)
             order = some[np.lexsort((ints(known.start)[some], mean_end, start))]
             trials.append(inserted(jobs, {}, order.tolist()))
-        return staffed(jobs, inserted(jobs, min(trials, key=self._score), known.order))
+        return serial_schedule(jobs, known.order, min(trials, key=self._score))
 
     def _score(self, starts: Starts) -> float:
         jobs = self._waiting.problem.jobs

@@ -6,10 +6,8 @@ import pytest
 from verifying import assert_always
 
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime.paths.first_order import first_order
-from fairmend.runtime.paths.horn import Task, horn_order
-from fairmend.runtime.paths.trees import Trees
-from fairmend.runtime.paths.waiting import all_users
+from fairmend.runtime.paths.trees import Task, Trees, horn_order, reconnecting
+from fairmend.runtime.paths.waiting import all_users, users_by_tier
 from fairmend.stdlib.loading import parse
 from fairmend.testing import scenarios
 
@@ -38,7 +36,8 @@ def test_horns_order_is_the_best_of_all_orders_of_a_tree(seed):
 
 def names(text):
     scenario = parse(text)
-    return [scenario.jobs[job].element.name for job in first_order(compile_scenario(scenario))]
+    first = reconnecting(users_by_tier(compile_scenario(scenario)))
+    return [scenario.jobs[job].element.name for job in dict.fromkeys([*first, *range(len(scenario.jobs))])]
 
 
 VILLAGE = """

@@ -4,17 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from fairmend.backends.choice import choose_backend
-from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.diagnostics import ScenarioError, position
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element
-from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Repair, Trip
-from fairmend.runtime.prompt.portfolio import PromptPortfolio
-from fairmend.runtime.search.feasibility import dispatchers
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import parse
 
@@ -178,11 +172,5 @@ def test_the_previous_plan_stands_against_its_equals_with_no_time_to_break_ties(
     spare = f"network spare {{ node {', '.join(names)} }}; disruption {{ {', '.join(names)} }}; now 2"
     order = names[1::2] + names[::2]
     previous = [Repair("spare", name, "crew", 1, start, start + 1) for start, name in enumerate(order, 2)]
-    problem = compile_scenario(parse(TOWN + spare))
-    options = Options()
-    backend = choose_backend(options.backend, options.solver)
-    (dispatcher,), _ = dispatchers(problem, Clock(), previous)
-    table = StateTable(problem, backend, options.parameters.allocation)
-    portfolio = PromptPortfolio(table, dispatcher, options, Clock(20))
-    portfolio.run(backend)
-    assert [problem.scenario.jobs[job].element.name for job in portfolio.schedule.order] == order
+    plan = solve(parse(TOWN + spare), Options(time_limit=0, previous=tuple(previous)))
+    assert [repair.element for repair in plan.repairs] == order

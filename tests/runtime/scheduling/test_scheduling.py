@@ -4,7 +4,7 @@ from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Interval
 from fairmend.runtime.scheduling.serial import serial_schedule
-from fairmend.runtime.search.priority_rules import PRIORITY_RULES
+from fairmend.runtime.search.priority_rules import named_orders
 from fairmend.stdlib.loading import parse
 
 
@@ -63,7 +63,7 @@ def test_either_crew_may_take_the_last_job():
 def test_the_usual_rules():
     town = scenario("z work 2; y work 3; x")
     assert {
-        name: "".join(element.name for element in rule(town)) for name, rule in PRIORITY_RULES.items()
+        name: "".join(element.name for element in order) for name, order in named_orders(town).items()
     } == {
         "as listed": "zyx",
         "shortest job first": "xzy",

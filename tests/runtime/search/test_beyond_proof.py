@@ -8,19 +8,20 @@ from fairmend.analysis.metrics import measure
 from fairmend.backends.choice import choose_backend
 from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.evaluation.by_states import Judge
-from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.evaluation.by_states import ByStates
 from fairmend.runtime.options import Options
-from fairmend.runtime.parameters import AllocationParameters, Parameters, PromptParameters, SearchParameters
-from fairmend.runtime.scheduling.dispatch import dispatched
+from fairmend.runtime.parameters import AllocationParameters, LocalParameters, Parameters, SearchParameters
+from fairmend.runtime.scheduling.dispatch import dispatch
+from fairmend.runtime.scheduling.policy import Policy
 from fairmend.runtime.search.feasibility import dispatchers, with_access
-from fairmend.runtime.search.local import ScheduleSearch
+from fairmend.runtime.search.local import LocalSearch
 from fairmend.runtime.search.reverse_greedy import reverse_greedy_order
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import parse
 
 NO_PROOF = Parameters(
-    search=SearchParameters(few_jobs=0), prompt=PromptParameters(few_jobs=0, most_jobs=0, rounds_in_vain=1)
+    search=SearchParameters(few_jobs=0, most_first_choices=-1, most_signed_jobs=0),
+    local=LocalParameters(trials_in_vain=20, rounds_in_vain=1),
 )
 
 
@@ -41,20 +42,23 @@ def trickle(cabins, main="a, b"):
 
 def parts(scenario):
     problem = compile_scenario(scenario)
-    table = StateTable(problem, choose_backend("highs", None), AllocationParameters())
-    return table, dispatchers(problem, Clock())[0][0].rules
+    evaluator = ByStates(problem, choose_backend("highs", None), AllocationParameters())
+    return evaluator, dispatchers(problem, Clock())[0][0].rules
 
 
 def test_the_greedy_order_sees_repairs_that_help_only_together():
-    table, _ = parts(trickle(6))
-    assert set(reverse_greedy_order(table, range(8), Clock())[:2]) == {6, 7}
+    evaluator, _ = parts(trickle(6))
+    assert set(reverse_greedy_order(evaluator.table(Clock()), range(8), Clock())[:2]) == {6, 7}
 
 
-def test_annealing_finds_a_late_job_that_brings_much_relief_in_a_few_steps():
-    table, rules = parts(trickle(60, main="a"))
-    parameters = PromptParameters(steps_a_job=1)
-    search = ScheduleSearch(rules, Judge(table), dispatched(rules, range(61)), parameters, seed=0)
-    assert search.anneal(0, 1, Clock()).start[60] <= 2
+def test_annealing_finds_a_late_job_that_brings_a_large_gain_in_a_few_steps():
+    evaluator, rules = parts(trickle(60, main="a"))
+
+    def guide(schedule, limit):
+        return evaluator.guide(schedule, 0, limit, Clock())
+
+    search = LocalSearch(LocalParameters(steps_a_job=1), seed=0)
+    assert search.anneal(rules, dispatch(rules, Policy(range(61))), guide, 1, Clock()).start[60] <= 2
 
 
 def test_a_plan_beyond_proof_states_its_shortfall_and_a_bound_from_paths():
@@ -123,8 +127,8 @@ def test_the_road_to_a_job_is_put_before_it():
 
 def test_a_member_who_looks_down_the_list_takes_the_nearer_job_first():
     _, rules = parts(parse(LANE + "disruption { w.x at roads.far; w.y at roads.mid }"))
-    assert dispatched(rules, [0, 1]).start == (6, 11)
-    assert dispatched(rules, [0, 1], window=2).start == (7, 2)
+    assert dispatch(rules, Policy([0, 1])).start == (6, 11)
+    assert dispatch(rules, Policy([0, 1], window=2)).start == (7, 2)
 
 
 @pytest.mark.parametrize("back", [1, 2])

@@ -103,5 +103,5 @@ def test_a_state_can_be_better_than_the_undamaged_network(table_of):
     table = table_of(text, HALF)
     table.quick_bound([1])
     assert table.repairs_can_hurt
-    assert (table.loss(1).shortfall, table.loss(1).unserved) == (pytest.approx((1 - 101 * 0.64,)), 1)
+    assert (table.loss(1).shortfall, table.loss(1).unserved(0)) == (pytest.approx((1 - 101 * 0.64,)), 1)
     assert table.rank(table.exact_loss({1: 1}, Clock())) < table.rank(table.exact_loss({0: 1}, Clock()))

@@ -1,1 +1,0 @@
-"""Plans under other models, `basic` and field work, where all schedules are built from the one rule."""
