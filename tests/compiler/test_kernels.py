@@ -52,6 +52,7 @@ def test_a_kernel_runs_plain_without_numba_and_compiled_where_nothing_can_be_wri
 
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="no limit on a file's size")
+@pytest.mark.slow
 def test_a_full_disk_neither_stops_a_kernel_nor_leaves_its_older_code_in_use(tmp_path):
     # There is room for the index, and not for the data.
     limit = "import os, resource; 'FULL' in os.listdir(os.path.dirname(__file__)) and "
@@ -95,6 +96,7 @@ def one_bit_flipped(data):
         ("nbc", lambda data: pickle.dumps("something else")),
     ],
 )
+@pytest.mark.slow
 def test_a_damaged_cache_is_compiled_afresh_and_mended(cache, suffix, damage):
     [file] = cache.rglob(f"*.{suffix}")
     file.write_bytes(damage(file.read_bytes()))

@@ -18,6 +18,8 @@ from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.runtime.solve import solve
 from fairmend.testing import FEATURES, check_bounds, check_plan, scenarios
 
+pytestmark = pytest.mark.slow
+
 BOUNDS = ("unserved_at_least", "total_flow_at_most", "flow_lost_at_least", "fairest_up_to")
 
 
@@ -98,7 +100,6 @@ KINDS = {
 }
 
 
-@pytest.mark.slow
 def test_every_kind_of_scenario_can_be_stopped_in_every_step():
     def check(scenario):
         plans = [solve_until(place, seen, scenario) for place in range(len(portfolio.STEPS))]

@@ -9,6 +9,8 @@ from fairmend.runtime.options import Options
 from fairmend.testing import scenarios
 from fairmend.testing.promises import check_promises
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("backend", ["highs", "cvxpy"])
 def test_the_lowest_value_and_the_maximum_flow_are_the_oracles(backend):

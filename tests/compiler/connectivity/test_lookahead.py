@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from verifying import assert_always
 
 from fairmend.compiler.connectivity.lookahead import Lookahead
@@ -22,6 +23,7 @@ def check_gains(scenario):
         down[job] = False
 
 
+@pytest.mark.slow
 def test_each_jobs_gain_is_what_doing_it_next_would_reconnect():
     assert_always(check_gains, scenarios(max_nodes=7, max_jobs=9), 60)
 
