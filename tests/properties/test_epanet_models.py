@@ -13,6 +13,8 @@ import pytest
 from commandline import run
 from epanet_runs import simulated
 
+pytestmark = pytest.mark.slow
+
 SUSTAINED_HOUR = 4.5
 # The flow of one litre a second, and whether lengths are in metres.
 FLOW_UNITS = {

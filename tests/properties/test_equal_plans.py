@@ -15,6 +15,8 @@ from fairmend.testing import check_feasible, check_plan, plan_in_order, scenario
 from fairmend.testing.invariants import refute
 from fairmend.testing.keys import keys
 
+pytestmark = pytest.mark.slow
+
 
 def sooner_starts(plan):
     """Each (job, crew, member, period) at which a job could start sooner with nothing else moved."""

@@ -19,6 +19,8 @@ from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import parse
 from fairmend.testing import check_plan, scenarios
 
+pytestmark = pytest.mark.slow
+
 NUMBERS = {"tied": ([0.1, 0.2, 0.3, 0.6, 1, 3], [1, 1, 2, 3]), "wide": (SIZES, USERS)}
 OBJECTIVES = ["mmf", "mmf by share", "maxflow then mmf", "maxflow then mmf by share"]
 JOBS = 5

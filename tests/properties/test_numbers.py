@@ -1,5 +1,6 @@
 """Plans for numbers of very different sizes, judged by `verify`. `--wide-examples` sets how many."""
 
+import pytest
 from wide_scenarios import wide_scenario
 
 from fairmend.analysis.verify.reading import claims_of
@@ -7,6 +8,8 @@ from fairmend.analysis.verify.rivals import EXHAUSTIVE
 from fairmend.analysis.verify.verdict import verify
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import parse
+
+pytestmark = pytest.mark.slow
 
 # Here rounding can mislead the search or `verify`, or stall a solver.
 HARD_SEEDS = {11, 165, 187, 3155, 3550, 500300, 500378}

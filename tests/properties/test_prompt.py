@@ -3,6 +3,7 @@
 from collections import Counter
 from functools import partial
 
+import pytest
 from verifying import assert_always
 
 from fairmend.analysis.verify.reading import claims_of
@@ -12,6 +13,8 @@ from fairmend.runtime.parameters import LocalParameters, Parameters, SearchParam
 from fairmend.runtime.search.priority_rules import named_orders
 from fairmend.runtime.solve import evaluate, solve
 from fairmend.testing import FEATURES, OPTIONAL_FEATURES, check_fair, check_optimal, check_plan, scenarios
+
+pytestmark = pytest.mark.slow
 
 ALL = scenarios(features=[*FEATURES, *OPTIONAL_FEATURES])
 NO_PROOF = Parameters(

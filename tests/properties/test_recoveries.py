@@ -14,6 +14,8 @@ from fairmend.testing import FEATURES, OPTIONAL_FEATURES, check_plan, scenarios
 from fairmend.testing.promises import check_proved
 from fairmend.testing.relations import OPTIONAL_RELATIONS, RELATIONS
 
+pytestmark = pytest.mark.slow
+
 SERVICE = ["directions", "amount", "supply", "users", "tier", "work", "remaining", "zeros"]
 TIMING = ["work", "crews", "after", "from", "node damage", "remaining", "depends"]
 

@@ -12,6 +12,8 @@ from fairmend.runtime.solve import evaluate, solve
 from fairmend.testing import check_plan, scenarios
 from fairmend.testing.relations import RELATIONS
 
+pytestmark = pytest.mark.slow
+
 PAPER = scenarios(
     max_nodes=6, max_demands=6, features=["directions", "mirrors"], objectives=["mmf", "maxflow"]
 )

@@ -15,6 +15,8 @@ from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import load
 from fairmend.testing import Violation, best_plan, check_optimal, plan_in_order, scenarios
 
+pytestmark = pytest.mark.slow
+
 
 def outcomes(plan):
     verdict = verify(plan.scenario, claims_of(plan), parameters=EXHAUSTIVE)

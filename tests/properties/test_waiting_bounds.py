@@ -18,6 +18,8 @@ from fairmend.testing import scenarios
 from fairmend.testing.oracle import ranking_of
 from fairmend.testing.schedules import last_period, prompt_schedules
 
+pytestmark = pytest.mark.slow
+
 METHODS = (
     "each demand alone",
     "dual ascent",

@@ -22,6 +22,7 @@ ON_CVXPY = [case for case in CASES if case.stem in ("basic-hurts", "dc-braess", 
     [*((case, "highs") for case in CASES), *((case, "cvxpy") for case in ON_CVXPY)],
     ids=lambda value: getattr(value, "stem", value),
 )
+@pytest.mark.slow
 def test_the_plan_is_proved_and_as_good_as_the_known_best(case, backend):
     scenario = load(case)
     known = json.loads(case.with_suffix(".expected.json").read_text())

@@ -247,6 +247,7 @@ def test_flows_that_cannot_fit_follow_the_order_with_an_estimate(now, no_bounds)
     assert any(phrase.endswith(" s to go") for phrase in phrases)
 
 
+@pytest.mark.slow
 def test_the_order_does_not_wait_for_a_first_compiling(now, monkeypatch):
     previewed = threading.Event()
     compiling = Future()

@@ -19,6 +19,7 @@ LEFTOVERS = sorted((Path(__file__).parent / "scenarios").glob("leftover-*.mend")
 
 @pytest.mark.parametrize("paths_from", [0, AllocationParameters().paths_from])
 @pytest.mark.parametrize("path", LEFTOVERS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_trace_of_flow_is_nothing(path, paths_from):
     plan = solve(load(path), Options(parameters=Parameters(AllocationParameters(paths_from=paths_from))))
     flows = [flow for stage in plan.stages for flow in stage.flows["n"].values()]

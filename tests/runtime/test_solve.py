@@ -30,6 +30,7 @@ def sorted_values(plan, expected):
 
 @pytest.mark.parametrize("backend", ["highs", "cvxpy"])
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
+@pytest.mark.slow
 def test_cases_whose_every_schedule_was_tried(case, backend):
     expected = json.loads(case.with_suffix(".expected.json").read_text())
     options = Options(backend=backend)

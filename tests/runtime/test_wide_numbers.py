@@ -62,6 +62,7 @@ def test_verify_sees_a_small_gain_beside_a_large_flow_during_a_long_outage():
     assert solve(scenario).repairs[0].element == "more"
 
 
+@pytest.mark.slow
 def test_a_trace_of_flow_is_no_service(proved):
     plan = proved(stored("rounding-as-service"))
     assert [repair.element for repair in plan.repairs] == ["bc", "xy"]
@@ -79,12 +80,14 @@ def test_a_demand_that_nothing_holds_back_gets_its_whole_amount(proved):
     assert {stage.flows["w"]["M3"] for stage in proved(stored("short-of-amount")).stages} == {12.5043779}
 
 
+@pytest.mark.slow
 def test_the_floor_of_one_level_leaves_the_next_a_routing(proved):
     flows = proved(stored("floor-too-high")).stages[0].flows["w"]
     assert flows == exactly({"D1": 0.117, "D2": 0.006, "D3": 0.003})
 
 
 @pytest.mark.parametrize("objective", ["mmf", "maxflow then mmf"])
+@pytest.mark.slow
 def test_a_real_flow_below_the_solvers_tolerance_is_service(proved, objective):
     plan = proved(
         parse(f"""

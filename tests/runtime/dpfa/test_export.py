@@ -88,6 +88,7 @@ def read_back(kind, optimum_of):
     return lambda scenario: optimum_of(export_model(scenario, kind))
 
 
+@pytest.mark.slow
 def test_the_town_keeps_its_integers_and_its_sense(read_back):
     town = load(Path(examples.__file__).with_name("town.mend"), objective="maxflow")
     assert read_back(town) == approx(1070)
@@ -110,12 +111,14 @@ def test_every_kind_of_bound_and_row(kind, optimum_of):
 @pytest.mark.parametrize(
     "case", ["small/tiny-units", "small/huge-units", "small/crews-1000", "features/depends", "features/after"]
 )
+@pytest.mark.slow
 def test_the_maximum_flow_model(read_back, case):
     known = json.loads((CASES / f"{case}.expected.json").read_text(encoding="utf-8"))["maxflow_total"]
     assert read_back(load(CASES / f"{case}.mend", objective="maxflow")) == approx(known, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("scale", ["", "e-5", "e9"])
+@pytest.mark.slow
 def test_each_objective_whatever_the_names_and_units(read_back, scale):
     def optimum(objective):
         return read_back(parse(LEAKY.replace("SCALE", scale), objective=objective))

@@ -59,6 +59,7 @@ def expected(case):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
+@pytest.mark.slow
 def test_the_maximum_flow_is_proved(case):
     plan = run(load(case, objective="maxflow"))
     check_feasible(plan)
@@ -69,6 +70,7 @@ def test_the_maximum_flow_is_proved(case):
 @pytest.mark.parametrize(
     "case", [c for c in CASES if c.parent.name == "features"], ids=lambda case: case.stem
 )
+@pytest.mark.slow
 def test_every_feature_is_in_the_milp(case):
     plan = run(load(case))
     check_dpfa(plan)
@@ -76,6 +78,7 @@ def test_every_feature_is_in_the_milp(case):
     assert plan.proof.summary.startswith("DPFA ended")
 
 
+@pytest.mark.slow
 def test_abilene_with_six_links_down_runs_to_its_end(corpus):
     """Floors copied from the MILP's own solutions make this model falsely infeasible."""
     case = corpus / "cases/paper/abilene-06.mend"

@@ -37,6 +37,7 @@ BUNDLE = "\n".join(
 
 
 @pytest.mark.parametrize(("text", "part"), [(PAIRS, 0.5), (BUNDLE, 0.9)], ids=["by subsets", "by knapsack"])
+@pytest.mark.slow
 def test_the_cost_to_go_of_the_total_saves_states(text, part, monkeypatch):
     states = effort(text).states
     monkeypatch.setattr(best_first, "total_cost_to_go", lambda *_: None)

@@ -96,6 +96,7 @@ def test_a_plan_records_each_output_and_the_gauges_each_line(backend):
 
 
 @pytest.mark.parametrize(("spare", "first"), [(5.00002, "to_large"), (5.001, "to_small")])
+@pytest.mark.slow
 def test_values_within_the_tolerance_are_a_tie_for_the_next_value_to_decide(backend, spare, first):
     # Whoever waits has about 5, and the other then gets their whole amount, of 9 or 8.
     scenario = parse(f"""

@@ -101,6 +101,7 @@ def test_it_never_puts_a_job_before_one_that_it_awaits():
     assert walked(parse(FORK.replace("c work 4", "c work 4 after a"))) == (39, 39, 39)
 
 
+@pytest.mark.slow
 def test_the_compiled_walk_is_the_same():
     assert walked(parse(FORK), AnnealingParameters(compile_from=0)) == (39, 39, 34)
 

@@ -65,6 +65,7 @@ def test_the_ascent_knows_that_demands_share_the_crew(source):
     assert by_method(star, NO_MODEL)["dual ascent"] == 3 * 1 + 2 * 2 + 1 * 3
 
 
+@pytest.mark.slow
 def test_the_compiled_ascent_comes_close_to_smiths_rule():
     """Equal spokes are best mended in order of users, so the `n` users of one wait 401 - n periods."""
     star = network({f"s -- n{n}": 1 for n in range(1, 401)}, {f"n{n}": n for n in range(1, 401)})

@@ -67,6 +67,7 @@ def test_a_path_that_opens_late_is_passed_over():
     assert names(VILLAGE.replace("lower;", "lower from 9;"))[:2] == ["pass", "lane"]
 
 
+@pytest.mark.slow
 def test_the_trees_reconnect_everybody_and_keep_what_jobs_await():
     def check(scenario):
         service = all_users(compile_scenario(scenario))

@@ -139,6 +139,7 @@ def test_jobs_that_block_each_other_are_named():
 
 @pytest.mark.parametrize("extra", ["", "basic 0.01", "now 2"])
 @pytest.mark.parametrize("order", ["yz", "zy"])
+@pytest.mark.slow
 def test_of_equally_good_plans_the_previous_one_is_kept(order, extra):
     previous = tuple(
         Repair("water", name, "crew", 1, start, start + 1) for start, name in enumerate(order, 3)

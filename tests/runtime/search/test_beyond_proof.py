@@ -61,6 +61,7 @@ def test_annealing_finds_a_late_job_that_brings_a_large_gain_in_a_few_steps():
     assert search.anneal(rules, dispatch(rules, Policy(range(61))), guide, 1, Clock()).start[60] <= 2
 
 
+@pytest.mark.slow
 def test_a_plan_beyond_proof_states_its_shortfall_and_a_bound_from_paths():
     plan = solve(trickle(16), Options(parameters=NO_PROOF))
     assert measure(plan).basic.shortfall == pytest.approx(2 * (25 + 16) + 16 * 17 / 2)
@@ -87,6 +88,7 @@ def test_the_flow_lost_is_bounded_under_basic_service(supply, islanders, least):
     assert plan.proof.flow_lost_at_least == pytest.approx(least, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_ten_jobs_are_proved_over_prompt_schedules():
     plan = solve(trickle(8))
     assert (plan.status, plan.proof.prompt_only) == ("optimal", True)
