@@ -29,7 +29,6 @@ SIZES = {
     "paper-capped": [(network, counts[-1]) for network, counts in PAPER.items()],
     "frontier": [("cost266", 17), ("germany50", 9)],
 }
-SPEED_UP = 1.5  # the target, against commit 9577c5e
 TIMED = """
 import sys, time
 from fairmend import load, solve
@@ -71,7 +70,7 @@ def timed(process: subprocess.Popen[str], path: Path) -> list[float]:
 
 
 def side_by_side(other: str, names: list[str]) -> None:
-    print(f"Target: {SPEED_UP} times as fast as commit 9577c5e. Each pair of figures is theirs, then ours.")
+    print("Each pair of figures is theirs, then ours.")
     print(f"{'cases':14}{'seconds':>16}{'ratio':>7}{'processor s':>16}{'ratio':>7}{'LPs':>14}")
     with timer(other) as theirs, timer(sys.executable) as ours:
         for kind in ("paper", "frontier"):
