@@ -112,7 +112,9 @@ def _not_the_models(scenario: Scenario, claim: _Claim, due: Delivery, tolerance:
             )
     if claim.supplied is None:
         return None
-    margin = max(tolerance, due.precision) * math.fsum(map(abs, due.supplied.values()))
+    # Where pressure serves nobody, the outputs are all noise, and give no scale.
+    wanted = math.fsum(demand.amount for demand in network.demands if demand not in due.dry)
+    margin = max(tolerance, due.precision) * max(math.fsum(map(abs, due.supplied.values())), wanted)
     for name in {**due.supplied, **claim.supplied}:
         output = claim.supplied.get(name, 0.0)
         if not abs(output - due.supplied.get(name, 0.0)) <= margin:

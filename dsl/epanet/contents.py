@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from statistics import fmean
@@ -12,9 +12,8 @@ from typing import NamedTuple
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind
 from fairmend.dsl.epanet.controls import Action, actions_by_link
-from fairmend.dsl.epanet.text import EpanetError, tagged
+from fairmend.dsl.epanet.text import EpanetError
 from fairmend.dsl.epanet.toolkit import Project
-from fairmend.dsl.epanet.words import Entry
 from fairmend.dsl.ir import Point
 from fairmend.dsl.names import show_some
 
@@ -106,12 +105,6 @@ def read_inp(text: str, name: str) -> WaterNetwork:
     return contents
 
 
-def stray_tags(tags: Iterable[Entry], file: WaterNetwork) -> list[Entry]:
-    """The lines of [TAGS] that have no tag, or are for no node or link."""
-    elements = {("NODE", node.id) for node in file.nodes} | {("LINK", link.id) for link in file.links}
-    return [entry for entry in tags if len(entry.words) < 3 or tagged(entry) not in elements]
-
-
 def pattern_mean(project: Project, pattern: float) -> float:
     return float(project.call("getaveragepatternvalue", int(pattern))) if pattern else 1.0
 
@@ -187,17 +180,18 @@ def _link(project: Project, index: int, nodes: Sequence[WaterNode], actions: Seq
         starts_closed=starts_closed,
         controlled=bool(actions),
         stays_closed=starts_closed and not is_pump and not any(action.opens for action in actions),
-        setting=_running_speed(project, index) if is_pump else _valve_setting(project, index, actions),
+        setting=(_running_speed if is_pump else _valve_setting)(project, index, actions),
         leaks=bool(value(LinkValue.LEAK_AREA) or value(LinkValue.LEAK_EXPAN)),
         via=tuple(project.call("getvertex", index, bend) for bend in bends),
         tag=project.text.tags.get(("LINK", name), ""),
     )
 
 
-def _running_speed(project: Project, index: int) -> float:
-    """A pattern's zeros say when a pump rests, and nothing of how fast it runs."""
-    speeds = pattern_speeds(project, index) or [project.call("getlinkvalue", index, LinkValue.INITSETTING)]
-    return fmean([speed for speed in speeds if speed > 0] or [1.0])
+def _running_speed(project: Project, index: int, actions: Sequence[Action]) -> float:
+    """Zeros say when a pump rests, and nothing of how fast it runs. With no other speed, its controls do."""
+    own = pattern_speeds(project, index) or [project.call("getlinkvalue", index, LinkValue.INITSETTING)]
+    ordered = [action.setting or 1.0 for action in actions if action.opens]
+    return fmean([speed for speed in own if speed > 0] or ordered or [1.0])
 
 
 def _valve_setting(project: Project, index: int, actions: Sequence[Action]) -> float | None:

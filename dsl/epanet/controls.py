@@ -15,7 +15,7 @@ _CLOSED_AT_ZERO = (PipeKind.PIPE, PipeKind.PUMP, PipeKind.FCV, PipeKind.PCV)
 
 class Action(NamedTuple):
     opens: bool
-    setting: float | None = None  # of a valve that is put to work, and not just opened
+    setting: float | None = None  # of a pump or a valve that is put to work, and not just opened
 
 
 def actions_by_link(project: Project) -> dict[int, list[Action]]:
@@ -29,7 +29,7 @@ def actions_by_link(project: Project) -> dict[int, list[Action]]:
 def _action(kind: PipeKind, value: float) -> Action:
     if value == codes.SET_CLOSED or (value == 0 and kind in _CLOSED_AT_ZERO):
         return Action(opens=False)
-    has_setting = value != codes.SET_OPEN and kind > PipeKind.PUMP
+    has_setting = value != codes.SET_OPEN and kind >= PipeKind.PUMP
     return Action(opens=True, setting=value if has_setting else None)
 
 

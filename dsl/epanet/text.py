@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from enum import IntEnum
 
 from fairmend.dsl.epanet.aliases import Aliases
 from fairmend.dsl.epanet.words import Entry, entries_of, lines_of, unquoted
@@ -35,10 +36,19 @@ _LONGEST_LINE = 1000  # bytes
 _LONGEST_WORD = 100  # bytes
 _COORDINATE = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _DASHED_NUMBER = re.compile(r"[−–][\d.]+")
+_SPACED_NUMBER = re.compile(r"([+-]?[\d.]+)(?:[\xa0\u2009\u202f]+[\d.]+)+")  # EPANET stops at such a space
 
 
 class EpanetError(FairmendError):
     """An EPANET file cannot be used."""
+
+
+class Scope(IntEnum):
+    """How much of a file the toolkit is given."""
+
+    STEADY = 0
+    OVER_TIME = 1  # also what the file's own simulation needs
+    WHOLE = 2  # also the asides
 
 
 @dataclass(frozen=True)
@@ -49,8 +59,7 @@ class SafeText:
     aliases: Aliases
 
 
-def safe_text(text: str, name: str, *, over_time: bool = False) -> SafeText:
-    """`over_time` keeps what only the file's own simulation needs."""
+def safe_text(text: str, name: str, scope: Scope) -> SafeText:
     lines = lines_of(text)
     kept = [""] * len(lines)
     tags = {}
@@ -59,8 +68,11 @@ def safe_text(text: str, name: str, *, over_time: bool = False) -> SafeText:
     for entry in entries:
         if entry.section == "TAGS" and len(entry.words) > 2:
             tags[tagged(entry)] = entry.bare(2).strip()
-        elif _is_needed(entry, over_time):
-            _check(entry, name)
+        if _is_needed(entry, over_time=scope >= Scope.OVER_TIME):
+            if flaw := _flaw(entry):
+                raise EpanetError(f"{name}, line {entry.line}: {flaw}")
+            kept[entry.line - 1] = _line(entry, aliases)
+        elif scope is Scope.WHOLE and is_aside(entry) and not _flaw(entry):
             kept[entry.line - 1] = _line(entry, aliases)
     controls = tuple(entry for entry in entries if entry.section == "CONTROLS" and not entry.is_heading)
     return SafeText(tuple(kept), tags, controls, aliases)
@@ -76,7 +88,16 @@ def has_point(entry: Entry) -> bool:
     return all(_COORDINATE.fullmatch(entry.bare(position)) for position in (1, 2))
 
 
-def _is_needed(entry: Entry, over_time: bool) -> bool:
+def is_aside(entry: Entry) -> bool:
+    """Whether EPANET checks a line, though no flow depends on it."""
+    if entry.section == "REPORT":
+        return not entry.begins(("FILE", "PAGE"))  # these would move or break up the report of errors
+    if entry.section == "OPTIONS":
+        return entry.begins(QUALITY_OPTIONS)
+    return entry.section in (*QUALITY_SECTIONS, "ENERGY", "TAGS")
+
+
+def _is_needed(entry: Entry, *, over_time: bool) -> bool:
     if entry.section == "OPTIONS" and entry.begins(FILE_OPTIONS + QUALITY_OPTIONS):
         return False
     if entry.section == "OPTIONS" and entry.begins(EMITTER_OPTIONS + SOLVER_OPTIONS):
@@ -86,16 +107,18 @@ def _is_needed(entry: Entry, over_time: bool) -> bool:
     return entry.section in _NEEDED or (over_time and entry.section == "TIMES")
 
 
-def _check(entry: Entry, name: str) -> None:
-    place = f"{name}, line {entry.line}"
+def _flaw(entry: Entry) -> str | None:
     words = entry.words
     line = " ".join(words)
     if len(line.encode()) > _LONGEST_LINE or any(len(word.encode()) > _LONGEST_WORD for word in words):
-        raise EpanetError(f"{place}: this line, or a word in it, is too long for EPANET")
+        return "this line, or a word in it, is too long for EPANET"
     if "\0" in line or "\x1a" in line or any(word[0] == '"' and word.count('"') == 1 for word in words):
-        raise EpanetError(f"{place}: this line has a control character, or a quote that is not closed")
+        return "this line has a control character, or a quote that is not closed"
     if not line.isascii() and (dashed := next(filter(_DASHED_NUMBER.fullmatch, words[1:]), None)):
-        raise EpanetError(f"{place}: EPANET would read `{dashed}` as 0; write its sign as `-`")
+        return f"EPANET would read `{dashed}` as 0; write its sign as `-`"
+    if not line.isascii() and (spaced := next(filter(None, map(_SPACED_NUMBER.fullmatch, words[1:])), None)):
+        return f"EPANET would read `{' '.join(spaced[0].split())}` as {spaced[1]}, for its no-break space"
+    return None
 
 
 def _line(entry: Entry, aliases: Aliases) -> str:

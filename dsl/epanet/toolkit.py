@@ -7,46 +7,59 @@ import os
 import re
 import tempfile
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fairmend.dsl.epanet.codes import ITERATIONS, LAST_WARNING, METERS, SET_CLOSED, SET_OPEN, Option, PipeKind
 from fairmend.dsl.epanet.library import load_binding, narrow_path
-from fairmend.dsl.epanet.text import EpanetError, safe_text
+from fairmend.dsl.epanet.text import EpanetError, Scope, is_aside, safe_text
+from fairmend.dsl.epanet.words import Entry, entries_of, lines_of
 from fairmend.dsl.names import printable
 
 _PROJECT_BYTES = 1 << 18  # many times the size of the toolkit's record
 _MOST_ERRORS = 5
 _ERROR = re.compile(r"\s*(?:Input )?Error (\d+): (.*?):?\s*$")
+_NUMBERED = re.compile(r" ;([0-9]+)$")
 _SUMMARIES = {"110", "200", "233"}  # which only say that there were errors
+
+
+class _Fault(NamedTuple):
+    line: int | None
+    message: str
+
+
+class _RejectedError(EpanetError):
+    def __init__(self, message: str, lines: Iterable[int | None] = ()) -> None:
+        super().__init__(message)
+        self.lines = set(lines)
 
 
 class Project:
     """Pressures are in metres, and all else in the file's units. Use each from one thread at a time.
 
     `name` is for messages. Raises EpanetError, with the lines at fault, for a file that EPANET rejects.
-    `as_written` keeps the file's own unit of pressure, its times and its options.
+    Any `scope` but STEADY keeps the file's own unit of pressure.
     """
 
-    def __init__(self, text: str, name: str, *, as_written: bool = False) -> None:
+    def __init__(self, text: str, name: str, scope: Scope = Scope.STEADY) -> None:
         self._toolkit = load_binding()
         self._library = ctypes.CDLL(self._toolkit.__file__)
         self._name = name
-        self.text = safe_text(text, name, over_time=as_written)
+        self.text = safe_text(text, name, scope)
         # The toolkit's own constructor gives the same zeroed record, but it also makes scratch files in the
         # working folder and changes the process's locale.
         record = ctypes.create_string_buffer(_PROJECT_BYTES)
         self._handle = ctypes.addressof(record)
         with tempfile.TemporaryDirectory(prefix="fairmend-") as folder:
             source = Path(folder, "network.inp")
-            source.write_text("\n".join([*self.text.lines, ""]), encoding="utf-8")
+            _write(source, self.text.lines)
             if not self._open(source, os.fsencode(os.devnull)):
                 self.attempt("close")
                 ctypes.memset(record, 0, _PROJECT_BYTES)
                 raise self._rejection(source)
         self.close = weakref.finalize(self, _close, self._toolkit, record)
-        if not as_written:
+        if scope is Scope.STEADY:
             self.call("setoption", Option.PRESS_UNITS, METERS)
 
     def call(self, function: str, *arguments: Any) -> Any:
@@ -102,6 +115,7 @@ class Project:
 
     def _rejection(self, source: Path) -> EpanetError:
         """Only a report file tells what is wrong, so read the text once more with one."""
+        _write(source, [line and f"{line} ;{number}" for number, line in enumerate(self.text.lines, 1)])
         report = source.with_suffix(".rpt")
         self._open(source, narrow_path(report.parent, report.name))
         self.attempt("close")
@@ -111,15 +125,38 @@ class Project:
             for line, following in zip(said, [*said[1:], ""], strict=False)
             if (error := _ERROR.match(line)) and error[1] not in _SUMMARIES
         ]
+        told = [fault.message for fault in faults[:_MOST_ERRORS]]
         more = [f"and {len(faults) - _MOST_ERRORS:,} more"] if len(faults) > _MOST_ERRORS else []
-        return EpanetError("; ".join(faults[:_MOST_ERRORS] + more) or f"{self._name}: EPANET cannot read it")
+        message = "; ".join(told + more) or f"{self._name}: EPANET cannot read it"
+        return _RejectedError(message, (fault.line for fault in faults))
 
-    def _fault(self, message: str, echo: str) -> str:
-        echo = echo.strip()
-        lines = self.text.lines
-        place = f", line {len(lines) - lines[::-1].index(echo)}" if echo and echo in lines else ""
+    def _fault(self, message: str, echo: str) -> _Fault:
+        line = self._line_of(echo.strip())
+        place = f", line {line}" if line else ""
         said = " ".join(map(self.text.aliases.name, message.split()))
-        return f"{self._name}{place}: {printable(said)}"
+        return _Fault(line, f"{self._name}{place}: {printable(said)}")
+
+    def _line_of(self, echo: str) -> int | None:
+        """A rule's line is echoed without the comment that holds its number."""
+        if numbered := _NUMBERED.search(echo):
+            return int(numbered[1])
+        lines = self.text.lines
+        return len(lines) - lines[::-1].index(echo) if echo and echo in lines else None
+
+
+def refused_asides(text: str, name: str) -> list[Entry]:
+    """The lines for which EPANET would refuse a file, though no flow depends on them."""
+    try:
+        Project(text, name, Scope.WHOLE).close()
+    except _RejectedError as error:
+        return [
+            entry for entry in entries_of(lines_of(text)) if entry.line in error.lines and is_aside(entry)
+        ]
+    return []
+
+
+def _write(path: Path, lines: Sequence[str]) -> None:
+    path.write_text("\n".join([*lines, ""]), encoding="utf-8")
 
 
 def _translated(values: tuple[Any, ...], translate: Callable[[str], str]) -> tuple[Any, ...]:

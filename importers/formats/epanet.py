@@ -20,7 +20,7 @@ from fairmend.importers.formats.epanet_log import account
 from fairmend.importers.formats.source import Source
 from fairmend.importers.log import ImportLog, SourceError
 from fairmend.importers.tables import local_files
-from fairmend.importers.tables.cells import Cell
+from fairmend.importers.tables.cells import Cell, Verbatim
 from fairmend.importers.tables.layer import Dataset, Layer, Shapes
 from fairmend.importers.tables.physics import Physics
 from fairmend.importers.tables.table import Table
@@ -78,7 +78,7 @@ def _text(source: Source) -> str:
 
 def _node(node: WaterNode, water: WaterNetwork) -> dict[str, Cell]:
     return {
-        "id": node.id,
+        "id": Verbatim(node.id),
         "type": node.kind.name.lower(),
         "elevation": node.elevation,
         "demand": max(node.demand, 0.0),
@@ -90,10 +90,10 @@ def _node(node: WaterNode, water: WaterNetwork) -> dict[str, Cell]:
 def _link(link: WaterLink, water: WaterNetwork, taken: set[str]) -> dict[str, Cell]:
     kind = _TYPES.get(link.kind, "valve")
     return {
-        "id": link.id,
-        "name": f"link {link.id}" if key(link.id) in taken else link.id,
-        "from": link.tail,
-        "to": link.head,
+        "id": Verbatim(link.id),
+        "name": Verbatim(f"link {link.id}" if key(link.id) in taken else link.id),
+        "from": Verbatim(link.tail),
+        "to": Verbatim(link.head),
         "type": kind,
         "oneway": link.one_way,
         "length": link.length,

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from fairmend.dsl.epanet import text as inp
 from fairmend.dsl.epanet.codes import NodeKind, PipeKind
-from fairmend.dsl.epanet.contents import WaterLink, WaterNetwork, stray_tags
+from fairmend.dsl.epanet.contents import WaterLink, WaterNetwork
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.epanet.words import Entry, entries_of, lines_of
 from fairmend.dsl.wording import counted, some
@@ -15,6 +15,8 @@ from fairmend.importers.log import ImportLog, shown
 
 _MOST_WORDS = 40  # that EPANET reads of a line
 _USUAL_PATTERN = "1"  # EPANET's editor names it whether or not it exists
+_TWO_WORD_OPTIONS = ("SPEC", "DEMAND", "MINI", "REQ", *inp.EMITTER_OPTIONS)
+_WORDS_OF_A_LINK = 6  # through a pipe's roughness, or a valve's setting
 
 Sections = Mapping[str, list[Entry]]
 
@@ -30,8 +32,9 @@ def account(text: str, water: WaterNetwork, name: str, log: ImportLog) -> None:
     _options(sections, water, log)
     _places(sections, water, log)
     _stray_lines(sections, water, log)
+    _short_lines(sections, water, log)
     try:
-        Project(text, name, as_written=True).close()
+        Project(text, name, inp.Scope.OVER_TIME).close()
     except inp.EpanetError as error:
         log.warn(f"{error}; a plan does not need this, but `--epanet` does")
 
@@ -92,7 +95,8 @@ def _sections(sections: Sections, log: ImportLog) -> None:
 
 
 def _options(sections: Sections, water: WaterNetwork, log: ImportLog) -> None:
-    options = sections["OPTIONS"]
+    log.drop(_shown(e for e in sections["OPTIONS"] if not _has_value(e)), "option", "with too few words")
+    options = list(filter(_has_value, sections["OPTIONS"]))
     for keywords, reason in (
         (inp.SOLVER_OPTIONS, "of the solver, in favour of fairmend's own"),
         (inp.EMITTER_OPTIONS, "of emitters"),
@@ -105,6 +109,12 @@ def _options(sections: Sections, water: WaterNetwork, log: ImportLog) -> None:
     patterns = {_USUAL_PATTERN, "", *(entry.bare(0) for entry in sections["PATTERNS"])}
     lost = (entry for entry in options if entry.begins("PATT") and entry.bare(1) not in patterns)
     log.drop(_shown(lost), "option", "naming no pattern of the file")
+
+
+def _has_value(option: Entry) -> bool:
+    """EPANET passes over an option without one, such as `Required 20`."""
+    has_two_words = option.begins(_TWO_WORD_OPTIONS) or option.begins("PRESS", "EXP")
+    return len(option.words) > (2 if has_two_words else 1) or option.begins("PATT")  # which may be blank
 
 
 def _places(sections: Sections, water: WaterNetwork, log: ImportLog) -> None:
@@ -132,12 +142,27 @@ def _stray_lines(sections: Sections, water: WaterNetwork, log: ImportLog) -> Non
             log.drop(
                 _lines(e for e in sections[name] if e.bare(0) not in ids), "line", f"of [{name}] {reason}"
             )
-    untied = stray_tags(sections["TAGS"], water)
+    settings = (e for e in sections["STATUS"] if len(e.words) == 2 and not e.begins("", ("OPEN", "CLOSED")))
+    log.drop(
+        _lines(e for e in settings if e.bare(0) in pipes), "line", "of [STATUS] with a number for a pipe"
+    )
+    elements = {("NODE", node.id) for node in water.nodes} | {("LINK", link) for link in links}
+    untied = (e for e in sections["TAGS"] if len(e.words) < 3 or inp.tagged(e) not in elements)
     log.drop(_lines(untied), "line", "of [TAGS] with no tag, or for no node or link")
     if long := _lines(entry for entry in sections["PATTERNS"] if len(entry.words) > _MOST_WORDS):
         log.warn(
             f"EPANET reads only the first {_MOST_WORDS - 1} values on a line of [PATTERNS], and so does the "
             f"plan; split {some(long)}"
+        )
+
+
+def _short_lines(sections: Sections, water: WaterNetwork, log: ImportLog) -> None:
+    links = {link.id for link in water.links}
+    entries = (*sections["PIPES"], *sections["VALVES"])
+    if short := _lines(e for e in entries if e.bare(0) in links and len(e.words) < _WORDS_OF_A_LINK):
+        log.warn(
+            f"a length, a diameter, a roughness or a setting is missing for {counted(len(short), 'link')} "
+            f"({some(short)}); the plan takes EPANET's defaults"
         )
 
 

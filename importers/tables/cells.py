@@ -24,6 +24,12 @@ class Uncalculated(str):
     __slots__ = ()
 
 
+class Verbatim(str):
+    """A model's own ID. It is never trimmed, since what looks like a space may be a byte of a code page."""
+
+    __slots__ = ()
+
+
 def is_blank(cell: Cell) -> bool:
     """Whether a cell holds no value, in any of the ways in which exports say so."""
     return cell is None or (isinstance(cell, str) and cell.strip().casefold() in _NO_VALUE)
@@ -42,7 +48,7 @@ def failures_among(cells: Iterable[Cell]) -> set[str]:
 def as_text(cell: Cell) -> str:
     """A cell as a name. Whole numbers lose the `.0` that a column of floats gave them."""
     if isinstance(cell, str):
-        return cell.strip()
+        return str(cell) if isinstance(cell, Verbatim) else cell.strip()
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
         return str(int(cell))
     return "" if cell is None else str(cell)

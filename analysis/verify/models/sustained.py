@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from itertools import product, starmap
 
@@ -114,13 +115,15 @@ class Sustained:
         }
 
     def _set_links(self) -> None:
-        orders = list(self._orders())
+        orders = defaultdict(list)
+        for link, value in self._orders():
+            orders[link].append(value)
         for index in self._indices(Count.LINKS):
             kind = self._call("getlinktype", index)
             if kind == PipeKind.PUMP:
-                self._run_pump(index)
+                self._run_pump(index, orders[index])
             elif self._call("getlinkvalue", index, LinkValue.INITSTATUS) == codes.CLOSED:
-                self._open_if_ordered(index, kind, [value for link, value in orders if link == index])
+                self._open_if_ordered(index, kind, orders[index])
             if kind in (PipeKind.PIPE, PipeKind.CVPIPE):
                 self._call("setlinkvalue", index, LinkValue.LEAK_AREA, 0)
                 self._call("setlinkvalue", index, LinkValue.LEAK_EXPAN, 0)
@@ -155,16 +158,19 @@ class Sustained:
         regulates = kind in (PipeKind.PRV, PipeKind.PSV) and not fixed_open
         return regulates or kind in (PipeKind.CVPIPE, PipeKind.PUMP)
 
-    def _run_pump(self, index: int) -> None:
-        """At its mean speed while it runs. One that would always stand still runs at full speed."""
+    def _run_pump(self, index: int, orders: list[float]) -> None:
+        """At its mean speed while it runs, or else the mean of those that it is ordered to, or else at 1."""
         speed = self._call("getlinkvalue", index, LinkValue.INITSETTING)
         if pattern := int(self._call("getlinkvalue", index, LinkValue.PATTERN)):
             length = self._call("getpatternlen", pattern)
             speeds = [max(self._call("getpatternvalue", pattern, step + 1), 0) for step in range(length)]
             speed = sum(speeds) / (length - speeds.count(0) or 1)
+        if not speed:
+            ordered = [1 if order == codes.SET_OPEN else order for order in orders if order > 0]
+            speed = sum(ordered) / len(ordered) if ordered else 1
         self._call("setlinkvalue", index, LinkValue.PATTERN, _NO_PATTERN)
         self._call("setlinkvalue", index, LinkValue.INITSTATUS, codes.OPEN)
-        self._call("setlinkvalue", index, LinkValue.INITSETTING, speed or 1)
+        self._call("setlinkvalue", index, LinkValue.INITSETTING, speed)
 
     def _drop_controls(self) -> None:
         for index in reversed(self._indices(Count.CONTROLS)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from fairmend.dsl.epanet.aliases import LONGEST_ID
 from fairmend.dsl.epanet.codes import ControlKind, PipeKind
@@ -11,8 +11,10 @@ from fairmend.dsl.epanet.contents import WaterNetwork, pattern_speeds
 from fairmend.dsl.epanet.controls import actions_by_link
 from fairmend.dsl.epanet.ties import Ties
 from fairmend.dsl.epanet.toolkit import Project
+from fairmend.dsl.epanet.words import Entry
 from fairmend.dsl.ir import Network
 from fairmend.dsl.names import show_some
+from fairmend.dsl.wording import counted, some
 from fairmend.reports.files.epanet.draft import clock
 from fairmend.reports.files.epanet.rehearsal import first_action
 from fairmend.reports.files.epanet.timetable import controls_of
@@ -54,6 +56,11 @@ def _idle_pumps(project: Project, file: WaterNetwork) -> Iterator[str]:
         runs = max(speeds) > 0 if speeds else first_action(project, index) != "CLOSED"
         if not runs:
             yield link.id
+
+
+def of_refused(entries: Sequence[Entry]) -> Iterator[str]:
+    if places := [f"{entry.line} in [{entry.section}]" for entry in entries]:
+        yield f"--epanet leaves out {counted(len(places), 'line')} that EPANET refuses ({some(places)})"
 
 
 def of_format(file: WaterNetwork, *, in_code_page: bool) -> Iterator[str]:

@@ -57,7 +57,8 @@ class Holds:
         self._under_timed_rules = links_under_timed_rules(project)
         self._controls: dict[int, list[Control]] = defaultdict(list)
         for control in controls_of(project):
-            self._controls[control.link].append(control)
+            if control.enabled:
+                self._controls[control.link].append(control)
 
     def hold(self, index: int, link: WaterLink, back: int) -> None:
         """Until `back`, in seconds, which may be after the end. Call it in the order of `back`."""
@@ -92,9 +93,7 @@ class Holds:
         """Takes over the link's own controls, since they know nothing of its damage."""
         for control in self._controls[index]:
             action = control.entry.bare(2).upper()
-            if not control.enabled:
-                pass  # it goes too, since EPANET obeys one on a junction's pressure all the same
-            elif control.kind is ControlKind.TIMER:
+            if control.kind is ControlKind.TIMER:
                 yield Event(control.time - self._run.later, action)
             elif control.kind is ControlKind.TIMEOFDAY:
                 start = self._project.call("gettimeparam", Time.STARTTIME) + self._run.later

@@ -38,7 +38,7 @@ def shift_times(draft: Draft, project: Project, later: int) -> None:
 def _shift_controls(draft: Draft, project: Project, later: int) -> None:
     left = {entry.line for entry in draft.entries("CONTROLS")}
     for control in controls_of(project):
-        if control.kind is ControlKind.TIMER and control.enabled and control.entry.line in left:
+        if control.kind is ControlKind.TIMER and control.entry.line in left:
             shifted = " ".join([*control.entry.words[:5], clock(control.time - later)])
             draft.replace(control.entry, [shifted] if control.time > later else [])
 

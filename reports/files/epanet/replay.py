@@ -11,9 +11,10 @@ from fairmend.dsl.calendar import duration_text, moment_text
 from fairmend.dsl.decoding import DecodingError, decode_padded, encode_windows
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Option, Time
-from fairmend.dsl.epanet.contents import PressureLaw, WaterNetwork, stray_tags
+from fairmend.dsl.epanet.contents import PressureLaw, WaterNetwork
+from fairmend.dsl.epanet.text import Scope
 from fairmend.dsl.epanet.ties import Ties, tie
-from fairmend.dsl.epanet.toolkit import Project
+from fairmend.dsl.epanet.toolkit import Project, refused_asides
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Element, Hydraulics, Network, Scenario
 from fairmend.dsl.names import printable, show_some
@@ -22,7 +23,7 @@ from fairmend.reports.files.epanet.draft import Draft, clock
 from fairmend.reports.files.epanet.holds import Holds, Run
 from fairmend.reports.files.epanet.late_start import set_first_state, shift_times
 from fairmend.reports.files.epanet.rehearsal import EXTRA_TRIALS, Rehearsal
-from fairmend.reports.files.epanet.timetable import DAY
+from fairmend.reports.files.epanet.timetable import DAY, controls_of
 from fairmend.runtime.plan import Plan
 
 _LONGEST = 2**31 - 2  # seconds; EPANET's clock has 32 bits on Windows
@@ -36,10 +37,11 @@ def check_epanet(scenario: Scenario) -> list[str]:
     hydraulics = network.hydraulics
     assert hydraulics is not None
     ties = tie(network)
-    with closing(Project(hydraulics.text, hydraulics.path, as_written=True)) as project:
+    with closing(Project(hydraulics.text, hydraulics.path, Scope.OVER_TIME)) as project:
         return [
             *caveats.of_demands(network, ties),
             *caveats.of_controls(project, ties.file),
+            *caveats.of_refused(refused_asides(hydraulics.text, hydraulics.path)),
             *caveats.of_format(ties.file, in_code_page=_in_code_page(hydraulics)),
         ]
 
@@ -53,11 +55,12 @@ def plan_inp(plan: Plan) -> bytes:
     period = int(scenario.period.total_seconds())
     ties = tie(network)
     draft = Draft(hydraulics.text)
-    for entry in stray_tags(draft.entries("TAGS"), ties.file):  # EPANET would refuse the file
+    for entry in refused_asides(hydraulics.text, hydraulics.path):
         draft.replace(entry)
-    with closing(Project(hydraulics.text, hydraulics.path, as_written=True)) as project:
+    with closing(Project(hydraulics.text, hydraulics.path, Scope.OVER_TIME)) as project:
         run = Run(_set_duration(draft, project, _periods(plan) * period), _later(project, scenario.start))
         _set_options(draft, project, ties.file)
+        _drop_disabled_controls(draft, project)
         _set_pressure_law(draft, project, ties.file, hydraulics.pressure)
         closed = _closed_until(plan, network, ties)
         back = {link: min((first - 1) * period, run.duration + 1) for link, first in closed.items()}
@@ -148,6 +151,13 @@ def _set_options(draft: Draft, project: Project, file: WaterNetwork) -> None:
     for entry in draft.entries("OPTIONS"):
         if entry.begins("HYDR"):  # flows that were saved without the plan would be used, or overwritten
             draft.replace(entry)
+
+
+def _drop_disabled_controls(draft: Draft, project: Project) -> None:
+    """EPANET obeys one that watches a junction all the same."""
+    for control in controls_of(project):
+        if not control.enabled:
+            draft.replace(control.entry)
 
 
 def _set_pressure_law(draft: Draft, project: Project, file: WaterNetwork, pressure: float | None) -> None:

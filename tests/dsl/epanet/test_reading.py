@@ -4,7 +4,7 @@ import pytest
 
 from fairmend.dsl.diagnostics import ScenarioError, position
 from fairmend.dsl.epanet.contents import read_inp
-from fairmend.dsl.epanet.text import EpanetError, safe_text
+from fairmend.dsl.epanet.text import EpanetError, Scope, safe_text
 from fairmend.stdlib.loading import load
 
 INP = """[JUNCTIONS]
@@ -53,7 +53,7 @@ def test_a_demand_is_its_mean_times_the_multiplier():
 def test_a_file_names_no_other_and_leaves_the_working_folder_alone(naming, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     os.utime(tmp_path, (0, 0))
-    assert "other" not in "".join(safe_text(INP + naming, "w.inp").lines)
+    assert "other" not in "".join(safe_text(INP + naming, "w.inp", Scope.WHOLE).lines)
     assert len(read_inp(INP + naming, "w.inp").nodes) == 2
     assert tmp_path.stat().st_mtime == 0
 

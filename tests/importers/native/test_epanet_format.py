@@ -66,6 +66,9 @@ def through_every_command(data, damaged="lane"):
         ("[TAGS]\nNODE nowhere x", "[TAGS]"),
         ("[COORDINATES]\nhome 1\n[VERTICES]\nnothing 1 1", "[COORDINATES] without two numbers"),
         ("[PATTERNS]\nlong" + " 1" * 48, "only the first 39 values"),
+        ("Demand PDA\nRequired 20\nViscosity", "3 options with too few words"),
+        ("[STATUS]\nmain 0", "[STATUS] with a number for a pipe (`main` in line 15)"),
+        ("[JUNCTIONS]\nend 0\n[PIPES]\ntail fork end 50", "missing for 1 link (`tail` in line 17)"),
     ],
 )
 def test_what_is_dropped_is_named_and_changes_nothing(more, said):
@@ -111,6 +114,7 @@ def test_what_is_honoured_gives_the_same_flow_in_the_plan_and_the_replay(more, f
         ("Łódź_Ť", "cp1250"),
         ("Водопроводная_улица_1", "cp1251"),
         ("水道管", "cp936"),
+        ("ああ", "cp932"),  # whose last byte is a no-break space in Windows-1252
         ("Водопровод", "utf-8"),
         ("Straße", "utf-8-sig"),
         ("Straße", "utf-16"),
@@ -131,6 +135,11 @@ def test_an_id_in_quotes_may_hold_a_space():
     assert "undefined node Mill Road" in refusal(
         save("bad.inp", text.replace('A "Mill Lane', 'A "Mill Road'))
     )
+
+
+def test_a_number_that_epanet_would_cut_at_a_no_break_space_is_refused():
+    said = refusal(save("w.inp", TOWN.replace("fork home 1 ", "fork home 1\xa0200 ")))
+    assert "line 10: EPANET would read `1 200` as 1" in said
 
 
 def test_coordinates_may_have_decimal_commas():

@@ -41,6 +41,21 @@ def test_a_pump_on_a_timetable_runs_at_its_speed():
     assert min(flow for stage in plan["stages"] for flow in stage["supplied"]["w"].values()) == 0
 
 
+@pytest.mark.parametrize(
+    ("more", "flow"),
+    [
+        ("[CONTROLS]\nLINK pump 1.3 AT TIME 1\nLINK pump 0 AT TIME 9", 10),
+        (f"{RULE}PUMP pump SETTING IS 1.3", 10),
+        ("[CONTROLS]\nLINK pump OPEN AT TIME 1\nLINK pump 1.3 AT TIME 2 DISABLED", 0),
+    ],
+)
+def test_a_closed_pump_runs_at_the_speed_that_its_controls_give_it(more, flow):
+    """Its curve lifts 53 m at most at a speed of 1, and 87 m at 1.3 with 10 L/s."""
+    text = model("pump-timetable").replace(" PATTERN timer", "").replace("hill    20", "hill 55")
+    plan = planned(with_lines(text, f"[STATUS]\npump CLOSED\n{more}"), "id = 'farm_pipe'")
+    assert first_flow(plan, "hill") == pytest.approx(flow, abs=0)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "flow"),
@@ -78,6 +93,12 @@ def test_a_valve_lets_water_back_only_if_it_is_fixed_open(kind, status, flow):
     plan = planned(model("open-prv").replace("PRV", kind).replace("V OPEN", status), "id = 'P1'")
     assert first_flow(plan, "A") == pytest.approx(flow, abs=0)
     assert f"gives it {flow}" in verdict(with_first_flow(plan, "A", 5 - flow))
+
+
+def test_verify_lets_a_pump_that_lifts_nothing_supply_nothing_and_no_more():
+    plan = planned(model("pump-timetable").replace("hill    20", "hill 70"), "id = 'farm_pipe'")
+    plan["stages"][0]["supplied"]["w"]["river"] = 0.1
+    assert "`river` supplies 0.1" in verdict(plan)
 
 
 def test_an_open_valve_may_keep_its_arrow_in_the_scenario():

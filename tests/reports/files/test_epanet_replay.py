@@ -192,6 +192,33 @@ def test_a_disabled_control_stays_so():
     assert (switches(steps, "P2"), switches(steps, "Tie")) == ([3], [])
 
 
+def test_a_disabled_control_on_a_junction_opens_nothing():
+    text = model("disabled-control").replace("AT TIME 0", "IF NODE B BELOW 10")
+    steps, _ = replay_of(text, "P2", "--work", 3)
+    assert switches(steps, "Tie") == []
+
+
+@pytest.mark.parametrize(
+    ("section", "refused", "sound"),
+    [
+        ("QUALITY", "gone 1", "A 1"),
+        ("SOURCES", "A CONCEN 1 gone", "R CONCEN 1"),
+        ("MIXING", "gone FIFO", "A FIFO"),
+        ("REACTIONS", "Global Bulk fast", "Global Wall -1"),
+        ("ENERGY", "Pump gone Price 1", "Global Price 2"),
+        ("REPORT", "Nodes A gone", "Page 3"),
+        ("OPTIONS", "Quality Trace gone", "Diffusivity 2"),
+        ("TAGS", "LINK gone old", "LINK P1 new"),
+    ],
+)
+def test_a_line_that_epanet_refuses_and_no_flow_needs_is_left_out_and_named(section, refused, sound):
+    text = with_lines(model("disabled-control"), f"[{section}]\n{sound}\n{refused}")
+    steps, warnings = replay_of(text, "P2", "--work", 3)
+    assert switches(steps, "P2") == [3]
+    assert f"1 line that EPANET refuses ({len(text.splitlines())} in [{section}])" in warnings
+    assert {sound, f";replaced: {refused}"} <= set(Path("plan.inp").read_text().splitlines())
+
+
 @pytest.mark.parametrize(
     ("name", "starter", "without"),
     [("pump-by-clock", "LINK pump OPEN", "LINK pump CLOSED"), ("pump-timetable", "1 1 0 0", "0 0")],
