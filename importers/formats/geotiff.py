@@ -31,9 +31,11 @@ _SAMPLE = 4096  # cells on a side of the part by which a raster's range is judge
 # What programs write where they have no data: the ends of the integer types, rows of nines, and huge numbers.
 _FILLS = (
     *(-128, -32768, -32767, 32767, 65535, -(2**31), 1 - 2**31, 2**31 - 1, 2**32 - 1),
-    *(-99, -999, -999.9, -9999, -9999.9, -99999, -999999, 9999, 99999, 999999),
+    *(-99, -999, -999.9, -9999.9, -9999.99, 999.9, 9999.9, 9999.99, 99999.9),
+    *(sign * (10**digits - 1) for digits in range(4, 16) for sign in (1, -1)),
 )
 _HUGE = 1e15
+_HUGE_FLOAT = 1e8
 # These may also be a mask's yes or the top of a scale, so they are fills only far above all other values.
 _TOPS = (255, 999)
 _SIGNED_BYTE_TOPS = (127,)
@@ -97,8 +99,9 @@ class Raster:
         return values
 
     def _without_fills(self, file: Any, values: Floats, segments: Indices, reading: Reading) -> Floats:
-        is_fill = _are_fills(values)
-        tops = _SIGNED_BYTE_TOPS if file.dtypes[self.band - 1] == "int8" else _TOPS
+        dtype = file.dtypes[self.band - 1]
+        is_fill = _are_fills(values, dtype)
+        tops = _SIGNED_BYTE_TOPS if dtype == "int8" else _TOPS
         is_tagged = file.nodatavals[self.band - 1] is not None
         for top in filter(values.__contains__, tops):
             is_top = values == top
@@ -113,8 +116,9 @@ class Raster:
     def _largest_but(self, file: Any, top: int) -> float:
         columns, rows = ((max(0, (n - _SAMPLE) // 2), min(n, (n + _SAMPLE) // 2)) for n in self.size)
         cells = file.read(self.band, window=(rows, columns), masked=True).compressed().real
-        values = np.unique(cells[cells > 0]).astype(float)
-        return float(values[(values != top) & ~_are_fills(values)].max(initial=0))
+        values = _as_written(np.unique(cells[cells > 0]))
+        is_fill = _are_fills(values, file.dtypes[self.band - 1])
+        return float(values[(values != top) & ~is_fill].max(initial=0))
 
     def _scaled(self, file: Any, values: Floats) -> Floats:
         scale = file.scales[self.band - 1]
@@ -145,8 +149,10 @@ def read_raster(path: Path, band: str | None, log: ImportLog) -> Raster:
         return Raster(path, int(band or 1), (file.width, file.height), crs, transform)
 
 
-def _are_fills(values: Floats) -> NDArray[np.bool_]:
-    return np.isin(values, _FILLS) | (np.abs(values) > _HUGE)
+def _are_fills(values: Floats, dtype: str) -> NDArray[np.bool_]:
+    """In floats a long fill is rounded, and no hazard is that large. Integers may be, before their scale."""
+    is_huge = np.abs(values) >= (_HUGE_FLOAT if dtype.startswith("float") else _HUGE)
+    return np.isin(values, _FILLS) | is_huge
 
 
 def _note(met: dict[float, Indices], values: Floats, segments: Indices) -> None:

@@ -27,6 +27,7 @@ def _roads(_in_scratch_folder):
         *((kind, np.iinfo(kind).max) for kind in ("uint8", "int8", "uint16", "int16", "uint32", "int32")),
         *(("int16", -32768), ("int16", 9999), ("int16", 999), ("float32", 255), ("float32", -9999.9)),
         *(("float32", 9.96921e36), ("float64", 1e20), ("float32", np.inf)),
+        *(("int32", 9999999), ("float32", 9999.9), ("float32", 1e10), ("float64", 2**32 - 1)),
     ],
 )
 def test_a_fill_that_is_not_tagged_damages_nothing_and_is_named(dtype, fill):
@@ -34,6 +35,11 @@ def test_a_fill_that_is_not_tagged_damages_nothing_and_is_named(dtype, fill):
     roads = imported(COMMAND)
     assert roads.work == {"b": 3}
     assert f"d.tif holds {fill:.10g} under 2 links; it was taken for no data" in roads.log
+
+
+def test_a_fill_that_floats_have_rounded_is_one_still():
+    geotiff("d.tif", [2**31 - 1, 3, 99999999])
+    assert imported(COMMAND).work == {"b": 3}
 
 
 @pytest.mark.parametrize("others", [0, 250], ids=["a mask", "a scale"])
