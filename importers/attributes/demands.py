@@ -85,6 +85,7 @@ def _demands(places: Places, locator: Locator, options: ImportOptions, log: Impo
     )
     if options.amount is None and not amount_from:
         unused.warn_if_resembling(table, fields.LIKE_AMOUNT, "--amount", log)
+    unused.warn_if_misspelt(table, options, log)
     sizes: _Sizes = {"amount": amounts, "users": people if users_from else []}
     amounts = _wanted(places, sizes, amounts, people, options.amount, log)
     users = [count or 1 for count in people]

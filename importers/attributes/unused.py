@@ -2,21 +2,49 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections.abc import Sequence
 
 from fairmend.dsl.wording import counted, figure
 from fairmend.importers.log import ImportLog, shown
+from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import expressions, fields
-from fairmend.importers.tables.table import Table
+from fairmend.importers.tables.table import Table, fold
+
+_ALIKE = 0.85
 
 
 def warn_if_resembling(table: Table, pattern: re.Pattern[str], option: str, log: ImportLog) -> None:
     if column := fields.resembling(table, pattern):
-        log.warn(
-            f"the field {shown(column)} of {table.name} was not used; "
-            f"if it is the {option[2:]}, name it in {option}"
-        )
+        _warn_of_field(table, column, option, log)
+
+
+def warn_if_misspelt(table: Table, options: ImportOptions, log: ImportLog) -> None:
+    """A field of demands that is a slip of the keys away from one that needs no option."""
+    unnamed = [column for column in table.columns if fold(column) not in fold(options.formulas)]
+    for option, given, names in (
+        ("--users", options.users, fields.USERS),
+        ("--amount", options.amount, fields.AMOUNT),
+        ("--tier", options.tier, ("tier",)),
+    ):
+        if given is None and table.find(*names) is None:
+            for column in (c for c in unnamed if any(_is_slip(fold(c), fold(name)) for name in names)):
+                _warn_of_field(table, column, option, log)
+
+
+def _is_slip(written: str, name: str) -> bool:
+    is_alike = difflib.SequenceMatcher(None, written, name).ratio() >= _ALIKE
+    return (
+        len(name) > 3 and abs(len(written) - len(name)) < 2 and (is_alike or sorted(written) == sorted(name))
+    )
+
+
+def _warn_of_field(table: Table, column: str, option: str, log: ImportLog) -> None:
+    log.warn(
+        f"the field {shown(column)} of {table.name} was not used; "
+        f"if it is the {option[2:]}, name it in {option}"
+    )
 
 
 def total(table: Table, column: str) -> float:

@@ -67,7 +67,7 @@ def _with_fields_of(nodes: Layer, other: Layer, options: ImportOptions, log: Imp
         log.say(
             "dropped", f"the coordinates of {counted(len(given), 'row')} of {given.name}: the nodes have some"
         )
-    _warn_if_unread(given, added, options, log)
+    _account_for_unread(given, added, options, log)
     return replace(nodes, table=table)
 
 
@@ -101,11 +101,14 @@ def _warn_of_hidden(own: Table, given: Table, columns: list[str], log: ImportLog
             )
 
 
-def _warn_if_unread(given: Table, added: list[str], options: ImportOptions, log: ImportLog) -> None:
+def _account_for_unread(given: Table, added: list[str], options: ImportOptions, log: ImportLog) -> None:
     usual = fields.present(given, (*fields.USERS, "tier"))
     named = fold(options.formulas)
-    if added and not any(column in usual or fold(column) in named for column in added):
+    unread = [shown(column) for column in added if column not in usual and fold(column) not in named]
+    rows = f"the {counted(len(given), 'row')} of {given.name}"
+    if unread and len(unread) == len(added):
         log.warn(
-            f"nothing was used of the {counted(len(given), 'row')} of {given.name}; "
-            f"name a field ({some(map(shown, added), 8)}) in --users, --amount or --tier"
+            f"nothing was used of {rows}; name a field ({some(unread, 8)}) in --users, --amount or --tier"
         )
+    else:
+        log.drop(unread, "field", f"in {rows} that no option names")

@@ -88,6 +88,7 @@ def node_column(layer: Layer, named: set[str], option: str | None) -> str | None
     if not named:
         return fields.identifying(table, likely) or next(iter(likely), None)
     readable = [column for column in table.columns if table.is_calculated(column)]
+    likely += fields.present(table, ["junction"])  # with no IDs to match, it may be OpenStreetMap's tag
     usual = (
         [*likely, *filter(None, [table.serial])]
         if table.serial in map(table.find, fields.NODE_ID)

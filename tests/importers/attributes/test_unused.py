@@ -91,6 +91,30 @@ def test_people_at_no_node_or_at_one_that_draws_nothing_are_counted():
     assert "1 node with no demand in town.inp, and so 70 of `population` there (`4`)" in town.log
 
 
+def test_a_misspelt_field_beside_one_that_is_used_is_named():
+    save("n.csv", "junction,population,teir\n10,5,1\n2,900,2\n3,40,2\n")
+    assert (
+        "1 field in the 3 rows of n.csv that no option names (`teir`)"
+        in imported("town.inp --nodes n.csv").log
+    )
+    assert "no option names" not in imported("town.inp --nodes n.csv --tier teir").log
+
+
+@pytest.mark.parametrize(
+    ("field", "option"), [("populaton", "--users"), ("Teir", "--tier"), ("demnad", "--amount")]
+)
+def test_a_misspelt_field_of_demands_is_named_with_its_option(field, option):
+    command = "t.csv --sources s.csv --demands", save("d.csv", f"node,time,{field}\nb,1,3\nc,1,4\n")
+    log = imported(*command).log
+    assert f"`{field}` of d.csv was not used" in log and f"name it in {option}" in log and "`time`" not in log
+    assert "was not used" not in imported(*command, option, field).log
+
+
+def test_a_misspelt_id_is_named_in_a_table_of_two_rows():
+    town = imported("town.inp --nodes", save("n.csv", "junction,tier\n2,1\n1O,1\n"))
+    assert town.demands["2"].tier == 1 and "lacks (`1O` in line 3)" in town.log
+
+
 def test_people_in_rows_that_want_nothing_or_have_no_place_are_counted():
     save("d.csv", "node,amount,users\nb,5,3\nc,0,40\n,2,7\n")
     log = imported("t.csv --sources s.csv --demands d.csv").log
