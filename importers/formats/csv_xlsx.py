@@ -28,6 +28,7 @@ from fairmend.importers.tables.table import Table, fold
 
 _WORKBOOKS = (".xlsx", ".xlsm")
 _DELIMITERS = ",;\t|"
+_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F|FFF[EF])_")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;]*(?=[\r\n])', re.IGNORECASE)
 
 
@@ -141,9 +142,16 @@ def _sheet_rows(sheet: Any, name: str, limits: ImportLimits) -> Iterator[Row]:
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
         cells += len(values) or 25  # a gap in the row numbers costs time too
         check_cells(cells, name, limits)
-        row = _trimmed([plain_cell(value) for value in values])
+        row = _trimmed([_unescaped(plain_cell(value)) for value in values])
         if row:
             yield number, row
+
+
+def _unescaped(cell: Cell) -> Cell:
+    """A workbook writes what XML cannot hold as in `_x000D_`, and openpyxl leaves it so."""
+    if isinstance(cell, str) and "_x" in cell:
+        return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), cell)
+    return cell
 
 
 def _split(text: str, delimiter: str, name: str, *, strict: bool = True) -> Iterator[Row]:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterable, Sequence
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-from fairmend.dsl.names import printable
 from fairmend.reports.shared.csv_text import Cell
 
 _WIDEST = 40  # characters
 _MARGIN = 2
+_UNSTORABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
 def workbook_bytes(title: str, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
@@ -35,7 +35,7 @@ def workbook_bytes(title: str, header: Sequence[str], rows: Iterable[Sequence[Ce
 
 
 def _storable(value: Cell) -> Cell:
-    """XML cannot hold most control characters."""
+    """What XML cannot hold gets the format's own escape, `_x0001_`, and so does what would look like one."""
     if isinstance(value, str):
-        return str(ILLEGAL_CHARACTERS_RE.sub(lambda match: printable(match[0]), value))
+        return _UNSTORABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
     return value
