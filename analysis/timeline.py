@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,13 @@ from fairmend.runtime.plan import Plan, Repair
 
 ALWAYS = 0
 NEVER = int(np.iinfo(np.int64).max)
+
+
+class Span(NamedTuple):
+    """The periods from `first` until `after`, which may be `NEVER`."""
+
+    first: int
+    after: int
 
 
 class Timeline:
@@ -58,6 +66,18 @@ class Timeline:
     def is_down(self, element: Element, period: int) -> bool:
         return self.back(element) > period
 
+    def down_spans(self, element: Element) -> list[Span]:
+        """The runs of periods in which an element is down."""
+        return _spans(1, self.back(element))
+
+    def stopped_spans(self, node: Element) -> list[Span]:
+        """The runs of periods in which a node is whole or only weakened, but lacks support."""
+        return _spans(self.back(node) if node in self._wrecked else 1, self.works_from(node))
+
+    @cached_property
+    def _wrecked(self) -> set[Element]:
+        return {job.element for job in self.scenario.jobs if not job.remaining}
+
     def down_in(self, period: int) -> set[Element]:
         return {element for element in self._back if self.is_down(element, period)}
 
@@ -82,3 +102,7 @@ class Timeline:
             for network, vertex in zip(self.problem.networks, contraction.vertex, strict=True)
             for node, period in zip(network.nodes, works[vertex[: network.root], 0].tolist(), strict=True)
         }
+
+
+def _spans(first: int, after: int) -> list[Span]:
+    return [Span(first, after)] if first < after else []

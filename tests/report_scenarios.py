@@ -81,3 +81,23 @@ progress {
 @cache
 def field():
     return fairmend.solve(fairmend.parse(FIELD))
+
+
+# One van, and one possible order. On Monday it drives 1 h to `a` and 2 h to `b`, which is back at 13:00,
+# as the shift ends. On Tuesday it drives 1 h to `c`.
+ROUNDS = """
+period 1 h
+start 2027-01-04 06:00
+network roads { crs "EPSG:4326"
+  node yard at (10.0, 60.0) supply 9; node a at (10.1, 60.0); node b at (10.1, 60.1); node c at (10.2, 60.1)
+  link yard <-> a time 1 h; link a <-> b time 2 h; link b <-> c time 1 h }
+demands roads { any -> c amount 1 }
+travel on roads
+crews { van: 1 at roads.yard hours 06:00 to 13:00 }
+disruption { a work 2 h; b work 2 h after a; c work 2 h after b }
+"""
+
+
+@cache
+def rounds():
+    return fairmend.solve(fairmend.parse(ROUNDS))

@@ -16,6 +16,8 @@ from fairmend.compiler.arrays import Ints, Mask
 from fairmend.compiler.problem import Outages
 from fairmend.dsl.ir import Element
 
+_STATES_AT_ONCE = 32  # each holds every capacity of every network
+
 
 @dataclass(frozen=True, eq=False)
 class Effect:
@@ -49,6 +51,24 @@ def effects_of(course: Course, explanations: Sequence[Explanation]) -> dict[Elem
         if phase and ending[period]
         for element, effect in _effects(course, explanations, phase, ending[period])
     }
+
+
+def dependants_of(course: Course) -> dict[Element, list[int]]:
+    """For each repair, the demands of other networks that would have no path if it alone were left undone."""
+    problem = course.problem
+    jobs = problem.scenario.jobs
+    supporting = {each.network for need in problem.scenario.dependences for each in need.supporters}
+    numbers = [number for number, job in enumerate(jobs) if job.element.network in supporting]
+    homes = np.repeat([n.name for n in problem.networks], [len(n.demands.name) for n in problem.networks])
+    found = {}
+    for first in range(0, len(numbers), _STATES_AT_ONCE):
+        batch = numbers[first : first + _STATES_AT_ONCE]
+        outages = problem.outages([0, *(1 << number for number in batch)])
+        whole, *damaged = np.hstack([each.reachable for each in outages])
+        for number, reachable in zip(batch, damaged, strict=True):
+            element = jobs[number].element
+            found[element] = np.flatnonzero(whole & ~reachable & (homes != element.network)).tolist()
+    return found
 
 
 def _effects(

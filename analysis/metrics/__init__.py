@@ -99,7 +99,11 @@ class BasicMetrics:
 
 @dataclass(frozen=True, slots=True)
 class Metrics:
-    """A plan's metrics over the periods 1 to `periods`. `waits` has the longest first."""
+    """A plan's metrics over the periods 1 to `periods`. `waits` has the longest first.
+
+    `usable_waits` count the periods with less than the need under `basic`, or else than `connected at` asks,
+    or else with nothing. Whatever is shown as "back" comes from them.
+    """
 
     periods: int
     by_share: bool
@@ -110,6 +114,7 @@ class Metrics:
     stages: tuple[StageMetrics, ...] = field(repr=False)
     waits: tuple[Wait, ...] = field(repr=False)
     basic: BasicMetrics | None = field(default=None, repr=False)  # None where the scenario has no `basic`
+    usable_waits: tuple[Wait, ...] = field(default=(), repr=False)
 
     @property
     def unreachable_users(self) -> int:
@@ -135,6 +140,8 @@ def measure(plan: Plan, *, periods: int | None = None, by_share: bool | None = N
     table = np.array([indicators.service(row) for row in flows])
     pathless = _pathless(plan)
     waits = _waits(indicators, stages, flows <= 0, pathless)
+    unusable = indicators.unusable(flows, plan.scenario)
+    is_alike = np.array_equal(unusable, flows <= 0)
     return Metrics(
         periods=stages[-1].last,
         by_share=by_share,
@@ -150,6 +157,7 @@ def measure(plan: Plan, *, periods: int | None = None, by_share: bool | None = N
         ),
         waits=waits,
         basic=_basic(plan, indicators, stages, flows, pathless),
+        usable_waits=waits if is_alike else _waits(indicators, stages, unusable, pathless),
     )
 
 

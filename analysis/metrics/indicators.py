@@ -10,7 +10,7 @@ import numpy as np
 from fairmend.analysis.metrics.inequality import inequality
 from fairmend.compiler.arrays import Floats, Mask, floats
 from fairmend.dsl.basic import need
-from fairmend.dsl.ir import Basic
+from fairmend.dsl.ir import Basic, Demand, Scenario
 from fairmend.runtime.plan import Flows, Plan
 
 TOLERANCE = 1e-7
@@ -25,6 +25,13 @@ def ratio(part: float, whole: float) -> float:
 def defined(value: float) -> float | None:
     """The value as a result gives it: None, and never NaN or infinity."""
     return float(value) if math.isfinite(value) else None
+
+
+def usable_flow(demand: Demand, scenario: Scenario) -> float:
+    """The flow with which a demand is *back*: its need, or else what `connected at` asks. 0 means any."""
+    if scenario.basic:
+        return need(demand, scenario.basic)
+    return min((scenario.connected_at or 0.0) * demand.users, demand.amount)
 
 
 class Indicators:
@@ -65,6 +72,11 @@ class Indicators:
         needs = floats(need(demand, basic) for _, demand in self.demands)
         met = np.divide(flows, needs, out=np.ones_like(flows), where=needs > 0)
         return np.where(met < 1 - TOLERANCE, (1 - met) ** 2, 0.0)
+
+    def unusable(self, flows: Floats, scenario: Scenario) -> Mask:
+        """Which flows are too little for their demands to be back."""
+        least = floats(usable_flow(demand, scenario) for _, demand in self.demands)
+        return np.asarray((flows <= 0) | (flows < least * (1 - TOLERANCE)))
 
     def _connected(self, flows: Floats) -> Mask:
         return np.asarray((flows > 0) & (flows >= self._thresholds))

@@ -13,7 +13,7 @@ from fairmend.analysis.metrics import TOLERANCE
 from fairmend.analysis.study.design import Case, Design, Run
 from fairmend.analysis.study.estimates import Interval, Proportion, Spread
 from fairmend.analysis.study.observations import Draw, Metric, Observation
-from fairmend.analysis.study.outcomes import Failure
+from fairmend.analysis.study.outcomes import Failure, Outage
 from fairmend.analysis.study.samples import Samples
 from fairmend.dsl.ir import Element
 
@@ -42,15 +42,21 @@ class Waiting:
     waits: Proportion
     mean_wait: float
     longest_wait: int
+    outlasts: bool = False  # in some draw it still waits in the last period judged
 
 
 @dataclass(frozen=True, slots=True)
 class Findings:
-    """One case over the draws in which it has a plan. The lists have the most frequent first."""
+    """One case over the draws in which it has a plan. The lists have the most frequent first.
+
+    `open_from` has each longest wait that in some draw was not over in the last period judged, with the least
+    such length. Figures from there up are only lower bounds.
+    """
 
     spreads: Mapping[Metric, Spread]
     first_repairs: tuple[FirstRepair, ...]
     waiting: tuple[Waiting, ...]
+    open_from: Mapping[Metric, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +96,9 @@ class Summary:
     failures: tuple[tuple[Run, Failure], ...]  # the first few
     unreachable: int  # demands with no path even in the undamaged networks
     warned: tuple[tuple[Run, str], ...] = ()  # the first few warnings of runs
+    never_reached: tuple[Outage, ...] = field(
+        default=(), repr=False
+    )  # the `unreachable`, the most users first
 
     def main(self, level: float | None) -> Findings:
         return self.cases[self.design.main_case(level)]
@@ -143,14 +152,19 @@ class _Tally:
         # Only a maximum flow that is not proved can be beaten.
         possible = _POSSIBLE | {Metric.PRICE: (-math.inf, 1.0)} if self._counts["unproved"] else _POSSIBLE
         cases = {
-            case: Findings(self._spreads(case, possible), mentions.first_repairs(), mentions.waiting())
+            case: Findings(
+                self._spreads(case, possible),
+                mentions.first_repairs(),
+                mentions.waiting(),
+                mentions.open_from,
+            )
             for case, mentions in self._cases.items()
         }
         more_crews, against_rivals = (
             tuple(Contrast(*pair, self._spreads(pair, dict.fromkeys(Metric, _ANY))) for pair in pairs)
             for pairs in (self._crew_pairs, self._rival_pairs)
         )
-        unreachable = max(mentions.unreachable for mentions in self._cases.values())
+        unreachable = max((mentions.unreachable for mentions in self._cases.values()), key=len)
         counts = Counts(**self._counts)
         failures = tuple(self._failures)
         return Summary(
@@ -161,8 +175,9 @@ class _Tally:
             more_crews,
             against_rivals,
             failures,
-            unreachable,
+            len(unreachable),
             tuple(self._warned),
+            unreachable,
         )
 
     def _add_plan(self, case: Case, seen: Observation) -> None:
@@ -191,7 +206,10 @@ class _Mentions:
     """How often each element and each demand comes up in one case."""
 
     def __init__(self) -> None:
-        self._plans = self.unreachable = 0
+        self._plans = 0
+        self.unreachable: tuple[Outage, ...] = ()
+        self.open_from: dict[Metric, float] = {}
+        self._outlasting: set[tuple[str, str, int]] = set()
         self._damaged: Counter[Element] = Counter()
         self._first: Counter[Element] = Counter()
         self._waits: defaultdict[tuple[str, str, int], tuple[int, int, int]] = defaultdict(lambda: (0, 0, 0))
@@ -200,12 +218,21 @@ class _Mentions:
         self._plans += 1
         self._damaged.update(seen.outcome.damaged)
         self._first.update(seen.outcome.first_repairs)
-        self.unreachable = sum(not outage.reachable for outage in seen.outages)
+        self.unreachable = tuple(outage for outage in seen.outages if not outage.reachable)
+        self._note_open(Metric.LONGEST_WAIT, seen, seen.outages)
+        if seen.outcome.basic:
+            self._note_open(Metric.BASIC_WAIT, seen, seen.outcome.basic.outages)
         for outage in seen.outages:
             if outage.reachable:
                 who = outage.network, outage.demand, outage.users
                 times, periods, longest = self._waits[who]
                 self._waits[who] = times + 1, periods + outage.periods, max(longest, outage.periods)
+                if outage.lasts:
+                    self._outlasting.add(who)
+
+    def _note_open(self, metric: Metric, seen: Observation, outages: Iterable[Outage]) -> None:
+        if any(outage.lasts and outage.reachable for outage in outages):
+            self.open_from[metric] = min(self.open_from.get(metric, math.inf), seen.figures[metric])
 
     def first_repairs(self) -> tuple[FirstRepair, ...]:
         found = (FirstRepair(e, Proportion(n, self._plans), self._damaged[e]) for e, n in self._first.items())
@@ -213,7 +240,7 @@ class _Mentions:
 
     def waiting(self) -> tuple[Waiting, ...]:
         found = (
-            Waiting(*who, Proportion(times, self._plans), periods / times, longest)
+            Waiting(*who, Proportion(times, self._plans), periods / times, longest, who in self._outlasting)
             for who, (times, periods, longest) in sorted(self._waits.items())
         )
         return tuple(sorted(found, key=lambda each: (-each.waits.count, -each.mean_wait, -each.users)))

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from fairmend.analysis.verify.audit import About, Audit, Unknown
+from fairmend.analysis.verify.audit import About, Audit, ByDemand, Unknown
 from fairmend.analysis.verify.reading import LARGEST_WHOLE, Claims
 from fairmend.analysis.verify.service import Figure, Meter
 from fairmend.analysis.verify.states import Layout, as_built, layouts
 from fairmend.analysis.verify.undamaged import Undamaged, has_shares
-from fairmend.analysis.verify.waits import basic_metrics, waits_while
+from fairmend.analysis.verify.waits import basic_metrics, usable_waits, waits_while
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.plan import Stage
 
@@ -36,6 +36,7 @@ def true_metrics(scenario: Scenario, claims: Claims, undamaged: Undamaged, toler
         "mean": {name: _mean([each[name] for each in services], lengths) for name in services[0]},
         "stages": rows,
         "basic": _basic(scenario, claims, stages, tolerance),
+        "usable_waits": _usable(scenario, claims, stages),
         **_waiting_as_meant(scenario, claims, stages),
     }
 
@@ -46,6 +47,13 @@ def _basic(scenario: Scenario, claims: Claims, stages: Sequence[Stage], toleranc
     if basic is None or (basic.by_share and not has_shares(scenario)):
         return Unknown("the plan has no level of basic service to measure by")
     return basic_metrics(scenario, basic, stages, tolerance)
+
+
+def _usable(scenario: Scenario, claims: Claims, stages: Sequence[Stage]) -> ByDemand | Unknown:
+    basic = claims.basic_or(scenario.basic)
+    if basic and basic.by_share and not has_shares(scenario):
+        return Unknown("the plan has no level of basic service to measure by")
+    return usable_waits(scenario, basic, stages)
 
 
 def total_flow(stages: Sequence[Stage]) -> float:

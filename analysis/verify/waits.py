@@ -58,6 +58,16 @@ def _waits(
                 yield (network.name, demand.name), wait
 
 
+def usable_waits(scenario: Scenario, basic: Basic | None, stages: Sequence[Stage]) -> ByDemand:
+    """The waits for a demand's need, or else for what `connected at` asks."""
+
+    def is_unusable(demand: Demand, flow: float) -> bool:
+        asked = min((scenario.connected_at or 0) * demand.users, demand.amount)
+        return not flow or flow < (need(demand, basic) if basic else asked) * (1 - _NEAR_NEED)
+
+    return waits_while(is_unusable, layouts(scenario, down=()), stages).by_demand
+
+
 def basic_metrics(scenario: Scenario, basic: Basic, stages: Sequence[Stage], tolerance: float) -> Json:
     """The true figures of `metrics.basic`."""
 

@@ -11,6 +11,7 @@ from fairmend.reports.files.fill_in import FILL_IN, filled_in
 from fairmend.reports.shared.assignments import Assignment, assignments_of
 from fairmend.reports.shared.csv_text import Cell, csv_text
 from fairmend.reports.shared.dates import Dates
+from fairmend.reports.shared.routes import routes_of
 from fairmend.runtime.plan import Plan, Trip
 
 Column = Callable[[Assignment], Cell]
@@ -45,9 +46,33 @@ def work_orders_workbook(plan: Plan) -> bytes:
 def _work_orders(plan: Plan) -> tuple[list[str], list[list[Cell]]]:
     """The header, and a row for each repair in order of start."""
     columns = _WORK_ORDERS | field_columns(plan.scenario)
-    rows = ([cell(assignment) for cell in columns.values()] for assignment in assignments_of(plan))
+    assignments = assignments_of(plan)
     known = filled_in(plan)
-    return [*columns, *FILL_IN], [row + cells for row, cells in zip(rows, known, strict=True)]
+    routed = _route_columns(plan)
+    header = [*columns, *FILL_IN, *routed]
+    parts = zip(assignments, known, strict=True)
+    return header, [[*_cells(columns, each), *cells, *_cells(routed, each)] for each, cells in parts]
+
+
+def _cells(columns: dict[str, Column], assignment: Assignment) -> list[Cell]:
+    return [cell(assignment) for cell in columns.values()]
+
+
+def _route_columns(plan: Plan) -> dict[str, Column]:
+    """A job's place on its member's route. They come last, so that the others keep their places."""
+    if plan.scenario.travel_on is None:
+        return {}
+    routes = routes_of(plan)
+    days = {stop.order: str(route.day.date) for route in routes if route.day for stop in route.stops}
+    stops = {stop.order: number for route in routes for number, stop in enumerate(route.stops, 1)}
+    columns: dict[str, Column] = {}
+    if Dates(plan.scenario).calendar:
+        columns["day"] = lambda each: days.get(each.order)
+    columns["stop"] = lambda each: stops.get(each.order)
+    columns["driving"] = _of_trip(lambda trip: trip.periods)
+    if period := plan.scenario.period:
+        columns["driving_minutes"] = _of_trip(lambda trip: trip.periods * period.total_seconds() / 60)
+    return columns
 
 
 def field_columns(scenario: Scenario) -> dict[str, Column]:

@@ -13,6 +13,7 @@ from fairmend.dsl.ir import Demand, Element, Link, Network, Node, Point, Scenari
 from fairmend.dsl.names import show
 from fairmend.reports.files.calendar_json import calendar_keys
 from fairmend.reports.files.exports import field_columns
+from fairmend.reports.shared import usable
 from fairmend.reports.shared.assignments import Assignment, assignments_of, kind_of
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind, cut_at_antimeridian, shape_of, within_180
 from fairmend.reports.shared.dates import Dates
@@ -83,6 +84,8 @@ class _Layer:
         self._waits = {"": _by_demand(metrics.waits)}  # by the prefix of their properties
         if metrics.basic:
             self._waits["basic_"] = _by_demand(metrics.basic.waits)
+        if usable.level(plan.scenario):
+            self._waits["usable_"] = _by_demand(metrics.usable_waits)
 
     def features(self, network: Network) -> Iterator[Json]:
         on_earth = crs_kind(network) in _ON_EARTH

@@ -5,12 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 from fairmend.analysis.metrics import BasicMetrics, BasicStage, Metrics, Service, StageMetrics, Wait
+from fairmend.dsl.ir import Scenario
+from fairmend.reports.shared import usable
 from fairmend.reports.shared.dates import Dates
 
 Json = dict[str, Any]
 
 
-def metrics_to_json(metrics: Metrics, dates: Dates) -> Json:
+def metrics_to_json(metrics: Metrics, scenario: Scenario) -> Json:
+    dates = Dates(scenario)
     return {
         "periods": metrics.periods,
         "by_share": metrics.by_share,
@@ -23,6 +26,11 @@ def metrics_to_json(metrics: Metrics, dates: Dates) -> Json:
         "stages": [_stage(stage) for stage in metrics.stages],
         "waits": [_wait(wait, dates) for wait in metrics.waits],
         **({"basic": _basic(metrics.basic, dates)} if metrics.basic else {}),
+        **(
+            {"usable_waits": [_wait(w, dates) for w in metrics.usable_waits]}
+            if usable.level(scenario)
+            else {}
+        ),
     }
 
 

@@ -35,7 +35,7 @@ def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
         **({"warnings": list(plan.warnings)} if plan.warnings else {}),
         "repairs": _repairs(plan, dates),
         "stages": [_stage(stage, dates) for stage in plan.stages],
-        "metrics": metrics_to_json(metrics, dates),
+        "metrics": metrics_to_json(metrics, plan.scenario),
         **({"setbacks": [_setback(setback, dates) for setback in setbacks]} if setbacks else {}),
         "effort": _effort(plan.effort),
     }

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
+from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.calendar import shift_of
 from fairmend.dsl.ir import Crew, Element, Scenario
 from fairmend.dsl.sites import Site, job_sites
 from fairmend.reports.html.tables import RepairRow
 from fairmend.reports.shared.assignments import Standing, member_name
 from fairmend.reports.shared.dates import Dates
+from fairmend.reports.shared.routes import Route, driving_words, routes_of
 from fairmend.reports.shared.text_layout import percent, printable
 from fairmend.runtime.plan import Plan
 
@@ -23,7 +25,7 @@ _EPOCH = datetime(1970, 1, 1)
 _MILLISECOND = timedelta(milliseconds=1)
 
 
-def crew_data(plan: Plan, rows: Sequence[RepairRow], places: Places) -> Json:
+def crew_data(plan: Plan, timeline: Timeline, rows: Sequence[RepairRow], places: Places) -> Json:
     scenario = plan.scenario
     members = _members(plan)
     lanes = {(crew.name, member): lane for lane, (crew, member) in enumerate(members)}
@@ -42,10 +44,12 @@ def crew_data(plan: Plan, rows: Sequence[RepairRow], places: Places) -> Json:
                 else None,
                 "start": repair.start,
                 "restored": repair.restored,
+                "down": timeline.down_spans(element),
                 "standing": row.assignment.standing.value,
                 "remaining": percent(remaining[element]) if remaining[element] else None,
                 "brings": row.brings,
                 "demands": _runs(row.demands),
+                "dependants": _runs(row.dependants),
                 **_travel(row, scenario, sites, places),
             }
         )
@@ -55,6 +59,21 @@ def crew_data(plan: Plan, rows: Sequence[RepairRow], places: Places) -> Json:
         "travels": scenario.travel_on is not None,
         "members": [_member(scenario, crew, member, places) for crew, member in members],
         "repairs": repairs,
+        "routes": [
+            _route(route, lanes[route.crew.name, route.member], Dates(scenario))
+            for route in routes_of(plan)
+            if route.trips
+        ],
+    }
+
+
+def _route(route: Route, lane: int, dates: Dates) -> Json:
+    return {
+        "member": lane,
+        "day": route.day and [route.day.first, route.day.after],
+        "date": dates.day(route.day.date) if route.day else "",
+        "stops": [stop.order - 1 for stop in route.stops],
+        "driving": driving_words(route, dates),
     }
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from fairmend.analysis.explain.explanation import Course, Explanation
 from fairmend.analysis.explain.reasons import Reason
 from fairmend.analysis.metrics import Metrics
+from fairmend.analysis.timeline import Span
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.dsl.basic import need
 from fairmend.dsl.ir import Element, Link, Network, Node
@@ -66,7 +67,7 @@ def page_data(
             for network, sources in plan.stages[0].supplied.items()
             for source in sources
         ],
-        **crew_data(plan, repairs, places),
+        **crew_data(plan, course.timeline, repairs, places),
         "demands": demands,
         "stories": stories.stories,
         "levels": list(stories.levels),
@@ -83,7 +84,7 @@ def _network(network: Network, geometry: Geometry, course: Course) -> Json:
         "metres": geometry.metres,
         "diagram": geometry.diagram,
         "nodes": [
-            _node(node, at, course.timeline.works_from(Element(network.name, node.name)))
+            _node(node, at, course.timeline.stopped_spans(Element(network.name, node.name)))
             for node, at in nodes
         ],
         "links": [
@@ -106,9 +107,9 @@ def _about(link: Link, network: Network) -> str:
     return f", capacity {_amount(link.capacity)}" if network.model.facts.reads_capacity else ""
 
 
-def _node(node: Node, at: list[int], works_from: int) -> Json:
+def _node(node: Node, at: list[int], stopped: Sequence[Span]) -> Json:
     supply = {"supply": _amount(node.supply)} if node.supply > 0 else {}
-    return {**_named(node), "at": at, **supply, **({"works": float(works_from)} if works_from else {})}
+    return {**_named(node), "at": at, **supply, **({"stopped": stopped} if stopped else {})}
 
 
 def _named(part: Node | Link) -> Json:
@@ -157,6 +158,7 @@ class _Stories:
                     "users": demand.users,
                     "amount": demand.amount if math.isfinite(demand.amount) else None,
                     "full": full[d],
+                    **({"tier": demand.tier} if demand.tier else {}),
                     **({"need": need(demand, basic)} if basic else {}),
                     **({"giving_way": giving_way} if giving_way else {}),
                     "weight": float(weights[d]),

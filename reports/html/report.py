@@ -18,15 +18,17 @@ from fairmend.reports.files.geojson import plan_geojson
 from fairmend.reports.html.charts import report_charts
 from fairmend.reports.html.data import page_data
 from fairmend.reports.html.geometry import geometry_of
-from fairmend.reports.html.summary import aim_of, headline_cards, users_of
+from fairmend.reports.html.summary import headline_cards, never_reached, users_of
 from fairmend.reports.html.tables import demand_rows, repair_rows
 from fairmend.reports.html.tradeoffs import tradeoffs
 from fairmend.reports.html.work_orders import work_orders
-from fairmend.reports.shared import basic_service, sources
+from fairmend.reports.shared import basic_service, sources, usable
+from fairmend.reports.shared.aims import aim_of
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.page import packed, render_page
+from fairmend.reports.shared.routes import driving_total, routes_of
 from fairmend.reports.terminal.comparison import unreachable_note
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT
 from fairmend.runtime.plan import Plan
@@ -63,7 +65,10 @@ def render_report(plans: Mapping[str, Plan]) -> str:
         plan=plan,
         metrics=metrics,
         comparison=comparison,
-        aim=aim_of(plan),
+        aim=aim_of(plan.objective, scenario),
+        usable=usable,
+        never_reached=never_reached(scenario, metrics),
+        driving=driving_total(plan, routes_of(plan)),
         basic=scenario.basic and basic_service.definition(scenario.basic),
         users=users_of(scenario),
         cards=headline_cards(plan, metrics),

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fairmend.analysis.metrics import Metrics
+from fairmend.analysis.metrics import Metrics, Wait
 from fairmend.analysis.timeline import Timeline
-from fairmend.dsl.ir import Objective, Scenario
+from fairmend.dsl.ir import Scenario
 from fairmend.dsl.wording import counted, some
-from fairmend.reports.shared import basic_service
+from fairmend.reports.shared import basic_service, usable
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import percent
 from fairmend.runtime.plan import Plan
 
-_AIMS = {
-    Objective.MMF: "serves the worst-off users first, judged by the flow that each gets",
-    Objective.MMF_BY_SHARE: "serves the worst-off users first, judged by the share that each gets",
-    Objective.MAXFLOW: "carries the most flow in all, whoever gets it",
-    Objective.MAXFLOW_THEN_MMF: "carries the most flow in all, and then is the fairest",
-    Objective.MAXFLOW_THEN_MMF_BY_SHARE: "carries the most flow in all, and then is the fairest by share",
-}
+_MOST_UNREACHED = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,20 +25,11 @@ class Card:
     detail: str
 
 
-def aim_of(plan: Plan) -> str:
-    objective = plan.objective
-    if not (plan.scenario.basic and objective.fair):
-        return _AIMS[objective]
-    if objective.total_first:
-        return "carries the most flow in all, then brings basic service to all, and then is the fairest"
-    return f"brings everyone basic service before anyone's comfort, and then {_AIMS[objective]}"
-
-
 def headline_cards(plan: Plan, metrics: Metrics) -> list[Card]:
     return [
         _damage(plan, metrics),
         _everyone_back(plan, metrics),
-        *_basic_service(plan, metrics),
+        *_usable_wait(plan, metrics),
         _longest_wait(plan, metrics),
         _proof(plan, metrics),
     ]
@@ -71,20 +56,19 @@ def _damage(plan: Plan, metrics: Metrics) -> Card:
 
 
 def _everyone_back(plan: Plan, metrics: Metrics) -> Card:
-    waits = [wait for wait in metrics.waits if wait.reachable]
+    waits = [wait for wait in metrics.usable_waits if wait.reachable]
+    service = usable.level(plan.scenario)
     dates = Dates(plan.scenario)
     details = []
-    if left := sum(wait.users for wait in waits if wait.back is None):
+    if left := usable.users_left(waits):
         figure = f"Not by {_when(dates, metrics.periods)}"
-        details.append(
-            f"That period, the last one judged, still leaves {counted(left, 'user')} with nothing."
-        )
+        lack = f"below {service}" if service else "with nothing"
+        details.append(f"That period, the last one judged, still leaves {counted(left, 'user')} {lack}.")
     elif waits:
-        back = max(wait.back or 0 for wait in waits)
+        back = usable.all_back(waits)
         figure = dates.date(back) or f"Period {back:,}"
-        details.append(
-            f"From {f'period {back:,}' if dates.calendar else 'then'} on they all get some service."
-        )
+        since = f"period {back:,}" if dates.calendar else "then"
+        details.append(f"From {since} on they all get {service or 'some service'}.")
     else:
         figure = "From the start"
     if plan.repairs:
@@ -99,39 +83,48 @@ def _when(dates: Dates, period: int) -> str:
     return dates.date(period) or f"period {period:,}"
 
 
-def _basic_service(plan: Plan, metrics: Metrics) -> Iterator[Card]:
-    basic = metrics.basic
-    if not (basic and plan.scenario.basic):
+def _usable_wait(plan: Plan, metrics: Metrics) -> Iterator[Card]:
+    if usable.level(plan.scenario) is None:
         return
-    dates = Dates(plan.scenario)
-    detail = f"That is {basic_service.level(plan.scenario.basic)}. "
-    if left := basic_service.users_left_below(basic):
-        figure = f"Not by {_when(dates, metrics.periods)}"
-        detail += f"The last period judged still leaves {counted(left, 'user')} with less. "
-    elif basic.longest_wait:
-        met = basic_service.period_met(basic)
-        figure = dates.date(met) or f"Period {met:,}"
-        detail += f"All have it from period {met:,}. " if dates.calendar else ""
-        detail += f"The longest wait for it is {dates.length(basic.longest_wait)}. "
-    else:
-        figure = "From the start"
-    everyone = "Everyone who can be reached" if metrics.unreachable_users else "Everyone"
-    yield Card(f"{everyone} has basic service", figure, detail + basic_service.shortfall(basic))
+    label = f"Longest wait for {usable.name(plan.scenario)}"
+    figure, detail = _longest(plan.scenario, metrics.usable_waits) or ("None", "Nobody has to wait for it.")
+    yield Card(
+        label, figure, f"{detail} {basic_service.shortfall(metrics.basic)}" if metrics.basic else detail
+    )
 
 
 def _longest_wait(plan: Plan, metrics: Metrics) -> Card:
-    waits = [wait for wait in metrics.waits if wait.reachable]
-    if not waits:
-        return Card("Longest wait", "None", "Nobody has to wait for a repair to get some service.")
-    longest = [wait for wait in waits if wait.periods == metrics.longest_wait]
-    wording = Wording(plan.scenario)
-    names = some([wording.name(wait.network, wait.demand) for wait in longest], 3)
-    detail = f"For {names} ({counted(sum(wait.users for wait in longest), 'user')})."
-    periods = counted(metrics.longest_wait, "period")
-    if duration := wording.dates.duration(metrics.longest_wait):
-        detail += f" That is {periods}."
-    figure = (duration or periods) + " or more" * any(wait.back is None for wait in longest)
-    return Card("Longest wait", figure, detail + _first_tier(plan.scenario, metrics))
+    label = "Longest wait" + " for any flow" * (usable.level(plan.scenario) is not None)
+    longest = _longest(plan.scenario, metrics.waits)
+    if longest is None:
+        return Card(label, "None", "Nobody has to wait for a repair to get some service.")
+    figure, detail = longest
+    return Card(label, figure, detail + _first_tier(plan.scenario, metrics))
+
+
+def _longest(scenario: Scenario, waits: Sequence[Wait]) -> tuple[str, str] | None:
+    """How long the longest of the waits is, and whose."""
+    periods = max((wait.periods for wait in waits if wait.reachable), default=0)
+    if not periods:
+        return None
+    longest = [wait for wait in waits if wait.reachable and wait.periods == periods]
+    dates = Dates(scenario)
+    detail = f"For {_whose(scenario, longest, 3)}."
+    if scenario.period:
+        detail += f" That is {counted(periods, 'period')}."
+    return dates.time_taken(periods) + usable.or_more(waits), detail
+
+
+def never_reached(scenario: Scenario, metrics: Metrics) -> str:
+    """Those who have no path even with everything repaired, the most users first."""
+    waits = [wait for wait in metrics.waits if not wait.reachable]
+    return _whose(scenario, waits, _MOST_UNREACHED) if waits else ""
+
+
+def _whose(scenario: Scenario, waits: Sequence[Wait], most: int) -> str:
+    wording = Wording(scenario)
+    names = some([wording.name(wait.network, wait.demand) for wait in waits], most)
+    return f"{names} ({counted(sum(wait.users for wait in waits), 'user')})"
 
 
 def _first_tier(scenario: Scenario, metrics: Metrics) -> str:

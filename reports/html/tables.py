@@ -11,7 +11,7 @@ import numpy as np
 
 from fairmend.analysis.explain.explanation import Course, Explanation
 from fairmend.analysis.explain.reasons import Hold
-from fairmend.analysis.explain.repairs import Effect, effects_of
+from fairmend.analysis.explain.repairs import Effect, dependants_of, effects_of
 from fairmend.analysis.metrics import Metrics, Wait
 from fairmend.analysis.metrics.setbacks import setbacks_of
 from fairmend.compiler.arrays import Floats, Ints, floats
@@ -32,6 +32,7 @@ class RepairRow:
     name: str
     brings: str
     demands: Sequence[int]  # those that it reconnects or lifts, numbered through all the networks
+    dependants: Sequence[int]  # those in other networks that have no path without it
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +44,7 @@ class DemandRow:
     back: float  # infinite if it is not back within the periods judged
     back_text: str
     service: float | None  # its mean over the periods
-    basic_wait: int  # the periods below basic service
+    usable_wait: int  # the periods with too little to be back
 
 
 def full_service(plan: Plan, network: Network) -> Floats:
@@ -53,9 +54,9 @@ def full_service(plan: Plan, network: Network) -> Floats:
 
 
 def demand_rows(plan: Plan, metrics: Metrics, course: Course) -> list[DemandRow]:
-    """Those that wait longest come first, and then the worst served. No repair helps those at the end."""
-    waits = {(wait.network, wait.demand): wait for wait in metrics.waits}
-    below = {(w.network, w.demand): w.periods for w in metrics.basic.waits} if metrics.basic else {}
+    """Those whom no repair can reach come first, then those that wait longest, and then the worst served."""
+    waits = {(wait.network, wait.demand): wait.periods for wait in metrics.waits}
+    usable_waits = {(wait.network, wait.demand): wait for wait in metrics.usable_waits}
     wording = Wording(plan.scenario)
     lengths = np.diff([*course.firsts, metrics.periods + 1])
     rows: list[DemandRow] = []
@@ -63,33 +64,33 @@ def demand_rows(plan: Plan, metrics: Metrics, course: Course) -> list[DemandRow]
         full = full_service(plan, network)
         served = np.divide(np.minimum(flows, full), full, out=(flows > 0).astype(float), where=full > 0)
         for demand, mean in zip(network.demands, (lengths @ served / metrics.periods).tolist(), strict=True):
-            wait = waits.get((network.name, demand.name))
-            name = wording.name(network.name, demand.name)
-            service = mean if demand.amount > 0 else None
-            basic_wait = below.get((network.name, demand.name), 0)
-            rows.append(
-                DemandRow(
-                    len(rows),
-                    name,
-                    demand,
-                    *_waiting(wait, metrics.periods, wording.dates),
-                    service,
-                    basic_wait,
-                )
+            who = network.name, demand.name
+            usable_wait = usable_waits.get(who)
+            back, back_text = _back(usable_wait, metrics.periods, wording.dates)
+            row = DemandRow(
+                number=len(rows),
+                name=wording.name(*who),
+                demand=demand,
+                wait=waits.get(who, 0),
+                back=back,
+                back_text=back_text,
+                service=mean if demand.amount > 0 else None,
+                usable_wait=usable_wait.periods if usable_wait else 0,
             )
+            rows.append(row)
     return sorted(rows, key=_hardship)
 
 
 def _hardship(row: DemandRow) -> tuple[bool, int, int, float]:
-    return row.back_text == _NO_PATH, -row.wait, -row.basic_wait, 2 if row.service is None else row.service
+    return row.back_text != _NO_PATH, -row.usable_wait, -row.wait, 2 if row.service is None else row.service
 
 
-def _waiting(wait: Wait | None, periods: int, dates: Dates) -> tuple[int, float, str]:
+def _back(wait: Wait | None, periods: int, dates: Dates) -> tuple[float, str]:
     if wait is None:
-        return 0, 0, "never cut off"
+        return 0, "never cut off"
     if wait.back is None:
-        return wait.periods, math.inf, f"not by {dates.period(periods)}" if wait.reachable else _NO_PATH
-    return wait.periods, wait.back, dates.period(wait.back)
+        return math.inf, f"not by {dates.period(periods)}" if wait.reachable else _NO_PATH
+    return wait.back, dates.period(wait.back)
 
 
 def repair_rows(
@@ -97,6 +98,7 @@ def repair_rows(
 ) -> list[RepairRow]:
     effects = effects_of(course, explanations)
     teller = _Teller(plan, metrics, _needed_later(course, explanations))
+    dependants = dependants_of(course)
     rows = []
     for assignment in assignments_of(plan):
         element = assignment.element
@@ -107,7 +109,9 @@ def repair_rows(
             if course.timeline.back(element) > 1
             else "It is back from the start."
         )
-        rows.append(RepairRow(assignment, teller.wording.name(*element), brings, helped))
+        rows.append(
+            RepairRow(assignment, teller.wording.name(*element), brings, helped, dependants.get(element, ()))
+        )
     return rows
 
 

@@ -2,23 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 from fairmend.analysis.compare import ComparedPlan, Comparison
 from fairmend.analysis.metrics import TOLERANCE, BasicMetrics, Metrics
-from fairmend.dsl.wording import counted, listing
+from fairmend.dsl.wording import counted
+from fairmend.reports.shared import usable
+from fairmend.reports.shared.aims import Tradeoff, weigh
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import number
-
-
-@dataclass(frozen=True, slots=True)
-class Tradeoff:
-    """What the main plan gains and loses against one other, each as a sentence."""
-
-    rival: str
-    gained: str
-    cost: str
 
 
 def tradeoffs(comparison: Comparison, own_order: str) -> list[Tradeoff]:
@@ -33,11 +25,8 @@ def tradeoffs(comparison: Comparison, own_order: str) -> list[Tradeoff]:
 
 
 def _tradeoff(main: ComparedPlan, name: str, rival: ComparedPlan) -> Tradeoff:
-    changes = list(_changes(main.metrics, rival.metrics, Dates(main.plan.scenario)))
-    gains, costs = ([text for better, text in changes if better is wanted] for wanted in (True, False))
     title = f"the plan with the most flow ({name})" if name.startswith("maxflow") else name
-    nothing = "Nothing in waiting, in how evenly users are served, or in total flow."
-    return Tradeoff(title, _sentence(gains) or nothing, _sentence(costs) or nothing)
+    return weigh(title, list(_changes(main.metrics, rival.metrics, Dates(main.plan.scenario))))
 
 
 def _changes(own: Metrics, other: Metrics, dates: Dates) -> Iterator[tuple[bool, str]]:
@@ -51,8 +40,9 @@ def _changes(own: Metrics, other: Metrics, dates: Dates) -> Iterator[tuple[bool,
         periods = counted(abs(ours - theirs), f"{more} user-period")
         yield ours < theirs, f"{periods} with no service ({ours:,} against {theirs:,})"
     if own.longest_wait != other.longest_wait:
-        wait = f"a longest wait of {dates.length(own.longest_wait)} against {dates.count(other.longest_wait)}"
-        yield own.longest_wait < other.longest_wait, wait
+        longest = dates.length(own.longest_wait) + usable.or_more(own.waits)
+        rivals = dates.count(other.longest_wait) + usable.or_more(other.waits)
+        yield own.longest_wait < other.longest_wait, f"a longest wait of {longest} against {rivals}"
     gini = own.mean.gini
     rival = other.mean.gini
     if gini is not None and rival is not None and f"{gini:.2f}" != f"{rival:.2f}":
@@ -81,8 +71,3 @@ def _flow_change(flow: float, other: float) -> str:
         return way
     part = abs(flow / other - 1)
     return f"{part:.1%} {way}" if part >= 0.001 else f"under 0.1% {way}"
-
-
-def _sentence(parts: Sequence[str]) -> str:
-    text = listing(parts, "and")
-    return text and f"{text[0].upper()}{text[1:]}."

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 from fairmend.dsl.ir import Link, Network, Point
 from fairmend.dsl.wording import listing
@@ -12,6 +13,7 @@ from fairmend.reports.shared.assignments import Assignment, Standing, assignment
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
+from fairmend.reports.shared.routes import Route, driving_total, driving_words, routes_of, sets_out
 from fairmend.runtime.plan import Plan, Trip
 
 
@@ -20,9 +22,20 @@ class Task:
     """One row of a sheet. `details` say where the job is and what it takes."""
 
     assignment: Assignment
+    number: int  # on the day's route, as on the map
     name: str
     details: tuple[str, ...]
     way: str  # the trip's ends and length
+    begins: int
+
+
+@dataclass(frozen=True, slots=True)
+class DaySheet:
+    """A day's tasks, under its date and route as far as the scenario has a calendar and travel."""
+
+    date: str
+    route: str
+    tasks: tuple[Task, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,23 +43,30 @@ class WorkOrder:
     who: str
     terms: str
     done: int  # the jobs that are over, and not listed
-    tasks: tuple[Task, ...]
+    driving: str
+    days: tuple[DaySheet, ...]
+
+    @property
+    def to_do(self) -> int:
+        return sum(len(day.tasks) for day in self.days)
 
 
 def work_orders(plan: Plan) -> list[WorkOrder]:
     """In the scenario's order of crews. A member with nothing left to do has none."""
-    scenario = plan.scenario
-    ranks = {crew.name: rank for rank, crew in enumerate(scenario.crews)}
-    by_member = defaultdict(list)
-    for assignment in assignments_of(plan):
-        if (crew := assignment.repair.crew) is not None:
-            by_member[ranks[crew], assignment.repair.member].append(assignment)
+    over = (each.repair for each in assignments_of(plan) if each.standing is Standing.DONE)
+    done = Counter((repair.crew, repair.member) for repair in over)
     clerk = _Clerk(plan)
     orders = []
-    for (rank, _), own in sorted(by_member.items()):
-        if tasks := tuple(clerk.task(each) for each in own if each.standing is not Standing.DONE):
-            terms = crew_terms(scenario, scenario.crews[rank])
-            orders.append(WorkOrder(own[0].who, terms, len(own) - len(tasks), tasks))
+    for (crew, member), own in groupby(routes_of(plan), lambda route: (route.crew, route.member)):
+        routes = list(own)
+        order = WorkOrder(
+            who=routes[0].stops[0].who,
+            terms=crew_terms(plan.scenario, crew),
+            done=done[crew.name, member],
+            driving=driving_total(plan, routes),
+            days=tuple(map(clerk.sheet, routes)),
+        )
+        orders.append(order)
     return orders
 
 
@@ -61,9 +81,15 @@ class _Clerk:
         self._jobs = {job.element: job for job in scenario.jobs}
         self._places = {network.name: _places_on_earth(network) for network in scenario.networks}
 
-    def task(self, assignment: Assignment) -> Task:
+    def sheet(self, route: Route) -> DaySheet:
+        date = self._dates.day(route.day.date) if route.day else ""
+        way = f"{' → '.join(route.places)}: {driving_words(route, self._dates)}." if route.trips else ""
+        return DaySheet(date, way, tuple(self._task(*stop) for stop in enumerate(route.stops, 1)))
+
+    def _task(self, number: int, assignment: Assignment) -> Task:
         name = self._wording.name(*assignment.element)
-        return Task(assignment, name, tuple(self._details(assignment)), self._way(assignment))
+        details = tuple(self._details(assignment))
+        return Task(assignment, number, name, details, self._way(assignment), sets_out(assignment))
 
     def _details(self, assignment: Assignment) -> Iterator[str]:
         part = assignment.part
@@ -74,7 +100,7 @@ class _Clerk:
             yield f"Between {part.tail} and {part.head}."
         if place := self._places[job.element.network].get(part.name):
             yield f"At {_latitude_first(place)}."
-        yield f"Work: {self._length(job.work)}."
+        yield f"Work: {self._dates.time_taken(job.work)}."
         if job.after:
             yield f"Only after {listing((self._wording.name(*each) for each in job.after), 'and')}."
 
@@ -88,10 +114,7 @@ class _Clerk:
         return f"{trip.origin} to {trip.destination}{self._taking(trip)}."
 
     def _taking(self, trip: Trip) -> str:
-        return f", {self._length(trip.periods)}" if trip.periods else ""
-
-    def _length(self, periods: int) -> str:
-        return self._dates.duration(periods) or self._dates.length(periods)
+        return f", {self._dates.time_taken(trip.periods)}" if trip.periods else ""
 
 
 def _places_on_earth(network: Network) -> dict[str, Point]:

@@ -30,13 +30,3 @@ def shortfall(basic: BasicMetrics) -> str:
     fixed = basic.user_periods_below - basic.reachable_user_periods_below
     aside = f", of which {fixed:,} is that of users whom no repair can reach" if fixed else ""
     return f"The shortfall is {number(basic.shortfall)}{urgent}{aside}."
-
-
-def users_left_below(basic: BasicMetrics) -> int:
-    """Those who have a path when all is repaired, and still lack basic service in the last period."""
-    return sum(wait.users for wait in basic.waits if wait.reachable and wait.back is None)
-
-
-def period_met(basic: BasicMetrics) -> int:
-    """The period from which all who get to basic service keep it."""
-    return max((wait.back or 1 for wait in basic.waits), default=1)

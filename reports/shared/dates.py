@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import date as Date
 from datetime import datetime, time, timedelta
 
 from fairmend.dsl.calendar import DAY, SECONDS_IN, calendar_of, clock_text, moment_text
@@ -49,15 +50,22 @@ class Dates:
     def date(self, period: int | None, *, year: bool = False, weekday: bool = True) -> str:
         """As in `Mon 4 Jan 06:00`, with the year where it is not that of the start."""
         moment = self.moment(period)
-        if moment is None or self.calendar is None:
+        if moment is None:
             return ""
-        words = [_DAYS[moment.weekday()]] if weekday else []
-        words += [str(moment.day), _MONTHS[moment.month - 1]]
-        if year or moment.year != self.calendar.start.year:
-            words.append(str(moment.year))
-        if self.is_timed:
-            words.append(clock_text(moment.time()))
+        day = self.day(moment, year=year, weekday=weekday)
+        return f"{day} {clock_text(moment.time())}" if self.is_timed else day
+
+    def day(self, day: Date, *, year: bool = False, weekday: bool = True) -> str:
+        """As in `Mon 4 Jan`."""
+        words = [_DAYS[day.weekday()]] if weekday else []
+        words += [str(day.day), _MONTHS[day.month - 1]]
+        if year or (self.calendar and day.year != self.calendar.start.year):
+            words.append(str(day.year))
         return " ".join(words)
+
+    def time_taken(self, periods: int) -> str:
+        """As in `1 d 6 h`, or else `30 periods`."""
+        return self.duration(periods) or counted(periods, "period")
 
     def duration(self, periods: float) -> str:
         """As in `1 d 6 h`."""

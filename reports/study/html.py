@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator
 
 from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Summary
-from fairmend.reports.shared.dates import beside
+from fairmend.dsl.wording import counted, some
+from fairmend.reports.shared.aims import aim_of
 from fairmend.reports.shared.page import packed, render_page
 from fairmend.reports.study import charts, tables, words
+from fairmend.reports.study.tradeoffs import tradeoffs
 
 _MOST_RUNS_HELD = 20_000  # more would make the page too heavy to mail
 _MOST_NAMED = 10
@@ -19,7 +21,7 @@ _MEANINGS = {
     Metric.CONNECTIVITY: "The part of the demands that are connected, as a mean over the periods.",
     Metric.LONGEST_WAIT: "The most periods that any one demand gets nothing.",
     Metric.REACHABLE_UNSERVED: "Users with no flow at all, summed over the periods.",
-    Metric.PRICE: "The part of the maximum-flow plan's flow that is given up.",
+    Metric.PRICE: "How much less it delivers in all than the plan that delivers the most.",
     Metric.USER_CONNECTIVITY: "The part of the users who are connected, as a mean over the periods.",
     Metric.GINI: "0 when all users are served alike, and near 1 when a few get everything.",
     Metric.TOTAL_FLOW: "Summed over demands and periods, in the scenario's units.",
@@ -39,6 +41,11 @@ def render_study(summary: Summary, csv: Iterable[bytes]) -> str:
         extent=words.extent(summary),
         kinds=words.crew_kinds(design),
         main=words.case(design, design.main_case(level)),
+        objective=design.objectives[0].value,
+        aim=aim_of(design.objectives[0], design.reading.scenario),
+        horizon=words.horizon(design),
+        never_reached=_never_reached(summary),
+        tradeoffs=tradeoffs(summary, level),
         cards=[*_cards(summary, level), *_crew_card(summary, level)],
         standing=list(words.standing(summary)),
         caveats=list(words.caveats(summary)),
@@ -56,17 +63,26 @@ def render_study(summary: Summary, csv: Iterable[bytes]) -> str:
     )
 
 
+def _never_reached(summary: Summary) -> str:
+    outages = summary.never_reached
+    names = some([words.name(summary.design, each.network, each.demand) for each in outages], _MOST_NAMED)
+    return names and f"{names} ({counted(sum(each.users for each in outages), 'user')})"
+
+
 def _cards(summary: Summary, level: float | None) -> Iterator[tuple[str, str, str]]:
     main = summary.design.main_case(level)
+    found = summary.cases[main]
     for metric in _HEADLINES:
-        if spread := words.telling_spread(main, summary.cases[main], metric):
+        if spread := words.telling_spread(main, found, metric):
             mean, interval = words.estimate(metric, spread)
             detail = _MEANINGS[metric]
             if spread.interval:
                 low, high = (words.figure(metric, spread.percentiles[rank]) for rank in (5, 95))
+                high += words.or_more(found, metric, spread.percentiles[95])
                 detail += f" 95% interval: {interval}. Nine draws in ten lie from {low} to {high}."
             if metric in words.DURATIONS:
-                mean = beside(f"{mean} periods", words.as_time(summary.design, spread.mean))
+                time = words.as_time(summary.design, spread.mean)
+                mean = words.timed(f"{mean} periods", time, words.or_more(found, metric))
             yield words.heading(metric), mean, detail
 
 

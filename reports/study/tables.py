@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from fairmend.analysis.study.design import Design
 from fairmend.analysis.study.estimates import Proportion, Spread
 from fairmend.analysis.study.observations import Metric
-from fairmend.analysis.study.summary import Contrast, Summary
-from fairmend.reports.shared.dates import Dates, beside
+from fairmend.analysis.study.summary import Contrast, Findings, Summary, Waiting
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import percent
 from fairmend.reports.study import words
 
@@ -38,7 +38,12 @@ class Table:
 def spread_table(summary: Summary, metric: Metric) -> Table:
     design = summary.design
     rows = [
-        (words.level(case.level), words.crews(case.crews), case.objective, *_spread(design, metric, spread))
+        (
+            words.level(case.level),
+            words.crews(case.crews),
+            case.objective,
+            *_spread(design, found, metric, spread),
+        )
         for case, found in summary.cases.items()
         if (spread := words.telling_spread(case, found, metric))
     ]
@@ -70,7 +75,7 @@ def crews_table(summary: Summary, metrics: Sequence[Metric]) -> Table:
     rows = [
         (words.level(step.after.level), words.crew_step(step), *change)
         for step in steps
-        for change in _changes(design, step, metrics)
+        for change in _changes(summary, step, metrics)
     ]
     by_one = all(sum(step.after.crews) - sum(step.before.crews) == 1 for step in steps)
     title = f"What {'one more crew buys' if by_one else 'more crews buy'} under {design.objectives[0]}"
@@ -84,7 +89,7 @@ def rivals_table(summary: Summary, metrics: Sequence[Metric]) -> Table:
         (words.level(contrast.after.level), contrast.before.objective, *change)
         for contrast in summary.against_rivals
         if contrast.after.crews == main.crews
-        for change in _changes(design, contrast, metrics)
+        for change in _changes(summary, contrast, metrics)
     ]
     title = f"What {main.objective} changes, with {words.crews_phrase(design, main.crews)}"
     return _table(design, title, ("level", "against", "change in", "mean", _INTERVAL), rows, 3)
@@ -114,8 +119,7 @@ def waiting_table(summary: Summary, most: int) -> Table:
             words.name(design, each.network, each.demand),
             f"{each.users:,}",
             *_proportion(each.waits),
-            beside(f"{each.mean_wait:,.1f}", words.as_time(design, each.mean_wait)),
-            Dates(design.reading.scenario).count(each.longest_wait),
+            *_waits(design, each),
         )
         for level in design.levels
         for each in summary.main(level).waiting[:most]
@@ -135,23 +139,36 @@ def _table(design: Design, title: str, header: Row, rows: Sequence[Row], labels:
     return Table(title, header, rows, labels - ("level" in idle))
 
 
-def _spread(design: Design, metric: Metric, spread: Spread) -> Row:
-    percentiles = (words.figure(metric, spread.percentiles[rank]) for rank in (5, 50, 95))
-    return *_estimate(design, metric, spread), *percentiles
+def _waits(design: Design, each: Waiting) -> Row:
+    limit = " or more" * each.outlasts
+    longest = Dates(design.reading.scenario).duration(each.longest_wait)
+    return (
+        words.timed(f"{each.mean_wait:,.1f}", words.as_time(design, each.mean_wait), limit),
+        words.timed(f"{each.longest_wait:,}", longest, limit),
+    )
 
 
-def _changes(design: Design, contrast: Contrast, metrics: Sequence[Metric]) -> list[Row]:
-    return [
-        (words.LABELS[metric], *_estimate(design, metric, contrast.changes[metric], change=True))
-        for metric in metrics
-        if metric in contrast.changes
-    ]
+def _spread(design: Design, found: Findings, metric: Metric, spread: Spread) -> Row:
+    values = (spread.percentiles[rank] for rank in (5, 50, 95))
+    percentiles = (words.figure(metric, value) + words.or_more(found, metric, value) for value in values)
+    return *_estimate(design, metric, spread, words.or_more(found, metric)), *percentiles
 
 
-def _estimate(design: Design, metric: Metric, spread: Spread, *, change: bool = False) -> Row:
+def _changes(summary: Summary, contrast: Contrast, metrics: Sequence[Metric]) -> list[Row]:
+    rows: list[Row] = []
+    for metric in metrics:
+        if change := contrast.changes.get(metric):
+            limit = words.change_limit(summary, contrast, metric)
+            rows.append(
+                (words.LABELS[metric], *_estimate(summary.design, metric, change, limit, change=True))
+            )
+    return rows
+
+
+def _estimate(design: Design, metric: Metric, spread: Spread, limit: str, *, change: bool = False) -> Row:
     mean, interval = words.estimate(metric, spread, change=change)
     is_time = metric in words.DURATIONS and spread.mean != 0
-    return beside(mean, words.as_time(design, spread.mean) if is_time else ""), interval
+    return words.timed(mean, words.as_time(design, spread.mean) if is_time else "", limit), interval
 
 
 def _proportion(proportion: Proportion) -> Row:

@@ -98,6 +98,32 @@ def as_time(design: Design, periods: float) -> str:
     return f"{hours / size:z,.1f}".removesuffix(".0") + f" {unit}"
 
 
+def timed(text: str, time: str, limit: str = "") -> str:
+    """A number of periods with its length of time, as in `336 (14 d or more)`."""
+    return f"{text} ({time}{limit})" if time else text + limit
+
+
+def or_more(found: Findings, metric: Metric, value: float = math.inf) -> str:
+    """What follows a wait that may go on past the horizon, or with no `value`, a mean that holds one."""
+    return " or more" if metric in found.open_from and value >= found.open_from[metric] else ""
+
+
+def change_limit(summary: Summary, contrast: Contrast, metric: Metric) -> str:
+    """What follows a change in a wait that on either side may go on past the horizon."""
+    before = metric in summary.cases[contrast.before].open_from
+    after = metric in summary.cases[contrast.after].open_from
+    if before and after:
+        return " within the horizon"
+    return " or better" if before else " or worse" if after else ""
+
+
+def horizon(design: Design) -> str:
+    scenario = design.reading.scenario
+    if scenario.horizon is None:
+        return ""
+    return f"The horizon is {Dates(scenario).length(scenario.horizon)}: what comes later is not counted."
+
+
 def _rounded(value: float, places: int) -> str:
     return f"{value:z,.{places}f}" if places < 8 and abs(value) < 1e12 else f"{value:.6g}"
 
@@ -162,6 +188,8 @@ def caveats(summary: Summary) -> Iterator[str]:
             yield f"With under {_FEW_DRAWS} draws the intervals are rough, and rare disasters are missed."
     if key := Dates(design.reading.scenario).key():
         yield key
+    if any(found.open_from for found in summary.cases.values()):
+        yield f"{horizon(design)} Some waits are not over by the last period, and may be longer.".strip()
     if basic := design.reading.scenario.basic:
         yield basic_service.definition(basic)
     if design.reading.scenario.horizon is None and len(design.levels) > 1:

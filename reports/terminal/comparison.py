@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from rich.text import Text
 
 from fairmend.analysis.compare import ComparedPlan, Comparison
-from fairmend.analysis.metrics import BasicMetrics, Metrics
+from fairmend.analysis.metrics import BasicMetrics, Metrics, Wait
 from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted
-from fairmend.reports.shared import basic_service
+from fairmend.reports.shared import basic_service, usable
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import columns, number, percent, wrapped
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT, first_tier
@@ -63,12 +63,16 @@ def _basic_columns(scenario: Scenario) -> Iterator[_Column]:
         yield f"tier {tier}", "shortfall", lambda each: number(basic(each).tiers[0].shortfall)
     yield "", "shortfall", lambda each: number(basic(each).shortfall)
     yield "user-periods", "below basic", lambda each: f"{basic(each).reachable_user_periods_below:,}"
-    yield "longest wait", "for basic", lambda each: Dates(scenario).count(basic(each).longest_wait)
+    yield (
+        "longest wait",
+        "for basic",
+        lambda each: _longest(scenario, basic(each).longest_wait, basic(each).waits),
+    )
 
 
 def _columns(scenario: Scenario) -> Iterator[_Column]:
     yield "unserved", "user-periods", lambda each: f"{each.metrics.reachable_unserved_user_periods:,}"
-    yield "longest", "wait", lambda each: Dates(scenario).count(each.metrics.longest_wait)
+    yield "longest", "wait", lambda each: _longest(scenario, each.metrics.longest_wait, each.metrics.waits)
     if (tier := first_tier(scenario)) is not None:
         yield f"tier {tier}", "wait", lambda each: Dates(scenario).count(each.metrics.longest_wait_in(tier))
     if scenario.connected_at:  # otherwise it would only repeat the first column
@@ -87,8 +91,11 @@ def _date_columns(dates: Dates) -> Iterator[_Column]:
 
 
 def _everyone_back(metrics: Metrics) -> int | None:
-    backs = [wait.back for wait in metrics.waits if wait.reachable]
-    return None if None in backs else max(filter(None, backs), default=1)
+    return None if usable.users_left(metrics.usable_waits) else usable.all_back(metrics.usable_waits)
+
+
+def _longest(scenario: Scenario, periods: int, waits: Sequence[Wait]) -> str:
+    return Dates(scenario).count(periods) + usable.or_more(waits)
 
 
 def _formatted(value: float | None, form: str) -> str:
@@ -107,14 +114,20 @@ def _notes(comparison: Comparison) -> Iterator[str]:
     for name, plan in searched.items():
         if plan.status != "optimal":
             yield f"Only feasible: {name}. {plan.proof.summary}"
-    scenario = next(iter(comparison.plans.values())).plan.scenario
-    if key := Dates(scenario).key():
-        yield key
-    if scenario.basic:
-        yield basic_service.definition(scenario.basic)
+    yield from _terms(next(iter(comparison.plans.values())).plan.scenario)
     yield "Price: the price of fairness, the part of the maximum flow that is given up."
     if len(searched) < len(comparison.plans):
         objective = next(iter(searched.values())).objective
         yield f"Each fixed order gets the best flows for its schedule under {objective}."
     if any(plan.objective is Objective.MAXFLOW for plan in searched.values()):
         yield SOLVER_DEPENDENT
+
+
+def _terms(scenario: Scenario) -> Iterator[str]:
+    dates = Dates(scenario)
+    if key := dates.key():
+        yield key
+    if dates.calendar and (service := usable.level(scenario)):
+        yield f"Back means with {service}."
+    if scenario.basic:
+        yield basic_service.definition(scenario.basic)

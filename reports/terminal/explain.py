@@ -10,9 +10,10 @@ from rich.cells import cell_len
 
 from fairmend.analysis.explain.reasons import Episode
 from fairmend.analysis.metrics import TOLERANCE
-from fairmend.dsl.basic import need
-from fairmend.dsl.ir import Demand
+from fairmend.analysis.metrics.indicators import usable_flow
+from fairmend.dsl.ir import Demand, Scenario
 from fairmend.dsl.wording import counted
+from fairmend.reports.shared import usable
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import WIDTH, columns, number, percent, span, wrapped
@@ -20,12 +21,14 @@ from fairmend.reports.shared.text_layout import WIDTH, columns, number, percent,
 
 def demand_text(network: str, demand: Demand, episodes: Sequence[Episode], wording: Wording) -> str:
     dates = wording.dates
+    scenario = wording.scenario
+    has_level = usable.level(scenario) is not None
     sentences = [
         f"{wording.name(network, demand.name)}: {_wants(demand)}.",
-        _outcome(demand, episodes, dates),
+        _outcome(demand, episodes, "getting some" if has_level else "back", dates),
     ]
-    if basic := wording.scenario.basic:
-        sentences.append(_basic_outcome(need(demand, basic), episodes, dates))
+    if has_level:
+        sentences.append(_usable_outcome(demand, episodes, scenario))
     if giving_way := wording.giving_way(network, demand):
         sentences.append(giving_way)
     if key := dates.key():
@@ -40,19 +43,20 @@ def _wants(demand: Demand) -> str:
     return f"asks for {amount} from {source} to {demand.sink}, for {counted(demand.users, 'user')}{tier}"
 
 
-def _outcome(demand: Demand, episodes: Sequence[Episode], dates: Dates) -> str:
+def _outcome(demand: Demand, episodes: Sequence[Episode], over: str, dates: Dates) -> str:
     unserved = [episode for episode in episodes if episode.flow <= 0 < demand.amount]
     if not unserved:
         return "It is never cut off."
-    return f"It gets nothing {_spell(unserved, episodes[-1], 'back', dates)}."
+    return f"It gets nothing {_spell(unserved, episodes[-1], over, dates)}."
 
 
-def _basic_outcome(needed: float, episodes: Sequence[Episode], dates: Dates) -> str:
-    level = f"For basic service it needs {number(needed)}."
+def _usable_outcome(demand: Demand, episodes: Sequence[Episode], scenario: Scenario) -> str:
+    needed = usable_flow(demand, scenario)
+    level = f"For {usable.name(scenario)} it needs {number(needed)}."
     below = [episode for episode in episodes if episode.flow < needed * (1 - TOLERANCE)]
     if not below:
         return f"{level} It always has that."
-    return f"{level} It has less {_spell(below, episodes[-1], 'at that level', dates)}."
+    return f"{level} It has less {_spell(below, episodes[-1], 'back', Dates(scenario))}."
 
 
 def _spell(lacking: Sequence[Episode], final: Episode, over: str, dates: Dates) -> str:

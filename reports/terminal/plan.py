@@ -13,11 +13,11 @@ from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.basic import basic_words
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted
-from fairmend.reports.shared import basic_service, sources
+from fairmend.reports.shared import basic_service, sources, usable
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import wrapped
-from fairmend.reports.terminal.plan_tables import repair_tables, service_table, waits_table
+from fairmend.reports.terminal.plan_tables import repair_tables, service_table, waits_tables
 from fairmend.reports.terminal.tables import Table, tables_text
 from fairmend.runtime.plan import Plan
 
@@ -37,9 +37,7 @@ def plan_text(plan: Plan, metrics: Metrics, *, complete: bool = False) -> Text:
     """Tables that are too long are cut, and say so, unless `complete`."""
     scenario = plan.scenario
     tables = [*repair_tables(plan), service_table(plan, metrics)]
-    tables.append(waits_table("Cut off", scenario, metrics.waits, complete))
-    if metrics.basic and metrics.basic.waits != metrics.waits:
-        tables.append(waits_table("Below basic service", scenario, metrics.basic.waits, complete))
+    tables += waits_tables(scenario, metrics, complete)
     tables.append(Table(sources.TITLE, sources.HEADER, "<>>>>>", sources.source_rows(plan)))
     parts = [_headline(plan, metrics), *tables_text(tables, None if complete else ROWS)]
     if plan.objective is Objective.MAXFLOW:
@@ -69,7 +67,7 @@ def _headline(plan: Plan, metrics: Metrics) -> Text:
     status = plan.status + (" (interrupted)" if plan.interrupted else "")
     verdict = Text(f"Plan for {plan.objective}: {status}.")
     verdict.highlight_words([status], "bold green" if plan.status == "optimal" else "bold yellow")
-    sentences = [plan.proof.summary, *_overview(plan, metrics), *_basic_overview(plan, metrics)]
+    sentences = [plan.proof.summary, *_overview(plan, metrics), *_usable_overview(plan, metrics)]
     sentences += Wording(plan.scenario, 2).setbacks(setbacks_of(plan, metrics), metrics.by_share)
     return Text("\n").join([verdict, *(Text(wrapped(sentence)) for sentence in sentences)])
 
@@ -103,18 +101,18 @@ def _longest_wait(scenario: Scenario, metrics: Metrics) -> str:
     return f"{longest}, and {urgent}." if scenario.period else f"{longest} ({urgent})."
 
 
-def _basic_overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
-    basic = metrics.basic
-    if not (basic and plan.scenario.basic):
+def _usable_overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
+    service = usable.level(plan.scenario)
+    if service is None:
         return
     dates = Dates(plan.scenario)
-    service = f"basic service ({basic_service.level(plan.scenario.basic)})"
-    if left := basic_service.users_left_below(basic):
+    if left := usable.users_left(metrics.usable_waits):
         yield f"{dates.opening(metrics.periods)} still leaves {counted(left, 'user')} below {service}."
     else:
         everyone = "Everyone who can be reached" if metrics.unreachable_users else "Everyone"
-        yield f"{everyone} has {service} from {dates.period(basic_service.period_met(basic))}."
-    yield basic_service.shortfall(basic)
+        yield f"{everyone} has {service} from {dates.period(usable.all_back(metrics.usable_waits))}."
+    if metrics.basic:
+        yield basic_service.shortfall(metrics.basic)
 
 
 def first_tier(scenario: Scenario) -> int | None:

@@ -12,6 +12,7 @@ from rich.cells import cell_len
 from fairmend.analysis.metrics import Metrics, Wait
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.wording import cut_after
+from fairmend.reports.shared import usable
 from fairmend.reports.shared.assignments import Assignment, Standing, assignments_of
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import WIDTH, number, percent, printable, span
@@ -101,7 +102,17 @@ def service_table(plan: Plan, metrics: Metrics) -> Table:
     return table
 
 
-def waits_table(title: str, scenario: Scenario, waits: Sequence[Wait], complete: bool) -> Table:
+def waits_tables(scenario: Scenario, metrics: Metrics, complete: bool) -> list[Table]:
+    """Where the first flow is too little to use, only the end of the second wait is called "back"."""
+    if metrics.usable_waits == metrics.waits:
+        return [_waits("Cut off", "back", scenario, metrics.waits, complete)]
+    return [
+        _waits("Cut off", "flow", scenario, metrics.waits, complete),
+        _waits(f"Below {usable.name(scenario)}", "back", scenario, metrics.usable_waits, complete),
+    ]
+
+
+def _waits(title: str, end: str, scenario: Scenario, waits: Sequence[Wait], complete: bool) -> Table:
     """Demands that wait alike share a row, where the earliest tier and then the most users come first."""
     dates = Dates(scenario)
     groups = [sorted(alike, key=_urgency) for _, alike in groupby(sorted(waits, key=_episode), _episode)]
@@ -112,9 +123,9 @@ def waits_table(title: str, scenario: Scenario, waits: Sequence[Wait], complete:
         who = ", ".join(names) if complete else _some(names, room)
         users = sum(wait.users for wait in group)
         rows.append((dates.count(group[0].periods), _back(group[0]), f"{users:,}", who))
-    table = Table(title, ("periods", "back in", "users", "demands"), "<<><", rows)
+    table = Table(title, ("periods", f"{end} in", "users", "demands"), "<<><", rows)
     if dates.calendar:
-        table = table.with_column(2, "back at", "<", [dates.date(group[0].back) or "-" for group in groups])
+        table = table.with_column(2, f"{end} at", "<", [dates.date(group[0].back) or "-" for group in groups])
     return table
 
 

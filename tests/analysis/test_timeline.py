@@ -31,3 +31,10 @@ def test_a_node_works_once_it_has_support_and_a_weakened_one_never_stops():
 
 def test_with_no_damage_everything_is_back_from_the_first_period():
     assert Timeline(parse("network n { node a }"), []).all_back == 1
+
+
+def test_the_spans_in_which_an_element_is_down_or_lacks_support():
+    timeline = Timeline(TOWN, REPAIRS)
+    nodes = [Element("water", node) for node in ("well", "pump", "tower")]
+    assert [timeline.down_spans(element) for element in (MAIN, *nodes[:2])] == [[(1, 3)], [(1, 4)], []]
+    assert [timeline.stopped_spans(node) for node in nodes] == [[], [(1, 4)], [(1, NEVER)]]

@@ -35,6 +35,7 @@ function stretch(network, { width, height }) {
 class NetworkMap {
   period = 1;
   #marked = [];
+  #routes = [];
   #targets = []; // the symbols on view, as [part, x, y]
   #visit = -1;
   #frame = 0;
@@ -59,8 +60,9 @@ class NetworkMap {
     this.draw();
   }
 
-  /** Show a period, with a halo on those of the parts that are in this network. */
-  show(period, parts) {
+  /** Show a period, with the routes and a halo on the parts, as far as they are in this network. */
+  show(period, parts, routes) {
+    this.#routes = routes;
     this.period = period;
     this.#marked = [...new Set(parts)].filter((part) => part.network === this.network);
     this.draw();
@@ -94,6 +96,7 @@ class NetworkMap {
     const badges = this.#drawBadges(placed(this.damaged), nodes, radius, placeRadius);
     this.#targets = [...badges, ...nodes];
     this.#drawLabels(nodes, placeRadius);
+    this.#drawRoutes(project);
     this.#drawMembers(project);
     this.#drawScale();
   }
@@ -119,11 +122,13 @@ class NetworkMap {
     this.labels = svg("g", { "font-size": 12, fill: COLOUR.ink, ...RIM, "stroke-width": 3, "stroke-linejoin": "round" });
     this.scaleBar = svg("g", { class: "scale", "font-size": 11, fill: COLOUR.soft });
     this.atWork = svg("g");
+    this.routeLines = svg("g", { class: "routes" });
+    this.routeStops = svg("g", { class: "stops" });
     this.pins = svg("g", { class: "members", "pointer-events": "none" });
     // What matters most is on top: work under way, and then those who get nothing or too little.
     const [unserved, little, ...places] = this.places.map(([, path]) => path).reverse();
     const symbols = [...places.reverse(), this.badges, little, unserved, this.atWork];
-    this.drawing.append(this.halos, this.lines, this.arrows, ...symbols, this.labels, this.pins, this.scaleBar);
+    this.drawing.append(this.halos, this.lines, this.arrows, this.routeLines, ...symbols, this.labels, this.routeStops, this.pins, this.scaleBar);
   }
 
   #drawHalos(marked, radius) {
@@ -164,7 +169,7 @@ class NetworkMap {
     const states = [
       ...damaged.filter(([part]) => !lacksSupport(part, this.period)).map((at) => [badgeOf(at[0].repair, this.period), ...at]),
       ...stopped.map((at) => ["unsupported", ...at]),
-    ];
+    ].filter(([state]) => state !== "whole");
     const order = ["restored", "unsupported", "weakened", "down", "working"];
     states.sort(([a], [b]) => order.indexOf(a) - order.indexOf(b));
     const drawn = states.map(([state, part, x, y]) => {
@@ -198,6 +203,12 @@ class NetworkMap {
     }
   }
 
+  #drawRoutes(project) {
+    const { lines, marks } = drawRoutes(this.#routes, this.network, (node) => project(...node.at));
+    this.routeLines.replaceChildren(...lines);
+    this.routeStops.replaceChildren(...marks);
+  }
+
   /** Members at one spot share a stack of pins. */
   #drawMembers(project) {
     const stacked = new Map();
@@ -228,7 +239,7 @@ class NetworkMap {
   /** Describe what is under the pointer, and return it. */
   #point(event) {
     const part = this.view.busy ? undefined : this.#nearest(...this.view.locate(event));
-    if (part) showTip(describePart(part, this.period), event.clientX, event.clientY);
+    if (part) showTip(() => describePart(part, this.period), event.clientX, event.clientY);
     else hideTip();
     return part;
   }
@@ -249,6 +260,6 @@ class NetworkMap {
     this.#visit = (Math.max(this.#visit, event.shiftKey ? 0 : -1) + (event.shiftKey ? count - 1 : 1)) % count;
     const [part, x, y] = this.#targets[this.#visit];
     const box = this.drawing.getBoundingClientRect();
-    showTip(describePart(part, this.period), box.left + x, box.top + y);
+    showTip(() => describePart(part, this.period), box.left + x, box.top + y);
   }
 }

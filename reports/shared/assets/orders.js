@@ -18,8 +18,9 @@ function attachOrders(section, plan) {
 
 /** List the jobs that begin within so many days of `now`, and count the rest. */
 function listAhead(order, { now, calendar }, days) {
-  const rows = all("tbody tr", order);
+  const rows = all("[data-begins]", order);
   for (const row of rows) row.hidden = Number(row.dataset.begins) >= now + (days * DAY) / calendar.period;
+  for (const day of all("tbody", order)) day.hidden = all("[data-begins]", day).every((row) => row.hidden);
   const later = rows.filter((row) => row.hidden).length;
   const note = one(".later", order);
   note.hidden = !later;

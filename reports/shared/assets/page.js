@@ -41,10 +41,18 @@ function unpack(base64) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
 }
 
-/** Show lines of text beside a point of the window. The first is the heading. */
-function showTip(lines, x, y) {
+let describeTip = () => [];
+
+/** The tooltip stays after a tap, so it is written again when what it describes changes. */
+function refreshTip() {
+  one("#tip").replaceChildren(...describeTip().map((line) => html("p", {}, line)));
+}
+
+/** Show the lines of text that `describe` returns beside a point of the window. The first is the heading. */
+function showTip(describe, x, y) {
   const tip = one("#tip");
-  tip.replaceChildren(...lines.map((line) => html("p", {}, line)));
+  describeTip = describe;
+  refreshTip();
   tip.hidden = false;
   tip.style.left = "0";
   const { width, height } = tip.getBoundingClientRect();
@@ -73,7 +81,7 @@ function saveSvg(drawings, title) {
   });
   const file = svg(
     "svg",
-    { viewBox: `0 0 ${right} ${bottom}`, "font-family": getComputedStyle(document.body).fontFamily },
+    { viewBox: `0 0 ${right} ${bottom}`, width: right, height: bottom, "font-family": getComputedStyle(document.body).fontFamily },
     svg("title", {}, title),
     svg("rect", { width: "100%", height: "100%", fill: "#fff" }),
     svg("text", { x: 6, y: 17, "font-size": 13, "font-weight": 700, fill: "#17232e" }, title),
@@ -97,7 +105,7 @@ function attachReadout(figure) {
       return lines.length > 1 ? `${name}: ${label}` : label;
     });
     const heading = percent ? `${axis}: ${Number((100 * x).toPrecision(2))}%` : figure.dated(`${axis} ${Math.round(x)}`, Math.round(x));
-    showTip([heading, ...values], event.clientX, event.clientY);
+    showTip(() => [heading, ...values], event.clientX, event.clientY);
   };
   drawing.addEventListener("pointermove", read);
   drawing.addEventListener("click", read);
@@ -108,7 +116,7 @@ all("[data-readout]").forEach(attachReadout);
 for (const button of all("[data-save]")) {
   const figure = button.closest("figure");
   const legends = figure.dataset.legend ? all(figure.dataset.legend) : [];
-  button.onclick = () => saveSvg([one("svg", figure), ...legends], button.dataset.save);
+  button.onclick = () => saveSvg([figure.forSaving?.() ?? one("svg", figure), ...legends], button.dataset.save);
 }
 for (const button of all("[data-content]")) {
   button.onclick = async () => saveFile(button.dataset.filename, await unpack(button.dataset.content).blob());

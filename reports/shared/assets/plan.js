@@ -33,7 +33,7 @@ function linkPlan(plan) {
   }
   const part = ([network, index]) => plan.networks[network].parts[index];
   plan.dates = new Dates(plan.calendar);
-  for (const member of plan.members) Object.assign(member, { depot: member.depot && part(member.depot), repairs: [] });
+  for (const member of plan.members) Object.assign(member, { depot: member.depot && part(member.depot), repairs: [], routes: [] });
   for (const repair of plan.repairs) {
     repair.part = part(repair.element);
     repair.part.repair = repair;
@@ -42,6 +42,10 @@ function linkPlan(plan) {
     repair.member?.repairs.push(repair);
     if (repair.site) repair.site = part(repair.site);
     if (repair.trip) repair.trip.origin = part(repair.trip.origin);
+  }
+  for (const route of plan.routes) {
+    route.stops = route.stops.map((index) => plan.repairs[index]);
+    plan.members[route.member].routes.push(route);
   }
   plan.pinned = plan.travels || plan.calendar ? plan.members : []; // those whom the maps show
   plan.stageFirsts = plan.stages.map((stage) => stage.first);
@@ -72,21 +76,26 @@ function episodeOf(demand, index) {
   return { first: firsts[index], last, flow, service, lacks, reason: reasons[index] };
 }
 
+const demandsIn = (runs, plan) => runs.flatMap(([first, last]) => plan.demands.slice(first, last + 1));
+
 /** The demands that a repair reconnects or lifts. */
-const helpedBy = (repair, plan) => repair.demands.flatMap(([first, last]) => plan.demands.slice(first, last + 1));
+const helpedBy = (repair, plan) => demandsIn(repair.demands, plan);
 
 const episodesOf = (demand) => demand.story.firsts.map((_, index) => episodeOf(demand, index));
 const episodeAt = (demand, period) => episodeOf(demand, lastAtMost(demand.story.firsts, period));
 
+// What is down when comes from analysis/timeline.py, as spans: the first period of each, and the one after its last.
+const isWithin = ([first, after], period) => first <= period && period < after;
+const isDown = (repair, period) => repair.down.some((span) => isWithin(span, period));
+
+/** An element is "whole" until its damage begins. */
 function repairState(repair, period) {
-  return period >= repair.restored ? "restored" : repair.member && period >= repair.start ? "working" : "down";
+  if (isDown(repair, period)) return repair.member && period >= repair.start ? "working" : "down";
+  return repair.down.some(([first]) => period < first) ? "whole" : "restored";
 }
 
 /** Whether a node that is whole, or only weakened, has stopped for want of its supporters. */
-function lacksSupport(node, period) {
-  const wrecked = node.repair && !node.repair.remaining && period < node.repair.restored;
-  return node.works > period && !wrecked;
-}
+const lacksSupport = (node, period) => Boolean(node.stopped?.some((span) => isWithin(span, period)));
 
 /** How the demands that end at a node fare: their users' mean service, and how many get nothing or too little. */
 function serviceAt(node, period) {
@@ -125,8 +134,8 @@ function describeReason(demand, { reason, lacks }) {
 }
 
 function describeRepair(repair, period) {
-  const state = { down: repair.remaining ? "Weakened" : "Down", working: "Under repair", restored: "Restored" }[repairState(repair, period)];
-  const left = repair.remaining && period < repair.restored ? `, with ${repair.remaining} left` : "";
+  const state = { whole: "Not yet damaged", down: repair.remaining ? "Weakened" : "Down", working: "Under repair", restored: "Restored" }[repairState(repair, period)];
+  const left = repair.remaining && isDown(repair, period) ? `, with ${repair.remaining} left` : "";
   const back = `back in ${repair.dates.period(repair.restored)}`;
   if (!repair.member) return [`${state}${left}. Not our crews' job; ${back}.`, repair.brings];
   const span = `${repair.restored - repair.start > 1 ? "periods" : "period"} ${periodSpan(repair.start, repair.restored - 1)}`;

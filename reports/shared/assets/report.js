@@ -22,6 +22,10 @@ class Report {
     }
     this.inputs = all("#period, #table-period");
     for (const input of this.inputs) input.oninput = () => input.value && this.goTo(Number(input.value));
+    for (const button of all("[data-step]")) button.onclick = () => this.goTo(this.period + Number(button.dataset.step));
+    this.whoseRoutes = one("#routes-shown");
+    this.whoseRoutes?.addEventListener("change", () => this.#showMaps());
+    this.whoseRoutes?.append(...plan.members.flatMap(({ name, routes }, index) => (routes.length ? [new Option(name, index)] : [])));
     one("#play").onclick = () => (this.#timer ? this.#pause() : this.#play());
     addEventListener("keydown", (event) => event.key === "Escape" && this.#choose(null));
     this.#layOut();
@@ -79,6 +83,7 @@ class Report {
     this.#showMaps();
     this.timeline?.show(period, this.chosen?.repair);
     this.demands?.show(period);
+    refreshTip();
   }
 
   #showStatus(stage) {
@@ -98,7 +103,11 @@ class Report {
   }
 
   #showMembers() {
-    const line = (member) => html("li", {}, html("b", {}, member.name), ` is ${whereabouts(member, this.period).doing}.`);
+    const line = (member) => {
+      const route = routeAt(member, this.period);
+      const today = route ? [html("span", { class: "route", style: `border-color: ${colourOf(route)}` }, describeRoute(route))] : [];
+      return html("li", {}, html("p", {}, html("b", {}, member.name), ` is ${whereabouts(member, this.period).doing}.`), ...today);
+    };
     one("#members").replaceChildren(...this.plan.members.map(line));
   }
 
@@ -107,7 +116,10 @@ class Report {
     const marked = this.#previewed ? [this.#previewed.part] : [];
     if (repair) marked.push(repair.part, ...helpedBy(repair, this.plan).map(({ sink }) => sink));
     if (demand) marked.push(demand.sink, ...(demand.source ? [demand.source] : []), ...episodeAt(demand, this.period).reason.parts);
-    for (const map of this.maps) map.show(this.period, marked);
+    const whose = this.whoseRoutes?.value;
+    const members = this.plan.members.filter((_, index) => whose === "all" || whose === `${index}`);
+    const routes = members.flatMap((member) => routeAt(member, this.period) ?? []);
+    for (const map of this.maps) map.show(this.period, marked, routes);
   }
 
   #showChosen() {

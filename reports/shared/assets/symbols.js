@@ -16,6 +16,7 @@ const COLOUR = {
 };
 
 const LINE = {
+  whole: { stroke: COLOUR.link, "stroke-dasharray": "none" },
   down: { stroke: COLOUR.down, "stroke-dasharray": "3 4" },
   working: { stroke: COLOUR.working, "stroke-dasharray": "10 3" },
   restored: { stroke: COLOUR.restored, "stroke-dasharray": "none" },
@@ -126,7 +127,7 @@ function legendEntries(plan) {
   const mixed = [...pie(3), shape("nothing", triangle(-4, 5.5, 3.8))];
   const tag = (fill) => svg("rect", { x: -11, y: -6, width: 22, height: 12, rx: 6, fill, stroke: COLOUR.member });
   const nodes = plan.networks.flatMap((network) => network.nodes);
-  const stops = nodes.some((node) => node.works > (node.repair?.remaining === null ? node.repair.restored : 0));
+  const stops = nodes.some((node) => node.stopped);
   return [
     plan.repairs.length && ["Down", 34, damage("down")],
     plan.repairs.some((repair) => repair.remaining) && ["Weakened", 14, [badge("weakened", 0, 0, 7)]],
@@ -141,6 +142,7 @@ function legendEntries(plan) {
     nodes.some((node) => node.supply) && ["Supply", 16, [shape("supply", diamond(0, 0, 6))]],
     plan.pinned.length && ["Crew member", 22, [tag(COLOUR.member)]],
     plan.pinned.some(({ release, shift }) => release > 1 || shift.length < shift.cycle) && ["Off duty", 22, [tag("#fff")]],
+    plan.routes.length && ["Route and stop", 34, [routeLine("M-17 0H17", ROUTE_COLOURS[0]), stopMark(1, 0, 0, ROUTE_COLOURS[0])]],
     plan.travels && ["On the way, as the crow flies", 26, [svg("path", { ...WAY, d: "M-13 0H13" })]],
   ].filter(Boolean);
 }

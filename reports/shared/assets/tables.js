@@ -50,7 +50,7 @@ function serviceStrip(demand) {
 }
 
 /** The row that opens under a demand, with each of its stages. */
-function storyRow(demand, reveal) {
+function storyRow(demand, columns, reveal) {
   const row = (episode) => {
     const button = html("button", { type: "button", class: "link", title: "Show on the map" }, demand.dates.beside(periodSpan(episode.first, episode.last), episode.first));
     button.onclick = () => reveal(demand, episode.first);
@@ -64,10 +64,8 @@ function storyRow(demand, reveal) {
   const asks = `Asks for ${amount} from ${demand.source?.name ?? "any supply"} to ${demand.sink.name}.`;
   const hint = html("span", { class: "screen-only" }, " Choose a period to see the cause on the map.");
   const table = html("table", {}, html("thead", {}, head), html("tbody", {}, ...episodesOf(demand).map(row)));
-  return html("tr", { class: "story" }, html("td", { colspan: demand.need === undefined ? 7 : 8 }, html("p", { class: "aside" }, asks, hint), table));
+  return html("tr", { class: "story" }, html("td", { colspan: columns }, html("p", { class: "aside" }, asks, hint), table));
 }
-
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 class DemandTable {
   #period = 1;
@@ -88,7 +86,10 @@ class DemandTable {
   show(period) {
     this.#period = period;
     one("#why-period").textContent = this.plan.dates.beside(period, period);
-    for (const { demand, why } of this.#shown) why.textContent = describeEpisode(demand, episodeAt(demand, period));
+    for (const { demand, why, match } of this.#shown) {
+      const found = match ? [html("span", { class: "match" }, `Match: ${match.why}`)] : [];
+      why.replaceChildren(...found, describeEpisode(demand, episodeAt(demand, period)));
+    }
   }
 
   narrowTo(repair) {
@@ -101,23 +102,11 @@ class DemandTable {
     one("#demands").scrollIntoView();
   }
 
-  /** Demands that are named, or end at a place that is, come before those that only have it as a cause. */
   #filter() {
-    const query = folded(this.search.value.trim());
     const entries = this.entries.filter(({ demand }) => this.#helped?.has(demand) ?? true);
-    if (!query) return this.pager.list(entries);
-    const has = (text) => folded(text).includes(query);
-    const causes = new Set(this.plan.reasons.filter(({ text, parts }) => has(text) || parts.some(({ name }) => has(name))));
-    const stories = new Set(this.plan.stories.filter(({ reasons }) => reasons.some((reason) => causes.has(reason))));
-    const ranks = [[], [], []];
-    for (const entry of entries) {
-      const { name, sink, source, story } = entry.demand;
-      if (folded(name) === query) ranks[0].push(entry);
-      else if ([entry.row.cells[0].textContent, sink.name, sink.id ?? "", source?.name ?? ""].some(has)) ranks[1].push(entry);
-      else if (stories.has(story)) ranks[2].push(entry);
-    }
-    const found = new Set(ranks.flat());
-    this.pager.list(this.sorted ? entries.filter((entry) => found.has(entry)) : [...found]);
+    const found = this.search.value.trim() ? searchDemands(this.plan, this.search.value) : null;
+    for (const entry of entries) entry.match = found?.get(entry.demand);
+    this.pager.list(found ? entries.filter(({ match }) => match).sort((a, b) => a.match.rank - b.match.rank) : entries);
   }
 
   #sort(column) {
@@ -130,7 +119,6 @@ class DemandTable {
       entry.key = column ? Number(cell.dataset.sort ?? cell.textContent.replaceAll(",", "")) : entry.demand.name;
     }
     this.entries.sort((a, b) => way * (column ? a.key - b.key : compare(a.key, b.key)));
-    this.sorted = true;
     this.#filter();
   }
 
@@ -150,7 +138,7 @@ class DemandTable {
     const button = html("button", { type: "button", class: "link", "aria-expanded": false }, ...row.cells[0].childNodes);
     button.onclick = () => {
       entry.story?.remove();
-      entry.story = entry.story ? null : storyRow(demand, this.reveal);
+      entry.story = entry.story ? null : storyRow(demand, row.cells.length, this.reveal);
       if (entry.story) row.after(entry.story);
       assign(button, { "aria-expanded": Boolean(entry.story) });
     };

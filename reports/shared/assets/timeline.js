@@ -1,12 +1,16 @@
 // The crews' timeline: a lane for each member and a bar for each repair, drawn as the map draws its state.
 
+const TO_DO = { fill: "#f6f8fa", stroke: "#77838f", "stroke-width": 1, "stroke-dasharray": "3 2" };
 const BAR = {
-  down: { fill: "#f6f8fa", stroke: "#77838f", "stroke-width": 1, "stroke-dasharray": "3 2" },
+  whole: TO_DO,
+  down: TO_DO,
   working: { fill: "#f7c55c", stroke: COLOUR.ink, "stroke-width": 2, "stroke-dasharray": "none" },
   restored: { fill: "#cdeadf", stroke: COLOUR.restored, "stroke-width": 1, "stroke-dasharray": "none" },
 };
 const CLOSE_BAR = 64; // pixels for a typical repair, close up
 const WIDEST = 60_000;
+const SAVED_WIDTH = 1200;
+const ROW_GAP = 14;
 const EDGE = { done: COLOUR.ink, "under way": COLOUR.ink, promised: "#7a4fc0" };
 
 class Timeline {
@@ -28,6 +32,7 @@ class Timeline {
       this.#closeUp = !this.#closeUp;
       actions.layOut();
     };
+    drawing.closest("figure").forSaving = () => this.#inRows();
     drawing.parentElement.addEventListener("scroll", () => this.#keepNames());
     drawing.addEventListener("click", (event) => {
       const box = drawing.getBoundingClientRect();
@@ -75,6 +80,21 @@ class Timeline {
       assign(this.bars[index], { "data-state": state, "aria-pressed": repair === chosen });
       assign(this.bars[index].firstChild, { ...BAR[state], ...halo });
     });
+  }
+
+  /** The drawing cut into rows like lines of text, each with the names, since a long one would be shown as a sliver. */
+  #inRows() {
+    const { width, height } = this.drawing.viewBox.baseVal;
+    if (width <= SAVED_WIDTH) return this.drawing;
+    const content = svg("g", { id: "timeline" }, ...this.drawing.cloneNode(true).children);
+    const cutOut = (from, length, x, y) =>
+      svg("svg", { x, y, width: length, height, viewBox: `${from} 0 ${length} ${height}` }, svg("use", { href: "#timeline" }));
+    const room = SAVED_WIDTH - this.left;
+    const rows = Array.from({ length: Math.ceil((width - this.left) / room) }, (_, row) => {
+      const y = row * (height + ROW_GAP);
+      return svg("g", {}, cutOut(0, this.left, 0, y), cutOut(this.left + row * room, room, this.left, y));
+    });
+    return svg("svg", { viewBox: `0 0 ${SAVED_WIDTH} ${rows.length * (height + ROW_GAP)}` }, svg("defs", {}, content), ...rows);
   }
 
   /** The frame's style moves them, so that a saved or printed drawing has them at its edge. */
@@ -174,7 +194,7 @@ class Timeline {
     const work = repair.member ? `by ${repair.member.name}, from ${dates.period(repair.start)}` : "by others";
     const label = `${repair.name}, ${work}, back in ${dates.period(repair.restored)}`;
     const bar = svg("g", { role: "button", tabindex: index ? -1 : 0, "aria-label": label }, ...this.#shapes(repair));
-    const describe = (atX, atY) => showTip([repair.name, ...describeRepair(repair, this.#period)], atX, atY);
+    const describe = (atX, atY) => showTip(() => [repair.name, ...describeRepair(repair, this.#period)], atX, atY);
     const leave = () => (hideTip(), this.actions.preview(null));
     bar.addEventListener("pointerenter", () => this.actions.preview(repair));
     bar.addEventListener("pointermove", (event) => describe(event.clientX, event.clientY));

@@ -100,10 +100,7 @@ def test_the_terminal_and_the_files_show_who_is_below_basic_service():
 def test_explain_takes_the_basic_service_of_a_saved_plan():
     run("solve", CABIN, "--basic", "50%", "--json", "plan.json")
     text = flat(run("explain", CABIN, "city", "--plan", "plan.json").stdout)
-    assert (
-        "For basic service it needs 450. It has less for 1 period, and is at that level from period 2."
-        in text
-    )
+    assert "For basic service it needs 450. It has less for 1 period, and is back from period 2." in text
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def test_the_json_has_dates():
 
 
 def test_the_exports_have_dates():
-    orders = {row["element"]: list(row.values())[7:-4] for row in rows(work_orders_csv(field()))}
+    orders = {row["element"]: list(row.values())[7:-8] for row in rows(work_orders_csv(field()))}
     trip = ["ford", "well", "7", "9", "2027-01-04 12:00", "2027-01-04 14:00"]
     assert orders["well"] == ["fitter", "1", "9", "28", "29", "2027-01-04 14:00", BACK, *trip, "planned"]
     assert orders["gate"] == ["", "", "", "", "15", "", "2027-01-04 20:00", *[""] * 6, "by others"]
@@ -89,7 +89,7 @@ def test_explain_compare_and_check_have_dates():
         run("explain", "field.mend", "hill").stdout
     )
     compared = flat(run("compare", "field.mend").stdout)
-    assert "mmf by share Mon 4 Jan 08:00 (3) Tue 5 Jan 10:00 (29)" in compared
+    assert "mmf by share Tue 5 Jan 10:00 (29) Tue 5 Jan 10:00 (29)" in compared
     assert "helper: based at yard, from period 25 (Tue 5 Jan 06:00)." in run("check", "field.mend").stdout
 
 

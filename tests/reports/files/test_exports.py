@@ -2,12 +2,15 @@ import csv
 import io
 import json
 import math
+import shutil
+import subprocess
 
 import pytest
-from report_scenarios import AWKWARD, VALLEY, awkward, valley
+from report_scenarios import AWKWARD, ROUNDS, VALLEY, awkward, rounds, valley
 
 import fairmend
-from fairmend.reports.files.exports import flows_csv, work_orders_csv
+from fairmend.importers.formats.csv_xlsx import read_table
+from fairmend.reports.files.exports import flows_csv, work_orders_csv, work_orders_workbook
 from fairmend.reports.files.geojson import check_geojson, plan_geojson
 from fairmend.reports.shared.csv_text import csv_text
 
@@ -31,6 +34,52 @@ def test_work_orders():
         "actual_start,actual_back,expected_back,done_by",
         "1,water,spur,link,P-8,town,village,crew,1,1,1,2,,,,",
         "2,water,main,link,P-7,plant,town,crew,1,2,3,4,,,,",
+    ]
+
+
+def test_work_orders_end_with_each_day_s_route_and_its_driving():
+    assert [list(row.items())[-5:] for row in rows(work_orders_csv(rounds()))] == [
+        [("done_by", ""), ("day", day), ("stop", stop), ("driving", hours), ("driving_minutes", minutes)]
+        for day, stop, hours, minutes in [
+            ("2027-01-04", "1", "1", "60"),
+            ("2027-01-04", "2", "2", "120"),
+            ("2027-01-05", "1", "1", "60"),
+        ]
+    ]
+
+
+def test_a_night_shift_is_one_route():
+    plan = fairmend.solve(fairmend.parse(ROUNDS.replace("06:00 to 13:00", "22:00 to 05:00")))
+    assert [row["day"] for row in rows(work_orders_csv(plan))] == ["2027-01-04", "2027-01-04", "2027-01-05"]
+
+
+ODD_NAMES = ["007", "=1+1", "1-2", "Åby 水", "x\x01y", "x\ufffey", "_x0041_", "a_x0001_b"]
+
+
+def odd_workbook(path):
+    names = list(map(json.dumps, ODD_NAMES))
+    text = f"network n {{ node {', '.join(names)} }}; disruption {{ {', '.join(names)} }}"
+    plan = fairmend.solve(fairmend.parse(two_nodes(name="m") + text), time_limit=0)
+    path.write_bytes(work_orders_workbook(plan))
+    return plan
+
+
+def test_a_workbook_gives_back_names_that_xml_cannot_hold(tmp_path):
+    odd_workbook(tmp_path / "o.xlsx")
+    assert sorted(read_table(tmp_path / "o.xlsx").texts("element")) == sorted(ODD_NAMES)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not on PATH")
+def test_libreoffice_reads_the_workbook_as_it_was_meant(tmp_path):
+    plan = odd_workbook(tmp_path / "o.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    as_utf_8 = "csv:Text - txt - csv (StarCalc):44,34,76"
+    command = ["soffice", profile, "--headless", "--convert-to", as_utf_8, "o.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
+    found = rows((tmp_path / "o.csv").read_text(encoding="utf-8"))
+    assert [(row["element"], int(row["start"])) for row in found] == [
+        (r.element, r.start) for r in plan.repairs
     ]
 
 
@@ -85,12 +134,21 @@ def test_a_place_that_is_not_back_within_the_horizon_has_no_period():
     assert features(plan)["village"]["properties"]["back"] is None
 
 
-def test_gdal_reads_the_geojson_as_wgs_84(tmp_path):
+def test_gdal_reads_the_geojson_with_its_shapes_and_dates(tmp_path):
     import pyogrio
+    import shapely
 
-    (tmp_path / "plan.geojson").write_text(plan_geojson(valley()))
-    info = pyogrio.read_info(tmp_path / "plan.geojson")
-    assert (info["crs"], info["features"], "source_id" in info["fields"]) == ("EPSG:4326", 5, True)
+    (tmp_path / "plan.geojson").write_text(plan_geojson(rounds()))
+    about, _, shapes, columns = pyogrio.raw.read(tmp_path / "plan.geojson", where="damaged = 1")
+    table = dict(zip(about["fields"], columns, strict=True))
+    assert about["crs"] == "EPSG:4326"
+    assert shapely.get_coordinates(shapely.from_wkb(shapes)).tolist() == [
+        [10.1, 60],
+        [10.1, 60.1],
+        [10.2, 60.1],
+    ]
+    assert (list(table["element"]), list(table["restored"])) == (["a", "b", "c"], [4, 8, 28])
+    assert str(table["back_at"][2]).replace("T", " ").startswith("2027-01-05 09:00")
 
 
 @pytest.mark.parametrize(

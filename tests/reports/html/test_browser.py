@@ -9,9 +9,10 @@ from xml.etree import ElementTree
 
 import pytest
 from report_browser import browser, open_page  # noqa: F401
-from report_scenarios import AWKWARD, FIELD, VALLEY, awkward, field, valley
+from report_scenarios import AWKWARD, FIELD, ROUNDS, VALLEY, awkward, field, rounds, valley
 
 import fairmend
+from fairmend.analysis.timeline import Span, Timeline
 from fairmend.reports.files.exports import flows_csv, work_orders_csv
 from fairmend.reports.files.geojson import plan_geojson
 from fairmend.reports.html.report import render_report
@@ -285,7 +286,7 @@ def test_the_page_opens_at_now_and_says_where_each_member_is_in_any_time_zone(re
         (26, "working on well", "working on shed"),
     ]:
         page.fill("#period", str(period))
-        assert page.locator("#members li").all_inner_texts() == [
+        assert page.locator("#members p").all_inner_texts() == [
             f"fitter is {fitter}.",
             f"helper is {helper}.",
         ]
@@ -341,7 +342,7 @@ def test_a_long_dated_plan_opens_close_up_and_its_orders_can_be_cut_short(report
     assert page.locator(".work-order:visible tbody tr:visible").count() == 0
     assert page.inner_text(".work-order:visible .later") == "Not listed: 1 later job."
     page.select_option("#order-days", "7")
-    assert page.locator(".work-order:visible tbody tr:visible").count() == 1
+    assert page.locator(".work-order:visible [data-begins]:visible").count() == 1
 
 
 def test_a_demand_that_is_held_at_its_need_for_a_later_tier_says_so(report):
@@ -359,3 +360,75 @@ def test_a_demand_that_is_held_at_its_need_for_a_later_tier_says_so(report):
     assert sentence not in page.inner_text("#demands tr[data-demand='1']")
     ward.locator("button").click()
     assert sentence in page.inner_text("#demands tr.story")
+
+
+def test_the_map_draws_the_route_of_the_day_on_view(report):
+    page = report(render_report({"plan": rounds()}))
+    for period, stops, told in [
+        (1, ["1", "2"], ["Mon 4 Jan: 2 stops, 3 h of driving."]),
+        (25, ["1"], ["Tue 5 Jan: 1 stop, 1 h of driving."]),
+    ]:
+        page.fill("#period", str(period))
+        assert page.locator(".map [data-stop]").all_text_contents() == stops
+        assert page.locator("#members .route").all_inner_texts() == told
+    assert "The trips take 4 h in all, and the jobs that they lead to 6 h." in page.inner_text("#routes")
+    assert "yard → a → b: 3 h of driving." in page.inner_text(".work-order")
+    page.select_option("#routes-shown", "Nobody")
+    assert page.locator(".map .routes path").count() == 0
+
+
+def test_a_tapped_link_follows_the_period(report):
+    page = report(has_touch=True, viewport={"width": 390, "height": 1900})
+    page.tap(".map [data-state=weakened]", force=True)
+    assert "Weakened" in page.inner_text("#tip")
+    for _ in range(3):
+        page.dispatch_event("[data-step='1']", "click")  # as on a phone, the map keeps the focus
+    assert page.is_visible("#tip")
+    assert "Restored" in page.inner_text("#tip")
+    assert "Restored" in page.inner_text("#chosen")
+
+
+def test_the_page_learns_what_is_down_from_the_timeline(report, monkeypatch):
+    monkeypatch.setattr(
+        Timeline, "down_spans", lambda self, each: [Span(2, self.back(each))] * (each.name == "main")
+    )
+    page = report(render_report({"plan": valley()}))
+    assert states(page, "#timeline")[1] == "whole"
+    assert "weakened" not in states(page, ".map")
+    page.fill("#period", "2")
+    assert states(page, "#timeline")[1] == "working"
+
+
+def test_a_search_finds_names_first_and_all_who_need_a_repair(report):
+    # The line is back in period 225. The flats then still wait for their street.
+    page = report(
+        page_of("""
+        network power { node plant supply 1; node bus; link line: plant -> bus }
+        network water { node pump supply 9; node a, b; link pump -> a; link high_street: pump -> b }
+        demands water { mill: any -> a amount 1 users 9; "225": any -> a amount 1; flats: any -> b amount 1 }
+        depends water.pump on power.bus
+        disruption { line work 224; high_street after line }
+        """)
+    )
+
+    def found(query):
+        page.fill("#search", query)
+        return list(zip(demands(page), page.locator(".match").all_inner_texts(), strict=True))
+
+    assert found("water.high_street") == [("water.flats", "Match: repairing water.high_street helps it")]
+    assert dict(found("power.line")) == {
+        "water.flats": "Match: it depends on power.line",
+        "water.mill": "Match: repairing power.line helps it",
+        "water.225": "Match: repairing power.line helps it",
+    }
+    page.click("#demands th button:text-is('Back')")
+    first, second, *_ = found("225")
+    assert first == ("water.225", "Match: its name")
+    assert second[1].startswith("Match: a reason says")
+
+
+def test_a_long_timeline_is_saved_in_rows(report):
+    page = report(page_of(ROUNDS.replace("c work 2 h", "c work 2 h from 2027-01-25")))
+    drawing = ElementTree.fromstring(saved(page, "#timeline [data-save]"))
+    assert float(drawing.get("width")) == 1200
+    assert float(drawing.get("height")) > 600

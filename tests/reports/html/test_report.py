@@ -53,6 +53,7 @@ def test_a_plan_that_leaves_people_out_does_not_say_that_everyone_is_back():
     assert (found["Everyone is back"][0], found["Longest wait"][0]) == ("Not by period 1", "1 period or more")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:warning")
 def test_those_whom_no_repair_can_reach_are_told_apart():
     text = VALLEY.replace("  link main", "  node island\n  link main").replace(
@@ -62,6 +63,9 @@ def test_those_whom_no_repair_can_reach_are_told_apart():
     figure, detail = found["Everyone who can be reached is back"]
     assert (figure, found["Longest wait"][0]) == ("Period 2", "1 period")
     assert "No repair can bring a path to 7 users." in detail
+    page = text_of(render_report({"plan": fairmend.solve(fairmend.parse(text))}))
+    assert page.index("no path leads to far (7 users).") < page.index("No service at the start")
+    assert page.index("far 7 4 no path") < page.index("farms 1,000 1 period 2")
 
 
 def test_an_unproved_plan_is_not_called_best():
@@ -80,7 +84,7 @@ def test_what_fairness_gained_and_what_it_cost():
     most = made_plan([(3, [0, 10])], objective=Objective.MAXFLOW)
     (tradeoff,) = tradeoffs(line_up({"mmf": fair, "maxflow": most}), "your order")
     assert tradeoff.gained == (
-        "2 fewer user-periods with no service (1 against 3), a longest wait of 1 period against 3 "
+        "2 fewer user-periods with no service (1 against 3), a longest wait of 1 period against 3 or more "
         "and more even service (Gini 0.17 against 0.50)."
     )
     assert tradeoff.cost == "33.3% less flow in all (20 against 30)."

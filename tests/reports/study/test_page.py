@@ -73,3 +73,31 @@ def test_a_study_with_nothing_to_show_still_has_a_page(tmp_path):
 )
 def test_an_estimate_has_the_digits_that_its_interval_warrants(metric, mean, interval, change, expected):
     assert estimate(metric, Spread(9, mean, interval, ()), change=change) == expected
+
+
+@pytest.mark.slow
+def test_waits_that_reach_the_horizon_are_only_lower_bounds(tmp_path):
+    # With one crew and the lane first, the town waits past day 4. With two it is back after 3 days.
+    text = HAMLET.replace("work 2; lane chance 50%", "work 3; lane") + "period 1 d; horizon 4"
+    summary, runs = conduct(tmp_path / "s", design_of(text, draws=1, crews=["1,2"]))
+    told = " ".join(study_text(summary).plain.split())
+    assert "1 mmf 4 (4 d or more)" in told
+    assert "2 mmf 3 (3 d) " in told
+    assert "1 to 2 longest wait -1 (-24 h or better)" in told
+    assert "homes 1 100% 4.0 (4 d or more) 4 (4 d or more)" in told
+    page = render_study(summary, [runs])
+    assert "4 periods (4 d or more)" in page
+    assert page.index("The horizon is 4 periods (4 d)") < page.index("<main")
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:warning")
+def test_the_top_gives_the_gain_beside_the_price_and_names_who_is_never_reached(tmp_path):
+    # The fair plan leaves 1 + 3 user-periods unserved and carries 16; the other 2 + 3, and carries 22.
+    text = HAMLET.replace(" chance 50%", "").replace("node town", "node town, isle")
+    text += "demands water { ferry: any -> isle amount 1 users 7 }"
+    summary, runs = conduct(tmp_path / "s", design_of(text, draws=1))
+    page = render_study(summary, [runs])
+    assert "<strong>Gained</strong> 1 fewer user-periods with no service" in page
+    assert "27.3% less flow in all, the price of fairness." in page
+    assert "no path leads to ferry (7 users)." in page

@@ -89,7 +89,7 @@ def test_a_comparison_says_what_is_not_proved():
     lines = comparison_text(line_up(plans | {"mine": replace(fair, method="mine")})).plain.splitlines()
     assert [line.split() for line in lines[3:6]] == [
         ["mmf", "1", "1", "0.250", "8", "20.0%"],
-        ["maxflow", "2", "2", "0.500", "10", "0.0%"],
+        ["maxflow", "2", "2", "or", "more", "0.500", "10", "0.0%"],
         ["mine", "1", "1", "0.250", "8", "20.0%"],
     ]
     assert lines[7:9] == ["Proved optimal: mmf.", "Only feasible: maxflow. No plan carries more than 12."]
