@@ -93,8 +93,14 @@ def driving_total(plan: Plan, routes: Iterable[Route]) -> str:
     if not driving:
         return ""
     working = sum(work[element] for trip, element in ahead if trip)
-    taken = Dates(plan.scenario).time_taken
-    return f"The trips take {taken(driving)} in all, and the jobs that they lead to {taken(working)}."
+    trips, jobs = (_working_time(periods, Dates(plan.scenario)) for periods in (driving, working))
+    return f"The trips take {trips} in all, and the jobs that they lead to {jobs}."
+
+
+def _working_time(periods: int, dates: Dates) -> str:
+    """Never in days, which would be taken for shifts."""
+    hours = dates.hours(periods) or 0
+    return f"{hours:,.0f} h" if hours >= 24 else dates.time_taken(periods)
 
 
 def _day(period: int, crew: Crew, dates: Dates) -> Day | None:

@@ -94,7 +94,8 @@ def _overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
 
 def _longest_wait(scenario: Scenario, metrics: Metrics) -> str:
     dates = Dates(scenario)
-    longest = f"The longest wait is {dates.length(metrics.longest_wait)}"
+    awaited = "" if metrics.usable_waits == metrics.waits else " for any flow"
+    longest = f"The longest wait{awaited} is {dates.length(metrics.longest_wait)}"
     if (tier := first_tier(scenario)) is None:
         return f"{longest}."
     urgent = f"{dates.count(metrics.longest_wait_in(tier))} in tier {tier}"

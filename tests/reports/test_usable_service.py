@@ -55,6 +55,7 @@ def test_back_is_the_need_or_else_connected_at_or_else_any_flow(settings, back):
 
 def test_the_terminal_does_not_call_a_trickle_back():
     told = words(plan_text(trickle(), measure(trickle())))
+    assert "The longest wait for any flow is 1 period (1 h)." in told
     assert "Everyone has usable service (0.5 for each user) from period 12 (Mon 4 Jan 17:00)." in told
     assert "Cut off periods flow in flow at users demands 1 (1 h) 2 Mon 4 Jan 07:00" in told
     assert "Below usable service periods back in back at users demands 11 (11 h) 12 Mon 4 Jan 17:00" in told

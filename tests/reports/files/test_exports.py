@@ -13,6 +13,7 @@ from fairmend.importers.formats.csv_xlsx import read_table
 from fairmend.reports.files.exports import flows_csv, work_orders_csv, work_orders_workbook
 from fairmend.reports.files.geojson import check_geojson, plan_geojson
 from fairmend.reports.shared.csv_text import csv_text
+from fairmend.reports.shared.routes import driving_total, routes_of
 
 
 def rows(text):
@@ -46,6 +47,12 @@ def test_work_orders_end_with_each_day_s_route_and_its_driving():
             ("2027-01-05", "1", "1", "60"),
         ]
     ]
+
+
+def test_long_totals_of_driving_and_work_are_in_hours():
+    plan = fairmend.solve(fairmend.parse(ROUNDS.replace("work 2 h", "work 20 h")))
+    told = driving_total(plan, routes_of(plan))
+    assert told == "The trips take 4 h in all, and the jobs that they lead to 60 h."
 
 
 def test_a_night_shift_is_one_route():
