@@ -1,8 +1,11 @@
 """Between periods and the clock: moments, durations and working hours, and how each is written."""
 
 import re
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
+from itertools import accumulate, groupby
 
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Crew, Hours, Network, Scenario
@@ -11,6 +14,7 @@ from fairmend.dsl.numerals import number_text
 
 SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 DAY = timedelta(days=1)
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 _MOMENT = re.compile(
     r"(?P<day>[0-9]{4}(?:-[0-9]{1,2}){2})"
@@ -28,29 +32,66 @@ class NoSuchTime(ValueError):
 
 @dataclass(frozen=True, slots=True)
 class Shift:
-    """The working periods of a crew: in every `cycle` periods, a run of `length` that begins with `first`."""
+    """The working periods of a crew, which repeat every `cycle` periods. `length` of those are worked.
+
+    Each of the `runs` is a range of working periods, by their distance from the first period of a cycle.
+    Period 1 begins a cycle. `Calendar.shift` gives equal shifts for equal patterns.
+    """
 
     cycle: int = 1
-    first: int = 1
-    length: int = 1
+    runs: tuple[tuple[int, int], ...] = ((0, 1),)
+    length: int = field(init=False, compare=False, repr=False)
+    _begins: tuple[int, ...] = field(init=False, compare=False, repr=False)
+    _worked: tuple[int, ...] = field(init=False, compare=False, repr=False)  # in a cycle, before each run
+
+    def __post_init__(self) -> None:
+        worked = tuple(accumulate((end - begin for begin, end in self.runs), initial=0))
+        object.__setattr__(self, "length", worked[-1])
+        object.__setattr__(self, "_begins", tuple(begin for begin, _ in self.runs))
+        object.__setattr__(self, "_worked", worked)
 
     def works_in(self, period: int) -> bool:
-        return self._since_first(period) < self.length
+        offset = (period - 1) % self.cycle
+        run = bisect_right(self._begins, offset) - 1
+        return run >= 0 and offset < self.runs[run][1]
 
     def next_working(self, period: int) -> int:
         """The first working period from this one on."""
-        return period if self.works_in(period) else period + self.cycle - self._since_first(period)
+        return period if self.length == self.cycle else self.working_period(self.worked_before(period))
 
     def after(self, period: int, work: int) -> int:
         """The period after the last of `work` working periods, counted from this one on."""
-        if work == 0:
-            return period
-        begun = self.next_working(period)
-        days, last = divmod(self._since_first(begun) + work - 1, self.length)
-        return begun - self._since_first(begun) + days * self.cycle + last + 1
+        if work == 0 or self.length == self.cycle:
+            return period + work
+        return self.working_period(self.worked_before(period) + work - 1) + 1
 
-    def _since_first(self, period: int) -> int:
-        return (period - self.first) % self.cycle
+    def worked_before(self, period: int) -> int:
+        """How many working periods there are from period 1 up to, but not including, this one."""
+        cycles, offset = divmod(period - 1, self.cycle)
+        run = bisect_right(self._begins, offset) - 1
+        if run < 0:
+            return cycles * self.length
+        begin, end = self.runs[run]
+        return cycles * self.length + self._worked[run] + min(offset, end) - begin
+
+    def working_period(self, worked: int) -> int:
+        """The working period that has so many before it."""
+        cycles, rest = divmod(worked, self.length)
+        run = bisect_right(self._worked, rest) - 1
+        return cycles * self.cycle + self._begins[run] + rest - self._worked[run] + 1
+
+
+def _repeating(cycle: int, ranges: Iterable[tuple[int, int]]) -> Shift:
+    """The shift of ranges that do not overlap, and may lie in any cycle or across two."""
+    pieces = []
+    for begin, end in ranges:
+        first = begin % cycle
+        last = first + end - begin
+        pieces += [(first, min(last, cycle)), (0, last - cycle)]
+    runs: list[tuple[int, int]] = []
+    for begin, end in sorted(piece for piece in pieces if piece[0] < piece[1]):
+        runs.append((runs.pop()[0] if runs and runs[-1][1] == begin else begin, end))
+    return Shift() if runs == [(0, cycle)] else Shift(cycle, tuple(runs))
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,14 +117,23 @@ class Calendar:
         """The first period that begins at a moment or later."""
         return max(periods_in(moment - self.start, self.period), 0) + 1
 
-    def shift(self, hours: Hours) -> Shift:
-        """The periods that begin within these hours, which may be none. The period must divide a day."""
-        opens = datetime.combine(self.start, hours.begin) - self.start
-        closes = datetime.combine(self.start, hours.end) - self.start
+    def shift(self, hours: Hours | None, days: Collection[int] = ()) -> Shift:
+        """The periods that begin within these hours, which may be none. The period must divide a day.
+
+        With `days`, only the hours that begin on one of them count.
+        """
+        begin, end = hours or (time(), time())
+        opens = datetime.combine(self.start, begin) - self.start
+        closes = datetime.combine(self.start, end) - self.start
         if closes <= opens:
             closes += DAY
         first = periods_in(opens, self.period)
-        return Shift(DAY // self.period, first + 1, periods_in(closes, self.period) - first)
+        last = periods_in(closes, self.period)
+        per_day = DAY // self.period
+        if len(set(days)) in (0, len(WEEKDAYS)):
+            return _repeating(per_day, [(first, last)])
+        offsets = {(day - self.start.weekday()) % len(WEEKDAYS) * per_day for day in days}
+        return _repeating(len(WEEKDAYS) * per_day, [(first + each, last + each) for each in offsets])
 
 
 def calendar_of(scenario: Scenario) -> Calendar | None:
@@ -94,9 +144,11 @@ def calendar_of(scenario: Scenario) -> Calendar | None:
 
 
 def shift_of(scenario: Scenario, crew: Crew) -> Shift:
-    """The working periods of a crew of a checked scenario: all of them, unless it has `hours`."""
+    """The working periods of a crew of a checked scenario: all of them, unless it has `hours` or `days`."""
     calendar = calendar_of(scenario)
-    return Shift() if calendar is None or crew.hours is None else calendar.shift(crew.hours)
+    if calendar is None or (crew.hours is None and not crew.days):
+        return Shift()
+    return calendar.shift(crew.hours, crew.days)
 
 
 def periods_in(duration: timedelta, period: timedelta) -> int:
@@ -154,6 +206,15 @@ def hours_text(hours: Hours) -> str:
     """As in `06:00 to 18:00`."""
     end = "24:00" if hours.end == time() else clock_text(hours.end)
     return f"{clock_text(hours.begin)} to {end}"
+
+
+def days_text(days: Iterable[int]) -> str:
+    """As in `mon to wed, sat, sun`."""
+    parts = []
+    for _, run in groupby(enumerate(sorted(set(days))), key=lambda pair: pair[1] - pair[0]):
+        names = [WEEKDAYS[day] for _, day in run]
+        parts += [f"{names[0]} to {names[-1]}"] if len(names) > 2 else names
+    return ", ".join(parts)
 
 
 def duration_text(seconds: float) -> str:

@@ -9,7 +9,7 @@ from fairmend.dsl import draws
 
 # These three were released under this module's path.
 from fairmend.dsl.ir import Damage as Damage
-from fairmend.dsl.ir import Element, Job
+from fairmend.dsl.ir import Element, Isolation, Job
 from fairmend.dsl.ir import Exposure as Exposure
 from fairmend.dsl.ir import Portion as Portion
 
@@ -26,7 +26,7 @@ def draw_jobs(damages: Sequence[Damage], seed: int, known: Iterable[Element] = (
         ]
     jobs: dict[Element, Job] = {}
     for damage, element in hits:
-        job = damage.job(element, _work(damage, element, seed))
+        job = _drawn(damage, element, seed)
         jobs[element] = max(jobs.get(element, job), job, key=_severity)
     return _without_met_waits(jobs.values())
 
@@ -37,16 +37,32 @@ def exposed_jobs(damages: Sequence[Damage]) -> tuple[Job, ...]:
     for damage in damages:
         for element in damage.exposure.elements:
             job = damage.job(element, damage.work[1])
-            if earlier := jobs.get(element):
-                after = tuple(dict.fromkeys(earlier.after + job.after))
-                job = replace(job, work=max(earlier.work, job.work), after=after)
-            jobs[element] = job
+            if job.isolate and job.isolate.most_work:
+                job = replace(job, isolate=Isolation(job.isolate.most_work, job.isolate.closing))
+            jobs[element] = _either(jobs[element], job) if element in jobs else job
     return _without_met_waits(jobs.values())
+
+
+def _either(earlier: Job, job: Job) -> Job:
+    """A job that asks for all that either of two hazards may."""
+    return replace(
+        job,
+        work=max(earlier.work, job.work),
+        after=tuple(dict.fromkeys(earlier.after + job.after)),
+        fails=max(earlier.fails, job.fails),
+        optional=earlier.optional and job.optional,
+        uses=job.uses or earlier.uses,
+        leak=job.leak or earlier.leak,
+        isolate=job.isolate or earlier.isolate,
+    )
 
 
 def _severity(job: Job) -> tuple[object, ...]:
     """Most work, then least remaining. The rest only keeps the order of statements from deciding."""
-    return job.work, -job.remaining, job.release, job.after, job.by, job.at or ()
+    timing = job.release, job.after, job.by, job.at or (), -job.fails, not job.optional
+    leak = (job.leak.burst, job.leak.area) if job.leak else ()
+    isolation = (job.isolate.work, job.isolate.closing) if job.isolate else ()
+    return job.work, -job.remaining, timing, job.uses, leak, isolation
 
 
 def _without_met_waits(jobs: Iterable[Job]) -> tuple[Job, ...]:
@@ -63,7 +79,8 @@ def _hit(damage: Damage, seed: int) -> Iterator[Element]:
     labels = (damage.disruption, exposure.label)
     picked = None
     if exposure.pick is not None:
-        ranked = sorted(exposure.elements, key=lambda element: draws.uniform(seed, "pick", *labels, *element))
+        pool = exposure.elements + exposure.surveyed
+        ranked = sorted(pool, key=lambda element: draws.uniform(seed, "pick", *labels, *element))
         picked = set(ranked[: exposure.pick.of(len(ranked))])
     for index, element in enumerate(exposure.elements):
         if picked is not None and element not in picked:
@@ -77,9 +94,14 @@ def _hit(damage: Damage, seed: int) -> Iterator[Element]:
             yield element
 
 
-def _work(damage: Damage, element: Element, seed: int) -> int:
-    least, most = damage.work
-    if least == most:
-        return least
+def _drawn(damage: Damage, element: Element, seed: int) -> Job:
     labels = (damage.disruption, damage.exposure.label, *element)
-    return least + draws.below(most - least + 1, seed, "work", *labels)
+    job = damage.job(element, _between(*damage.work, seed, "work", *labels))
+    if job.isolate is None or job.isolate.most_work is None:
+        return job
+    work = _between(job.isolate.work, job.isolate.most_work, seed, "isolate", *labels)
+    return replace(job, isolate=Isolation(work, job.isolate.closing))
+
+
+def _between(least: int, most: int, seed: int, *labels: str) -> int:
+    return least if least == most else least + draws.below(most - least + 1, seed, *labels)

@@ -75,7 +75,7 @@ def position(span: Span) -> tuple[int, int]:
     text = span.source.text
     start = span.start
     breaks = text.count("\n", 0, start) + text.count("\r", 0, start) - text.count("\r\n", 0, start)
-    return breaks + 1, start - line_start(text, start) + 1
+    return breaks + span.source.first_line, start - line_start(text, start) + 1
 
 
 def place(span: Span) -> str:

@@ -13,7 +13,7 @@ from fairmend.dsl.ir import Model, Objective
 
 @dataclass(frozen=True, slots=True)
 class Field:
-    """A word of the language that is followed by a value."""
+    """A word of the language that is followed by a value, unless it is a flag."""
 
     word: str
     attribute: str  # of the record that holds the value
@@ -33,7 +33,7 @@ class Field:
 
     @property
     def usage(self) -> str:
-        return f"{self.word} {self.example}"
+        return f"{self.word} {self.example}".rstrip()
 
 
 class Owner:
@@ -65,6 +65,8 @@ NODE = Owner(
           help="its place, for maps and hazards; longitude comes first"),
     Field("supply", "supply", types.LIMIT, 0.0, example="120",
           help="the most that all `any` demands together draw from it, or `unlimited`"),
+    Field("elevation", "elevation", types.HEIGHT, None, example="12 m", absent="the EPANET file's",
+          help="its height, for a junction that is added to a hydraulic network"),
     _ID,
 )
 
@@ -76,6 +78,12 @@ LINK = Owner(
           help="how long it takes to pass, for `model distance` and for travel; a plain number is periods"),
     Field("reactance", "reactance", types.SIGNED, None, example="0.02", absent="none",
           help="its reactance under `model dc`, which may be 0 or negative"),
+    Field("length", "length", types.PIPE_LENGTH, None, example="300 m", absent="the EPANET file's",
+          help="how long it is, for a pipe that is added to a hydraulic network"),
+    Field("diameter", "diameter", types.DIAMETER, None, example="100 mm", absent="the EPANET file's",
+          help="how wide such a pipe is inside"),
+    Field("roughness", "roughness", types.POSITIVE, None, example="130", absent="that of a smooth pipe",
+          help="the roughness of such a pipe, as the EPANET file would give it"),
     Field("via", "via", types.SHAPE, (), example="(1, 2), (3, 4)", absent="straight", noun="the coordinates",
           help="the points of its shape between its ends"),
     _ID,
@@ -94,9 +102,11 @@ DEMAND = Owner(
           help="earlier tiers are served first"),
     Field("priority", "priority", types.FINITE, 1.0, example="2",
           help="its weight in breaking ties between equally fair plans"),
+    Field("area", "area", types.LABEL, None, example="harbour", absent="none",
+          help="where its users live; it changes no plan"),
 )
 
-# Each but `work` and `chance` is an attribute of `JobOptions`, which `Damage` and `Job` share.
+# Each but `work`, `chance`, `burst` and `closing` is an attribute of `JobOptions`, and so of a `Job`.
 DAMAGE = Owner(
     "damage",
     Field("work", "work", types.WORK, 1, example="3",
@@ -113,6 +123,31 @@ DAMAGE = Owner(
           help="its site, for crews that travel"),
     Field("chance", "chance", types.CHANCE, None, example="10%", absent="certain", in_ir=False,
           help="how likely it is, for uncertain damage"),
+    Field("fails", "fails", types.WHEN, 1, example="4", noun="the period of failure",
+          help="the element was whole before this period, which is at most `now`"),
+    Field("optional", "optional", types.FLAG, False, example="", absent="it must be done",
+          help="the plan may leave the job undone"),
+    Field("uses", "uses", types.USES, (), example="hose 300, generators", absent="nothing",
+          noun="what is used", help="what it takes from `stock`; a name alone takes 1"),
+    Field("leak", "leak", types.LEAK, None, example="12 cm2", absent="it is closed",
+          help="the pipe stays open, with a hole of this area"),
+    Field("burst", "burst", types.BURST, None, example="90 cm2", absent="it is closed", in_ir=False,
+          help="the pipe is cut, and each half ends in a hole of half this area"),
+    Field("isolate", "isolate", types.ISOLATION, None, example="2", absent="no such job",
+          noun="the isolation", help="the work of a job that closes a leaking pipe before its repair"),
+    Field("closing", "closing", types.OWN_LINKS, (), example="P2, P3", absent="the pipe alone", in_ir=False,
+          help="the other links that the isolation closes until the repair is back"),
+)
+
+SURVEY = Owner(
+    "a line of a survey",
+    *(field for word, field in DAMAGE.fields.items() if word != "chance"),
+    Field("whole", "whole", types.FLAG, False, example="", absent="damaged", in_ir=False,
+          help="it was found undamaged"),
+)
+
+MEASURE = Owner(
+    "a measure", *(DAMAGE.fields[word] for word in ("work", "by", "after", "from", "at", "optional", "uses"))
 )
 
 CREW = Owner(
@@ -121,6 +156,10 @@ CREW = Owner(
           help="its members do nothing, travel included, before this period"),
     Field("hours", "hours", types.HOURS, None, example="06:00 to 18:00", absent="every period",
           help="it works and travels only in the periods that begin within these hours"),
+    Field("days", "days", types.WEEKDAYS, (), example="mon to fri", absent="every day",
+          help="the days on which its shifts begin"),
+    Field("until", "until", types.UNTIL, None, example="9", absent="it stays", noun="`until`",
+          help="each of its jobs is back by this period"),
     Field("at", "at", types.ONE_NODE, None, example="roads.yard", absent="nowhere",
           help="where its members begin, if they travel"),
 )
@@ -163,6 +202,21 @@ SETTINGS = Owner(
 # It follows a crew's name with no word before it, so it is no option.
 CREW_SIZE = Field("size", "size", types.MEMBERS, 1, example="2",
                   help="how many members the crew has")
+STOCK_AMOUNT = Field("amount", "amount", types.LIMIT, 0.0, example="500",
+                     help="how much there is of a stock")
 # fmt: on
 
 OWNERS = (NETWORK, NODE, LINK, DEMAND, DAMAGE, CREW, PROGRESS, SETTINGS)
+
+# Whose options the items of each block take. Those of a node are `NODE`'s.
+IN_BLOCK = {
+    "network": LINK,
+    "extend": LINK,
+    "demands": DEMAND,
+    "disruption": DAMAGE,
+    "survey": SURVEY,
+    "measures": MEASURE,
+    "stock": Owner("a stock"),
+    "crews": CREW,
+    "progress": PROGRESS,
+}

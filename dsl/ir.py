@@ -23,6 +23,7 @@ class Source:
 
     name: str
     text: str = field(repr=False)
+    first_line: int = field(default=1, repr=False)  # of the text in its file, for a row of a table
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,6 +122,12 @@ class Node:
     at: Point | None = None
     source_id: str | None = None  # its ID in the file that it was imported from
     span: Span | None = field(default=None, compare=False, repr=False)
+    elevation: float | None = None  # metres, for a junction that its network's EPANET file lacks
+
+    @property
+    def is_added(self) -> bool:
+        """Whether, in a hydraulic network, it brings its own physics."""
+        return self.elevation is not None
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,6 +144,15 @@ class Link:
     span: Span | None = field(default=None, compare=False, repr=False)
     time: float | None = None  # to pass along it, unrounded: periods, or its network's `time_in_seconds`
     reactance: float | None = None  # under `model dc`; it may be 0 or negative
+    # These three are for a pipe that its network's EPANET file lacks.
+    length: float | None = None  # metres
+    diameter: float | None = None  # metres
+    roughness: float | None = None  # as the file's own formula of head loss takes it
+
+    @property
+    def is_added(self) -> bool:
+        """Whether, in a hydraulic network, it brings its own physics."""
+        return self.length is not None or self.diameter is not None or self.roughness is not None
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,6 +167,7 @@ class Demand:
     tier: int | None = None
     priority: float = 1.0
     span: Span | None = field(default=None, compare=False, repr=False)
+    area: str | None = None  # where its users live, in NFC; it changes no plan
 
 
 @dataclass(frozen=True, slots=True)
@@ -168,6 +185,47 @@ class Network:
     time_in_seconds: bool = False  # the unit of its links' `time`, which is otherwise the period
 
 
+@dataclass(frozen=True, slots=True)
+class Stock:
+    """How much there is of something that jobs use up. The amount may be infinite."""
+
+    name: str
+    amount: float
+    span: Span | None = field(default=None, compare=False, repr=False)
+
+
+class Use(NamedTuple):
+    """What a job takes from one stock, if it is done."""
+
+    stock: str
+    amount: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Serves:
+    """A measure meets `amount` of a demand of its network on the spot."""
+
+    demand: str
+    amount: float
+
+
+@dataclass(frozen=True, slots=True)
+class Leak:
+    """A hole in the middle of a pipe. A `burst` cuts the pipe there, and each half has half the area."""
+
+    area: float  # square metres
+    burst: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Isolation:
+    """A job before a repair. From then until the repair is back, the pipe and `closing` are closed."""
+
+    work: int = 1
+    closing: tuple[Element, ...] = ()
+    most_work: int | None = None  # only in a `Damage`: the work is drawn from `work` up to this
+
+
 @dataclass(frozen=True)
 class JobOptions:
     """What a `Damage` hands on to each `Job` that is drawn from it. These are the last fields of both."""
@@ -180,6 +238,13 @@ class JobOptions:
     release: int = 1  # `from`: its earliest start
     span: Span | None = field(default=None, compare=False, repr=False)
     at: Element | None = None  # its site, where that is given: a node of the network of `travel_on`
+    fails: int = 1  # its element was whole before this period
+    optional: bool = False  # the plan may leave it undone, unless `jobs.needed_jobs` has it
+    uses: tuple[Use, ...] = ()
+    leak: Leak | None = None
+    isolate: Isolation | None = None  # only with a `leak`
+    measure: bool = False  # its element is no part of the normal network; it is `optional` too
+    serves: Serves | None = None  # only for a `measure`, whose element is then no node or link
 
 
 _JOB_OPTIONS = tuple(option.name for option in fields(JobOptions))
@@ -195,7 +260,7 @@ class _JobHead:
 
 @dataclass(frozen=True, slots=True)
 class Job(JobOptions, _JobHead):
-    """A damaged element and what its repair takes."""
+    """A damaged element and what its repair takes, or a measure and what it takes to put it in."""
 
 
 class Portion(NamedTuple):
@@ -219,11 +284,17 @@ class Exposure:
     label: str = ""  # tells this hazard's draws from another's
     pick: Portion | None = None  # only so many are hit, chosen at random
     reach: tuple[float, ...] | None = None  # for each element: 0 at the hazard's centre, 1 at its edge
+    surveyed: tuple[Element, ...] = ()  # never hit, but they keep their places among those to `pick` from
 
     def without(self, spared: frozenset[Element]) -> Exposure:
         kept = [index for index, element in enumerate(self.elements) if element not in spared]
         reach = self.reach and tuple(self.reach[index] for index in kept)
         return replace(self, elements=tuple(self.elements[index] for index in kept), reach=reach)
+
+    def after_survey(self, seen: frozenset[Element]) -> Exposure:
+        """Without the elements that were seen, and with the same draws for the others."""
+        surveyed = tuple(element for element in self.elements if element in seen) if self.pick else ()
+        return replace(self.without(seen), surveyed=self.surveyed + surveyed)
 
 
 @dataclass(frozen=True)
@@ -247,7 +318,8 @@ class Damage(JobOptions, _DamageHead):
 
     @property
     def is_random(self) -> bool:
-        return self.has_level or self.work[0] != self.work[1]
+        isolation_varies = self.isolate is not None and self.isolate.most_work is not None
+        return self.has_level or self.work[0] != self.work[1] or isolation_varies
 
     def at_level(self, level: float) -> Damage:
         """The same with `level` for its portion, or else for its highest chance."""
@@ -295,6 +367,8 @@ class Crew:
     release: int = 1  # `from`: its members do nothing, travel included, before this period
     hours: Hours | None = None  # None: every period
     at: Element | None = None  # the node where its members begin; it matters only under `travel_on`
+    days: tuple[int, ...] = ()  # those on which its shifts begin, rising from Monday's 0; empty for all
+    until: int | None = None  # each of its jobs is back by this period
 
 
 @dataclass(frozen=True, slots=True)
@@ -310,7 +384,8 @@ class Dependence:
 class Progress:
     """What is known of one job: a fact if `start` is before the scenario's `now`, and otherwise a promise.
 
-    With no `start`, the element is back in period `back` without our crews.
+    With no `start`, the element is back in period `back` without our crews. A fact that is back by `now` may
+    name a crew or a member that the scenario lacks.
     """
 
     element: Element
@@ -321,6 +396,17 @@ class Progress:
     # The moments that `start` and `back` were rounded from, if any. They order the facts within a period.
     start_moment: datetime | None = None
     back_moment: datetime | None = None
+    span: Span | None = field(default=None, compare=False, repr=False)
+    isolation: bool = False  # it speaks of the element's isolation, and not of its repair
+    crew_span: Span | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    """An element that a survey spoke of. Unless it was found `whole`, what was seen is its job."""
+
+    element: Element
+    whole: bool = False
     span: Span | None = field(default=None, compare=False, repr=False)
 
 
@@ -344,3 +430,5 @@ class Scenario:
     progress: tuple[Progress, ...] = ()
     # What `jobs` is one draw of. With no damages in it, as when built in Python, `jobs` is certain.
     distribution: Distribution = field(default=Distribution(), compare=False, repr=False)
+    stock: tuple[Stock, ...] = ()
+    survey: tuple[Sighting, ...] = field(default=(), compare=False, repr=False)  # `jobs` already heeds it

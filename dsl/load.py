@@ -17,6 +17,7 @@ from fairmend.dsl.resolve.constants import Replacements
 from fairmend.dsl.resolve.library import Library
 from fairmend.dsl.resolve.scenario import Resolved, resolve
 from fairmend.dsl.resolve.substitution import substituted
+from fairmend.dsl.resolve.survey import Survey
 from fairmend.dsl.syntax.memory import NO_MEMORY, Memory
 from fairmend.dsl.syntax.overlay import File, OverlaidSources
 from fairmend.dsl.syntax.problems import Problems
@@ -26,7 +27,7 @@ from fairmend.dsl.validate.scenario import check_meaning, check_recovery, parse_
 
 # Errors that something is lacking, which a statement that could not be read may supply.
 _LACKS = frozenset(
-    {"no-network", "no-supply", "no-crew", "unlimited-demand", "no-site"}
+    {"no-network", "no-supply", "no-crew", "unlimited-demand", "no-site", "needs-horizon"}
     | {"needs-amount", "needs-calendar", "needs-depot", "needs-reactance", "needs-time", "needs-file"}
 )
 _SETTING_AT_FAULT = {"basic-form": "basic", "needs-depot": "travel", "no-dates": "start"}
@@ -63,16 +64,18 @@ def read_file(
     basic: str | None = None,
     amend: Amend | None = None,
     values: Replacements | None = None,
+    survey: Survey | None = None,
 ) -> Reading:
     """Read a scenario's file. `objective` and `basic` take the language's words, and replace the file's.
 
     `amend` may change `now` and `progress`, before they are checked. `values` replace those of `let`.
+    The rows of `survey` are further lines of `survey`, which replace the file's.
     """
     problems = Problems(limits.errors)
     sources = Sources(library.modules, limits, problems)
     with collector_paused():
         statements = substituted(sources.from_file(path), library, values or {}, problems)
-        resolved = resolve(statements, library, sources.named_by, limits, problems)
+        resolved = resolve(statements, library, sources.named_by, limits, problems, survey=survey)
         return _checked(_overridden(resolved, objective, basic), path.stem, problems, amend)
 
 
@@ -83,13 +86,14 @@ def read_text(
     limits: Limits = DEFAULT_LIMITS,
     basic: str | None = None,
     values: Replacements | None = None,
+    survey: Survey | None = None,
 ) -> Reading:
     """Read a scenario's text, whose paths start from the working folder."""
     problems = Problems(limits.errors)
     sources = Sources(library.modules, limits, problems)
     with collector_paused():
         statements = substituted(sources.from_text(text), library, values or {}, problems)
-        resolved = resolve(statements, library, sources.named_by, limits, problems)
+        resolved = resolve(statements, library, sources.named_by, limits, problems, survey=survey)
         return _checked(_overridden(resolved, objective, basic), resolved.scenario.title, problems)
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from fairmend.dsl.ir import Element, Job, Link, Network, Node, Point, Scenario
+from fairmend.dsl.jobs import measure_elements
 from fairmend.dsl.places import is_geographic, position_on_earth
 
 if TYPE_CHECKING:
@@ -34,22 +35,23 @@ def job_sites(scenario: Scenario) -> dict[Element, Site]:
         return {}
     sites: dict[Element, Site] = {}
     for network in scenario.networks:
-        locator = Locator(network, roads)
+        locator = Locator(network, roads, measure_elements(scenario))
         jobs = [job for job in scenario.jobs if job.element.network == network.name]
         sites |= {job.element: site for job in jobs if (site := locator.site(job))}
     return sites
 
 
 class Locator:
-    """Finds the sites of one network's jobs."""
+    """Finds the sites of one network's jobs. No node of `measures` counts as the nearest."""
 
-    def __init__(self, network: Network, roads: Network) -> None:
+    def __init__(self, network: Network, roads: Network, measures: frozenset[Element]) -> None:
+        self._measures = measures
         self._network = network
         self._roads = roads
         self._on_earth = is_geographic(network) or is_geographic(roads)
 
     def site(self, job: Job) -> Site | None:
-        name = job.element.name
+        name = self._place_of(job)
         if job.at is not None:
             return (job.at.name,)
         if self._network.name == self._roads.name:
@@ -63,13 +65,21 @@ class Locator:
         """Why the job's site cannot be told, if it cannot."""
         if job.at is not None or self._network.name == self._roads.name:
             return None
-        if not self._shape(job.element.name):
+        if not self._shape(self._place_of(job)):
             return "there are no coordinates to find it by"
         if not self._placed:
             return "no node to travel to has coordinates"
         if not self._same_system:
             return "the two networks differ in `crs`"
         return None
+
+    def _place_of(self, job: Job) -> str:
+        """A measure that serves a demand is at the demand's sink."""
+        return self._sinks[job.serves.demand] if job.serves else job.element.name
+
+    @cached_property
+    def _sinks(self) -> dict[str, str]:
+        return {demand.name: demand.sink for demand in self._network.demands}
 
     @cached_property
     def _links(self) -> dict[str, Link]:
@@ -81,7 +91,8 @@ class Locator:
 
     @cached_property
     def _placed(self) -> list[Node]:
-        return [node for node in self._roads.nodes if node.at is not None]
+        placed = (node for node in self._roads.nodes if node.at is not None)
+        return [node for node in placed if (self._roads.name, node.name) not in self._measures]
 
     @cached_property
     def _same_system(self) -> bool:

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fairmend.dsl.resolve.library import METRES_IN
 from fairmend.dsl.syntax import tree
 from fairmend.dsl.syntax.keywords import TERMINALS, VALUE_WORDS
 from fairmend.dsl.syntax.parser import parse_alone
 from fairmend.dsl.syntax.tree import Token
+from fairmend.dsl.units import SIZES
 
-_WORDS = frozenset({*TERMINALS, *VALUE_WORDS, *METRES_IN, "any", "unlimited", "pressure"})
+_WORDS = frozenset({*TERMINALS, *VALUE_WORDS, "any", "unlimited", "pressure"})
 _LIMITS = ("capacity", "supply", "amount")
 _NO_SPACE_BEFORE = ("_COMMA", "_COLON", "_DOT", "PERCENT", "RIGHT")
 _NO_SPACE_AFTER = ("_DOT", "_LEFT")
@@ -56,7 +56,8 @@ def _form(tokens: list[Token], rule: str) -> _Form | None:
         return None
     statement, fed = parsed
     starts = {token.start for token in _words_in(statement, rule)}
-    starts |= {token.start for token, taken in zip(tokens, fed, strict=True) if token.type != taken.type}
+    taken = zip(tokens, fed, strict=True)
+    starts |= {token.start for token, read in taken if read.type not in (token.type, "NAMED_NUMBER")}
     return _Form(
         "".join(_template(tokens, is_call=isinstance(statement, tree.Call))),
         tuple(index for index, token in enumerate(tokens) if token.start in starts),
@@ -104,6 +105,11 @@ def _words_of_option(option: tree.Option, *, is_setting: bool = False) -> Iterat
         yield option.word
     if word in _LIMITS:
         yield from _word(option.values[0], "unlimited")
+    elif word == "days":
+        ends = (
+            end for value in option.values for end in (value if isinstance(value, tree.Range) else [value])
+        )
+        yield from (end for end in ends if isinstance(end, Token))
     elif word == "objective" and is_setting:
         yield from (value for value in option.values if isinstance(value, Token))
     elif word == "model" and is_setting:
@@ -116,4 +122,4 @@ def _word(value: tree.Value, word: str) -> list[Token]:
 
 
 def _unit(value: tree.Value) -> list[Token]:
-    return [value.unit] if isinstance(value, tree.Measure) and value.unit.word in METRES_IN else []
+    return [value.unit] if isinstance(value, tree.Measure) and value.unit.word in SIZES else []

@@ -14,7 +14,7 @@ from typing import Any
 from fairmend.dsl import limits
 from fairmend.dsl.diagnostics import Diagnostic, error
 from fairmend.dsl.hints import writing
-from fairmend.dsl.ir import Basic, Hours, Model, Objective, Point, Span
+from fairmend.dsl.ir import Basic, Hours, Isolation, Leak, Model, Objective, Point, Span, Use
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +101,70 @@ class Signed(Quantity):
 
     def fault(self, what: str, value: float, span: Span | None) -> Diagnostic | None:
         return FINITE.fault(what and f"the size of {what}", abs(value), span)
+
+
+@dataclass(frozen=True, slots=True)
+class Size(Quantity):
+    """A length above 0 with its unit. It is held in metres, and written in `unit`."""
+
+    unit: str = "m"
+
+    def fault(self, what: str, value: float, span: Span | None) -> Diagnostic | None:
+        return POSITIVE.fault(what, value, span)
+
+
+class Height(Size):
+    """A length of either sign. A plain number is metres."""
+
+    def fault(self, what: str, value: float, span: Span | None) -> Diagnostic | None:
+        return SIGNED.fault(what, value, span)
+
+
+@dataclass(frozen=True, slots=True)
+class Hole(ValueType):
+    """An area above 0 with its unit, read as a `Leak`."""
+
+    burst: bool = False
+
+    def fault(self, what: str, value: Leak, span: Span | None) -> Diagnostic | None:
+        return (
+            POSITIVE.fault(what, value.area, span)
+            if isinstance(value, Leak)
+            else _not_a("`Leak`", what, span)
+        )
+
+
+class IsolationWork(ValueType):
+    """As `work`, read as an `Isolation` that closes nothing else."""
+
+    def fault(self, what: str, value: Isolation, span: Span | None) -> Diagnostic | None:
+        if isinstance(value, Isolation) and value.most_work is None:
+            return WORK.fault(what, value.work, span)
+        return _not_a("`Isolation` with no `most_work`", what, span)
+
+
+class Flag(ValueType):
+    """A word that takes no value."""
+
+
+class Uses(ValueType):
+    """`hose 300, generators`. It is read as names and numbers, which the resolver then looks up."""
+
+    def fault(self, what: str, value: Iterable[Use], span: Span | None) -> Diagnostic | None:
+        if not all(isinstance(use, Use) for use in value):
+            return _not_a("`Use`s", what, span)
+        return next(filter(None, (FINITE.fault(what, use.amount, span) for use in value)), None)
+
+
+class Weekdays(ValueType):
+    """`mon to fri` or `sat, sun`."""
+
+    def fault(self, what: str, value: Iterable[int], span: Span | None) -> Diagnostic | None:
+        return None if set(value) <= set(range(7)) else _not_a("numbers from 0 to 6", what, span)
+
+
+class Label(ValueType):
+    """A name that is declared nowhere."""
 
 
 class BasicLevel(ValueType):
@@ -214,6 +278,10 @@ class Elements(ValueType):
     """A list of nodes and links. It is read as references, which the resolver then looks up."""
 
 
+class OwnLinks(Elements):
+    """A list of links, whose bare names are first looked for in the network of the item."""
+
+
 class ObjectiveWords(ValueType):
     """The words of an `Objective`."""
 
@@ -228,6 +296,7 @@ SIGNED = Signed()
 LENGTH = Length(1, limits.MAX_PERIOD)
 WORK = LengthOrRange(1, limits.MAX_PERIOD)
 WHEN = When(1, limits.MAX_PERIOD)
+UNTIL = When(1, limits.MAX_PERIOD, holding=True)
 STARTED = StatedWhen(1, limits.MAX_PERIOD, holding=True)
 BACK = StatedWhen(1, limits.MAX_PERIOD)
 LINK_TIME = LinkTime()
@@ -249,6 +318,17 @@ CREW_NAME = CrewName()
 ONE_NODE = OneNode()
 NETWORK_NAME = NetworkName()
 ELEMENTS = Elements()
+OWN_LINKS = OwnLinks()
+PIPE_LENGTH = Size()
+DIAMETER = Size(unit="mm")
+HEIGHT = Height()
+LEAK = Hole()
+BURST = Hole(burst=True)
+ISOLATION = IsolationWork()
+FLAG = Flag()
+USES = Uses()
+WEEKDAYS = Weekdays()
+LABEL = Label()
 BASIC = BasicLevel()
 MODEL_WORDS = ModelWords()
 OBJECTIVE_WORDS = ObjectiveWords()

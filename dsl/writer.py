@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
+from itertools import groupby
 from os.path import realpath, relpath
 from pathlib import Path, PurePath
 from typing import Any
@@ -9,13 +11,14 @@ from typing import Any
 from fairmend.dsl import fields
 from fairmend.dsl import value_types as types
 from fairmend.dsl.basic import basic_words
-from fairmend.dsl.calendar import duration_text, hours_text, moment_text
+from fairmend.dsl.calendar import days_text, duration_text, hours_text, moment_text
 from fairmend.dsl.fields import Field
 from fairmend.dsl.ir import (
     Crew,
     Demand,
     Element,
     Hydraulics,
+    Isolation,
     Job,
     Link,
     Network,
@@ -23,14 +26,19 @@ from fairmend.dsl.ir import (
     Point,
     Progress,
     Scenario,
+    Stock,
+    Use,
 )
 from fairmend.dsl.names import printable, quote, quote_text
 from fairmend.dsl.numerals import number_text, percentage_text
+from fairmend.dsl.units import size_text
 
 __all__ = ["quote", "write_scenario"]
 
 # A shape is long, so it goes last on its line.
 _LINK_FIELDS = sorted(fields.LINK.in_ir, key=lambda field: field.type is types.SHAPE)
+_BURST_FIELDS = [replace(each, word="burst") if each.word == "leak" else each for each in fields.DAMAGE.in_ir]
+_MEASURE_FIELDS = [field for field in fields.MEASURE.in_ir if field.word != "optional"]
 
 
 def write_scenario(
@@ -48,7 +56,8 @@ def write_scenario(
             f"depends {_element(each.node)} on {', '.join(map(_element, each.supporters))}"
             for each in scenario.dependences
         ],
-        _block("disruption damage", map(_job, scenario.jobs)) if scenario.jobs else [],
+        *_jobs(scenario),
+        _block("stock", map(_stock, scenario.stock)) if scenario.stock else [],
         _crews(scenario),
         _options(scenario, fields.SETTINGS.in_ir, always="objective" if state_objective else ""),
         _block("progress", map(_progress, scenario.progress)) if scenario.progress else [],
@@ -97,8 +106,42 @@ def _demand(demand: Demand) -> str:
     return " ".join([heading, *_options(demand, fields.DEMAND.in_ir)])
 
 
+def _jobs(scenario: Scenario) -> Iterator[list[str]]:
+    """A block for each run of jobs of one kind, which keeps their order."""
+    surveyed = {seen.element for seen in scenario.survey}
+
+    def heading(job: Job) -> str:
+        if job.measure:
+            return "measures"
+        return "survey" if job.element in surveyed else "disruption damage"
+
+    for words, jobs in groupby(scenario.jobs, key=heading):
+        yield _block(words, map(_job, jobs))
+    damaged = {job.element for job in scenario.jobs}
+    if whole := [seen.element for seen in scenario.survey if seen.whole and seen.element not in damaged]:
+        yield _block("survey", (f"{_element(element)} whole" for element in whole))
+
+
 def _job(job: Job) -> str:
-    return " ".join([_element(job.element), *_options(job, fields.DAMAGE.in_ir)])
+    heading = _element(job.element)
+    if job.serves:
+        demand = _element(Element(job.element.network, job.serves.demand))
+        heading = f"{quote(job.element.name)}: serves {demand} {number_text(job.serves.amount)}"
+    damage = _BURST_FIELDS if job.leak and job.leak.burst else fields.DAMAGE.in_ir
+    return " ".join([heading, *_options(job, _MEASURE_FIELDS if job.measure else damage)])
+
+
+def _stock(stock: Stock) -> str:
+    return f"{quote(stock.name)}: {number_text(stock.amount)}"
+
+
+def _use(use: Use) -> str:
+    return quote(use.stock) if use.amount == 1 else f"{quote(use.stock)} {number_text(use.amount)}"
+
+
+def _isolation(isolation: Isolation) -> str:
+    closing = f" closing {', '.join(map(_element, isolation.closing))}" if isolation.closing else ""
+    return f"{isolation.work}{closing}"
 
 
 def _crews(scenario: Scenario) -> list[str]:
@@ -114,7 +157,8 @@ def _crew(crew: Crew) -> str:
 def _progress(progress: Progress) -> str:
     moments = {"start": progress.start_moment, "back": progress.back_moment}
     spelt = {word: moment_text(moment) for word, moment in moments.items() if moment is not None}
-    return " ".join([_element(progress.element), *_options(progress, fields.PROGRESS.in_ir, spelt=spelt)])
+    heading = ("isolate " if progress.isolation else "") + _element(progress.element)
+    return " ".join([heading, *_options(progress, fields.PROGRESS.in_ir, spelt=spelt)])
 
 
 def _options(
@@ -129,14 +173,19 @@ def _options(
         value = getattr(record, field.attribute)
         if value == field.default and field.word != always:
             continue
+        if field.type is types.FLAG:
+            written.append(field.word)
+            continue
         text = spelt[field.word] if spelt and field.word in spelt else spelling(field.type, value)
         if text:  # an empty list has none
             written.append(f"{field.word} {text}")
     return written
 
 
-def spelling(value_type: types.ValueType, value: object) -> str:
+def spelling(value_type: types.ValueType, value: Any) -> str:
     """A value of the IR as a scenario gives it."""
+    if isinstance(value_type, types.Size):
+        return size_text(value, value_type.unit)
     return _SPELLINGS[type(value_type)](value)
 
 
@@ -156,6 +205,12 @@ _SPELLINGS: dict[type[types.ValueType], Callable[[Any], str]] = {
     types.StatedWhen: number_text,
     types.LinkTime: number_text,
     types.Signed: number_text,
+    types.Positive: number_text,
+    types.Hole: lambda leak: size_text(leak.area, "cm2"),
+    types.IsolationWork: _isolation,
+    types.Uses: lambda uses: ", ".join(map(_use, uses)),
+    types.Weekdays: days_text,
+    types.Label: quote,
     types.BasicLevel: basic_words,
     types.PeriodLength: lambda period: duration_text(period.total_seconds()),
     types.Moment: moment_text,

@@ -9,7 +9,7 @@ from fairmend.backends.choice import choose_backend
 from fairmend.compiler.problem import compile_scenario
 from fairmend.compiler.symmetry import Folded, fold_mirrors
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.features import refuse_features
+from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime import proof
 from fairmend.runtime.assembly import assemble, outline_of
@@ -25,6 +25,18 @@ from fairmend.runtime.search.feasibility import dispatchers
 from fairmend.runtime.search.finishing import before_finishing, finished
 
 _DEFAULTS = Options()
+_UNHANDLED = (
+    Feature.UNTIL,
+    Feature.GONE,
+    Feature.FAILS,
+    Feature.ADDED_PIPES,
+    Feature.OPTIONAL,
+    Feature.STOCK,
+    Feature.MEASURES,
+    Feature.SERVES,
+    Feature.LEAKS,
+    Feature.ISOLATION,
+)
 
 
 def solve(scenario: Scenario, options: Options = _DEFAULTS) -> Plan:
@@ -32,6 +44,7 @@ def solve(scenario: Scenario, options: Options = _DEFAULTS) -> Plan:
     clock = Clock(options.time_limit, options.progress)
     with clock.heeding_ctrl_c():
         if options.method == "search":
+            refuse_features(scenario, "the search", _UNHANDLED)
             folded = fold_mirrors(scenario)
             return _unfolded(_search(folded, options, clock), folded)
         if options.method == "dpfa":
@@ -48,6 +61,7 @@ def evaluate(
     scenario: Scenario, order: Sequence[Element], options: Options = _DEFAULTS, *, name: str
 ) -> Plan:
     """The plan in which crews take the jobs in this order of preference, and then the others as listed."""
+    refuse_features(scenario, "a given order", _UNHANDLED)
     clock = Clock(progress=options.progress)
     folded = fold_mirrors(scenario)
     backend = choose_backend(options.backend, options.solver)

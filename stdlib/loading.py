@@ -9,6 +9,7 @@ from fairmend.dsl.ir import Scenario
 from fairmend.dsl.load import Amend, Reading, read_file, read_text
 from fairmend.dsl.resolve.constants import Replacements
 from fairmend.dsl.resolve.library import Library
+from fairmend.dsl.resolve.survey import Survey
 from fairmend.stdlib import demands, generators, hazards, published
 
 __all__ = ["Reading", "load", "parse", "read", "standard_library"]
@@ -31,9 +32,12 @@ def read(
     basic: str | None = None,
     amend: Amend | None = None,
     values: Replacements | None = None,
+    survey: Survey | None = None,
 ) -> Reading:
     """The scenario in a file, with its warnings and the means to draw its random damage again."""
-    return read_file(Path(path), standard_library(), objective, basic=basic, amend=amend, values=values)
+    return read_file(
+        Path(path), standard_library(), objective, basic=basic, amend=amend, values=values, survey=survey
+    )
 
 
 @cache

@@ -12,6 +12,7 @@ from itertools import product
 from fairmend.analysis.compare.objectives import fairest
 from fairmend.analysis.study.design import Design, Staffing, StudyError, staffed
 from fairmend.dsl.diagnostics import errors_in, suggest
+from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.futures import possible_jobs, redrawn
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.limits import MAX_CREW_SIZE, MAX_SEED
@@ -24,6 +25,18 @@ MAX_DRAWS = 1_000_000
 MAX_CASES = 1_000
 
 _LEVEL = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)\s*(%?)")
+_UNHANDLED = (
+    Feature.UNTIL,
+    Feature.GONE,
+    Feature.FAILS,
+    Feature.ADDED_PIPES,
+    Feature.OPTIONAL,
+    Feature.STOCK,
+    Feature.MEASURES,
+    Feature.SERVES,
+    Feature.LEAKS,
+    Feature.ISOLATION,
+)
 
 
 class ChoiceError(StudyError):
@@ -129,3 +142,4 @@ def _check_staffings(scenario: Scenario, staffings: Sequence[Staffing]) -> None:
             raise ChoiceError("crews", f"with no one in {show_some(empty)}, some repairs could never be done")
         if scenario.progress and (errors := errors_in(check_recovery(staffed(scenario, sizes)))):
             raise ChoiceError("crews", f"these sizes do not fit `progress`: {errors[0].message}")
+        refuse_features(staffed(worst, sizes), "a study", _UNHANDLED)

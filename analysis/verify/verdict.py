@@ -19,11 +19,25 @@ from fairmend.analysis.verify.reading import Claims
 from fairmend.analysis.verify.rivals import Coverage, Rival, Search, SearchParameters
 from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
 from fairmend.analysis.verify.undamaged import undamaged_service
+from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Basic, Objective, Scenario
 from fairmend.dsl.wording import counted, some_lines
 
 _MOST_WITNESSES = 5
 _DEFAULTS = SearchParameters()
+_UNHANDLED = (
+    Feature.DAYS,
+    Feature.UNTIL,
+    Feature.GONE,
+    Feature.FAILS,
+    Feature.ADDED_PIPES,
+    Feature.OPTIONAL,
+    Feature.STOCK,
+    Feature.MEASURES,
+    Feature.SERVES,
+    Feature.LEAKS,
+    Feature.ISOLATION,
+)
 
 
 class Outcome(StrEnum):
@@ -64,6 +78,7 @@ def verify(
     progress: Callable[[str], None] = lambda phrase: None,
 ) -> Verdict:
     """Judge a plan by the scenario's objective."""
+    refuse_features(scenario, "`verify`", _UNHANDLED)
     claims = matched(claims, scenario)
     search = Search(scenario, parameters, progress)
     outcomes = dict(_outcomes(scenario, claims, tolerance, search, progress))

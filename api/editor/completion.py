@@ -5,17 +5,19 @@ from pathlib import Path
 
 from fairmend.dsl import fields
 from fairmend.dsl import value_types as types
-from fairmend.dsl.calendar import SECONDS_IN
+from fairmend.dsl.calendar import SECONDS_IN, WEEKDAYS
 from fairmend.dsl.fields import Field, Owner
 from fairmend.dsl.ir import Model, Node, Objective
 from fairmend.dsl.names import key, quote, quote_text
 from fairmend.dsl.resolve.library import Type
+from fairmend.dsl.resolve.substitution import NUMERIC_FIELDS
 from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax.keywords import NETWORK_WORDS, STATEMENT_WORDS
 from fairmend.dsl.syntax.tree import Token
+from fairmend.dsl.units import AREAS, LENGTHS
 from fairmend.editor import vocabulary
 from fairmend.editor.cursor import Cursor
-from fairmend.editor.offers import Offer, Offers, continuations, keywords, option, starters
+from fairmend.editor.offers import Offer, Offers, continuations, keyword, keywords, option, starters
 from fairmend.editor.workspace import View
 from fairmend.stdlib.loading import standard_library
 
@@ -52,7 +54,7 @@ class _Place:
         match self._first:
             case "include" if is_second:
                 return self._files()
-            case "demands" if is_second:
+            case "demands" | "extend" if is_second:
                 return self._networks()
             case "crews":
                 return self._values() if is_second else self._options(fields.CREW)
@@ -67,9 +69,18 @@ class _Place:
     def in_block(self) -> Offers:
         if len(self._before) > 1 and self._before[1].type == "_LEFT":
             return self._call()
-        if self._block == "network":
+        if self._block in vocabulary.NETWORK_BLOCKS:
             return self._network_item()
-        owner = vocabulary.OWNERS[self._block]
+        if self._block == "stock":
+            return self._of_type(fields.STOCK_AMOUNT) if self._last == "_COLON" else ()
+        if self._block == "measures" and len(self._before) > 1 and self._before[1].type == "_COLON":
+            return self._serving()
+        if self._block == "progress" and not self._before:
+            return [*self._references(), keyword("isolate")]
+        if self._block == "progress" and self._first == "isolate" and self._is_an_isolation():
+            self._before = self._before[1:]
+            self._last = self._last if self._before else None
+        owner = fields.IN_BLOCK[self._block]
         if self._before and (self._last not in _JOINERS or self._given(owner)):
             return self._options(owner)
         calls = [] if self._before else self._functions()
@@ -80,7 +91,37 @@ class _Place:
             return [*source, *self._own_nodes(), *calls]
         return [*self._references(), *calls]
 
+    def _is_an_isolation(self) -> bool:
+        """Whether the `isolate` that begins this line is the keyword."""
+        following = self._before[1:2]
+        if following:
+            return following[0].type == "NAME" and following[0].word not in fields.PROGRESS.fields
+        return not self._names.owners("isolate")
+
+    def _serving(self) -> Offers:
+        """After the colon of `tanker: serves water.clinic 5`."""
+        rest = self._before[3:]
+        if len(self._before) == 2:
+            return [keyword("serves")]
+        if not rest or (len(rest) == 2 and self._last == "_DOT"):
+            return self._demands(_qualifier(self._before))
+        if len(rest) == 1 or (len(rest) == 3 and rest[1].type == "_DOT"):
+            return self._values()
+        self._before = rest
+        return self._options(fields.MEASURE)
+
+    def _demands(self, qualifier: Token | None) -> Iterator[Offer]:
+        demands = self._names.demands
+        for network, own in demands.items():
+            if qualifier is None or key(qualifier.text) == network:
+                for name in sorted(own):
+                    is_shared = qualifier is None and sum(name in each for each in demands.values()) > 1
+                    prefix = f"{quote(network)}." if is_shared else ""
+                    yield Offer(prefix + quote(name), "demand", f"demand of {network}")
+
     def _network_item(self) -> Offers:
+        if not self._before and self._block == "extend":
+            return starters(("node", "link"), fields.NETWORK)
         if not self._before:
             return [*starters(NETWORK_WORDS, fields.NETWORK), *self._functions()]
         wants_name = len(self._before) == 1 or self._last in _JOINERS
@@ -98,7 +139,8 @@ class _Place:
 
     def _call(self) -> Offers:
         if any(token.type == "RIGHT" for token in self._before):
-            return self._options(vocabulary.OWNERS.get(self._block, fields.NETWORK_CALL))
+            owner = fields.IN_BLOCK[self._block]
+            return self._options(fields.NETWORK_CALL if owner is fields.LINK else owner)
         function = vocabulary.functions_in(self._block).get(self._first or "")
         if function is None or self._last not in ("_LEFT", "_COMMA", "_COLON"):
             return ()
@@ -131,12 +173,12 @@ class _Place:
         """The options so far, with their places. Such a word is a name wherever a name is wanted."""
         given: list[tuple[int, Field]] = []
         wants_name = True
-        skipped = self._block in ("", "network") and self._first in ("crews", "node", "link")
+        skipped = self._block in ("", *vocabulary.NETWORK_BLOCKS) and self._first in ("crews", "node", "link")
         for index, token in list(enumerate(self._before))[skipped:]:
             field = None if wants_name else owner.fields.get(token.word or "")
             if field:
                 given.append((index, field))
-            wants_name = bool(field) or token.type in _JOINERS
+            wants_name = bool(field and field.type is not types.FLAG) or token.type in _JOINERS
         return given
 
     def _options(self, owner: Owner) -> Offers:
@@ -148,6 +190,8 @@ class _Place:
         if not given:
             return others
         index, field = given[-1]
+        if field.type is types.FLAG:
+            return others
         if index == len(self._before) - 1 or self._last in _JOINERS or self._before[-1].word == "to":
             return self._of_type(field)
         return [*others, *self._after_value(field)]
@@ -157,8 +201,11 @@ class _Place:
         return connects and not any(token.type in ("ARROW", "RIGHT") for token in self._before)
 
     def _after_value(self, field: Field) -> Offers:
-        timed = self._last == "NUMBER" and isinstance(field.type, vocabulary.TIMED)
-        return keywords(SECONDS_IN if timed else ())
+        if self._last != "NUMBER":
+            return ()
+        if isinstance(field.type, types.Size | types.Hole):
+            return keywords(LENGTHS if isinstance(field.type, types.Size) else AREAS)
+        return keywords(SECONDS_IN if isinstance(field.type, vocabulary.TIMED) else ())
 
     def _of_type(self, field: Field) -> Offers:
         match field.type:
@@ -166,6 +213,13 @@ class _Place:
                 return [Offer(quote(crew.name), "crew", "crew") for crew in self._names.scenario.crews]
             case types.NetworkName():
                 return self._networks()
+            case types.Uses():
+                return [Offer(quote(stock.name), "stock", "stock") for stock in self._names.scenario.stock]
+            case types.Weekdays():
+                return keywords(WEEKDAYS)
+            case types.Label():
+                areas = {each.area for net in self._names.scenario.networks for each in net.demands}
+                return [Offer(quote(area), "value", "area") for area in sorted(filter(None, areas))]
             case types.Elements():
                 return self._references()
             case types.OneNode():
@@ -175,7 +229,7 @@ class _Place:
                 return self._elements(key(roads), only_nodes=True)
             case types.Quantity(unlimited=True):
                 return [*self._values(), *keywords(["unlimited"])]
-        return self._values() if isinstance(field.type, vocabulary.NUMERIC) else ()
+        return self._values() if isinstance(field.type, NUMERIC_FIELDS) else ()
 
     def _references(self, only_nodes: bool = False) -> Iterator[Offer]:
         """A name comes with its network only where it needs it."""
@@ -206,6 +260,10 @@ class _Place:
                     yield Offer(prefix + quote(name), "link", f"link of {network}: {ends}")
                 else:
                     yield Offer(f"{quote(network)}.{ends}" if qualify else ends, "link", f"link of {network}")
+        for _, name, own in () if only_nodes else sorted(self._names.serving):
+            if own == network:
+                prefix = f"{quote(network)}." if qualify and len(self._names.owners(name)) > 1 else ""
+                yield Offer(prefix + quote(name), "node", f"measure of {network}")
 
     def _networks(self) -> list[Offer]:
         return [Offer(quote(name), "network", "network") for name in self._names.elements]

@@ -59,7 +59,8 @@ def _declare_crew(file: File, _: Span, crew: str) -> QuickFix:
 
 def _declare_node(file: File, span: Span, node: str) -> QuickFix | None:
     within = block_at(file, span.start)
-    block = _block(file, "network", within.name.text) if within and within.name else None
+    name = within.name.text if within and within.name else None
+    block = (_block(file, "network", name) or _block(file, "extend", name)) if name else None
     return _first_item(file, block, node) if block else None
 
 

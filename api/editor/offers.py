@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple
 from fairmend.dsl.fields import Field, Owner
 from fairmend.editor import vocabulary
 
-Sort = Literal["keyword", "option", "function", "network", "node", "link", "crew", "value", "file"]
+Sort = Literal[
+    "keyword", "option", "function", "network", "node", "link", "demand", "crew", "stock", "value", "file"
+]
 
 
 class Offer(NamedTuple):
@@ -20,10 +22,10 @@ Offers = Iterable[Offer]
 
 
 def starters(words: Iterable[str], owner: Owner) -> list[Offer]:
-    return [option(owner.fields[word]) if word in owner.fields else _starter(word) for word in words]
+    return [option(owner.fields[word]) if word in owner.fields else keyword(word) for word in words]
 
 
-def _starter(word: str) -> Offer:
+def keyword(word: str) -> Offer:
     return Offer(word, "keyword", vocabulary.PURPOSES[word], vocabulary.about_word(word))
 
 

@@ -43,9 +43,13 @@ def _item(item: tree.Item, block: str) -> Iterator[Entry]:
         case tree.NodeItem():
             yield from (_entry(name.span, "node") for name in item.names)
         case tree.Connection():
-            yield _entry((item.name or item).span, "link" if block == "network" else "demand")
+            yield _entry((item.name or item).span, "demand" if block == "demands" else "link")
         case tree.DamageItem():
             yield from (_entry(target.span, "job") for target in item.targets)
+        case tree.ServesItem():
+            yield _entry(item.name.span, "job")
+        case tree.StockItem():
+            yield _entry(item.name.span, "stock")
         case tree.CrewItem(name=tree.Token() as name):
             yield _entry(name.span, "crew")
         case tree.Call():

@@ -24,7 +24,9 @@ _COMPLETION_KINDS = {
     "network": lsp.CompletionItemKind.Module,
     "node": lsp.CompletionItemKind.Variable,
     "link": lsp.CompletionItemKind.Field,
+    "demand": lsp.CompletionItemKind.Variable,
     "crew": lsp.CompletionItemKind.Class,
+    "stock": lsp.CompletionItemKind.Unit,
     "value": lsp.CompletionItemKind.Constant,
     "file": lsp.CompletionItemKind.File,
 }

@@ -15,7 +15,7 @@ from fairmend.dsl.resolve.substitution import map_numbers
 from fairmend.dsl.resolve.values import is_name
 from fairmend.dsl.syntax import tree
 from fairmend.dsl.syntax.tree import Token
-from fairmend.editor.vocabulary import OWNERS, functions_in
+from fairmend.editor.vocabulary import functions_in
 from fairmend.stdlib.loading import standard_library
 
 
@@ -26,6 +26,7 @@ class Kind(StrEnum):
     ELEMENT = "node or link"
     DEMAND = "demand"
     CREW = "crew"
+    STOCK = "stock"
     VALUE = "value"
 
 
@@ -66,9 +67,25 @@ class Names:
     def values(self) -> dict[str, tree.Let]:
         return {key(each.name.text): each for each in self._statements if isinstance(each, tree.Let)}
 
+    @cached_property
+    def demands(self) -> dict[str, set[str]]:
+        return {key(net.name): {key(each.name) for each in net.demands} for net in self.scenario.networks}
+
+    @cached_property
+    def serving(self) -> set[Symbol]:
+        """The measures that serve a demand. They share the namespace of its network's nodes and links."""
+        blocks = (each for each in self._statements if isinstance(each, tree.Block))
+        items = (item for block in blocks for item in block.items if isinstance(item, tree.ServesItem))
+        return {each.symbol for item in items for each in self._serves(item) if each.declares}
+
     def owners(self, name: str) -> list[str]:
-        """The networks that have a node or link of this name."""
-        return [network for network, own in self.elements.items() if key(name) in own]
+        """The networks that have a node, link or measure of this name."""
+        wanted = key(name)
+        return [
+            network
+            for network, own in self.elements.items()
+            if wanted in own or (Kind.ELEMENT, wanted, network) in self.serving
+        ]
 
     def element(self, symbol: Symbol) -> Node | Link | None:
         return self.elements.get(symbol.network, {}).get(symbol.name) if symbol.kind is Kind.ELEMENT else None
@@ -93,14 +110,14 @@ class Names:
     def _block(self, block: tree.Block) -> Mentions:
         word = block.keyword.text.lower()
         network = key(block.name.text) if block.name else ""
-        if block.name and word in ("network", "demands"):
+        if block.name and word in ("network", "extend", "demands"):
             yield _mention(block.name, Kind.NETWORK, declares=word == "network")
         for item in block.items:
             if isinstance(item, tree.Option):
                 continue
             yield from self._head(item, word, network)
-            owner = fields.NODE if isinstance(item, tree.NodeItem) else OWNERS.get(word, fields.LINK)
-            yield from self._options(item.options, owner)
+            owner = fields.NODE if isinstance(item, tree.NodeItem) else fields.IN_BLOCK[word]
+            yield from self._options(item.options, owner, item)
 
     def _head(self, item: tree.Item, block: str, network: str) -> Mentions:
         """The mentions that come before an item's options."""
@@ -111,12 +128,36 @@ class Names:
                 yield from _connection(item, network, is_demand=block == "demands")
             case tree.DamageItem():
                 yield from self._references(item.targets)
+            case tree.ServesItem():
+                yield from self._serves(item)
+            case tree.StockItem():
+                yield _mention(item.name, Kind.STOCK, declares=True)
             case tree.CrewItem(name=Token() as name):
                 yield _mention(name, Kind.CREW, declares=True)
             case tree.Call():
                 yield from _networks_in(item, block)
 
-    def _options(self, options: Iterable[tree.Option], owner: fields.Owner) -> Mentions:
+    def _serves(self, item: tree.ServesItem) -> Mentions:
+        if isinstance(item.demand, tree.Qualified):
+            yield _mention(item.demand.network, Kind.NETWORK)
+            demand = item.demand.name
+            networks = [key(item.demand.network.text)]
+        else:
+            demand = item.demand
+            networks = [network for network, own in self.demands.items() if key(demand.text) in own]
+        if len(networks) == 1:
+            yield _mention(demand, Kind.DEMAND, networks[0])
+            yield _mention(item.name, Kind.ELEMENT, networks[0], declares=True)
+
+    def _network_of(self, item: tree.Item | None) -> str:
+        """That of the first element that a line or a hazard names."""
+        for mention in self._head(item, "disruption", "") if item else ():
+            return mention.symbol.network or mention.symbol.name
+        return ""
+
+    def _options(
+        self, options: Iterable[tree.Option], owner: fields.Owner, item: tree.Item | None = None
+    ) -> Mentions:
         for word, values in options:
             field = owner.fields.get(word.text.lower())
             match field.type if field else None:
@@ -124,6 +165,12 @@ class Names:
                     yield from (_mention(name, Kind.CREW) for name in _names(values))
                 case types.NetworkName():
                     yield from (_mention(name, Kind.NETWORK) for name in _names(values))
+                case types.Uses():
+                    yield from (
+                        _mention(use.name, Kind.STOCK) for use in values if isinstance(use, tree.Amount)
+                    )
+                case types.OwnLinks():
+                    yield from self._references(values, first_in=self._network_of(item))
                 case types.Elements():
                     yield from self._references(values)
                 case types.OneNode():

@@ -3,26 +3,24 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fairmend.dsl import fields
 from fairmend.dsl import value_types as types
 from fairmend.dsl.fields import Field
 from fairmend.dsl.resolve.library import Function
 from fairmend.dsl.syntax.keywords import FORMS
 from fairmend.stdlib.loading import standard_library
 
-# Whose options the items of a block take. In a network that depends on the item.
-OWNERS = {
-    "demands": fields.DEMAND,
-    "disruption": fields.DAMAGE,
-    "crews": fields.CREW,
-    "progress": fields.PROGRESS,
-}
-NUMERIC = (types.Whole, types.Quantity, types.BasicLevel, types.Percentage, types.PeriodLength)
-TIMED = (types.Length, types.LinkTime, types.PeriodLength)
+TIMED = (types.Length, types.LinkTime, types.PeriodLength, types.IsolationWork)
+NETWORK_BLOCKS = ("network", "extend")
 
 # The words that begin a statement or an item, and are no field.
 PURPOSES = {
     "network": "one infrastructure, with its nodes and links",
+    "extend": "adds nodes and links to a network that is declared elsewhere",
+    "survey": "what was seen of each element, in place of what the disruptions say",
+    "measures": "nodes, links and deliveries that are not there until a crew puts them in",
+    "stock": "how much there is of what jobs use up",
+    "serves": "meets so much of a demand on the spot, once a crew has put it in",
+    "isolate": "this line is about the pipe's isolation, and not its repair",
     "demands": "who wants flow in a network",
     "disruption": "what is damaged, and what each repair takes",
     "crews": "who does the repairs",

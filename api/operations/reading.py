@@ -55,6 +55,7 @@ def sources(scenario: Scenario) -> set[Path]:
     spans = [job.span for job in scenario.jobs] + [crew.span for crew in scenario.crews]
     spans += [dependence.span for dependence in scenario.dependences]
     spans += [line.span for line in scenario.progress]
+    spans += [stock.span for stock in scenario.stock] + [sighting.span for sighting in scenario.survey]
     for network in scenario.networks:
         spans += [network.span, *(part.span for part in network.nodes + network.links + network.demands)]
     models = [network.hydraulics.path for network in scenario.networks if network.hydraulics]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Baseline, Flows, Plan, Proof, Stage
 from fairmend.testing.crews import Schedule
@@ -14,11 +15,25 @@ from fairmend.testing.ranking import NOISE, Ranking
 from fairmend.testing.schedules import last_period, prompt_schedules, schedule_in_order, states
 
 _NO_SCHEDULE = "no schedule keeps every rule"
+_UNHANDLED = (
+    Feature.DAYS,
+    Feature.UNTIL,
+    Feature.GONE,
+    Feature.FAILS,
+    Feature.ADDED_PIPES,
+    Feature.OPTIONAL,
+    Feature.STOCK,
+    Feature.MEASURES,
+    Feature.SERVES,
+    Feature.LEAKS,
+    Feature.ISOLATION,
+)
 
 
 @lru_cache(maxsize=8)
 def ranking_of(scenario: Scenario) -> Ranking:
     """The oracle's knowledge of a scenario's states, kept from one check of it to the next."""
+    refuse_features(scenario, "the oracle", _UNHANDLED)
     return Ranking(scenario)
 
 
@@ -41,6 +56,7 @@ def plan_in_order(scenario: Scenario, order: Iterable[Element]) -> Plan:
     A job is passed over while it waits for one not yet handed out, or would break a promise. Jobs that are
     not in `order` follow as listed. The flows are the best for that schedule.
     """
+    refuse_features(scenario, "the oracle", _UNHANDLED)
     jobs = {job.element: job for job in scenario.jobs}
     todo = list(dict.fromkeys([*order, *jobs]))
     if strangers := [element for element in todo if element not in jobs]:

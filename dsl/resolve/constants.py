@@ -11,11 +11,11 @@ from fairmend.dsl.ir import Source, Span
 from fairmend.dsl.limits import MAX_NAME
 from fairmend.dsl.names import key, show, show_some
 from fairmend.dsl.numerals import number_text
-from fairmend.dsl.resolve.library import METRES_IN
 from fairmend.dsl.resolve.values import is_name, is_token, is_unlimited, unknown_name
 from fairmend.dsl.syntax import lexer
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Let, Measure, Scalar, Token
+from fairmend.dsl.units import SIZES
 
 Replacements = Mapping[str, float | str | timedelta]
 """Values in place of those of `let`, by name. Text is in the language's words, as in `30%`."""
@@ -150,7 +150,7 @@ def _placed(token: Token, place: Token) -> Token:
 
 
 def _is_unit(token: Token) -> bool:
-    return token.type in ("PERCENT", "UNIT") or token.word in METRES_IN
+    return token.type in ("PERCENT", "UNIT") or token.word in SIZES
 
 
 def _spelling(given: object) -> str:

@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 
 from fairmend.dsl import fields
-from fairmend.dsl.hints import Action, Fix, Hint, hint_to
 from fairmend.dsl.ir import Crew
-from fairmend.dsl.names import key, show, show_some
+from fairmend.dsl.names import key, show
 from fairmend.dsl.resolve import values
 from fairmend.dsl.resolve.options import read_options
 from fairmend.dsl.resolve.scope import Scopes
 from fairmend.dsl.resolve.times import Timing
-from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Block, CrewItem, Token
-from fairmend.dsl.validate.jobs import nobody_in
+from fairmend.dsl.validate.jobs import nobody_in, unknown_crew
 
 _DEFAULT_CREW = Crew("crew", 1)
 
@@ -52,10 +50,12 @@ class CrewScope:
     def crew(self, name: Token) -> Crew | None:
         crew = self._crews.get(key(name.text))
         if crew is None:
-            known = [other.name for other in self._crews.values()]
-            declaration = Fix(f"{spelling(name.span)}: 1", Action.DECLARE_CREW)
-            hint = hint_to(f"declare it in `crews`, which has {show_some(known) or 'nobody'}", declaration)
-            if name.word == "any":
-                hint = Hint("leave `by` out to let any crew do the job")
-            self._problems.unknown("unknown-crew", f"there is no crew {show(name.text)}", name, known, hint)
+            self._problems.faults += 1
+            if not self._problems.doubts(name.text):
+                self._problems.add(unknown_crew(name.text, name.span, list(self._crews.values())))
         return crew
+
+    def name_of(self, name: Token) -> str:
+        """The name as it was declared, or else as it stands: a fact may name a crew that is gone."""
+        crew = self._crews.get(key(name.text))
+        return crew.name if crew else name.text

@@ -1,66 +1,116 @@
-"""`disruption` blocks to damage that can be drawn."""
+"""`disruption`, `survey` and `measures` blocks to damage that can be drawn."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from fairmend.dsl import fields
-from fairmend.dsl.diagnostics import warning
-from fairmend.dsl.ir import Damage, Element, Exposure, Span
+from fairmend.dsl.diagnostics import place, warning
+from fairmend.dsl.ir import Damage, Element, Exposure, Sighting, Span
 from fairmend.dsl.names import show, show_some
-from fairmend.dsl.resolve.crews import CrewScope
+from fairmend.dsl.resolve.job_options import JobReader
 from fairmend.dsl.resolve.library import Caller, Library
-from fairmend.dsl.resolve.options import read_options
+from fairmend.dsl.resolve.measures import Serving
 from fairmend.dsl.resolve.scope import Scopes
-from fairmend.dsl.resolve.times import Timing
-from fairmend.dsl.syntax.tree import Block, Call, DamageItem, Option, Reference, Token
-from fairmend.dsl.validate.jobs import idle_crews
+from fairmend.dsl.syntax.problems import Problems
+from fairmend.dsl.syntax.tree import Block, Call, DamageItem, Item, ServesItem
 
 
 class DamageResolver:
-    """Resolves all the disruptions of a scenario, which strike together."""
+    """Resolves all the disruptions of a scenario, which strike together, and what overrides them."""
 
     def __init__(
-        self, scopes: Scopes, crews: CrewScope, library: Library, caller: Caller, timing: Timing
+        self,
+        scopes: Scopes,
+        jobs: JobReader,
+        serving: Serving,
+        library: Library,
+        caller: Caller,
+        problems: Problems,
     ) -> None:
         self._scopes = scopes
-        self._crews = crews
-        self._timing = timing
+        self._jobs = jobs
+        self._serving = serving
         self._library = library
         self._caller = caller
-        self._problems = timing.problems
+        self._problems = problems
         self._named: dict[Element, Span] = {}
-        self._awaited: dict[Element, Span] = {}
+        self._measures: dict[Element, Span] = {}
+        self._lines: dict[Element, Span] = {}
+        self._rows: dict[Element, Span] = {}
+        self._seen: dict[Element, Damage | None] = {}  # None for what was found whole
 
-    def resolve(self, blocks: Sequence[Block]) -> tuple[Damage, ...]:
-        damages: list[Damage] = []
-        for block in blocks:
-            disruption = block.name.text if block.name else ""
-            for item in block.items:
-                if isinstance(item, DamageItem):
-                    damages += self._named_damage(item, disruption)
-                elif isinstance(item, Call):
-                    damages += self._hazard(item, disruption)
-        named = frozenset(self._named)
-        damages = [self._sparing(damage, named) if damage.exposure.label else damage for damage in damages]
+    def resolve(self, blocks: Sequence[Block], rows: Iterable[DamageItem]) -> tuple[Damage, ...]:
+        """In the order of the text. `rows` are lines of `survey` that replace those of the blocks."""
+        damages = [damage for block in blocks for item in block.items for damage in self._item(item, block)]
+        damages += [damage for row in rows for damage in self._surveyed(row, self._rows)]
+        self._refuse_damaged_measures()
+        spared = frozenset(self._named | self._measures)
+        damages = [self._sparing(damage, spared) if damage.exposure.label else damage for damage in damages]
+        damages = list(self._as_seen(damages))
         self._warn_of_met_waits(damages)
         return tuple(damages)
 
-    def _named_damage(self, item: DamageItem, disruption: str) -> Iterator[Damage]:
-        template = self._template(item.options, Exposure(()), disruption, item.targets[0].span)
-        if not self._affords(len(item.targets), template, item.targets[0].span):
+    def sightings(self) -> tuple[Sighting, ...]:
+        spans = self._lines | self._rows
+        return tuple(Sighting(element, seen is None, spans[element]) for element, seen in self._seen.items())
+
+    def _item(self, item: Item, block: Block) -> Iterable[Damage]:
+        disruption = block.name.text if block.name else ""
+        match item, block.keyword.type:
+            case Call() as call, _:
+                return self._hazard(call, disruption)
+            case ServesItem() as serving, _:
+                return self._serving_measure(serving)
+            case DamageItem() as line, "MEASURES":
+                measures = self._each(line, fields.MEASURE, self._measures, "is a measure twice")
+                return (replace(each, optional=True, measure=True) for each in measures)
+            case DamageItem() as line, "SURVEY":
+                return self._surveyed(line, self._lines)
+            case DamageItem() as line, _:
+                return self._each(line, fields.DAMAGE, self._named, "is damaged twice", disruption)
+        return ()
+
+    def _each(
+        self,
+        item: DamageItem,
+        owner: fields.Owner,
+        taken: dict[Element, Span],
+        twice: str,
+        disruption: str = "",
+    ) -> Iterator[Damage]:
+        """The damage of each element of a line. `taken` has those that lines of its kind have named."""
+        targets = [(self._scopes.element(target), target.span) for target in item.targets]
+        first, span = targets[0]
+        template = self._jobs.damage(
+            item.options, owner, Exposure((first,) if first else ()), disruption, span
+        )
+        if not self._affords(len(targets), template, span):
             return
-        for target in item.targets:
-            element = self._scopes.element(target)
-            if element in self._named:
-                message = f"{show(element)} is damaged twice"
-                self._problems.repeated("repeated-damage", message, target.span, self._named[element])
+        for element, span in targets:
+            if element in taken:
+                self._problems.repeated("repeated-damage", f"{show(element)} {twice}", span, taken[element])
             elif element is not None:
-                self._named[element] = target.span
-                yield replace(template, exposure=Exposure((element,)), span=target.span)
+                taken[element] = span
+                yield replace(template, exposure=Exposure((element,)), span=span)
+
+    def _surveyed(self, item: DamageItem, taken: dict[Element, Span]) -> Iterator[Damage]:
+        whole = any(option.word.word == "whole" for option in item.options)
+        for damage in self._each(item, fields.SURVEY, taken, "is surveyed twice", "survey"):
+            self._seen[damage.exposure.elements[0]] = None if whole else damage
+            yield damage
+
+    def _serving_measure(self, item: ServesItem) -> Iterator[Damage]:
+        span = item.name.span
+        template = self._jobs.damage(item.options, fields.MEASURE, Exposure(()), "", span)
+        if item.name in self._serving:
+            element, serves = self._serving[item.name]
+            self._measures[element] = span
+            yield replace(template, exposure=Exposure((element,)), optional=True, measure=True, serves=serves)
 
     def _hazard(self, call: Call, disruption: str) -> Iterator[Damage]:
         exposure = self._caller.call(call, self._library.hazards)
-        damage = self._template(call.options, exposure or Exposure((), reach=()), disruption, call.span)
+        reached = exposure or Exposure((), reach=())
+        damage = self._jobs.damage(call.options, fields.DAMAGE, reached, disruption, call.span)
         if exposure is None or not self._affords(len(exposure.elements), damage, call.span):
             return
         if not exposure.elements and exposure.reach is not None:
@@ -69,47 +119,46 @@ class DamageResolver:
         yield damage
 
     def _affords(self, count: int, damage: Damage, span: Span) -> bool:
-        return self._caller.affords(count, len(damage.after) + len(damage.by), span)
+        closing = damage.isolate.closing if damage.isolate else ()
+        return self._caller.affords(
+            count, sum(map(len, (damage.after, damage.by, damage.uses, closing))), span
+        )
 
-    def _template(self, given: Sequence[Option], exposure: Exposure, disruption: str, span: Span) -> Damage:
-        options = read_options(given, fields.DAMAGE, self._problems, self._timing)
-        chance = options.get("chance")
-        if chance and chance[0] != chance[1] and exposure.reach is None:
-            hint = "give one chance, or use `links_within` or `nodes_within`"
-            self._problems.error(
-                "bad-value", "only a hazard with a centre has a range of chances", span, hint
-            )
-        options["by"] = self._allowed_crews(options.get("by", ()), span)
-        options["after"] = self._awaited_elements(options.get("after", ()))
-        if "at" in options:
-            options["at"] = self._scopes.site(options["at"])
-        return Damage(exposure, disruption, span=span, **options)
+    def _refuse_damaged_measures(self) -> None:
+        for spans, verb in ((self._named, "damaged"), (self._lines | self._rows, "surveyed")):
+            for element in filter(self._measures.__contains__, spans):
+                message = f"{show(element)} is a measure, so it cannot be {verb}"
+                hint = f"it is not there until a crew puts it in; see {place(self._measures[element])}"
+                self._problems.error("damaged-measure", message, spans[element], hint)
 
-    def _allowed_crews(self, names: Sequence[Token], span: Span) -> tuple[str, ...]:
-        crews = [crew for name in names if (crew := self._crews.crew(name))]
-        if len(crews) == len(names) and (fault := idle_crews(crews, span)):
-            self._problems.add(fault)
-        return tuple(dict.fromkeys(crew.name for crew in crews))
-
-    def _awaited_elements(self, references: Sequence[Reference]) -> tuple[Element, ...]:
-        spans = {element: each.span for each in references if (element := self._scopes.element(each))}
-        self._awaited.update(spans)
-        return tuple(spans)
-
-    def _sparing(self, hazard: Damage, named: frozenset[Element]) -> Damage:
+    def _sparing(self, hazard: Damage, spared: frozenset[Element]) -> Damage:
         """An element that is named has the damage of its own line, whatever the hazards do."""
-        exposure = hazard.exposure.without(named)
+        exposure = hazard.exposure.without(spared)
         available = len(exposure.elements)
         if exposure.pick is not None and exposure.pick.of(available) > available:
             message = f"cannot pick {exposure.pick.number:,} of {available:,} elements"
             self._problems.error("bad-call", message, hazard.span, "ask for fewer, or for a percentage")
         return replace(hazard, exposure=exposure)
 
+    def _as_seen(self, damages: Sequence[Damage]) -> Iterator[Damage]:
+        """What was last seen of an element takes the place of the first line about it, and the others go."""
+        surveyed = frozenset(self._seen)
+        unplaced = dict(self._seen)
+        for damage in damages:
+            exposure = damage.exposure
+            if exposure.label:
+                yield replace(damage, exposure=exposure.after_survey(surveyed)) if surveyed else damage
+            elif surveyed.isdisjoint(exposure.elements):
+                yield damage
+            elif seen := unplaced.pop(exposure.elements[0], None):
+                yield seen
+
     def _warn_of_met_waits(self, damages: Sequence[Damage]) -> None:
         exposed = {element for damage in damages for element in damage.exposure.elements}
-        met = [element for element in self._awaited if element not in exposed]
+        awaited = self._jobs.awaited
+        met = [element for element in awaited if element not in exposed and element not in self._seen]
         if met:
             verb = "is" if len(met) == 1 else "are"
             message = f"{show_some(met)} {verb} not damaged, so there is nothing to wait for"
             hint = "damage it, or take it out of `after`"
-            self._problems.add(warning("after-undamaged", message, self._awaited[met[0]], hint))
+            self._problems.add(warning("after-undamaged", message, awaited[met[0]], hint))

@@ -1,19 +1,23 @@
 """`network` and `demands` blocks to the IR."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from fairmend.dsl import fields
 from fairmend.dsl.diagnostics import did_you_mean, warning
+from fairmend.dsl.epanet.contents import read_inp
+from fairmend.dsl.epanet.text import EpanetError
 from fairmend.dsl.hints import writing
-from fairmend.dsl.ir import Demand, Link, LinkKind, Network, Node, Span
+from fairmend.dsl.ir import Demand, Hydraulics, Link, LinkKind, Network, Node, Span
 from fairmend.dsl.names import Namer, key, quote, show
 from fairmend.dsl.resolve.library import Caller, Library
 from fairmend.dsl.resolve.models import FileReader, resolve_model
 from fairmend.dsl.resolve.options import read_options
 from fairmend.dsl.resolve.scope import Scope
 from fairmend.dsl.resolve.times import Timing, is_duration
+from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Block, Call, Connection, Item, NodeItem, Option, Token
 
@@ -31,13 +35,41 @@ def resolve_network(
     for item in block.items:
         if isinstance(item, NodeItem):
             builder.declare_nodes(item)
-    return builder.finish([item for item in block.items if isinstance(item, Connection)])
+    network = builder.finish([item for item in block.items if isinstance(item, Connection)])
+    if network.hydraulics:
+        _refuse_doubtful_heights(block.items, network.hydraulics, timing.problems)
+    return network
+
+
+def additions(block: Block, problems: Problems) -> list[Item]:
+    """The nodes and links of an `extend` block. Anything else in it is reported."""
+    for item in block.items:
+        if isinstance(item, Option | Call):
+            span = item.word.span if isinstance(item, Option) else item.span
+            problems.error(
+                "bad-extend", "`extend` adds only nodes and links", span, "move this to the `network`"
+            )
+            problems.skipped_unknown()
+    return [item for item in block.items if isinstance(item, NodeItem | Connection)]
+
+
+def _refuse_doubtful_heights(items: Sequence[Item], hydraulics: Hydraulics, problems: Problems) -> None:
+    """A plain `elevation` is metres, which the owner of a file in feet is unlikely to mean."""
+    options = (option for item in items if isinstance(item, NodeItem) for option in item.options)
+    heights = (option.values[0] for option in options if option.word.word == "elevation")
+    plain = [value for value in heights if isinstance(value, Token) and value.text != "0"]
+    with suppress(EpanetError):  # the checks report it
+        if plain and not read_inp(hydraulics.text, hydraulics.path).metric:
+            message = "`elevation` needs a unit, since the EPANET file is in feet"
+            for value in plain:
+                hint = writing("add `ft` or `m`", (f"{spelling(value.span)} {unit}" for unit in ("ft", "m")))
+                problems.error("bad-unit", message, value.span, hint)
 
 
 def _has_durations(items: Sequence[Item]) -> bool:
     """Whether any link has a value with a unit, which can only be its `time`."""
     links = [item for item in items if isinstance(item, Connection | Call)]
-    return any(is_duration(option.values[0]) for link in links for option in link.options)
+    return any(is_duration(value) for link in links for option in link.options for value in option.values[:1])
 
 
 class _Declared:
@@ -148,16 +180,16 @@ class _NetworkBuilder:
 
 
 def resolve_demands(
-    scope: Scope, items: Sequence[Item], library: Library, caller: Caller, problems: Problems
+    scope: Scope, normal: Network, items: Sequence[Item], library: Library, caller: Caller, problems: Problems
 ) -> tuple[Demand, ...]:
-    """The demands of one network, from all of its `demands` blocks."""
+    """The demands of one network, from all of its `demands` blocks. Calls see only its `normal` part."""
     declared = _Declared(f"network {show(scope.network.name)} already has a demand", problems)
     namer = Namer(item.name.text for item in items if isinstance(item, Connection) and item.name)
     demands: list[Demand] = []
     for item in items:
         if isinstance(item, Call):
             options = read_options(item.options, fields.DEMAND, problems)
-            for made in caller.call(item, library.demands, network=scope.network) or ():
+            for made in caller.call(item, library.demands, network=normal) or ():
                 name = _demand_name(namer, made.source, made.sink)
                 given = {"amount": made.amount, **options}
                 demands.append(Demand(name, made.source, made.sink, span=item.span, **given))

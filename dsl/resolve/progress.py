@@ -23,9 +23,18 @@ def _lines(item: DamageItem, scopes: Scopes, crews: CrewScope, timing: Timing) -
     options = read_options(item.options, fields.PROGRESS, timing.problems, timing)
     start, start_moment = options.get("start", (None, None))
     back, back_moment = options.get("back", (None, None))
-    crew = crews.crew(options["crew"]) if options.get("crew") else None
-    crew_name = crew.name if crew else None
-    member = options.get("member")
+    crew = options.get("crew")
     for target in item.targets:
         if element := scopes.element(target):
-            yield Progress(element, start, back, crew_name, member, start_moment, back_moment, target.span)
+            yield Progress(
+                element,
+                start,
+                back,
+                crews.name_of(crew) if crew else None,
+                options.get("member"),
+                start_moment,
+                back_moment,
+                target.span,
+                item.isolation,
+                crew.span if crew else None,
+            )

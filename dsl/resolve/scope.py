@@ -23,7 +23,7 @@ class Scope:
 
     @cached_property
     def names(self) -> dict[str, str]:
-        """Nodes and links, by key."""
+        """Nodes, links and the measures that serve a demand, by key."""
         return self._nodes | {key(link.name): link.name for link in self.network.links}
 
     @cached_property
@@ -95,6 +95,25 @@ class Scopes:
             for name in scope.names:
                 owners.setdefault(name, []).append(scope)
         return owners
+
+    def declare(self, network: str, name: Token) -> Element | None:
+        """Take a name for a measure that is no node or link, or report that it is taken."""
+        scope = self._scopes[network]
+        if key(name.text) in scope.names:
+            message = f"network {show(network)} already has a node, link or measure {show(name.text)}"
+            self._problems.error("repeated-name", message, name.span, "choose another name")
+            return None
+        self._owners.setdefault(key(name.text), []).append(scope)
+        scope.names[key(name.text)] = name.text
+        return Element(network, name.text)
+
+    def element_near(self, reference: Reference, network: str | None) -> Element | None:
+        """A bare name is first looked for in this network."""
+        if network is not None and isinstance(reference, Token):
+            name = self._scopes[network].names.get(key(reference.text))
+            if name is not None:
+                return Element(network, name)
+        return self.element(reference)
 
     def element(self, reference: Reference) -> Element | None:
         if isinstance(reference, Ends):

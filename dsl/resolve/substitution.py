@@ -19,15 +19,16 @@ from fairmend.dsl.syntax.tree import Argument, Item, Option, Scalar, Statement, 
 Part = TypeVar("Part")
 Fill = Callable[[Scalar], Scalar]
 
-_NUMERIC_FIELDS = (types.Whole, types.Quantity, types.Percentage, types.BasicLevel, types.PeriodLength)
+NUMERIC_FIELDS = (
+    types.Whole,
+    types.Quantity,
+    types.Percentage,
+    types.BasicLevel,
+    types.PeriodLength,
+    types.Hole,
+    types.IsolationWork,
+)
 _NUMERIC_ARGUMENTS = (Type.WHOLE, Type.DISTANCE, Type.PORTION)
-_OWNERS = {
-    "NETWORK": fields.LINK,
-    "DEMANDS": fields.DEMAND,
-    "DISRUPTION": fields.DAMAGE,
-    "CREWS": fields.CREW,
-    "PROGRESS": fields.PROGRESS,
-}
 
 
 def substituted(
@@ -69,19 +70,21 @@ class _Walk:
     def _item(self, item: Item, block: str) -> Item:
         if isinstance(item, Option):
             return self._option(item, fields.NETWORK)
-        if isinstance(item, tree.CrewItem):
+        if isinstance(item, tree.CrewItem | tree.StockItem | tree.ServesItem):
             item = item._replace(size=_with(item.size, "values", self._values(item.size.values)))
         if isinstance(item, tree.Call):
             item = _with(item, "arguments", self._arguments(item, block))
-        owner = fields.NODE if isinstance(item, tree.NodeItem) else _OWNERS[block]
+        owner = fields.NODE if isinstance(item, tree.NodeItem) else fields.IN_BLOCK[block.lower()]
         return _with(item, "options", [self._option(option, owner) for option in item.options])
 
     def _option(self, option: Option, owner: fields.Owner) -> Option:
         field = owner.fields.get(option.word.text.lower())
         kind = field.type if field else None
         values = option.values
-        if isinstance(kind, _NUMERIC_FIELDS):
+        if isinstance(kind, NUMERIC_FIELDS):
             return _with(option, "values", self._values(values))
+        if kind is types.USES:
+            return _with(option, "values", [self._amount(value) for value in values])
         if isinstance(kind, types.Location | types.Shape):
             return _with(option, "values", [self._point(value) for value in values])
         if kind is types.MODEL_WORDS:  # as in `hydraulic "town.inp" pressure 20`
@@ -89,7 +92,7 @@ class _Walk:
         return option
 
     def _arguments(self, call: tree.Call, block: str) -> Sequence[Argument]:
-        function = self._functions[block].get(call.function.text.lower())
+        function = self._functions.get(block, {}).get(call.function.text.lower())
         if function is None:
             return call.arguments
         kinds = {**function.required, **function.optional}
@@ -109,6 +112,10 @@ class _Walk:
         if isinstance(value, tree.Range):
             return self._both(value)
         return self._fill(value) if isinstance(value, Scalar) else value
+
+    def _amount(self, amount: Any) -> Any:
+        number = amount.number and self._fill(amount.number)
+        return amount if number is amount.number else amount._replace(number=number)
 
     def _point(self, value: Any) -> Any:
         return self._both(value) if isinstance(value, tree.Coordinates) else value

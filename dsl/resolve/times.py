@@ -12,7 +12,7 @@ from fairmend.dsl import value_types as types
 from fairmend.dsl.calendar import SECONDS_IN, Calendar, NoSuchTime, moment_text, parse_moment, time_of_day
 from fairmend.dsl.diagnostics import warning
 from fairmend.dsl.hints import adding_calendar, hint_to, writing
-from fairmend.dsl.ir import Hours, Span
+from fairmend.dsl.ir import Hours, Isolation, Span
 from fairmend.dsl.names import show
 from fairmend.dsl.resolve.values import (
     BadValue,
@@ -138,6 +138,11 @@ def _length_range(timing: Timing, whole: types.Whole, what: str, values: Values)
     return least, most
 
 
+def _isolation(timing: Timing, _type: types.ValueType, what: str, values: Values) -> Isolation:
+    least, most = _length_range(timing, types.WORK, what, values)
+    return Isolation(least, most_work=most if most > least else None)
+
+
 def _stated(timing: Timing, when: types.When, what: str, values: Values) -> Stated:
     value = single(what, values)
     if not is_token(value, "MOMENT"):
@@ -193,6 +198,7 @@ def _hours(_: Timing, _type: types.ValueType, what: str, values: Values) -> Hour
 _READERS: dict[type[types.ValueType], tuple[Any, object]] = {
     types.Length: (_length, 1),
     types.LengthOrRange: (_length_range, (1, 1)),
+    types.IsolationWork: (_isolation, Isolation()),
     types.When: (_when, 1),
     types.StatedWhen: (_stated, Stated(1)),
     types.LinkTime: (_link_time, 1.0),

@@ -2,15 +2,16 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 from typing import Any, NamedTuple
 
 from fairmend.dsl import value_types as types
+from fairmend.dsl.calendar import WEEKDAYS
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, did_you_mean, error
-from fairmend.dsl.hints import Fix, Hint, as_percentage, hint_to, insertion
-from fairmend.dsl.ir import Basic, Objective, Point, Span
+from fairmend.dsl.hints import Fix, Hint, as_percentage, hint_to, insertion, writing
+from fairmend.dsl.ir import Basic, Leak, Objective, Point, Span
 from fairmend.dsl.names import key, quote, show
 from fairmend.dsl.numerals import NUMBER
 from fairmend.dsl.spans import spelling
@@ -18,6 +19,7 @@ from fairmend.dsl.syntax import lexer
 from fairmend.dsl.syntax.errors import NUMBER_HINT
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import (
+    Amount,
     Coordinates,
     Ends,
     Measure,
@@ -28,10 +30,14 @@ from fairmend.dsl.syntax.tree import (
     Value,
     join,
 )
+from fairmend.dsl.units import AREAS, LENGTHS
 from fairmend.dsl.validate.scenario import parse_objective
 from fairmend.dsl.value_types import ValueType
+from fairmend.dsl.wording import listing
 
 Values = Sequence[Value]
+
+_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 class BadValue(Exception):
@@ -169,6 +175,62 @@ def _quantity(quantity: types.Quantity, what: str, values: Values) -> float:
     return within(quantity, what, value, "write a number, or `unlimited`")
 
 
+def _in_si(what: str, value: Value, units: Mapping[str, Decimal], allowed: ValueType) -> float:
+    """A number with one of these units, in metres or square metres."""
+    hint = f"the units are {listing(map(show, units), 'and')}"
+    if not isinstance(value, Measure):
+        number(what, value, hint)
+        spellings = (f"{spelling(value.span)} {unit}" for unit in units)
+        raise BadValue("bad-unit", f"{what} needs a unit", value.span, writing(hint, spellings))
+    factor = units.get(value.unit.text.lower())
+    if factor is None:
+        raise BadValue("bad-unit", f"{what} cannot be in {show(value.unit.text)}", value.span, hint)
+    result = number(what, value.number) and float(Decimal(value.number.text) * factor)
+    if fault := allowed.fault(what, result, None):
+        raise BadValue.at(value.span, fault)
+    return result
+
+
+def _size(size: types.Size, what: str, values: Values) -> float:
+    return _in_si(what, single(what, values), LENGTHS, size)
+
+
+def _height(height: types.Height, what: str, values: Values) -> float:
+    value = single(what, values)
+    return _size(height, what, values) if isinstance(value, Measure) else within(height, what, value)
+
+
+def _hole(hole: types.Hole, what: str, values: Values) -> Leak:
+    return Leak(_in_si(what, single(what, values), AREAS, types.POSITIVE), hole.burst)
+
+
+def _uses(_: ValueType, what: str, values: Values) -> tuple[tuple[Token, float], ...]:
+    return tuple(
+        (use.name, 1.0 if use.number is None else within(types.FINITE, what, use.number))
+        for use in values
+        if isinstance(use, Amount)
+    )
+
+
+def _weekdays(_: ValueType, what: str, values: Values) -> tuple[int, ...]:
+    """A range may run over the weekend, as in `sat to wed`."""
+    days: set[int] = set()
+    for value in values:
+        first, last = map(_weekday, ends_of(what, [value]))
+        days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
+    return tuple(sorted(days))
+
+
+def _weekday(value: Value) -> int:
+    text = spelling(value.span)
+    word = text.strip('"').lower()
+    for names in (WEEKDAYS, _DAY_NAMES):
+        if word in names:
+            return names.index(word)
+    hint = did_you_mean(word, WEEKDAYS) or "write days as in `mon to fri` or `sat, sun`"
+    raise BadValue("bad-time", f"{show(text)} is not a day of the week", value.span, hint)
+
+
 def _percentage(_: ValueType, what: str, values: Values) -> float:
     return fraction(what, single(what, values))
 
@@ -212,9 +274,8 @@ def _crew_names(_: ValueType, what: str, values: Values) -> tuple[Token, ...]:
 def _elements(_: ValueType, what: str, values: Values) -> tuple[Reference, ...]:
     for value in values:
         if not (isinstance(value, Qualified | Ends) or is_token(value, "NAME")):
-            raise BadValue(
-                "bad-value", f"{what} needs nodes or links", value.span, "as in `after water.main`"
-            )
+            hint = f"as in `{what.strip('`')} water.main`; a name such as `12` goes in quotes"
+            raise BadValue("bad-value", f"{what} needs nodes or links", value.span, hint)
     return tuple(value for value in values if isinstance(value, Token | Qualified | Ends))
 
 
@@ -225,7 +286,7 @@ def _one_name(_: ValueType, what: str, values: Values) -> Token:
     return value
 
 
-def _network_name(value_type: ValueType, what: str, values: Values) -> str:
+def _keyed_name(value_type: ValueType, what: str, values: Values) -> str:
     return key(_one_name(value_type, what, values).text)
 
 
@@ -276,6 +337,15 @@ _READERS: dict[type[ValueType], _Reader] = {
     types.Whole: _Reader(_whole, 1),
     types.Quantity: _Reader(_quantity, 1.0),
     types.Signed: _Reader(_quantity, 1.0),
+    types.Positive: _Reader(_quantity, 1.0),
+    types.Size: _Reader(_size, 1.0),
+    types.Height: _Reader(_height, 0.0),
+    types.Hole: _Reader(_hole, Leak(1.0)),
+    types.Flag: _Reader(lambda _type, _what, _values: True, True),
+    types.Uses: _Reader(_uses, ()),
+    types.Weekdays: _Reader(_weekdays, ()),
+    types.Label: _Reader(_keyed_name, None),
+    types.OwnLinks: _Reader(_elements, ()),
     types.BasicLevel: _Reader(_basic, None),
     types.Percentage: _Reader(_percentage, 0.0),
     types.PercentageOrRange: _Reader(_percentage_range, None),
@@ -284,7 +354,7 @@ _READERS: dict[type[ValueType], _Reader] = {
     types.Text: _Reader(_text, None),
     types.CrewNames: _Reader(_crew_names, ()),
     types.CrewName: _Reader(_one_name, None),
-    types.NetworkName: _Reader(_network_name, None),
+    types.NetworkName: _Reader(_keyed_name, None),
     types.OneNode: _Reader(_one_node, None),
     types.ModelWords: _Reader(lambda _type, _what, words: words, ()),
     types.Elements: _Reader(_elements, ()),

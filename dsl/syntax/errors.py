@@ -5,15 +5,24 @@ import unicodedata
 from collections.abc import Collection
 from itertools import pairwise
 
-from fairmend.dsl.calendar import SECONDS_IN
+from fairmend.dsl.calendar import SECONDS_IN, WEEKDAYS
 from fairmend.dsl.diagnostics import Diagnostic, did_you_mean, error
 from fairmend.dsl.hints import Fix, Hint, hint_to, insertion, removal
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import quote_text, show
 from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax import slips
-from fairmend.dsl.syntax.keywords import FORMS, NETWORK_WORDS, POINT_WORDS, STATEMENT_WORDS, VALUE_WORDS
+from fairmend.dsl.syntax.keywords import (
+    FORMS,
+    NETWORK_WORDS,
+    POINT_WORDS,
+    SIZED_FIELDS,
+    STATEMENT_WORDS,
+    VALUE_WORDS,
+)
 from fairmend.dsl.syntax.tree import Token
+from fairmend.dsl.units import AREAS, LENGTHS, SIZES
+from fairmend.dsl.value_types import Hole
 from fairmend.dsl.wording import listing
 
 NUMBER_HINT = "write numbers with a decimal point and no separators, as in `1.5` or `1000`"
@@ -32,8 +41,9 @@ _EXPECTED = {
     "_AT": "`at`",
     "_ON": "`on`",
 }
-_TIME_WORDS = ("work", "time", "period", "horizon", "to")
-_DATE_WORDS = ("start", "now", "from", "back")
+_LISTED = {"crews_item": "crews", "stock_item": "stocks"}
+_TIME_WORDS = ("work", "time", "period", "horizon", "isolate", "to")
+_DATE_WORDS = ("start", "now", "from", "back", "fails", "until")
 _OTHER_UNIT = re.compile(r"k?m|(sec|second|min|minute|hr|hour|day|week|month|year)s?")
 _DATE_LIKE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
 _DASHES = "‐‑‒–—―−→↔⟶⟷"
@@ -42,7 +52,7 @@ _UNSPACED = re.compile(r"(?:(?!->|--|<->)[^\s:;,{}()#\"])+")
 
 def explain(tokens: list[Token], index: int, start: str, expected: Collection[str]) -> Diagnostic:
     """The error for a statement that went wrong at `tokens[index]`, or else at its end."""
-    if slip := _miswritten_time(tokens):
+    if slip := _miswritten_time(tokens) or _miswritten_size(tokens):
         return slip
     strays = ("BAD",) if tokens[0].word == "let" else ("BAD", "_EQUALS")
     if bad := next((token for token in tokens if token.type in strays), None):
@@ -51,6 +61,7 @@ def explain(tokens: list[Token], index: int, start: str, expected: Collection[st
         _wrong_start(tokens, index, start)
         or _wrong_point(tokens, index)
         or _wrong_number(tokens, index)
+        or _comma_in_amount(tokens, index)
         or _comma_too_many(tokens, index, start)
         or _unquoted_name(tokens, index, expected)
         or _unit_after_number(tokens, index)
@@ -73,6 +84,18 @@ def _miswritten_time(tokens: list[Token]) -> Diagnostic | None:
             return error("bad-time", "this is not a moment", span, hint)
         if word.word == "hours" and value.type == "CLOCK" and following.word != "to":
             return error("bad-time", "`hours` needs two times of day", span, "as in `06:00 to 18:00`")
+    return None
+
+
+def _miswritten_size(tokens: list[Token]) -> Diagnostic | None:
+    """As in `leak 12 sqft` and `leak 12 cm²`."""
+    for word, value, unit in zip(tokens[1:], tokens[2:], tokens[3:], strict=False):
+        field = SIZED_FIELDS.get(word.word or "")
+        is_other = unit.type in ("NAME", "BAD") and unit.word not in {*SIZES, *VALUE_WORDS}
+        if field and value.type == "NUMBER" and is_other:
+            units = AREAS if isinstance(field.type, Hole) else LENGTHS
+            hint = f"the units are {listing(map(show, units), 'and')}"
+            return error("bad-unit", f"{show(field.word)} has no such unit", value.through(unit), hint)
     return None
 
 
@@ -147,7 +170,7 @@ def _wrong_start(tokens: list[Token], index: int, start: str) -> Diagnostic | No
         hint = "move it out, or close the block above with `}`"
         if tokens[1].type in ("NAME", "NUMBER", "MOMENT") and tokens[1].word not in VALUE_WORDS:
             return error("syntax", f"{shown} cannot stand inside a block", first.span, hint)
-    if start == "network_item" and index <= 1 and word not in NETWORK_WORDS:
+    if start in ("network_item", "extend_item") and index <= 1 and word not in NETWORK_WORDS:
         if len(tokens) > 1 and tokens[1].type in ("ARROW", "_COLON"):
             hint = hint_to(
                 "put `link` first", insertion(first.source, first.start, "link ", "Put link first")
@@ -170,6 +193,17 @@ def _wrong_number(tokens: list[Token], index: int) -> Diagnostic | None:
     return error("bad-number", f"{show(spelling(span))} is not one number", span, NUMBER_HINT)
 
 
+def _comma_in_amount(tokens: list[Token], index: int) -> Diagnostic | None:
+    """As in `uses money 60,000`. Elsewhere that is a list, which the resolver refuses."""
+    for first in (index - 2, index - 1):
+        parts = tokens[max(first, 0) : first + 3]
+        is_amount = any(token.word in ("uses", "serves") for token in tokens[:first])
+        if is_amount and [token.type for token in parts] == ["NUMBER", "_COMMA", "NUMBER"]:
+            span = parts[0].through(parts[2])
+            return error("comma-in-number", f"{show(spelling(span))} has a comma in it", span, NUMBER_HINT)
+    return None
+
+
 def _wrong_point(tokens: list[Token], index: int) -> Diagnostic | None:
     brackets = [at for at, token in enumerate(tokens[:index]) if token.type in ("_LEFT", "RIGHT")]
     left = brackets[-1] if brackets else 0
@@ -183,8 +217,8 @@ def _comma_too_many(tokens: list[Token], index: int, start: str) -> Diagnostic |
     for at, (comma, following) in enumerate(pairwise(tokens[: index + 2])):
         if comma.type != "_COMMA" or following.type != "NAME":
             continue
-        if start == "crews_item":
-            hint = hint_to("put `;` or a line end between crews", Fix(";"))
+        if start in _LISTED and not (following.word or "").startswith(WEEKDAYS):
+            hint = hint_to(f"put `;` or a line end between {_LISTED[start]}", Fix(";"))
             return error("syntax", "unexpected `,`", comma.span, hint)
         if following.word in VALUE_WORDS and at >= index - 3:
             hint = hint_to("options have no commas between them", removal(comma.span))
@@ -195,7 +229,9 @@ def _comma_too_many(tokens: list[Token], index: int, start: str) -> Diagnostic |
 def _unit_after_number(tokens: list[Token], index: int) -> Diagnostic | None:
     if tokens[1:] and tokens[1].type == "_LEFT":
         return None  # a call's distance does have a unit
-    for number, word in pairwise(tokens[1 : index + 1]):
+    for before, (number, word) in zip(tokens, pairwise(tokens[1 : index + 1]), strict=False):
+        if before.word in SIZED_FIELDS:
+            continue
         if number.type == "NUMBER" and word.word and word.word not in {*VALUE_WORDS, *SECONDS_IN, "to"}:
             close = did_you_mean(word.text, sorted(VALUE_WORDS)) if len(word.text) > 3 else None
             hint = close or hint_to("numbers have no units or separators", slips.without_unit(number, word))
@@ -260,5 +296,7 @@ def _form_hint(tokens: list[Token], index: int, start: str) -> str | None:
         return "the form of a call is `name(argument, argument, label: argument)`"
     if index < len(tokens) and tokens[index].type == "_DOT":
         return "a name or a path with a dot in it goes in double quotes"
+    if start == "measures_item" and len(tokens) > 1 and tokens[1].type == "_COLON":
+        start = "serves"
     form = FORMS.get(start) or FORMS.get(tokens[0].word or "")
     return f"the form is `{form}`" if form else None

@@ -2,9 +2,10 @@
 
 from fairmend.dsl import fields
 from fairmend.dsl.calendar import SECONDS_IN
-from fairmend.dsl.value_types import Location, Shape
+from fairmend.dsl.units import SIZES
+from fairmend.dsl.value_types import Flag, Hole, Location, Shape, Size
 
-_FIELDS = [field for owner in fields.OWNERS for field in owner.fields.values()]
+_FIELDS = [field for owner in (*fields.OWNERS, fields.SURVEY) for field in owner.fields.values()]
 _OWN_RULE = (
     "objective",
     "connected",
@@ -12,26 +13,40 @@ _OWN_RULE = (
     "model",
 )  # the settings that are more than a word and its values
 
-BLOCK_WORDS = ("network", "demands", "disruption", "crews", "progress")
+BLOCK_WORDS = tuple(fields.IN_BLOCK)
 STATEMENT_WORDS = tuple(
     dict.fromkeys((*BLOCK_WORDS, "include", "let", "depends", "objective", *fields.SETTINGS.fields))
 )
 NETWORK_WORDS = ("node", "link", *fields.NETWORK.fields)
 VALUE_WORDS = frozenset(field.keyword for field in _FIELDS).difference(_OWN_RULE)
 POINT_WORDS = frozenset(field.keyword for field in _FIELDS if isinstance(field.type, Location | Shape))
+SIZED_FIELDS = {field.keyword: field for field in _FIELDS if isinstance(field.type, Size | Hole)}
 
 # Each keyword's terminal in the grammar. Lark leaves those that start with `_` out of the tree.
 TERMINALS = {
     **dict.fromkeys(fields.SETTINGS.fields, "SETTING"),
     **dict.fromkeys(fields.NETWORK.fields, "NETWORK_SETTING"),
     **dict.fromkeys(SECONDS_IN, "UNIT"),
-    **{word: word.upper() for word in (*BLOCK_WORDS, *_OWN_RULE)},
+    **dict.fromkeys(SIZES, "SIZE_UNIT"),
+    **dict.fromkeys(SIZED_FIELDS, "SIZED"),
+    **{field.keyword: "FLAG" for field in _FIELDS if isinstance(field.type, Flag)},
+    **{word: word.upper() for word in (*BLOCK_WORDS, *_OWN_RULE, "uses")},
     **{word: f"_{word.upper()}" for word in ("include", "let", "depends", "on", "at", "node", "link", "to")},
+    **{word: f"_{word.upper()}" for word in ("serves", "isolate")},
 }
 
 # An example of each statement and item, by its first word, or by its rule where it starts with a name.
 FORMS = {
     "network": "network water { ... }",
+    "extend": "extend water { link tie: north -- south }",
+    "survey": "survey { water.main whole; water.ring work 6 }",
+    "measures": "measures { water.tie work 2 }",
+    "stock": "stock { hose: 500 }",
+    "serves": "tanker: serves water.clinic 5 work 1",
+    "isolate": "isolate water.main start 1 back 2",
+    "survey_item": "water.main work 2",
+    "measures_item": "water.tie work 2",
+    "stock_item": "hose: 500",
     "demands": "demands water { ... }",
     "disruption": "disruption flood { ... }",
     "crews": "crews { fitters: 2 }",

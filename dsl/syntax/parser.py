@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import cache
 from importlib import resources
 from typing import Any
@@ -10,11 +10,12 @@ from typing import Any
 from lark import Lark, Transformer, UnexpectedToken
 from lark.lexer import Lexer
 
+from fairmend.dsl import fields
 from fairmend.dsl.hints import hint_to, insertion, removal
 from fairmend.dsl.spans import line_end
 from fairmend.dsl.syntax import tree
 from fairmend.dsl.syntax.errors import explain
-from fairmend.dsl.syntax.keywords import BLOCK_WORDS, STATEMENT_WORDS, TERMINALS
+from fairmend.dsl.syntax.keywords import BLOCK_WORDS, STATEMENT_WORDS, TERMINALS, VALUE_WORDS
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Block, Statement, Token
 
@@ -70,6 +71,18 @@ class _Builder(Transformer[Any, Any]):
     def damage(self, children: Children) -> tree.DamageItem:
         return tree.DamageItem(*children)
 
+    def isolation(self, children: Children) -> tree.DamageItem:
+        targets, options = children
+        return tree.DamageItem(targets, options, isolation=True)
+
+    def serves(self, children: Children) -> tree.ServesItem:
+        name, demand, amount, options = children
+        return tree.ServesItem(name, demand, tree.Option(name, (amount,)), options)
+
+    def stock(self, children: Children) -> tree.StockItem:
+        name, size = children
+        return tree.StockItem(name, tree.Option(name, size))
+
     def call(self, children: Children) -> tree.Call:
         function, arguments, right, options = children
         return tree.Call(function, arguments, options, function.through(right))
@@ -82,6 +95,19 @@ class _Builder(Transformer[Any, Any]):
 
     def option(self, children: Children) -> tree.Option:
         return tree.Option(*children)
+
+    def own_option(self, children: Children) -> tree.Option:
+        return self.setting(children)
+
+    def flag(self, children: Children) -> tree.Option:
+        return self.setting([*children, ()])
+
+    def use(self, children: Children) -> tree.Amount:
+        return tree.Amount(*children)
+
+    def amount(self, children: Children) -> Token:
+        number: Token = children[0]
+        return number if number.type == "NUMBER" else number._replace(type="NAME")
 
     def measure(self, children: Children) -> tree.Measure:
         return tree.Measure(*children)
@@ -138,13 +164,43 @@ def parse_alone(tokens: list[Token], start: str) -> tuple[Statement | tree.Item,
 def _feed(parser: Any, tokens: list[Token], fed: list[Token]) -> Any:
     """The tree of one statement. Each token is added to `fed` once the parser has taken it."""
     for token in tokens:
-        keyword = TERMINALS.get(token.text.lower()) if token.type == "NAME" else None
-        if keyword and keyword in parser.choices() and token.word:
-            token = Token(keyword, *token[1:])
+        if token.type == "NAME" and (terminal := _terminal(token, parser.choices(), tokens)):
+            token = Token(terminal, *token[1:])
         parser.feed_token(token)
         fed.append(token)
     last = tokens[-1]
     return parser.feed_token(Token("$END", "", last.source, last.end, last.end))
+
+
+def _terminal(name: Token, choices: Container[str], statement: list[Token]) -> str | None:
+    """What a name is at this point of the statement, if it is more than a name."""
+    keyword = TERMINALS.get(name.text.lower())
+    if keyword and keyword in choices and name.word:
+        return keyword if keyword != "_ISOLATE" or _is_an_isolation(statement) else None
+    return "NAMED_NUMBER" if "NAMED_NUMBER" in choices and name.word not in VALUE_WORDS else None
+
+
+def _is_an_isolation(line: list[Token]) -> bool:
+    """In `isolate start 1` the first word is an element, and in `isolate start start 1` the second."""
+    rest = line[1:]
+    if not rest or rest[0].type in ("_DOT", "_COMMA", "ARROW"):
+        return False
+    return rest[0].word not in fields.PROGRESS.fields or parse_alone(rest, "progress_item") is not None
+
+
+def parse_or_report(tokens: list[Token], start: str, problems: Problems) -> Any:
+    """One statement by one rule, or None after reporting why it is wrong."""
+    parser: Any = _lark().parse_interactive(start=start)
+    fed: list[Token] = []
+    try:
+        return _feed(parser, tokens, fed)
+    except UnexpectedToken:
+        problems.add(explain(tokens, len(fed), start, parser.choices().keys()))
+    is_call = len(tokens) > 1 and tokens[1].type == "_LEFT"
+    if is_call or tokens[0].word == "include":
+        problems.skipped_unknown()
+    problems.skipped(tokens)
+    return None
 
 
 class _File:
@@ -194,12 +250,12 @@ class _File:
         self._lost = False
 
     def _take_item(self, tokens: list[Token], block: Block) -> None:
-        item = self._parse(tokens, f"{block.keyword.text.lower()}_item")
+        item = parse_or_report(tokens, f"{block.keyword.text.lower()}_item", self._problems)
         if item is not None:
             block.items.append(item)
 
     def _take_statement(self, tokens: list[Token]) -> None:
-        statement = self._parse(tokens, "statement")
+        statement = parse_or_report(tokens, "statement", self._problems)
         opens = tokens[-1].type == "_OPEN"
         if statement is None:
             self._lost = opens or tokens[0].word in BLOCK_WORDS
@@ -209,19 +265,3 @@ class _File:
         self.statements.append(statement)
         if opens:
             self._block = statement
-
-    def _parse(self, tokens: list[Token], start: str) -> Any:
-        parser: Any = _lark().parse_interactive(start=start)
-        fed: list[Token] = []
-        try:
-            return _feed(parser, tokens, fed)
-        except UnexpectedToken:
-            self._problems.add(explain(tokens, len(fed), start, parser.choices().keys()))
-            self._skip(tokens)
-            return None
-
-    def _skip(self, tokens: list[Token]) -> None:
-        is_call = len(tokens) > 1 and tokens[1].type == "_LEFT"
-        if is_call or tokens[0].word == "include":
-            self._problems.skipped_unknown()
-        self._problems.skipped(tokens)

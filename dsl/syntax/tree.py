@@ -93,19 +93,30 @@ class Ends(NamedTuple):
         return join(self.tail.span, self.head.span)
 
 
+class Amount(NamedTuple):
+    """`hose 300`, after `uses`."""
+
+    name: Token
+    number: Scalar | None
+
+    @property
+    def span(self) -> Span:
+        return join(self.name.span, (self.number or self.name).span)
+
+
 Reference = Token | Qualified | Ends
-Value = Token | Measure | Coordinates | Range | Qualified | Ends
+Value = Token | Measure | Coordinates | Range | Qualified | Ends | Amount
 
 
 class Option(NamedTuple):
-    """A word and its values, after an item or as a setting: `by fitters, linemen`, `horizon 14`."""
+    """A word and its values, after an item or as a setting: `by fitters`, `horizon 14`, `optional`."""
 
     word: Token
     values: tuple[Value, ...]
 
     @property
     def span(self) -> Span:
-        return join(self.values[0].span, self.values[-1].span)
+        return join(self.values[0].span, self.values[-1].span) if self.values else self.word.span
 
 
 class Argument(NamedTuple):
@@ -144,10 +155,26 @@ class Connection(NamedTuple):
 
 
 class DamageItem(NamedTuple):
-    """A line of `disruption` or of `progress`."""
+    """A line of `disruption`, `survey`, `measures` or `progress`."""
 
     targets: tuple[Reference, ...]
     options: tuple[Option, ...]
+    isolation: bool = False  # it began with `isolate`
+
+
+class ServesItem(NamedTuple):
+    """`tanker: serves water.clinic 5`."""
+
+    name: Token
+    demand: Token | Qualified
+    size: Option
+    options: tuple[Option, ...]
+
+
+class StockItem(NamedTuple):
+    name: Token
+    size: Option
+    options: tuple[Option, ...] = ()
 
 
 class CrewItem(NamedTuple):
@@ -172,11 +199,11 @@ class Depends(NamedTuple):
     supporters: tuple[Reference, ...]
 
 
-Item = NodeItem | Connection | DamageItem | CrewItem | Call | Option
+Item = NodeItem | Connection | DamageItem | ServesItem | StockItem | CrewItem | Call | Option
 
 
 class Block(NamedTuple):
-    """`network`, `demands`, `disruption`, `crews` or `progress`, with what stands between its braces."""
+    """A statement such as `network` or `crews`, with what stands between its braces."""
 
     keyword: Token
     name: Token | None

@@ -6,6 +6,7 @@ from fairmend.dsl.calendar import DAY, calendar_of, duration_text, hours_text, m
 from fairmend.dsl.diagnostics import Diagnostic, error, warning
 from fairmend.dsl.hints import adding_calendar
 from fairmend.dsl.ir import Crew, Job, Network, Scenario
+from fairmend.dsl.jobs import measure_elements
 from fairmend.dsl.names import quote, show, show_some
 from fairmend.dsl.sites import Locator, travel_network
 from fairmend.dsl.validate.models import check_times
@@ -18,20 +19,24 @@ def check_hours(scenario: Scenario) -> Iterator[Diagnostic]:
     for crew in scenario.crews:
         if fault := _fault_in_hours(crew, scenario):
             yield fault
+        if crew.until is not None and crew.until < crew.release:
+            message = f"crew {show(crew.name)} would leave before it comes"
+            yield Diagnostic("bad-hours", message, crew.span, "make `until` later than `from`")
 
 
 def _fault_in_hours(crew: Crew, scenario: Scenario) -> Diagnostic | None:
-    if crew.hours is None:
+    if crew.hours is None and not crew.days:
         return None
+    word = "`hours`" if crew.hours else "`days`"
     calendar = calendar_of(scenario)
     if calendar is None:
         both = adding_calendar("period", "start", opening="give both, as in")
-        return error("needs-calendar", "`hours` needs `period` and `start`", crew.span, both)
+        return error("needs-calendar", f"{word} needs `period` and `start`", crew.span, both)
     length = duration_text(calendar.period.total_seconds())
     if DAY % calendar.period:
-        message = f"`hours` needs a period that divides a day, and {length} does not"
+        message = f"{word} needs a period that divides a day, and {length} does not"
         return Diagnostic("bad-hours", message, crew.span, "use one such as `period 1 h`")
-    if calendar.shift(crew.hours).length == 0:
+    if crew.hours and calendar.shift(crew.hours).length == 0:
         message = f"crew {show(crew.name)} would never work: no period begins from {hours_text(crew.hours)}"
         hint = f"a period begins every {length} from {moment_text(calendar.start)}"
         return Diagnostic("bad-hours", message, crew.span, hint)
@@ -75,11 +80,12 @@ def _depots(roads: Network, scenario: Scenario) -> Iterator[Diagnostic]:
 
 
 def _sites(network: Network, roads: Network, scenario: Scenario) -> Iterator[Diagnostic]:
-    locator = Locator(network, roads)
+    locator = Locator(network, roads, measure_elements(scenario))
     lost: dict[str, list[Job]] = {}
     for job in scenario.jobs:
         if job.element.network == network.name and (reason := locator.hindrance(job)):
             lost.setdefault(reason, []).append(job)
     for reason, jobs in lost.items():
         message = f"there is no site for {show_some([job.element for job in jobs], 3)}: {reason}"
-        yield Diagnostic("no-site", message, jobs[0].span, f"give the damage `at {quote(roads.name)}.NODE`")
+        hint = f"give the {'measure' if jobs[0].measure else 'damage'} `at {quote(roads.name)}.NODE`"
+        yield Diagnostic("no-site", message, jobs[0].span, hint)

@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from fairmend.dsl.diagnostics import Diagnostic, suggest
+from fairmend.dsl.diagnostics import Diagnostic, error, suggest
 from fairmend.dsl.epanet.codes import LEAST_RANGE, NodeKind, PipeKind
 from fairmend.dsl.epanet.contents import WaterLink, WaterNode
 from fairmend.dsl.epanet.text import EpanetError
 from fairmend.dsl.epanet.ties import Ties, id_of, tie
+from fairmend.dsl.hints import adding_option
 from fairmend.dsl.ir import Demand, Link, LinkKind, Network, Node, Span
 from fairmend.dsl.names import quote, show_some
 from fairmend.dsl.wording import plural
 
 _AGAIN = "add what is missing, or import the file again"
+_OWN_FIGURES = {"node": "an `elevation`", "link": "a `length` and a `diameter`"}
 
 
 def check_ties(network: Network) -> Iterator[Diagnostic]:
@@ -28,6 +30,9 @@ def check_ties(network: Network) -> Iterator[Diagnostic]:
     strangers = [
         *_one_to_one("node", network.nodes, ties.nodes, ties.file.nodes, span),
         *_one_to_one("link", network.links, ties.links, needed, span),
+        *_check_added_pipes(
+            [link for link in network.links if link.is_added and link.name not in ties.links]
+        ),
     ]
     yield from strangers
     if not strangers:
@@ -49,8 +54,15 @@ def _one_to_one(
 ) -> Iterator[Diagnostic]:
     times = Counter(element.id for element in tied.values())
     missing = [element.id for element in needed if element.id not in times]
+    if restated := [element for element in stated if element.is_added and element.name in tied]:
+        message = f"the EPANET file already has {_named(kind, restated)}, and gives the figures"
+        yield _mismatch(message, restated[0].span, f"only a {kind} with a new ID takes {_OWN_FIGURES[kind]}")
+        return
+    stated = [element for element in stated if not element.is_added]
     if unknown := [element for element in stated if element.name not in tied]:
-        hint = suggest(id_of(unknown[0]), missing) or "its `id`, or else its name, must be an ID of the file"
+        hint = suggest(id_of(unknown[0]), missing) or (
+            f"its `id`, or else its name, must be an ID of the file; a new {kind} needs {_OWN_FIGURES[kind]}"
+        )
         yield _mismatch(f"the EPANET file has no {_named(kind, unknown)}", unknown[0].span, hint)
     elif twice := [element for element in stated if times[tied[element.name].id] > 1]:
         message = f"{_named(kind, twice)} repeat an ID of the EPANET file"
@@ -60,8 +72,18 @@ def _one_to_one(
         yield _mismatch(message, span, _AGAIN)
 
 
+def _check_added_pipes(pipes: Sequence[Link]) -> Iterator[Diagnostic]:
+    for word, example in (("length", "300 m"), ("diameter", "100 mm")):
+        if lacking := [pipe for pipe in pipes if getattr(pipe, word) is None]:
+            message = f"an added pipe needs a `{word}`, and there is none for {_named('link', lacking)}"
+            yield error(f"needs-{word}", message, lacking[0].span, adding_option(f"{word} {example}"))
+    if directed := [pipe for pipe in pipes if pipe.kind is not LinkKind.SHARED]:
+        message = f"under `model hydraulic`, the added {_named('link', directed)} must be `--`"
+        yield Diagnostic("model-mismatch", message, directed[0].span, "water flows either way in a pipe")
+
+
 def _check_links(network: Network, ties: Ties) -> Iterator[Diagnostic]:
-    if wrong := [link for link in network.links if not _runs_alike(link, ties)]:
+    if wrong := [link for link in network.links if not link.is_added and not _runs_alike(link, ties)]:
         own = ties.links[wrong[0].name]
         hint = f"there it is `{quote(own.tail)} {'->' if own.one_way else '--'} {quote(own.head)}`"
         message = f"the EPANET file has other ends or another direction for {_named('link', wrong)}"
@@ -70,6 +92,8 @@ def _check_links(network: Network, ties: Ties) -> Iterator[Diagnostic]:
 
 def _runs_alike(link: Link, ties: Ties) -> bool:
     own = ties.links[link.name]
+    if link.tail not in ties.nodes or link.head not in ties.nodes:
+        return False
     ends = ties.nodes[link.tail].id, ties.nodes[link.head].id
     if own.one_way:
         return link.kind is LinkKind.ONE_WAY and ends == (own.tail, own.head)
@@ -90,13 +114,13 @@ def _check_sources(network: Network, ties: Ties) -> Iterator[Diagnostic]:
 
 def _check_demands(network: Network, ties: Ties, span: Span | None) -> Iterator[Diagnostic]:
     taps = {name for name, own in ties.nodes.items() if own.kind is NodeKind.JUNCTION and own.demand >= 0}
+    taps |= {node.name for node in network.nodes if node.is_added}
     if misplaced := [demand for demand in network.demands if demand.sink not in taps]:
         message = f"the EPANET file has a tank or a source at the place of {_named('demand', misplaced)}"
         yield _mismatch(message, misplaced[0].span, "only a junction can draw water")
     served = {demand.sink for demand in network.demands}
-    forgotten = [
-        node for node in network.nodes if ties.nodes[node.name].demand > 0 and node.name not in served
-    ]
+    drawing = {name for name, own in ties.nodes.items() if own.demand > 0}
+    forgotten = [node for node in network.nodes if node.name in drawing and node.name not in served]
     if forgotten and network.demands:
         message = f"the EPANET file has a demand at {_named('node', forgotten)}, and the network has none"
         yield _mismatch(message, forgotten[0].span or span, _AGAIN)

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from fairmend.dsl.diagnostics import Diagnostic
+from fairmend.dsl.diagnostics import Diagnostic, did_you_mean, error
 from fairmend.dsl.graphs import strong_components
+from fairmend.dsl.hints import Action, Fix, Hint, hint_to
 from fairmend.dsl.ir import Crew, Job, Scenario, Span
-from fairmend.dsl.names import show, show_some
+from fairmend.dsl.jobs import needed_jobs
+from fairmend.dsl.names import quote, show, show_some
+from fairmend.dsl.spans import spelling
 
 
 def check_jobs(scenario: Scenario) -> Iterator[Diagnostic]:
@@ -26,6 +29,49 @@ def crews_for(job: Job, scenario: Scenario) -> list[Crew]:
 def nobody_in(span: Span | None) -> Diagnostic:
     hint = "give a crew a member, as in `fitters: 1`, or leave `crews` out"
     return Diagnostic("no-crew", "`crews` has nobody in it", span, hint)
+
+
+def unknown_crew(name: str, span: Span | None, crews: Sequence[Crew]) -> Diagnostic:
+    known = [crew.name for crew in crews]
+    declaration = Fix(f"{quote(name)}: 1", Action.DECLARE_CREW)
+    hint = hint_to(f"declare it in `crews`, which has {show_some(known) or 'nobody'}", declaration)
+    if span and spelling(span).lower() == "any":
+        hint = Hint("leave `by` out to let any crew do the job")
+    return error("unknown-crew", f"there is no crew {show(name)}", span, did_you_mean(name, known) or hint)
+
+
+def isolation_without_leak(span: Span | None) -> Diagnostic:
+    hint = "a damaged pipe with neither is closed from the start"
+    return Diagnostic("bad-leak", "`isolate` needs a `leak` or a `burst`", span, hint)
+
+
+def check_lasting_crews(scenario: Scenario) -> Iterator[Diagnostic]:
+    """Each job that must be done has a crew that stays, unless `progress` says who does it."""
+    if all(crew.until is None for crew in scenario.crews):
+        return
+    needed = unassigned_jobs(scenario)
+    if stranded := [job for job in needed if all(crew.until for crew in crews_for(job, scenario))]:
+        yield no_lasting_crew(stranded, "that may do")
+
+
+def unassigned_jobs(scenario: Scenario) -> list[Job]:
+    """The jobs that must be done, and for which the plan has to find someone."""
+    needed = needed_jobs(scenario)
+    lines = {(line.element, line.isolation): line for line in scenario.progress}
+
+    def is_assigned(job: Job) -> bool:
+        line = lines.get((job.element, False))
+        is_promised = line is not None and line.start is not None and line.start >= scenario.now
+        lacks_isolation = is_promised and job.isolate is not None and (job.element, True) not in lines
+        return line is not None and not lacks_isolation
+
+    return [job for job in scenario.jobs if job.element in needed and not is_assigned(job)]
+
+
+def no_lasting_crew(jobs: Sequence[Job], able: str) -> Diagnostic:
+    message = f"every crew {able} {show_some([job.element for job in jobs], 3)} has an `until`"
+    hint = "a job that must be done needs a crew that stays: add one, or make the job `optional`"
+    return Diagnostic("no-lasting-crew", message, jobs[0].span, hint)
 
 
 def idle_crews(crews: Sequence[Crew], span: Span | None) -> Diagnostic | None:

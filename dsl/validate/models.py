@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from fairmend.dsl.diagnostics import Diagnostic, error, warning
 from fairmend.dsl.hints import Action, Fix, adding_option, hint_to
-from fairmend.dsl.ir import Link, LinkKind, Network, Scenario
+from fairmend.dsl.ir import Link, LinkKind, Network, Node, Scenario
 from fairmend.dsl.names import show, show_some
 from fairmend.dsl.validate.flows import name_demands
 from fairmend.dsl.validate.hydraulics import check_ties
@@ -95,6 +95,16 @@ def _unused(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
         if lines:
             message = f"`reactance` changes nothing in {owner}"
             yield warning("unused-option", message, lines[0].span, "it counts only under `model dc`")
+    if not network.model.facts.reads_file:
+        parts: list[Node | Link] = [*network.nodes, *network.links]
+        if sized := next((part for part in parts if part.is_added), None):
+            words = (
+                "`elevation` changes"
+                if isinstance(sized, Node)
+                else "`length`, `diameter` and `roughness` change"
+            )
+            hint = "such figures count only under `model hydraulic`"
+            yield warning("unused-option", f"{words} nothing in {owner}", sized.span, hint)
     if not network.model.facts.reads_time and network.name != scenario.travel_on:
         timed = [link for link in network.links if link.time is not None]
         if timed:

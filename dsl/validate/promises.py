@@ -3,19 +3,20 @@
 from collections.abc import Iterator
 from graphlib import TopologicalSorter
 
-from fairmend.dsl.calendar import hours_text, shift_of
+from fairmend.dsl.calendar import days_text, hours_text, shift_of
 from fairmend.dsl.diagnostics import Diagnostic
 from fairmend.dsl.ir import Crew, Element, Job, Progress, Scenario
+from fairmend.dsl.jobs import is_gone, isolation_job, job_of
 from fairmend.dsl.names import show, show_some
 from fairmend.dsl.validate.jobs import crews_for
-from fairmend.dsl.validate.progress import Occupied, clashes, when
+from fairmend.dsl.validate.progress import Occupied, clashes, named, period_back, when
 
 
 def check_promises(scenario: Scenario) -> Iterator[Diagnostic]:
     if not any(line.start is not None and line.start >= scenario.now for line in scenario.progress):
         return
     for line, reason in _Promises(scenario).broken():
-        message = f"the promise for {show(line.element)} cannot be kept: {reason}"
+        message = f"the promise for {named(line)} cannot be kept: {reason}"
         hint = "a `start` from `now` on is a promise; for a job that has begun, make `now` later"
         yield Diagnostic("broken-promise", message, line.span, hint)
 
@@ -24,7 +25,7 @@ class _Promises:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._jobs = {job.element: job for job in scenario.jobs}
-        self._lines = {line.element: line for line in scenario.progress}
+        self._lines = {(line.element, line.isolation): line for line in scenario.progress}
         self._shifts = {crew.name: shift_of(scenario, crew) for crew in scenario.crews}
         self._back: dict[Element, int] = {}  # the soonest that each can be
         for element in TopologicalSorter({job.element: job.after for job in scenario.jobs}).static_order():
@@ -33,9 +34,9 @@ class _Promises:
     def broken(self) -> Iterator[tuple[Progress, str]]:
         for crew in self._scenario.crews:
             held = [
-                Occupied(line.start, self._back[line.element], line)
+                Occupied(line.start, period_back(line, self._jobs[line.element], self._scenario), line)
                 for line in self._scenario.progress
-                if line.crew == crew.name and line.start is not None
+                if line.crew == crew.name and line.start is not None and not is_gone(line, self._scenario)
             ]
             promises = [each for each in held if each.begin >= self._scenario.now]
             facts = [each for each in held if each.begin < self._scenario.now]
@@ -47,17 +48,24 @@ class _Promises:
                     yield line, reason
 
     def _soonest_back(self, job: Job) -> int:
-        line = self._lines.get(job.element)
-        if line is not None and line.back is not None:
-            return line.back
-        if line is not None and line.start is not None and line.crew is not None:
-            return self._shifts[line.crew].after(line.start, job.work)
-        ready = max([self._scenario.now, job.release, *(self._back[other] for other in job.after)])
+        if line := self._lines.get((job.element, False)):
+            return period_back(line, job, self._scenario)
+        return self._soonest_done(
+            job, max([self._soonest_isolated(job), *map(self._back.__getitem__, job.after)])
+        )
+
+    def _soonest_isolated(self, job: Job) -> int:
+        if line := self._lines.get((job.element, True)):
+            return period_back(line, job, self._scenario)
+        return self._soonest_done(isolation_job(job), 1) if job.isolate else 1
+
+    def _soonest_done(self, job: Job, ready: int) -> int:
+        ready = max(self._scenario.now, job.release, ready)
         crews = crews_for(job, self._scenario)
         return min(self._shifts[crew.name].after(max(ready, crew.release), job.work) for crew in crews)
 
     def _broken_rule(self, line: Progress, start: int, crew: Crew) -> str | None:
-        job = self._jobs[line.element]
+        job = job_of(line, self._jobs[line.element])
         shift = self._shifts[crew.name]
         if job.by and crew.name not in job.by:
             return f"only {show_some(job.by)} may do it"
@@ -65,8 +73,13 @@ class _Promises:
             return f"it may not start before {self._when(job.release)}"
         if start < crew.release:
             return f"{show(crew.name)} does nothing before {self._when(crew.release)}"
-        if crew.hours is not None and not shift.works_in(start):
-            return f"{self._when(start)} is outside the hours of {show(crew.name)}, {hours_text(crew.hours)}"
+        if not shift.works_in(start):
+            hours = filter(None, [crew.hours and hours_text(crew.hours), days_text(crew.days)])
+            return f"{self._when(start)} is outside the hours of {show(crew.name)}, {' on '.join(hours)}"
+        if crew.until is not None and shift.after(start, job.work) > crew.until:
+            return f"it would not be back by {self._when(crew.until)}, when {show(crew.name)} leaves"
+        if job.isolate and self._soonest_isolated(job) > start:
+            return f"its isolation is not back before {self._when(self._soonest_isolated(job))}"
         for other in job.after:
             if self._back[other] > start:
                 return (

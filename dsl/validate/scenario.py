@@ -15,9 +15,11 @@ from fairmend.dsl.syntax.memory import NO_MEMORY, Identical, Memory
 from fairmend.dsl.validate.access import check_access
 from fairmend.dsl.validate.field import check_hours, check_travel
 from fairmend.dsl.validate.flows import check_demands, check_dependences, name_demands
-from fairmend.dsl.validate.jobs import check_jobs
+from fairmend.dsl.validate.jobs import check_jobs, check_lasting_crews
+from fairmend.dsl.validate.leaks import check_leaks
 from fairmend.dsl.validate.models import check_model, check_model_in
-from fairmend.dsl.validate.progress import check_progress
+from fairmend.dsl.validate.optional import check_horizon, check_stock
+from fairmend.dsl.validate.progress import check_failures, check_progress, doubt_gone_crews
 from fairmend.dsl.validate.promises import check_promises
 from fairmend.dsl.validate.structure import check_structure
 
@@ -73,7 +75,9 @@ def check_meaning(scenario: Scenario, memory: Memory = NO_MEMORY) -> Iterator[Di
     for network in scenario.networks:
         yield from memory.recall(("check", network.name), Identical(network), partial(_check_alone, network))
         yield from check_model_in(network, scenario)
+        yield from check_leaks(network, scenario)
     yield from check_jobs(scenario)
+    yield from check_horizon(scenario)
     yield from check_dependences(scenario)
     yield from _check_objective(scenario)
     yield from _check_basic(scenario)
@@ -83,8 +87,9 @@ def check_meaning(scenario: Scenario, memory: Memory = NO_MEMORY) -> Iterator[Di
 
 def check_recovery(scenario: Scenario) -> Iterator[Diagnostic]:
     """The checks that depend on which damage was drawn, for a scenario whose meaning is sound."""
-    faults = list(check_progress(scenario)) or list(check_promises(scenario))
-    yield from faults or check_access(scenario)
+    faults = [*check_failures(scenario), *check_progress(scenario)]
+    faults = faults or [*check_promises(scenario), *check_lasting_crews(scenario), *check_stock(scenario)]
+    yield from faults or [*doubt_gone_crews(scenario), *check_access(scenario)]
 
 
 def _check_alone(network: Network) -> list[Diagnostic]:

@@ -5,23 +5,27 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from fairmend.dsl import fields, value_types
 from fairmend.dsl.diagnostics import Diagnostic
 from fairmend.dsl.fields import Field
-from fairmend.dsl.ir import Crew, Demand, Element, Job, Link, Network, Node, Progress, Scenario, Span
+from fairmend.dsl.ir import Crew, Demand, Element, Job, Link, Network, Node, Progress, Scenario, Span, Stock
 from fairmend.dsl.names import key, show
 
-_Record = Scenario | Network | Node | Link | Demand | Crew | Job | Progress
+_Record = Scenario | Network | Node | Link | Demand | Crew | Job | Progress | Stock
 
 
 def check_structure(scenario: Scenario) -> Iterator[Diagnostic]:
     """Names are unique, what is referred to exists, and values are in range."""
     yield from _repeats(scenario.networks, "there is already a network")
     yield from _repeats(scenario.crews, "there is already a crew")
+    yield from _repeats(scenario.stock, "there is already a stock")
     for network in scenario.networks:
         yield from _network(network)
     yield from _references(scenario)
+    yield from _measures(scenario)
     yield from _values(scenario)
 
 
-def _repeats(things: Iterable[Network | Node | Link | Demand | Crew], message: str) -> Iterator[Diagnostic]:
+def _repeats(
+    things: Iterable[Network | Node | Link | Demand | Crew | Stock], message: str
+) -> Iterator[Diagnostic]:
     seen: set[str] = set()
     for thing in things:
         if key(thing.name) in seen:
@@ -58,9 +62,15 @@ def _references(scenario: Scenario) -> Iterator[Diagnostic]:
     elements = nodes | {Element(net.name, link.name) for net in scenario.networks for link in net.links}
     crews = {crew.name for crew in scenario.crews}
     damaged = {job.element for job in scenario.jobs}
+    stock = {each.name for each in scenario.stock}
+    serving = {job.element for job in scenario.jobs if job.serves}
+    for element in serving & elements:
+        yield Diagnostic("repeated-name", f"{show(element)} serves a demand, and is a node or link too")
+    elements |= serving
     seen: set[Element] = set()
     for job in scenario.jobs:
         yield from _missing([job.element], elements, "element", "there is no node or link", job.span)
+        yield from _missing([use[0] for use in job.uses], stock, "stock", "there is no stock", job.span)
         yield from _missing(job.after, damaged, "element", "`after` must name damage, and not", job.span)
         yield from _missing(job.by, crews, "crew", "there is no crew", job.span)
         if job.element in seen:
@@ -71,8 +81,6 @@ def _references(scenario: Scenario) -> Iterator[Diagnostic]:
             yield from _missing([placed.at], nodes, "node", "there is no node", placed.span)
     for line in scenario.progress:
         yield from _missing([line.element], elements, "element", "there is no node or link", line.span)
-        if line.crew is not None:
-            yield from _missing([line.crew], crews, "crew", "there is no crew", line.span)
     if scenario.travel_on is not None:
         networks = {network.name for network in scenario.networks}
         yield from _missing([scenario.travel_on], networks, "network", "there is no network", None)
@@ -82,6 +90,23 @@ def _references(scenario: Scenario) -> Iterator[Diagnostic]:
             yield Diagnostic("bad-value", f"{show(each.node)} depends on an empty list of nodes", each.span)
 
 
+def _measures(scenario: Scenario) -> Iterator[Diagnostic]:
+    measures = [job for job in scenario.jobs if job.measure or job.serves]
+    networks = scenario.networks if measures else ()
+    demands = {Element(network.name, demand.name) for network in networks for demand in network.demands}
+    for job in measures:
+        name = show(job.element)
+        if not (job.measure and job.optional):
+            yield Diagnostic("bad-value", f"the measure {name} needs both `measure` and `optional`", job.span)
+        if job.remaining or job.fails != 1 or job.leak or job.isolate:
+            yield Diagnostic("damaged-measure", f"{name} is a measure, so it cannot be damaged", job.span)
+        if job.serves:
+            demand = Element(job.element.network, job.serves.demand)
+            yield from _missing([demand], demands, "demand", "there is no demand", job.span)
+            if fault := value_types.POSITIVE.fault(f"what {name} serves", job.serves.amount, job.span):
+                yield fault
+
+
 def _values(scenario: Scenario) -> Iterator[Diagnostic]:
     yield from _out_of_range(scenario.networks, fields.NETWORK.in_ir)
     for network in scenario.networks:
@@ -89,6 +114,7 @@ def _values(scenario: Scenario) -> Iterator[Diagnostic]:
         yield from _out_of_range(network.links, fields.LINK.in_ir)
         yield from _out_of_range(network.demands, fields.DEMAND.in_ir)
     yield from _out_of_range(scenario.crews, [fields.CREW_SIZE, *fields.CREW.in_ir])
+    yield from _out_of_range(scenario.stock, [fields.STOCK_AMOUNT])
     yield from _out_of_range(scenario.progress, fields.PROGRESS.in_ir)
     yield from _out_of_range(scenario.jobs, fields.DAMAGE.in_ir)
     yield from _out_of_range([scenario], fields.SETTINGS.in_ir)

@@ -105,7 +105,7 @@ def _member(scenario: Scenario, crew: Crew, member: int, places: Places) -> Json
     return {
         "name": printable(member_name(crew, member)),
         "release": crew.release,
-        "shift": {"cycle": shift.cycle, "first": shift.first, "length": shift.length},
+        "shift": {"cycle": shift.cycle, "runs": shift.runs, "length": shift.length},
         "depot": places[crew.at] if crew.at and scenario.travel_on is not None else None,
     }
 

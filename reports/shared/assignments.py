@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 
-from fairmend.dsl.calendar import hours_text
+from fairmend.dsl.calendar import days_text, hours_text
 from fairmend.dsl.ir import Crew, Element, Link, Node, Scenario
 from fairmend.reports.shared.dates import Dates
 from fairmend.runtime.plan import Plan, Repair
@@ -75,8 +75,12 @@ def crew_terms(scenario: Scenario, crew: Crew) -> str:
         terms.append(f"based at {crew.at.name}")
     if crew.hours:
         terms.append(f"working {hours_text(crew.hours)}")
+    if crew.days:
+        terms.append(f"on {days_text(crew.days)}")
     if crew.release > 1:
         terms.append(f"from {Dates(scenario).period(crew.release)}")
+    if crew.until is not None:
+        terms.append(f"until {Dates(scenario).period(crew.until)}")
     return ", ".join(terms)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from fairmend.dsl.basic import basic_words
 from fairmend.dsl.ir import Model, Network, Scenario
+from fairmend.dsl.jobs import measure_elements, normal_network
 from fairmend.dsl.wording import counted
 from fairmend.reports.files.calendar_json import calendar_keys
 from fairmend.reports.shared.assignments import crew_terms
@@ -75,8 +76,9 @@ def _field_work(scenario: Scenario) -> Iterator[str]:
 
 
 def _sizes(network: Network, scenario: Scenario) -> dict[str, int]:
-    damaged = sum(job.element.network == network.name for job in scenario.jobs)
-    sizes = len(network.nodes), len(network.links), len(network.demands), damaged, _components(network)
+    damaged = sum(job.element.network == network.name and not job.measure for job in scenario.jobs)
+    components = _components(normal_network(network, measure_elements(scenario)))
+    sizes = len(network.nodes), len(network.links), len(network.demands), damaged, components
     return dict(zip(_COUNTED, sizes, strict=True))
 
 

@@ -35,10 +35,23 @@ network roads { node yard, hill }
 crews { fitters: 1 <a crew>; linemen: 1 }
 <a scenario>
 """
+PIPES = f"""
+network water {{ model hydraulic "{(MANUAL.parents[1] / "tests/epanet_models/open-prv.inp").as_posix()}"
+  node R supply 1; node A, B, C; link P1: R -- A; link P2: R -- B; link P3: B -- C; link V: A -- B
+}}
+"""
 # What an example needs around it, as a text of the template and its replacement.
 NEEDS = {
     "model distance": (TEMPLATE, "network water { <a network> }"),
     "hours 06:00 to 18:00": ("<a scenario>", "period 1 h; start 2027-01-04"),
+    "days mon to fri": ("<a scenario>", "period 1 h; start 2027-01-04"),
+    "fails 4": ("<a scenario>", "now 4"),
+    "optional": ("<a scenario>", "horizon 9"),
+    "uses hose 300, generators": ("<a scenario>", "stock { hose: 500; generators: 1 }"),
+    "leak 12 cm2": (TEMPLATE, PIPES + "disruption { P1 <damage> }"),
+    "burst 90 cm2": (TEMPLATE, PIPES + "disruption { P1 <damage> }"),
+    "isolate 2": (TEMPLATE, PIPES + "disruption { P1 leak 1 cm2 <damage> }"),
+    "closing P2, P3": (TEMPLATE, PIPES + "disruption { P1 leak 1 cm2 isolate 1 <damage> }"),
     "travel on roads": (TEMPLATE, "network roads { node yard }; crews 1 at yard; <a scenario>"),
     "start 1": ("<a scenario>", "progress { main <progress> by fitters }"),
     "back 3": ("<a scenario>", "progress { main <progress> }"),

@@ -90,9 +90,10 @@ def test_what_progress_speaks_of_is_damaged_in_every_draw():
     assert reading.draw(1, level=0).jobs == (known,)
 
 
-def test_a_study_cannot_drop_a_member_who_has_worked():
+def test_a_study_cannot_drop_a_member_who_is_at_work():
     with pytest.raises(ChoiceError, match="no member 2"):
-        design_study(read_text(RECOVERY, standard_library()), draws=1, crews=["x=1,2"])
+        text = RECOVERY.replace("work 19 min", "work 9 h")
+        design_study(read_text(text, standard_library()), draws=1, crews=["x=1,2"])
 
 
 def with_network(scenario, **changes):
@@ -114,7 +115,7 @@ def with_network(scenario, **changes):
         (lambda s: {"travel_on": "roads"}, "unknown-network"),
         (lambda s: {"crews": (replace(s.crews[0], at=L),)}, "unknown-node"),
         (lambda s: {"crews": (replace(s.crews[0], hours=(6, 18)),)}, "bad-value"),
-        (lambda s: {"progress": (Progress(L, 1, crew="z"),)}, "unknown-crew"),
+        (lambda s: {"progress": (Progress(N, 1, crew="z"),)}, "unknown-crew"),
         (lambda s: {"progress": (Progress(L, 1),)}, "bad-progress"),
         (lambda s: {"progress": (Progress(L, back=0),)}, "bad-number"),
         (lambda s: {"progress": (Progress(Element("w", "z"), back=2),)}, "unknown-element"),

@@ -1,14 +1,20 @@
 // Where each crew member is in any one period. Nothing here touches the page.
 
-const sinceShift = ({ cycle, first }, period) => (((period - first) % cycle) + cycle) % cycle;
-const isOnDuty = (member, period) => period >= member.release && sinceShift(member.shift, period) < member.shift.length;
+const sinceCycle = ({ cycle }, period) => (period - 1) % cycle;
+const worksAt = ({ runs }, offset) => runs.some(([begin, end]) => begin <= offset && offset < end);
+const isOnDuty = ({ release, shift }, period) => period >= release && worksAt(shift, sinceCycle(shift, period));
 
 /** The runs of periods up to `end` in which a member is off, each as its first and the one after its last. */
 function* timesOff({ release, shift }, end) {
   if (release > 1) yield [1, Math.min(release, end + 1)];
   if (shift.length === shift.cycle) return;
-  for (let day = release - sinceShift(shift, release); day + shift.length <= end; day += shift.cycle) {
-    yield [Math.max(day + shift.length, release), Math.min(day + shift.cycle, end + 1)];
+  const { cycle, runs } = shift;
+  for (let first = release - sinceCycle(shift, release) - cycle; first <= end; first += cycle) {
+    for (const [index, [, stops]] of runs.entries()) {
+      const resumes = runs[index + 1]?.[0] ?? cycle + runs[0][0];
+      const off = [Math.max(first + stops, release), Math.min(first + resumes, end + 1)];
+      if (off[0] < off[1]) yield off;
+    }
   }
 }
 

@@ -10,21 +10,21 @@ import pytest
 from fairmend.dsl import fields
 from fairmend.dsl.calendar import SECONDS_IN
 from fairmend.dsl.ir import Model, Objective
-from fairmend.dsl.resolve.library import METRES_IN
 from fairmend.dsl.syntax.keywords import BLOCK_WORDS, NETWORK_WORDS, STATEMENT_WORDS, TERMINALS
+from fairmend.dsl.units import SIZES
 
 ROOT = Path(__file__).resolve().parents[3]
 EXTENSION = ROOT / "editors" / "vscode"
 RULES = json.loads((EXTENSION / "syntaxes" / "mend.tmLanguage.json").read_text(encoding="utf-8"))[
     "repository"
 ]
-ITEMS = [owner for owner in fields.OWNERS if owner not in (fields.NETWORK, fields.SETTINGS)]
+ITEMS = [owner for owner in (*fields.OWNERS, fields.SURVEY) if owner not in (fields.NETWORK, fields.SETTINGS)]
 OPTIONS = {word for owner in ITEMS for word in owner.fields}
 PHRASE_WORDS = {*" ".join(Objective).split(), "on", "at"}
 
 
 def words(*rules):
-    lists = re.findall(r"\(\?i:([a-z|]+)\)", json.dumps([RULES[rule] for rule in rules]))
+    lists = re.findall(r"\(\?i:([a-z2|]+)\)", json.dumps([RULES[rule] for rule in rules]))
     return {word for each in lists for word in each.split("|")}
 
 
@@ -34,8 +34,8 @@ def words(*rules):
         ("network block", BLOCK_WORDS),
         ("statement setting let phrase", {*STATEMENT_WORDS, *PHRASE_WORDS, *SECONDS_IN}),
         ("network-item network-setting model", {*NETWORK_WORDS, *Model, "pressure", *SECONDS_IN}),
-        ("number-option other-option", {*OPTIONS, "to", *SECONDS_IN}),
-        ("number", {*SECONDS_IN, *METRES_IN}),
+        ("flag number-option other-option", {*OPTIONS, "to", *SECONDS_IN}),
+        ("number", {*SECONDS_IN, *SIZES}),
     ],
 )
 def test_the_grammar_has_the_words_of_the_language_and_no_others(rules, expected):
