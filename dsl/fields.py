@@ -186,7 +186,8 @@ SETTINGS = Owner(
     Field("basic", "basic", types.BASIC, None, example="15", absent="none",
           help="the level of basic service: a per cent under `by share`, and otherwise a flow for each user"),
     Field("connected at", "connected_at", types.FINITE, None, example="0.5", absent="any flow",
-          help="the flow per user from which the metrics count a demand as connected; it changes no plan"),
+          help="the flow per user from which the metrics count a demand as connected and, without `basic`, "
+               "as back; it changes no plan"),
     Field("period", "period", types.PERIOD_LENGTH, None, example="1 h", absent="unknown",
           help="the length of a period"),
     Field("start", "start", types.MOMENT, None, example="2027-01-04 06:00", absent="no dates",
