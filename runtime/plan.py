@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from fairmend.dsl.ir import Objective, Scenario
+from fairmend.dsl.ir import Element, Objective, Scenario
 
 Flows = Mapping[str, Mapping[str, float]]
 """Each demand's whole flow in the user's units, by network name and then demand name."""
@@ -49,12 +49,14 @@ class Stage:
     """The periods `first` to `last`, which all have the same flows.
 
     `supplied` is each source's output, by network and then node, in the `dc` and `hydraulic` networks.
+    `leaked` is what each network that has a `leak` or a `burst` loses through them.
     """
 
     first: int
     last: int
     flows: Flows
     supplied: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    leaked: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def periods(self) -> int:
@@ -135,6 +137,8 @@ class Plan:
     effort: Effort = field(default=Effort(), compare=False, repr=False)
     interrupted: bool = False
     warnings: tuple[str, ...] = ()  # of states whose physics could not be worked out
+    undone: tuple[Element, ...] = ()  # the optional jobs that are not among the repairs, as listed
+    isolations: tuple[Repair, ...] = ()  # in order of start; `restored` is the first period of the closure
 
     @property
     def objective(self) -> Objective:
