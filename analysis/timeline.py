@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 from fairmend.compiler.arrays import ints
 from fairmend.compiler.jobs import State
 from fairmend.compiler.problem import Problem, compile_scenario
-from fairmend.dsl.ir import Element, Scenario
+from fairmend.dsl.ir import Element, Job, Scenario
 from fairmend.runtime.plan import Plan, Repair
 
 ALWAYS = 0
@@ -25,20 +26,44 @@ class Span(NamedTuple):
     first: int
     after: int
 
+    def holds(self, period: int) -> bool:
+        return self.first <= period < self.after
+
+
+class Closure(NamedTuple):
+    """The links that are shut for the repair of `pipe`, itself among them."""
+
+    pipe: Element
+    links: tuple[Element, ...]
+    span: Span
+
 
 class Timeline:
-    """An element is *down* while it awaits its repair. A node may also stop working for want of support."""
+    """An element is *down* from when it fails until its job is done, so a measure is down until it is put in.
 
-    def __init__(self, scenario: Scenario, repairs: Sequence[Repair]) -> None:
+    A node may also stop working for want of support. An *era* is a run of periods in which nothing more
+    fails, so that within one whatever has come back stays.
+    """
+
+    def __init__(
+        self, scenario: Scenario, repairs: Sequence[Repair], isolations: Sequence[Repair] = ()
+    ) -> None:
         self.scenario = scenario
-        self._back = {Element(repair.network, repair.element): repair.restored for repair in repairs}
+        self._repairs = {Element(repair.network, repair.element): repair for repair in repairs}
+        self._isolated = {Element(each.network, each.element): each.restored for each in isolations}
+        self._jobs = {job.element: job for job in scenario.jobs}
+        self._back = dict.fromkeys(self._jobs, NEVER)
         self._returning: dict[int, list[Element]] = defaultdict(list)
-        for element, period in self._back.items():
-            self._returning[period].append(element)
+        for element, repair in self._repairs.items():
+            self._back[element] = repair.restored
+            self._returning[repair.restored].append(element)
+        self.eras = sorted({1, *(job.fails for job in scenario.jobs)})
+        """The first period of each."""
+        self._works: dict[int, dict[Element, int]] = {}
 
     @classmethod
     def of(cls, plan: Plan) -> Timeline:
-        return cls(plan.scenario, plan.repairs)
+        return cls(plan.scenario, plan.repairs, plan.isolations)
 
     @cached_property
     def problem(self) -> Problem:
@@ -47,16 +72,23 @@ class Timeline:
 
     @property
     def changes(self) -> list[int]:
-        """The periods in which something comes back, in order."""
-        return sorted(self._returning)
+        """The periods in which something comes back, fails or is isolated, in order."""
+        return sorted({*self._returning, *self.eras[1:], *(each.span.first for each in self.closures)})
 
     @property
     def all_back(self) -> int:
-        """The first period from which nothing is down."""
+        """The first period by which every job that is done is back."""
         return max(self._returning, default=1)
 
+    def era_of(self, period: int) -> Span:
+        index = bisect_right(self.eras, period)
+        return Span(self.eras[index - 1], self.eras[index] if index < len(self.eras) else NEVER)
+
+    def fails(self, element: Element) -> int:
+        return self._jobs[element].fails if element in self._jobs else 1
+
     def back(self, element: Element) -> int:
-        """The period from which an element is whole, or `ALWAYS`."""
+        """The period from which an element is whole: `ALWAYS` if it has no job, `NEVER` if that is undone."""
         return self._back.get(element, ALWAYS)
 
     def back_in(self, period: int) -> tuple[Element, ...]:
@@ -64,45 +96,125 @@ class Timeline:
         return tuple(self._returning.get(period, ()))
 
     def is_down(self, element: Element, period: int) -> bool:
-        return self.back(element) > period
+        return self.fails(element) <= period < self.back(element)
 
     def down_spans(self, element: Element) -> list[Span]:
         """The runs of periods in which an element is down."""
-        return _spans(1, self.back(element))
-
-    def stopped_spans(self, node: Element) -> list[Span]:
-        """The runs of periods in which a node is whole or only weakened, but lacks support."""
-        return _spans(self.back(node) if node in self._wrecked else 1, self.works_from(node))
-
-    @cached_property
-    def _wrecked(self) -> set[Element]:
-        return {job.element for job in self.scenario.jobs if not job.remaining}
+        return _spans(self.fails(element), self.back(element))
 
     def down_in(self, period: int) -> set[Element]:
         return {element for element in self._back if self.is_down(element, period)}
 
     def state(self, period: int) -> State:
-        return sum(1 << job for job, back in enumerate(self.job_backs) if back > period)
+        return sum(1 << job for job, back in enumerate(self.backs_seen_from(period)) if back > period)
 
     @cached_property
     def job_backs(self) -> list[int]:
         """`back` for each of the scenario's jobs."""
         return [self.back(job.element) for job in self.scenario.jobs]
 
-    def works_from(self, element: Element) -> int:
-        """The period from which a node is neither wholly damaged nor without support, perhaps `NEVER`."""
-        return self._works_from.get(element, ALWAYS)
+    def backs_seen_from(self, period: int) -> list[int]:
+        """`job_backs`, with `ALWAYS` for what has yet to fail."""
+        if period >= self.eras[-1]:
+            return self.job_backs
+        return [self.back(job.element) if job.fails <= period else ALWAYS for job in self.scenario.jobs]
 
-    @cached_property
-    def _works_from(self) -> dict[Element, int]:
+    def works_from(self, element: Element, seen_from: int = NEVER) -> int:
+        """The period from which a node is neither wholly damaged nor without support, perhaps `NEVER`.
+
+        What fails after `seen_from` is taken to be whole. To ask about one period, pass that period.
+        """
+        era = self.era_of(seen_from).first
+        if era not in self._works:
+            self._works[era] = self._work_out(era)
+        return self._works[era].get(element, ALWAYS)
+
+    def _work_out(self, era: int) -> dict[Element, int]:
         contraction = self.problem.contraction
-        works, _ = contraction.graph.timeline(ints(self.job_backs)[:, None])
+        backs = self.backs_seen_from(era)
+        works, _ = contraction.graph.timeline(ints(backs)[:, None])
         return {
             Element(network.name, node): period
             for network, vertex in zip(self.problem.networks, contraction.vertex, strict=True)
             for node, period in zip(network.nodes, works[vertex[: network.root], 0].tolist(), strict=True)
+            if period != ALWAYS
         }
+
+    def out_spans(self, node: Element) -> list[Span]:
+        """The runs of periods in which a node does not work, for whatever reason."""
+        eras = map(self.era_of, self.eras)
+        return _joined(Span(first, min(after, self.works_from(node, first))) for first, after in eras)
+
+    def stopped_spans(self, node: Element) -> list[Span]:
+        """The runs of periods in which a node is whole or only weakened, but lacks support."""
+        return _without(self.out_spans(node), self._wrecked_spans(node))
+
+    def _wrecked_spans(self, element: Element) -> list[Span]:
+        job = self._jobs.get(element)
+        return self.down_spans(element) if job and not job.remaining and not job.leak else []
+
+    @cached_property
+    def closures(self) -> list[Closure]:
+        """What the isolations shut, the earliest first."""
+        found = (
+            Closure(job.element, tuple(dict.fromkeys((job.element, *job.isolate.closing))), span)
+            for job in self.scenario.jobs
+            if job.isolate
+            for span in _spans(self._isolated_from(job), self.back(job.element))
+        )
+        return sorted(found, key=lambda closure: closure.span.first)
+
+    def _isolated_from(self, job: Job) -> int:
+        """A repair that has started was isolated by then."""
+        repair = self._repairs.get(job.element)
+        return min(self._isolated.get(job.element, NEVER), (repair and repair.start) or NEVER)
+
+    @cached_property
+    def _closing(self) -> dict[Element, list[Closure]]:
+        closing = defaultdict(list)
+        for closure in self.closures:
+            for link in closure.links:
+                closing[link].append(closure)
+        return dict(closing)
+
+    def closures_of(self, link: Element) -> list[Closure]:
+        return self._closing.get(link, [])
+
+    def closed_spans(self, link: Element, ends: Iterable[str] = ()) -> list[Span]:
+        """The runs of periods in which a link is wholly damaged or isolated, or one of these ends is out.
+
+        A pipe with a leak or a burst is not closed by its damage.
+        """
+        isolated = (closure.span for closure in self.closures_of(link))
+        out = (span for end in ends for span in self.out_spans(Element(link.network, end)))
+        return _joined([*self._wrecked_spans(link), *isolated, *out])
+
+    def leaking_spans(self, pipe: Element, ends: Iterable[str] = ()) -> list[Span]:
+        """The runs of periods in which a pipe has a hole, and is not closed."""
+        job = self._jobs.get(pipe)
+        return _without(self.down_spans(pipe), self.closed_spans(pipe, ends)) if job and job.leak else []
 
 
 def _spans(first: int, after: int) -> list[Span]:
     return [Span(first, after)] if first < after else []
+
+
+def _joined(spans: Iterable[Span]) -> list[Span]:
+    """The same periods in as few spans as can be, in order."""
+    joined: list[Span] = []
+    for span in sorted(each for each in spans if each.first < each.after):
+        if joined and span.first <= joined[-1].after:
+            joined[-1] = Span(joined[-1].first, max(joined[-1].after, span.after))
+        else:
+            joined.append(span)
+    return joined
+
+
+def _without(spans: list[Span], gaps: Iterable[Span]) -> list[Span]:
+    for gap in gaps:
+        spans = [
+            part
+            for first, after in spans
+            for part in (*_spans(first, min(after, gap.first)), *_spans(max(first, gap.after), after))
+        ]
+    return spans

@@ -8,6 +8,7 @@ from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.analysis.metrics.setbacks import Setback, setbacks_of
 from fairmend.dsl.basic import basic_words
+from fairmend.dsl.ir import Element, JobOptions
 from fairmend.reports.files.calendar_json import calendar_keys
 from fairmend.reports.files.metrics_json import Json, metrics_to_json
 from fairmend.reports.shared.assignments import assignments_of
@@ -34,6 +35,7 @@ def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
         "proof": _proof(plan.proof),
         **({"warnings": list(plan.warnings)} if plan.warnings else {}),
         "repairs": _repairs(plan, dates),
+        **_other_jobs(plan, dates),
         "stages": [_stage(stage, dates) for stage in plan.stages],
         "metrics": metrics_to_json(metrics, plan.scenario),
         **({"setbacks": [_setback(setback, dates) for setback in setbacks]} if setbacks else {}),
@@ -73,6 +75,8 @@ def _stage(stage: Stage, dates: Dates) -> Json:
     entry: Json = {"first": stage.first, "last": stage.last, **when, "flows": flows}
     if stage.supplied:
         entry["supplied"] = {network: dict(sources) for network, sources in stage.supplied.items()}
+    if stage.leaked:
+        entry["leaked"] = dict(stage.leaked)
     return entry
 
 
@@ -95,6 +99,22 @@ def _repairs(plan: Plan, dates: Dates) -> list[Json]:
     if not plan.scenario.progress:
         return [_repair(repair, dates) for repair in plan.repairs]
     return [_repair(each.repair, dates) | {"standing": each.standing.value} for each in assignments_of(plan)]
+
+
+def _other_jobs(plan: Plan, dates: Dates) -> Json:
+    """Each key is there, if only empty, in a scenario that could fill it."""
+    scenario = plan.scenario
+    described: list[JobOptions] = [*scenario.jobs, *scenario.distribution.damages]
+    keys: Json = {}
+    if any(each.optional for each in described):
+        keys["undone"] = [_element(element) for element in plan.undone]
+    if any(each.leak for each in described):
+        keys["isolations"] = [_repair(isolation, dates) for isolation in plan.isolations]
+    return keys
+
+
+def _element(element: Element) -> Json:
+    return {"network": element.network, "element": element.name}
 
 
 def _repair(repair: Repair, dates: Dates) -> Json:
@@ -143,7 +163,7 @@ def _setback(setback: Setback, dates: Dates) -> Json:
     return {
         "period": setback.period,
         **dates.stamps(period_at=setback.period),
-        "repairs": [{"network": each.network, "element": each.name} for each in setback.repairs],
+        "repairs": [_element(each) for each in setback.repairs],
         "measure": setback.measure.value,
         "network": setback.network,
         "before": setback.before,

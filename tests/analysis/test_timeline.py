@@ -1,5 +1,7 @@
+from dataclasses import replace
+
 from fairmend.analysis.timeline import ALWAYS, NEVER, Timeline
-from fairmend.dsl.ir import Element
+from fairmend.dsl.ir import Element, Isolation, Job, Leak
 from fairmend.runtime.plan import Repair
 from fairmend.stdlib.loading import parse
 
@@ -38,3 +40,28 @@ def test_the_spans_in_which_an_element_is_down_or_lacks_support():
     nodes = [Element("water", node) for node in ("well", "pump", "tower")]
     assert [timeline.down_spans(element) for element in (MAIN, *nodes[:2])] == [[(1, 3)], [(1, 4)], []]
     assert [timeline.stopped_spans(node) for node in nodes] == [[], [(1, 4)], [(1, NEVER)]]
+
+
+def test_what_fails_later_is_whole_and_gives_support_until_then():
+    jobs = (TOWN.jobs[0], replace(TOWN.jobs[1], fails=3), TOWN.jobs[2])
+    timeline = Timeline(replace(TOWN, jobs=jobs, now=3), [*REPAIRS[1:], Repair(*LINE, "crew", 1, 3, 6)])
+    assert [timeline.state(period) for period in (1, 3, 4, 6)] == [0b101, 0b110, 0b010, 0]
+    assert timeline.down_spans(LINE) == timeline.stopped_spans(Element("water", "pump")) == [(3, 6)]
+    assert timeline.stopped_spans(Element("water", "tower")) == [(1, NEVER)]
+
+
+def test_a_job_that_is_left_undone_is_down_for_good():
+    timeline = Timeline(TOWN, REPAIRS[1:])
+    assert timeline.down_spans(LINE) == timeline.stopped_spans(Element("water", "pump")) == [(1, NEVER)]
+    assert (timeline.changes, timeline.all_back, timeline.state(99)) == ([3, 4], 4, 0b010)
+
+
+def test_a_pipe_leaks_until_its_own_isolation_or_another_closes_it():
+    spur = Element("water", "spur")
+    jobs = (Job(MAIN, leak=Leak(0.01), isolate=Isolation(closing=(spur,))), Job(spur, leak=Leak(0.01)))
+    repairs = [Repair(*MAIN, "crew", 1, 5, 7), Repair(*spur, "crew", 1, 8, 9)]
+    timeline = Timeline(replace(TOWN, jobs=jobs), repairs, [Repair(*MAIN, "crew", 1, 1, 3)])
+    assert timeline.closed_spans(MAIN) == timeline.closed_spans(spur) == [(3, 7)]
+    assert [timeline.leaking_spans(pipe) for pipe in (MAIN, spur)] == [[(1, 3)], [(1, 3), (7, 9)]]
+    assert timeline.changes == [3, 7, 9]
+    assert Timeline(timeline.scenario, repairs).closed_spans(spur) == [(5, 7)]
