@@ -10,6 +10,7 @@ from typing import TypeVar
 Result = TypeVar("Result")
 
 _THREAD_NAME = "fairmend-solver"
+COMPILING = "fairmend-compiler"
 _WAKE_EVERY = 0.1  # seconds; on Windows no signal ends a wait
 
 
@@ -29,15 +30,22 @@ def interruptibly(run: Callable[[], Result]) -> Result:
     return outcome.result()
 
 
-def in_background(run: Callable[[], Result]) -> Future[Result]:
+def in_background(run: Callable[[], Result], name: str = _THREAD_NAME) -> Future[Result]:
     """Start work that calls a solver. Nobody need wait for it, but an orderly exit does."""
     outcome: Future[Result] = Future()
-    threading.Thread(target=_settle, args=(outcome, run), name=_THREAD_NAME, daemon=False).start()
+    threading.Thread(target=_settle, args=(outcome, run), name=name, daemon=False).start()
     return outcome
 
 
 def solver_is_running() -> bool:
-    return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
+    return any(thread.name in (_THREAD_NAME, COMPILING) for thread in threading.enumerate())
+
+
+def finish_compiling() -> None:
+    """Or else runs with a short time limit would never get to keep a compiled kernel."""
+    for thread in threading.enumerate():
+        while thread.name == COMPILING and thread.is_alive():
+            thread.join(_WAKE_EVERY)
 
 
 def _settle(outcome: Future[Result], run: Callable[[], Result]) -> None:

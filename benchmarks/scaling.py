@@ -30,6 +30,7 @@ from fairmend.reports.terminal.plan import plan_text
 from fairmend.runtime.options import Options
 from fairmend.runtime.paths.waiting import first_tier_users, never_served
 from fairmend.runtime.scheduling.dispatch import parallel_schedule
+from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.search.priority_rules import orders_by_rule
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import load, parse
@@ -112,7 +113,10 @@ def outcome(run: Run) -> Outcome:
     always = never_served(problem) * (scenario.horizon or 0)
     restored = {(repair.network, repair.element): repair.restored for repair in plan.repairs}
     unserved = always + round(service.score([restored[job.element] for job in scenario.jobs]))
-    by_rule = (parallel_schedule(problem.jobs, order) for order in orders_by_rule(problem))
+    by_rule = (
+        parallel_schedule(problem.jobs, order)
+        for order in orders_by_rule(problem, Rules(problem.jobs)).values()
+    )
     best_rule = always + round(min(service.score(schedule.restored) for schedule in by_rule))
     bound = unserved if plan.status == "optimal" else plan.proof.unserved_at_least or 0
     return Outcome(previews[0] - began, seconds, plan.status, unserved, bound, best_rule)

@@ -3,15 +3,30 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from graphlib import TopologicalSorter
+from typing import NamedTuple
 
-from fairmend.dsl.calendar import shift_of, time_per_period
+import numpy as np
+
+from fairmend.compiler.arrays import Mask
+from fairmend.dsl.calendar import Shift, shift_of, time_per_period
 from fairmend.dsl.ir import Job, Network, Scenario
 
 State = int
 """The jobs still waiting or under way, as bits: job `j` is down when bit `j` is set."""
+
+ALL_BACK: State = 0
+
+
+class Duty(NamedTuple):
+    """When one member of a crew can work."""
+
+    crew: int
+    free: int
+    shift: Shift
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +39,7 @@ class Jobs:
     by: tuple[tuple[int, ...], ...]  # never empty, and only crews that have members
     crew_size: tuple[int, ...]  # at most the number of jobs that the crew may do
     delay: int = 0  # the most periods that hours, travel and what is already settled can add
+    duties: tuple[Duty, ...] = ()  # for the bounds alone; a crew that has none can always work
 
     def __len__(self) -> int:
         return len(self.work)
@@ -36,6 +52,12 @@ class Jobs:
     def latest_end(self) -> int:
         """A period by which everything is back, in any schedule that never leaves all crews idle at will."""
         return max(self.release, default=1) + sum(self.work) + self.delay
+
+    def down(self, states: Sequence[State]) -> Mask:
+        """The states' bits, with a row for each state and a column for each job."""
+        width = len(self) // 8 + 1
+        packed = np.frombuffer(b"".join(state.to_bytes(width, "little") for state in states), np.uint8)
+        return np.unpackbits(packed.reshape(-1, width), 1, len(self), "little").view(bool)
 
     @cached_property
     def crew_scope(self) -> tuple[int, ...]:

@@ -2,7 +2,7 @@
 
 Importing Numba takes half a second, so only a caller with enough work asks for `compiled(function)`.
 A kernel calls only kernels of its own file, since Numba renews its cache when that one file changes.
-Arrays are best made outside: each NumPy function that a kernel calls adds to the first run's wait.
+It makes no arrays, and calls few NumPy functions, since each adds to the first run's wait.
 """
 
 from __future__ import annotations
@@ -14,6 +14,9 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+# Counting references to the arrays in a record, at each call, would take most of the time.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 _unregistered: list[Callable[..., Any]] = []
 _registering = threading.Lock()
@@ -39,8 +42,10 @@ def _compiled(function: Callable[..., Any]) -> Any:
     from fairmend.compiler.kernel_cache import KernelCache
 
     while _unregistered:
-        register_jitable(error_model="numpy")(_unregistered.pop())
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy")
+        register_jitable(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(
+            _unregistered.pop()
+        )
+    dispatcher = numba.njit(function, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
     with suppress(RuntimeError, OSError):  # neither the install nor the user's cache folder can be written
         dispatcher._cache = KernelCache(function)
     return dispatcher

@@ -41,7 +41,7 @@ class Problem:
 
     def outages(self, states: Sequence[State]) -> list[Outages]:
         """What these states leave of each network."""
-        down = self.down(states)
+        down = self.jobs.down(states)
         works, joined = self._reach(down)
         parts = zip(self.networks, self.contraction.vertex, self.contraction.pair, strict=True)
         return [
@@ -68,12 +68,6 @@ class Problem:
         node_job = self.contraction.graph.vertex_job[vertex]
         at_ends = np.maximum(node_job[capacities.tail], node_job[capacities.head])
         return np.where(capacities.job == NO_JOB, at_ends, capacities.job)
-
-    def down(self, states: Sequence[State]) -> Mask:
-        """The states' bits, with a row for each state and a column for each job."""
-        width = len(self.jobs) // 8 + 1
-        packed = np.frombuffer(b"".join(state.to_bytes(width, "little") for state in states), np.uint8)
-        return np.unpackbits(packed.reshape(-1, width), 1, len(self.jobs), "little").view(bool)
 
 
 def compile_scenario(scenario: Scenario) -> Problem:

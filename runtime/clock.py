@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from copy import copy
 from typing import TypeVar
 
-from fairmend.backends.waiting import in_background
+from fairmend.backends.waiting import COMPILING, in_background
 from fairmend.dsl.wording import figure
 
 Item = TypeVar("Item")
@@ -62,9 +62,9 @@ class Clock:
             raise OutOfTime
 
     def wait_for(self, work: Callable[[], None]) -> None:
-        """Do work that cannot heed a clock. If this one expires first, the work goes on in the background."""
+        """Compile, which cannot heed a clock. If this one expires first, that goes on in the background."""
         self.check()
-        outcome = in_background(work)
+        outcome = in_background(work, COMPILING)
         while not wait([outcome], _WAKE_EVERY).done:
             self.check()
         outcome.result()
@@ -117,10 +117,14 @@ class Clock:
             yield item
             passed += slow[number]
 
-    def log(self, step: str, measure: str = "", best: float = 0.0, bound: float = 0.0) -> None:
-        """Record that a step has ended, with the best value so far of some measure, and any bound on it."""
-        values = f"{measure}: best {figure(best)}" + f", bound {figure(bound)}" * bool(bound)
-        LOG.info(f"{time.monotonic() - self._origin:7.2f} s  {step:28}{values if measure else ''}".rstrip())
+    def log(
+        self, step: str, measure: str = "", best: float | None = None, bound: float | None = None
+    ) -> None:
+        """Record that a step has ended, with the best value so far of some measure, and its bound."""
+        known = {name: value for name, value in (("best", best), ("bound", bound)) if value is not None}
+        figures = [f"{name} {figure(value)}" for name, value in known.items()]
+        values = f"{measure}: {', '.join(figures)}" if figures else ""
+        LOG.info(f"{time.monotonic() - self._origin:7.2f} s  {step:28}{values}".rstrip())
 
     @contextmanager
     def heeding_ctrl_c(self) -> Iterator[None]:

@@ -72,6 +72,20 @@ class AnnealingParameters:
 
 
 @dataclass(frozen=True, slots=True)
+class RouteParameters:
+    """Temperatures are parts of what it costs if a member loses the time of one job at the start.
+
+    Few members want hot walks, and many want cool ones.
+    """
+
+    temperatures: tuple[tuple[float, float], ...] = ((0.1, 0.001), (0.7, 0.015))  # from and to
+    steps_a_job: int = 500  # in the first round
+    growth: int = 4  # from each round to the next
+    rounds_in_vain: int = 3
+    most_jobs: int = 7000  # the table of trips grows with their square
+
+
+@dataclass(frozen=True, slots=True)
 class FinishingParameters:
     """For choosing among equally good plans."""
 
@@ -101,3 +115,4 @@ class Parameters:
     annealing: AnnealingParameters = AnnealingParameters()
     finishing: FinishingParameters = FinishingParameters()
     local: LocalParameters = LocalParameters()
+    routes: RouteParameters = RouteParameters()

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import zip_longest
+from types import MappingProxyType
 from typing import NamedTuple
 
 from fairmend.compiler.network import tiers_in_order
@@ -16,6 +17,7 @@ from fairmend.runtime.evaluation.by_states import ByStates
 from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, value_of
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.evaluation.states import StateTable
+from fairmend.runtime.exact.bottlenecks import Floor
 from fairmend.runtime.paths.waiting import never_served
 from fairmend.runtime.plan import Proof
 from fairmend.runtime.scheduling.schedule import Schedule
@@ -32,13 +34,15 @@ class Findings(NamedTuple):
     proved: bool = False
     least: Loss = ZERO  # none loses less
     without_path: Callable[[int], float] = lambda tier: 0.0  # none leaves a tier less waiting for a path
+    floors: Mapping[int, Floor] = MappingProxyType({})  # of a tier's shortfall, or of the flow not delivered
 
 
 class _Tally(NamedTuple):
     """A tier's unserved user-periods or its shortfall, beside the least that any plan has."""
 
     own: float
-    least: int
+    least: float
+    without_path: int  # the part of that bound which paths alone give
     aside: int  # users whom no repair can reach, where there is no horizon to count them over
 
     @property
@@ -71,10 +75,10 @@ def before_flows(evaluator: ByStates, schedule: Schedule, findings: Findings) ->
     if findings.proved:
         return _optimality(evaluator.table(Clock()))
     if evaluator.traits.paths_decide:
-        waits = enumerate(evaluator.waits(schedule))
-        own = [waiting + never_served(problem, tier) * (horizon or 0) for tier, waiting in waits]
-        return _of_service(problem, own, horizon or 0, findings)
-    if evaluator.traits.monotone:
+        # In a later tier a path may bring no flow.
+        own = evaluator.waits(schedule)[0] + never_served(problem) * (horizon or 0)
+        return _of_service(problem, [(own, 0.0)], horizon or 0, findings)
+    if evaluator.traits.monotone and problem.scenario.objective.total_first:
         totals = evaluator.first_table(Clock())
         return _of_total(totals, totals.exact_loss(schedule.periods(horizon), Clock()).total, findings)
     return Proof("What is proved will follow with the flows.")
@@ -124,6 +128,7 @@ def _optimality(table: StateTable) -> Proof:
 
 def _of_total(table: StateTable, lost: float, findings: Findings) -> Proof:
     least = min(_flow_lost_at_least(table, findings), lost)
+    least = lost if lost - least <= SAME_LEVEL * max(abs(lost), table.undamaged_total) else least
     loses = f"Against the undamaged network this plan loses {figure(lost)} of flow in all"
     horizon = table.problem.scenario.horizon
     if least == -math.inf:
@@ -145,33 +150,52 @@ def _of_total(table: StateTable, lost: float, findings: Findings) -> Proof:
 def _flow_lost_at_least(table: StateTable, findings: Findings) -> float:
     """No period carries more than those with a path want, which may pass the undamaged total."""
     least = findings.without_path(0)
-    if (unmet := table.wanted_total - table.undamaged_total) > NO_LOSS * table.undamaged_total:
+    unmet = table.wanted_total - table.undamaged_total
+    if unmet > NO_LOSS * table.undamaged_total:
         least -= unmet * (table.problem.scenario.horizon or math.inf)
+    floor = findings.floors.get(0)
+    if floor:
+        least = max(least, floor.total - unmet * floor.periods)
     # Only physics lets a damaged network carry more: `basic` moves flow about within the total.
     return least if table.has_physics else max(least, findings.least.total)
 
 
-def _own_by_tier(table: StateTable, loss: Loss, periods: int) -> list[float]:
-    """A plan's shortfall or its unserved, which count from nothing and not from the undamaged networks."""
+def _own_by_tier(table: StateTable, loss: Loss, periods: int) -> list[tuple[float, float]]:
+    """A plan's whole shortfall or unserved, beside those of the undamaged networks in one period."""
     problem = table.problem
     undamaged = table.undamaged_shortfall if table.has_shortfall else table.undamaged_unserved
     own = []
     for tier, always in enumerate(undamaged):
         lost = sum(loss.shortfall[tier : tier + 1]) if table.has_shortfall else loss.unserved(tier)
         aside = 0 if problem.scenario.horizon else never_served(problem, tier)
-        own.append(lost + (always - aside) * periods)
+        own.append((lost + (always - aside) * periods, always))
     return own
 
 
-def _tallies(problem: Problem, own: list[float], periods: int, findings: Findings) -> Iterator[_Tally]:
-    for tier, value in enumerate(own):
+def _tallies(
+    problem: Problem, own: list[tuple[float, float]], periods: int, findings: Findings
+) -> Iterator[_Tally]:
+    for tier, (value, each) in enumerate(own):
         never = never_served(problem, tier)
         aside = 0 if problem.scenario.horizon else never
         waiting = max(round(findings.without_path(tier)), 0 if tier else findings.least.unserved(0))
-        yield _Tally(value, waiting + (never - aside) * periods, aside)
+        always = (never - aside) * periods
+        yield _Tally(
+            value,
+            max(waiting, _shortfall_at_least(findings.floors.get(tier), periods, each)) + always,
+            waiting + always,
+            aside,
+        )
 
 
-def _of_service(problem: Problem, own: list[float], periods: int, findings: Findings) -> Proof:
+def _shortfall_at_least(floor: Floor | None, periods: int, undamaged: float) -> float:
+    """Over so many periods. Those that a shorter listing leaves out have the undamaged shortfall."""
+    if floor is None:
+        return 0.0
+    return floor.total + (periods - floor.periods) * (floor.later if periods > floor.periods else undamaged)
+
+
+def _of_service(problem: Problem, own: list[tuple[float, float]], periods: int, findings: Findings) -> Proof:
     """It speaks of the first tier that has a gap. A plan cannot name the last, if that has no number."""
     tiers = tiers_in_order(problem.scenario)
     tallies = []
@@ -183,11 +207,10 @@ def _of_service(problem: Problem, own: list[float], periods: int, findings: Find
         return _settled(problem, tallies[0], tiers[0] if len(tiers) > 1 else None)
     tier = tiers[len(tallies) - 1] if len(tiers) > 1 else None
     tally = _Tally(*map(sum, zip(*tallies, strict=True))) if tier is None else tallies[-1]
-    least = f"{tally.least:,}"
     fewer = (
-        f"has less than the {least} of those without a path"
+        f"has less than {figure(tally.least)}"
         if problem.has_needs
-        else f"leaves fewer than {least}"
+        else f"leaves fewer than {tally.without_path:,}"
     )
     summary = f"{_leaves(problem, tally, tier)}, and no plan {fewer}: a gap of {percent(tally.gap)}."
     if earlier := [f"tier {each}" for each in tiers[: len(tallies) - 1]]:
@@ -218,7 +241,7 @@ def _leaves(problem: Problem, tally: _Tally, tier: int | None) -> str:
 
 def _stating(summary: str, problem: Problem, tally: _Tally, tier: int | None) -> Proof:
     shortfall = float(tally.least) if problem.has_needs else None
-    return Proof(summary, tally.least, tier, shortfall_at_least=shortfall, gap=tally.gap)
+    return Proof(summary, tally.without_path, tier, shortfall_at_least=shortfall, gap=tally.gap)
 
 
 def _with_agreement(proof: Proof, problem: Problem, loss: Loss, bound: Loss) -> Proof:

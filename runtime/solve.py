@@ -18,8 +18,8 @@ from fairmend.runtime.evaluation.by_states import ByStates
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof
-from fairmend.runtime.portfolio import run_steps
-from fairmend.runtime.run import Run
+from fairmend.runtime.portfolio.run import Run
+from fairmend.runtime.portfolio.table import run_steps
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.search.feasibility import dispatchers
 from fairmend.runtime.search.finishing import before_finishing, finished
@@ -119,7 +119,7 @@ def _findings(runs: Sequence[Run], *, complete: bool) -> proof.Findings:
     last = runs[-1]
     proved = complete and last.proved and not proof.imprecision(last.evaluator.table(Clock()))
     if complete and len(runs) == 1:
-        return proof.Findings(proved, last.bound, last.relaxation.bound)
+        return proof.Findings(proved, last.bound, last.relaxation.bound, dict(last.floors))
     return proof.Findings(proved)
 
 

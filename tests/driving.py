@@ -4,7 +4,7 @@ import random
 from itertools import product
 
 
-def flooded_grid(seed, side=5, jobs=16):
+def flooded_grid(seed, side=5, jobs=16, one_depot=False, roads_damaged=True):
     """The text of a town whose roads are also what it needs, with crews of unlike hours and skills."""
     draw = random.Random(seed)
 
@@ -21,25 +21,28 @@ def flooded_grid(seed, side=5, jobs=16):
     source, *sinks = draw.sample(nodes, side + 2)
     others = [node for node in nodes if node != source]
     broken = draw.sample(range(len(ends)), jobs)
+    hit = "roads" if roads_damaged else "cables"
     damage = [
-        f"r{link} work {draw.randint(1, 5)}"
-        + sometimes(0.2 * bool(place), f"after r{broken[place - 1]}")
+        f"{hit}.r{link} work {draw.randint(1, 5)}"
+        + f" at roads.{ends[link][0]}" * (not roads_damaged)
+        + sometimes(0.2 * bool(place), f"after {hit}.r{broken[place - 1]}")
         + sometimes(0.15, f"by c{draw.randrange(2)}")
         + sometimes(0.1, f"from {draw.randint(2, 8)}")
         + sometimes(0.25, "remaining 30%")
         for place, link in enumerate(broken)
     ]
     crews = [
-        f"c{crew}: {draw.randint(1, 2)} at roads.{draw.choice(nodes)}"
+        f"c{crew}: {draw.randint(1, 2)} at roads.{nodes[0] if one_depot else draw.choice(nodes)}"
         + sometimes(
             0.7, draw.choice(["hours 06:00 to 16:00", "hours 10:00 to 22:00", "hours 20:00 to 04:00"])
         )
         for crew in range(draw.randint(2, 3))
     ]
+    grid = f"node {', '.join(others)}; node {source} supply 999; {'; '.join(links)}"
     return f"""
     period 1 h; start 2027-01-04 06:00; objective mmf by share; travel on roads
-    network roads {{ node {", ".join(others)}; node {source} supply 999; {"; ".join(links)} }}
-    demands roads {{ {"; ".join(f"any -> {sink} amount 1 users {draw.randint(1, 50)}" for sink in sinks)} }}
+    {"; ".join(f"network {name} {{ {grid} }}" for name in sorted({"roads", hit}))}
+    demands {hit} {{ {"; ".join(f"any -> {sink} amount 1 users {draw.randint(1, 50)}" for sink in sinks)} }}
     disruption {{ {"; ".join(damage)} }}
     crews {{ {"; ".join(crews)} }}
     """

@@ -108,11 +108,13 @@ def main() -> None:
 
 def _leave_any_solver(status: int) -> None:
     """An orderly exit would wait for a solver that was abandoned, or take its memory from under it."""
-    from fairmend.backends.waiting import solver_is_running
+    from fairmend.backends.waiting import finish_compiling, solver_is_running
     from fairmend.operations import drafts
 
+    sys.stdout.flush()
+    sys.stderr.flush()
+    if status == 0:
+        finish_compiling()
     if solver_is_running():
         drafts.discard_all()
-        sys.stdout.flush()
-        sys.stderr.flush()
         os._exit(status)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +38,27 @@ class ConnectivityCut:
     arcs: tuple[int, ...]
 
 
+class Bottleneck(NamedTuple):
+    """Behind a cut: what is asked for at each vertex, what can enter at first, and what each job adds."""
+
+    vertices: Ints
+    asked: Floats
+    entering: float
+    jobs: Ints
+    gain: Floats
+
+    def lack(self, done: Floats, reached: Floats) -> float:
+        return float(self.asked @ reached[self.vertices] - self.entering - self.gain @ done[self.jobs])
+
+
+class Lack(NamedTuple):
+    """In one period, those with a path lack of one ask at least what these cuts, which lie apart, deny."""
+
+    period: int
+    ask: int
+    bottlenecks: Sequence[Bottleneck]
+
+
 @dataclass(frozen=True, eq=False)
 class UnservedModel:
     """The bound is `offset` plus the model's cost. The arrays of columns have a row for each period."""
@@ -47,15 +69,21 @@ class UnservedModel:
     done: Ints  # for each of those jobs
     reached: Ints  # for each vertex
     in_tree: Ints  # for each arc
+    lacking: Ints  # for each ask
 
 
 def unserved_model(
-    task: WaitingProblem, periods: Ints, cuts: Sequence[ConnectivityCut], integer: bool
+    task: WaitingProblem,
+    periods: Ints,
+    cuts: Sequence[ConnectivityCut],
+    integer: bool,
+    lacks: Sequence[Lack] = (),
+    asks: int = 0,
 ) -> UnservedModel:
-    """Count up to the last of the `periods`."""
+    """Count up to the last of the `periods`. What is lacking of each of so many `asks` counts too."""
     graph = task.graph
     builder = ModelBuilder()
-    jobs = _jobs_that_matter(graph, task.workforce)
+    jobs = _jobs_that_matter(graph, task.workforce, lacks)
     done = _progress(builder, task.workforce, jobs, periods, integer)
 
     stake = np.diff(periods, prepend=0)[:, None] * task.weight
@@ -69,12 +97,28 @@ def unserved_model(
         _at_most_sum(builder, reached[:, vertex], reached[:, supporters])
     for cut in cuts:
         _at_most_sum(builder, reached[:, cut.vertex], in_tree[:, list(cut.arcs)])
-    return UnservedModel(builder.build(), float(stake.sum()), jobs, done, reached, in_tree)
+    lacking = builder.columns((len(periods), asks), cost=np.diff(periods, prepend=0)[:, None])
+    for lack in lacks:
+        _lack(builder, lack, lacking[lack.period, lack.ask], jobs, done[lack.period], reached[lack.period])
+    return UnservedModel(builder.build(), float(stake.sum()), jobs, done, reached, in_tree, lacking)
 
 
-def _jobs_that_matter(graph: RootedGraph, workforce: Workforce) -> Ints:
+def _lack(builder: ModelBuilder, lack: Lack, lacking: Ints, jobs: Ints, done: Ints, reached: Ints) -> None:
+    behind = builder.columns((len(lack.bottlenecks),))
+    in_all = builder.rows((1,), upper=0)
+    builder.add(in_all, behind)
+    builder.add(in_all, lacking, -1)
+    rows = builder.rows(behind.shape, upper=np.array([each.entering for each in lack.bottlenecks]))
+    builder.add(rows, behind, -1)
+    for row, bottleneck in zip(rows, lack.bottlenecks, strict=True):
+        builder.add(row, reached[bottleneck.vertices], bottleneck.asked)
+        builder.add(row, done[np.searchsorted(jobs, bottleneck.jobs)], -bottleneck.gain)
+
+
+def _jobs_that_matter(graph: RootedGraph, workforce: Workforce, lacks: Sequence[Lack]) -> Ints:
     found: set[int] = set()
-    fresh = {*graph.arc_job.tolist(), *graph.vertex_job.tolist()} - {NO_JOB}
+    widening = (job for lack in lacks for each in lack.bottlenecks for job in each.jobs.tolist())
+    fresh = {*graph.arc_job.tolist(), *graph.vertex_job.tolist(), *widening} - {NO_JOB}
     while fresh:
         found |= fresh
         fresh = {other for job in fresh for other in workforce.after[job]} - found
@@ -101,7 +145,7 @@ def _progress(builder: ModelBuilder, workforce: Workforce, jobs: Ints, periods: 
         busy = builder.rows((len(periods), 1), upper=group.members(periods)[:, None])
         builder.add(busy, done_soon[:, theirs])
         builder.add(busy, done[:, theirs], -1)
-        if len(periods) < periods[-1]:  # those rows miss the work between the periods
+        if len(periods) < periods[-1] or workforce.has_breaks:  # those rows miss what lies between
             budget = builder.rows((len(periods), 1), upper=group.work_before(periods)[:, None])
             builder.add(budget, done[:, theirs], work[theirs])
     return done

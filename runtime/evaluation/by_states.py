@@ -19,7 +19,7 @@ from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.criteria import Criteria
 from fairmend.runtime.evaluation.protocol import REJECTED, Score, Traits
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.flows.registry import repairs_can_hurt, wait_for_kernel
+from fairmend.runtime.flows.registry import every_path_serves, repairs_can_hurt, wait_for_kernel
 from fairmend.runtime.parameters import AllocationParameters
 from fairmend.runtime.paths.waiting import Waiting, by_flow, users_by_tier, waits_by_tier
 from fairmend.runtime.scheduling.schedule import Interval, Schedule
@@ -42,7 +42,9 @@ class ByStates:
         self._tables: dict[Objective, StateTable] = {}
         self._trusting = True
         monotone = not repairs_can_hurt(problem)
-        self.traits = Traits(monotone, paths_decide=monotone and not self._objective.total_first)
+        self.traits = Traits(
+            monotone, monotone and not self._objective.total_first and every_path_serves(problem)
+        )
 
     @property
     def has_flows(self) -> bool:
@@ -74,7 +76,7 @@ class ByStates:
     def criteria(self, clock: Clock) -> int:
         return 1 if self.traits.paths_decide else len(self.leading(clock).all)
 
-    def guide(self, schedule: Schedule, criterion: int, limit: float, clock: Clock) -> Score:
+    def guide(self, schedule: Schedule, limit: float, criterion: int, clock: Clock) -> Score:
         if self.traits.paths_decide:
             waiting, until = self.tiers[0].score_and_end(schedule.restored)
             return Score(waiting, until, stake=waiting)
@@ -107,7 +109,7 @@ class ByStates:
         return Score(value, until, stake, gains)
 
     def leads(self, rival: Schedule, held: Schedule, clock: Clock) -> bool:
-        if self.traits.monotone and self._objective.total_first:
+        if self.traits.monotone and not self.traits.paths_decide:
             return self._beats(self.first_table(clock), rival, held, clock)
         return self._lead(rival, held, clock) < 0
 
@@ -139,12 +141,24 @@ class ByStates:
             total += lost * interval.periods
         return total
 
+    def all_criteria(self, schedule: Schedule, clock: Clock) -> list[float]:
+        periods = schedule.periods(self._horizon).items()
+        lost = np.sum(
+            [times * np.array(self.leading(clock).of(state, clock)) for state, times in periods], axis=0
+        )
+        return [float(each) for each in lost]
+
     def standing(self, schedule: Schedule) -> tuple[str, float]:
-        """For the log: the first criterion if its flows are known, and otherwise the waiting for a path."""
+        """For the log: the first criterion that loses anything, if its flows are known; else the waiting."""
+        figures = [
+            (tier.measure, waiting * tier.unit)
+            for tier, waiting in zip(self.tiers, self.waits(schedule), strict=True)
+        ]
         if self._tables and not self.traits.paths_decide:
             with suppress(OutOfTime):
-                return self._criteria.all[0].name, self.first(schedule, Clock(0))
-        return self.tiers[0].measure, self.waits(schedule)[0] * self.tiers[0].unit
+                names = (criterion.name for criterion in self._criteria.all)
+                figures = list(zip(names, self.all_criteria(schedule, Clock(0)), strict=True))
+        return next((each for each in figures if each[1]), figures[0])
 
     def _lead(self, rival: Schedule, held: Schedule, clock: Clock) -> float:
         """The sign of the rival's excess in the first criterion, or 0 where only the whole key can tell."""

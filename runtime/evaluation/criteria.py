@@ -11,7 +11,7 @@ from fairmend.compiler.network import tiers_in_order
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.loss import Loss
 from fairmend.runtime.evaluation.states import StateTable
-from fairmend.runtime.paths.waiting import never_served
+from fairmend.runtime.paths.waiting import never_served, tier_names
 from fairmend.runtime.tolerances import SAME_LEVEL
 
 _SURELY = 4  # tolerances: a greater difference is one that the table's ranks also see
@@ -80,10 +80,11 @@ class Criteria:
             users = float(
                 sum(np.sum(c.network.demands.users[c.network.demands.tier == tier]) for c in table.caches)
             )
+            name = ("shortfall" if self._tiers else "unserved") + tier_names(table.problem)[tier]
             least = never_served(table.problem, tier) - sum(undamaged[tier : tier + 1])
             criteria.append(
                 Criterion(
-                    "shortfall" if self._tiers else "unserved",
+                    name,
                     users,
                     least,
                     part * users if self._tiers else 0.5,

@@ -44,7 +44,7 @@ class Evaluator(Protocol):
         """How many of the objective's criteria can guide a search."""
         ...
 
-    def guide(self, schedule: Schedule, criterion: int, limit: float, clock: Clock) -> Score:
+    def guide(self, schedule: Schedule, limit: float, criterion: int, clock: Clock) -> Score:
         """Quick and not exact: it gives up with REJECTED once the score seems sure to pass the limit."""
         ...
 

@@ -126,7 +126,7 @@ class _TotalByKnapsack:
         return [loss for some in batches for loss in _total_only(self._losses(some))]
 
     def _losses(self, points: Sequence[DecisionPoint]) -> Floats:
-        waiting = self._table.problem.down([m.waiting for m in points])  # the running count as done
+        waiting = self._table.problem.jobs.down([m.waiting for m in points])  # the running count as done
         edges = floats(map(self._branching.steady_for, points))[:, None] + self._edges
         left = floats((self._branching.horizon or np.inf) + 1 - point.period for point in points)
         periods = np.diff(np.minimum(edges, left[:, None]), axis=1)

@@ -41,6 +41,16 @@ def repairs_can_hurt(problem: Problem) -> bool:
     return problem.has_needs or not all(network.model.facts.monotone for network in served)
 
 
+def every_path_serves(problem: Problem) -> bool:
+    """Not so under `distance`, where a demand that normally takes no time gets nothing from any detour."""
+    for network in problem.scenario.networks:
+        if network.model.facts.reads_time:
+            instant = {end for link in network.links if not link.time for end in (link.tail, link.head)}
+            if any(demand.sink in instant for demand in network.demands):
+                return False
+    return True
+
+
 def wait_for_kernel(problem: Problem, parameters: AllocationParameters, clock: Clock) -> None:
     """A first compiling takes seconds, so it is waited for only as long as the clock lasts."""
     pairs = zip(problem.networks, problem.scenario.networks, strict=True)

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from graphlib import TopologicalSorter
-from itertools import chain
 
 import numpy as np
 
-from fairmend.compiler.arrays import Floats, Ints, ints
+from fairmend.compiler.arrays import Floats, Ints, flat, ints
 from fairmend.compiler.connectivity.reach import ANY
 from fairmend.compiler.jobs import Jobs
 from fairmend.compiler.kernels import compiled
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.parameters import AnnealingParameters
 from fairmend.runtime.paths.annealing_kernel import Crews, Paths, walk
-from fairmend.runtime.paths.waiting import Waiting
+from fairmend.runtime.paths.waiting import Waiting, in_order_of_need
 
 _BLOCK = 20_000  # jobs and arcs visited between two looks at the clock, in plain Python
 _SPEEDUP = 100  # by compiling
@@ -46,7 +44,7 @@ class Annealer:
         self._parameters = parameters
         self._random = np.random.default_rng(seed % 2**64)
         self._crews = _crews(waiting.problem.jobs)
-        self._paths = _paths(replace(waiting, weight=_in_order_of_need(tiers)))
+        self._paths = _paths(in_order_of_need(tiers))
         self._known = _with_awaited(waiting.problem.jobs, waiting.problem.contraction.graph.cutting_jobs)
         self._places = max(len(self._known.intersection(needed)), 1)
         self._mean_gain = float(waiting.weight.sum()) / self._places
@@ -98,13 +96,6 @@ def _random_moves(count: int, size: int, places: int, random: np.random.Generato
     return np.stack([a, np.minimum(a + lengths[0], c), c, np.minimum(c + lengths[1], size)], axis=1)
 
 
-def _in_order_of_need(tiers: Sequence[Waiting]) -> Floats:
-    """A period's wait by one user of an earlier tier outweighs all that the last tier can wait."""
-    *earlier, last = tiers
-    weight: Floats = last.weight + sum(tier.weight for tier in earlier) * (last.weight.sum() * last.end + 1)
-    return weight
-
-
 def _with_awaited(jobs: Jobs, some: Ints) -> set[int]:
     known = set(some.tolist())
     for job in reversed([*TopologicalSorter(dict(enumerate(jobs.after))).static_order()]):
@@ -120,7 +111,7 @@ def _crews(jobs: Jobs) -> Crews:
         ints(jobs.work),
         ints(jobs.release),
         np.array([[crew in by for crew in crews] for by in jobs.by], bool),
-        *_flat(jobs.after),
+        *flat(jobs.after),
         first_member=np.cumsum([0, *(jobs.crew_size[crew] for crew in crews)]),
         free_from=np.zeros(sum(jobs.crew_size), np.int64),
         restored=np.zeros(len(jobs) + 1, np.int64),
@@ -133,8 +124,8 @@ def _paths(waiting: Waiting) -> Paths:
     pairs = np.flatnonzero(waiting.weight)
     pairs = pairs[np.argsort(graph.source[pairs], kind="stable")]
     sources = np.union1d(graph.source[pairs], [ANY])
-    first_supporter, supporter = _flat([supporters for _, supporters in graph.needs])
-    first_root, root = _flat([graph.seeds.tolist(), *sources[1:, None].tolist()])
+    first_supporter, supporter = flat([supporters for _, supporters in graph.needs])
+    first_root, root = flat([graph.seeds.tolist(), *sources[1:, None].tolist()])
     return Paths(
         vertex_job=graph.vertex_job,
         first_arc=np.searchsorted(graph.tail[arcs], np.arange(len(graph) + 1)),
@@ -154,7 +145,3 @@ def _paths(waiting: Waiting) -> Paths:
         queue=np.zeros(1 << len(graph).bit_length(), np.int64),
         queued=np.zeros(len(graph), bool),
     )
-
-
-def _flat(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
-    return np.cumsum([0, *map(len, lists)]), ints(chain.from_iterable(lists))

@@ -12,6 +12,7 @@ from functools import partial
 from itertools import count, islice
 
 from fairmend.backends.contract import Backend
+from fairmend.compiler.workforce import workforce_of
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.options import Options
 from fairmend.runtime.paths.annealing import Annealer
@@ -20,6 +21,7 @@ from fairmend.runtime.paths.bounds.ladder import Bound, lower_bounds
 from fairmend.runtime.paths.trees import reconnecting
 from fairmend.runtime.paths.waiting import Waiting, waits_by_tier
 from fairmend.runtime.scheduling.dispatch import parallel_schedule
+from fairmend.runtime.scheduling.relaxed import relaxed_jobs
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.serial import serial_schedule
@@ -30,11 +32,14 @@ class Relaxation:
     """`schedule` is the one of the relaxed jobs that `waits` least so far, tier by tier."""
 
     def __init__(self, tiers: Sequence[Waiting], rules: Rules, options: Options) -> None:
-        self._jobs = rules.relaxed()
-        self._tiers = [replace(tier, problem=replace(tier.problem, jobs=self._jobs)) for tier in tiers]
+        self._jobs = relaxed_jobs(rules)
+        self.problem = replace(tiers[0].problem, jobs=self._jobs)
+        self._tiers = [replace(tier, problem=self.problem) for tier in tiers]
         self._options = options
         self._parameters = options.parameters.annealing
-        self._comes_late = any(booking.back == 1 for booking in rules.settled.values())
+        self.comes_late = any(booking.back == 1 for booking in rules.settled.values())
+        self._has_breaks = workforce_of(self._jobs).has_breaks
+        self._true: Schedule | None = None  # under hours, the bounds are set against a true schedule
         self._bounds: dict[int, int] = {}
         self._proposal: tuple[tuple[float, ...], Schedule] | None = None  # the best that the bounds came with
         self.schedule = serial_schedule(self._jobs, reconnecting(self._tiers))
@@ -45,7 +50,7 @@ class Relaxation:
         waiting = self._tiers[tier]
         if tier not in self._bounds:
             self._bounds[tier] = each_alone(waiting).unserved
-        excess = float(waiting.weight.sum()) if self._comes_late else 0.0  # what period 1 may count in error
+        excess = float(waiting.weight.sum()) if self.comes_late else 0.0  # what period 1 may count in error
         return max(self._bounds[tier] - excess, 0) * waiting.unit
 
     @property
@@ -61,11 +66,14 @@ class Relaxation:
             self.waits = waits
         return taken
 
-    def improve(self, backend: Backend, clock: Clock, later: Clock, background: ExitStack) -> None:
+    def improve(
+        self, backend: Backend, held: Schedule, clock: Clock, later: Clock, background: ExitStack
+    ) -> None:
         """Anneal and bound each tier in turn, for as long as the one before has met its bound.
 
         On a second core the last tier's bounds go on until `later` expires or `background` is closed.
         """
+        self._true = held if self._has_breaks else None
         for tier in range(len(self._tiers)):
             background.close()
             self._improve_tier(tier, backend, clock, later, background)
@@ -79,7 +87,7 @@ class Relaxation:
         """The bounds start from one fixed schedule and their own wins a tie, so either core may be faster."""
         parallel = has_second_core(self._options)
         bounding = later.quiet() if parallel else clock.share(0.7)
-        known = self.schedule
+        known = self._true or self.schedule
         bounds = lower_bounds(self._tiers[tier], lambda: known, backend, bounding)
         self._draw(tier, islice(bounds, 1), clock)
         clock.report("bounding the wait for service")
@@ -87,7 +95,7 @@ class Relaxation:
         sideline = Sideline(partial(self._draw, tier, bounds, clock), bounding, parallel=worthwhile)
         background.callback(sideline.stop)
         self._anneal(tier, clock)
-        if self.waits[tier] <= self._bounds[tier]:
+        if self.waits[tier] <= self._bounds[tier] and not self._true:
             bounding.end_within(0.1 * clock.left)
         clock.report("bounding the wait for service")
         sideline.wait(clock)
@@ -139,9 +147,11 @@ class Relaxation:
         return self._is_settled(tier, self.waits[tier]) or clock.expired()
 
     def _is_settled(self, tier: int, waiting: float) -> bool:
-        return min(waiting, self._least(tier)) <= self._bounds[tier]
+        return (self._least(tier) if self._true else min(waiting, self._least(tier))) <= self._bounds[tier]
 
     def _least(self, tier: int) -> float:
+        if self._true:
+            return self._tiers[tier].score(self._true.restored)
         return min(self.waits, self._proposal[0] if self._proposal else self.waits)[tier]
 
     def _log(self, step: str, tier: int, clock: Clock) -> None:

@@ -70,6 +70,14 @@ def waits_by_tier(tiers: Sequence[Waiting], restored: Sequence[int]) -> tuple[fl
     return tuple(float(tier.weight @ waits) for tier in tiers)
 
 
+def in_order_of_need(tiers: Sequence[Waiting]) -> Waiting:
+    """The last tier, and the others so heavy that one user's wait outweighs all that it can wait."""
+    *earlier, last = tiers
+    return replace(
+        last, weight=last.weight + sum(tier.weight for tier in earlier) * (last.weight.sum() * last.end + 1)
+    )
+
+
 def weighted(problem: Problem, weights: Sequence[Floats]) -> Waiting:
     """From a weight for each demand of each network."""
     return Waiting(problem, _by_pair(problem, weights) * ~_never_joined(problem))
@@ -92,8 +100,17 @@ def first_tier_users(problem: Problem) -> Waiting:
 
 
 def users_by_tier(problem: Problem) -> list[Waiting]:
-    tiers = range(max(len(tiers_in_order(problem.scenario)), 1))
-    return [weighted(problem, _users_of(problem, tier)) for tier in tiers]
+    names = enumerate(tier_names(problem))
+    return [
+        replace(weighted(problem, _users_of(problem, tier)), measure=f"unserved{name}")
+        for tier, name in names
+    ]
+
+
+def tier_names(problem: Problem) -> list[str]:
+    """To follow a measure in the log. There is always one."""
+    tiers = tiers_in_order(problem.scenario)
+    return [f" in tier {tier}" if tier else " in the last tier" for tier in tiers] if tiers[1:] else [""]
 
 
 def never_served(problem: Problem, tier: int = 0) -> int:

@@ -8,13 +8,11 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from fairmend.compiler.jobs import Jobs, State
+from fairmend.compiler.jobs import ALL_BACK, Jobs
 from fairmend.runtime.scheduling.policy import Policy
 from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule
-
-_ALL_BACK: State = 0
 
 
 def dispatch(rules: Rules, policy: Policy) -> Schedule | None:
@@ -167,7 +165,7 @@ class _Dispatch:
         arrival = self._rules.arrival(member, site, job, period, down)
         if arrival == NEVER and self._hopeful:
             self.hoped = True
-            arrival = self._rules.arrival(member, site, job, period, _ALL_BACK)
+            arrival = self._rules.arrival(member, site, job, period, ALL_BACK)
         return arrival <= self._rules.promised[job].start
 
     def _take(self, worker: _Worker, job: int) -> None:

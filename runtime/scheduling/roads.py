@@ -6,6 +6,7 @@ A site is a number: each job's own, and after those one for each crew's depot.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from functools import lru_cache
 
 import numpy as np
@@ -24,7 +25,7 @@ NEVER = 1 << 62
 
 _HALF = 0.5 + 1e-9  # a half rounds upward, even where adding up the links has left it a little short
 _A_LITTLE = 1e-3  # of two ways that take as much work to open, the quicker wins
-_TRIPS_KEPT = 8_000_000
+_TRIPS_KEPT = 16_000_000
 
 
 class Roads:
@@ -64,21 +65,38 @@ class Roads:
         sites = [*(of_jobs[job.element] for job in scenario.jobs), *depots]
         self._ends = ints(number[site[end]] for site in sites for end in (0, -1)).reshape(-1, 2)
         self._trips = lru_cache(_TRIPS_KEPT // (len(sites) + 50))(self._find_trips)
+        self._graph = lru_cache(4)(self._find_graph)
+        self.size = len(self._whole) + len(number)
+        """The nodes and arcs that one search for trips visits."""
 
-    def trips(self, site: int, down: State) -> Sequence[int]:
+    def trips(self, site: int, down: State) -> Ints:
         """The working periods that it takes from this site to each, or NEVER."""
         return self._trips(site, down & self.jobs)
 
+    def trip(self, site: int, goal: int, down: State) -> int:
+        """The same for one goal. Most trips are as long with every road down as with none."""
+        least: int = self._trips(site, 0).item(goal)
+        if not down & self.jobs or least == self._trips(site, self.jobs).item(goal):
+            return least
+        return int(self.trips(site, down)[goal])
+
+    def within_reach(self, sites: Sequence[int], down: State) -> Mask:
+        """The sites to which a trip can be made from one of these."""
+        reached: Mask = np.isfinite(self._times(np.unique(self._ends[sites]), down)[self._ends].min(axis=1))
+        return reached
+
     def way(self, site: int, goal: int, down: State) -> tuple[str, str]:
         """The nodes at which the quickest trip begins and ends."""
-        times = {origin: self._times(ints([origin]), down) for origin in self._ends[site].tolist()}
-        ways = ((origin, end) for origin in times for end in self._ends[goal].tolist())
-        origin, end = min(ways, key=lambda way: times[way[0]][way[1]])
-        return self._names[origin], self._names[end]
+        origins, ends = np.unique(self._ends[site]), self._ends[goal]
+        if len(origins) == 1 and ends[0] == ends[1]:
+            return self._names[origins[0]], self._names[ends[0]]
+        times = np.array([self._times(ints([origin]), down)[ends] for origin in origins])
+        origin, end = np.unravel_index(times.argmin(), times.shape)
+        return self._names[origins[origin]], self._names[ends[end]]
 
     def clearing(self, sites: Sequence[int], goal: int, state: State) -> list[int]:
         """The jobs of least work that open a way from one of these sites to the goal, nearest first."""
-        down = np.append(self._problem.down([state])[0], False)
+        down = np.append(self._problem.jobs.down([state])[0], False)
         node_job = self._problem.contraction.graph.vertex_job[self._vertex]
         node_job[self._ends[sites]] = NO_JOB
         gates = np.stack([node_job[self._arcs.tail], np.where(np.isinf(self._damaged), self._job, NO_JOB)])
@@ -87,17 +105,26 @@ class Roads:
         arcs = self._arcs.path(np.unique(self._ends[sites]), self._ends[goal], lengths)
         return [job for job in gates[:, arcs].T.ravel().tolist() if down[job]]
 
-    def _find_trips(self, site: int, down: State) -> list[int]:
+    def _find_trips(self, site: int, down: State) -> Ints:
         times = self._times(self._ends[site], down)[self._ends].min(axis=1)
-        periods: list[int] = np.minimum(times + _HALF, NEVER).astype(np.int64).tolist()
+        periods: Ints = np.minimum(times + _HALF, NEVER).astype(np.int64)
         return periods
 
-    def _times(self, origins: Ints, state: State) -> Floats:
-        down = np.append(self._problem.down([state])[0], False)  # for NO_JOB
+    def _times(self, origins: Ints, down: State) -> Floats:
+        """A trip may begin at a node that does not work."""
+        graph, works = self._graph(down & self.jobs, ())
+        if not works[origins].all():
+            graph, _ = self._graph(down & self.jobs, tuple(origins.tolist()))
+        times: Floats = csgraph.dijkstra(graph, indices=origins, min_only=True)
+        return times
+
+    def _find_graph(self, state: State, origins: tuple[int, ...]) -> tuple[sparse.csr_array, Mask]:
+        """The times along the arcs, and the nodes that can be passed."""
+        down = np.append(self._problem.jobs.down([state])[0], False)  # for NO_JOB
         passable = self._works(down)
-        passable[origins] = True
+        passable[ints(origins)] = True
         lengths = np.where(down[self._job], self._damaged, self._whole)
-        return self._arcs.distances(origins, np.where(passable[self._arcs.tail], lengths, np.inf))
+        return self._arcs.matrix(np.where(passable[self._arcs.tail], lengths, np.inf)), passable
 
     def _works(self, down: Mask) -> Mask:
         graph = self._problem.contraction.graph
@@ -118,14 +145,10 @@ class _Arcs:
         parts = np.ones(len(pairs)), (pairs % size).astype(np.int32), firsts.astype(np.int32)
         self._graph = sparse.csr_array(parts, shape=(size, size))
 
-    def distances(self, origins: Ints, lengths: Floats) -> Floats:
-        distances: Floats = csgraph.dijkstra(self._with(lengths), indices=origins, min_only=True)
-        return distances
-
     def path(self, origins: Ints, goals: Ints, lengths: Floats) -> list[int]:
         """The arcs of a shortest path, or none."""
         distances, before, _ = csgraph.dijkstra(
-            self._with(lengths), indices=origins, min_only=True, return_predecessors=True
+            self.matrix(lengths), indices=origins, min_only=True, return_predecessors=True
         )
         arcs = []
         node = goals[distances[goals].argmin()]
@@ -135,7 +158,8 @@ class _Arcs:
             node = before[node]
         return arcs[::-1]
 
-    def _with(self, lengths: Floats) -> sparse.csr_array:
-        self._graph.data[:] = np.inf
-        np.minimum.at(self._graph.data, self._pair, lengths)
-        return self._graph
+    def matrix(self, lengths: Floats) -> sparse.csr_array:
+        matrix = copy(self._graph)
+        matrix.data = np.full(len(matrix.data), np.inf)
+        np.minimum.at(matrix.data, self._pair, lengths)
+        return matrix

@@ -7,12 +7,11 @@ the earliest start.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Container, Hashable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
-from fairmend.compiler.jobs import Jobs, State
+from fairmend.compiler.jobs import ALL_BACK, Jobs, State
 from fairmend.runtime.scheduling.policy import Queues
 from fairmend.runtime.scheduling.roads import NEVER, Roads
 from fairmend.runtime.scheduling.roster import Booking, Member, Roster, plain_roster
@@ -35,13 +34,13 @@ class Rules:
         self, member: int, site: int, job: int, arrival: int, period: int, down: State
     ) -> tuple[int, int]:
         """For a member on the way to a job: their `arrival`, which a repair may hasten, and the start."""
-        if arrival > period:
+        if arrival > period and arrival > self.arrival(member, site, job, period, ALL_BACK):
             arrival = min(arrival, self.arrival(member, site, job, period, down))
         return arrival, self.start(member, job, max(arrival, period), down)
 
     def arrival(self, member: int, site: int, job: int, period: int, down: State) -> int:
         """When a member who sets out from `site` in this period, or their next working one, is at the job."""
-        trip = self.roads.trips(site, down)[job] if self.roads and self.needs_trip(job) else 0
+        trip = self.roads.trip(site, job, down) if self.roads and self.needs_trip(job) else 0
         shift = self.members[member].shift
         return NEVER if trip == NEVER else shift.next_working(shift.after(period, trip))
 
@@ -121,12 +120,6 @@ class Rules:
         )
         return member.shift.length == member.shift.cycle and member.free <= min(releases, default=member.free)
 
-    def only(self, some: Collection[int]) -> Rules:
-        """The rules for these open jobs alone. The others come back at the very end, by themselves."""
-        end = self.jobs.latest_end
-        others = {job: Booking(end, end) for job in self.open_jobs if job not in some}
-        return Rules(self.jobs, Roster(self.members, {**self.settled, **others}, self.promised), self.roads)
-
     def lenient(self) -> Rules:
         """The same, but that a promised job may start later than it was promised for."""
         promises = (self.promised[job].start if job in self.promised else 1 for job in range(len(self.jobs)))
@@ -134,18 +127,6 @@ class Rules:
         lenient = Rules(jobs, Roster(self.members, self.settled), self.roads)
         lenient.may = self.may
         return lenient
-
-    def relaxed(self) -> Jobs:
-        """Plain jobs that allow every schedule that these rules do. A settled one gets its own member.
-
-        No plain job can be back in period 1, so one that is comes a period late.
-        """
-        jobs = self.jobs
-        if self.is_plain:
-            return replace(jobs, delay=0)
-        rows = [self._relaxed(job) for job in range(len(jobs))]
-        work, release, after, by = (tuple(row[column] for row in rows) for column in range(4))
-        return Jobs(work, release, after, by, (*jobs.crew_size, len(self.settled)))
 
     def schedule(self, placed: Mapping[int, tuple[int, int]]) -> Schedule:
         """From the start and the member of each open job."""
@@ -176,16 +157,6 @@ class Rules:
                 queues[member].append(job)
         return queues
 
-    def _relaxed(self, job: int) -> tuple[Any, ...]:
-        jobs = self.jobs
-        if job in self.settled:
-            return 1, max(self.settled[job].back - 1, 1), (), (len(jobs.crew_size),)
-        free = min(member.free for member in self.members if member.crew in jobs.by[job])
-        promised = self.promised[job].start if job in self.promised else 1
-        backs = (self.settled[other].back for other in jobs.after[job] if other in self.settled)
-        after = tuple(other for other in jobs.after[job] if other not in self.settled)
-        return jobs.work[job], max(jobs.release[job], free, promised, *backs), after, jobs.by[job]
-
     def _promises_open_to(self, m: int) -> State:
         member = self.members[m]
         return sum(
@@ -199,7 +170,9 @@ class Rules:
     def _crews_that_reach(self, job: int) -> tuple[int, ...]:
         if not (roads := self.roads):
             return ()
-        return tuple(crew for crew in self.jobs.by[job] if roads.trips(self._depot(crew), 0)[job] < NEVER)
+        return tuple(
+            crew for crew in self.jobs.by[job] if roads.trip(self._depot(crew), job, ALL_BACK) < NEVER
+        )
 
     def _depot(self, crew: int) -> int:
         return len(self.jobs) + crew

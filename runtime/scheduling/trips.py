@@ -38,5 +38,5 @@ def _soonest(
     departures = {shift.next_working(max(free, interval.first)): interval.state for interval in intervals}
     leaves = min(departures, key=lambda at: (rules.arrival(member, *sites, at, departures[at]), -at))
     down = departures[leaves]
-    periods = roads.trips(sites[0], down)[sites[1]]
+    periods = roads.trip(*sites, down)
     return Trip(*roads.way(*sites, down), leaves, shift.after(leaves, periods), periods)

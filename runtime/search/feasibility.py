@@ -27,6 +27,7 @@ from fairmend.runtime.search.previous import Previous
 
 _LEAST_SECONDS = 10.0  # to find any schedule at all, however short the time limit
 _MOST_SECONDS = 300.0
+_FIRST_TRY = 0.05  # of those seconds, which is all that other rosters get once one has a schedule
 _FIRST_DEAD_ENDS = 200  # that the exhaustive search may meet in its first turn
 _WALKS = LocalParameters(hot=1.0, cooling=0.2)  # warm, since lateness is mostly a matter of luck
 
@@ -38,22 +39,28 @@ def dispatchers(
     scenario = problem.scenario
     roads = Roads(problem) if scenario.travel_on else None
     ways, complete = rosters(scenario, problem.jobs)
-    patience = clock.until_interrupted().lasting(min(max(clock.left, _LEAST_SECONDS), _MOST_SECONDS))
+    undecided = [Rules(problem.jobs, roster, roads) for roster in ways]
     found: list[Dispatcher] = []
     errors = []
-    for place, roster in enumerate(ways):
-        if found and clock.expired():
-            return found, False
-        rules = Rules(problem.jobs, roster, roads)
-        try:
-            found.append(Dispatcher(rules, scenario, patience.share(1 / (len(ways) - place)), previous))
-        except ScenarioError as error:
-            errors.append(error)
-        except OutOfTime:
-            complete = False
-    if not found:
-        raise errors[0] if complete else obstacles.none_found(rules, scenario)
-    return found, complete
+    for part in (_FIRST_TRY, 1.0):
+        patience = clock.until_interrupted().lasting(
+            part * min(max(clock.left, _LEAST_SECONDS), _MOST_SECONDS)
+        )
+        for rules in [] if found else undecided[:]:
+            with suppress(OutOfTime):
+                if found:
+                    clock.check()
+                try:
+                    found.append(Dispatcher(rules, scenario, patience.share(1 / len(undecided)), previous))
+                except ScenarioError as error:
+                    errors.append(error)
+                undecided.remove(rules)
+    complete &= not undecided
+    if found:
+        return found, complete
+    if clock.interrupted:
+        raise KeyboardInterrupt
+    raise errors[0] if complete else obstacles.none_found(Rules(problem.jobs, ways[0]), scenario)
 
 
 class Dispatcher:
@@ -98,6 +105,7 @@ class Dispatcher:
     def _searched(self, scenario: Scenario, clock: Clock) -> Schedule:
         """Annealing finds a schedule sooner, and depth-first search can prove that there is none."""
         rules = self.rules
+        obstacles.check_distances(rules, scenario)
         obstacles.check_blocking(rules, scenario)
         branching = PromptBranching(rules, None)
         order = with_access(
@@ -157,7 +165,7 @@ def _clearing(rules: Rules, job: int, down: State) -> list[int]:
     if not rules.roads or not rules.needs_trip(job):
         return []
     sites = sorted({site for site, may in zip(rules.first_sites, rules.may, strict=True) if may >> job & 1})
-    if not sites or any(rules.roads.trips(site, down)[job] < NEVER for site in sites):
+    if not sites or any(rules.roads.trip(site, job, down) < NEVER for site in sites):
         return []
     return rules.roads.clearing(sites, job, down)
 

@@ -6,6 +6,7 @@ one descent goes by the loss, the distance from that plan, the loss if time ran 
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 
 from fairmend.runtime.clock import Clock, OutOfTime
@@ -18,6 +19,8 @@ from fairmend.runtime.scheduling.serial import active
 from fairmend.runtime.search.feasibility import Dispatcher
 from fairmend.runtime.search.late_jobs import LateJobs, other_orders
 from fairmend.runtime.search.moves import all_neighbours
+
+_NEAREST_OF = 200  # jobs, down the list
 
 
 def before_finishing(
@@ -79,10 +82,17 @@ class _Descent:
         self.held = held
 
     def try_wholesale_changes(self) -> None:
-        """Nobody stops early; then ever less of the schedule is followed by the previous plan's queues."""
+        """Nobody stops early, and once nothing is lost nobody drives far.
+
+        Then ever less of the schedule is followed by the previous plan's queues.
+        """
         rules = self._rules
         order = order_taken(rules, self.held)
         self._offer(Policy(order, rules.promises_in(self.held)))
+        if rules.roads:
+            busy = self._evaluator.guide(self.held, math.inf, 0, self._clock).until
+            needed = {job for job in order if self.held.start[job] <= busy or job in rules.promised}
+            self._offer(Policy(order, rules.queues(self.held, only=needed), _NEAREST_OF))
         if self._previous.order:
             for kept in dict.fromkeys(len(order) * eighths // 8 for eighths in range(8)):
                 head = set(order[:kept])

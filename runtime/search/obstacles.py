@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from functools import reduce
+from functools import cache, partial, reduce
 from operator import or_
 
+from fairmend.compiler.arrays import ints
 from fairmend.compiler.jobs import State, jobs_in
+from fairmend.compiler.working_time import working_time
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.names import show, show_some
 from fairmend.dsl.validate.progress import when
+from fairmend.runtime.scheduling.relaxed import earliest_arrivals
 from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import NOBODY
@@ -22,6 +25,21 @@ def check_promises(rules: Rules, scenario: Scenario) -> None:
     taken = reduce(or_, rules.may, 0)
     reason = "its crew may not do it, or could not reach it even with nothing damaged"
     if errors := [_broken(rules, scenario, job, reason) for job in rules.promised if not taken >> job & 1]:
+        raise ScenarioError(errors)
+
+
+def check_distances(rules: Rules, scenario: Scenario) -> None:
+    """Raise an error for each promise that is too far away for all who may take it, even on whole roads."""
+    arrivals = cache(partial(earliest_arrivals, rules))
+    errors = []
+    for job, promise in rules.promised.items():
+        takers = tuple(member for member, may in enumerate(rules.may) if may >> job & 1)
+        if (
+            arrivals(takers)[job]
+            > working_time(rules.members[takers[0]].shift).count_before(ints([promise.start]))[0]
+        ):
+            errors.append(_broken(rules, scenario, job, "no member who may do it can be there by then"))
+    if errors:
         raise ScenarioError(errors)
 
 
@@ -54,8 +72,8 @@ def no_schedule(rules: Rules, scenario: Scenario) -> ScenarioError:
 def none_found(rules: Rules, scenario: Scenario) -> ScenarioError:
     """The error for a search that ran out of time, and so proved nothing."""
     aim = "keeps every promise" if rules.promised else "does every job without stranding a member"
-    message = f"no schedule that {aim} was found in the time allowed, though there may be one"
-    hint = "allow more time with `--time-limit`" + ", or promise less" * bool(rules.promised)
+    message = f"no schedule that {aim} was found, though there may be one"
+    hint = "name the `member` of each fact, promise less, or give `solve` a longer `--time-limit`, up to 300"
     promised = {scenario.jobs[job].element for job in rules.promised}
     spans = [*(row.span for row in scenario.progress if row.element in promised), scenario.jobs[0].span]
     return ScenarioError([Diagnostic("no-schedule-found", message, spans[0], hint)])

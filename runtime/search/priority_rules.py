@@ -8,6 +8,10 @@ from fairmend.compiler.connectivity.lookahead import Lookahead
 from fairmend.compiler.problem import Problem, compile_scenario
 from fairmend.dsl.ir import Element, Network, Scenario
 from fairmend.runtime.paths.waiting import all_users
+from fairmend.runtime.scheduling.roads import Roads
+from fairmend.runtime.scheduling.roster import rosters
+from fairmend.runtime.scheduling.rules import Rules
+from fairmend.runtime.search.nearest import nearest_that_serves
 
 
 def as_listed(problem: Problem) -> list[int]:
@@ -54,10 +58,16 @@ _RULES: Mapping[str, Callable[[Problem], list[int]]] = {
 }
 
 
-def orders_by_rule(problem: Problem) -> list[tuple[int, ...]]:
-    return list(dict.fromkeys(tuple(rule(problem)) for rule in _RULES.values()))
+def orders_by_rule(problem: Problem, rules: Rules) -> dict[str, tuple[int, ...]]:
+    orders = {name: rule(problem) for name, rule in _RULES.items()}
+    if rules.roads:
+        orders["nearest that serves"] = nearest_that_serves(rules, rules.roads, all_users(problem))
+    return {name: tuple(order) for name, order in orders.items()}
 
 
 def named_orders(scenario: Scenario) -> dict[str, tuple[Element, ...]]:
     problem = compile_scenario(scenario)
-    return {name: tuple(scenario.jobs[job].element for job in rule(problem)) for name, rule in _RULES.items()}
+    (roster, *_), _ = rosters(scenario, problem.jobs)
+    rules = Rules(problem.jobs, roster, Roads(problem) if scenario.travel_on else None)
+    orders = orders_by_rule(problem, rules).items()
+    return {name: tuple(scenario.jobs[job].element for job in order) for name, order in orders}

@@ -20,12 +20,18 @@ _PRECISION = 1 << 20  # counts of users stay whole when they are divided by work
 
 
 def reverse_greedy_order(table: StateTable, order: Sequence[int], clock: Clock, kept: int = 0) -> list[int]:
-    """The first `kept` jobs stay, as do those that the clock leaves no time for. `order` also breaks ties."""
+    """The first `kept` jobs stay. Those that the clock leaves no time for go by their latest figures, if any.
+
+    `order` also breaks ties.
+    """
     greedy = _Greedy(table, order, clock)
     with suppress(OutOfTime):
         while len(greedy.last) < len(order) - kept:
             greedy.sweep([job for job in order[kept:] if not greedy.down >> job & 1])
-    return [job for job in order if not greedy.down >> job & 1] + greedy.last[::-1]
+    unplaced = [job for job in order[kept:] if not greedy.down >> job & 1]
+    if all(job in greedy.figures for job in unplaced):
+        unplaced.sort(key=greedy.figures.__getitem__, reverse=True)
+    return [*order[:kept], *unplaced, *reversed(greedy.last)]
 
 
 class _Greedy:
@@ -38,6 +44,7 @@ class _Greedy:
         self._nothing = table.rank(ZERO)
         self.down: State = 0
         self.last: list[int] = []
+        self.figures: dict[int, Rank] = {}  # how much each job was missed when it was last looked at
 
     def sweep(self, jobs: Sequence[int]) -> None:
         """Place all that are not missed, and then a few more. A job's old figure says when to look again."""
@@ -68,7 +75,8 @@ class _Greedy:
             tuple((level, users * _PRECISION // work) for level, users in more.counts if self._by_levels),
             shortfall=tuple(each / work for each in more.shortfall),
         )
-        return self._table.rank(per_period)
+        self.figures[job] = self._table.rank(per_period)
+        return self.figures[job]
 
     def _loss(self, state: State) -> Loss:
         if self._by_levels:

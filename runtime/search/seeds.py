@@ -11,12 +11,15 @@ from fairmend.compiler.jobs import State
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.flows.protocol import BoundingModel
+from fairmend.runtime.paths.waiting import Waiting
 from fairmend.runtime.scheduling.dispatch import dispatch, order_taken
-from fairmend.runtime.scheduling.policy import Policy
+from fairmend.runtime.scheduling.policy import Policy, Queues
+from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.search.feasibility import Dispatcher, with_access
+from fairmend.runtime.search.nearest import most_for_the_time
 
-_WINDOWS = (1, 3, 8)  # how far down its list a member looks for a nearer job
+_WINDOWS = (1, 8)  # how far down its list a member looks for a nearer job
 _MOST_ROUNDS = 60  # of pricing
 
 
@@ -35,6 +38,12 @@ def following(dispatcher: Dispatcher, order: Sequence[int]) -> list[Schedule]:
     return [dispatcher.schedule(order, window) for window in _WINDOWS]
 
 
+def nearby(dispatcher: Dispatcher, waiting: Waiting) -> list[Schedule]:
+    """With travel, the schedule in which each member in turn does what reconnects most for the time."""
+    roads = dispatcher.rules.roads
+    return [dispatcher.schedule(most_for_the_time(dispatcher.rules, roads, waiting))] if roads else []
+
+
 def like(dispatcher: Dispatcher, relaxed: Schedule) -> list[Schedule]:
     """From a schedule of the relaxed jobs. Under plain rules each member can do just the same."""
     rules = dispatcher.rules
@@ -50,7 +59,12 @@ def continued(
     order = list(dict.fromkeys([*order, *order_taken(rules, held)]))
     if not kept:
         return following(dispatcher, order)
-    found = dispatch(rules, Policy(order, rules.queues(held, only={*kept, *rules.promised})))
+    return with_the_rest(rules, rules.queues(held, only={*kept, *rules.promised}), order)
+
+
+def with_the_rest(rules: Rules, queues: Queues, order: Sequence[int]) -> list[Schedule]:
+    """After their queues, members go down the order, and on roads take the nearest of its next few jobs."""
+    found = dispatch(rules, Policy(order, queues, _WINDOWS[-1] if rules.roads else 1))
     return [found] if found else []
 
 
@@ -80,4 +94,4 @@ def _worth(table: StateTable, down: State) -> Floats:
             continue
         gains = cache.model.gains(outage, cache.undamaged)
         np.add.at(worth, problem.gates(cache.network), gains / (cache.undamaged.sum() or 1.0))
-    return np.where(problem.down([down])[0], worth[:-1], 0.0)
+    return np.where(problem.jobs.down([down])[0], worth[:-1], 0.0)

@@ -30,7 +30,7 @@ def test_searching_one_state_agrees_with_sweeping_many(seed):
         """)
     )
     graph = problem.contraction.graph
-    down = problem.down([rng.getrandbits(14) & rng.getrandbits(14) for _ in range(30)])
+    down = problem.jobs.down([rng.getrandbits(14) & rng.getrandbits(14) for _ in range(30)])
     for row, *swept in zip(down, *(table.T for table in graph.timeline(down.T.astype(np.int8))), strict=True):
         assert [mask.tolist() for mask in OneState(graph).read(row)] == [
             (since == 0).tolist() for since in swept

@@ -10,10 +10,16 @@ from unittest import mock
 import pytest
 from verifying import assert_always
 
-from fairmend.runtime import portfolio
 from fairmend.runtime.exact.best_first import BestFirst
 from fairmend.runtime.options import Options
-from fairmend.runtime.parameters import AnnealingParameters, LocalParameters, Parameters, SearchParameters
+from fairmend.runtime.parameters import (
+    AnnealingParameters,
+    LocalParameters,
+    Parameters,
+    RouteParameters,
+    SearchParameters,
+)
+from fairmend.runtime.portfolio import table
 from fairmend.runtime.scheduling.dispatch import parallel_schedule
 from fairmend.runtime.solve import solve
 from fairmend.testing import FEATURES, check_bounds, check_plan, scenarios
@@ -63,16 +69,18 @@ def test_a_search_that_runs_out_of_memory_claims_nothing_false():
     assert min(seen["optimal"], seen["feasible"]) >= 5
 
 
+STEPS = table.BEFORE_THE_FLOWS + table.WITH_THE_FLOWS
 CRAMPED = Parameters(
     search=SearchParameters(first_cells=0, second_cells=0, last_cells=0, most_points=0),
     annealing=AnnealingParameters(most_first_steps=5, cycles_in_vain=1),
     local=LocalParameters(steps_a_job=1, trials_in_vain=3, rounds_in_vain=1),
+    routes=RouteParameters(steps_a_job=5, rounds_in_vain=1),
 )
 
 
 def solve_until(place, seen, scenario):
     """No search has room for a proof, and time runs out a few looks at the clock into one of the steps."""
-    steps = list(portfolio.STEPS)
+    steps = list(STEPS)
     looks_left = [math.inf]
 
     def last_step(run, clock):
@@ -87,7 +95,8 @@ def solve_until(place, seen, scenario):
     portfolio_step = steps[place]
     steps[place] = portfolio_step._replace(run=last_step)
     with (
-        mock.patch.object(portfolio, "STEPS", steps),
+        mock.patch.object(table, "BEFORE_THE_FLOWS", steps[: len(table.BEFORE_THE_FLOWS)]),
+        mock.patch.object(table, "WITH_THE_FLOWS", steps[-len(table.WITH_THE_FLOWS) :]),
         mock.patch("fairmend.runtime.clock.time", SimpleNamespace(monotonic=monotonic)),
     ):
         return solve(scenario, Options(time_limit=100, parameters=CRAMPED, second_core=False))
@@ -95,21 +104,21 @@ def solve_until(place, seen, scenario):
 
 KINDS = {
     "plain": [],
-    "signed": ["basic", "dc"],
+    "signed": ["basic", "dc", "hours"],
     "field": ["distance", "late crews", "hours", "travel", "progress", "promises"],
 }
 
 
 def test_every_kind_of_scenario_can_be_stopped_in_every_step():
     def check(scenario):
-        plans = [solve_until(place, seen, scenario) for place in range(len(portfolio.STEPS))]
+        plans = [solve_until(place, seen, scenario) for place in range(len(STEPS))]
         for plan in {(repr(plan.repairs), plan.proof, plan.status): plan for plan in plans}.values():
             check_plan(plan)
 
     seen = Counter()
     for features in KINDS.values():
         assert_always(check, scenarios(max_jobs=3, features=[*FEATURES, *features]), 7, seed=4)
-    assert sorted(seen) == list(range(len(portfolio.STEPS))), "a step that is never reached is never checked"
+    assert sorted(seen) == list(range(len(STEPS))), "a step that is never reached is never checked"
 
 
 def backwards(evaluator, dispatcher, schedule, *_):

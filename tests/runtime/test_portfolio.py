@@ -7,6 +7,7 @@ import threading
 from concurrent.futures import Future
 from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -14,7 +15,7 @@ from verifying import assert_always
 
 from fairmend.backends.highs import HighsSolver
 from fairmend.compiler.problem import compile_scenario
-from fairmend.runtime import portfolio, second_core
+from fairmend.runtime import second_core
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.flows import registry as choice
@@ -29,6 +30,7 @@ from fairmend.runtime.parameters import (
 from fairmend.runtime.paths import relaxation
 from fairmend.runtime.paths.bounds.ladder import Bound
 from fairmend.runtime.paths.waiting import users_by_tier
+from fairmend.runtime.portfolio import table
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.search.priority_rules import named_orders
 from fairmend.runtime.solve import evaluate, solve
@@ -50,8 +52,10 @@ def without(monkeypatch):
     """Takes the steps whose names begin so out of the portfolio."""
 
     def remove(*names):
-        kept = [step for step in portfolio.STEPS if not step.name.startswith(names)]
-        monkeypatch.setattr(portfolio, "STEPS", kept)
+        for part in ("BEFORE_THE_FLOWS", "WITH_THE_FLOWS"):
+            monkeypatch.setattr(
+                table, part, [step for step in getattr(table, part) if not step.name.startswith(names)]
+            )
 
     return remove
 
@@ -120,7 +124,7 @@ def reconnected(options, text=FORK):
     tiers = users_by_tier(problem)
     found = relaxation.Relaxation(tiers, Rules(problem.jobs), options)
     with ExitStack() as background:
-        found.improve(HighsSolver, Clock(), Clock(), background)
+        found.improve(HighsSolver, found.schedule, Clock(), Clock(), background)
     return found.waits[-1], found.bound(len(tiers) - 1)
 
 
@@ -306,3 +310,22 @@ def test_a_solve_knows_whether_its_limit_cut_a_step_short(now, no_bounds):
     assert cut_short.timed_out
     assert cut_short.seconds < 60
     assert not solve(parse(FORK), replace(unproved(), time_limit=math.inf)).effort.timed_out
+
+
+def test_a_path_that_serves_nothing_does_not_count_as_service():
+    """The town normally takes no time, so its detour gives it nothing: 100 × 1 + 1 × 2 with `door` first."""
+    scenario = parse("""
+    network r { model distance; node hub supply 1; node town, hut
+      link lane: hub -> hut time 1; link door: hub -> town time 0; link round: hub -> town time 5 }
+    demands r { any -> hut amount 1; any -> town amount 1 users 100 }
+    disruption { door; lane }
+    """)
+    assert unserved(solve(scenario, Options(time_limit=0))) == 102
+
+
+def test_the_manual_lists_the_steps_by_the_names_that_are_logged():
+    page = (Path(__file__).parents[2] / "docs" / "method.md").read_text("utf-8")
+    rows = re.findall(
+        r"^\| `(.+?)` \|", page[page.index("## The steps") : page.index("## A schedule is")], re.M
+    )
+    assert rows == list(dict.fromkeys(step.name for step in table.BEFORE_THE_FLOWS + table.WITH_THE_FLOWS))

@@ -53,9 +53,9 @@ class CutFilling:
         flows: Floats = self._flows() * outage.reachable[0]
         return flows
 
-    def behind_the_cut(self) -> Mask:
-        """The nodes that the last filling could bring no more to. What enters them is a minimum cut."""
-        behind: Mask = self._parts.phase[self._parts.of] < self._phases
+    def behind_the_cut(self, phase: int | None = None) -> Mask:
+        """The nodes that the last filling left short in a phase, or in all. What enters is a minimum cut."""
+        behind: Mask = self._parts.phase[self._parts.of] < (self._phases if phase is None else phase + 1)
         return behind
 
     def _claims_by_node(self) -> Claims:

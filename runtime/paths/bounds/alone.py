@@ -39,7 +39,7 @@ def each_alone(waiting: Waiting) -> Alone:
     graph = rooted(waiting.problem.contraction.graph, waiting.weight)
     waits = waiting.waits(workforce.earliest_end[:, None])[:, 0]
     within = graph.sink != ROOT
-    earliest = _after_least_work(graph, workforce).clip(max=waiting.end).astype(np.int64)
+    earliest = _after_least_work(graph, workforce, waiting.end)
     np.maximum.at(earliest, graph.sink[within], waits[within] + 1)
     weight = np.bincount(graph.sink, waiting.weight * within, len(graph)).astype(np.float64)
     task = WaitingProblem(graph, workforce, weight, earliest)
@@ -51,12 +51,12 @@ def exact_sum(weight: Floats, periods: Ints) -> int:
     return sum(int(users) * count for users, count in zip(weight.tolist(), periods.tolist(), strict=True))
 
 
-def _after_least_work(graph: RootedGraph, workforce: Workforce) -> Floats:
-    earliest = np.ones(len(graph))
+def _after_least_work(graph: RootedGraph, workforce: Workforce, end: int) -> Ints:
+    earliest = np.ones(len(graph), np.int64)
     for group in workforce.groups:
         work = workforce.work_of(group)
         least = _distances(graph, work[graph.arc_job] + work[graph.vertex_job[graph.head]])
-        earliest = np.maximum(earliest, group.first_period_after(least))
+        earliest = np.maximum(earliest, group.first_period_after(least, end))
     return earliest
 
 

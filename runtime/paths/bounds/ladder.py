@@ -9,6 +9,7 @@ import numpy as np
 
 from fairmend.backends.contract import Backend
 from fairmend.compiler.arrays import Ints, ints
+from fairmend.compiler.workforce import Workforce
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.paths.bounds.alone import Alone, each_alone, exact_sum
 from fairmend.runtime.paths.bounds.ascent import Ascent
@@ -85,7 +86,7 @@ class _Climb:
         self._least = alone.unserved
         self._found: list[Schedule] = []
         last = min(self._longest_wait() * 3 // 2 + 1, waiting.end - 1)
-        self._periods = _spaced(last, alone.task.workforce.grain, parameters.most_periods)
+        self._periods = spaced(last, alone.task.workforce, parameters.most_periods)
         self._ascents: list[Ascent] = []
         self._count = 0
 
@@ -153,7 +154,7 @@ class _Climb:
 
     def _record(self, method: str, outcome: Outcome) -> Bound:
         self._least = max(self._least, outcome.unserved + self._after(self._count))
-        if outcome.schedule:
+        if outcome.schedule and not self._alone.task.workforce.has_breaks:
             self._found.append(outcome.schedule)
         return Bound(self._least, method, outcome.schedule)
 
@@ -179,8 +180,12 @@ class _Climb:
         return int(waits[self._waiting.weight > 0].max())
 
 
-def _spaced(last: int, step: int, most: int) -> Ints:
+def spaced(last: int, workforce: Workforce, most: int) -> Ints:
     """The periods up to `last` after which a job can end, or some: closer at first, when more are waiting."""
+    step = workforce.grain
     if last <= most * step:
-        return np.append(np.arange(step, last, step), last)
-    return np.unique((1 + (last - 1) * np.linspace(0, 1, most) ** 2).round().astype(np.int64))
+        periods = np.append(np.arange(step, last, step), last)
+    else:
+        periods = (1 + (last - 1) * np.linspace(0, 1, most) ** 2).round().astype(np.int64)
+    working = (min(shift.next_working(period) for shift in workforce.shifts) for period in periods.tolist())
+    return np.unique(ints(working).clip(max=last))

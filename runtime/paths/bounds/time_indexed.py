@@ -22,7 +22,7 @@ from fairmend.runtime.paths.waiting import Waiting
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.scheduling.serial import Starts, inserted, serial_schedule
 
-_SOLVER_SLACK = 1e-6  # the part of all that is at stake by which a solver's bound may be too high
+SOLVER_SLACK = 1e-6  # the part of all that is at stake by which a solver's bound may be too high
 _LARGEST_WEIGHT = 1e6  # beside a larger one, a weight of 1 would be lost in the solver's tolerance
 _PARTS_DONE = (0.1, 0.3, 0.5, 0.7, 0.9)
 
@@ -59,7 +59,7 @@ class TimeIndexed:
             solution = solver.solve(seconds=clock.left, start=start, cancelled=clock.expired)
         except FairmendError:  # a solver that takes no integers costs this bound, not the plan
             return Outcome()
-        bound = built.offset * (1 - _SOLVER_SLACK) + solution.bound
+        bound = built.offset * (1 - SOLVER_SLACK) + solution.bound
         unserved = math.ceil(max(bound, 0)) * self._unit
         values = solution.values
         if values is None:

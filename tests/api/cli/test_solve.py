@@ -151,5 +151,5 @@ def test_overdue_flows_do_not_hold_back_the_order_or_the_work_orders(hamlet, mon
 def test_verbose_logs_the_steps_on_standard_error(hamlet):
     result = run("solve", hamlet, "-v", "--json", "-")
     assert json.loads(result.stdout)["proof"]["gap"] == 0
-    assert re.search(r"\d s  search: proved +unserved: best 4, bound 4\n", result.stderr)
+    assert re.search(r"\d s  exact search: proved +unserved: best 4\n", result.stderr)
     assert "search" not in run("solve", hamlet).stderr

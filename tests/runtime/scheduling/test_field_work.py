@@ -175,3 +175,12 @@ def test_the_previous_plan_stands_against_its_equals_with_no_time_to_break_ties(
     previous = [Repair("spare", name, "crew", 1, start, start + 1) for start, name in enumerate(order, 2)]
     plan = solve(parse(TOWN + spare), Options(time_limit=0, previous=tuple(previous)))
     assert [repair.element for repair in plan.repairs] == order
+
+
+def test_a_promise_that_is_too_far_away_is_refused_without_a_search(monkeypatch):
+    monkeypatch.setattr("fairmend.runtime.search.feasibility.PromptBranching", None)
+    error = error_of(
+        TRAVEL + "disruption { water.x at roads.far; water.y at roads.yard }; progress { water.x start 2 }"
+    )
+    assert error.code == "broken-promise"
+    assert "can be there" in error.message

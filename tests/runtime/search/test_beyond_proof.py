@@ -55,18 +55,19 @@ def test_annealing_finds_a_late_job_that_brings_a_large_gain_in_a_few_steps():
     evaluator, rules = parts(trickle(60, main="a"))
 
     def guide(schedule, limit):
-        return evaluator.guide(schedule, 0, limit, Clock())
+        return evaluator.guide(schedule, limit, 0, Clock())
 
     search = LocalSearch(LocalParameters(steps_a_job=1), seed=0)
     assert search.anneal(rules, dispatch(rules, Policy(range(61))), guide, 1, Clock()).start[60] <= 2
 
 
 @pytest.mark.slow
-def test_a_plan_beyond_proof_states_its_shortfall_and_a_bound_from_paths():
+def test_a_plan_beyond_proof_states_its_shortfall_and_bounds():
     plan = solve(trickle(16), Options(parameters=NO_PROOF))
     assert measure(plan).basic.shortfall == pytest.approx(2 * (25 + 16) + 16 * 17 / 2)
     assert (plan.status, plan.proof.prompt_only) == ("feasible", True)
-    assert plan.proof.shortfall_at_least == 16 * 17 / 2
+    assert plan.proof.unserved_at_least == 16 * 17 / 2
+    assert 200 < plan.proof.shortfall_at_least <= measure(plan).basic.shortfall
 
 
 @pytest.mark.parametrize(
@@ -74,7 +75,7 @@ def test_a_plan_beyond_proof_states_its_shortfall_and_a_bound_from_paths():
     [
         (9, "", 1 + 2),  # one waits a period, and the other two
         (9, "any -> island amount 5", 1 + 2),  # they lose nothing that the undamaged network gives
-        (1, "", 0),  # whoever has a path may take all, but no damage makes the well give more
+        (1, "", 1),  # whoever has a path may take all
     ],
 )
 def test_the_flow_lost_is_bounded_under_basic_service(supply, islanders, least):

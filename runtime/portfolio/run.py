@@ -10,15 +10,18 @@ from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.by_states import ByStates
 from fairmend.runtime.evaluation.loss import ZERO, Loss
 from fairmend.runtime.exact.best_first import BestFirst, bound_from_the_start
+from fairmend.runtime.exact.bottlenecks import Floor
 from fairmend.runtime.exact.branching import first_choices
 from fairmend.runtime.options import Options
 from fairmend.runtime.paths.relaxation import Relaxation
+from fairmend.runtime.routes.search import RouteSearch
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.search.feasibility import Dispatcher
 from fairmend.runtime.search.incumbent import Incumbent
 from fairmend.runtime.search.local import LocalSearch
 from fairmend.runtime.search.priority_rules import orders_by_rule
-from fairmend.runtime.search.seeds import as_before, like
+from fairmend.runtime.search.seeds import as_before, like, nearby
+from fairmend.runtime.second_core import Sideline, has_second_core
 
 
 class Run:
@@ -38,12 +41,20 @@ class Run:
         self.clock = limit  # ends sooner while time is set aside for the flows
         self.background = ExitStack()  # stops what goes on beside the steps
         self.local = LocalSearch(options.parameters.local, options.seed)
+        self.routes = RouteSearch(options)
         self.relaxation = Relaxation(evaluator.tiers, self.rules, options)
         self.search: BestFirst | None = None
+        self.has_second_core = has_second_core(options)
+        self.bottlenecks: Sideline | None = None
+        self.floors: dict[int, Floor] = {}  # by tier, bounds that count those who get too little
         self.proved = False
         self.timed_out = False
         relaxed = self.relaxation.schedule
-        first, *others = [*as_before(dispatcher, relaxed.order), *like(dispatcher, relaxed)]
+        first, *others = [
+            *as_before(dispatcher, relaxed.order),
+            *like(dispatcher, relaxed),
+            *nearby(dispatcher, evaluator.tiers[0]),
+        ]
         self.incumbent = Incumbent(evaluator, dispatcher.previous, first)
         for schedule in others:
             self.incumbent.guess(schedule)
@@ -55,14 +66,15 @@ class Run:
     @cached_property
     def by_rule(self) -> list[Schedule]:
         """What the usual rules would do."""
-        return [self.dispatcher.schedule(order) for order in orders_by_rule(self.problem)]
+        orders = dict.fromkeys(orders_by_rule(self.problem, self.rules).values())
+        return [self.dispatcher.schedule(order) for order in orders]
 
     @cached_property
     def bound(self) -> Loss:
         """A loss that no schedule beats. It is for the end of the run."""
         if self.search:
             return self.search.bound
-        if self.traits.monotone and not self.traits.paths_decide:
+        if self.traits.monotone and self.problem.scenario.objective.total_first:
             return bound_from_the_start(self.evaluator.first_table(Clock()), self.rules)
         return ZERO
 
