@@ -89,8 +89,10 @@ def _suggested(plan: Plan, indicators: Indicators, level: float) -> Basic | None
 
 def _steps(plan: Plan, indicators: Indicators, basic: Basic) -> list[_Step]:
     """A horizon may hide the last repairs, so the undamaged flows stand for what they bring."""
-    courses = [(stage.first, stage.flows) for stage in plan.stages]
-    if (end := Timeline.of(plan).all_back) > plan.stages[-1].last:
+    timeline = Timeline.of(plan)
+    failed = timeline.eras[-1]  # a failure is no step that could be taken sooner
+    courses = [(max(stage.first, failed), stage.flows) for stage in plan.stages if stage.last >= failed]
+    if (end := timeline.all_back) > plan.stages[-1].last:
         courses.append((end, plan.baseline.flows))
     tiers = np.array([demand.tier for _, demand in indicators.demands], dtype=object)
     members = [tiers == tier for tier in tiers_in_order(plan.scenario)]
@@ -119,7 +121,7 @@ def _order(plan: Plan, steps: Sequence[_Step]) -> list[Element]:
     ends = sorted(place)
     timeline = Timeline.of(plan)
     within = [Element(repair.network, repair.element) for repair in plan.repairs]
-    within = [element for element in within if not timeline.is_down(element, ends[-1])]
+    within = [element for element in within if timeline.back(element) <= ends[-1]]
     return sorted(within, key=lambda element: place[ends[bisect_left(ends, timeline.back(element))]])
 
 

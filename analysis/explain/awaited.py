@@ -27,7 +27,8 @@ class AwaitedRepairs:
         timeline = course.timeline
         for part in self._network.links + self._network.nodes:
             element = Element(self._network.name, part.name)
-            for period in {timeline.back(element), timeline.works_from(element)} - {ALWAYS}:
+            working = (timeline.works_from(element, era) for era in timeline.eras)
+            for period in {timeline.back(element), *working} - {ALWAYS}:
                 self._returning[period].append(part.name)
 
     def by(self, demand: int, period: int) -> tuple[Obstacle, ...]:

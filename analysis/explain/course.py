@@ -19,8 +19,14 @@ from fairmend.runtime.plan import Repair, Stage
 class Course:
     """A plan's periods in phases: runs in which neither the damage nor the flows change."""
 
-    def __init__(self, scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stage]) -> None:
-        self.timeline = Timeline(scenario, repairs)
+    def __init__(
+        self,
+        scenario: Scenario,
+        repairs: Sequence[Repair],
+        stages: Sequence[Stage],
+        isolations: Sequence[Repair] = (),
+    ) -> None:
+        self.timeline = Timeline(scenario, repairs, isolations)
         self.problem = self.timeline.problem
         self.paths = Paths(self.timeline)
         self.last = stages[-1].last

@@ -74,16 +74,18 @@ class Detours:
         self._network = course.problem.networks[index]
         self._routes = _UsualRoutes(course, index)
         self._paths = course.paths
+        self._timeline = course.timeline
         self._number = number
         self._why = ints([0] * len(self._network.demands))
         self._expires = np.zeros_like(self._why)
 
     def mark(self, why: Ints, period: int, flows: Floats, held: Mask) -> None:
+        next_failure = self._timeline.era_of(period).after
         for demand in np.flatnonzero(held & (self._expires <= period)).tolist():
             route = self._routes.of(demand)
             obstacles = self._paths.impairing(self._network.name, route.hurdles if route else (), period)
             self._why[demand] = self._number(Reason(Hold.DETOUR if obstacles else Hold.SPARE, obstacles))
-            self._expires[demand] = min(_changes(obstacles, period), default=NEVER)
+            self._expires[demand] = min([next_failure, *_changes(obstacles, period)])
         why[held] = self._why[held]
 
 

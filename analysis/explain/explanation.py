@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import Protocol
 
 import numpy as np
@@ -17,7 +18,7 @@ from fairmend.analysis.explain.line_limits import LineLimits
 from fairmend.analysis.explain.pressures import Pressures
 from fairmend.analysis.explain.reasons import Episode, Hold, Reason
 from fairmend.analysis.metrics import TOLERANCE
-from fairmend.compiler.arrays import Floats, Ints, Mask
+from fairmend.compiler.arrays import Floats, Ints, Mask, ints
 from fairmend.dsl.ir import Model
 
 
@@ -110,24 +111,30 @@ class _Inquiry:
 
     def _mark_pathless(self, why: Ints, unserved: Mask) -> Mask:
         pathless = np.zeros_like(unserved)
-        for hurdles, demands in self._by_hurdles(unserved.sum(axis=0) > 0).items():
-            for phase, period in enumerate(self._course.firsts):
-                if (reason := self._no_path(hurdles, period)) is None:
-                    break
-                why[phase, demands] = self._number(reason)
-                pathless[phase, demands] = True
+        firsts = self._course.firsts
+        for era, grouped in groupby(
+            range(len(firsts)), lambda phase: self._course.timeline.era_of(firsts[phase])
+        ):
+            phases = list(grouped)
+            for hurdles, demands in self._by_hurdles(unserved[phases].sum(0) > 0, era.first).items():
+                for phase in phases:
+                    if (reason := self._no_path(hurdles, firsts[phase])) is None:
+                        break
+                    cut_off = demands[unserved[phase, demands]]  # a measure may serve some on the spot
+                    why[phase, cut_off] = self._number(reason)
+                    pathless[phase, cut_off] = True
         return pathless
 
-    def _by_hurdles(self, wanted: Mask) -> dict[tuple[str, ...] | None, list[int]]:
+    def _by_hurdles(self, wanted: Mask, era: int) -> dict[tuple[str, ...] | None, Ints]:
         """The demands by what lies on the first of their paths to reopen, or None where there is no path."""
         demands = self._network.demands
         groups = defaultdict(list)
         for source in np.unique(demands.source[wanted]).tolist():
-            openings = self._course.paths.openings(self._network, source)
+            openings = self._course.paths.openings(self._network, source, era)
             for demand in np.flatnonzero(wanted & (demands.source == source)).tolist():
                 opening = openings.get(int(demands.sink[demand]))
                 groups[opening[1] if opening else None].append(demand)
-        return groups
+        return {hurdles: ints(members) for hurdles, members in groups.items()}
 
     def _no_path(self, hurdles: tuple[str, ...] | None, period: int) -> Reason | None:
         if hurdles is None:

@@ -36,18 +36,17 @@ class Paths:
         self._needs: dict[Element, list[tuple[Element, ...]]] = defaultdict(list)
         for dependence in scenario.dependences:
             self._needs[dependence.node].append(dependence.supporters)
-        self._works_from = {
-            # The root behind the supplies comes last, and always works.
-            network.name: [*(timeline.works_from(Element(network.name, node)) for node in network.nodes), 0]
-            for network in problem.networks
-        }
-        self._from_supply: dict[str, dict[int, Opening]] = {}
+        self._works: dict[tuple[str, int], list[int]] = {}
+        self._from_supply: dict[tuple[str, int], dict[int, Opening]] = {}
 
-    def openings(self, network: FlowNetwork, source: int) -> dict[int, Opening]:
-        """For each node that `source` can ever reach, the first path to reopen, preferring few repairs."""
+    def openings(self, network: FlowNetwork, source: int, era: int) -> dict[int, Opening]:
+        """For each node that `source` can ever reach, the first path to reopen, preferring few repairs.
+
+        What fails after the period `era` is taken to be whole.
+        """
         arcs = network.arcs
-        works = self._works_from[network.name]
-        repaired = ints([*self._timeline.job_backs, 0])[network.capacities.job]
+        works = self._works_from(network.name, era)
+        repaired = ints([*self._timeline.backs_seen_from(era), 0])[network.capacities.job]
         back = np.where(network.capacities.damaged > 0, 0, repaired).tolist()
         starts = np.searchsorted(arcs.tail, np.arange(network.root + 2)).tolist()
         heads = arcs.head.tolist()
@@ -68,6 +67,13 @@ class Paths:
                     heapq.heappush(queue, (max(period, back[row], works[head]), len(more), head, more))
         return found
 
+    def _works_from(self, network: str, era: int) -> list[int]:
+        """For each node. The root behind the supplies comes last, and always works."""
+        if (network, era) not in self._works:
+            nodes = (Element(network, node) for node in self._networks[network].nodes)
+            self._works[network, era] = [*(self._timeline.works_from(node, era) for node in nodes), 0]
+        return self._works[network, era]
+
     def blocking(self, network: str, names: Iterable[str], period: int) -> tuple[Obstacle, ...]:
         """Those of the elements that let nothing through in a period."""
         return tuple(o for o in self.impairing(network, names, period) if o.trouble is not Trouble.WEAKENED)
@@ -80,7 +86,7 @@ class Paths:
     def _obstacle(self, element: Element, period: int) -> Obstacle | None:
         down = self._timeline.is_down(element, period)
         back = self._timeline.back(element)
-        works = self._timeline.works_from(element)
+        works = self._timeline.works_from(element, period)
         supplies = element in self._supplies
         if down and element not in self._weakened:
             trouble = Trouble.DAMAGED_THEN_UNSUPPORTED if works > back else Trouble.DAMAGED
@@ -92,7 +98,8 @@ class Paths:
     def _with_supporters(self, obstacle: Obstacle, period: int) -> Obstacle:
         if obstacle.trouble is not Trouble.UNSUPPORTED:
             return obstacle
-        unmet = (need for need in self._needs[obstacle.element] if min(map(self._live, need)) > period)
+        needs = self._needs[obstacle.element]
+        unmet = (need for need in needs if all(self._live(each, period) > period for each in need))
         failed = dict.fromkeys(supporter for need in unmet for supporter in need)
         return replace(obstacle, supporters=tuple(self._failure(supporter, period) for supporter in failed))
 
@@ -100,15 +107,16 @@ class Paths:
         own = self._obstacle(supporter, period)
         if own and own.trouble is not Trouble.WEAKENED:
             return own
-        return Obstacle(supporter, Trouble.CUT_OFF, _finite(self._live(supporter)))
+        return Obstacle(supporter, Trouble.CUT_OFF, _finite(self._live(supporter, period)))
 
-    def _live(self, node: Element) -> int:
+    def _live(self, node: Element, period: int) -> int:
+        era = self._timeline.era_of(period).first
         if node.network not in self._supplied:
-            return self._timeline.works_from(node)
-        if node.network not in self._from_supply:
+            return self._timeline.works_from(node, era)
+        if (node.network, era) not in self._from_supply:
             network = self._networks[node.network]
-            self._from_supply[node.network] = self.openings(network, network.root)
-        return self._from_supply[node.network].get(self._numbers[node], (NEVER, ()))[0]
+            self._from_supply[node.network, era] = self.openings(network, network.root, era)
+        return self._from_supply[node.network, era].get(self._numbers[node], (NEVER, ()))[0]
 
 
 def _finite(period: int) -> int | None:

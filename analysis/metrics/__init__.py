@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from fairmend.analysis.metrics.areas import AreaWait, area_waits
 from fairmend.analysis.metrics.indicators import TOLERANCE as TOLERANCE
 from fairmend.analysis.metrics.indicators import Indicators
 from fairmend.analysis.metrics.indicators import defined as defined
@@ -115,6 +116,7 @@ class Metrics:
     waits: tuple[Wait, ...] = field(repr=False)
     basic: BasicMetrics | None = field(default=None, repr=False)  # None where the scenario has no `basic`
     usable_waits: tuple[Wait, ...] = field(default=(), repr=False)
+    areas: tuple[AreaWait, ...] = field(default=(), repr=False)  # the worst first
 
     @property
     def unreachable_users(self) -> int:
@@ -142,6 +144,7 @@ def measure(plan: Plan, *, periods: int | None = None, by_share: bool | None = N
     waits = _waits(indicators, stages, flows <= 0, pathless)
     unusable = indicators.unusable(flows, plan.scenario)
     is_alike = np.array_equal(unusable, flows <= 0)
+    usable_waits = waits if is_alike else _waits(indicators, stages, unusable, pathless)
     return Metrics(
         periods=stages[-1].last,
         by_share=by_share,
@@ -157,7 +160,8 @@ def measure(plan: Plan, *, periods: int | None = None, by_share: bool | None = N
         ),
         waits=waits,
         basic=_basic(plan, indicators, stages, flows, pathless),
-        usable_waits=waits if is_alike else _waits(indicators, stages, unusable, pathless),
+        usable_waits=usable_waits,
+        areas=area_waits(plan.scenario, usable_waits),
     )
 
 

@@ -36,10 +36,11 @@ class Setback:
 
 
 def setbacks_of(plan: Plan, metrics: Metrics) -> list[Setback]:
-    """At most one for each period, in order."""
+    """At most one for each period, in order. What a failure or an isolation may have caused is none."""
     timeline = Timeline.of(plan)
     setbacks = (*_in_physics(plan, timeline, metrics), *_in_shortfall(timeline, metrics))
-    found = {each.period: each for each in setbacks}
+    shocks = {*timeline.eras, *(closure.span.first for closure in timeline.closures)}
+    found = {each.period: each for each in setbacks if each.repairs and each.period not in shocks}
     return [found[period] for period in sorted(found)]
 
 

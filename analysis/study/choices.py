@@ -18,7 +18,7 @@ from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.limits import MAX_CREW_SIZE, MAX_SEED
 from fairmend.dsl.load import Reading
 from fairmend.dsl.names import key, show, show_some
-from fairmend.dsl.validate.jobs import check_jobs
+from fairmend.dsl.validate.jobs import check_jobs, check_lasting_crews
 from fairmend.dsl.validate.scenario import check_recovery, with_objective
 
 MAX_DRAWS = 1_000_000
@@ -26,9 +26,6 @@ MAX_CASES = 1_000
 
 _LEVEL = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)\s*(%?)")
 _UNHANDLED = (
-    Feature.UNTIL,
-    Feature.GONE,
-    Feature.FAILS,
     Feature.ADDED_PIPES,
     Feature.OPTIONAL,
     Feature.STOCK,
@@ -137,9 +134,13 @@ def _size(word: str) -> int:
 def _check_staffings(scenario: Scenario, staffings: Sequence[Staffing]) -> None:
     worst = replace(scenario, jobs=possible_jobs(scenario))
     for sizes in staffings:
-        if 0 in sizes and any(check_jobs(staffed(worst, sizes))):
+        if 0 in sizes and _leaves_jobs(staffed(worst, sizes)):
             empty = [crew.name for crew, size in zip(worst.crews, sizes, strict=True) if not size]
             raise ChoiceError("crews", f"with no one in {show_some(empty)}, some repairs could never be done")
         if scenario.progress and (errors := errors_in(check_recovery(staffed(scenario, sizes)))):
             raise ChoiceError("crews", f"these sizes do not fit `progress`: {errors[0].message}")
         refuse_features(staffed(worst, sizes), "a study", _UNHANDLED)
+
+
+def _leaves_jobs(scenario: Scenario) -> bool:
+    return any(check_jobs(scenario)) or any(check_lasting_crews(scenario))

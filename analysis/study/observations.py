@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from fairmend.analysis.compare import price_of_fairness
 from fairmend.analysis.metrics import defined, ratio
+from fairmend.analysis.metrics.areas import AreaWait, worst_first
 from fairmend.analysis.study.design import Case, Run
 from fairmend.analysis.study.outcomes import BasicOutcome, Failure, Outage, Outcome, Result, StageSummary
 from fairmend.analysis.study.store import Store
@@ -42,6 +43,7 @@ class Observation:
     periods: int
     figures: Mapping[Metric, float]
     outages: tuple[Outage, ...]
+    areas: tuple[AreaWait, ...] = ()
 
 
 Draw = Mapping[Run, Observation | Failure]
@@ -86,8 +88,14 @@ def _observation(outcome: Outcome, periods: int, maximum_flow: float | None) -> 
         Metric.REPAIR_TIME: outcome.repair_time,
         **(_basic_figures(outcome.basic, extra) if outcome.basic else {}),
     }
-    return Observation(
-        outcome, periods, {m: value for m, value in figures.items() if value is not None}, outages
+    known = {metric: value for metric, value in figures.items() if value is not None}
+    return Observation(outcome, periods, known, outages, _extended_areas(outcome.areas, extra))
+
+
+def _extended_areas(areas: Sequence[AreaWait], extra: int) -> tuple[AreaWait, ...]:
+    return worst_first(
+        replace(area, user_periods=area.user_periods + extra * area.users_left) if area.users_left else area
+        for area in areas
     )
 
 

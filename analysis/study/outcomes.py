@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fairmend.analysis.metrics import BasicMetrics, Metrics, Wait, measure
+from fairmend.analysis.metrics.areas import AreaWait
 from fairmend.analysis.study.design import Design, Run
 from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.errors import FairmendError
@@ -58,6 +59,7 @@ class Outcome:
     outages: tuple[Outage, ...]
     basic: BasicOutcome | None = None
     warnings: tuple[str, ...] = ()  # the plan's
+    areas: tuple[AreaWait, ...] = ()
 
     @property
     def periods(self) -> int:
@@ -105,6 +107,7 @@ def _outcome(plan: Plan, metrics: Metrics) -> Outcome:
         outages=_outages(metrics.waits),
         basic=_basic_outcome(metrics.basic) if metrics.basic else None,
         warnings=plan.warnings,
+        areas=metrics.areas,
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
+from fairmend.analysis.metrics.areas import AreaWait
 from fairmend.analysis.study.design import Case
 from fairmend.analysis.study.outcomes import BasicOutcome, Failure, Outage, Outcome, Result, StageSummary
 from fairmend.dsl.ir import Element
@@ -46,6 +47,7 @@ def _saved(outcome: Outcome) -> dict[str, object]:
         "outages": _saved_outages(outcome.outages),
         **({"basic": _saved_basic(outcome.basic)} if outcome.basic else {}),
         **({"warnings": outcome.warnings} if outcome.warnings else {}),
+        **({"areas": list(map(_saved_area, outcome.areas))} if outcome.areas else {}),
     }
 
 
@@ -55,6 +57,10 @@ def _saved_basic(basic: BasicOutcome) -> dict[str, object]:
         "final_shortfall": basic.final_shortfall,
         "outages": _saved_outages(basic.outages),
     }
+
+
+def _saved_area(area: AreaWait) -> list[object]:
+    return [area.area, area.users, area.unreachable_users, area.user_periods, area.users_left, *area.backs]
 
 
 def _saved_outages(outages: tuple[Outage, ...]) -> list[list[object]]:
@@ -73,6 +79,7 @@ def _outcome(saved: dict[str, Any]) -> Outcome:
         outages=tuple(Outage(*row) for row in saved["outages"]),
         basic=_basic(saved["basic"]) if "basic" in saved else None,
         warnings=tuple(saved.get("warnings", ())),
+        areas=tuple(AreaWait(*row) for row in saved.get("areas", ())),
     )
 
 

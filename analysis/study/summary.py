@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from fairmend.analysis.metrics import TOLERANCE
+from fairmend.analysis.study.areas import AreaFindings, AreaTally
 from fairmend.analysis.study.design import Case, Design, Run
 from fairmend.analysis.study.estimates import Interval, Proportion, Spread
 from fairmend.analysis.study.observations import Draw, Metric, Observation
@@ -57,6 +58,7 @@ class Findings:
     first_repairs: tuple[FirstRepair, ...]
     waiting: tuple[Waiting, ...]
     open_from: Mapping[Metric, float] = field(default_factory=dict)
+    areas: tuple[AreaFindings, ...] = ()  # the worst first
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,6 +159,7 @@ class _Tally:
                 mentions.first_repairs(),
                 mentions.waiting(),
                 mentions.open_from,
+                mentions.areas.findings(),
             )
             for case, mentions in self._cases.items()
         }
@@ -207,6 +210,7 @@ class _Mentions:
 
     def __init__(self) -> None:
         self._plans = 0
+        self.areas = AreaTally()
         self.unreachable: tuple[Outage, ...] = ()
         self.open_from: dict[Metric, float] = {}
         self._outlasting: set[tuple[str, str, int]] = set()
@@ -216,6 +220,7 @@ class _Mentions:
 
     def add(self, seen: Observation) -> None:
         self._plans += 1
+        self.areas.add(seen.areas)
         self._damaged.update(seen.outcome.damaged)
         self._first.update(seen.outcome.first_repairs)
         self.unreachable = tuple(outage for outage in seen.outages if not outage.reachable)

@@ -11,6 +11,7 @@ from fairmend.cli import loading, screen, solving, writing
 from fairmend.operations.shared_options import ScenarioOptions
 
 if TYPE_CHECKING:
+    from fairmend.analysis.metrics import Metrics
     from fairmend.dsl.ir import Scenario
     from fairmend.runtime.options import Options
     from fairmend.runtime.plan import Plan
@@ -44,6 +45,10 @@ def command(
     flows: Annotated[
         Path | None, writing.output_option("--flows", metavar="FILE.csv", help="Write the flows as a table.")
     ] = None,
+    areas: Annotated[
+        Path | None,
+        writing.output_option("--areas", metavar="FILE.csv", help="Write when each area is back as a table."),
+    ] = None,
     geojson: Annotated[
         Path | None,
         writing.output_option("--geojson", metavar="FILE.geojson", help="Write the plan as a map layer."),
@@ -64,15 +69,12 @@ def command(
     from fairmend.reports.terminal.plan import plan_text
 
     options = solving.solve_options(method, backend, solver, time_limit, seed, epsilon)
-    outputs = [json, report, work_orders, flows, geojson, epanet]
+    outputs = [json, report, work_orders, flows, areas, geojson, epanet]
     source = loading.Source(file, shared)
     update = source.update
     scenario = source.scenario(objective, basic)
-    update.check_outputs(work_orders, [json, report, flows, geojson, epanet], source.inputs(scenario))
-    if geojson:
-        _check_map(scenario)
-    if epanet:
-        _check_replay(scenario)
+    update.check_outputs(work_orders, [json, report, flows, areas, geojson, epanet], source.inputs(scenario))
+    _check_exports(scenario, areas, geojson, epanet)
 
     update.keep_if_replaced(work_orders)
     overdue = Overdue(work_orders, complete=complete)
@@ -90,7 +92,7 @@ def command(
         writing.emit_json(json, plan_to_json(plan, metrics) | changes_keys(plan, update.previous))
     if work_orders and not overdue.wrote_work_orders:
         writing.emit_work_orders(work_orders, plan)
-    _export(plan, flows, geojson)
+    _export(plan, metrics, flows, areas, geojson)
     if report:
         writing.emit_report(report, {plan.objective.value: plan})
     if epanet:
@@ -108,6 +110,17 @@ def _suggest_basic(plan: Plan, options: Options) -> None:
         trickle = find_trickle(plan, options)
     if trickle:
         screen.note(f"\n{trickle_hint(trickle, plan.scenario)}")
+
+
+def _check_exports(scenario: Scenario, areas: Path | None, geojson: Path | None, epanet: Path | None) -> None:
+    if areas:
+        from fairmend.reports.files.exports import check_areas
+
+        check_areas(scenario)
+    if geojson:
+        _check_map(scenario)
+    if epanet:
+        _check_replay(scenario)
 
 
 def _check_map(scenario: Scenario) -> None:
@@ -130,11 +143,17 @@ def _export_replay(plan: Plan, path: Path) -> None:
     writing.emit(path, [plan_inp(plan)])
 
 
-def _export(plan: Plan, flows: Path | None, geojson: Path | None) -> None:
+def _export(
+    plan: Plan, metrics: Metrics, flows: Path | None, areas: Path | None, geojson: Path | None
+) -> None:
     if flows:
         from fairmend.reports.files.exports import flows_csv
 
         writing.emit(flows, flows_csv(plan))
+    if areas:
+        from fairmend.reports.files.exports import areas_csv
+
+        writing.emit(areas, areas_csv(plan, metrics))
     if geojson:
         from fairmend.reports.files.geojson import plan_geojson
 

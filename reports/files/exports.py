@@ -5,9 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 
+from fairmend.analysis.metrics import Metrics
+from fairmend.analysis.metrics.areas import has_areas
 from fairmend.dsl.basic import need
+from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Link, Network, Scenario
 from fairmend.reports.files.fill_in import FILL_IN, filled_in
+from fairmend.reports.files.metrics_json import area_keys
 from fairmend.reports.shared.assignments import Assignment, assignments_of
 from fairmend.reports.shared.csv_text import Cell, csv_text
 from fairmend.reports.shared.dates import Dates
@@ -107,10 +111,12 @@ def flows_csv(plan: Plan) -> str:
         header.append("need")
     if Dates(scenario).calendar:
         header += ["begins_at", "ends_at"]
-    return csv_text(header, (row for network in scenario.networks for row in _flow_rows(plan, network)))
+    with_area = has_areas(scenario)
+    rows = (row for network in scenario.networks for row in _flow_rows(plan, network, with_area))
+    return csv_text([*header, "area"] if with_area else header, rows)
 
 
-def _flow_rows(plan: Plan, network: Network) -> Iterator[tuple[Cell, ...]]:
+def _flow_rows(plan: Plan, network: Network, with_area: bool) -> Iterator[tuple[Cell, ...]]:
     ids = {node.name: node.source_id for node in network.nodes}
     basic = plan.scenario.basic
     dates = Dates(plan.scenario)
@@ -118,7 +124,22 @@ def _flow_rows(plan: Plan, network: Network) -> Iterator[tuple[Cell, ...]]:
     for d in network.demands:
         who = network.name, d.name, d.source, d.sink, ids[d.sink], d.users, d.tier, d.amount
         needed = [need(d, basic)] if basic else []
+        area = [d.area] if with_area else []
         for stage, when in zip(plan.stages, stamps, strict=True):
             flow = stage.flows[network.name][d.name]
             share = flow / d.amount if 0 < d.amount < math.inf else None
-            yield *who, stage.first, stage.last, flow, share, *needed, *when
+            yield *who, stage.first, stage.last, flow, share, *needed, *when, *area
+
+
+def check_areas(scenario: Scenario) -> None:
+    if not any(d.area is not None and d.amount > 0 for n in scenario.networks for d in n.demands):
+        raise FairmendError(
+            "--areas needs demands with an `area NAME`; `fairmend import --area` gives them one"
+        )
+
+
+def areas_csv(plan: Plan, metrics: Metrics) -> str:
+    """A row for each area, the worst first."""
+    dates = Dates(plan.scenario)
+    rows = [area_keys(area, dates) for area in metrics.areas]
+    return csv_text(list(rows[0]), (list(row.values()) for row in rows))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 from fairmend.analysis.metrics import Wait, measure
@@ -13,6 +14,7 @@ from fairmend.dsl.ir import Demand, Element, Link, Network, Node, Point, Scenari
 from fairmend.dsl.names import show
 from fairmend.reports.files.calendar_json import calendar_keys
 from fairmend.reports.files.exports import field_columns
+from fairmend.reports.files.metrics_json import area_keys
 from fairmend.reports.shared import usable
 from fairmend.reports.shared.assignments import Assignment, assignments_of, kind_of
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind, cut_at_antimeridian, shape_of, within_180
@@ -58,7 +60,7 @@ def _unplaced(network: Network, kind: CrsKind) -> str:
 
 
 def plan_geojson(plan: Plan) -> str:
-    """A feature for each link and node. What `check_geojson` warns of is kept in the file too."""
+    """A feature for each link, node and area. What `check_geojson` warns of is kept in the file too."""
     about = {
         "format": FORMAT,
         "objective": plan.objective.value,
@@ -68,19 +70,21 @@ def plan_geojson(plan: Plan) -> str:
         **calendar_keys(plan.scenario),
     }
     layer = _Layer(plan)
-    features = (feature for network in plan.scenario.networks for feature in layer.features(network))
+    features = chain(*map(layer.features, plan.scenario.networks), layer.areas())
     lines = ",\n".join(json.dumps(feature, allow_nan=False) for feature in features)
     return f'{{"type": "FeatureCollection", "fairmend": {json.dumps(about)}, "features": [\n{lines}\n]}}\n'
 
 
 class _Layer:
-    """Every feature has the same properties, since a GIS makes columns of them."""
+    """Every link and node has the same properties, since a GIS makes columns of them."""
 
     def __init__(self, plan: Plan) -> None:
         self._dates = Dates(plan.scenario)
         self._assignments = {each.element: each for each in assignments_of(plan)}
         self._field_columns = field_columns(plan.scenario)
         metrics = measure(plan)
+        self._networks = plan.scenario.networks
+        self._areas = metrics.areas
         self._waits = {"": _by_demand(metrics.waits)}  # by the prefix of their properties
         if metrics.basic:
             self._waits["basic_"] = _by_demand(metrics.basic.waits)
@@ -105,6 +109,15 @@ class _Layer:
             }
             yield {"type": "Feature", "properties": properties, "geometry": _geometry(part, places)}
 
+    def areas(self) -> Iterator[Json]:
+        """The worst first, each as the places where its demands end."""
+        points = _points_by_area(self._networks) if self._areas else {}
+        for area in self._areas:
+            own = list(map(within_180, points.get(area.area, ())))
+            geometry = {"type": "MultiPoint", "coordinates": own} if own else None
+            properties = {"kind": "area", **area_keys(area, self._dates)}
+            yield {"type": "Feature", "properties": properties, "geometry": geometry}
+
     def _repair(self, assignment: Assignment | None) -> Json:
         if assignment is None:
             names = ("order", "crew", "member", "start", "restored", *self._field_columns)
@@ -127,7 +140,24 @@ class _Layer:
             wait, back = _wait_and_back(waiting) if demands else (None, None)
             properties |= {f"{prefix}wait": wait, f"{prefix}back": back}
             properties |= self._dates.stamps(**{f"{prefix}back_at": back})
+        if self._areas:
+            properties["area"] = _main_area(demands)
         return properties
+
+
+def _points_by_area(networks: Iterable[Network]) -> Mapping[str | None, Iterable[Point]]:
+    points: dict[str | None, dict[Point, None]] = defaultdict(dict)
+    for network in networks:
+        places = {node.name: node.at for node in network.nodes} if crs_kind(network) in _ON_EARTH else {}
+        for demand in network.demands:
+            if demand.amount > 0 and (place := places.get(demand.sink)):
+                points[demand.area][place] = None
+    return points
+
+
+def _main_area(demands: list[Demand]) -> str | None:
+    """That of the demand with the most users."""
+    return max(demands, key=lambda demand: demand.users).area if demands else None
 
 
 def _by_demand(waits: Iterable[Wait]) -> _Waits:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from fairmend.analysis.metrics import BasicMetrics, BasicStage, Metrics, Service, StageMetrics, Wait
+from fairmend.analysis.metrics.areas import MILESTONES, AreaWait
 from fairmend.dsl.ir import Scenario
 from fairmend.reports.shared import usable
 from fairmend.reports.shared.dates import Dates
@@ -31,6 +32,22 @@ def metrics_to_json(metrics: Metrics, scenario: Scenario) -> Json:
             if usable.level(scenario)
             else {}
         ),
+        **({"areas": [area_keys(area, dates) for area in metrics.areas]} if metrics.areas else {}),
+    }
+
+
+def area_keys(area: AreaWait, dates: Dates) -> Json:
+    """These are also the columns of the areas' table, and the properties of their features."""
+    backs = dict(zip(MILESTONES, area.backs, strict=True))
+    return {
+        "area": area.area,
+        "users": area.users,
+        "unreachable_users": area.unreachable_users,
+        "user_periods": area.user_periods,
+        "mean_wait": area.mean_wait,
+        "users_left": area.users_left,
+        **backs,
+        **dates.stamps(**{f"{name}_at": period for name, period in backs.items()}),
     }
 
 

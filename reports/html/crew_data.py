@@ -11,7 +11,7 @@ from fairmend.dsl.calendar import shift_of
 from fairmend.dsl.ir import Crew, Element, Scenario
 from fairmend.dsl.sites import Site, job_sites
 from fairmend.reports.html.tables import RepairRow
-from fairmend.reports.shared.assignments import Standing, member_name
+from fairmend.reports.shared.assignments import Standing, crews_of, member_name
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.routes import Route, driving_words, routes_of
 from fairmend.reports.shared.text_layout import percent, printable
@@ -57,7 +57,7 @@ def crew_data(plan: Plan, timeline: Timeline, rows: Sequence[RepairRow], places:
         "calendar": _calendar(scenario),
         "now": scenario.now,
         "travels": scenario.travel_on is not None,
-        "members": [_member(scenario, crew, member, places) for crew, member in members],
+        "members": [_member(plan, crew, member, places) for crew, member in members],
         "repairs": repairs,
         "routes": [
             _route(route, lanes[route.crew.name, route.member], Dates(scenario))
@@ -92,22 +92,32 @@ def _calendar(scenario: Scenario) -> Json | None:
 def _members(plan: Plan) -> list[tuple[Crew, int]]:
     """Those who have work and, where members have a place, the others too. In the scenario's order."""
     members = []
-    for crew in plan.scenario.crews:
-        numbers = {repair.member for repair in plan.repairs if repair.crew == crew.name and repair.member}
+    for crew in crews_of(plan):
+        numbers = {
+            job.member for job in plan.repairs + plan.isolations if job.crew == crew.name and job.member
+        }
         if plan.scenario.travel_on is not None and crew.size <= _LARGEST_SHOWN_WHOLE:
-            numbers = set(range(1, crew.size + 1))
+            numbers |= set(range(1, crew.size + 1))
         members += [(crew, number) for number in sorted(numbers)]
     return members
 
 
-def _member(scenario: Scenario, crew: Crew, member: int, places: Places) -> Json:
+def _member(plan: Plan, crew: Crew, member: int, places: Places) -> Json:
+    scenario = plan.scenario
     shift = shift_of(scenario, crew)
     return {
         "name": printable(member_name(crew, member)),
         "release": crew.release,
+        "until": crew.until if member <= crew.size else _last_seen(plan, crew, member),
         "shift": {"cycle": shift.cycle, "runs": shift.runs, "length": shift.length},
         "depot": places[crew.at] if crew.at and scenario.travel_on is not None else None,
     }
+
+
+def _last_seen(plan: Plan, crew: Crew, member: int) -> int:
+    """Of a member who is gone, nothing is known but their jobs."""
+    jobs = plan.repairs + plan.isolations
+    return max(job.restored for job in jobs if (job.crew, job.member) == (crew.name, member))
 
 
 def _travel(row: RepairRow, scenario: Scenario, sites: Mapping[Element, Site], places: Places) -> Json:

@@ -159,6 +159,7 @@ class _Stories:
                     "amount": demand.amount if math.isfinite(demand.amount) else None,
                     "full": full[d],
                     **({"tier": demand.tier} if demand.tier else {}),
+                    **({"area": printable(demand.area)} if demand.area is not None else {}),
                     **({"need": need(demand, basic)} if basic else {}),
                     **({"giving_way": giving_way} if giving_way else {}),
                     "weight": float(weights[d]),

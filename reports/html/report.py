@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from fairmend.analysis.compare import line_up
+from fairmend.analysis.compare import Comparison, line_up
 from fairmend.analysis.compare.rivals import OWN_ORDER
 from fairmend.analysis.explain.explanation import Course, explain_network
+from fairmend.analysis.metrics import Metrics
+from fairmend.analysis.metrics.areas import AreaWait
 from fairmend.analysis.metrics.setbacks import setbacks_of
 from fairmend.dsl.ir import Objective
-from fairmend.reports.files.exports import flows_csv, work_orders_csv
+from fairmend.reports.files.exports import areas_csv, flows_csv, work_orders_csv
 from fairmend.reports.files.geojson import plan_geojson
 from fairmend.reports.html.charts import report_charts
 from fairmend.reports.html.data import page_data
@@ -22,7 +24,7 @@ from fairmend.reports.html.summary import headline_cards, never_reached, users_o
 from fairmend.reports.html.tables import demand_rows, repair_rows
 from fairmend.reports.html.tradeoffs import tradeoffs
 from fairmend.reports.html.work_orders import work_orders
-from fairmend.reports.shared import basic_service, sources, usable
+from fairmend.reports.shared import areas, basic_service, sources, usable
 from fairmend.reports.shared.aims import aim_of
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind
 from fairmend.reports.shared.dates import Dates
@@ -52,7 +54,7 @@ def render_report(plans: Mapping[str, Plan]) -> str:
     plan = main.plan
     metrics = main.metrics
     scenario = main.plan.scenario
-    course = Course(scenario, plan.repairs, plan.stages)
+    course = Course(scenario, plan.repairs, plan.stages, plan.isolations)
     explanations = [explain_network(course, index) for index in range(len(scenario.networks))]
     geometries = [geometry_of(network) for network in scenario.networks]
     repairs = repair_rows(plan, metrics, course, explanations)
@@ -76,22 +78,33 @@ def render_report(plans: Mapping[str, Plan]) -> str:
         unreachable=unreachable_note(comparison),
         caveat=SOLVER_DEPENDENT if has_maxflow else None,
         setbacks=Wording(scenario).setbacks(setbacks_of(plan, metrics), metrics.by_share),
+        areas=areas,
+        areas_by_plan=_areas_by_plan(comparison),
         sources=sources,
         source_rows=sources.source_rows(plan),
         maps=list(zip(scenario.networks, geometries, strict=True)),
         charts=report_charts(comparison),
         repairs=repairs,
+        has_time_off=any(c.hours or c.days or c.until or c.release > 1 for c in scenario.crews),
         work_orders=work_orders(plan),
         dates=Dates(scenario),
         demands=demand_rows(plan, metrics, course),
-        downloads=list(_downloads(plan)),
+        downloads=list(_downloads(plan, metrics)),
         data=packed(json.dumps(data, separators=(",", ":"), allow_nan=False)),
     )
 
 
-def _downloads(plan: Plan) -> Iterator[Download]:
+def _areas_by_plan(comparison: Comparison) -> list[list[AreaWait]]:
+    """A row for each area, in the first plan's order."""
+    plans = [{area.area: area for area in each.metrics.areas} for each in comparison.plans.values()]
+    return [[plan[name] for plan in plans] for name in plans[0]]
+
+
+def _downloads(plan: Plan, metrics: Metrics) -> Iterator[Download]:
     networks = plan.scenario.networks
     yield Download("Work orders (CSV)", "--work-orders", "work-orders.csv", packed(work_orders_csv(plan)))
+    if metrics.areas:
+        yield Download("Areas (CSV)", "--areas", "areas.csv", packed(areas_csv(plan, metrics)))
     small = len(plan.stages) * sum(len(network.demands) for network in networks) <= _MOST_FLOW_ROWS
     yield Download("Flows (CSV)", "--flows", "flows.csv", packed(flows_csv(plan)) if small else None)
     if any(crs_kind(network) in (CrsKind.DEGREES, CrsKind.LIKELY_DEGREES) for network in networks):

@@ -40,7 +40,10 @@ def users_of(scenario: Scenario) -> int:
 
 
 def _damage(plan: Plan, metrics: Metrics) -> Card:
-    first = metrics.stages[0]
+    """Of the period in which the last of the damage comes."""
+    failed = min(Timeline.of(plan).eras[-1], metrics.periods)
+    first = next(stage for stage in metrics.stages if stage.last >= failed)
+    label = "No service at the start" if failed == 1 else "No service after the last failure"
     users = users_of(plan.scenario)
     damage = (
         f"The damage takes {counted(len(plan.repairs), 'repair')}." if plan.repairs else "Nothing is damaged."
@@ -48,11 +51,13 @@ def _damage(plan: Plan, metrics: Metrics) -> Card:
     flow = (
         "" if first.service.flow is None else f" Flow starts at {percent(first.service.flow)} of the maximum."
     )
+    if later := Wording(plan.scenario, 3).later_failures():
+        flow += f" {later}"
     if not first.unserved_users:
-        return Card("No service at the start", "Nobody", damage + flow)
+        return Card(label, "Nobody", damage + flow)
     share = first.unserved_users / users
     part = f"That is {percent(share)} of all {users:,}. " if share < 1 else "That is everyone. "
-    return Card("No service at the start", counted(first.unserved_users, "user"), part + damage + flow)
+    return Card(label, counted(first.unserved_users, "user"), part + damage + flow)
 
 
 def _everyone_back(plan: Plan, metrics: Metrics) -> Card:

@@ -49,7 +49,7 @@ def assignments_of(plan: Plan) -> list[Assignment]:
         for part in network.nodes + network.links
         if (network.name, part.name) in damaged
     }
-    crews = {crew.name: crew for crew in scenario.crews}
+    crews = {crew.name: crew for crew in crews_of(plan)}
     stated = {progress.element for progress in scenario.progress}
     found = []
     for order, repair in enumerate(plan.repairs, 1):
@@ -64,8 +64,15 @@ def assignments_of(plan: Plan) -> list[Assignment]:
     return found
 
 
+def crews_of(plan: Plan) -> list[Crew]:
+    """The scenario's, and then those that have done a job and are gone, with no members."""
+    present = {crew.name for crew in plan.scenario.crews}
+    named = dict.fromkeys(each.crew for each in plan.repairs + plan.isolations if each.crew is not None)
+    return [*plan.scenario.crews, *(Crew(name, 0) for name in named if name not in present)]
+
+
 def member_name(crew: Crew, member: int) -> str:
-    return crew.name if crew.size == 1 else f"{crew.name} {member}"
+    return crew.name if crew.size == member == 1 else f"{crew.name} {member}"
 
 
 def crew_terms(scenario: Scenario, crew: Crew) -> str:

@@ -71,6 +71,14 @@ class Dates:
         """As in `1 d 6 h`."""
         return "" if self._period is None else duration_words(periods * self._period.total_seconds())
 
+    def mean_time(self, periods: float) -> str:
+        """In the one unit that suits it, as in `3.5 d`, or nothing without `period`."""
+        hours = self.hours(periods)
+        if hours is None:
+            return ""
+        unit, size = ("d", 24) if abs(hours) >= 48 else ("h", 1) if abs(hours) >= 1 else ("min", 1 / 60)
+        return f"{hours / size:z,.1f}".removesuffix(".0") + f" {unit}"
+
     def hours(self, periods: float) -> float | None:
         return None if self._period is None else periods * (self._period / timedelta(hours=1))
 

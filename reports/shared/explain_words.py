@@ -44,6 +44,16 @@ class Wording:
         """An element's or a demand's name, with its network's where there are several."""
         return printable(f"{network}.{name}" if self._qualify else name)
 
+    def later_failures(self) -> str | None:
+        """What was still whole in period 1, if anything."""
+        later = sorted((job for job in self.scenario.jobs if job.fails > 1), key=lambda job: job.fails)
+        if not later:
+            return None
+        names = some([self.name(*job.element) for job in later], self._most)
+        when = self.dates.period(later[-1].fails)
+        last = "in" if later[0].fails == later[-1].fails else "the last in"
+        return f"Whole at first: {names}, which failed later, {last} {when}."
+
     def giving_way(self, network: str, demand: Demand) -> str | None:
         """Why a demand of an early tier may be held at its need, if it may be."""
         basic = self.scenario.basic

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
+from fairmend.analysis.metrics.areas import AreaWait, has_areas
 from fairmend.analysis.study.design import Design, Run
 from fairmend.analysis.study.observations import BASIC_METRICS, Draw, Metric, Observation
 from fairmend.analysis.study.outcomes import Failure
@@ -23,13 +24,14 @@ _RESULTS = ("status", "timed_out", "damaged", "periods", *_METRICS, "first_repai
 def study_csv(design: Design, draws: Callable[[], Iterable[Draw]]) -> Iterator[bytes]:
     """The file, a draw at a time. It holds no timings, so one study always gives the same bytes."""
     kinds = [f"crews.{name}" for name in design.crew_names] if len(design.crew_names) > 1 else []
-    header = ["draw", "seed", "level", "crews", *kinds, "objective", *_RESULTS, *_optional(design)]
+    optional = _optional(design)
+    header = ["draw", "seed", "level", "crews", *kinds, "objective", *_RESULTS, *optional]
     heading = csv_text(header, []).removeprefix(_MARK)
 
     def pieces() -> Iterator[str]:
         yield heading
         for draw in draws():
-            rows = ([*_choices(design, run), *_results(design, seen)] for run, seen in draw.items())
+            rows = ([*_choices(design, run), *_results(design, seen, optional)] for run, seen in draw.items())
             yield csv_text(header, rows).removeprefix(_MARK).removeprefix(heading)
 
     if not all(piece.isascii() for piece in pieces()):
@@ -38,7 +40,7 @@ def study_csv(design: Design, draws: Callable[[], Iterable[Draw]]) -> Iterator[b
 
 
 def _optional(design: Design) -> dict[str, _Column]:
-    """The columns that `basic` and a calendar add."""
+    """The columns that `basic`, a calendar and areas add."""
     scenario = design.reading.scenario
     dates = Dates(scenario)
     columns: dict[str, _Column] = {metric: _figure(metric) for metric in BASIC_METRICS if scenario.basic}
@@ -47,7 +49,14 @@ def _optional(design: Design) -> dict[str, _Column]:
         columns["repair_hours"] = lambda seen: dates.hours(seen.outcome.repair_time)
     if dates.calendar:
         columns["repaired_at"] = lambda seen: dates.stamp(seen.outcome.repair_time + 1)
+    if has_areas(scenario):
+        columns["worst_area"] = _of_worst_area(lambda area: area.area)
+        columns["worst_area_mean_wait"] = _of_worst_area(lambda area: area.mean_wait)
     return columns
+
+
+def _of_worst_area(cell: Callable[[AreaWait], Cell]) -> _Column:
+    return lambda seen: next((cell(area) for area in seen.areas if area.mean_wait), None)
 
 
 def _figure(metric: Metric) -> _Column:
@@ -59,10 +68,10 @@ def _choices(design: Design, run: Run) -> list[Cell]:
     return [run.draw, design.seed(run.draw), level, sum(sizes), *(sizes if len(sizes) > 1 else ()), objective]
 
 
-def _results(design: Design, seen: Observation | Failure) -> list[Cell]:
+def _results(design: Design, seen: Observation | Failure, optional: dict[str, _Column]) -> list[Cell]:
     if isinstance(seen, Failure):
         cells = {"status": "failed", "error": seen.cause}
-        return [cells.get(column) for column in (*_RESULTS, *_optional(design))]
+        return [cells.get(column) for column in (*_RESULTS, *optional)]
     outcome = seen.outcome
     return [
         "optimal" if outcome.proved else "feasible",
@@ -73,5 +82,5 @@ def _results(design: Design, seen: Observation | Failure) -> list[Cell]:
         "; ".join(words.name(design, *element) for element in outcome.first_repairs),
         None,
         *map(seen.figures.get, _LAST_METRICS),
-        *(cell(seen) for cell in _optional(design).values()),
+        *(cell(seen) for cell in optional.values()),
     ]

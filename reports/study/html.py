@@ -57,6 +57,8 @@ def render_study(summary: Summary, csv: Iterable[bytes]) -> str:
         rivals=tables.rivals_table(summary, (*_COMPARED, Metric.GINI)),
         first_repairs=tables.first_repairs_table(summary, _MOST_NAMED),
         waiting=tables.waiting_table(summary, _MOST_NAMED),
+        areas=tables.areas_table(summary, _MOST_NAMED),
+        all_areas=tables.areas_table(summary, None),
         spreads=[(tables.spread_table(summary, metric), meaning) for metric, meaning in _MEANINGS.items()],
         dates=tables.dates_table(summary),
         csv=packed(b"".join(csv).decode()) if summary.counts.runs <= _MOST_RUNS_HELD else None,

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from fairmend.analysis.metrics.areas import MILESTONES
+from fairmend.analysis.study.areas import AreaFindings
 from fairmend.analysis.study.design import Case, Design
 from fairmend.analysis.study.estimates import CONFIDENCE, Proportion, Spread
 from fairmend.analysis.study.observations import Metric
@@ -64,6 +66,18 @@ def _findings(found: Findings) -> Json:
             | {"mean_wait": each.mean_wait, "longest_wait": each.longest_wait}
             for each in found.waiting
         ],
+        **({"areas": list(map(_area, found.areas))} if found.areas else {}),
+    }
+
+
+def _area(area: AreaFindings) -> Json:
+    backs = zip(MILESTONES, area.median, area.p95, strict=True)
+    return {
+        "area": area.area,
+        "users": area.users,
+        "mean_wait": area.mean_wait,
+        "outlasts": area.outlasts,
+        **{name: {"median": median, "p95": p95} for name, median, p95 in backs},
     }
 
 

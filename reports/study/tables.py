@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fairmend.analysis.study.areas import AreaFindings
 from fairmend.analysis.study.design import Design
 from fairmend.analysis.study.estimates import Proportion, Spread
 from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Contrast, Findings, Summary, Waiting
-from fairmend.reports.shared.dates import Dates
+from fairmend.reports.shared import areas
+from fairmend.reports.shared.dates import Dates, beside
 from fairmend.reports.shared.text_layout import percent
 from fairmend.reports.study import words
 
@@ -127,6 +129,28 @@ def waiting_table(summary: Summary, most: int) -> Table:
     title = f"Left waiting most often, under {words.case(design, design.main_case(None))}"
     header = "level", "demand", "users", "of draws", _INTERVAL, "mean wait", "longest"
     return _table(design, title, header, rows, 2)
+
+
+def areas_table(summary: Summary, most: int | None) -> Table:
+    """The periods are those of the median draw, with p95 in brackets."""
+    design = summary.design
+    rows = [
+        (words.level(level), areas.name(each.area), f"{each.users:,}", *_area_figures(design, each))
+        for level in design.levels
+        for each in summary.main(level).areas[:most]
+    ]
+    title = f"Areas that wait longest, under {words.case(design, design.main_case(None))}"
+    return _table(design, title, ("level", "area", "users", "mean wait", *areas.MILESTONES), rows, 2)
+
+
+def _area_figures(design: Design, area: AreaFindings) -> Row:
+    if area.mean_wait is None:
+        return "-", *["no path"] * len(area.median)
+    mean = words.as_time(design, area.mean_wait) or f"{area.mean_wait:,.1f}"
+    median, p95 = (
+        [f"{back:,}" if back else "not yet" for back in backs] for backs in (area.median, area.p95)
+    )
+    return mean + "+" * area.outlasts, *(map(beside, median, p95) if design.reading.is_random else median)
 
 
 def _table(design: Design, title: str, header: Row, rows: Sequence[Row], labels: int) -> Table:

@@ -36,3 +36,4 @@ def _tables(summary: Summary) -> Iterator[tables.Table]:
     yield tables.rivals_table(summary, tables.COMPARED)
     yield tables.first_repairs_table(summary, _MOST_NAMED)
     yield tables.waiting_table(summary, _MOST_NAMED)
+    yield tables.areas_table(summary, _MOST_NAMED)

@@ -11,7 +11,7 @@ from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Contrast, Findings, Summary
 from fairmend.dsl.ir import Objective
 from fairmend.dsl.wording import counted
-from fairmend.reports.shared import basic_service
+from fairmend.reports.shared import areas, basic_service
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import number
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT
@@ -91,11 +91,7 @@ def estimate(metric: Metric, spread: Spread, *, change: bool = False) -> tuple[s
 
 def as_time(design: Design, periods: float) -> str:
     """A mean number of periods in a unit of time that suits it, or nothing without `period`."""
-    hours = Dates(design.reading.scenario).hours(periods)
-    if hours is None:
-        return ""
-    unit, size = ("d", 24) if abs(hours) >= 48 else ("h", 1) if abs(hours) >= 1 else ("min", 1 / 60)
-    return f"{hours / size:z,.1f}".removesuffix(".0") + f" {unit}"
+    return Dates(design.reading.scenario).mean_time(periods)
 
 
 def timed(text: str, time: str, limit: str = "") -> str:
@@ -190,8 +186,7 @@ def caveats(summary: Summary) -> Iterator[str]:
         yield key
     if any(found.open_from for found in summary.cases.values()):
         yield f"{horizon(design)} Some waits are not over by the last period, and may be longer.".strip()
-    if basic := design.reading.scenario.basic:
-        yield basic_service.definition(basic)
+    yield from _terms(summary)
     if design.reading.scenario.horizon is None and len(design.levels) > 1:
         yield (
             "With no horizon, each disaster is judged until its slowest plan ends. "
@@ -204,3 +199,12 @@ def caveats(summary: Summary) -> Iterator[str]:
         yield "For the price of fairness, add --objective maxflow."
     if Objective.MAXFLOW in design.objectives:
         yield SOLVER_DEPENDENT
+
+
+def _terms(summary: Summary) -> Iterator[str]:
+    reading = summary.design.reading
+    if any(found.areas for found in summary.cases.values()):
+        draws = " Its periods are those of the median draw, with p95 in brackets." * reading.is_random
+        yield areas.key(reading.scenario) + draws
+    if basic := reading.scenario.basic:
+        yield basic_service.definition(basic)

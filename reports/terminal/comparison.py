@@ -14,7 +14,11 @@ from fairmend.dsl.wording import counted
 from fairmend.reports.shared import basic_service, usable
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import columns, number, percent, wrapped
+from fairmend.reports.terminal.areas import areas_table, worst_areas_table
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT, first_tier
+from fairmend.reports.terminal.tables import tables_text
+
+_MOST_AREAS = 10
 
 _Column = tuple[str, str, Callable[[ComparedPlan], str]]
 """The two lines of a heading, and how to fill the cell for a plan."""
@@ -30,7 +34,15 @@ def comparison_text(comparison: Comparison) -> Text:
         table += ["", *_table(comparison, _date_columns(Dates(scenario)))]
     title = Text(f"Plans compared over {Dates(scenario).length(comparison.periods)}", "bold")
     notes = [Text(wrapped(note)) for note in _notes(comparison)]
-    return Text("\n").join([title, *map(Text, table), Text(), *notes])
+    plans = Text("\n").join([title, *map(Text, table)])
+    return Text("\n\n").join([plans, *_areas(comparison, Dates(scenario)), Text("\n").join(notes)])
+
+
+def _areas(comparison: Comparison, dates: Dates) -> list[Text]:
+    name, main = next(iter(comparison.plans.items()))
+    own = areas_table(f"Areas under {name}", main.metrics.areas, dates)
+    worst = tables_text([worst_areas_table(comparison, dates)], None)
+    return worst + tables_text([own], _MOST_AREAS, "--report")
 
 
 def unreachable_note(comparison: Comparison) -> str | None:

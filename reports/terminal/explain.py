@@ -40,7 +40,8 @@ def _wants(demand: Demand) -> str:
     amount = "as much as it can get" if math.isinf(demand.amount) else number(demand.amount)
     source = "any supply" if demand.source is None else demand.source
     tier = "" if demand.tier is None else f", in tier {demand.tier}"
-    return f"asks for {amount} from {source} to {demand.sink}, for {counted(demand.users, 'user')}{tier}"
+    users = counted(demand.users, "user") + ("" if demand.area is None else f" in {demand.area}")
+    return f"asks for {amount} from {source} to {demand.sink}, for {users}{tier}"
 
 
 def _outcome(demand: Demand, episodes: Sequence[Episode], over: str, dates: Dates) -> str:

@@ -17,6 +17,7 @@ from fairmend.reports.shared import basic_service, sources, usable
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import wrapped
+from fairmend.reports.terminal.areas import areas_table
 from fairmend.reports.terminal.plan_tables import repair_tables, service_table, waits_tables
 from fairmend.reports.terminal.tables import Table, tables_text
 from fairmend.runtime.plan import Plan
@@ -37,6 +38,7 @@ def plan_text(plan: Plan, metrics: Metrics, *, complete: bool = False) -> Text:
     """Tables that are too long are cut, and say so, unless `complete`."""
     scenario = plan.scenario
     tables = [*repair_tables(plan), service_table(plan, metrics)]
+    tables.append(areas_table("Areas, the worst first", metrics.areas, Dates(scenario)))
     tables += waits_tables(scenario, metrics, complete)
     tables.append(Table(sources.TITLE, sources.HEADER, "<>>>>>", sources.source_rows(plan)))
     parts = [_headline(plan, metrics), *tables_text(tables, None if complete else ROWS)]
@@ -76,6 +78,8 @@ def _overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
     dates = Dates(plan.scenario)
     if key := dates.key():
         yield key
+    if later := Wording(plan.scenario, 3).later_failures():
+        yield later
     if plan.repairs:
         yield f"Everything is repaired by {dates.period(Timeline.of(plan).all_back)}."
     else:

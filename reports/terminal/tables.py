@@ -35,11 +35,12 @@ class Table:
         return all(cell_len(_INDENT + line) <= WIDTH for line in lines)
 
 
-def tables_text(tables: Sequence[Table], rows: int | None) -> list[Text]:
-    """The tables that have anything to show, cut to so many `rows` in all."""
+def tables_text(tables: Sequence[Table], rows: int | None, whole: str = "--all") -> list[Text]:
+    """The tables that have anything to show, cut to so many `rows` in all. `whole` shows the rest."""
     tables = [table for table in tables if table.rows]
     sizes = [len(table.rows) for table in tables]
-    return list(map(_table_text, tables, sizes if rows is None else _shares(sizes, rows)))
+    shares = sizes if rows is None else _shares(sizes, rows)
+    return [_table_text(table, shown, whole) for table, shown in zip(tables, shares, strict=True)]
 
 
 def _shares(wanted: Sequence[int], rows: int) -> list[int]:
@@ -48,13 +49,13 @@ def _shares(wanted: Sequence[int], rows: int) -> list[int]:
     return [min(size, level) for size in wanted]
 
 
-def _table_text(table: Table, shown: int) -> Text:
+def _table_text(table: Table, shown: int, whole: str) -> Text:
     rows = table.rows
     title = Text(table.title, "bold")
     if shown < len(rows):
-        spread = (round(index * (len(rows) - 1) / (shown - 1)) for index in range(shown))
+        spread = (round(index * (len(rows) - 1) / max(shown - 1, 1)) for index in range(shown))
         rows = [rows[index] for index in (spread if table.sampled else range(shown))]
-        title = Text.assemble(title, f" ({shown} of {len(table.rows):,} rows; --all shows the rest)")
+        title = Text.assemble(title, f" ({shown} of {len(table.rows):,} rows; {whole} shows the rest)")
     lines = columns([table.header, *rows], table.align)
     if cell_len(_INDENT + lines[0]) > WIDTH and any(" " in heading for heading in table.header):
         lines = columns([*_on_two_lines(table.header), *rows], table.align)

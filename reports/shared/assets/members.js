@@ -3,9 +3,12 @@
 const sinceCycle = ({ cycle }, period) => (period - 1) % cycle;
 const worksAt = ({ runs }, offset) => runs.some(([begin, end]) => begin <= offset && offset < end);
 const isOnDuty = ({ release, shift }, period) => period >= release && worksAt(shift, sinceCycle(shift, period));
+const hasLeft = ({ until }, period) => period >= (until ?? Infinity);
 
 /** The runs of periods up to `end` in which a member is off, each as its first and the one after its last. */
-function* timesOff({ release, shift }, end) {
+function* timesOff({ release, until, shift }, last) {
+  const end = Math.min(last, (until ?? Infinity) - 1);
+  if (end < last) yield [end + 1, last + 1];
   if (release > 1) yield [1, Math.min(release, end + 1)];
   if (shift.length === shift.cycle) return;
   const { cycle, runs } = shift;
@@ -26,7 +29,7 @@ function whereabouts(member, period) {
   const job = begun.findLast((repair) => period < repair.restored);
   if (job) return { place, job, off, doing: `${off ? "off, and will go on with" : "working on"} ${job.name}` };
   const next = member.repairs[begun.length];
-  if (!next?.trip || period < next.trip.leaves) return { place, off, doing: `${off ? "off" : "free"} at ${place?.name}` };
+  if (!next?.trip || period < next.trip.leaves) return { place, off, doing: `${off ? "off" : "free"}${place ? ` at ${place.name}` : ""}` };
   const { origin, leaves, arrives } = next.trip;
   if (period >= arrives) return { place: next.site, off, doing: `${off ? "off" : "waiting"} at ${next.site.name}, for ${next.name}` };
   const along = (period + 0.5 - leaves) / (arrives - leaves);
@@ -35,7 +38,7 @@ function whereabouts(member, period) {
 
 /** The members who are on one network's map: at their job if it is there, or else on its roads. */
 function membersOn(network, members, period) {
-  return members.flatMap((member) => {
+  return members.filter((member) => !hasLeft(member, period)).flatMap((member) => {
     const where = whereabouts(member, period);
     const part = [where.job?.part, where.place].find((each) => each?.network === network);
     return part ? [{ member, part, ...where }] : [];

@@ -135,7 +135,8 @@ function describeReason(demand, { reason, lacks }) {
 
 function describeRepair(repair, period) {
   const state = { whole: "Not yet damaged", down: repair.remaining ? "Weakened" : "Down", working: "Under repair", restored: "Restored" }[repairState(repair, period)];
-  const left = repair.remaining && isDown(repair, period) ? `, with ${repair.remaining} left` : "";
+  const fails = repair.down[0]?.[0] > 1 ? ` (damaged in ${repair.dates.period(repair.down[0][0])})` : "";
+  const left = (repair.remaining && isDown(repair, period) ? `, with ${repair.remaining} left` : "") + fails;
   const back = `back in ${repair.dates.period(repair.restored)}`;
   if (!repair.member) return [`${state}${left}. Not our crews' job; ${back}.`, repair.brings];
   const span = `${repair.restored - repair.start > 1 ? "periods" : "period"} ${periodSpan(repair.start, repair.restored - 1)}`;

@@ -17,6 +17,7 @@ class Report {
     if (one("#orders")) attachOrders(one("#orders"), plan);
     this.maps = all(".map").map((figure, index) => new NetworkMap(figure, plan.networks[index], plan.pinned, (part) => this.#pick(part)));
     if (plan.repairs.length) this.#attachRepairs();
+    for (const panel of all(".paging")) pageRows(panel, panel.dataset.noun);
     if (plan.demands.length) {
       this.demands = new DemandTable(one("#demands"), plan, (demand, period) => this.#reveal({ demand }, period));
     }
@@ -108,7 +109,7 @@ class Report {
       const today = route ? [html("span", { class: "route", style: `border-color: ${colourOf(route)}` }, describeRoute(route))] : [];
       return html("li", {}, html("p", {}, html("b", {}, member.name), ` is ${whereabouts(member, this.period).doing}.`), ...today);
     };
-    one("#members").replaceChildren(...this.plan.members.map(line));
+    one("#members").replaceChildren(...this.plan.members.filter((member) => !hasLeft(member, this.period)).map(line));
   }
 
   #showMaps() {

@@ -12,11 +12,13 @@ function searchDemands(plan, text) {
   const searches = [
     byName(plan, equals),
     byPlace(plan, equals),
+    byArea(plan, (area) => area === query),
     byName(plan, holds),
     byRepair(plan, equals),
     byCause(plan, equals),
     byDemand(plan, ({ tier }) => tier && query === `tier ${tier}` && "its tier"),
     byDemand(plan, ({ sink }) => query === folded(sink.network.name) && "its network"),
+    byArea(plan, (area) => area.includes(query)),
     byPlace(plan, holds),
     byRepair(plan, holds),
     byCause(plan, holds),
@@ -36,6 +38,8 @@ function byName(plan, matches) {
   const ownName = ({ name, sink }) => (plan.networks.length > 1 ? name.slice(sink.network.name.length + 1) : name);
   return byDemand(plan, (demand) => matches(ownName(demand), demand.sink.network) && "its name");
 }
+
+const byArea = (plan, matches) => byDemand(plan, ({ area }) => area && matches(folded(area)) && `it is in ${area}`);
 
 function byPlace(plan, matches) {
   return byDemand(plan, ({ sink, source }) => {

@@ -24,10 +24,14 @@ class Pager {
   }
 }
 
-function attachRepairs(section, plan, { reveal, list }) {
+function pageRows(section, noun) {
   const rows = all("tbody tr", section);
   const show = (shown) => rows.forEach((row, index) => row.classList.toggle("paged", index >= shown.length));
-  new Pager(section, "repair", show).list(rows);
+  new Pager(section, noun, show).list(rows);
+}
+
+function attachRepairs(section, plan, { reveal, list }) {
+  pageRows(section, "repair");
   for (const button of all("[data-repair]", section)) button.onclick = () => reveal(plan.repairs[button.dataset.repair]);
   for (const button of all("[data-helped]", section)) button.onclick = () => list(plan.repairs[button.dataset.helped]);
 }
