@@ -17,7 +17,7 @@ from fairmend.importers.attributes.demands import Places
 from fairmend.importers.attributes.hazards import Hazard
 from fairmend.importers.formats import geotiff, reading
 from fairmend.importers.log import ImportLog, SourceError, shown
-from fairmend.importers.options import ImportOptions
+from fairmend.importers.options import ImportOptions, flag
 from fairmend.importers.tables import fields, osm_access, unmatched
 from fairmend.importers.tables.crs import Crs, split_option
 from fairmend.importers.tables.filters import filtered
@@ -35,6 +35,7 @@ class Inputs:
     demands: tuple[Places, ...]
     hazards: tuple[Hazard, ...]
     depots: tuple[Places, ...]
+    areas: Layer | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,10 +72,19 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
         raise SourceError(
             '--hazard-where needs --hazard with polygons; for a raster, give --damaged "hazard > 1"'
         )
-    areas = reader.layers(polygons, "--hazard", options.hazard_where)
-    hazards: tuple[Hazard, ...] = (*areas, *map(aligner.place, rasters))
+    drawn = reader.layers(polygons, "--hazard", options.hazard_where)
+    hazards: tuple[Hazard, ...] = (*drawn, *map(aligner.place, rasters))
     dataset = replace(first, links=links, nodes=nodes)
-    return Inputs(dataset, aligner.crs, supplied, wanted, hazards, reader.depots())
+    return Inputs(dataset, aligner.crs, supplied, wanted, hazards, reader.depots(), reader.areas())
+
+
+def dependence_tables(options: ImportOptions, log: ImportLog) -> list[Table]:
+    tables = [reading.read_layer(file, "--depends", options, log).table for file in options.depends]
+    for table in tables:
+        log.say("read", f"{table.name}: {counted(len(table), 'row')}")
+        for note in table.notes:
+            log.warn(note)
+    return tables
 
 
 def _nodes(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> list[Layer]:
@@ -131,6 +141,13 @@ class _Reader:
         options = self.options
         own = _own(self.nodes, (), options.depots, (options.depots_where,), "--depots")
         return self._places(options.depots, "--depots", options.depots_where, options.depots_node, own)
+
+    def areas(self) -> Layer | None:
+        options = self.options
+        for name in ("area_name", "area_users"):
+            if getattr(options, name) is not None and not options.area_files:
+                raise SourceError(f"{flag(name)} needs --area with a file of polygons")
+        return next(iter(self.layers(options.area_files, "--area", None)), None)
 
     def layers(self, files: Sequence[str], option: str, where: str | None) -> list[Layer]:
         read = (reading.read_layer(file, option, self.options, self.log) for file in files)

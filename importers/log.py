@@ -18,6 +18,7 @@ TOPICS = (
     "near misses",
     "sources",
     "demands",
+    "depends",
     "damage",
     "crews",
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
@@ -56,6 +57,10 @@ class ImportOptions:
     amount: str | None = None
     users: str | None = None
     tier: str | None = None
+    area: str | None = None
+    area_name: str | None = None
+    area_users: str | None = None
+    depends: tuple[str, ...] = ()
 
     hazard: tuple[str, ...] = ()
     hazard_where: str | None = None
@@ -79,7 +84,15 @@ class ImportOptions:
     @property
     def arguments(self) -> tuple[str, ...]:
         """Every file that is named."""
-        return (*self.files, *self.nodes, *self.sources, *self.demands, *self.hazard, *self.depots)
+        places = (*self.nodes, *self.sources, *self.demands, *self.depots)
+        return (*self.files, *places, *self.area_files, *self.depends, *self.hazard)
+
+    @property
+    def area_files(self) -> tuple[str, ...]:
+        """What --area names, if that is a file. A bare word is a field, whatever else goes by it."""
+        area = self.area or ""
+        paths = (area, area.rpartition(":")[0])
+        return (area,) if not area.isidentifier() and any(map(os.path.exists, paths)) else ()
 
     @property
     def formulas(self) -> str:
@@ -91,6 +104,11 @@ class ImportOptions:
     def travels(self) -> bool:
         """Whether the crews begin at depots: those of a file, or nodes that meet a condition."""
         return bool(self.depots) or self.depots_where is not None
+
+
+def flag(name: str) -> str:
+    """A field of the options as the command spells it."""
+    return f"--{name.replace('_', '-')}"
 
 
 def is_none(option: str | None) -> bool:

@@ -16,13 +16,16 @@ from fairmend.dsl.validate.flows import pathless_demands
 from fairmend.dsl.validate.scenario import validate
 from fairmend.dsl.wording import counted, some
 from fairmend.dsl.writer import write_scenario
+from fairmend.importers import combining
 from fairmend.importers.attributes import hazards, links, node_damage
+from fairmend.importers.attributes.areas import with_areas
 from fairmend.importers.attributes.crews import read_crews
 from fairmend.importers.attributes.demands import read_demands, read_supplies
+from fairmend.importers.attributes.dependence import with_dependences
 from fairmend.importers.attributes.locate import Locator
 from fairmend.importers.attributes.settings import with_settings
 from fairmend.importers.formats import reading
-from fairmend.importers.inputs import Assembled, Inputs, gather
+from fairmend.importers.inputs import Assembled, Inputs, dependence_tables, gather
 from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.native.network import assemble
@@ -37,6 +40,10 @@ from fairmend.importers.topology.graph import Topology
 
 def import_files(options: ImportOptions) -> tuple[Scenario, ImportLog]:
     log = ImportLog()
+    if combining.is_combining(options):
+        scenario = combining.combine(options, log)
+        _check(scenario, log)
+        return scenario, log
     datasets = [dataset for file in options.files for dataset in reading.read_network(file, options, log)]
     name = options.name or _network_name(reading.split_layer(options.files[0])[0].absolute().stem)
     return build(datasets, replace(options, name=name), log), log
@@ -57,6 +64,7 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
     jobs = _jobs(whole, _node_work(whole, inputs, locator, options, log))
     crews = read_crews(inputs.depots, name, locator, options, log)
     scenario = with_settings(Scenario((network,), jobs, crews, title=name), options, log)
+    scenario = with_dependences(scenario, dependence_tables(options, log), log)
     items = len(network.nodes) + len(network.links) + len(network.demands) + len(jobs)
     _check_size(items, options.limits, physics)
     _check_names(network)
@@ -82,7 +90,7 @@ def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog)
     named = links.name_topology(dataset, topology, ends, exposure, crs, options, log)
     locator = Locator(topology, named.nodes, crs, log)
     supply = read_supplies(inputs.sources, locator, options, log)
-    demands = read_demands(inputs.demands, locator, options, log)
+    demands = with_areas(read_demands(inputs.demands, locator, options, log), inputs.areas, options, log)
     network = Network(
         name,
         tuple(

@@ -103,6 +103,16 @@ def command(
     amount: Annotated[Text, _option("FORMULA", "What each demand wants. Default: 1 for each user.")] = None,
     users: Annotated[Text, _option("FORMULA", "How many users each demand stands for.")] = None,
     tier: Annotated[Text, _option("FORMULA", "Each demand's tier; 1 comes first.")] = None,
+    area: Annotated[
+        Text, _option("FIELD|FILE", "Where users live: a field of the demands, or polygons.")
+    ] = None,
+    area_name: Annotated[Text, _option("FIELD", "The field that names those polygons.")] = None,
+    area_users: Annotated[
+        Text, _option("FORMULA", "The people in each polygon, to share among its demands.")
+    ] = None,
+    depends: Annotated[
+        Texts, _option("FILE", "A table of which node depends on which. SOURCE may then be scenarios.")
+    ] = None,
     hazard: Annotated[
         Texts, _option("FILE", "Polygons that damage links, or a GeoTIFF. May be repeated.")
     ] = None,

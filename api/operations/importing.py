@@ -12,7 +12,7 @@ from typing import Any
 
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.load import collector_paused
-from fairmend.importers import pipeline
+from fairmend.importers import combining, pipeline
 from fairmend.importers.formats.reading import split_layer
 from fairmend.importers.options import ImportOptions
 from fairmend.operations.import_options import command_line, read_options
@@ -71,6 +71,10 @@ def import_files(
     amount: str | float | None = None,
     users: str | float | None = None,
     tier: str | float | None = None,
+    area: str | None = None,
+    area_name: str | None = None,
+    area_users: str | float | None = None,
+    depends: _Several | None = None,
     hazard: _Several | None = None,
     hazard_where: str | None = None,
     damaged: str | None = None,
@@ -127,12 +131,15 @@ def file_text(
 ) -> str:
     """The scenario under a comment on how it was made. No `output` stands for standard output."""
     comment = f"Made by fairmend {version('fairmend')} with:\n  {command_line(given)}\n\n{imported.log}"
+    folder = output and _folder(output)
+    if combining.is_combining(options):
+        return combining.combined_text(imported.scenario, options.files, comment, folder)
     with collector_paused():
         return pipeline.scenario_text(
             imported.scenario,
             comment,
             options.limits,
-            folder=output and _folder(output),
+            folder=folder,
             state_objective=options.objective is not None,
         )
 

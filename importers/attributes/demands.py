@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 from fairmend.dsl.ir import Demand
 from fairmend.dsl.wording import counted, figure, some
-from fairmend.importers.attributes import quantities, unused
+from fairmend.importers.attributes import areas, quantities, unused
+from fairmend.importers.attributes.areas import Home
 from fairmend.importers.attributes.locate import Locator
 from fairmend.importers.attributes.naming import Namespace
 from fairmend.importers.attributes.users import read_users
@@ -57,13 +58,16 @@ def read_supplies(
 
 def read_demands(
     wanting: Sequence[Places], locator: Locator, options: ImportOptions, log: ImportLog
-) -> list[Demand]:
-    found = [demand for places in wanting for demand in _demands(places, locator, options, log)]
-    names = Namespace().claim([demand.name for demand in found])
-    return [d if d.name == name else replace(d, name=name) for d, name in zip(found, names, strict=True)]
+) -> list[Home]:
+    found = [home for places in wanting for home in _demands(places, locator, options, log)]
+    names = Namespace().claim([home.demand.name for home in found])
+    return [
+        home if home.demand.name == name else home._replace(demand=replace(home.demand, name=name))
+        for home, name in zip(found, names, strict=True)
+    ]
 
 
-def _demands(places: Places, locator: Locator, options: ImportOptions, log: ImportLog) -> list[Demand]:
+def _demands(places: Places, locator: Locator, options: ImportOptions, log: ImportLog) -> list[Home]:
     places = replace(places, layer=_unpivoted(places.layer, locator))
     layer = places.layer
     table = layer.table
@@ -106,7 +110,16 @@ def _demands(places: Places, locator: Locator, options: ImportOptions, log: Impo
         + (f"; {counted(sum(users[row] for row in kept), 'user')} from {users_from}" if users_from else "")
         + ("; with tiers" if any(tiers) else ""),
     )
-    return [Demand(names[r], origins[r], sinks[r] or "", amounts[r], users[r], tiers[r]) for r in kept]
+    area = areas.in_field(table, options)
+    at = locator.places_of(origins) if ends else locator.places_of(sinks, layer)
+    return [
+        Home(
+            Demand(names[r], origins[r], sinks[r] or "", amounts[r], users[r], tiers[r], area=area[r]),
+            at[r],
+            wants_one_each=not amount_from,
+        )
+        for r in kept
+    ]
 
 
 def _values(

@@ -14,7 +14,7 @@ from fairmend.importers.formats.geotiff import Raster, Reading
 from fairmend.importers.log import ImportLog, SourceError
 from fairmend.importers.tables import antimeridian
 from fairmend.importers.tables.crs import Crs
-from fairmend.importers.tables.layer import AREAS, Floats, Indices, Layer, parts
+from fairmend.importers.tables.layer import AREAS, Floats, Indices, Layer, polygons
 from fairmend.importers.topology.graph import Topology
 
 HAZARD = "hazard"  # a raster's value in formulas
@@ -103,11 +103,9 @@ def _touched(pieces: _Pieces, hazard: Layer, crs: Crs, log: ImportLog) -> NDArra
         raise SourceError(
             f"--hazard needs polygons, and {hazard.name} has none; buffer points or lines first"
         )
-    areas, rows = parts(hazard.shapes, AREAS)
+    areas, rows = polygons(hazard)
     others = [hazard.table.row(row) for row in sorted(set(range(len(hazard))) - set(rows.tolist()))]
     log.drop(others, hazard.table.unit, f"of {hazard.name} with no polygon")
-    broken = ~shapely.is_valid(areas)
-    areas[broken] = shapely.make_valid(areas[broken], method="structure")
     touched = np.zeros(pieces.size, dtype=bool)
     for shift in _turns(pieces.start, pieces.end, shapely.total_bounds(areas), crs):
         shapes = shapely.linestrings(np.stack([pieces.start + shift, pieces.end + shift], axis=1))

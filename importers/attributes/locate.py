@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from fairmend.dsl.ir import Node
+from fairmend.dsl.ir import Node, Point
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.attributes.node_names import NodeNames, naming_option
 from fairmend.importers.log import ImportLog, SourceError, shown
@@ -59,6 +60,15 @@ class Locator:
         if self._crs.measured and far.any():
             self._warn_if_on_lines(layer, placed[far], nearest[far], distances[far])
         return [found.get(row) for row in range(len(layer))], self._how_far(layer, placed, distances)
+
+    def places_of(self, nodes: Sequence[str | None], layer: Layer | None = None) -> list[Point | None]:
+        """Where each row of a layer is, or else its node."""
+        sites = {node.name: site.at for node, site in zip(self._nodes, self._topology.sites, strict=False)}
+        places = [sites.get(node or "") for node in nodes]
+        if layer is None or layer.shapes is None:
+            return places
+        own = centres(layer).tolist()
+        return [place if math.isnan(x) else (x, y) for place, (x, y) in zip(places, own, strict=True)]
 
     def _warn_if_on_lines(self, layer: Layer, rows: Indices, sites: Indices, to_site: Floats) -> None:
         """A place on a line, or beside one that its node is not on, may be cut off when its node is not."""

@@ -28,9 +28,12 @@ LENGTH = "length_m"
 _WITH_UNIT = re.compile(r'(.*[\w)"]\s+|.*[)"]|\s*[0-9.]+)([A-Za-z]+)\s*', re.DOTALL)
 
 
-def amounts(expression: str, table: Table, option: str) -> list[float]:
-    """An expression's values, none of which may be blank or negative."""
-    values = expressions.numbers(expression, table, option)
+def amounts(expression: str, table: Table, option: str, *, counts: bool = False) -> list[float]:
+    """An expression's values, none of which may be blank or negative. `counts` is as for `Table.numbers`."""
+    is_count = counts and expression in table.columns
+    values = (
+        table.numbers(expression, counts=True) if is_count else expressions.numbers(expression, table, option)
+    )
     read = expressions.fields(expression, table, option)
     if None in values:
         row = values.index(None)

@@ -65,7 +65,7 @@ def read_layer(argument: str, option: str, options: ImportOptions, log: ImportLo
             return _named(unread, title, path)
         layers = [layer.read() for layer in unread if not layer.on_request]
     advice = f"choose with {option} {path}:LAYER" + (", which may be repeated" * (option == "--hazard"))
-    if option == "--hazard":
+    if option in ("--hazard", "--area"):
         return _only(layers, lambda layer: layer.has(AREAS), path, "polygons", advice)
     return _only(layers, _holds_places, path, "points, polygons or rows", advice)
 

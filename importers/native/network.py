@@ -10,6 +10,7 @@ import shapely
 from fairmend.dsl.ir import Link, LinkKind, Model, Network, Node
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.attributes import hazards, links, quantities, times
+from fairmend.importers.attributes.areas import Home, with_areas
 from fairmend.importers.attributes.quantities import LinkFields
 from fairmend.importers.inputs import Assembled, Inputs
 from fairmend.importers.log import ImportLog, SourceError, shown
@@ -36,11 +37,13 @@ def assemble(
     capacities = (
         quantities.capacities(dataset, link_fields, options.capacity, log) if dataset.capacity else unlimited
     )
+    places = {site.id: site.at for site in topology.sites}
+    homes = [Home(each, places[each.sink]) for each in nodes.read_demands(own.table, physics, options, log)]
     network = Network(
         name,
         _nodes(own, topology, inputs.crs),
         _links(link_fields, capacities, timed, inputs.crs, physics.model),
-        tuple(nodes.read_demands(own.table, physics, options, log)),
+        with_areas(homes, inputs.areas, options, log),
         WGS84 if inputs.crs.definition else None,
         model=physics.model,
         hydraulics=physics.hydraulics,

@@ -6,7 +6,7 @@ import math
 
 from fairmend.dsl.ir import Demand
 from fairmend.dsl.wording import counted, figure
-from fairmend.importers.attributes import quantities, unused
+from fairmend.importers.attributes import areas, quantities, unused
 from fairmend.importers.attributes.demands import read_tiers
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, is_none
@@ -23,9 +23,10 @@ def read_demands(nodes: Table, physics: Physics, options: ImportOptions, log: Im
     log.say("demands", f"{len(table):,}, of {sum(amounts):,.6g} {physics.flow_unit} in all{origin}")
     users = _users(table, amounts, physics, options.users, log)
     tiers = read_tiers(table, options.tier)
+    area = areas.in_field(table, options)
     _account_for_others(nodes, options, log)
     return [
-        Demand(name, None, name, amounts[row], users[row], tiers[row])
+        Demand(name, None, name, amounts[row], users[row], tiers[row], area=area[row])
         for row, name in enumerate(table.texts("id"))
     ]
 

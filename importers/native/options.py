@@ -5,7 +5,7 @@ from __future__ import annotations
 from fairmend.dsl.ir import Model
 from fairmend.dsl.wording import listing
 from fairmend.importers.log import SourceError
-from fairmend.importers.options import ImportOptions
+from fairmend.importers.options import ImportOptions, flag
 from fairmend.importers.tables.physics import Physics
 
 _SETTLED = (
@@ -30,7 +30,7 @@ def check_options(physics: Physics | None, options: ImportOptions) -> None:
     if len(options.files) > 1:
         raise SourceError(f"import each {physics.format} file on its own, and `include` them in one scenario")
     settled = _SETTLED + (_SETTLED_BY_EPANET if physics.model is Model.HYDRAULIC else ())
-    if given := [f"--{name.replace('_', '-')}" for name in settled if getattr(options, name)]:
+    if given := [flag(name) for name in settled if getattr(options, name)]:
         raise SourceError(
             f"{listing(given, 'and')} cannot be used, since the {physics.format} file says that itself; "
             "--nodes adds fields to its nodes, for --users, --amount and --tier"

@@ -76,6 +76,15 @@ def parts(shapes: Shapes, dimension: int) -> tuple[Shapes, Indices]:
     return pieces[wanted], rows[wanted]
 
 
+def polygons(layer: Layer) -> tuple[Shapes, Indices]:
+    """The single polygons of a layer, mended where they cross themselves, and the row of each."""
+    assert layer.shapes is not None
+    areas, rows = parts(layer.shapes, AREAS)
+    broken = ~shapely.is_valid(areas)
+    areas[broken] = shapely.make_valid(areas[broken], method="structure")
+    return areas, rows
+
+
 def centres(layer: Layer) -> Floats:
     """A point for each row: itself, or a shape's centre. NaN where it has none."""
     points = np.full((len(layer), 2), np.nan)
