@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
+from fairmend.compiler.expansion import isolation_of
 from fairmend.dsl.basic import need
 from fairmend.dsl.ir import Demand, Element, LinkKind, Network, Scenario
 
@@ -33,6 +34,28 @@ class Effects(NamedTuple):
     row: Ints
     job: Ints
     level: Floats
+
+
+class Closures(NamedTuple):
+    """The capacity `row` is 0 from when `isolation` is done until `repair` is."""
+
+    row: Ints
+    repair: Ints
+    isolation: Ints
+
+    def shut(self, down: Mask) -> tuple[Ints, Ints]:
+        """The states and the rows, from a row of the jobs that are down in each state."""
+        state, closure = np.nonzero(down[:, self.repair] & ~down[:, self.isolation])
+        return state, self.row[closure]
+
+
+class Holes(NamedTuple):
+    """The pipes with a `leak`, which leaves their capacity, or a `burst`, which makes it 0."""
+
+    row: Ints
+    job: Ints
+    area: Floats  # m²
+    burst: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +131,8 @@ class FlowNetwork:
     capacities: Capacities
     demands: Demands
     unit: float  # the user's flow that 1 stands for
+    closures: Closures  # paths take no notice of these, so they can only be fewer than they seem
+    holes: Holes
     spread: float  # the largest capacity or amount that matters over the smallest, or the same of weights
 
     @property
@@ -132,7 +157,7 @@ class FlowNetwork:
 def lower_network(network: Network, scenario: Scenario) -> FlowNetwork:
     index = {node.name: i for i, node in enumerate(network.nodes)}
     rows = list(_capacity_rows(network, index))
-    jobs = {job.element: j for j, job in enumerate(scenario.jobs)}
+    jobs = {job.element: j for j, job in enumerate(scenario.jobs) if not job.leak or job.leak.burst}
     job = ints(jobs.get(Element(network.name, row.element), NO_JOB) for row in rows)
     capacity = floats(row.capacity for row in rows)
     remaining = floats([*(job.remaining for job in scenario.jobs), 1.0])[job]
@@ -158,7 +183,28 @@ def lower_network(network: Network, scenario: Scenario) -> FlowNetwork:
         spread = max(spread, float(demands.weight.max() / demands.weight.min()))
     if not network.model.facts.steered:
         spread = 1.0  # no LP has to hold their numbers side by side
-    return FlowNetwork(network.name, tuple(index), arcs, capacities, demands, unit, spread)
+    row_of = {Element(network.name, row.element): place for place, row in enumerate(rows)}
+    closures, holes = _closures(scenario, row_of), _holes(scenario, row_of)
+    return FlowNetwork(network.name, tuple(index), arcs, capacities, demands, unit, closures, holes, spread)
+
+
+def _closures(scenario: Scenario, row_of: Mapping[Element, int]) -> Closures:
+    number = {job.element: j for j, job in enumerate(scenario.jobs)}
+    found = [
+        (row_of[link], j, number[isolation_of(job.element)])
+        for j, job in enumerate(scenario.jobs)
+        if job.isolate and job.element in row_of
+        for link in (job.element, *job.isolate.closing)
+        if link in row_of
+    ]
+    return Closures(*np.array(found, np.int64).reshape(-1, 3).T)
+
+
+def _holes(scenario: Scenario, row_of: Mapping[Element, int]) -> Holes:
+    leaks = {j: job.leak for j, job in enumerate(scenario.jobs) if job.leak and job.element in row_of}
+    rows = ints(row_of[scenario.jobs[job].element] for job in leaks)
+    bursts = np.array([leak.burst for leak in leaks.values()], bool)
+    return Holes(rows, ints(leaks), floats(leak.area for leak in leaks.values()), bursts)
 
 
 def tiers_in_order(scenario: Scenario) -> list[int | None]:

@@ -29,7 +29,12 @@ class Folded:
 
 
 def fold_mirrors(scenario: Scenario) -> Folded:
-    stands_for = {network.name: names for network in scenario.networks if (names := _pairing(network))}
+    served = {job.element.network for job in scenario.jobs if job.serves}
+    stands_for = {
+        network.name: names
+        for network in scenario.networks
+        if network.name not in served and (names := _pairing(network))
+    }
     networks = tuple(
         _folded(network, stands_for[network.name]) if network.name in stands_for else network
         for network in scenario.networks

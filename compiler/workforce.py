@@ -4,6 +4,7 @@
 2. In each of the `work` periods before it is back, a job holds a member of every group that it belongs to.
 3. A group has at most `members` in a period, and those who are off duty count among them.
 4. A group's jobs that are back by some period hold no more work than its members have working periods before.
+5. The optional jobs that are done use no more stock than is spare.
 
 A pause or a trip only holds a member for longer. A job that may be back sooner than its work says must belong
 to no group.
@@ -18,7 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
-from fairmend.compiler.jobs import Jobs
+from fairmend.compiler.jobs import Jobs, jobs_in
 from fairmend.compiler.working_time import working_time
 from fairmend.dsl.calendar import Shift
 
@@ -65,6 +66,7 @@ class Workforce:
     earliest_end: Ints
     after: tuple[tuple[int, ...], ...]
     groups: tuple[CrewGroup, ...]
+    uses: Floats  # by stock and job, as a part of what is spare; 0 for the jobs that must be done
 
     @property
     def grain(self) -> int:
@@ -77,9 +79,9 @@ class Workforce:
         return {shift for group in self.groups for _, shift in group.staff}
 
     @property
-    def has_breaks(self) -> bool:
-        """Whether somebody keeps hours, so that a schedule of the plain jobs may beat the bounds."""
-        return any(shift.length < shift.cycle for shift in self.shifts)
+    def is_plain(self) -> bool:
+        """If not, hours or stock count in the bounds, so a schedule of the plain jobs may beat them."""
+        return not self.uses.any() and all(shift.length == shift.cycle for shift in self.shifts)
 
     def work_of(self, group: CrewGroup) -> Floats:
         """What each job asks of a group, with a last entry for NO_JOB."""
@@ -91,7 +93,13 @@ def workforce_of(jobs: Jobs) -> Workforce:
     everybody = tuple(sorted({duty.crew for duty in jobs.duties} or range(len(jobs.crew_size))))
     named = {crews for crews in jobs.by if set(crews) <= set(everybody)}
     groups = tuple(_group(jobs, crews) for crews in sorted({*named, everybody}))
-    return Workforce(ints(jobs.work), ints(jobs.earliest_end), jobs.after, groups)
+    uses = np.zeros((len(jobs.spare), len(jobs)))
+    for job in jobs_in(jobs.optional):
+        for stock, amount in jobs.uses[job]:
+            uses[stock, job] = (
+                min(amount / jobs.spare[stock], 2.0) if jobs.spare[stock] else 2.0 * bool(amount)
+            )
+    return Workforce(ints(jobs.work), ints(jobs.earliest_end), jobs.after, groups, uses)
 
 
 def _group(jobs: Jobs, crews: tuple[int, ...]) -> CrewGroup:

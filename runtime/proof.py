@@ -16,6 +16,7 @@ from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.by_states import ByStates
 from fairmend.runtime.evaluation.levels import BEYOND, NOTHING, value_of
 from fairmend.runtime.evaluation.loss import ZERO, Loss
+from fairmend.runtime.evaluation.past import never_lost
 from fairmend.runtime.evaluation.states import StateTable
 from fairmend.runtime.exact.bottlenecks import Floor
 from fairmend.runtime.paths.waiting import never_served
@@ -26,6 +27,7 @@ from fairmend.runtime.tolerances import NO_LOSS, SAME_LEVEL, WIDEST_SPREAD
 _PROMPT = (
     "Here a repair can hurt, so only prompt plans count: each member starts each job as early as they can."
 )
+_NOT_YET = Proof("What is proved will follow with the flows.")
 
 
 class Findings(NamedTuple):
@@ -35,6 +37,7 @@ class Findings(NamedTuple):
     least: Loss = ZERO  # none loses less
     without_path: Callable[[int], float] = lambda tier: 0.0  # none leaves a tier less waiting for a path
     floors: Mapping[int, Floor] = MappingProxyType({})  # of a tier's shortfall, or of the flow not delivered
+    excess: Loss = ZERO  # what all those count for elements that had not yet failed
 
 
 class _Tally(NamedTuple):
@@ -58,11 +61,15 @@ def verdict(evaluator: ByStates, schedule: Schedule, findings: Findings, clock: 
     loss = table.exact_loss(periods, clock)
     if not findings.proved and (doubt := imprecision(table)):
         return Proof(doubt, prompt_only=not monotone), False
-    if findings.proved or (monotone and loss.is_zero):
+    if findings.proved or (monotone and loss.is_zero and not table.problem.jobs.optional):
         return _optimality(table), True
+    findings = findings._replace(
+        excess=never_lost(table, schedule.intervals(table.problem.scenario.horizon), clock)
+    )
+    true = loss.plus(findings.excess, -1)
     if table.problem.scenario.objective.total_first:
-        return replace(_of_total(table, loss.total, findings), prompt_only=not monotone), False
-    proof = _of_service(table.problem, _own_by_tier(table, loss, periods.total()), periods.total(), findings)
+        return replace(_of_total(table, true.total, findings), prompt_only=not monotone), False
+    proof = _of_service(table.problem, _own_by_tier(table, true, periods.total()), periods.total(), findings)
     if monotone:
         return _with_agreement(proof, table.problem, loss, findings.least), False
     return replace(proof, prompt_only=True), False
@@ -74,6 +81,8 @@ def before_flows(evaluator: ByStates, schedule: Schedule, findings: Findings) ->
     horizon = problem.scenario.horizon
     if findings.proved:
         return _optimality(evaluator.table(Clock()))
+    if problem.jobs.fails:
+        return _NOT_YET
     if evaluator.traits.paths_decide:
         # In a later tier a path may bring no flow.
         own = evaluator.waits(schedule)[0] + never_served(problem) * (horizon or 0)
@@ -81,7 +90,7 @@ def before_flows(evaluator: ByStates, schedule: Schedule, findings: Findings) ->
     if evaluator.traits.monotone and problem.scenario.objective.total_first:
         totals = evaluator.first_table(Clock())
         return _of_total(totals, totals.exact_loss(schedule.periods(horizon), Clock()).total, findings)
-    return Proof("What is proved will follow with the flows.")
+    return _NOT_YET
 
 
 def imprecision(table: StateTable) -> str | None:
@@ -127,7 +136,8 @@ def _optimality(table: StateTable) -> Proof:
 
 
 def _of_total(table: StateTable, lost: float, findings: Findings) -> Proof:
-    least = min(_flow_lost_at_least(table, findings), lost)
+    least = min(_flow_lost_at_least(table, findings) - findings.excess.total, lost)
+    least = least if table.has_physics else max(least, 0.0)
     least = lost if lost - least <= SAME_LEVEL * max(abs(lost), table.undamaged_total) else least
     loses = f"Against the undamaged network this plan loses {figure(lost)} of flow in all"
     horizon = table.problem.scenario.horizon
@@ -180,12 +190,12 @@ def _tallies(
         aside = 0 if problem.scenario.horizon else never
         waiting = max(round(findings.without_path(tier)), 0 if tier else findings.least.unserved(0))
         always = (never - aside) * periods
-        yield _Tally(
-            value,
-            max(waiting, _shortfall_at_least(findings.floors.get(tier), periods, each)) + always,
-            waiting + always,
-            aside,
+        short = max(waiting, _shortfall_at_least(findings.floors.get(tier), periods, each))
+        waiting = max(waiting - findings.excess.unserved(tier), 0)
+        short = (
+            max(short - sum(findings.excess.shortfall[tier : tier + 1]), 0) if problem.has_needs else waiting
         )
+        yield _Tally(value, max(short, waiting) + always, waiting + always, aside)
 
 
 def _shortfall_at_least(floor: Floor | None, periods: int, undamaged: float) -> float:

@@ -23,20 +23,10 @@ from fairmend.runtime.portfolio.table import run_steps
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.search.feasibility import dispatchers
 from fairmend.runtime.search.finishing import before_finishing, finished
+from fairmend.runtime.search.priority_rules import isolating_first
 
 _DEFAULTS = Options()
-_UNHANDLED = (
-    Feature.UNTIL,
-    Feature.GONE,
-    Feature.FAILS,
-    Feature.ADDED_PIPES,
-    Feature.OPTIONAL,
-    Feature.STOCK,
-    Feature.MEASURES,
-    Feature.SERVES,
-    Feature.LEAKS,
-    Feature.ISOLATION,
-)
+_UNHANDLED = (Feature.ADDED_PIPES, Feature.LEAKS, Feature.ISOLATION)
 
 
 def solve(scenario: Scenario, options: Options = _DEFAULTS) -> Plan:
@@ -68,9 +58,11 @@ def evaluate(
     table = StateTable(compile_scenario(folded.scenario), backend, options.parameters.allocation)
     number = {job.element: j for j, job in enumerate(scenario.jobs)}
     (dispatcher, *_), _ = dispatchers(table.problem, Clock(0), options.previous)
-    schedule = dispatcher.schedule([number[element] for element in dict.fromkeys([*order, *number])])
+    schedule = dispatcher.schedule(
+        isolating_first(table.problem, [number[element] for element in dict.fromkeys([*order, *number])])
+    )
     said = Proof("The order was given, not searched for. The flows are the best that it allows.")
-    outline = outline_of(scenario, dispatcher.rules, schedule, name, said)
+    outline = outline_of(scenario, table.problem, dispatcher.rules, schedule, name, said)
     return _unfolded(assemble(table, schedule, outline, clock), folded)
 
 
@@ -84,7 +76,7 @@ def _search(folded: Folded, options: Options, clock: Clock) -> Plan:
     schedule = finished(evaluator, best.dispatcher, best.schedule, options.parameters.finishing, clock)
     if findings.proved and not _keeps_its_proof(best, schedule):
         findings = findings._replace(proved=False)
-    outline = outline_of(folded.original, best.rules, schedule, "search", Proof(""))
+    outline = outline_of(folded.original, evaluator.problem, best.rules, schedule, "search", Proof(""))
     if options.preview:
         options.preview(replace(outline, proof=proof.before_flows(evaluator, schedule, findings)))
     said, optimal = proof.verdict(evaluator, schedule, findings, clock.unlimited())

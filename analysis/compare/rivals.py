@@ -77,7 +77,7 @@ def _plans(
     orders = _orders(main, order)
     fixed = {}
     began = time.monotonic()
-    shown_how = replace(options, previous=plan.repairs)  # promises can be hard to keep
+    shown_how = replace(options, previous=(*plan.isolations, *plan.repairs))  # promises can be hard to keep
     for name, followed in _followed(main, orders, shown_how):
         fixed[name] = followed
         yield name, followed

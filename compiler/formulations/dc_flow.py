@@ -18,12 +18,13 @@ class PowerFlow:
     """Where one period's power flow lies in a model."""
 
     served: Ints  # a column for each demand
+    met: Ints  # a column for each demand of a network with measures that serve it on the spot
     carried: Ints  # a column for each capacity: a line's flow from tail to head, or a supply's output
     lines: Ints  # the capacities that are lines
     voltage_law: Ints  # a row for each line, to be freed while it does not conduct
 
 
-def add_power_flow(builder: ModelBuilder, network: FlowNetwork) -> PowerFlow:
+def add_power_flow(builder: ModelBuilder, network: FlowNetwork, on_the_spot: bool = False) -> PowerFlow:
     """Add one period of the undamaged network, with no objective."""
     capacities = network.capacities
     is_line = capacities.tail != network.root
@@ -31,18 +32,25 @@ def add_power_flow(builder: ModelBuilder, network: FlowNetwork) -> PowerFlow:
     served = builder.columns(len(network.demands), upper=network.demands.amount)
     lower = np.where(is_line, -capacities.undamaged, 0.0)
     carried = builder.columns(len(is_line), lower=lower, upper=capacities.undamaged)
-    _current_law(builder, network, lines, carried, served)
-    return PowerFlow(served, carried, lines, _voltage_law(builder, network, lines, carried))
+    balance = _current_law(builder, network, lines, carried, served)
+    met = builder.columns(len(served) * on_the_spot, upper=0)
+    if on_the_spot:
+        builder.add(balance[network.demands.sink], met)
+        only_its_own = builder.rows(len(met), upper=0)
+        builder.add(only_its_own, met)
+        builder.add(only_its_own, served, -1)
+    return PowerFlow(served, met, carried, lines, _voltage_law(builder, network, lines, carried))
 
 
 def _current_law(
     builder: ModelBuilder, network: FlowNetwork, lines: Ints, carried: Ints, served: Ints
-) -> None:
+) -> Ints:
     """What enters a bus leaves it or is used there."""
     balance = builder.rows(network.root, lower=0, upper=0)
     builder.add(balance[network.capacities.head], carried)
     builder.add(balance[network.capacities.tail[lines]], carried[lines], -1)
     builder.add(balance[network.demands.sink], served, -1)
+    return balance
 
 
 def _voltage_law(builder: ModelBuilder, network: FlowNetwork, lines: Ints, carried: Ints) -> Ints:

@@ -131,6 +131,7 @@ def _progress(builder: ModelBuilder, workforce: Workforce, jobs: Ints, periods: 
     possible = workforce.earliest_end[jobs] <= periods[:, None]
     done = builder.columns(possible.shape, upper=possible, integer=integer)
     _at_most(builder, done[:-1], done[1:])
+    builder.add(builder.rows((len(workforce.uses), 1), upper=1), done[-1], workforce.uses[:, jobs])
 
     for place, job in enumerate(jobs.tolist()):
         for other in np.searchsorted(jobs, workforce.after[job]):
@@ -145,7 +146,7 @@ def _progress(builder: ModelBuilder, workforce: Workforce, jobs: Ints, periods: 
         busy = builder.rows((len(periods), 1), upper=group.members(periods)[:, None])
         builder.add(busy, done_soon[:, theirs])
         builder.add(busy, done[:, theirs], -1)
-        if len(periods) < periods[-1] or workforce.has_breaks:  # those rows miss what lies between
+        if len(periods) < periods[-1] or not workforce.is_plain:  # those rows miss what lies between
             budget = builder.rows((len(periods), 1), upper=group.work_before(periods)[:, None])
             builder.add(budget, done[:, theirs], work[theirs])
     return done

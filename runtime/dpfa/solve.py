@@ -40,7 +40,9 @@ def solve_dpfa(problem: Problem, options: Options, clock: Clock) -> Plan:
     cut_short = _run(model, problem, clock)
     table = evaluator.table(clock.unlimited())
     schedule = finished(evaluator, dispatcher, model.milp.schedule, finishing, clock)
-    outline = outline_of(problem.scenario, dispatcher.rules, schedule, "dpfa", _unproved(model, cut_short))
+    outline = outline_of(
+        problem.scenario, problem, dispatcher.rules, schedule, "dpfa", _unproved(model, cut_short)
+    )
     plan = assemble(table, schedule, outline, clock)
     if not problem.scenario.objective.fair:
         proved, proof = _total_proof(problem, model, plan, cut_short)

@@ -123,7 +123,9 @@ class ByStates:
 
     def compare(self, rival: Schedule, held: Schedule, clock: Clock, *, for_ever: bool = False) -> int:
         horizon = None if for_ever else self._horizon
-        return self.table(clock).compare(rival.periods(horizon), held.periods(horizon), clock)
+        verdict = self.table(clock).compare(rival.periods(horizon), held.periods(horizon), clock)
+        more_jobs = held.undone.bit_count() - rival.undone.bit_count()
+        return verdict or (more_jobs > 0) - (more_jobs < 0)
 
     def first(self, schedule: Schedule, clock: Clock, limit: float = math.inf) -> float:
         """The first criterion, with nothing taken on trust; or infinity, once it must pass the limit."""

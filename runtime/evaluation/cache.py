@@ -80,8 +80,9 @@ class NetworkCache(ABC):
     def _keys(self, outages: Outages) -> list[bytes]:
         """States that leave each capacity at the same level are the same to this network."""
         lowered = outages.capacity != self.network.capacities.undamaged
-        rows = zip(outages.capacity, lowered, np.packbits(lowered, axis=1), strict=True)
-        texts = (bits.tobytes() + levels[which].tobytes() for levels, which, bits in rows)
+        bits = np.packbits(np.hstack([lowered, outages.leaking]), axis=1)
+        rows = zip(outages.capacity, lowered, bits, outages.met, strict=True)
+        texts = (own.tobytes() + levels[which].tobytes() + met.tobytes() for levels, which, own, met in rows)
         return [blake2b(text, digest_size=16).digest() for text in texts]
 
 

@@ -234,17 +234,21 @@ class StateTable:
         self.prove(state, Clock())
         return [estimate.flows for estimate in self._estimates[state] if estimate.flows is not None]
 
-    def supplied(self, state: State) -> dict[str, Mapping[str, float]]:
-        """Each source's output in the user's units, for the networks whose physics tells it."""
+    def readings(self, state: State) -> tuple[dict[str, Mapping[str, float]], dict[str, float]]:
+        """In the user's units, where physics tells: each source's output, and each network's leaks."""
         if not self.has_physics:
-            return {}
+            return {}, {}
         parts = zip(
             (cache.model for cache in self.caches), self.outages([state]), self.flows(state), strict=True
         )
-        return {
-            model.network.name: model.readings(outage, flows).supplied
+        read = {
+            model.network: model.readings(outage, flows)
             for model, outage, flows in parts
             if isinstance(model, PhysicalModel)
+        }
+        supplied = {network.name: readings.supplied for network, readings in read.items()}
+        return supplied, {
+            network.name: readings.leaked for network, readings in read.items() if len(network.holes.job)
         }
 
     def undamaged_flows(self) -> list[Floats]:
@@ -254,11 +258,14 @@ class StateTable:
             flows[i] = cache.undamaged * cache.network.unit
         return flows
 
-    def maximum_flow(self) -> float:
-        """The largest total of the undamaged networks in one period."""
+    def maximum_flow(self, state: State) -> float:
+        """The largest total in one period."""
         if self.problem.scenario.objective.total_first:
-            return self.undamaged_total
-        pairs = zip((cache.model for cache in self.caches), self.outages([0]), strict=True)
+            return sum(
+                float(own.sum()) * cache.network.unit
+                for cache, own in zip(self.caches, self.flows(state), strict=True)
+            )
+        pairs = zip((cache.model for cache in self.caches), self.outages([state]), strict=True)
         return sum(float(each.maximum_flow(whole).sum()) * each.network.unit for each, whole in pairs)
 
 

@@ -26,7 +26,7 @@ from fairmend.runtime.paths.waiting import weighted
 from fairmend.runtime.scheduling.schedule import Schedule
 
 _MODEL_SIZE = 40_000  # periods × arcs
-_FEWEST_PERIODS = 8
+_PERIODS = (8, 64)  # the fewest and the most
 _LARGEST_WEIGHT = 100.0  # in the model
 _POWERS = (4, 1.5, 10)  # of a job's progress, for its capacity: rows count it for less than flows would
 _LEAST_GAIN = 0.001  # of the bound, for which another cycle of rounds is worth while
@@ -52,7 +52,7 @@ def floors(
         return
     task = each_alone(waiting).task
     task = replace(task, weight=task.weight / scale)
-    periods = spaced(last, task.workforce, max(_MODEL_SIZE // (len(task.graph.tail) + 1), _FEWEST_PERIODS))
+    periods = spaced(last, task.workforce, int(np.clip(_MODEL_SIZE // (len(task.graph.tail) + 1), *_PERIODS)))
     cutters = []
     for place, asks in measure.asks.items():
         pair = problem.contraction.pair[place]
@@ -65,7 +65,7 @@ def floors(
 
     always = sum(lack for lack, _ in lacking(np.ones(len(problem.jobs)), np.ones(len(task.graph)), 1))
     done = 1.0 * (ints(known.restored) <= periods[:, None])
-    reached: Floats = 1.0 * (task.graph.growth(ints(known.restored))[0] <= periods[:, None])
+    reached = (task.graph.growth(ints(known.restored))[0] <= periods[:, None]).astype(np.float64)
     allowed = np.zeros((len(periods), sum(map(len, measure.asks.values()))))
     lacks: list[Lack] = []
     cuts: list[ConnectivityCut] = []

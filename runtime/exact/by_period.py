@@ -1,4 +1,4 @@
-"""The best prompt schedule where a repair can hurt: dynamic programming over exactly evaluated states.
+"""The best prompt schedule where a job can hurt or be left undone, by dynamic programming.
 
 A loss may be below zero, and a state that loses nothing may be followed by one that does. So no path ends
 before the horizon or the last repair, and decision points are taken in order of time, not of promise.
@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from fairmend.compiler.jobs import State
 from fairmend.runtime.clock import Clock
@@ -30,6 +31,7 @@ class _Way:
     lateness: int = 0  # the periods that jobs have been down, which breaks the last ties
     taken: Taken = ()
     parent: _Way | None = None
+    optional_jobs: int = 0  # that are begun or named
 
     def branches(self) -> list[Branch]:
         earlier = self.parent.branches() if self.parent else []
@@ -81,7 +83,14 @@ class ByPeriod:
             to_come = self._end + 1 - then.period if then.down else 0
             if cost + (self._first.least * to_come if to_come > 0 else 0.0) > ceiling:
                 continue
-            rival = _Way(then, cost, way.lateness + periods * point.down.bit_count(), taken, way)
+            rival = _Way(
+                then,
+                cost,
+                way.lateness + periods * point.down.bit_count(),
+                taken,
+                way,
+                self._optional_jobs(then),
+            )
             identity = branching.identity(then)
             held = ahead[then.period].get(identity)
             new += held is None
@@ -89,18 +98,24 @@ class ByPeriod:
                 ahead[then.period][identity] = rival
         return new
 
+    def _optional_jobs(self, point: DecisionPoint) -> int:
+        optional = self._table.problem.jobs.optional
+        named = (
+            sum(optional >> errand.job & 1 for errand in point.errands if errand.job >= 0) if optional else 0
+        )
+        return (optional & ~point.waiting).bit_count() + named
+
     def _is_better(self, rival: _Way, held: _Way) -> bool:
         if abs(rival.cost - held.cost) > self._first.slack:
             return rival.cost < held.cost
         verdict = self._table.compare(self._periods(rival), self._periods(held), self._clock)
-        return verdict < 0 if verdict else rival.lateness < held.lateness
+        return (verdict or rival.optional_jobs - held.optional_jobs or rival.lateness - held.lateness) < 0
 
     def _periods(self, way: _Way) -> Counter[State]:
+        """In order of time, which the table counts on."""
         periods = Counter[State]()
-        while before := way.parent:
-            point = before.point
-            periods[point.down] += self._branching.judged(point.period, way.point.period - point.period)
-            way = before
+        for (_, point), (_, then) in pairwise(way.branches()):
+            periods[point.down] += self._branching.judged(point.period, then.period - point.period)
         return periods
 
     def _completed(self, way: _Way, known: Schedule) -> Schedule | None:

@@ -14,9 +14,8 @@ from operator import or_
 from fairmend.compiler.jobs import State, jobs_in
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.exact.branching import Branch, Branching, DecisionPoint, Errand, Taken
-from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Rules
-from fairmend.runtime.scheduling.schedule import NOBODY, Schedule
+from fairmend.runtime.scheduling.schedule import NEVER, NOBODY, Schedule
 
 _UNDECIDED = -1
 _STOPPED = Errand(NEVER, 0, _UNDECIDED, NEVER)
@@ -58,9 +57,9 @@ class PromptBranching(Branching):
         """
         path = list(path)
         untried: list[Iterator[Branch]] = []
-        while (point := path[-1][1]).waiting:
+        while self._is_unfinished(point := path[-1][1]):
             known = self.identity(point) in self._dead_ends
-            untried.append(iter(()) if known else self._branches(point, self._likeliest(point, order)))
+            untried.append(iter(()) if known else self._fewest_first(point, self._likeliest(point, order)))
             while not (branch := next(untried[-1], None)):
                 clock.check()
                 if (patience := patience - 1) < 0:
@@ -72,13 +71,24 @@ class PromptBranching(Branching):
             path.append(branch)
         return self._rules.schedule(self._begun(path))
 
+    def _is_unfinished(self, point: DecisionPoint) -> bool:
+        return bool(point.waiting & self._rules.needed) or any(
+            errand.job != _UNDECIDED for errand in point.errands
+        )
+
     def _likeliest(self, point: DecisionPoint, order: Sequence[int]) -> list[int]:
         """The waiting jobs, with those last that await another or are promised for later."""
         rules = self._rules
-        waiting = [job for job in order if point.waiting >> job & 1]
+        waiting = [job for job in dict.fromkeys([*order, *rules.open_jobs]) if point.waiting >> job & 1]
         return sorted(
             waiting, key=lambda job: (bool(rules.awaited[job] & point.waiting), job in rules.promised)
         )
+
+    def _fewest_first(self, point: DecisionPoint, waiting: Sequence[int]) -> Iterator[Branch]:
+        """Optional jobs come into it only where the others cannot be finished without."""
+        yield from self._branches(point, [job for job in waiting if self._rules.needed >> job & 1])
+        if point.waiting & self._jobs.optional:
+            yield from self._branches(point, waiting)
 
     def _branches(self, point: DecisionPoint, waiting: Sequence[int]) -> Iterator[Branch]:
         errands = point.errands
@@ -92,7 +102,11 @@ class PromptBranching(Branching):
             decided = list(errands)
             for member, job in zip(free, chosen, strict=True):
                 decided[member] = _STOPPED if job is None else errands[member]._replace(job=job)
-            if self._covers(decided, left) and (branch := self._advance(point, decided)):
+            if (
+                self._covers(decided, left)
+                and self._jobs.affords(~left)
+                and (branch := self._advance(point, decided))
+            ):
                 yield branch
 
     def _namings(
@@ -117,11 +131,15 @@ class PromptBranching(Branching):
             yield (*chosen, None), rest
 
     def _covers(self, errands: Sequence[Errand], left: State) -> bool:
-        """Whether somebody remains for every job that is left."""
+        """Whether somebody remains for every job that is left and must be done."""
         staff = list(zip(self._rules.may, errands, strict=True))
         if self._busy and any(may & left for may, errand in staff if errand is _STOPPED):
             return False
-        return not left & ~reduce(or_, (may for may, errand in staff if errand is not _STOPPED), 0)
+        return (
+            not left
+            & self._rules.needed
+            & ~reduce(or_, (may for may, errand in staff if errand is not _STOPPED), 0)
+        )
 
     def _advance(self, point: DecisionPoint, errands: list[Errand]) -> Branch | None:
         """Start what can start, and go on to the next period in which anything happens."""
@@ -144,6 +162,8 @@ class PromptBranching(Branching):
                 errands[member] = Errand(0, site, job, arrival if arrival > period else 0)
         then = min([then, *backs.values()])
         waiting = point.waiting & ~_bits([job for job, _ in taken])
+        if then == NEVER and all(errand is _STOPPED for errand in errands):  # the rest is left undone
+            then = max(period, self.horizon or 0) + 1
         if then == NEVER or any(
             row.start < then for job, row in rules.promised.items() if waiting >> job & 1
         ):

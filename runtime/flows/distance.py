@@ -20,11 +20,11 @@ class DistanceModel:
     lps = 0
     doubt = None
 
-    def __init__(self, network: FlowNetwork, best: Outages, worst: Outages) -> None:
+    def __init__(self, network: FlowNetwork, best: Outages, normal: Outages, worst: Outages) -> None:
         self.network = network
         self._graph = detour_graph(network, best.capacity[0], worst.capacity[0])
         self._whole = best.capacity[0]
-        self._normal = self._graph.times(self._whole)
+        self._normal = self._graph.times(normal.capacity[0])
 
     def exact(self, outage: Outages, clock: Clock, hoped: Floats | None = None) -> Floats:
         return self.maximum_flow(outage) if hoped is None else hoped
@@ -33,7 +33,10 @@ class DistanceModel:
         now = self._graph.times(outage.capacity[0])
         slower = now > self._normal * (1 + TIE)
         share = np.divide(self._normal, now, out=np.ones(len(now)), where=slower)
-        flows: Floats = self.network.demands.amount * share * outage.reachable[0]
+        met = outage.met_in(0)
+        flows: Floats = met + (self.network.demands.amount - met) * share * (
+            outage.reachable[0] & (now < np.inf)
+        )
         return flows
 
     def optimistic(self, outages: Outages, depth: int | None, earlier: Earlier) -> Optimistic:

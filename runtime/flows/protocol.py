@@ -41,6 +41,7 @@ class Readings:
     carried: Mapping[str, float]  # by each link from its tail to its head, and below 0 the other way
     pressures: Mapping[str, float] = field(default_factory=dict)  # in metres, where water has a path
     full_pressure: float | None = None  # the metres from which a junction gets its whole amount
+    leaked: float = 0.0  # through the holes of damaged pipes
 
     @classmethod
     def of(cls, network: FlowNetwork, carried: Floats) -> Readings:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fairmend.backends.contract import Backend
+from fairmend.compiler.jobs import ALL_BACK
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Model
 from fairmend.runtime.clock import Clock
@@ -24,10 +25,10 @@ def choose_model(
     objective = problem.scenario.objective
     match problem.scenario.networks[index].model:
         case Model.DISTANCE:
-            extremes = problem.outages([0, problem.jobs.all_down])[index]
-            return DistanceModel(network, best=extremes[[0]], worst=extremes[[1]])
+            extremes = problem.outages([ALL_BACK, problem.jobs.measures, problem.jobs.all_down])[index]
+            return DistanceModel(network, best=extremes[[0]], normal=extremes[[1]], worst=extremes[[2]])
         case Model.DC:
-            return DcModel(network, objective, backend)
+            return DcModel(network, objective, backend, on_the_spot=bool(len(problem.spots[index].job)))
         case Model.HYDRAULIC:
             return HydraulicModel(network, problem.scenario.networks[index], parameters.balancing)
     if suits_minimum_cuts(network, parameters):

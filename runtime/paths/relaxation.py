@@ -38,8 +38,8 @@ class Relaxation:
         self._options = options
         self._parameters = options.parameters.annealing
         self.comes_late = any(booking.back == 1 for booking in rules.settled.values())
-        self._has_breaks = workforce_of(self._jobs).has_breaks
-        self._true: Schedule | None = None  # under hours, the bounds are set against a true schedule
+        self._bounds_are_plain = workforce_of(self._jobs).is_plain
+        self._true: Schedule | None = None  # with hours or stock, the bounds are set against a true schedule
         self._bounds: dict[int, int] = {}
         self._proposal: tuple[tuple[float, ...], Schedule] | None = None  # the best that the bounds came with
         self.schedule = serial_schedule(self._jobs, reconnecting(self._tiers))
@@ -73,7 +73,7 @@ class Relaxation:
 
         On a second core the last tier's bounds go on until `later` expires or `background` is closed.
         """
-        self._true = held if self._has_breaks else None
+        self._true = None if self._bounds_are_plain else held
         for tier in range(len(self._tiers)):
             background.close()
             self._improve_tier(tier, backend, clock, later, background)

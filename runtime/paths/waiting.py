@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fairmend.compiler.arrays import Floats, Mask
+from fairmend.compiler.arrays import Floats, Mask, ints
 from fairmend.compiler.connectivity.reach import Periods
 from fairmend.compiler.network import tiers_in_order
 from fairmend.compiler.problem import Problem
@@ -45,7 +45,7 @@ class Waiting:
         return float(self.weight @ self.waits_in(restored))
 
     def waits_in(self, restored: Sequence[int]) -> Periods:
-        return self.waits(np.array(restored, self.period_type)[:, None])[:, 0]
+        return self.waits(np.minimum(ints(restored), self.end).astype(self.period_type)[:, None])[:, 0]
 
     def score_and_end(self, restored: Sequence[int]) -> tuple[float, int]:
         """The score, and the last judged period in which anybody waits."""

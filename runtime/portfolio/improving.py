@@ -10,8 +10,9 @@ from fairmend.runtime.clock import Clock
 from fairmend.runtime.paths.waiting import Waiting
 from fairmend.runtime.portfolio.run import Run
 from fairmend.runtime.scheduling.dispatch import order_taken
+from fairmend.runtime.search.choosing import chosen
 from fairmend.runtime.search.reverse_greedy import reverse_greedy_order
-from fairmend.runtime.search.seeds import by_prices, continued
+from fairmend.runtime.search.seeds import by_prices, continued, following
 
 
 def order_by_prices(run: Run, clock: Clock, *, late_jobs: bool = False) -> None:
@@ -32,9 +33,21 @@ def order_from_the_end(run: Run, clock: Clock, *, late_jobs: bool = False) -> No
     held = run.schedule
     kept = _reconnecting(run, run.evaluator.tiers[:1]) if late_jobs else []
     order = list(dict.fromkeys([*kept, *order_taken(run.rules, held)]))
-    order = reverse_greedy_order(run.evaluator.first_table(clock), order, clock, len(kept))
+    order = reverse_greedy_order(run.evaluator.first_table(clock), order, clock, len(kept), held.undone)
     for schedule in continued(run.dispatcher, held, kept, order):
         run.incumbent.offer(schedule, run.clock)
+
+
+def choose_optional_jobs(run: Run, clock: Clock) -> None:
+    """A choice is judged only once the other jobs have been ordered to suit it."""
+    held = run.schedule
+    optional = run.rules.jobs.optional
+    choice = chosen(run.evaluator, held, clock.share(0.5))
+    undone = optional & ~sum(1 << job for job in choice)
+    order = [*choice, *(job for job in order_taken(run.rules, held) if not optional >> job & 1)]
+    for each in (order, reverse_greedy_order(run.evaluator.first_table(clock), order, clock, undone=undone)):
+        for schedule in following(run.dispatcher, each):
+            run.incumbent.offer(schedule, run.clock)
 
 
 def _reconnecting(run: Run, tiers: Sequence[Waiting]) -> list[int]:
@@ -59,7 +72,7 @@ def in_rounds(improve: Callable[[Run, Clock, int], None], run: Run, clock: Clock
 def anneal_and_descend(run: Run, clock: Clock, effort: int) -> None:
     if not (run.traits.paths_decide and run.rules.is_plain):
         anneal(run, clock, effort)
-    until = run.problem.scenario.horizon or max(run.schedule.restored, default=1)
+    until = run.problem.scenario.horizon or run.schedule.end
     run.incumbent.take(run.local.descend(run.rules, run.evaluator, run.schedule, until, clock))
 
 

@@ -26,14 +26,14 @@ def search_with_cost_to_go(run: Run, clock: Clock) -> None:
 
 
 def search_at_length(run: Run, clock: Clock) -> None:
-    if run.traits.monotone:
+    if run.goes_best_first:
         _best_first(run).bound_cost_to_go()
     _search(run, run.parameters.search.last_cells, clock)
 
 
 def _search(run: Run, cells: int, clock: Clock) -> None:
     with suppress(TooLarge):
-        if run.traits.monotone:
+        if run.goes_best_first:
             best = _best_first(run).run(clock, cells)
         else:
             run.incumbent.review(clock)  # the better the known schedule, the less is tried

@@ -74,9 +74,14 @@ class Run:
         """A loss that no schedule beats. It is for the end of the run."""
         if self.search:
             return self.search.bound
-        if self.traits.monotone and self.problem.scenario.objective.total_first:
+        if self.goes_best_first and self.problem.scenario.objective.total_first:
             return bound_from_the_start(self.evaluator.first_table(Clock()), self.rules)
         return ZERO
+
+    @property
+    def goes_best_first(self) -> bool:
+        """Whether the exact search may end at the first state that loses nothing."""
+        return self.traits.monotone and not self.rules.jobs.optional
 
     @property
     def counts_members(self) -> bool:
@@ -98,5 +103,5 @@ class Run:
         if self.counts_members:
             return first_choices(self.rules.jobs) <= search.most_first_choices
         return len(self.rules.open_jobs) <= (
-            search.few_jobs if self.traits.monotone else search.most_signed_jobs
+            search.few_jobs if self.goes_best_first else search.most_signed_jobs
         )

@@ -55,8 +55,8 @@ def _should_prove(run: Run) -> bool:
 
 
 def _needs_a_ceiling(run: Run) -> bool:
-    """Where a repair can hurt, the exact search drops only what trails the best known schedule."""
-    return _may_prove(run) and not run.traits.monotone
+    """Dynamic programming drops only what trails the best known schedule."""
+    return _may_prove(run) and not run.goes_best_first
 
 
 def _members_differ(run: Run) -> bool:
@@ -69,6 +69,10 @@ def _only_paths_and_routes(run: Run) -> bool:
 
 def _routes_and_flows(run: Run) -> bool:
     return _members_differ(run) and not run.traits.paths_decide
+
+
+def _has_optional_work(run: Run) -> bool:
+    return bool(run.rules.jobs.optional)
 
 
 def _flows_may_fall_short(run: Run) -> bool:
@@ -101,7 +105,9 @@ WITH_THE_FLOWS = (
     Step("exact search, at length", _may_prove, 0.6, proving.search_at_length),
     Step("latest guesses", _always, 0.3, guessing.review_rivals),
     Step("reverse greedy, late jobs", _always, 0.15, partial(improving.order_from_the_end, late_jobs=True)),
+    Step("choosing", _has_optional_work, 0.5, improving.choose_optional_jobs),
     Step("reverse greedy", _flows_decide, 0.5, improving.order_from_the_end),
+    Step("choosing", _has_optional_work, 0.6, improving.choose_optional_jobs),
     Step("bottlenecks", _flows_may_fall_short, 0.3, proving.bound_bottlenecks),
     Step("routes, by flows", _routes_and_flows, 0.7, routing.route_by_flows),
     Step("local search", _always, 1.0, partial(improving.in_rounds, improving.anneal_and_descend)),

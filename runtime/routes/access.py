@@ -44,7 +44,11 @@ def openers(rules: Rules, held: Schedule) -> dict[int, int]:
     def reached(done: int) -> Mask:
         return roads.within_reach(rules.first_sites, roads.jobs & ~sum(1 << job for job in mended[:done]))
 
-    cut_off = (job for job in rules.open_jobs if rules.needs_trip(job) and not reached(0)[job])
+    cut_off = (
+        job
+        for job in held.order
+        if job not in rules.settled and rules.needs_trip(job) and not reached(0)[job]
+    )
     steps = range(len(mended))
     return {job: mended[bisect_left(steps, True, key=lambda done: reached(done + 1)[job])] for job in cut_off}
 

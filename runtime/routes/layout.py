@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fairmend.compiler.arrays import Ints, flat, ints
+from fairmend.compiler.jobs import jobs_in
 from fairmend.compiler.working_time import working_time
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.routes.access import Phases, openers, phases
 from fairmend.runtime.routes.awaiting import Awaiting
 from fairmend.runtime.routes.records import CHANGE, JOB, MEMBER, NODE, NONE, STATE, Field, Queues, Table
-from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Rules
-from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.scheduling.schedule import NEVER, Schedule
 
 _NEAREST = 24
 _NO_ROADS = Phases(ints([1]), np.zeros((1, 1, 1), np.int32), {})
@@ -47,7 +47,7 @@ def lay_out(
     table = phases(rules.roads, held, sites, timed, opening, clock) if rules.roads else _NO_ROADS
     site_number = {site: number for number, site in enumerate(sites)}
 
-    jobs = _jobs(rules, opener, site_number, table.counted_on if keep_roads else {}, awaiting.end)
+    jobs = _jobs(rules, held, opener, site_number, table.counted_on if keep_roads else {}, awaiting.end)
     nodes = _nodes(awaiting, jobs)
     members, calendar = _members(rules, site_number)
     lists = _lists(rules, awaiting, jobs, nodes)
@@ -72,19 +72,24 @@ def _movable(
     """The open jobs that matter, with those that they await and those that open the way to them."""
     todo = [*awaiting.jobs_that_matter(len(rules.jobs)), *rules.promised]
     if keep_roads and rules.roads:
-        last = max((held.start[job] for job in todo), default=0)
+        last = max((held.start[job] for job in todo if held.start[job] < NEVER), default=0)
         todo += [job for job in rules.open_jobs if rules.roads.jobs >> job & 1 and held.restored[job] <= last]
     found: set[int] = set()
     while todo:
         job = todo.pop()
-        if job not in found and job not in rules.settled:
+        if job not in found and job not in rules.settled and held.restored[job] < NEVER:
             found.add(job)
             todo += [*rules.jobs.after[job], opener.get(job, job)]
     return sorted(found)
 
 
 def _jobs(
-    rules: Rules, opener: Mapping[int, int], site_number: Mapping[int, int], due: Mapping[int, int], end: int
+    rules: Rules,
+    held: Schedule,
+    opener: Mapping[int, int],
+    site_number: Mapping[int, int],
+    due: Mapping[int, int],
+    end: int,
 ) -> Table:
     """A promise is a release and a due date."""
     jobs = _table(len(rules.jobs), JOB, work=rules.jobs.work, release=rules.jobs.release, due=NEVER, back=1)
@@ -96,8 +101,8 @@ def _jobs(
     for job, promise in rules.promised.items():
         jobs.release[job] = promise.start
         jobs.due[job] = promise.back
-    for job, booking in rules.settled.items():
-        jobs.back[job] = booking.back
+    fixed = ints([*rules.settled, *jobs_in(held.undone)])
+    jobs.back[fixed] = ints(held.restored)[fixed]
     jobs.judged = jobs.back.clip(max=end)
     return jobs
 
@@ -120,7 +125,7 @@ def _members(rules: Rules, site_number: Mapping[int, int]) -> tuple[Table, Ints]
     for row, shift in zip(calendar, shifts, strict=True):
         row[0, : shift.cycle] = working_time(shift).before
         row[1, : shift.length] = working_time(shift).working
-    members = _table(len(rules.members), MEMBER, until=NEVER)
+    members = _table(len(rules.members), MEMBER, until=[member.until for member in rules.members])
     for row, member, site in zip(members, rules.members, rules.first_sites, strict=True):
         row.first_count = working_time(member.shift).count_before(ints([member.free]))[0]
         row.first_site = site_number[site]

@@ -10,9 +10,8 @@ from itertools import islice
 
 from fairmend.compiler.jobs import ALL_BACK, Jobs
 from fairmend.runtime.scheduling.policy import Policy
-from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Rules
-from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.scheduling.schedule import NEVER, Schedule
 
 
 def dispatch(rules: Rules, policy: Policy) -> Schedule | None:
@@ -78,6 +77,9 @@ class _Dispatch:
         self._releases = sorted({rules.jobs.release[job] for job in self._waiting}, reverse=True)
         self._returns = sorted((booking.back, job) for job, booking in rules.settled.items())
         self._promises = [(job, row.start) for job, row in rules.promised.items() if job not in rules.settled]
+        queued = sum(1 << job for queue in queues for job in queue)
+        self._owed = rules.needed | queued  # not yet begun, and no schedule without them
+        self._spare = rules.jobs.spare_after(queued)
         self._placed: dict[int, tuple[int, int]] = {}
         self._period = 1
         self._down = rules.jobs.all_down
@@ -85,7 +87,9 @@ class _Dispatch:
         self.hoped = False  # whether somebody counted on a blocked road being cleared
 
     def run(self) -> Schedule | None:
-        while len(self._placed) < len(self._rules.open_jobs):
+        if min(self._spare, default=0) < 0:
+            return None
+        while self._owed or (self._waiting and self._period < NEVER):
             if self._period == NEVER or self._has_missed_a_promise():
                 return None
             while self._returns and self._returns[0][0] <= self._period:
@@ -106,10 +110,22 @@ class _Dispatch:
             passed = offers[0][1]
             _, place, worker = min(offers, key=lambda offer: offer[0])
             self._take(worker, self._waiting.pop(place))
+            self._draw_on_stock(worker.job)
             choosing.remove(worker)
         for worker in idle:
             if worker.job is None and worker.queue and not self._can_put_off(worker):
                 self._take(worker, worker.queue.popleft())
+
+    def _draw_on_stock(self, job: int | None) -> None:
+        """For a job of the order. The queues and the needed jobs have had theirs."""
+        jobs = self._rules.jobs
+        if job is not None and jobs.optional >> job & 1:
+            self._owed |= 1 << job
+            for stock, amount in jobs.uses[job]:
+                self._spare[stock] -= amount
+
+    def _has_stock(self, job: int) -> bool:
+        return all(amount <= self._spare[stock] for stock, amount in self._rules.jobs.uses[job])
 
     def _is_on_call(self, worker: _Worker) -> bool:
         if worker.job is not None or worker.free > self._period:
@@ -153,6 +169,10 @@ class _Dispatch:
         arrival = rules.arrival(member, worker.site, job, self._period, self._down)
         if arrival == NEVER or rules.start(member, job, arrival, self._down) > arrival:
             return NEVER
+        if rules.jobs.optional >> job & 1 and (
+            rules.is_in_vain(member, job, arrival) or not self._has_stock(job)
+        ):
+            return NEVER
         if not worker.queue:
             return arrival
         site = rules.site_after(worker.site, job)
@@ -185,6 +205,7 @@ class _Dispatch:
         if start > self._period:
             return start
         self._placed[job] = start, member
+        self._owed &= ~(1 << job)
         worker.job = None
         worker.free = rules.back(member, job, start)
         worker.site = rules.site_after(worker.site, job)

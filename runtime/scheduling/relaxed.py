@@ -14,8 +14,8 @@ import numpy as np
 from fairmend.compiler.arrays import Ints, ints
 from fairmend.compiler.jobs import ALL_BACK, Duty, Jobs
 from fairmend.compiler.working_time import working_time
-from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Rules
+from fairmend.runtime.scheduling.schedule import NEVER
 
 
 def relaxed_jobs(rules: Rules) -> Jobs:
@@ -37,7 +37,18 @@ def relaxed_jobs(rules: Rules) -> Jobs:
         work[job], release[job], after[job], by[job] = 1, max(booking.back - 1, 1), (), (len(jobs.crew_size),)
     duties = tuple(Duty(member.crew, member.free, member.shift) for member in rules.members)
     sizes = (*jobs.crew_size, len(rules.settled))
-    return Jobs(tuple(work), tuple(release), tuple(after), tuple(by), sizes, jobs.delay, duties)
+    return Jobs(
+        tuple(work),
+        tuple(release),
+        tuple(after),
+        tuple(by),
+        sizes,
+        jobs.delay,
+        duties,
+        optional=jobs.optional,
+        uses=jobs.uses,
+        spare=jobs.spare,
+    )
 
 
 def earliest_arrivals(rules: Rules, members: Sequence[int]) -> Ints:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,14 +15,13 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
+from fairmend.compiler.expansion import is_isolation, worked_on
 from fairmend.compiler.jobs import State, link_periods
 from fairmend.compiler.network import NO_JOB
 from fairmend.compiler.problem import Problem
 from fairmend.dsl.ir import Element
 from fairmend.dsl.sites import job_sites
-
-NEVER = 1 << 62
-"""Later than every period."""
+from fairmend.runtime.scheduling.schedule import NEVER
 
 _HALF = 0.5 + 1e-9  # a half rounds upward, even where adding up the links has left it a little short
 _A_LITTLE = 1e-3  # of two ways that take as much work to open, the quicker wins
@@ -36,9 +36,13 @@ class Roads:
         place = [network.name for network in scenario.networks].index(scenario.travel_on or "")
         network = scenario.networks[place]
         self._problem = problem
-        self._names = problem.networks[place].nodes
+        self._names = [node.name for node in network.nodes]
         number = {name: node for node, name in enumerate(self._names)}
-        job_of = {job.element: j for j, job in enumerate(scenario.jobs)}
+        job_of = {
+            job.element: j
+            for j, job in enumerate(scenario.jobs)
+            if not (job.serves or is_isolation(job.element))
+        }
         timed = zip(network.links, link_periods(network, scenario), strict=True)
         links = [(link, periods) for link, periods in timed if link.capacity > 0]
 
@@ -61,8 +65,9 @@ class Roads:
         """The jobs that can change a trip."""
 
         depots = [(crew.at.name if crew.at else self._names[0],) for crew in scenario.crews]
-        of_jobs = job_sites(scenario)
-        sites = [*(of_jobs[job.element] for job in scenario.jobs), *depots]
+        repairs = tuple(job for job in scenario.jobs if not is_isolation(job.element))
+        of_jobs = job_sites(replace(scenario, jobs=repairs))
+        sites = [*(of_jobs[worked_on(job.element)] for job in scenario.jobs), *depots]
         self._ends = ints(number[site[end]] for site in sites for end in (0, -1)).reshape(-1, 2)
         self._trips = lru_cache(_TRIPS_KEPT // (len(sites) + 50))(self._find_trips)
         self._graph = lru_cache(4)(self._find_graph)

@@ -11,9 +11,10 @@ from typing import NamedTuple, TypeVar
 
 from fairmend.compiler.jobs import Jobs
 from fairmend.dsl.calendar import Shift, shift_of
-from fairmend.dsl.ir import Progress, Scenario
-from fairmend.dsl.validate.progress import as_stated
-from fairmend.runtime.scheduling.schedule import NOBODY
+from fairmend.dsl.ir import Job, Progress, Scenario
+from fairmend.dsl.jobs import is_gone
+from fairmend.dsl.validate.progress import as_stated, period_back
+from fairmend.runtime.scheduling.schedule import NEVER, NOBODY
 
 _MOST_WAYS = 32
 _Item = TypeVar("_Item")
@@ -25,6 +26,7 @@ class Member(NamedTuple):
     free: int = 1  # the first period in which they may do anything new
     shift: Shift = Shift()
     facts: tuple[int, ...] = ()  # the jobs that they began before `now`, in order
+    until: int = NEVER  # each of their jobs is back by then
 
 
 class Booking(NamedTuple):
@@ -52,8 +54,10 @@ def rosters(scenario: Scenario, jobs: Jobs) -> tuple[list[Roster], bool]:
     """The distinct ways of giving members to the facts that name none, and whether those are all."""
     job_of = {job.element: j for j, job in enumerate(scenario.jobs)}
     rows = {job_of[row.element]: row for row in sorted(scenario.progress, key=_when_begun)}
-    stated = {job: _booking(row, jobs.work[job], scenario) for job, row in rows.items()}
-    facts = [job for job, row in rows.items() if row.start and row.start < scenario.now]
+    stated = {job: _booking(row, scenario.jobs[job], scenario) for job, row in rows.items()}
+    facts = [
+        job for job, row in rows.items() if stated[job].crew != NOBODY and stated[job].start < scenario.now
+    ]
     ways = [stated]
     complete = True
     for job in facts:
@@ -76,7 +80,7 @@ def _roster(scenario: Scenario, jobs: Jobs, booked: Mapping[int, Booking], facts
         for number in sorted([*named, *islice(others, jobs.crew_size[c])]):
             own = tuple(job for job in facts if (booked[job].crew, booked[job].number) == (c, number))
             free = max([scenario.now, crew.release, *(booked[job].back for job in own)])
-            members.append(Member(c, number, free, shift_of(scenario, crew), own))
+            members.append(Member(c, number, free, shift_of(scenario, crew), own, crew.until or NEVER))
     promised = {job: row for job, row in booked.items() if row.crew != NOBODY and row.start >= scenario.now}
     return Roster(tuple(members), {job: row for job, row in booked.items() if job not in promised}, promised)
 
@@ -139,11 +143,11 @@ def _when_begun(row: Progress) -> tuple[int, datetime]:
     return row.start or 0, row.start_moment or datetime.min
 
 
-def _booking(row: Progress, work: int, scenario: Scenario) -> Booking:
-    if row.start is None:
-        return Booking(row.back or 1, row.back or 1)
+def _booking(row: Progress, job: Job, scenario: Scenario) -> Booking:
+    back = period_back(row, job, scenario)
+    if row.start is None or is_gone(row, scenario):
+        return Booking(row.start or back, back)
     crew = [crew.name for crew in scenario.crews].index(row.crew or "")
-    back = row.back or shift_of(scenario, scenario.crews[crew]).after(row.start, work)
     return Booking(row.start, back, crew, row.member - 1 if row.member else NOBODY)
 
 

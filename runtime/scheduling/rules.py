@@ -13,13 +13,16 @@ from functools import cached_property
 
 from fairmend.compiler.jobs import ALL_BACK, Jobs, State
 from fairmend.runtime.scheduling.policy import Queues
-from fairmend.runtime.scheduling.roads import NEVER, Roads
+from fairmend.runtime.scheduling.roads import Roads
 from fairmend.runtime.scheduling.roster import Booking, Member, Roster, plain_roster
-from fairmend.runtime.scheduling.schedule import NOBODY, Schedule
+from fairmend.runtime.scheduling.schedule import NEVER, NOBODY, Schedule
 
 
 class Rules:
-    def __init__(self, jobs: Jobs, roster: Roster | None = None, roads: Roads | None = None) -> None:
+    def __init__(
+        self, jobs: Jobs, roster: Roster | None = None, roads: Roads | None = None, horizon: int | None = None
+    ) -> None:
+        self.horizon = horizon
         roster = roster or plain_roster(jobs)
         self.jobs = jobs
         self.roads = roads
@@ -28,6 +31,7 @@ class Rules:
         self.promised = roster.promised
         self.awaited = [sum(1 << other for other in set(after)) for after in jobs.after]
         self.open_jobs = [job for job in range(len(jobs)) if job not in self.settled]
+        self.needed: State = sum(1 << job for job in self.open_jobs) & ~jobs.optional
         self._crews = [self._crews_that_reach(job) for job in range(len(jobs))]
 
     def step(
@@ -60,12 +64,21 @@ class Rules:
         shift = self.members[member].shift
         start = shift.next_working(ready)
         if promise := self.promised.get(job):
-            return promise.start if start <= promise.start and shift.works_in(promise.start) else NEVER
-        return start
+            start = promise.start if start <= promise.start and shift.works_in(promise.start) else NEVER
+        until = self.members[member].until
+        return (
+            start if until == NEVER or (start < until and self.back(member, job, start) <= until) else NEVER
+        )
 
     def back(self, member: int, job: int, start: int) -> int:
         """The first period in which the element is back and the member is free."""
         return self.members[member].shift.after(start, self.jobs.work[job])
+
+    def is_in_vain(self, member: int, job: int, start: int) -> bool:
+        """Whether an optional job would be back too late to count, and can open no way to another."""
+        if not self.jobs.optional >> job & 1 or (self.roads and self.roads.jobs >> job & 1):
+            return False
+        return self.back(member, job, start) > (self.horizon or NEVER)
 
     def needs_trip(self, job: int) -> bool:
         """Not without roads, nor where no crew could reach the job even with nothing damaged."""
@@ -96,7 +109,10 @@ class Rules:
     def kind(self) -> list[int]:
         """Members of one kind can trade places, if they are at the same site and free at the same time."""
         first: dict[Hashable, int] = {}
-        return [first.setdefault((self.may[m], member.shift), m) for m, member in enumerate(self.members)]
+        return [
+            first.setdefault((self.may[m], member.shift, member.until), m)
+            for m, member in enumerate(self.members)
+        ]
 
     @cached_property
     def preference(self) -> list[int]:
@@ -106,12 +122,14 @@ class Rules:
     @property
     def equally_quick(self) -> bool:
         """Whether a member who is free is never later with a job than another who may take it."""
-        return not self.roads and not self.promised and len({member.shift for member in self.members}) <= 1
+        alike = all((member.shift, member.until) == (self.members[0].shift, NEVER) for member in self.members)
+        return alike and not self.roads and not self.promised
 
     @cached_property
     def is_plain(self) -> bool:
         """Whether the jobs and the sizes of the crews tell all."""
-        return self.equally_quick and not self.settled and all(map(self._is_at_hand, self.members))
+        fixed = self.settled or self.jobs.optional
+        return self.equally_quick and not fixed and all(map(self._is_at_hand, self.members))
 
     def _is_at_hand(self, member: Member) -> bool:
         """Whether a member can work in every period in which one of their jobs can be done."""
@@ -124,13 +142,13 @@ class Rules:
         """The same, but that a promised job may start later than it was promised for."""
         promises = (self.promised[job].start if job in self.promised else 1 for job in range(len(self.jobs)))
         jobs = replace(self.jobs, release=tuple(map(max, self.jobs.release, promises)))
-        lenient = Rules(jobs, Roster(self.members, self.settled), self.roads)
+        lenient = Rules(jobs, Roster(self.members, self.settled), self.roads, self.horizon)
         lenient.may = self.may
         return lenient
 
     def schedule(self, placed: Mapping[int, tuple[int, int]]) -> Schedule:
-        """From the start and the member of each open job."""
-        booked = dict(self.settled)
+        """From the start and the member of each open job that is done."""
+        booked = dict.fromkeys(range(len(self.jobs)), Booking(NEVER, NEVER)) | dict(self.settled)
         for job, (start, m) in placed.items():
             booked[job] = Booking(
                 start, self.back(m, job, start), self.members[m].crew, self.members[m].number
@@ -171,7 +189,9 @@ class Rules:
         if not (roads := self.roads):
             return ()
         return tuple(
-            crew for crew in self.jobs.by[job] if roads.trip(self._depot(crew), job, ALL_BACK) < NEVER
+            crew
+            for crew in self.jobs.by[job]
+            if roads.trip(self._depot(crew), job, self.jobs.measures) < NEVER
         )
 
     def _depot(self, crew: int) -> int:

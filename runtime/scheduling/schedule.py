@@ -10,6 +10,9 @@ from fairmend.compiler.jobs import State
 NOBODY = -1
 """The crew and the member of an element that comes back without our crews. It starts when it is back."""
 
+NEVER = 1 << 62
+"""Later than every period. A job that is left undone starts and is back then, by NOBODY."""
+
 
 @dataclass(frozen=True, slots=True)
 class Interval:
@@ -35,14 +38,25 @@ class Schedule:
 
     @property
     def order(self) -> list[int]:
-        return sorted(range(len(self.start)), key=lambda j: (self.start[j], self.crew[j], self.member[j]))
+        """The jobs that are done, by their start."""
+        done = (job for job, back in enumerate(self.restored) if back < NEVER)
+        return sorted(done, key=lambda job: (self.start[job], self.crew[job], self.member[job]))
+
+    @property
+    def undone(self) -> State:
+        return sum(1 << job for job, back in enumerate(self.restored) if back == NEVER)
+
+    @property
+    def end(self) -> int:
+        """The first period in which all that is done is back."""
+        return max((back for back in self.restored if back < NEVER), default=1)
 
     def who(self, job: int) -> tuple[int, int]:
         return self.crew[job], self.member[job]
 
     def intervals(self, horizon: int | None) -> list[Interval]:
         """The listed periods: up to the horizon, or else to the first with everything back."""
-        end = horizon or max(self.restored, default=1)
+        end = horizon or self.end
         intervals = []
         first = 1
         state = (1 << len(self.restored)) - 1

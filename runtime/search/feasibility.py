@@ -17,10 +17,10 @@ from fairmend.runtime.parameters import LocalParameters
 from fairmend.runtime.plan import Repair
 from fairmend.runtime.scheduling.dispatch import dispatch
 from fairmend.runtime.scheduling.policy import Policy, Queues
-from fairmend.runtime.scheduling.roads import NEVER, Roads
+from fairmend.runtime.scheduling.roads import Roads
 from fairmend.runtime.scheduling.roster import rosters
 from fairmend.runtime.scheduling.rules import Rules
-from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.scheduling.schedule import NEVER, Schedule
 from fairmend.runtime.search import obstacles
 from fairmend.runtime.search.local import LocalSearch
 from fairmend.runtime.search.previous import Previous
@@ -39,7 +39,7 @@ def dispatchers(
     scenario = problem.scenario
     roads = Roads(problem) if scenario.travel_on else None
     ways, complete = rosters(scenario, problem.jobs)
-    undecided = [Rules(problem.jobs, roster, roads) for roster in ways]
+    undecided = [Rules(problem.jobs, roster, roads, scenario.horizon) for roster in ways]
     found: list[Dispatcher] = []
     errors = []
     for part in (_FIRST_TRY, 1.0):

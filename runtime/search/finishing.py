@@ -20,6 +20,7 @@ from fairmend.runtime.search.feasibility import Dispatcher
 from fairmend.runtime.search.late_jobs import LateJobs, other_orders
 from fairmend.runtime.search.moves import all_neighbours
 
+_GRACE = 1.0  # seconds past the limit, so that no crew is sent to do a job in vain
 _NEAREST_OF = 200  # jobs, down the list
 
 
@@ -49,6 +50,8 @@ def finished(
     descent = _Descent(
         evaluator, dispatcher, active(jobs, schedule) if shifts else schedule, parameters, clock
     )
+    with suppress(OutOfTime):
+        descent.drop_needless_jobs(clock.until_interrupted().lasting(max(clock.left, _GRACE)))
     with suppress(OutOfTime):
         clock.check()
         clock.report("choosing among equally good plans")
@@ -80,6 +83,17 @@ class _Descent:
         self._parameters = parameters
         self._clock = clock
         self.held = held
+
+    def drop_needless_jobs(self, clock: Clock) -> None:
+        """The objective prefers fewer jobs, after all else."""
+        rules = self._rules
+        for job in reversed(self.held.order):
+            if rules.jobs.optional >> job & 1:
+                clock.check()
+                others = set(self.held.order) - {job}
+                rival = dispatch(rules, Policy(queues=rules.queues(self.held, only=others)))
+                if rival and self._evaluator.compare(rival, self.held, clock) < 0:
+                    self.held = rival
 
     def try_wholesale_changes(self) -> None:
         """Nobody stops early, and once nothing is lost nobody drives far.
@@ -146,7 +160,7 @@ class _Descent:
 
     def _overruns(self) -> bool:
         horizon = self._evaluator.problem.scenario.horizon
-        return horizon is not None and max(self.held.restored, default=1) > horizon
+        return horizon is not None and self.held.end > horizon
 
     def _distance(self, rival: Schedule) -> int:
         """-1, 0 or 1 as the rival is nearer to the previous plan, as near, or further from it."""

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, permutations
 
+from fairmend.compiler.jobs import jobs_in
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.by_states import ByStates
 from fairmend.runtime.parameters import FinishingParameters
@@ -47,7 +48,7 @@ class LateJobs:
         order = reconnecting(self._evaluator.tiers, needed)
         if len(self._rules.jobs) - len(order) > self._parameters.few_jobs:
             order = by_prices(self._table, order, self._clock.share(0.6))
-        fixed = {*needed, *self._rules.promised, *self._rules.settled}
+        fixed = {*needed, *self._rules.promised, *self._rules.settled, *jobs_in(self._held.undone)}
         late = [job for job in dict.fromkeys([*order, *self._held.order]) if job not in fixed]
         return Policy(late, self._rules.queues(self._held, only=fixed))
 
@@ -78,7 +79,7 @@ class LateJobs:
 
     def _suffice(self, some: Sequence[int], clock: Clock) -> bool:
         """Whether the judged periods lose no more if only these jobs are done in them."""
-        restored = [self._last.last + 1] * len(self._rules.jobs)
+        restored = [max(back, self._last.last + 1) for back in self._held.restored]
         for job in some:
             restored[job] = self._held.restored[job]
         return self._evaluator.compare(replace(self._held, restored=tuple(restored)), self._held, clock) <= 0

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from itertools import chain, combinations, product
 from random import Random
 
+from fairmend.compiler.jobs import jobs_in
 from fairmend.runtime.scheduling.dispatch import order_taken
 from fairmend.runtime.scheduling.policy import Policy, Queues
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import Schedule
 
+_CHOOSING = 0.3  # of the moves, where there is optional work
 _BY_QUEUES = 0.25  # of the moves; the others change the order, and let whoever is free take the next job
 _BY_QUEUES_ON_ROADS = 0.7  # where it matters who goes, a new order would scatter every later route
 
@@ -18,6 +20,8 @@ _BY_QUEUES_ON_ROADS = 0.7  # where it matters who goes, a new order would scatte
 def random_neighbour(rules: Rules, schedule: Schedule, until: int, random: Random) -> Policy:
     """Move a job or a short run, or swap two. One of the places is that of a job begun by period `until`."""
     order = order_taken(rules, schedule)
+    if rules.jobs.optional and (not order or random.random() < _CHOOSING):
+        return Policy(_rechosen(rules, order, jobs_in(schedule.undone), random), rules.promises_in(schedule))
     if not order:
         return Policy()
     early = max(sum(schedule.start[job] <= until for job in order), 1)
@@ -49,6 +53,22 @@ def all_neighbours(rules: Rules, schedule: Schedule) -> Iterator[Policy]:
     """Two members trade the rest of their jobs, a job moves to any place, or two jobs trade places."""
     queues = rules.queues(schedule)
     return (Policy(queues=each) for each in chain(_tails_traded(queues), _moved(queues), _traded(queues)))
+
+
+def _rechosen(rules: Rules, order: list[int], undone: list[int], random: Random) -> list[int]:
+    """An optional job is dropped, or one is added with all that it awaits, or both."""
+    done = [job for job in order if rules.jobs.optional >> job & 1]
+    place = int(len(order) * random.random() ** 2)
+    draw = random.random()
+    if done and (draw < 0.7 or not undone):
+        place = order.index(random.choice(done))
+        del order[place]
+    if undone and (draw > 0.2 or not done):
+        added = [random.choice(undone)]
+        for job in added:
+            added += [other for other in rules.jobs.after[job] if other in undone and other not in added]
+        order[place:place] = reversed(added)
+    return order
 
 
 def _two_places(early: int, size: int, random: Random) -> tuple[int, int]:

@@ -11,8 +11,9 @@ from fairmend.compiler.arrays import Floats, Mask, floats, ints
 from fairmend.compiler.connectivity.lookahead import Lookahead
 from fairmend.compiler.jobs import ALL_BACK
 from fairmend.runtime.paths.waiting import Waiting
-from fairmend.runtime.scheduling.roads import NEVER, Roads
+from fairmend.runtime.scheduling.roads import Roads
 from fairmend.runtime.scheduling.rules import Rules
+from fairmend.runtime.scheduling.schedule import NEVER
 
 _TRIP_COUNTS = 3.0  # times its length: a long trip also leaves the jobs nearby to somebody from further off
 _NO_GAIN = 1e-6  # of the least weight

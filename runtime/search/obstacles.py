@@ -6,6 +6,7 @@ from functools import cache, partial, reduce
 from operator import or_
 
 from fairmend.compiler.arrays import ints
+from fairmend.compiler.expansion import worked_on
 from fairmend.compiler.jobs import State, jobs_in
 from fairmend.compiler.working_time import working_time
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
@@ -13,9 +14,8 @@ from fairmend.dsl.ir import Scenario
 from fairmend.dsl.names import show, show_some
 from fairmend.dsl.validate.progress import when
 from fairmend.runtime.scheduling.relaxed import earliest_arrivals
-from fairmend.runtime.scheduling.roads import NEVER
 from fairmend.runtime.scheduling.rules import Rules
-from fairmend.runtime.scheduling.schedule import NOBODY
+from fairmend.runtime.scheduling.schedule import NEVER, NOBODY
 
 _PROMISE_HINT = "move its `start`, or remove the line to let the plan choose"
 
@@ -48,12 +48,12 @@ def check_blocking(rules: Rules, scenario: Scenario) -> None:
     down = sum(1 << job for job in rules.open_jobs)
     sites = [[site] for site in rules.first_sites]
     taken = [0] * len(sites)
-    while down:
+    while down & rules.needed:
         offers = ((m, _within_reach(rules, m, own, down, taken[m])) for m, own in enumerate(sites))
         member, jobs = next((offer for offer in offers if offer[1]), (NOBODY, 0))
         if not jobs:
             reason = "each lies behind a blocked road, or awaits a repair that does"
-            raise ScenarioError([_blocked(scenario, jobs_in(down), reason)])
+            raise ScenarioError([_blocked(scenario, jobs_in(down & rules.needed), reason)])
         sites[member] += filter(rules.needs_trip, jobs_in(jobs))
         taken[member] |= jobs
         down &= ~jobs
@@ -63,7 +63,7 @@ def no_schedule(rules: Rules, scenario: Scenario) -> ScenarioError:
     """The error for when every schedule has been tried, and nothing simpler explains it."""
     if not rules.promised:
         reason = "there is no way to do them all without stranding a member"
-        return ScenarioError([_blocked(scenario, rules.open_jobs, reason)])
+        return ScenarioError([_blocked(scenario, jobs_in(rules.needed), reason)])
     others = ", while the other promises are kept" if len(rules.promised) > 1 else ""
     reason = f"there is no way to have a member there by then, with all that it awaits done{others}"
     return ScenarioError(_broken(rules, scenario, job, reason) for job in rules.promised)
@@ -92,12 +92,12 @@ def _broken(rules: Rules, scenario: Scenario, job: int, reason: str) -> Diagnost
     element = scenario.jobs[job].element
     span = next(row.span for row in scenario.progress if row.element == element)
     start = when(rules.promised[job].start, scenario)
-    message = f"the promise for {show(element)} in {start} cannot be kept: {reason}"
+    message = f"the promise for {show(worked_on(element))} in {start} cannot be kept: {reason}"
     return Diagnostic("broken-promise", message, span, _PROMISE_HINT)
 
 
 def _blocked(scenario: Scenario, jobs: list[int], reason: str) -> Diagnostic:
-    names = show_some([scenario.jobs[job].element for job in jobs])
+    names = show_some(list(dict.fromkeys(worked_on(scenario.jobs[job].element) for job in jobs)))
     message = f"the repairs of {names} block each other: {reason}"
     hint = "look at `after`, `by` and `at`, and at who may mend the roads on the way"
     return Diagnostic("blocked-jobs", message, scenario.jobs[jobs[0]].span, hint)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from fairmend.compiler.expansion import isolation_of
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Repair
 from fairmend.runtime.scheduling.rules import Rules
@@ -18,8 +19,14 @@ class Previous:
         crew_of = {crew.name: c for c, crew in enumerate(scenario.crews)}
         self._start: dict[int, int] = {}
         self._who: dict[int, tuple[int, int]] = {}
+        # Of two rows for one element, the earlier is its isolation.
+        last = {
+            Element(each.network, each.element): each
+            for each in sorted(repairs, key=lambda each: each.restored)
+        }
         for repair in repairs:
-            job = job_of.get(Element(repair.network, repair.element))
+            element = Element(repair.network, repair.element)
+            job = job_of.get(element) if last[element] is repair else job_of.get(isolation_of(element))
             if job is not None and repair.start and repair.crew and repair.member:
                 self._start[job] = repair.start
                 self._who[job] = crew_of.get(repair.crew, NOBODY), repair.member - 1

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from fairmend.compiler.connectivity.lookahead import Lookahead
+from fairmend.compiler.expansion import is_isolation
 from fairmend.compiler.problem import Problem, compile_scenario
 from fairmend.dsl.ir import Element, Network, Scenario
 from fairmend.runtime.paths.waiting import all_users
@@ -25,7 +26,10 @@ def shortest_first(problem: Problem) -> list[int]:
 def largest_first(problem: Problem) -> list[int]:
     """A node's capacity is its supply or, if more, that of its largest link."""
     capacity = {network.name: _capacities(network) for network in problem.scenario.networks}
-    own = [capacity[job.element.network][job.element.name] for job in problem.scenario.jobs]
+    own = [
+        job.serves.amount if job.serves else capacity[job.element.network].get(job.element.name, 0.0)
+        for job in problem.scenario.jobs
+    ]
     return sorted(as_listed(problem), key=lambda job: -own[job])
 
 
@@ -62,12 +66,23 @@ def orders_by_rule(problem: Problem, rules: Rules) -> dict[str, tuple[int, ...]]
     orders = {name: rule(problem) for name, rule in _RULES.items()}
     if rules.roads:
         orders["nearest that serves"] = nearest_that_serves(rules, rules.roads, all_users(problem))
-    return {name: tuple(order) for name, order in orders.items()}
+    return {name: tuple(isolating_first(problem, order)) for name, order in orders.items()}
+
+
+def isolating_first(problem: Problem, order: Sequence[int]) -> list[int]:
+    """An order of the repairs, with each isolation just before its own."""
+    jobs = problem.scenario.jobs
+    isolation = {job: problem.jobs.after[job][-1:] for job in order if jobs[job].isolate}
+    repairs = (job for job in order if not is_isolation(jobs[job].element))
+    return [each for job in repairs for each in (*isolation.get(job, ()), job)]
 
 
 def named_orders(scenario: Scenario) -> dict[str, tuple[Element, ...]]:
     problem = compile_scenario(scenario)
-    (roster, *_), _ = rosters(scenario, problem.jobs)
-    rules = Rules(problem.jobs, roster, Roads(problem) if scenario.travel_on else None)
+    (roster, *_), _ = rosters(problem.scenario, problem.jobs)
+    rules = Rules(problem.jobs, roster, Roads(problem) if scenario.travel_on else None, scenario.horizon)
     orders = orders_by_rule(problem, rules).items()
-    return {name: tuple(scenario.jobs[job].element for job in order) for name, order in orders}
+    stated = len(scenario.jobs)
+    return {
+        name: tuple(scenario.jobs[job].element for job in order if job < stated) for name, order in orders
+    }

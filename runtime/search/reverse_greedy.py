@@ -19,12 +19,15 @@ _SWEEPS = 8  # all jobs are looked at afresh whenever this part of them has been
 _PRECISION = 1 << 20  # counts of users stay whole when they are divided by work
 
 
-def reverse_greedy_order(table: StateTable, order: Sequence[int], clock: Clock, kept: int = 0) -> list[int]:
+def reverse_greedy_order(
+    table: StateTable, order: Sequence[int], clock: Clock, kept: int = 0, undone: State = 0
+) -> list[int]:
     """The first `kept` jobs stay. Those that the clock leaves no time for go by their latest figures, if any.
 
     `order` also breaks ties.
     """
     greedy = _Greedy(table, order, clock)
+    greedy.down = undone
     with suppress(OutOfTime):
         while len(greedy.last) < len(order) - kept:
             greedy.sweep([job for job in order[kept:] if not greedy.down >> job & 1])

@@ -32,11 +32,11 @@ class Margin:
 class PowerLp:
     """Shedding one load can overload a line, so every demand stays free to take anything up to its amount."""
 
-    def __init__(self, network: FlowNetwork, backend: Backend) -> None:
+    def __init__(self, network: FlowNetwork, backend: Backend, on_the_spot: bool) -> None:
         self._name = network.name
         self._amount = ceilings(network)
         builder = ModelBuilder()
-        self._flow = add_power_flow(builder, network)
+        self._flow = add_power_flow(builder, network, on_the_spot)
         self._served = self._flow.served
         self._filling = add_filling_rows(builder, self._served, network.demands.weight)
         self._total = builder.rows(1)
@@ -49,6 +49,8 @@ class PowerLp:
     def begin(self, outage: Outages) -> None:
         """Start on a state, with nothing held."""
         self._set_capacity(outage.capacity[0])
+        if len(self._flow.met):
+            self._solver.set_bounds(self._flow.met, 0.0, outage.met[0])
         self.most: Floats = self._amount * outage.reachable[0]
         self._least_total = -np.inf
         self._eased = 0.0

@@ -25,11 +25,13 @@ class DcModel:
     total_tolerance = DC_TOTAL
     doubt = None
 
-    def __init__(self, network: FlowNetwork, objective: Objective, backend: Backend) -> None:
+    def __init__(
+        self, network: FlowNetwork, objective: Objective, backend: Backend, on_the_spot: bool
+    ) -> None:
         self.network = network
         self._objective = objective
         self._phases = phases(network)
-        self._lp = PowerLp(network, backend)
+        self._lp = PowerLp(network, backend, on_the_spot)
 
     @property
     def lps(self) -> int:

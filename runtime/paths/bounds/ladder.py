@@ -154,7 +154,7 @@ class _Climb:
 
     def _record(self, method: str, outcome: Outcome) -> Bound:
         self._least = max(self._least, outcome.unserved + self._after(self._count))
-        if outcome.schedule and not self._alone.task.workforce.has_breaks:
+        if outcome.schedule and self._alone.task.workforce.is_plain:
             self._found.append(outcome.schedule)
         return Bound(self._least, method, outcome.schedule)
 

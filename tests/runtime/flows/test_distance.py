@@ -99,7 +99,7 @@ def fan(size):
         """)
     )
     outages = problem.outages([0, problem.jobs.all_down])[0]
-    return DistanceModel(problem.networks[0], outages[[0]], outages[[1]]), outages[[1]]
+    return DistanceModel(problem.networks[0], outages[[0]], outages[[0]], outages[[1]]), outages[[1]]
 
 
 def test_a_quick_bound_knows_the_lowest_levels():

@@ -85,7 +85,7 @@ def test_it_times_queues_as_the_rules_do_under_every_option():
 
     seen = Counter()
     features = [*FEATURES, "late crews", "hours", "travel", "progress", "promises"]
-    assert_always(check, scenarios(max_nodes=6, max_jobs=6, features=features), 150)
+    assert_always(check, scenarios(max_nodes=6, max_jobs=6, features=features), 250)
     for seed in range(6):
         check(parse(flooded_grid(seed, roads_damaged=False)))
     assert (

@@ -184,3 +184,31 @@ def test_a_promise_that_is_too_far_away_is_refused_without_a_search(monkeypatch)
     )
     assert error.code == "broken-promise"
     assert "can be there" in error.message
+
+
+def test_a_crew_rests_at_the_weekend():
+    """Period 1 is a Friday, so the second of the two days is Monday."""
+    crews = "period 1 d; start 2027-01-08; crews { team: 1 days mon to fri }\n"
+    assert repairs(crews + "disruption { water.x work 2 }")["x"].restored == 5
+
+
+@pytest.mark.parametrize("limit", [0, 60])
+def test_a_crew_that_leaves_takes_only_what_it_can_finish(limit):
+    crews = "crews { hired: 1 until 3; own: 1 }\n"
+    done = repairs(crews + "disruption { water.x work 3; water.y work 2; water.z work 2 }", time_limit=limit)
+    assert [done[name].crew for name in "xyz"].count("hired") == 1
+    assert done["x"].crew == "own"
+
+
+def test_a_fact_keeps_the_name_of_a_member_who_is_gone():
+    done = repairs("disruption { water.x; water.y }; now 3; progress { water.x start 1 by crew member 2 }")
+    assert (done["x"], done["y"].member) == (Repair("water", "x", "crew", 2, 1, 2), 1)
+
+
+@pytest.mark.parametrize("limit", [0, 60])
+def test_an_aftershock_does_not_count_from_period_1(limit):
+    """The nine wait in period 4, and the one in periods 1 to 5."""
+    plan = solve(parse(TOWN + "disruption { water.x fails 4; water.y }; now 4"), Options(time_limit=limit))
+    served = [(stage.first, stage.flows["water"]["any->a"]) for stage in plan.stages]
+    assert served == [(1, 1), (4, 0), (5, 1), (6, 1)]
+    assert plan.proof.unserved_at_least == (None if limit else 9 + 4)

@@ -49,7 +49,7 @@ def test_a_large_network_needs_no_solver():
     )
     table = StateTable(problem, no_solver, AllocationParameters())
     assert table.undamaged_flows()[0] == pytest.approx([0.5] * 400 + [0.25] * 200, rel=1e-12)
-    assert table.maximum_flow() == pytest.approx(250)
+    assert table.maximum_flow(0) == pytest.approx(250)
 
 
 def test_the_cut_of_one_state_bounds_the_total_of_others():
