@@ -70,7 +70,7 @@ class Bounds:
             listed = ranking.durations(rival, last_period(ranking.scenario, self._repairs))
             self._try_total(ranking.total(listed), who)
         if self._proof.flow_lost_at_least is not None:
-            whole = last * ranking.total(Counter(ranking.layouts(frozenset())))
+            whole = last * ranking.total(Counter(ranking.undamaged))
             self._try_loss(whole, ranking.total(durations), who)
         if self._proof.fairest_up_to is not None and "fairest_up_to" not in self._worst:
             self._try_fairness(rival, self._proof.fairest_up_to)
@@ -122,7 +122,7 @@ def audit_bounds(audit: Audit, claims: Claims, search: Search, rival: Rival | No
         )
     if not (stated := _stated(proof)):
         return
-    bounds = Bounds(search.ranking, proof, claims.repairs, tolerance)
+    bounds = Bounds(search.ranking, proof, claims.schedule, tolerance)
     bounds.try_own(claims.stages)
     try:
         coverage = search.try_each(bounds.try_schedule, first=[rival.schedule] if rival else [])

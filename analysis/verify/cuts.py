@@ -51,4 +51,4 @@ def _cuts(routing: Routing, sides: Iterable[Mask]) -> Iterator[Cut]:
         crossing = inside[routing.sources] & ~inside[routing.sinks]
         if leaving[routing.rows[~inside[routing.tails] & inside[routing.heads]]].all():
             crossing |= ~inside[routing.sources] & inside[routing.sinks]  # the ways in share those capacities
-        yield Cut(crossing, float(routing.capacities[leaving].sum()))
+        yield Cut(crossing, float(routing.capacities[leaving].sum() + routing.given[crossing].sum()))

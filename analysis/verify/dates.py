@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from fairmend.analysis.verify.audit import Audit
 from fairmend.dsl.ir import Scenario
 
+_DATED = ("calendar", "repairs", "isolations", "trip", "stages", "setbacks", "metrics", "basic", "waits")
+
 
 class StatedDate(NamedTuple):
     """What a plan says is the moment at which a period begins. Neither part is believed to be sound."""
@@ -28,7 +30,7 @@ def stated_dates(value: Any, path: str = "") -> Iterator[StatedDate]:
             place = f"{path}.{key}" if path else key
             if key.endswith("_at") and member is not None:
                 yield StatedDate(place, _period_of(place, key, value), member)
-            elif key in ("calendar", "repairs", "trip", "stages", "setbacks", "metrics", "basic", "waits"):
+            elif key in _DATED:
                 yield from stated_dates(member, place)
 
 

@@ -77,15 +77,14 @@ def unfairness(
 
 
 def _rounds(scenario: Scenario, routing: Routing, flows: Floats, tolerance: float) -> Iterator[_Round]:
-    nothing = np.zeros(len(flows))
     wanting = flows < routing.amounts * (1 - tolerance)
     if scenario.basic is None:
-        yield _Round(flows, nothing, wanting)
+        yield _Round(flows, routing.given, wanting)
         return
     needs = np.array([need(demand, scenario.basic) for demand in routing.demands], dtype=float)
-    in_need = flows < needs * (1 - tolerance)
-    needed = np.minimum(flows, needs)
-    yield _Round(needed, nothing, in_need, fills_needs=True)
+    in_need = wanting & (flows < needs * (1 - tolerance))
+    needed = np.maximum(np.minimum(flows, needs), routing.given)
+    yield _Round(needed, routing.given, in_need, fills_needs=True)
     yield _Round(flows, needed, wanting & ~in_need)
 
 

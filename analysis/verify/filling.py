@@ -37,11 +37,12 @@ def _fill(
 ) -> Iterator[Allotment]:
     routing = Routing(layout, spend)
     filling = _Filling(routing, objective)
-    if basic is None:
+    if basic is None and not layout.given:
         yield from filling.up_to(routing.amounts)
         return
-    needs = np.array([need(demand, basic) for demand in routing.demands], dtype=float)
-    flows = dict(filling.up_to(needs))
+    needs = np.minimum([need(d, basic) if basic else 0.0 for d in routing.demands], routing.amounts)
+    flows = dict(layout.given)
+    flows.update(filling.up_to(needs))
     # Whoever was held below their need is held there still.
     flows.update(filling.up_to(np.where(filling.flows < needs, filling.flows, routing.amounts)))
     yield from in_order(flows, objective)
@@ -51,7 +52,7 @@ class _Filling:
     """Raises the `flows` of a routing's demands, and never lowers one."""
 
     def __init__(self, routing: Routing, objective: Objective) -> None:
-        self.flows = np.zeros(len(routing.demands))
+        self.flows = routing.given.copy()
         self._routing = routing
         self._total = largest_total(routing) if objective.total_first else None
         self._rates = np.array([divisor(demand, objective) for demand in routing.demands], dtype=float)

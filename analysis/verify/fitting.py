@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,8 +25,14 @@ def out_of_range(
             return f"{name} gets {flow:g}, but a flow is a finite number, 0 or more"
         if flow > demand.amount * (1 + tolerance):
             return "{} gets {}, more than its amount of {}".format(name, *apart(flow, demand.amount))
-        if flow > 0 and demand not in layout.widths:
-            return f"{name} gets {flow:g}, but it has no working path"
+        given = layout.given.get(demand, 0.0)
+        if flow < given * (1 - tolerance):
+            return "{} gets {}, less than the {} that it is served on the spot".format(
+                name, *apart(flow, given)
+            )
+        if flow > given * (1 + tolerance) and demand not in layout.widths:
+            served = f", and is served {given:g} on the spot" if given else ""
+            return f"{name} gets {flow:g}, but it has no working path{served}"
     return None
 
 
@@ -84,8 +91,8 @@ def false_dispatch(
     """Whether the sources can give what is stated, and the flows then fit. One that is left out gives 0."""
     layout = routing.layout
     network = layout.network.name
-    total = math.fsum(flows)
-    margin = tolerance * total
+    total = math.fsum(flows - routing.given)
+    margin = tolerance * math.fsum(flows)
     supplies = {capacity.name: capacity.size for capacity in layout.capacities if capacity.is_supply}
     for name, output in supplied.items():
         most = supplies.get(name, 0.0)
@@ -99,5 +106,5 @@ def false_dispatch(
         capacity._replace(size=supplied.get(capacity.name, 0.0) + margin) if capacity.is_supply else capacity
         for capacity in layout.capacities
     )
-    fault = total and overloaded(scenario, Routing(Layout(layout.network, pinned)), flows, tolerance)
+    fault = total and overloaded(scenario, Routing(replace(layout, capacities=pinned)), flows, tolerance)
     return f"with each source held to its stated output, {fault}" if fault else None

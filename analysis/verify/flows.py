@@ -37,6 +37,7 @@ class _Claim(NamedTuple):
     layout: Layout
     flows: Mapping[str, float]
     supplied: Mapping[str, float] | None
+    leaked: float | None
 
 
 def flow_faults(
@@ -67,7 +68,9 @@ def flow_faults(
                 return Faults(unroutable=f"in {when}, {fault}")
             continue
         routing = Routing(layout)
-        flows = np.minimum([claim.flows[demand.name] for demand in routing.demands], routing.amounts)
+        flows = np.clip(
+            [claim.flows[demand.name] for demand in routing.demands], routing.given, routing.amounts
+        )
         if fault := _misfit(scenario, claim, routing, flows, tolerance):
             return Faults(unroutable=f"in {when}, {fault}")
         if best and not not_best:
@@ -80,18 +83,20 @@ def _claims(scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stag
     """Each network in each state, unless neither it nor its flows have changed since the state before."""
     latest: dict[str, object] = {}
     for stage in stages:
-        for first, last, down in intervals(repairs, stage.first, stage.last):
+        for first, last, down in intervals(scenario, repairs, stage.first, stage.last):
             for layout in layouts(scenario, down):
                 name = layout.network.name
-                stated = (stage.flows.get(name, {}), stage.supplied.get(name))
-                if any(stated) and latest.get(name) != (layout.capacities, stated):
-                    latest[name] = layout.capacities, stated
+                stated = (stage.flows.get(name, {}), stage.supplied.get(name), stage.leaked.get(name))
+                if stated != ({}, None, None) and latest.get(name) != (layout.signature, stated):
+                    latest[name] = layout.signature, stated
                     yield _Claim(periods(first, last), layout, *stated)
 
 
 def _misfit(
     scenario: Scenario, claim: _Claim, routing: Routing, flows: Floats, tolerance: float
 ) -> str | None:
+    if claim.leaked:
+        return f"`{claim.layout.network.name}` loses {claim.leaked:g}, but its model has no leaks"
     fault = out_of_range(scenario, claim.layout, claim.flows, tolerance)
     fault = fault or overloaded(scenario, routing, flows, tolerance)
     if fault or claim.supplied is None:
@@ -110,11 +115,14 @@ def _not_the_models(scenario: Scenario, claim: _Claim, due: Delivery, tolerance:
             return (
                 f"{named(scenario, (network.name, demand.name))} gets {stated}, but {model} gives it {true}"
             )
-    if claim.supplied is None:
-        return None
     # Where pressure serves nobody, the outputs are all noise, and give no scale.
     wanted = math.fsum(demand.amount for demand in network.demands if demand not in due.dry)
     margin = max(tolerance, due.precision) * max(math.fsum(map(abs, due.supplied.values())), wanted)
+    if claim.leaked is not None and not abs(claim.leaked - due.leaked) <= margin:
+        stated, true = apart(claim.leaked, due.leaked)
+        return f"`{network.name}` loses {stated} through holes, but under {model} it is {true}"
+    if claim.supplied is None:
+        return None
     for name in {**due.supplied, **claim.supplied}:
         output = claim.supplied.get(name, 0.0)
         if not abs(output - due.supplied.get(name, 0.0)) <= margin:

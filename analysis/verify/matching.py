@@ -10,7 +10,7 @@ from typing import Any
 
 from fairmend.analysis.verify.reading import Claims, PlanError
 from fairmend.analysis.verify.wording import listed
-from fairmend.dsl.ir import Network, Scenario
+from fairmend.dsl.ir import Element, Network, Scenario
 from fairmend.runtime.plan import Flows, Repair, Stage, Trip
 
 
@@ -38,20 +38,27 @@ def matched(claims: Claims, scenario: Scenario) -> Claims:
     """The claims in the scenario's own spelling, once each stage is known to list just its demands."""
     source = claims.source
     networks = _Names((network.name for network in scenario.networks), "the network {}", source)
-    crews = _Names((crew.name for crew in scenario.crews), "the crew {}", source)
+    gone = [line.crew for line in scenario.progress if line.crew]
+    crews = _Names([*gone, *(crew.name for crew in scenario.crews)], "the crew {}", source)
     elements = {}
     demands = {}
     for network in scenario.networks:
         parts = [*(node.name for node in network.nodes), *(link.name for link in network.links)]
+        parts += [
+            job.element.name for job in scenario.jobs if job.serves and job.element.network == network.name
+        ]
         elements[network.name] = _Names(parts, f"the node or link {{}} of `{network.name}`", source)
         wants = [demand.name for demand in network.demands]
         demands[network.name] = _Names(wants, f"the demand {{}} of `{network.name}`", source)
 
+    def element(network: str, name: str) -> Element:
+        network = networks.find(network)
+        return Element(network, elements[network].find(name))
+
     def repair(claimed: Repair) -> Repair:
-        network = networks.find(claimed.network)
+        network, name = element(claimed.network, claimed.element)
         crew = claimed.crew and (crews.get(claimed.crew) or claimed.crew)
-        element = elements[network].find(claimed.element)
-        return replace(claimed, network=network, element=element, crew=crew, trip=trip(claimed.trip))
+        return replace(claimed, network=network, element=name, crew=crew, trip=trip(claimed.trip))
 
     def trip(claimed: Trip | None) -> Trip | None:
         if claimed is None or scenario.travel_on is None:
@@ -70,10 +77,17 @@ def matched(claims: Claims, scenario: Scenario) -> Claims:
         place = f"{source}: `stages[{index}].supplied`"
         rows = _respelt(claimed.supplied, networks, place)
         supplied = {name: _respelt(row, elements[name], place) for name, row in rows.items()}
-        return replace(claimed, flows=flows, supplied=supplied)
+        leaked = _respelt(claimed.leaked, networks, f"{source}: `stages[{index}].leaked`")
+        return replace(claimed, flows=flows, supplied=supplied, leaked=leaked)
 
     stages = tuple(stage(index, claimed) for index, claimed in enumerate(claims.stages))
-    return replace(claims, repairs=tuple(map(repair, claims.repairs)), stages=stages)
+    return replace(
+        claims,
+        repairs=tuple(map(repair, claims.repairs)),
+        isolations=tuple(map(repair, claims.isolations)),
+        undone=claims.undone and tuple(element(*each) for each in claims.undone),
+        stages=stages,
+    )
 
 
 def _respelt(members: Mapping[str, Any], names: _Names, place: str) -> dict[str, Any]:

@@ -7,13 +7,13 @@ import heapq
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from typing import Literal, NamedTuple
 
 from fairmend.analysis.verify.needs import ranking_basic, shortfall
 from fairmend.analysis.verify.schedules import intervals, last_period
-from fairmend.analysis.verify.states import Capacity, Layout, layouts, precision
+from fairmend.analysis.verify.states import Layout, layouts, normal_state, precision
 from fairmend.dsl.ir import Basic, Demand, Element, Model, Objective, Scenario
 from fairmend.runtime.plan import Repair
 
@@ -62,14 +62,14 @@ class Level(NamedTuple):
 class Lead(NamedTuple):
     """The first entry of the objective's key in which a rival is clearly ahead."""
 
-    entry: Literal["total", "shortfall", "value", "priority"]
+    entry: Literal["total", "shortfall", "value", "priority", "jobs"]
     theirs: float
     ours: float
     tier: float = math.inf
 
     @property
     def gain(self) -> float:
-        return self.ours - self.theirs if self.entry == "shortfall" else self.theirs - self.ours
+        return self.ours - self.theirs if self.entry in ("shortfall", "jobs") else self.theirs - self.ours
 
 
 class Ranking:
@@ -83,12 +83,16 @@ class Ranking:
         self._shortfalls = cache(self._shortfalls_in)
         self._allocator = allocator
         self._filling = cache(lambda layout: itertools.tee(self._fill(layout), 1)[0])
-        self._known: dict[tuple[str, tuple[Capacity, ...]], Layout] = {}
+        self._known: dict[Hashable, Layout] = {}
         self.layouts = cache(self._layouts)
 
     def _layouts(self, down: frozenset[Element]) -> list[Layout]:
         found = layouts(self.scenario, down)
-        return [self._known.setdefault((layout.network.name, layout.capacities), layout) for layout in found]
+        return [self._known.setdefault(layout.signature, layout) for layout in found]
+
+    @property
+    def undamaged(self) -> list[Layout]:
+        return self.layouts(normal_state(self.scenario))
 
     def _fill(self, layout: Layout) -> Iterator[Allotment]:
         try:
@@ -102,7 +106,7 @@ class Ranking:
 
     def durations(self, schedule: Sequence[Repair], last: int) -> Durations:
         periods: Durations = Counter()
-        for interval in intervals(schedule, 1, last):
+        for interval in intervals(self.scenario, schedule, 1, last):
             periods.update(dict.fromkeys(self.layouts(interval.down), interval.periods))
         return periods
 
@@ -155,7 +159,7 @@ class Ranking:
             part = max(tolerance, self._least_part(entry))
             if gain > self._allowance(entry, part) and gain > part * self._least_size(entry):
                 return entry
-        return None
+        return Lead("jobs", len(rival), len(ours)) if len(rival) < len(ours) else None
 
     def _entries(self, theirs: Durations, mine: Durations) -> Iterator[Lead]:
         if self.scenario.objective.total_first:
@@ -189,7 +193,7 @@ class Ranking:
             return self._largest_hydraulic_value
         if entry.entry == "shortfall":
             return 1.0  # one user with nothing
-        undamaged = Counter(self.layouts(frozenset()))
+        undamaged = Counter(self.undamaged)
         return self.total(undamaged) if entry.entry == "total" else self.priority_flow(undamaged)
 
 

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from fairmend.analysis.verify.dates import StatedDate, stated_dates
+from fairmend.analysis.verify.isolations import together
 from fairmend.dsl.basic import parse_basic
 from fairmend.dsl.diagnostics import ScenarioError
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.ir import Basic, Objective, Scenario
+from fairmend.dsl.ir import Basic, Element, Objective, Scenario
 from fairmend.runtime.plan import Flows, Plan, Proof, Repair, Stage, Trip
 
 FORMAT = 1
@@ -41,6 +42,12 @@ class Claims:
     states_basic: bool = False  # if so, a `basic` of None says that the plan was made without
     dates: tuple[StatedDate, ...] = ()
     now: int | None = None  # the period from which it was planned, if it says
+    undone: tuple[Element, ...] | None = None
+    isolations: tuple[Repair, ...] = ()
+
+    @property
+    def schedule(self) -> tuple[Repair, ...]:
+        return together(self.repairs, self.isolations)
 
     def basic_or(self, otherwise: Basic | None) -> Basic | None:
         return self.basic if self.states_basic else otherwise
@@ -53,6 +60,7 @@ class Claims:
 
 def claims_of(plan: Plan) -> Claims:
     claims = Claims(plan.status, plan.repairs, plan.stages, plan.objective, proof=plan.proof)
+    claims = replace(claims, undone=plan.undone, isolations=plan.isolations)
     return replace(claims, basic=plan.scenario.basic, states_basic=True)
 
 
@@ -83,6 +91,8 @@ def parse_claims(data: bytes, source: str = "the plan") -> Claims:
         states_basic="basic" in plan.members(),
         dates=tuple(stated_dates(plan.raw)),
         now=plan.optional("calendar", lambda calendar: calendar.optional("now", _Value.whole)),
+        undone=plan.optional("undone", lambda undone: tuple(map(_element, undone.entries()))),
+        isolations=plan.optional("isolations", lambda jobs: tuple(map(_repair, jobs.entries()))) or (),
     )
 
 
@@ -189,6 +199,10 @@ def _proof(plan: _Value) -> Proof:
     )
 
 
+def _element(entry: _Value) -> Element:
+    return Element(entry["network"].text(), entry["element"].text())
+
+
 def _repair(entry: _Value) -> Repair:
     return Repair(
         network=entry["network"].text(),
@@ -214,9 +228,13 @@ def _trip(entry: _Value) -> Trip:
 def _stage(entry: _Value) -> Stage:
     flows = _by_network(entry["flows"])
     supplied = entry.optional("supplied", _by_network) or {}
-    return Stage(entry["first"].whole(), entry["last"].whole(), flows, supplied)
+    leaked = entry.optional("leaked", _numbers) or {}
+    return Stage(entry["first"].whole(), entry["last"].whole(), flows, supplied, leaked)
 
 
 def _by_network(table: _Value) -> Flows:
-    rows = {network: table[network] for network in table.members()}
-    return {network: {name: row[name].number() for name in row.members()} for network, row in rows.items()}
+    return {network: _numbers(table[network]) for network in table.members()}
+
+
+def _numbers(row: _Value) -> dict[str, float]:
+    return {name: row[name].number() for name in row.members()}

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fairmend.analysis.verify.crews.prompt import every_schedule
+from fairmend.analysis.verify.crews.work import all_jobs
 from fairmend.analysis.verify.filling import allocator
+from fairmend.analysis.verify.isolations import element_of
 from fairmend.analysis.verify.models.hydraulic import UnbalancedError
 from fairmend.analysis.verify.ranking import Durations, Lead, Ranking
-from fairmend.analysis.verify.schedules import Schedule, element_of, last_period
+from fairmend.analysis.verify.schedules import Schedule, last_period
 from fairmend.analysis.verify.wording import apart, named
 from fairmend.dsl.ir import Progress, Scenario
 from fairmend.dsl.wording import counted
@@ -61,7 +63,7 @@ class Search:
     ) -> None:
         self.allocator = allocator(scenario, lambda columns: self._spend(columns + parameters.lp_cost))
         self.ranking = Ranking(scenario, self.allocator)
-        self.open_jobs = len(scenario.jobs) - sum(
+        self.open_jobs = len(all_jobs(scenario)) - sum(
             _is_settled(line, scenario.now) for line in scenario.progress
         )
         self.too_many_jobs = self.open_jobs > parameters.most_jobs
@@ -141,6 +143,8 @@ def _step(scenario: Scenario, repair: Repair) -> str:
 
 
 def _gain(ranking: Ranking, theirs: Durations, ours: Durations, lead: Lead) -> str:
+    if lead.entry == "jobs":
+        return f"that is as good, and takes {counted(int(lead.theirs), 'job')}, not {lead.ours:,}"
     if lead.entry == "total":
         return "the total flow is then {}, not {}".format(*apart(ranking.total(theirs), ranking.total(ours)))
     if lead.entry == "priority":

@@ -47,6 +47,8 @@ class Routing:
 
     The columns are each demand's flow, the level, each finite capacity's overload, each commodity's flow on
     each arc and, under `dc`, each place's angle. `spend` is told the size of each LP before it is solved.
+
+    A flow includes what is `given` on the spot, which uses no arc and cannot be refused.
     """
 
     def __init__(self, layout: Layout, spend: Callable[[int], None] = lambda columns: None) -> None:
@@ -62,7 +64,8 @@ class Routing:
         self.rows, self.tails, self.heads = np.array(arcs, dtype=int).reshape(-1, 3).T
         self.sources = np.array([self.places[demand.source] for demand in self.demands], dtype=int)
         self.sinks = np.array([self.places[demand.sink] for demand in self.demands], dtype=int)
-        self.amounts = np.array([demand.amount for demand in self.demands], dtype=float)
+        self.amounts = np.array([layout.most_for(demand) for demand in self.demands], dtype=float)
+        self.given = np.array([layout.given.get(demand, 0.0) for demand in self.demands], dtype=float)
         self.capacities = np.array([capacity.size for capacity in layout.capacities], dtype=float)
         self._finite = np.flatnonzero(np.isfinite(self.capacities))
         self._room = self.capacities[self._finite]
@@ -139,7 +142,7 @@ class Routing:
     def _blank(self, floors: Floats, ceilings: Floats) -> tuple[Floats, Floats]:
         """No costs, and the bounds that leave out the level, the overloads and the idle commodities."""
         bounds = np.zeros((self._columns, 2))
-        bounds[: self._level] = np.column_stack([floors, ceilings]) / self.unit
+        bounds[: self._level] = np.maximum([floors, ceilings], self.given).T / self.unit
         busy = np.isin(self._origins, self.sources[ceilings > 0])
         bounds[self._arcs, 1] = np.repeat(np.where(busy, np.inf, 0), len(self.rows))
         bounds[self._arcs.stop :] = -np.inf, np.inf
@@ -162,7 +165,7 @@ class Routing:
         result = minimise_closely(
             cost[used],
             A_eq=self._equations[:, used],
-            b_eq=np.zeros(self._equations.shape[0]),
+            b_eq=self._equations[:, : self._level] @ self.given / self.unit,
             A_ub=sparse.vstack(rows, format="csc")[:, used],
             b_ub=np.concatenate(ceilings),
             bounds=bounds[used],

@@ -2,15 +2,31 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from fairmend.analysis.verify.crews.breaches import broken_crew_rules
-from fairmend.analysis.verify.schedules import last_period
-from fairmend.analysis.verify.wording import periods
+from fairmend.analysis.verify.reading import Claims
+from fairmend.analysis.verify.schedules import last_period, restored_in
+from fairmend.analysis.verify.wording import named, periods
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.plan import Repair, Stage
 
-__all__ = ["broken_crew_rules", "misplaced_stages"]
+__all__ = ["broken_crew_rules", "misplaced_stages", "wrongly_undone"]
+
+
+def wrongly_undone(scenario: Scenario, claims: Claims) -> Iterator[str]:
+    """`undone` has just the jobs that `repairs` lacks. A plan without that list claims nothing."""
+    if claims.undone is None:
+        return
+    done = restored_in(claims.repairs)
+    true = Counter(job.element for job in scenario.jobs if job.element not in done)
+    stated = Counter(claims.undone)
+    for element in true - stated:
+        yield f"{named(scenario, element)} is in neither `repairs` nor `undone`"
+    for element in stated - true:
+        reason = "in `repairs` too" if element in done else "there twice" if element in true else "no job"
+        yield f"{named(scenario, element)} is in `undone`, but it is {reason}"
 
 
 def misplaced_stages(scenario: Scenario, repairs: Sequence[Repair], stages: Sequence[Stage]) -> Iterator[str]:

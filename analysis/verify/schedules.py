@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from fairmend.analysis.verify.isolations import IsolationOf, element_of
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Repair
 
 Schedule = tuple[Repair, ...]
+"""The jobs that are done, isolations among them."""
 
 
 class Member(NamedTuple):
@@ -28,10 +31,6 @@ class Interval(NamedTuple):
         return self.last - self.first + 1
 
 
-def element_of(repair: Repair) -> Element:
-    return Element(repair.network, repair.element)
-
-
 def member_of(repair: Repair) -> Member | None:
     """None for an element that is back without our crews."""
     if repair.crew is None or repair.member is None:
@@ -49,9 +48,21 @@ def last_period(scenario: Scenario, *schedules: Iterable[Repair]) -> int:
     return scenario.horizon or max(ends, default=1)
 
 
-def intervals(schedule: Sequence[Repair], first: int, last: int) -> Iterator[Interval]:
-    """The periods `first` to `last`, split wherever something comes back."""
-    starts = sorted({first, *(repair.restored for repair in schedule if first < repair.restored <= last)})
+def intervals(scenario: Scenario, schedule: Sequence[Repair], first: int, last: int) -> Iterator[Interval]:
+    """The periods `first` to `last`, split wherever something fails or comes back."""
+    outages = dict(_outages(scenario, schedule))
+    starts = sorted({first, *(int(end) for ends in outages.values() for end in ends if first < end <= last)})
     for start, following in zip(starts, [*starts[1:], last + 1], strict=True):
-        down = frozenset(element_of(repair) for repair in schedule if repair.restored > start)
+        down = frozenset(name for name, (fails, back) in outages.items() if fails <= start < back)
         yield Interval(start, following - 1, down)
+
+
+def _outages(scenario: Scenario, schedule: Sequence[Repair]) -> Iterator[tuple[Element, tuple[int, float]]]:
+    """From when each job is down, and when it is back. A repair that has started was isolated by then."""
+    restored = restored_in(schedule)
+    starts = {element_of(repair): repair.start for repair in schedule}
+    for job in scenario.jobs:
+        yield job.element, (job.fails, restored.get(job.element, math.inf))
+        if job.isolate:
+            name = IsolationOf(*job.element)
+            yield name, (job.fails, min(restored.get(name, math.inf), starts.get(job.element) or math.inf))

@@ -1,4 +1,8 @@
-"""What is left of each network while some elements await repair."""
+"""What is left of each network in a state.
+
+A state is the set of the jobs that are `down`: damaged and not yet repaired, measures that are not in place,
+and isolations that are not yet made.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +10,13 @@ import heapq
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from fairmend.dsl.ir import Demand, Element, Link, LinkKind, Model, Network, Scenario
+from fairmend.analysis.verify.isolations import IsolationOf
+from fairmend.dsl.ir import Demand, Element, Job, Leak, Link, LinkKind, Model, Network, Scenario
 
 HYDRAULIC_PRECISION = 1e-3
 """The part of an amount by which two sound hydraulic solves may differ."""
@@ -40,10 +45,31 @@ class Capacity(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The parts of one network that can carry flow in some state."""
+    """The parts of one network that can carry flow in some state.
+
+    `given` is what measures bring to demands on the spot, and `holes` are those of the pipes that are open.
+    """
 
     network: Network
     capacities: tuple[Capacity, ...]
+    given: Mapping[Demand, float] = field(default_factory=dict)
+    holes: tuple[tuple[str, Leak], ...] = ()
+
+    @property
+    def signature(self) -> Hashable:
+        """Equal for layouts of one scenario that have the same flows."""
+        return self.network.name, self.capacities, frozenset(self.given.items()), self.holes
+
+    def asked(self, demand: Demand) -> float:
+        """What the network itself is asked for."""
+        return demand.amount - self.given.get(demand, 0.0)
+
+    def flow_at(self, demand: Demand, share: float) -> float:
+        """The demand's whole flow, if the network brings this share of what it is asked for."""
+        return demand.amount if share == 1 else self.given.get(demand, 0.0) + share * self.asked(demand)
+
+    def most_for(self, demand: Demand) -> float:
+        return demand.amount if demand in self.widths else self.given.get(demand, 0.0)
 
     @cached_property
     def widths(self) -> Mapping[Demand, float]:
@@ -58,16 +84,16 @@ class Layout:
 
     @property
     def served(self) -> list[Demand]:
-        return list(self.widths)
+        return [demand for demand in self.network.demands if self.most_for(demand) > 0]
 
     @property
     def cut_off(self) -> list[Demand]:
-        return [demand for demand in self.network.demands if demand.amount > 0 and demand not in self.widths]
+        return [demand for demand in self.network.demands if demand.amount > 0 and not self.most_for(demand)]
 
     @property
     def unit(self) -> float:
         """The unit of flow for LPs. With large flows near 1000, a solver's 1e-9 is far inside tolerance."""
-        return max(self.widths.values(), default=1.0) / 1000
+        return max([*self.widths.values(), *self.given.values()], default=1.0) / 1000
 
 
 def is_steered(network: Network) -> bool:
@@ -98,9 +124,21 @@ def widest_paths(capacities: Iterable[Capacity], source: Place) -> dict[Place, f
     return widths
 
 
+def normal_state(scenario: Scenario) -> frozenset[Element]:
+    """Nothing is damaged, and no measure is in place."""
+    return frozenset(job.element for job in scenario.jobs if job.measure)
+
+
 def layouts(scenario: Scenario, down: Collection[Element]) -> tuple[Layout, ...]:
-    """Each network while the elements `down` await repair, once failures have spread by dependence."""
-    return _spread(scenario, down)[0]
+    """Each network in a state, once failures have spread by dependence."""
+    found, left = _spread(scenario, down)
+    serving = [job for job in scenario.jobs if job.serves and job.element not in down]
+    closed = _closed(scenario, down)
+    leaking = [job for job in scenario.jobs if job.leak and job.element in down and job.element not in closed]
+    return tuple(
+        replace(layout, given=_given(layout.network, serving), holes=_holes(layout.network, leaking, left))
+        for layout in found
+    )
 
 
 def remaining_parts(scenario: Scenario, down: Collection[Element]) -> Mapping[Element, float]:
@@ -109,13 +147,52 @@ def remaining_parts(scenario: Scenario, down: Collection[Element]) -> Mapping[El
 
 
 def _spread(scenario: Scenario, down: Collection[Element]) -> tuple[tuple[Layout, ...], dict[Element, float]]:
-    left = {job.element: job.remaining for job in scenario.jobs if job.element in down}
+    left = {job.element: job.remaining for job in scenario.jobs if job.element in down and not _passes(job)}
+    left.update(dict.fromkeys(_closed(scenario, down), 0.0))
     while True:
         found = tuple(_layout(network, left) for network in scenario.networks)
         failing = _unsupported(scenario, found, left)
         if not failing:
             return found, left
         left.update(dict.fromkeys(failing, 0.0))
+
+
+def _passes(job: Job) -> bool:
+    """A pipe that leaks still lets water through, unlike one that has burst."""
+    return job.leak is not None and not job.leak.burst
+
+
+def _closed(scenario: Scenario, down: Collection[Element]) -> set[Element]:
+    """The links that isolations close, which they do until their own pipes are back."""
+    return {
+        link
+        for job in scenario.jobs
+        if job.isolate and job.element in down and IsolationOf(*job.element) not in down
+        for link in (job.element, *job.isolate.closing)
+    }
+
+
+def _given(network: Network, serving: Iterable[Job]) -> dict[Demand, float]:
+    brought = defaultdict(list)
+    for job in serving:
+        if job.serves and job.element.network == network.name:
+            brought[job.serves.demand].append(job.serves.amount)
+    wanting = (demand for demand in network.demands if demand.name in brought and demand.amount > 0)
+    return {demand: min(math.fsum(brought[demand.name]), demand.amount) for demand in wanting}
+
+
+def _holes(
+    network: Network, leaking: Iterable[Job], left: Mapping[Element, float]
+) -> tuple[tuple[str, Leak], ...]:
+    """A pipe of a node that does not work is closed, and so loses nothing."""
+    leaks = {
+        job.element.name: job.leak for job in leaking if job.leak and job.element.network == network.name
+    }
+    return tuple(
+        (link.name, leaks[link.name])
+        for link in network.links
+        if link.name in leaks and all(left.get(Element(network.name, n)) != 0 for n in (link.tail, link.head))
+    )
 
 
 def as_built(network: Network) -> Layout:

@@ -11,6 +11,8 @@ from fairmend.analysis.verify.linear import UnsolvedError
 from fairmend.analysis.verify.ranking import Ranking
 from fairmend.analysis.verify.reading import Claims
 from fairmend.analysis.verify.rivals import OverBudgetError, Search
+from fairmend.analysis.verify.schedules import intervals
+from fairmend.analysis.verify.states import normal_state
 from fairmend.dsl.ir import Basic, Objective, Scenario
 from fairmend.runtime.plan import Flows
 
@@ -35,8 +37,9 @@ def undamaged_service(claims: Claims, search: Search, *, flows_are_best: bool) -
         return Undamaged(
             maximum, Unknown("plain `maxflow` does not fix whom the undamaged networks serve"), maximum
         )
-    ends_whole = all(repair.restored <= claims.stages[-1].last for repair in claims.repairs)
-    if ends_whole and flows_are_best and claims.were_made_for(scenario):
+    last = claims.stages[-1].last
+    (final,) = intervals(scenario, claims.schedule, last, last)
+    if final.down == normal_state(scenario) and flows_are_best and claims.were_made_for(scenario):
         flows: Flows | Unknown = claims.stages[-1].flows
     else:
         flows = _fair_flows(search, objective, claims.basic_or(scenario.basic))
@@ -49,7 +52,7 @@ def maximum_flow(ranking: Ranking) -> float | Unknown:
     """One LP for each network is less than the check of the flows takes, so it needs no budget."""
     unbudgeted = allocator(ranking.scenario, lambda columns: None)
     try:
-        return math.fsum(map(unbudgeted.maximum, ranking.layouts(frozenset())))
+        return math.fsum(map(unbudgeted.maximum, ranking.undamaged))
     except UnsolvedError:
         return _UNSOLVED
 
@@ -64,7 +67,7 @@ def _fair_flows(search: Search, objective: Objective, basic: Basic | None) -> Fl
             layout.network.name: {
                 demand.name: flow for demand, flow in search.allocator.fill(layout, objective, basic)
             }
-            for layout in search.ranking.layouts(frozenset())
+            for layout in search.ranking.undamaged
         }
     except OverBudgetError:
         return _TOO_LONG

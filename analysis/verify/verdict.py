@@ -17,27 +17,13 @@ from fairmend.analysis.verify.needs import ranking_basic, repair_can_hurt
 from fairmend.analysis.verify.ranking import TOLERANCE
 from fairmend.analysis.verify.reading import Claims
 from fairmend.analysis.verify.rivals import Coverage, Rival, Search, SearchParameters
-from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
+from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages, wrongly_undone
 from fairmend.analysis.verify.undamaged import undamaged_service
-from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Basic, Objective, Scenario
 from fairmend.dsl.wording import counted, some_lines
 
 _MOST_WITNESSES = 5
 _DEFAULTS = SearchParameters()
-_UNHANDLED = (
-    Feature.DAYS,
-    Feature.UNTIL,
-    Feature.GONE,
-    Feature.FAILS,
-    Feature.ADDED_PIPES,
-    Feature.OPTIONAL,
-    Feature.STOCK,
-    Feature.MEASURES,
-    Feature.SERVES,
-    Feature.LEAKS,
-    Feature.ISOLATION,
-)
 
 
 class Outcome(StrEnum):
@@ -78,7 +64,6 @@ def verify(
     progress: Callable[[str], None] = lambda phrase: None,
 ) -> Verdict:
     """Judge a plan by the scenario's objective."""
-    refuse_features(scenario, "`verify`", _UNHANDLED)
     claims = matched(claims, scenario)
     search = Search(scenario, parameters, progress)
     outcomes = dict(_outcomes(scenario, claims, tolerance, search, progress))
@@ -115,15 +100,15 @@ def _outcomes(
     scenario: Scenario, claims: Claims, tolerance: float, search: Search, progress: Callable[[str], None]
 ) -> Iterator[tuple[str, _Result]]:
     """The claims that can be checked. Each needs those before it to hold, but figures need no best flows."""
-    broken = list(broken_crew_rules(scenario, claims.repairs))
+    broken = list(broken_crew_rules(scenario, claims.schedule)) or list(wrongly_undone(scenario, claims))
     yield "crews", _judged(*broken)
     if broken:
         return
-    misplaced = list(misplaced_stages(scenario, claims.repairs, claims.stages))
+    misplaced = list(misplaced_stages(scenario, claims.schedule, claims.stages))
     yield "periods", _judged(*misplaced)
     if misplaced:
         return
-    faults = flow_faults(scenario, claims.repairs, claims.stages, tolerance, progress=progress)
+    faults = flow_faults(scenario, claims.schedule, claims.stages, tolerance, progress=progress)
     unchecked = (Outcome.UNCHECKED, list(faults.unchecked)) if faults.unchecked else None
     yield "routing", unchecked or _judged(faults.unroutable)
     if faults.unroutable:
@@ -131,7 +116,7 @@ def _outcomes(
     yield "flows", _judged(faults.not_best) if faults.not_best or not unchecked else unchecked
     rival = None
     if not faults.not_best:
-        rival, coverage = search.better_than(claims.repairs, tolerance)
+        rival, coverage = search.better_than(claims.schedule, tolerance)
         yield "schedule", _schedule(claims, search, rival, coverage)
     progress("checking the metrics and bounds")
     yield "figures", _figures(claims, search, rival, tolerance, flows_are_best=not faults.not_best)
@@ -159,7 +144,7 @@ def _schedule(claims: Claims, search: Search, rival: Rival | None, coverage: Cov
 def _delay(claims: Claims, search: Search) -> list[str]:
     """Where a repair can hurt, a plan that holds one back may beat every prompt schedule."""
     scenario = search.ranking.scenario
-    late = repair_can_hurt(scenario) and next(late_starts(scenario, claims.repairs), None)
+    late = repair_can_hurt(scenario) and next(late_starts(scenario, claims.schedule), None)
     return [f"it is not prompt itself: {late}"] if late else []
 
 

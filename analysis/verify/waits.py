@@ -52,7 +52,7 @@ def _waits(
                     "users": demand.users,
                     "periods": sum(stage.periods for stage in without),
                     "back": None if without[-1] is stages[-1] else without[-1].last + 1,
-                    "reachable": demand in layout.widths,
+                    "reachable": layout.most_for(demand) > 0,
                     "tier": demand.tier,
                 }
                 yield (network.name, demand.name), wait

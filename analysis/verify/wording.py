@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from fairmend.analysis.verify.isolations import IsolationOf
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.dsl.wording import some
 
@@ -11,7 +12,8 @@ from fairmend.dsl.wording import some
 def named(scenario: Scenario, element: Element | tuple[str, str]) -> str:
     """The name alone, unless the scenario has several networks."""
     network, name = element
-    return f"`{network}.{name}`" if len(scenario.networks) > 1 else f"`{name}`"
+    shown = f"`{network}.{name}`" if len(scenario.networks) > 1 else f"`{name}`"
+    return f"the isolation of {shown}" if isinstance(element, IsolationOf) else shown
 
 
 def listed(names: Iterable[str]) -> str:

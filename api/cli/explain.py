@@ -83,11 +83,11 @@ def _checked(scenario: Scenario, claims: Claims) -> Claims:
     from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
 
     claims = matched(claims, scenario)
-    fault = next(iter(broken_crew_rules(scenario, claims.repairs)), None)
-    fault = fault or next(iter(misplaced_stages(scenario, claims.repairs, claims.stages)), None)
+    fault = next(iter(broken_crew_rules(scenario, claims.schedule)), None)
+    fault = fault or next(iter(misplaced_stages(scenario, claims.schedule, claims.stages)), None)
     if not fault:
         with screen.progress("checking the plan"):
-            fault = flow_faults(scenario, claims.repairs, claims.stages, TOLERANCE, best=False).unroutable
+            fault = flow_faults(scenario, claims.schedule, claims.stages, TOLERANCE, best=False).unroutable
     if fault:
         raise PlanError(f"{claims.source} is not a plan for this scenario: {fault}")
     return claims

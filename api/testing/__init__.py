@@ -16,7 +16,7 @@ from fairmend.testing.invariants import (
     check_optimal,
     check_plan,
 )
-from fairmend.testing.optional import OPTIONAL_FEATURES
+from fairmend.testing.optional import EXTRA_FEATURES, OPTIONAL_FEATURES
 from fairmend.testing.oracle import best_plan, plan_in_order
 from fairmend.testing.relations import (
     check_basic,
@@ -35,6 +35,7 @@ from fairmend.testing.relations import (
 from fairmend.testing.strategies import FEATURES, scenarios
 
 __all__ = [
+    "EXTRA_FEATURES",
     "FEATURES",
     "OPTIONAL_FEATURES",
     "Violation",

@@ -20,7 +20,10 @@ Allotment = tuple[Demand, float]
 
 
 class _Model:
-    """Columns: each demand's flow, the level, then each demand's flow on each arc."""
+    """Columns: each demand's flow, the level, then each demand's flow on each arc.
+
+    What a demand is `given` on the spot is part of its flow, and crosses no arc.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.demands = layout.served
@@ -28,6 +31,7 @@ class _Model:
         arcs = [(row, arc) for row, capacity in enumerate(layout.capacities) for arc in capacity.arcs]
         places = [None, *(node.name for node in layout.network.nodes)]
         count = len(self.demands)
+        self.given = {demand: flow / self.unit for demand, flow in layout.given.items()}
         self.columns = count + 1 + count * len(arcs)
         outflow = np.zeros((count, len(places), self.columns))
         load = np.zeros((len(layout.capacities), self.columns))
@@ -67,12 +71,14 @@ class _Model:
 
     def _maximise(self, gain: np.ndarray, floors: Mapping[Demand, float], rows: list[np.ndarray]) -> float:
         bounds = np.tile([0, np.inf], (self.columns, 1))
+        on_the_spot = np.zeros(self.columns)
         for k, demand in enumerate(self.demands):
-            bounds[k] = floors.get(demand, 0), demand.amount / self.unit
+            on_the_spot[k] = self.given.get(demand, 0)
+            bounds[k] = max(floors.get(demand, 0), on_the_spot[k]), demand.amount / self.unit
         result = minimise(
             -gain,
             A_eq=self.equations,
-            b_eq=np.zeros(len(self.equations)),
+            b_eq=self.equations @ on_the_spot,
             A_ub=np.reshape([*self.rows, *rows], (-1, self.columns)),
             b_ub=[*self.ceilings, *[0] * len(rows)],
             bounds=bounds,
@@ -116,7 +122,7 @@ def fill(layout: Layout, objective: Objective, basic: Basic | None) -> Iterator[
     model = _Model(layout)
     if objective.total_first and layout.served:
         model.keep_total(model.most(layout.served, {}))
-    floors: dict[Demand, float] = {}
+    floors = model.given
     if basic:
         needs = {demand: need(demand, basic) / model.unit for demand in layout.served}
         floors = dict(_stops(model, needs, floors, objective))
@@ -126,7 +132,8 @@ def fill(layout: Layout, objective: Objective, basic: Basic | None) -> Iterator[
         (demand, min(flow * layout.unit, demand.amount) if flow > _ROUNDING else 0.0)
         for demand, flow in _stops(model, amounts, floors, objective)
     )
-    ordered = in_order(dict(served), objective) if basic else served  # a need can lie above a later level
+    has_floors = basic or layout.given  # which can lie above a later level
+    ordered = in_order(dict(served), objective) if has_floors else served
     yield from heapq.merge(cut_off, ordered, key=lambda allotment: tier_of(allotment[0]))
 
 

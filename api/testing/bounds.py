@@ -6,15 +6,16 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
+from fairmend.analysis.verify.isolations import element_of
 from fairmend.analysis.verify.states import Layout, is_steered, precision
 from fairmend.analysis.verify.wording import apart, named
 from fairmend.dsl.ir import Demand, Scenario
 from fairmend.dsl.wording import counted
 from fairmend.runtime.plan import Plan
-from fairmend.testing.crews import Schedule, element_of
+from fairmend.testing.crews import Schedule
 from fairmend.testing.criteria import TOLERANCE, shortfalls
 from fairmend.testing.ranking import Durations, Ranking
-from fairmend.testing.schedules import last_period, prompt_schedules
+from fairmend.testing.schedules import last_period, prompt_schedules, schedule_of
 
 _SAME_LEVEL = 2.5e-7  # a level is stated only as closely as a solver tells levels apart
 
@@ -36,6 +37,7 @@ class Bounds:
     def __init__(self, ranking: Ranking, plan: Plan) -> None:
         self._ranking = ranking
         self._plan = plan
+        self._own = schedule_of(plan)
         self._proof = plan.proof
         self._tolerance = max(TOLERANCE, precision(plan.scenario))
 
@@ -77,7 +79,7 @@ class Bounds:
             yield "{1}, but {0} has a shortfall of {2}".format(who, *apart(stated, least))
 
     def _total_flow(self, stated: float) -> Iterator[str]:
-        listed = last_period(self._plan.scenario, self._plan.repairs)
+        listed = last_period(self._plan.scenario, self._own)
         negated, who = self._least(lambda rival: -self._ranking.total(self._ranking.durations(rival, listed)))
         if not -negated * (1 - self._tolerance) <= stated:
             yield "{1}, but {0} carries {2}".format(who, *apart(stated, -negated))
@@ -94,7 +96,7 @@ class Bounds:
     def _fairness(self, stated: float) -> Iterator[str]:
         settled = self._proof.fairest_tier or math.inf, stated * (1 + _SAME_LEVEL)
         for rival in self._rivals:
-            lead = self._ranking.lead(rival, self._plan.repairs, self._tolerance)
+            lead = self._ranking.lead(rival, self._own, self._tolerance)
             if lead and lead.name == "value" and (lead.tier, lead.second) <= settled:
                 yield f"{stated:g}, but it is better to start {starts(self._plan.scenario, rival)}: {lead}"
 
@@ -103,7 +105,7 @@ class Bounds:
         return figure(rival), f"a plan that starts {starts(self._plan.scenario, rival)}"
 
     def _last(self, rival: Schedule) -> int:
-        return last_period(self._plan.scenario, rival, self._plan.repairs)
+        return last_period(self._plan.scenario, rival, self._own)
 
     def _judged(self, rival: Schedule) -> Durations:
         return self._ranking.durations(rival, self._last(rival))

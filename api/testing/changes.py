@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
+from fairmend.analysis.verify.isolations import element_of
 from fairmend.dsl.ir import Crew, Demand, Dependence, Element, Hours, Job, Network, Progress, Scenario
 from fairmend.runtime.plan import Plan
-from fairmend.testing.crews import element_of
 
 
 def scaled(scenario: Scenario, factor: float) -> Scenario:
@@ -20,10 +20,14 @@ def scaled(scenario: Scenario, factor: float) -> Scenario:
         links = tuple(replace(link, capacity=link.capacity * factor) for link in network.links)
         return replace(network, nodes=nodes, links=links)
 
+    jobs = tuple(
+        replace(job, serves=job.serves and replace(job.serves, amount=job.serves.amount * factor))
+        for job in scenario.jobs
+    )
     basic = scenario.basic
     if basic and not basic.by_share:
         basic = replace(basic, level=basic.level * factor)
-    return replace(scenario, networks=tuple(map(scale, scenario.networks)), basic=basic)
+    return replace(scenario, networks=tuple(map(scale, scenario.networks)), jobs=jobs, basic=basic)
 
 
 def with_demands(scenario: Scenario, change: Callable[[Demand], Iterable[Demand]]) -> Scenario:
@@ -67,8 +71,10 @@ def with_longer_hours(scenario: Scenario) -> Scenario:
         begin = datetime.combine(date.min, crew.hours.begin)
         end = datetime.combine(date.min, crew.hours.end)
         is_whole_day = (begin - end) % timedelta(days=1) <= scenario.period
+        if is_whole_day and not crew.days:
+            return replace(crew, hours=None)
         return replace(
-            crew, hours=None if is_whole_day else Hours(begin.time(), (end + scenario.period).time())
+            crew, hours=Hours(begin.time(), (begin if is_whole_day else end + scenario.period).time())
         )
 
     return replace(scenario, crews=tuple(map(longer, scenario.crews)))
@@ -88,13 +94,13 @@ def with_faster_roads(scenario: Scenario) -> Scenario:
 def replanned(plan: Plan, now: int) -> Scenario:
     """The plan's scenario in period `now`, with what the plan has begun by then as facts."""
     scenario = plan.scenario
-    lines = {line.element: line for line in scenario.progress}
-    for repair in plan.repairs:
-        if repair.start is not None and repair.start < now:
-            line = lines.get(element_of(repair)) or Progress(
-                element_of(repair), repair.start, crew=repair.crew
-            )
-            lines[line.element] = replace(line, member=repair.member)
+    lines = {(line.element, line.isolation): line for line in scenario.progress}
+    for isolation, repairs in ((True, plan.isolations), (False, plan.repairs)):
+        for repair in repairs:
+            if repair.start is not None and repair.start < now:
+                fact = Progress(element_of(repair), repair.start, crew=repair.crew, isolation=isolation)
+                line = lines.get((fact.element, isolation), fact)
+                lines[fact.element, isolation] = replace(line, member=repair.member)
     return replace(scenario, now=now, progress=tuple(lines.values()))
 
 
@@ -128,6 +134,7 @@ def _disguised_job(job: Job) -> Job:
         by=tuple(map(_alias, job.by)),
         after=_all_moved(job.after),
         at=job.at and _moved(job.at),
+        serves=job.serves and replace(job.serves, demand=_alias(job.serves.demand)),
     )
 
 

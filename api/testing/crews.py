@@ -5,12 +5,16 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from fairmend.analysis.verify.states import remaining_parts
-from fairmend.dsl.ir import Crew, Element, Job, Scenario
+from fairmend.analysis.verify.isolations import IsolationOf, element_of, entry_for
+from fairmend.analysis.verify.states import normal_state, remaining_parts
+from fairmend.dsl.ir import Crew, Element, Job, Progress, Scenario
 from fairmend.dsl.sites import job_sites
 from fairmend.runtime.plan import Repair
 
@@ -19,6 +23,7 @@ Schedule = tuple[Repair, ...]
 
 Site = frozenset[str]
 
+_DAY = timedelta(days=1)
 _HAIR = 1e-9  # a sum of times that is meant to be a half may fall just short of it
 
 
@@ -30,8 +35,16 @@ class Member(NamedTuple):
         return repair.member == self.number and repair.crew == self.crew.name
 
 
-def element_of(repair: Repair) -> Element:
-    return Element(repair.network, repair.element)
+def down_in(scenario: Scenario, schedule: Sequence[Repair], period: int) -> frozenset[Element]:
+    """The jobs that have failed by then and are not back. A repair that has started was isolated by then."""
+    failed = [job for job in scenario.jobs if job.fails <= period]
+    names = {job.element for job in failed} | {IsolationOf(*job.element) for job in failed if job.isolate}
+    for repair in schedule:
+        if repair.restored <= period:
+            names.discard(element_of(repair))
+        if repair.start and repair.start <= period and not isinstance(element_of(repair), IsolationOf):
+            names.discard(IsolationOf(repair.network, repair.element))
+    return frozenset(names)
 
 
 class CrewRules:
@@ -39,12 +52,27 @@ class CrewRules:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.jobs = {job.element: job for job in scenario.jobs}
-        self.progress = {line.element: line for line in scenario.progress}
+        self.progress = {line.element: line for line in map(_under_its_job, scenario.progress)}
+        self.jobs = {each.element: each for job in scenario.jobs for each in self._with_isolation(job)}
         self._roads = next((each for each in scenario.networks if each.name == scenario.travel_on), None)
         self._trip = cache(self._quickest_trip)
-        self._sites = {job.element: self._site(job) for job in scenario.jobs} if self._roads else {}
-        self._in_reach = {job.element: self._crews_in_reach(job) for job in scenario.jobs}
+        self._sites = {name: self._site(job) for name, job in self.jobs.items()} if self._roads else {}
+        self._in_reach = {name: self._crews_in_reach(job) for name, job in self.jobs.items()}
+
+    def with_needed(self, chosen: Iterable[Element]) -> set[Element]:
+        """These jobs, those that must be done, and all that any of them comes after."""
+        names = {*chosen, *self.progress, *(name for name, job in self.jobs.items() if not job.optional)}
+        while earlier := {each for name in names for each in self.jobs[name].after} - names:
+            names |= earlier
+        return names
+
+    def has_stock_for(self, names: Iterable[Element]) -> bool:
+        left = {x.name: Fraction(str(x.amount)) for x in self.scenario.stock if x.amount < math.inf}
+        for name in names:
+            for stock, amount in self.jobs[name].uses:
+                if stock in left:
+                    left[stock] -= Fraction(str(amount))
+        return min(left.values(), default=0) >= 0
 
     def crews_for(self, job: Job) -> list[Crew]:
         """A job that none of its crews can ever reach is open to all of them, and needs no trip."""
@@ -61,7 +89,12 @@ class CrewRules:
         ready = max(arrival, job.release, *(back[element] for element in job.after))
         promise = self.progress.get(job.element)
         if promise is None or promise.start is None:
-            return next(self._working_periods(member.crew, ready))
+            start = next(self._working_periods(member.crew, ready))
+            return (
+                start
+                if self._after(member.crew, start, job.work) <= (member.crew.until or math.inf)
+                else None
+            )
         is_theirs = promise.crew == member.crew.name and promise.member in (None, member.number)
         is_kept = is_theirs and ready <= promise.start and self._works_in(member.crew, promise.start)
         return promise.start if is_kept else None
@@ -69,25 +102,39 @@ class CrewRules:
     def repair(self, job: Job, member: Member, start: int) -> Repair:
         line = self.progress.get(job.element)
         back = line.back if line and line.back is not None else self._after(member.crew, start, job.work)
-        return Repair(*job.element, member.crew.name, member.number, start, back)
+        return entry_for(job.element, member.crew.name, member.number, start, back)
+
+    def _with_isolation(self, job: Job) -> list[Job]:
+        """No crew of ours has to isolate a pipe whose repair has begun, or is someone else's."""
+        name = IsolationOf(*job.element)
+        line = self.progress.get(job.element)
+        is_settled = line is not None and (line.start is None or line.start < self.scenario.now)
+        if job.isolate is None or (is_settled and name not in self.progress):
+            return [job]
+        isolation = replace(job, element=name, work=job.isolate.work, after=(), uses=())
+        return [isolation, replace(job, after=(name, *job.after))]
 
     def _allowed(self, job: Job) -> list[Crew]:
         return [crew for crew in self.scenario.crews if crew.size and (not job.by or crew.name in job.by)]
 
     def _works_in(self, crew: Crew, period: int) -> bool:
-        if crew.hours is None or self.scenario.start is None or self.scenario.period is None:
+        if self.scenario.start is None or self.scenario.period is None:
             return True
-        begins = (self.scenario.start + (period - 1) * self.scenario.period).time()
-        if crew.hours.begin < crew.hours.end:
-            return crew.hours.begin <= begins < crew.hours.end
-        return not crew.hours.end <= begins < crew.hours.begin
+        moment = self.scenario.start + (period - 1) * self.scenario.period
+        begin, end = crew.hours or (time(), time())
+        for day in (moment.date(), moment.date() - _DAY):
+            opens = datetime.combine(day, begin)
+            closes = datetime.combine(day if begin < end else day + _DAY, end)
+            if opens <= moment < closes:
+                return not crew.days or day.weekday() in crew.days
+        return False
 
     def _working_periods(self, crew: Crew, first: int) -> Iterator[int]:
         return (period for period in itertools.count(first) if self._works_in(crew, period))
 
     def _after(self, crew: Crew, first: int, count: int) -> int:
         """The period after the last of so many working periods."""
-        if crew.hours is None or not count:
+        if not (crew.hours or crew.days) or not count:
             return first + count
         return next(itertools.islice(self._working_periods(crew, first), count - 1, None)) + 1
 
@@ -103,7 +150,7 @@ class CrewRules:
         origin = visited[-1] if visited else _depot(member.crew)
         arrivals: list[int] = []
         for leaves in self._working_periods(member.crew, free):
-            down = frozenset(element for element in self.jobs if back.get(element, math.inf) > leaves)
+            down = down_in(self.scenario, schedule, leaves)
             if (periods := self._trip(origin, self._sites[job.element], down)) is not None:
                 arrivals.append(self._after(member.crew, leaves, periods))
             if down.isdisjoint(back) or min(arrivals, default=math.inf) <= leaves + 1:
@@ -113,14 +160,17 @@ class CrewRules:
     def _crews_in_reach(self, job: Job) -> list[Crew]:
         site = self._sites.get(job.element)
         allowed = self._allowed(job) if site else []
-        return [crew for crew in allowed if self._trip(_depot(crew), site, frozenset()) is not None]
+        normal = normal_state(self.scenario)
+        return [crew for crew in allowed if self._trip(_depot(crew), site, normal) is not None]
 
     def _site(self, job: Job) -> Site:
         assert self._roads is not None
         if job.at:
             return frozenset([job.at.name])
         if job.element.network != self._roads.name:  # two readings could break a tie for nearest two ways
-            return frozenset(job_sites(self.scenario)[job.element])
+            return frozenset(job_sites(self.scenario)[Element(*job.element)])
+        if job.serves:
+            return frozenset(each.sink for each in self._roads.demands if each.name == job.serves.demand)
         ends = {link.name: (link.tail, link.head) for link in self._roads.links}
         return frozenset(ends.get(job.element.name, [job.element.name]))
 
@@ -139,17 +189,21 @@ class CrewRules:
         queue = sorted((0.0, node) for node in origin)
         passed = set()
         while queue:
-            time, node = heapq.heappop(queue)
+            taken, node = heapq.heappop(queue)
             if node in destination:
-                return math.floor(time + 0.5 + _HAIR)
+                return math.floor(taken + 0.5 + _HAIR)
             if node in passed or (left.get(node) == 0 and node not in origin):
                 continue
             passed.add(node)
             for link in links:
                 if node in (link.tail, link.head):
                     more = (link.time or 0.0) / unit / left.get(link.name, 1)
-                    heapq.heappush(queue, (time + more, link.head if node == link.tail else link.tail))
+                    heapq.heappush(queue, (taken + more, link.head if node == link.tail else link.tail))
         return None
+
+
+def _under_its_job(line: Progress) -> Progress:
+    return replace(line, element=IsolationOf(*line.element)) if line.isolation else line
 
 
 def _depot(crew: Crew) -> Site:

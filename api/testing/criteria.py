@@ -33,7 +33,7 @@ class Level(NamedTuple):
 class Criterion(NamedTuple):
     """One thing by which plans are compared, with the figures of the `first` plan and the `second`."""
 
-    name: Literal["total flow", "shortfall", "value", "sum of priority × flow"]
+    name: Literal["total flow", "shortfall", "value", "sum of priority × flow", "number of jobs"]
     first: float
     second: float
     tier: float = math.inf
@@ -41,7 +41,8 @@ class Criterion(NamedTuple):
     @property
     def gain(self) -> float:
         """By how much the first is the better."""
-        return self.second - self.first if self.name == "shortfall" else self.first - self.second
+        less_is_better = self.name in ("shortfall", "number of jobs")
+        return self.second - self.first if less_is_better else self.first - self.second
 
     def __str__(self) -> str:
         title = "first sorted value that differs" if self.name == "value" else self.name

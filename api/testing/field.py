@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 
+from fairmend.analysis.verify.isolations import element_of
 from fairmend.dsl.ir import Crew, Element, Hours, Job, Network, Progress, Scenario
 from fairmend.runtime.plan import Repair
-from fairmend.testing.crews import Schedule, element_of
+from fairmend.testing.crews import Schedule
 from fairmend.testing.sampler import Sampler
 from fairmend.testing.schedules import schedule_in_order
 
@@ -15,6 +16,7 @@ _MOST_STEPS = 500  # to show that there is no schedule can take as many steps as
 _PERIOD = timedelta(hours=6)
 _STARTS = tuple(datetime(2027, 1, 4, hour) for hour in (6, 0, 15))
 _HOURS = tuple(Hours(time(begin), time(end)) for begin, end in ((6, 18), (0, 18), (18, 6), (9, 15)))
+_DAYS = ((0, 2, 4), (1, 2, 3, 4, 5, 6), (0, 1), (0, 6), ())  # each start is on a Monday
 
 
 def with_late_crews(sampler: Sampler, scenario: Scenario) -> Scenario:
@@ -25,6 +27,53 @@ def with_late_crews(sampler: Sampler, scenario: Scenario) -> Scenario:
 def with_hours(sampler: Sampler, scenario: Scenario) -> Scenario:
     crews = [replace(crew, hours=sampler.pick([*_HOURS, None])) for crew in scenario.crews]
     return replace(scenario, crews=tuple(crews), period=_PERIOD, start=sampler.pick(_STARTS))
+
+
+def with_days(sampler: Sampler, scenario: Scenario) -> Scenario:
+    crews = [replace(crew, days=sampler.pick(_DAYS)) for crew in scenario.crews]
+    return replace(
+        scenario, crews=tuple(crews), period=_PERIOD, start=scenario.start or sampler.pick(_STARTS)
+    )
+
+
+def with_leavers(sampler: Sampler, scenario: Scenario) -> Scenario:
+    """One more crew, like the first but with an `until`, which may do whatever that one may."""
+    first = scenario.crews[0]
+    visitors = replace(first, name="visitors", size=1, until=first.release + sampler.pick([2, 1, 3, 5]))
+    jobs = [
+        replace(job, by=(*job.by, visitors.name)) if first.name in job.by else job for job in scenario.jobs
+    ]
+    return replace(scenario, jobs=tuple(jobs), crews=(*scenario.crews, visitors))
+
+
+def with_gone_members(sampler: Sampler, scenario: Scenario) -> Scenario:
+    """One more job was done in period 1, by a member or a crew that has left."""
+    stated = {line.element for line in scenario.progress}
+    free = [job for job in scenario.jobs if job.element not in stated]
+    if not free:
+        return scenario
+    job = sampler.pick(free)
+    crew = sampler.pick(scenario.crews)
+    line = sampler.pick(
+        [
+            Progress(job.element, 1, 2, crew.name, crew.size + 1),
+            Progress(job.element, 1, None, "departed", sampler.pick([None, 2])),
+        ]
+    )
+    now = max(scenario.now, line.back or 1 + job.work)
+    return _if_possible(replace(scenario, now=now, progress=(*scenario.progress, line)), scenario)
+
+
+def with_failures(sampler: Sampler, scenario: Scenario) -> Scenario:
+    """Some of the damage comes late, though not after `progress` speaks of it."""
+    now = scenario.now if scenario.progress else max(scenario.now, sampler.pick([2, 3, 4]))
+    latest = {line.element: min(now, line.start or line.back or 1) for line in scenario.progress}
+
+    def late(job: Job) -> Job:
+        last = latest.get(job.element, now)
+        return job if job.measure else replace(job, fails=sampler.pick([last, 1, max(1, last - 1)]))
+
+    return replace(scenario, jobs=tuple(map(late, scenario.jobs)), now=now)
 
 
 def with_travel(sampler: Sampler, scenario: Scenario, roads: Network) -> Scenario:
@@ -82,10 +131,13 @@ def _line(sampler: Sampler, repair: Repair) -> Progress:
 
 
 def _any_schedule(sampler: Sampler, scenario: Scenario) -> Schedule:
-    elements = [job.element for job in scenario.jobs]
+    jobs = [job for job in scenario.jobs if not job.optional or sampler.pick([True, False])]
+    elements = [job.element for job in jobs]
     return schedule_in_order(scenario, sampler.take(elements, len(elements)), _MOST_STEPS) or ()
 
 
 def _if_possible(scenario: Scenario, otherwise: Scenario) -> Scenario:
-    blocked = schedule_in_order(scenario, [job.element for job in scenario.jobs], _MOST_STEPS) is None
+    """It may take an optional job to open the way to one that must be done."""
+    orders = dict.fromkeys([(), tuple(job.element for job in scenario.jobs if job.optional)])
+    blocked = all(schedule_in_order(scenario, order, _MOST_STEPS) is None for order in orders)
     return otherwise if blocked else scenario

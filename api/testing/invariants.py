@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from fairmend.analysis.verify.flows import flow_faults
 from fairmend.analysis.verify.matching import matched
 from fairmend.analysis.verify.reading import PlanError, claims_of
-from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages
+from fairmend.analysis.verify.rules import broken_crew_rules, misplaced_stages, wrongly_undone
 from fairmend.analysis.verify.states import Layout, is_steered
 from fairmend.analysis.verify.wording import apart, named, periods
 from fairmend.dsl.ir import Scenario
@@ -21,7 +21,7 @@ from fairmend.testing.bounds import Bounds, starts
 from fairmend.testing.criteria import TOLERANCE
 from fairmend.testing.keys import keys
 from fairmend.testing.oracle import best_plan, ranking_of
-from fairmend.testing.schedules import prompt_schedules, states
+from fairmend.testing.schedules import prompt_schedules, schedule_of, states
 
 
 class Violation(AssertionError):
@@ -59,8 +59,8 @@ def check_optimal(plan: Plan) -> None:
     """The plan's flows are the best for its schedule, and no schedule is better, whatever its status says."""
     check_fair(plan)
     scenario = plan.scenario
-    for rival in (best_plan(scenario).repairs, *prompt_schedules(scenario)):
-        if lead := ranking_of(scenario).lead(rival, plan.repairs, TOLERANCE):
+    for rival in (schedule_of(best_plan(scenario)), *prompt_schedules(scenario)):
+        if lead := ranking_of(scenario).lead(rival, schedule_of(plan), TOLERANCE):
             refute(
                 scenario,
                 f"it is better to start {starts(scenario, rival)}: {lead}",
@@ -103,10 +103,11 @@ def _check_stages(plan: Plan, *, best: bool) -> None:
         claims = matched(claims_of(plan), scenario)
     except PlanError as error:
         raise Violation(scenario, f"The plan does not fit its scenario: {error}") from None
-    refute(scenario, next(broken_crew_rules(scenario, claims.repairs), None), "A crew rule is broken")
-    misplaced = misplaced_stages(scenario, claims.repairs, claims.stages)
+    refute(scenario, next(broken_crew_rules(scenario, claims.schedule), None), "A crew rule is broken")
+    refute(scenario, next(wrongly_undone(scenario, claims), None), "The undone jobs are wrong")
+    misplaced = misplaced_stages(scenario, claims.schedule, claims.stages)
     refute(scenario, next(misplaced, None), "The stages are wrong")
-    faults = flow_faults(scenario, claims.repairs, claims.stages, TOLERANCE, best=best)
+    faults = flow_faults(scenario, claims.schedule, claims.stages, TOLERANCE, best=best)
     refute(scenario, faults.unroutable, "The flows cannot be routed")
     refute(scenario, faults.not_best, "The flows are not the best")
 
@@ -114,7 +115,7 @@ def _check_stages(plan: Plan, *, best: bool) -> None:
 def _departures(plan: Plan) -> Iterator[str]:
     ranking = ranking_of(plan.scenario)
     for stage in plan.stages:
-        for first, last, down in states(plan.repairs, stage.first, stage.last):
+        for first, last, down in states(plan.scenario, schedule_of(plan), stage.first, stage.last):
             for layout in ranking.layouts(down):
                 for what, flow, due in _pairs(plan.scenario, layout, stage):
                     if not math.isclose(flow, due, rel_tol=TOLERANCE, abs_tol=TOLERANCE * layout.unit):

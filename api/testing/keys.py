@@ -1,4 +1,4 @@
-"""A plan's key, taken from the flows that it states: the total, shortfalls, values and priority sum."""
+"""A plan's key, taken from the flows that it states: total, shortfalls, values, priority sum, jobs."""
 
 from __future__ import annotations
 
@@ -30,6 +30,7 @@ class Key:
     levels: tuple[Level, ...]
     priority_flow: float | None
     shortfalls: Mapping[float, float] = field(default_factory=dict)  # by tier
+    jobs: int | None = None
 
     def times(self, flow: float, value: float) -> Key:
         return Key(
@@ -37,10 +38,13 @@ class Key:
             tuple(level._replace(value=level.value * value) for level in self.levels),
             self.priority_flow and self.priority_flow * flow,
             self.shortfalls,
+            self.jobs,
         )
 
     def before_tier(self, tier: float) -> Key:
-        return replace(self, levels=tuple(x for x in self.levels if x.tier < tier), priority_flow=None)
+        return replace(
+            self, levels=tuple(x for x in self.levels if x.tier < tier), priority_flow=None, jobs=None
+        )
 
     def lead_over(self, other: Key) -> str | None:
         """In what this key is clearly ahead of the other, provided that it is behind nowhere before."""
@@ -59,6 +63,8 @@ class Key:
         yield from value_by_value(self.levels, other.levels)
         if self.priority_flow is not None and other.priority_flow is not None:
             yield Criterion("sum of priority × flow", self.priority_flow, other.priority_flow)
+        if self.jobs is not None and other.jobs is not None:
+            yield Criterion("number of jobs", self.jobs, other.jobs)
 
 
 def keys(*plans: Plan) -> list[Key]:
@@ -71,10 +77,11 @@ def _key(plan: Plan, last: int) -> Key:
     objective = plan.objective
     found = list(cells(plan, last))
     total = sum(flow * periods for _, flow, periods in found) if objective.total_first else None
+    jobs = len(plan.repairs) + len(plan.isolations)
     if not objective.fair:
-        return Key(total, (), None)
+        return Key(total, (), None, jobs=jobs)
     levels = sorted(level_of(cell, objective) for cell in found)
-    return Key(total, tuple(levels), priority_flow(found), shortfalls(found, plan.scenario.basic))
+    return Key(total, tuple(levels), priority_flow(found), shortfalls(found, plan.scenario.basic), jobs)
 
 
 def cells(plan: Plan, last: int) -> Iterator[Cell]:

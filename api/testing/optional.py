@@ -6,10 +6,22 @@ import math
 from dataclasses import replace
 
 from fairmend.dsl.ir import Basic, LinkKind, Model, Network, Scenario
-from fairmend.testing.field import with_hours, with_late_crews, with_past, with_promises, with_travel
+from fairmend.testing.field import (
+    with_days,
+    with_failures,
+    with_gone_members,
+    with_hours,
+    with_late_crews,
+    with_leavers,
+    with_past,
+    with_promises,
+    with_travel,
+)
 from fairmend.testing.sampler import Sampler
+from fairmend.testing.stopgaps import with_measures, with_optional_jobs, with_serving_measures, with_stock
 
 OPTIONAL_FEATURES = ("basic", "distance", "dc", "late crews", "hours", "travel", "progress", "promises")
+EXTRA_FEATURES = ("days", "until", "fails", "gone members", "optional", "measures", "serves", "stock")
 
 _SHARES = (0.5, 1.0, 0.25, 0.8)
 _FLOWS = (1.0, 2.0, 0.5, 4.0)
@@ -22,10 +34,18 @@ def with_options(sampler: Sampler, scenario: Scenario) -> Scenario:
     scenario = replace(scenario, networks=tuple(_modelled(sampler, network) for network in scenario.networks))
     additions = {
         "basic": _with_basic,
+        "optional": with_optional_jobs,
+        "measures": with_measures,
+        "serves": with_serving_measures,
+        "stock": with_stock,
         "late crews": with_late_crews,
         "hours": with_hours,
+        "days": with_days,
         "travel": _with_travel,
+        "until": with_leavers,
         "progress": with_past,
+        "gone members": with_gone_members,
+        "fails": with_failures,
         "promises": with_promises,
     }
     for feature, add in additions.items():

@@ -3,37 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import lru_cache
 
+from fairmend.analysis.verify.isolations import Isolating, element_of
+from fairmend.analysis.verify.states import normal_state
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.features import Feature, refuse_features
 from fairmend.dsl.ir import Element, Scenario
-from fairmend.runtime.plan import Baseline, Flows, Plan, Proof, Stage
+from fairmend.runtime.plan import Baseline, Flows, Plan, Proof, Repair, Stage
 from fairmend.testing.crews import Schedule
 from fairmend.testing.ranking import NOISE, Ranking
 from fairmend.testing.schedules import last_period, prompt_schedules, schedule_in_order, states
 
 _NO_SCHEDULE = "no schedule keeps every rule"
-_UNHANDLED = (
-    Feature.DAYS,
-    Feature.UNTIL,
-    Feature.GONE,
-    Feature.FAILS,
-    Feature.ADDED_PIPES,
-    Feature.OPTIONAL,
-    Feature.STOCK,
-    Feature.MEASURES,
-    Feature.SERVES,
-    Feature.LEAKS,
-    Feature.ISOLATION,
-)
 
 
 @lru_cache(maxsize=8)
 def ranking_of(scenario: Scenario) -> Ranking:
     """The oracle's knowledge of a scenario's states, kept from one check of it to the next."""
-    refuse_features(scenario, "the oracle", _UNHANDLED)
     return Ranking(scenario)
 
 
@@ -54,11 +41,10 @@ def plan_in_order(scenario: Scenario, order: Iterable[Element]) -> Plan:
     """The plan that hands out the jobs in this order, each to the member who can start it first.
 
     A job is passed over while it waits for one not yet handed out, or would break a promise. Jobs that are
-    not in `order` follow as listed. The flows are the best for that schedule.
+    not in `order` follow as listed, unless they may be left undone. The flows are the best for that.
     """
-    refuse_features(scenario, "the oracle", _UNHANDLED)
-    jobs = {job.element: job for job in scenario.jobs}
-    todo = list(dict.fromkeys([*order, *jobs]))
+    jobs = {job.element for job in scenario.jobs}
+    todo = list(order)
     if strangers := [element for element in todo if element not in jobs]:
         raise FairmendError(f"the order has {strangers[0]!r}, which is not the `element` of any job")
     if (schedule := schedule_in_order(scenario, todo)) is None:
@@ -80,8 +66,13 @@ def _plan(scenario: Scenario, schedule: Schedule, method: str, summary: str) -> 
     ranking = ranking_of(scenario)
     stages = tuple(
         Stage(first, last, flows_while(scenario, down))
-        for first, last, down in states(schedule, 1, last_period(scenario, schedule))
+        for first, last, down in states(scenario, schedule, 1, last_period(scenario, schedule))
     )
-    baseline = Baseline(flows_while(scenario, frozenset()), ranking.total(ranking.undamaged))
-    repairs = tuple(sorted(schedule, key=lambda repair: repair.start or repair.restored))
-    return Plan(scenario, method, "feasible", Proof(summary), repairs, stages, baseline)
+    baseline = Baseline(flows_while(scenario, normal_state(scenario)), ranking.total(ranking.undamaged))
+    in_order = sorted(schedule, key=lambda repair: repair.start or repair.restored)
+    repairs = tuple(each for each in in_order if not isinstance(each, Isolating))
+    isolations = tuple(Repair(*astuple(each)) for each in in_order if isinstance(each, Isolating))
+    done = set(map(element_of, repairs))
+    undone = tuple(job.element for job in scenario.jobs if job.element not in done)
+    plan = Plan(scenario, method, "feasible", Proof(summary), repairs, stages, baseline)
+    return replace(plan, undone=undone, isolations=isolations)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from dataclasses import replace
 from functools import cache, partial
 
@@ -16,7 +15,7 @@ from fairmend.testing.criteria import repair_can_hurt
 from fairmend.testing.invariants import Violation, check_dpfa, check_plan
 from fairmend.testing.optional import OPTIONAL_FEATURES
 from fairmend.testing.relations import OPTIONAL_RELATIONS, RELATIONS
-from fairmend.testing.schedules import prompt_schedules, timing
+from fairmend.testing.schedules import prompt_schedules, schedule_of, timing
 from fairmend.testing.strategies import FEATURES, scenarios
 
 
@@ -33,9 +32,10 @@ def check_proved(plan: Plan) -> None:
     check_plan(plan)
     if plan.status != "optimal":
         raise Violation(scenario, f"The plan is not proved optimal: {plan.proof.summary}")
-    ours = timing(plan.repairs)
-    possible = [timing(schedule) for schedule in prompt_schedules(scenario)]
-    if not any(all(map(operator.le, other, ours)) for other in possible):
+    ours = dict(timing(schedule_of(plan)))
+    possible = [dict(timing(schedule)) for schedule in prompt_schedules(scenario)]
+    alike = [other for other in possible if other.keys() == ours.keys()]
+    if not any(all(other[job] <= ours[job] for job in ours) for other in alike):
         raise Violation(scenario, "No schedule that keeps the oracle's rules brings everything back so soon")
     if repair_can_hurt(scenario) and ours not in possible:
         raise Violation(scenario, "The schedule is not prompt")

@@ -7,12 +7,12 @@ import heapq
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 
 from fairmend.analysis.verify.models.distance import Detours
 from fairmend.analysis.verify.models.hydraulic import Pressures
-from fairmend.analysis.verify.states import Capacity, Layout, is_steered, layouts, precision
+from fairmend.analysis.verify.states import Layout, is_steered, layouts, normal_state, precision
 from fairmend.dsl.ir import Element, Model, Scenario
 from fairmend.runtime.plan import Repair
 from fairmend.testing import allocation
@@ -48,7 +48,7 @@ class Ranking:
         self.layouts = cache(self._layouts)
         self.maximum = cache(self._maximum)
         self._model = cache(self._unsteered_model)
-        self._known: dict[tuple[str, tuple[Capacity, ...]], Layout] = {}
+        self._known: dict[Hashable, Layout] = {}
         self._fillings: dict[Layout, Iterator[allocation.Allotment]] = {}
 
     def lead(self, first: Sequence[Repair], second: Sequence[Repair], tolerance: float) -> Criterion | None:
@@ -61,18 +61,18 @@ class Ranking:
                 return None
             if criterion.gain > 0 and criterion.gain > self._margin(criterion, tolerance):
                 return criterion
-        return None
+        return Criterion("number of jobs", len(first), len(second)) if len(first) < len(second) else None
 
     def durations(self, schedule: Sequence[Repair], last: int) -> Durations:
         found: Durations = Counter()
-        for begins, ends, down in states(schedule, 1, last):
+        for begins, ends, down in states(self.scenario, schedule, 1, last):
             found.update(dict.fromkeys(self.layouts(down), ends - begins + 1))
         return found
 
     @property
     def undamaged(self) -> Durations:
-        """One period with nothing down."""
-        return Counter(self.layouts(frozenset()))
+        """One period with nothing damaged, and no measure in place."""
+        return Counter(self.layouts(normal_state(self.scenario)))
 
     def total(self, durations: Durations) -> float:
         return math.fsum(self.maximum(layout) * periods for layout, periods in durations.items())
@@ -107,11 +107,13 @@ class Ranking:
 
     def _unsteered_model(self, network: str) -> Detours | Pressures:
         whole = next(layout for layout in self.undamaged if layout.network.name == network)
-        return Pressures(whole.network) if whole.network.model is Model.HYDRAULIC else Detours(whole)
+        if whole.network.model is Model.HYDRAULIC:
+            return Pressures(whole.network, normal_state(self.scenario))
+        return Detours(whole)
 
     def _layouts(self, down: frozenset[Element]) -> list[Layout]:
         found = layouts(self.scenario, down)
-        return [self._known.setdefault((layout.network.name, layout.capacities), layout) for layout in found]
+        return [self._known.setdefault(layout.signature, layout) for layout in found]
 
     def _criteria(self, *both: Durations) -> Iterator[Criterion]:
         first, second = both

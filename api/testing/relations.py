@@ -26,7 +26,7 @@ from fairmend.testing.changes import (
 from fairmend.testing.criteria import TOLERANCE, basic_of, repair_can_hurt, tier_of
 from fairmend.testing.invariants import refute
 from fairmend.testing.keys import Key, cells, keys
-from fairmend.testing.schedules import states
+from fairmend.testing.schedules import schedule_of, states
 
 Planner = Callable[[Scenario], Plan]
 
@@ -72,7 +72,7 @@ def check_maxflow(planner: Planner, scenario: Scenario) -> None:
 
 def check_users(planner: Planner, scenario: Scenario) -> None:
     """A demand of two or three users gives the same values as that many demands which share its amount."""
-    if _is_tied_to_a_file(scenario):
+    if _is_tied_to_a_file(scenario) or _names_demands(scenario):
         return
 
     def split(demand: Demand) -> list[Demand]:
@@ -88,7 +88,12 @@ def check_users(planner: Planner, scenario: Scenario) -> None:
 def check_tiers(planner: Planner, scenario: Scenario) -> None:
     """Unless the total comes first or a repair can hurt, the last tier changes nothing for the others."""
     tiers = {tier_of(demand) for network in scenario.networks for demand in network.demands}
-    if scenario.objective.total_first or repair_can_hurt(scenario) or len(tiers) < 2:
+    if (
+        scenario.objective.total_first
+        or repair_can_hurt(scenario)
+        or len(tiers) < 2
+        or _names_demands(scenario)
+    ):
         return
     last = max(tiers)
     without = with_demands(scenario, lambda demand: [demand] if tier_of(demand) < last else [])
@@ -102,9 +107,11 @@ def check_basic(planner: Planner, scenario: Scenario) -> None:
     tiers = {demand.tier for network in scenario.networks for demand in network.demands}
     if basic is None or basic.by_share != scenario.objective.by_share or len(tiers) > 1:
         return
+    if any(job.measure or job.leak for job in scenario.jobs):  # no plain damage gives such a state
+        return
     plan = planner(scenario)
     for stage in plan.stages:
-        for first, last, down in states(plan.repairs, stage.first, stage.last):
+        for first, last, down in states(scenario, plan.repairs, stage.first, stage.last):
             plain = planner(replace(frozen(scenario, down), basic=None)).stages[0].flows
             changes = itertools.chain(
                 _falls(scenario, scenario.networks, plain, stage.flows),
@@ -118,7 +125,10 @@ def check_detours(planner: Planner, scenario: Scenario) -> None:
     roads = [network for network in scenario.networks if network.model is Model.DISTANCE]
     if not roads:
         return
+    failures = {job.fails for job in scenario.jobs}
     for before, after in itertools.pairwise(planner(scenario).stages):
+        if after.first in failures:
+            continue
         falls = _falls(scenario, roads, before.flows, after.flows)
         refute(scenario, next(falls, None), f"A repair lowers a flow in period {after.first}")
 
@@ -131,7 +141,7 @@ def check_replanning(planner: Planner, scenario: Scenario) -> None:
     if scenario.travel_on is not None:
         return
     plan = planner(scenario)
-    events = {period for repair in plan.repairs for period in ((repair.start or 0) + 1, repair.restored)}
+    events = {period for repair in schedule_of(plan) for period in ((repair.start or 0) + 1, repair.restored)}
     for now in sorted(period for period in events if period > scenario.now):
         before, after = keys(plan, planner(replanned(plan, now)))
         refute(scenario, before.lead_over(after), f"Planning again in period {now} makes the plan worse")
@@ -170,6 +180,10 @@ def _falls(scenario: Scenario, networks: Iterable[Network], before: Flows, after
 def _is_tied_to_a_file(scenario: Scenario) -> bool:
     """A hydraulic network has the names, the units and the junctions of its EPANET file."""
     return any(network.model is Model.HYDRAULIC for network in scenario.networks)
+
+
+def _names_demands(scenario: Scenario) -> bool:
+    return any(job.serves for job in scenario.jobs)
 
 
 def _same(scenario: Scenario, before: Key, after: Key, change: str) -> None:

@@ -7,9 +7,10 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from fairmend.analysis.verify.isolations import IsolationOf, element_of, entry_for, together
 from fairmend.dsl.ir import Crew, Element, Job, Progress, Scenario
-from fairmend.runtime.plan import Repair
-from fairmend.testing.crews import CrewRules, Member, Schedule, element_of
+from fairmend.runtime.plan import Plan, Repair
+from fairmend.testing.crews import CrewRules, Member, Schedule, down_in
 
 
 def prompt_schedules(scenario: Scenario) -> Iterator[Schedule]:
@@ -28,9 +29,15 @@ def schedule_in_order(
 ) -> Schedule | None:
     """Each job in turn to the member who can start it first, as far as the promises can then be kept.
 
-    None if there is no schedule, or if none is found in so many steps.
+    Jobs that must be done follow as listed, and an isolation goes just before its repair.
+    None if there is no such schedule, or if none is found in so many steps.
     """
     rules = CrewRules(scenario)
+    wanted = rules.with_needed(order)
+    if not rules.has_stock_for(wanted):
+        return None
+    listed = (each for name in (*order, *rules.jobs) for each in (IsolationOf(*name), name))
+    order = [name for name in dict.fromkeys(listed) if name in wanted]
     trail = [iter(_pasts(rules))]
     steps = 0
     while trail and steps < most_steps:
@@ -45,9 +52,13 @@ def schedule_in_order(
     return None
 
 
-def timing(schedule: Sequence[Repair]) -> tuple[int, ...]:
-    """When each element is back, in the order of their names."""
-    return tuple(repair.restored for repair in sorted(schedule, key=element_of))
+def schedule_of(plan: Plan) -> Schedule:
+    return together(plan.repairs, plan.isolations)
+
+
+def timing(schedule: Sequence[Repair]) -> frozenset[tuple[Element, int]]:
+    """Each job that is done, with the period in which it is back."""
+    return frozenset((element_of(repair), repair.restored) for repair in schedule)
 
 
 def last_period(scenario: Scenario, *schedules: Sequence[Repair]) -> int:
@@ -56,19 +67,26 @@ def last_period(scenario: Scenario, *schedules: Sequence[Repair]) -> int:
 
 
 def states(
-    schedule: Sequence[Repair], first: int, last: int
+    scenario: Scenario, schedule: Sequence[Repair], first: int, last: int
 ) -> Iterator[tuple[int, int, frozenset[Element]]]:
     """The periods `first` to `last` as runs: the first of each, its last, and what is down in it."""
+    events = [job.fails for job in scenario.jobs]
+    events += [period for repair in schedule for period in (repair.start or 0, repair.restored)]
     while first <= last:
-        waiting = [repair for repair in schedule if repair.restored > first]
-        following = min([last + 1, *(repair.restored for repair in waiting)])
-        yield first, following - 1, frozenset(map(element_of, waiting))
+        down = down_in(scenario, schedule, first)
+        later = sorted(period for period in events if first < period <= last)
+        following = next((each for each in later if down_in(scenario, schedule, each) != down), last + 1)
+        yield first, following - 1, down
         first = following
 
 
 def _completions(rules: CrewRules, schedule: Schedule, latest: tuple[int, int]) -> Iterator[Schedule]:
     """Jobs are added in order of start, so that each road that a trip could use is known by then."""
-    if len(schedule) == len(rules.jobs):
+    done = set(map(element_of, schedule))
+    wanted = rules.with_needed(done)
+    if not rules.has_stock_for(wanted):
+        return
+    if done == wanted:
         yield schedule
     for index, job in enumerate(rules.jobs.values()):
         for start, member in _starts(rules, job, schedule):
@@ -103,19 +121,27 @@ def _members(rules: CrewRules, crew: Crew, schedule: Schedule) -> Iterator[Membe
 def _pasts(rules: CrewRules) -> list[Schedule]:
     """What `progress` settles. A fact that names no member goes to any, with as few overlaps as can be."""
     scenario = rules.scenario
-    crews = {crew.name: crew for crew in scenario.crews}
-    others = [line for line in scenario.progress if line.start is None]
-    facts = [line for line in scenario.progress if line.start is not None and line.start < scenario.now]
-    pasts = [tuple(Repair(*line.element, None, None, None, line.back or 0) for line in others)]
+    others = [line for line in rules.progress.values() if line.start is None]
+    facts = [line for line in rules.progress.values() if line.start is not None and line.start < scenario.now]
+    pasts = [tuple(entry_for(line.element, None, None, None, line.back or 0) for line in others)]
     for fact in sorted(facts, key=lambda fact: _begun(scenario, fact)):
         pasts = [
             (*past, rules.repair(rules.jobs[fact.element], member, fact.start or 0))
             for past in pasts
-            for member in _members(rules, crews[fact.crew or ""], past)
-            if fact.member in (None, member.number)
+            for member in _doers(rules, fact, past)
         ]
     fewest = min(_overlaps(rules, past) for past in pasts)
     return [past for past in pasts if _overlaps(rules, past) == fewest]
+
+
+def _doers(rules: CrewRules, fact: Progress, past: Schedule) -> list[Member]:
+    """A crew that is gone has no known hours, and a member for each fact that names none."""
+    name = fact.crew or ""
+    crew = next((crew for crew in rules.scenario.crews if crew.name == name), Crew(name, 0))
+    if fact.member:
+        return [Member(crew, fact.member)]
+    named = (line.member or 0 for line in rules.progress.values())
+    return list(_members(rules, crew, past)) or [Member(crew, max(named) + len(past) + 1)]
 
 
 def _overlaps(rules: CrewRules, past: Schedule) -> float:

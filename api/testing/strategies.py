@@ -28,7 +28,7 @@ from fairmend.dsl.ir import (
     Scenario,
 )
 from fairmend.testing.changes import scaled
-from fairmend.testing.optional import OPTIONAL_FEATURES, with_options
+from fairmend.testing.optional import EXTRA_FEATURES, OPTIONAL_FEATURES, with_options
 from fairmend.testing.sampler import Sampler, pick
 
 FEATURES = (
@@ -69,11 +69,11 @@ def scenarios(
     """Valid scenarios, each with some of the `features`. The sizes of nodes and demands are per network.
 
     With no features there is one network of `<->` links, and one crew member mends a link in each period.
-    The `OPTIONAL_FEATURES` are drawn only where they are asked for.
+    The `OPTIONAL_FEATURES` and `EXTRA_FEATURES` are drawn only where they are asked for.
     """
     if max_nodes < 2 or max_demands < 1 or max_jobs < 0:
         raise FairmendError("a scenario needs max_nodes >= 2, max_demands >= 1 and max_jobs >= 0")
-    allowed = _known(features, FEATURES + OPTIONAL_FEATURES, "feature")
+    allowed = _known(features, FEATURES + OPTIONAL_FEATURES + EXTRA_FEATURES, "feature")
     goals = [Objective(words) for words in _known(objectives, tuple(Objective), "objective")]
     if not goals:
         raise FairmendError("give at least one objective")

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fairmend.analysis.verify.crews.facts import by_member, stated_to_overlap
 from fairmend.analysis.verify.crews.placing import Position, Rules
 from fairmend.analysis.verify.crews.travel import down_in
-from fairmend.analysis.verify.schedules import element_of, restored_in
-from fairmend.analysis.verify.wording import listed, named
+from fairmend.analysis.verify.crews.work import overdrawn, owed
+from fairmend.analysis.verify.isolations import IsolationOf, element_of
+from fairmend.analysis.verify.schedules import restored_in
+from fairmend.analysis.verify.wording import apart, listed, named
 from fairmend.dsl.ir import Crew, Element, Job, Scenario
 from fairmend.dsl.wording import counted
 from fairmend.runtime.plan import Repair, Trip
@@ -31,7 +33,7 @@ class _Turn(NamedTuple):
 def broken_crew_rules(scenario: Scenario, repairs: Sequence[Repair]) -> Iterator[str]:
     """Each kind of rule is checked only once those that it rests on hold."""
     rules = Rules(scenario)
-    for check in (_miscounted, _misplaced, _overlaps, _unreached):
+    for check in (_miscounted, _beyond_stock, _misplaced, _overlaps, _unreached):
         if broken := list(check(rules, repairs)):
             yield from broken
             return
@@ -51,19 +53,40 @@ def late_starts(scenario: Scenario, repairs: Sequence[Repair]) -> Iterator[str]:
 def _miscounted(rules: Rules, repairs: Sequence[Repair]) -> Iterator[str]:
     scenario = rules.scenario
     times = Counter(map(element_of, repairs))
-    for job in scenario.jobs:
-        if (count := times.pop(job.element, 0)) != 1:
-            yield f"{named(scenario, job.element)} is " + (
-                f"repaired {count} times" if count else "never repaired"
-            )
-    yield from (f"{named(scenario, element)} is repaired, but it is not damaged" for element in times)
+    for name in owed(rules.jobs, rules.progress, times):
+        yield f"{named(scenario, name)} is never {_done(rules, name)}{_why_needed(rules, name, times)}"
+    for name, count in times.items():
+        if name not in rules.jobs:
+            reason = "there is no such job" if isinstance(name, IsolationOf) else "it is not damaged"
+            yield f"{named(scenario, name)} is {_done(rules, name)}, but {reason}"
+        elif count > 1:
+            yield f"{named(scenario, name)} is {_done(rules, name)} {count} times"
+
+
+def _done(rules: Rules, name: Element) -> str:
+    is_measure = name in rules.jobs and rules.jobs[name].measure
+    return "done" if is_measure or isinstance(name, IsolationOf) else "repaired"
+
+
+def _why_needed(rules: Rules, name: Element, done: Collection[Element]) -> str:
+    if not rules.jobs[name].optional:
+        return ""
+    if name in rules.progress:
+        return ", but it is in `progress`"
+    later = next(job for job in rules.jobs.values() if name in job.after and job.element in done)
+    return f", but {named(rules.scenario, later.element)} comes after it"
+
+
+def _beyond_stock(rules: Rules, repairs: Sequence[Repair]) -> Iterator[str]:
+    done = [rules.jobs[element_of(repair)] for repair in repairs]
+    for stock, used, amount in overdrawn(rules.scenario, done):
+        yield "the jobs use {1} of `{0}`, but the stock is {2}".format(stock, *apart(float(used), amount))
 
 
 def _misplaced(rules: Rules, repairs: Sequence[Repair]) -> Iterator[str]:
-    by_element = {element_of(repair): repair for repair in repairs}
     restored = restored_in(repairs)
-    for job in rules.scenario.jobs:
-        repair = by_element[job.element]
+    for repair in repairs:
+        job = rules.jobs[element_of(repair)]
         faults = list(_against_progress(rules, repair)) or _faults(rules, job, repair, restored)
         yield from (f"{named(rules.scenario, job.element)} {fault}" for fault in faults)
 
@@ -90,17 +113,20 @@ def _faults(rules: Rules, job: Job, repair: Repair, restored: Mapping[Element, i
     if repair.crew is None or repair.member is None or repair.start is None:
         return
     crew = rules.crews.get(repair.crew)
-    if crew is None:
-        yield f"is given to the crew `{repair.crew}`, which the scenario does not have"
-        return
-    if not 1 <= repair.member <= crew.size:
-        size = counted(crew.size, "member")
-        yield f"is given to member {repair.member} of `{crew.name}`, which has {size}"
-    if not rules.is_fact(job.element):
+    if not rules.is_by_one_who_is_gone(job.element):
+        if crew is None:
+            yield f"is given to the crew `{repair.crew}`, which the scenario does not have"
+            return
+        if not 1 <= repair.member <= crew.size:
+            size = counted(crew.size, "member")
+            yield f"is given to member {repair.member} of `{crew.name}`, which has {size}"
+    if crew and not rules.is_fact(job.element):
         yield from _misassigned(rules, job, crew)
         yield from _too_early(rules, job, crew, repair.start, restored)
-    if repair.restored != (back := rules.back(job, crew.name, repair.start)):
-        work = counted(job.work, "working period" if crew.hours else "period")
+        if crew.until is not None and repair.restored > crew.until:
+            yield f"is back in period {repair.restored}, but `{crew.name}` works until period {crew.until}"
+    if repair.restored != (back := rules.back(job, repair.crew, repair.start)):
+        work = counted(job.work, "working period" if crew and (crew.hours or crew.days) else "period")
         yield (
             f"starts in period {repair.start} and takes {work}, "
             f"so it is back in period {back}, not {repair.restored}"

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
 from fairmend.analysis.verify.crews.placing import Rules
-from fairmend.analysis.verify.schedules import Member, Schedule, element_of, member_of
+from fairmend.analysis.verify.isolations import element_of, entry_for
+from fairmend.analysis.verify.schedules import Member, Schedule, member_of
 from fairmend.dsl.ir import Crew, Progress, Scenario
 from fairmend.runtime.plan import Repair
 
@@ -63,7 +64,7 @@ def members_to_try(rules: Rules, crew: Crew, schedule: Iterable[Repair]) -> list
 
 
 def _without_crew(line: Progress) -> Repair:
-    return Repair(*line.element, None, None, None, line.back or 0)
+    return entry_for(line.element, None, None, None, line.back or 0)
 
 
 def _assignments(rules: Rules, facts: Sequence[Progress]) -> list[Schedule]:
@@ -77,8 +78,11 @@ def _choices(rules: Rules, line: Progress, past: Schedule) -> Iterator[Repair]:
     assert line.crew is not None
     assert line.start is not None
     back = rules.back(rules.jobs[line.element], line.crew, line.start)
-    for member in [line.member] if line.member else members_to_try(rules, rules.crews[line.crew], past):
-        yield Repair(*line.element, line.crew, member, line.start, back)
+    if line.member or rules.is_by_one_who_is_gone(line.element):
+        members = [line.member or 1]
+    else:
+        members = members_to_try(rules, rules.crews[line.crew], past)
+    return (entry_for(line.element, line.crew, member, line.start, back) for member in members)
 
 
 def _overlaps(rules: Rules, past: Schedule) -> float:
@@ -93,9 +97,9 @@ def _overlaps(rules: Rules, past: Schedule) -> float:
 
 
 def by_member(rules: Rules, repairs: Iterable[Repair]) -> dict[Member, list[Repair]]:
-    """Each member's repairs in the order begun."""
+    """Each member's repairs in the order begun. Those who are gone hold nothing up, and are left out."""
     queues: dict[Member, list[Repair]] = {}
     for repair in in_order_begun(rules, repairs):
-        if member := member_of(repair):
+        if (member := member_of(repair)) and not rules.is_by_one_who_is_gone(element_of(repair)):
             queues.setdefault(member, []).append(repair)
     return queues

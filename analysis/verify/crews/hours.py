@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from datetime import time, timedelta
+from datetime import datetime, time, timedelta
 
-from fairmend.dsl.ir import Crew, Hours, Scenario
+from fairmend.dsl.ir import Crew, Scenario
 
 
 class Shift:
-    """One crew's working periods, which repeat from day to day."""
+    """One crew's working periods, which repeat from day to day or, if it has `days`, from week to week."""
 
     def __init__(self, scenario: Scenario, crew: Crew) -> None:
-        self._day = 1
-        self._working = [0]  # those of the first day, counted from 0
-        if crew.hours and scenario.period and scenario.start:
-            self._day = timedelta(days=1) // scenario.period
-            beginnings = (scenario.start + index * scenario.period for index in range(self._day))
-            self._working = [i for i, moment in enumerate(beginnings) if _within(moment.time(), crew.hours)]
+        self._cycle = 1
+        self._working = [0]  # those of the first cycle, counted from 0
+        if (crew.hours or crew.days) and scenario.period and scenario.start:
+            self._cycle = timedelta(days=7 if crew.days else 1) // scenario.period
+            beginnings = (scenario.start + index * scenario.period for index in range(self._cycle))
+            self._working = [index for index, moment in enumerate(beginnings) if _is_on_duty(crew, moment)]
 
     def works_in(self, period: int) -> bool:
         return self.first_from(period) == period
@@ -31,15 +31,18 @@ class Shift:
         return self._nth(self._count_before(first) + count - 1) + 1 if count else first
 
     def _count_before(self, period: int) -> int:
-        days, rest = divmod(period - 1, self._day)
-        return days * len(self._working) + bisect_left(self._working, rest)
+        cycles, rest = divmod(period - 1, self._cycle)
+        return cycles * len(self._working) + bisect_left(self._working, rest)
 
     def _nth(self, index: int) -> int:
-        days, rest = divmod(index, len(self._working))
-        return days * self._day + self._working[rest] + 1
+        cycles, rest = divmod(index, len(self._working))
+        return cycles * self._cycle + self._working[rest] + 1
 
 
-def _within(moment: time, hours: Hours) -> bool:
-    if hours.begin < hours.end:
-        return hours.begin <= moment < hours.end
-    return moment >= hours.begin or moment < hours.end
+def _is_on_duty(crew: Crew, moment: datetime) -> bool:
+    """A shift past midnight belongs to the day on which it begins."""
+    begin, end = crew.hours or (time(), time())
+    clock = moment.time()
+    within = begin <= clock < end if begin < end else clock >= begin or clock < end
+    weekday = (moment.weekday() - (clock < begin)) % 7
+    return within and (not crew.days or weekday in crew.days)

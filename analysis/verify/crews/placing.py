@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from fairmend.analysis.verify.crews.hours import Shift
 from fairmend.analysis.verify.crews.travel import Roads, Site, depot, down_in
-from fairmend.analysis.verify.schedules import element_of
+from fairmend.analysis.verify.crews.work import all_jobs, lines_by_job
+from fairmend.analysis.verify.isolations import element_of
 from fairmend.dsl.ir import Crew, Element, Job, Progress, Scenario
 from fairmend.runtime.plan import Repair
 
@@ -25,16 +26,24 @@ class Rules:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.jobs = {job.element: job for job in scenario.jobs}
+        self.jobs = all_jobs(scenario)
         self.crews = {crew.name: crew for crew in scenario.crews}
         self.shifts = {crew.name: Shift(scenario, crew) for crew in scenario.crews}
-        self.progress = {line.element: line for line in scenario.progress}
+        self.progress = lines_by_job(scenario)
         self.roads = Roads(scenario) if scenario.travel_on is not None else None
-        self._reached_by = {job.element: self._who_can_reach(job) for job in scenario.jobs}
+        self._reached_by = {name: self._who_can_reach(job) for name, job in self.jobs.items()}
 
     def is_fact(self, element: Element) -> bool:
         line = self.progress.get(element)
         return line is not None and line.start is not None and line.start < self.scenario.now
+
+    def is_by_one_who_is_gone(self, element: Element) -> bool:
+        """Whether it is a fact of a member or a crew that the scenario no longer has."""
+        if not self.is_fact(element):
+            return False
+        line = self.progress[element]
+        crew = self.crews.get(line.crew or "")
+        return crew is None or (line.member or 1) > crew.size
 
     def promise(self, element: Element) -> Progress | None:
         line = self.progress.get(element)
@@ -58,6 +67,8 @@ class Rules:
         line = self.progress.get(job.element)
         if line and line.back is not None:
             return line.back
+        if crew not in self.shifts:  # one that is gone has no known hours
+            return start + job.work
         return self.shifts[crew].after(start, job.work)
 
     def position(self, crew: Crew, done: Iterable[Repair]) -> Position:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from fairmend.analysis.verify.crews.facts import by_member, members_to_try, possible_pasts
 from fairmend.analysis.verify.crews.placing import Position, Rules
-from fairmend.analysis.verify.schedules import Member, Schedule, element_of, restored_in
+from fairmend.analysis.verify.crews.work import overdrawn, owed
+from fairmend.analysis.verify.isolations import element_of, entry_for
+from fairmend.analysis.verify.schedules import Member, Schedule, restored_in
 from fairmend.dsl.ir import Crew, Element, Job, Scenario
 from fairmend.runtime.plan import Repair
 
@@ -21,7 +23,7 @@ class _Draft(NamedTuple):
 
 
 def every_schedule(scenario: Scenario) -> Iterator[Schedule]:
-    """Every way to share the jobs among the members and to order each member's jobs.
+    """Every way to choose the jobs, to share them among the members and to order each member's.
 
     A member may stand idle for a job that cannot start yet while others could. Only idling for nothing is
     left out. That never makes a plan better, unless a repair can hurt, and then it does not count.
@@ -29,9 +31,11 @@ def every_schedule(scenario: Scenario) -> Iterator[Schedule]:
     rules = Rules(scenario)
 
     def extend(draft: _Draft, latest: tuple[int, int]) -> Iterator[Schedule]:
-        if len(draft.repairs) == len(scenario.jobs):
+        if any(overdrawn(scenario, [rules.jobs[name] for name in draft.restored])):
+            return
+        if not owed(rules.jobs, rules.progress, draft.restored):
             yield draft.repairs
-        for index, job in enumerate(scenario.jobs):
+        for index, job in enumerate(rules.jobs.values()):
             for start, following in _placements(rules, job, draft):
                 # Each schedule is built once, in order of start. So each road that a trip can use is known.
                 if (start, index) > latest:
@@ -73,8 +77,8 @@ def _placements(rules: Rules, job: Job, draft: _Draft) -> Iterator[tuple[int, Re
             if start is not None and promise and promise.start is not None:
                 kept = start <= promise.start and rules.shifts[crew.name].works_in(promise.start)
                 start = promise.start if kept else None
-            if start is not None:
-                yield start, Repair(*job.element, crew.name, number, start, rules.back(job, crew.name, start))
+            if start is not None and (back := rules.back(job, crew.name, start)) <= (crew.until or back):
+                yield start, entry_for(job.element, crew.name, number, start, back)
 
 
 def _unlike_members(rules: Rules, crew: Crew, draft: _Draft) -> list[tuple[int, Position]]:

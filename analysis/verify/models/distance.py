@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 
 from fairmend.analysis.verify.models.delivery import Delivery
@@ -11,16 +12,17 @@ from fairmend.dsl.ir import Demand
 
 
 class Detours:
-    """One network's flows in any state. `undamaged` is its layout with nothing down."""
+    """One network's flows in any state. `undamaged` is its layout with nothing damaged and no measure."""
 
     def __init__(self, undamaged: Layout) -> None:
         self._link_times = {link.name: link.time or 0.0 for link in undamaged.network.links}
         self._normal = self._times(undamaged)
 
     def delivery(self, layout: Layout) -> Delivery:
-        flows = dict.fromkeys(layout.network.demands, 0.0)
+        flows = {demand: layout.flow_at(demand, 0) for demand in layout.network.demands}
         for demand, now in self._times(layout).items():
-            flows[demand] = demand.amount * (self._normal[demand] / now if now else 1)
+            normal = self._normal.get(demand, math.inf)  # a measure may be a short cut, or the only way
+            flows[demand] = layout.flow_at(demand, normal / now if now > normal else 1)
         return Delivery(flows)
 
     def _times(self, layout: Layout) -> dict[Demand, float]:

@@ -6,11 +6,13 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from itertools import product, starmap
+from statistics import fmean
 
+from fairmend.analysis.verify.models.piping import Piping
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind, RuleStatus
 from fairmend.dsl.epanet.toolkit import Project
-from fairmend.dsl.ir import Hydraulics
+from fairmend.dsl.ir import Hydraulics, Leak, Link
 from fairmend.dsl.names import key
 
 _USUAL_LAW = (0.0, 14.0, 0.5)  # no flow, the whole amount, and the exponent between them
@@ -30,23 +32,63 @@ _EARLY_TRIALS = (10, 0)
 class Sustained:
     """`amounts` replace the junctions' demands.
 
-    `shut` holds the IDs of the links that stay closed, and `one_way` those that let no water back.
+    `links` has the index of each link of the file by its ID, and `shut` the IDs of those that stay closed.
     """
 
     def __init__(self, hydraulics: Hydraulics, amounts: Mapping[str, float]) -> None:
         self._project = Project(hydraulics.text, hydraulics.path)
         self._call = self._project.call
-        self.links = {self._link_id(index) for index in self._indices(Count.LINKS)}
+        self._piping = Piping(self._project)
+        self.links = {self._link_id(index): index for index in self._indices(Count.LINKS)}
         self.shut: set[str] = set()
         self._set_links()
-        self.one_way = {self._link_id(i) for i in self._indices(Count.LINKS) if self._is_one_way(i)}
         self._drop_controls()
         self._set_nodes(amounts)
+        self._floors = {
+            self._node_id(index): self._elevation(index) for index in self._of_kind(NodeKind.TANK)
+        }
         self._replace_tanks()
+        self._spelling = {self._node_id(i): self._call("getnodeid", i) for i in self._indices(Count.NODES)}
         self._set_pressure_law(hydraulics.pressure)
 
     def close(self) -> None:
         self._project.close()
+
+    def add_junction(self, metres: float, amount: float) -> str:
+        name = self._piping.add_junction(metres)
+        self._call("adddemand", self._call("getnodeindex", name), amount, "", "")
+        return name
+
+    def add_pipe(self, link: Link, tail: str, head: str) -> str:
+        name = self._piping.add_pipe(link, self._spelling.get(tail, tail), self._spelling.get(head, head))
+        self.links[name] = self._call("getlinkindex", name)
+        return name
+
+    def open(self, link: str) -> None:
+        if link in self.shut:
+            self.shut.remove(link)
+            self._call("setlinkvalue", self.links[link], LinkValue.INITSTATUS, codes.OPEN)
+
+    def pierce(self, pipe: str, leak: Leak) -> tuple[str, list[str]]:
+        """The hole lies at the mean elevation of the ends, of which a reservoir counts at the other's."""
+        ends = self._call("getlinknodes", self.links[pipe])
+        grounded = [
+            self._floors.get(self._node_id(end), self._elevation(end))
+            for end in ends
+            if self._node_id(end) in self._floors or self._call("getnodetype", end) != NodeKind.RESERVOIR
+        ]
+        elevation = fmean(grounded or map(self._elevation, ends))
+        return self._piping.pierce(self._call("getlinkid", self.links[pipe]), leak, elevation)
+
+    def ways(self, links: Collection[str]) -> Iterator[tuple[str, str, str]]:
+        """Each of these links with a node from which it lets water pass, and the node to which."""
+        nodes = {index: self._node_id(index) for index in self._indices(Count.NODES)}
+        for index in self._indices(Count.LINKS):
+            if (link := self._link_id(index)) in links:
+                tail, head = self._call("getlinknodes", index)
+                yield link, nodes[tail], nodes[head]
+                if not self._is_one_way(index):
+                    yield link, nodes[head], nodes[tail]
 
     def keep(self, nodes: Collection[str], links: Collection[str]) -> None:
         """Delete all other links and junctions. A reservoir may stay, with nothing joined to it."""
@@ -79,7 +121,7 @@ class Sustained:
         return None
 
     def _add_spillways(self, spillways: Mapping[str, str]) -> None:
-        highest = max(self._call("getnodevalue", i, NodeValue.ELEVATION) for i in self._indices(Count.NODES))
+        highest = max(map(self._elevation, self._indices(Count.NODES)))
         for spillway, inflow in spillways.items():
             index = self._call("addnode", spillway, NodeKind.RESERVOIR)
             self._call("setnodevalue", index, NodeValue.ELEVATION, highest + _SPILL_HEIGHT)
@@ -232,6 +274,9 @@ class Sustained:
         least, full, exponent = own if model == codes.PRESSURE_DRIVEN else _USUAL_LAW
         full = (pressure or full) + _ROUNDING
         self._call("setdemandmodel", codes.PRESSURE_DRIVEN, least, full, exponent)
+
+    def _elevation(self, index: int) -> float:
+        return float(self._call("getnodevalue", index, NodeValue.ELEVATION))
 
     def _node_id(self, index: int) -> str:
         return key(self._call("getnodeid", index))

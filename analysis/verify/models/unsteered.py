@@ -9,7 +9,7 @@ from fairmend.analysis.verify.models.delivery import Delivery
 from fairmend.analysis.verify.models.distance import Detours
 from fairmend.analysis.verify.models.hydraulic import Pressures
 from fairmend.analysis.verify.ranking import Allocator, Allotment, in_order
-from fairmend.analysis.verify.states import Layout, is_steered, layouts
+from fairmend.analysis.verify.states import Layout, is_steered, layouts, normal_state
 from fairmend.dsl.ir import Basic, Model, Network, Objective, Scenario
 
 
@@ -29,9 +29,10 @@ class Unsteered:
         return self._models[name].delivery(layout)
 
     def _model(self, network: Network) -> Detours | Pressures:
+        measures = normal_state(self._scenario)
         if network.model is Model.HYDRAULIC:
-            return Pressures(network)
-        undamaged = next(each for each in layouts(self._scenario, ()) if each.network.name == network.name)
+            return Pressures(network, measures)
+        undamaged = next(x for x in layouts(self._scenario, measures) if x.network.name == network.name)
         return Detours(undamaged)
 
     def beside(self, steered: Allocator) -> Allocator:

@@ -30,10 +30,10 @@ def test_a_huge_crew_costs_no_more_than_a_small_one():
 
 
 def test_intervals_end_wherever_something_comes_back():
+    scenario = parse("network n { node a, b }; disruption { a work 2; b work 6 }")
     schedule = [Repair("n", "a", "crew", 1, 1, 3), Repair("n", "b", "crew", 1, 3, 9)]
-    found = [
-        (first, last, sorted(name for _, name in down)) for first, last, down in intervals(schedule, 2, 10**6)
-    ]
+    runs = intervals(scenario, schedule, 2, 10**6)
+    found = [(first, last, sorted(name for _, name in down)) for first, last, down in runs]
     assert found == [(2, 2, ["a", "b"]), (3, 8, ["b"]), (9, 10**6, [])]
 
 

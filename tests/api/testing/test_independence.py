@@ -14,6 +14,7 @@ from fairmend.analysis.verify.rules import broken_crew_rules
 from fairmend.runtime.plan import Proof
 from fairmend.stdlib.loading import parse
 from fairmend.testing import (
+    EXTRA_FEATURES,
     FEATURES,
     OPTIONAL_FEATURES,
     Violation,
@@ -27,7 +28,7 @@ from fairmend.testing.oracle import ranking_of
 from fairmend.testing.promises import check_proved
 from fairmend.testing.schedules import prompt_schedules, timing
 
-EVERYTHING = FEATURES + OPTIONAL_FEATURES
+EVERYTHING = FEATURES + OPTIONAL_FEATURES + EXTRA_FEATURES
 
 
 def assert_same_schedules(scenario):
@@ -61,7 +62,7 @@ def test_a_crew_with_no_members_does_not_keep_a_job_from_one_that_cannot_reach_i
         crews { absent: 0 at r.far; present: 1 at r.yard }
         disruption { lane work 2 }
     """)
-    assert [timing(schedule) for schedule in assert_same_schedules(scenario)] == [(3,)]
+    assert [repair.restored for (repair,) in assert_same_schedules(scenario)] == [3]
 
 
 def test_values_are_paired_by_their_places_in_the_sorted_lists():

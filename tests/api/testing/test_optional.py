@@ -10,6 +10,7 @@ from fairmend.dsl.features import Feature, features_of
 from fairmend.dsl.writer import write_scenario
 from fairmend.stdlib.loading import parse
 from fairmend.testing import (
+    EXTRA_FEATURES,
     FEATURES,
     OPTIONAL_FEATURES,
     Violation,
@@ -37,13 +38,14 @@ def test_each_is_drawn_and_can_be_written_down():
     seen = Counter()
 
     @settings(max_examples=60)
-    @given(scenarios(features=FEATURES + OPTIONAL_FEATURES))
+    @given(scenarios(features=FEATURES + OPTIONAL_FEATURES + EXTRA_FEATURES))
     def sample(scenario):
         assert parse(write_scenario(scenario)) == scenario
         seen.update(features_of(scenario))
 
     sample()
-    assert [feature for feature in Feature if seen[feature] < 3] == [Feature.HYDRAULIC]
+    never_drawn = [Feature.HYDRAULIC, Feature.ADDED_PIPES, Feature.LEAKS, Feature.ISOLATION]
+    assert [feature for feature in Feature if seen[feature] < 3] == never_drawn
 
 
 TOWN = """
