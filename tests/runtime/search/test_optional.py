@@ -25,7 +25,8 @@ def flows(plan, demand):
 
 # The village's generator needs its cable too. The farm's and the hut's need nothing more.
 GENERATORS = """
-network p { node plant supply 99; node hut, farm, village; node g1 supply 9; node g2 supply 9; node g3 supply 9
+network p { node plant supply 99; node hut, farm, village
+  node g1 supply 9; node g2 supply 9; node g3 supply 9
   link a: plant -> hut; link b: plant -> farm; link c: plant -> village
   link g1 -> hut; link g2 -> farm; link cable: g3 -> village }
 demands p { any -> hut amount 1; any -> farm amount 1 users 5; any -> village amount 1 users 50 }
