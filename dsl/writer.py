@@ -33,7 +33,7 @@ from fairmend.dsl.names import printable, quote, quote_text
 from fairmend.dsl.numerals import number_text, percentage_text
 from fairmend.dsl.units import size_text
 
-__all__ = ["quote", "write_scenario"]
+__all__ = ["job_line", "quote", "write_scenario"]
 
 # A shape is long, so it goes last on its line.
 _LINK_FIELDS = sorted(fields.LINK.in_ir, key=lambda field: field.type is types.SHAPE)
@@ -42,12 +42,18 @@ _MEASURE_FIELDS = [field for field in fields.MEASURE.in_ir if field.word != "opt
 
 
 def write_scenario(
-    scenario: Scenario, *, comment: str = "", folder: Path | None = None, state_objective: bool = True
+    scenario: Scenario,
+    *,
+    comment: str = "",
+    folder: Path | None = None,
+    state_objective: bool = True,
+    damage: Iterable[list[str]] | None = None,
 ) -> str:
     """The scenario's text, under a comment that may have several lines.
 
     The path of an EPANET file is written as it is held, or else from the `folder` where the text will go.
     Without `state_objective` the default objective is left out, as every other default is.
+    `damage` has sections to stand in place of the jobs, which are only one draw.
     """
     sections = [
         [f"# {printable(line)}".rstrip() for line in comment.splitlines()],
@@ -56,7 +62,7 @@ def write_scenario(
             f"depends {_element(each.node)} on {', '.join(map(_element, each.supporters))}"
             for each in scenario.dependences
         ],
-        *_jobs(scenario),
+        *(_jobs(scenario) if damage is None else damage),
         _block("stock", map(_stock, scenario.stock)) if scenario.stock else [],
         _crews(scenario),
         _options(scenario, fields.SETTINGS.in_ir, always="objective" if state_objective else ""),
@@ -116,19 +122,21 @@ def _jobs(scenario: Scenario) -> Iterator[list[str]]:
         return "survey" if job.element in surveyed else "disruption damage"
 
     for words, jobs in groupby(scenario.jobs, key=heading):
-        yield _block(words, map(_job, jobs))
+        yield _block(words, map(job_line, jobs))
     damaged = {job.element for job in scenario.jobs}
     if whole := [seen.element for seen in scenario.survey if seen.whole and seen.element not in damaged]:
         yield _block("survey", (f"{_element(element)} whole" for element in whole))
 
 
-def _job(job: Job) -> str:
+def job_line(job: Job, spelt: Mapping[str, str] | None = None) -> str:
+    """`spelt` has other text for some of its options. A `work` in it is written even if it is 1."""
     heading = _element(job.element)
     if job.serves:
         demand = _element(Element(job.element.network, job.serves.demand))
         heading = f"{quote(job.element.name)}: serves {demand} {number_text(job.serves.amount)}"
     damage = _BURST_FIELDS if job.leak and job.leak.burst else fields.DAMAGE.in_ir
-    return " ".join([heading, *_options(job, _MEASURE_FIELDS if job.measure else damage)])
+    always = "work" if spelt and "work" in spelt else ""
+    return " ".join([heading, *_options(job, _MEASURE_FIELDS if job.measure else damage, always, spelt)])
 
 
 def _stock(stock: Stock) -> str:
@@ -141,7 +149,8 @@ def _use(use: Use) -> str:
 
 def _isolation(isolation: Isolation) -> str:
     closing = f" closing {', '.join(map(_element, isolation.closing))}" if isolation.closing else ""
-    return f"{isolation.work}{closing}"
+    most = f" to {isolation.most_work}" if isolation.most_work else ""
+    return f"{isolation.work}{most}{closing}"
 
 
 def _crews(scenario: Scenario) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from fairmend.importers.attributes.aligner import Aligner
 from fairmend.importers.attributes.demands import Places
 from fairmend.importers.attributes.hazards import Hazard
 from fairmend.importers.formats import geotiff, reading
+from fairmend.importers.jobs.fates import Fate
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, flag
 from fairmend.importers.tables import fields, osm_access, unmatched
@@ -36,6 +37,9 @@ class Inputs:
     hazards: tuple[Hazard, ...]
     depots: tuple[Places, ...]
     areas: Layer | None
+    generators: Sequence[Layer]
+    tankers: Sequence[Layer]
+    valves: Layer | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,9 +47,8 @@ class Assembled:
     """What the inputs come to. The network's first nodes are the topology's sites."""
 
     network: Network
-    work: dict[str, int]  # for each damaged element
+    fates: dict[str, Fate]  # of the links, and of the nodes that a case's tables damage
     topology: Topology
-    remaining: dict[str, float] = field(default_factory=dict)  # for each node that a case's tables damage
 
 
 def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Inputs:
@@ -75,7 +78,18 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
     drawn = reader.layers(polygons, "--hazard", options.hazard_where)
     hazards: tuple[Hazard, ...] = (*drawn, *map(aligner.place, rasters))
     dataset = replace(first, links=links, nodes=nodes)
-    return Inputs(dataset, aligner.crs, supplied, wanted, hazards, reader.depots(), reader.areas())
+    return Inputs(
+        dataset,
+        aligner.crs,
+        supplied,
+        wanted,
+        hazards,
+        reader.depots(),
+        reader.areas(),
+        reader.points(options.generators, "--generators"),
+        reader.points(options.tankers, "--tankers"),
+        reader.points([options.valves], "--valves")[0] if options.valves else None,
+    )
 
 
 def dependence_tables(options: ImportOptions, log: ImportLog) -> list[Table]:
@@ -149,6 +163,9 @@ class _Reader:
                 raise SourceError(f"{flag(name)} needs --area with a file of polygons")
         return next(iter(self.layers(options.area_files, "--area", None)), None)
 
+    def points(self, files: Sequence[str], option: str) -> list[Layer]:
+        return [_without_lines(layer, option, self.log) for layer in self.layers(files, option, None)]
+
     def layers(self, files: Sequence[str], option: str, where: str | None) -> list[Layer]:
         read = (reading.read_layer(file, option, self.options, self.log) for file in files)
         rows = [self.aligner.take(without_totals(layer, self.links, self.log), "") for layer in read]
@@ -217,8 +234,7 @@ def _warn_of_values(
     links: Layer, sources: Sequence[Places], demands: Sequence[Places], options: ImportOptions, log: ImportLog
 ) -> None:
     of_links = {"--capacity": options.capacity, "--damaged": options.damaged, "--speed": options.speed}
-    for option, text in (("--work", options.work), ("--time", options.time)):
-        of_links[option] = text and quantities.split_unit(text, links.table)[0]
+    of_links["--time"] = options.time and quantities.split_unit(options.time, links.table)[0]
     of_demands = {"--amount": options.amount, "--users": options.users, "--tier": options.tier}
     for tables, formulas in (
         ([links.table], of_links),

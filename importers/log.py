@@ -20,6 +20,7 @@ TOPICS = (
     "demands",
     "depends",
     "damage",
+    "measures",
     "crews",
 )
 

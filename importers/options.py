@@ -66,8 +66,25 @@ class ImportOptions:
     hazard_where: str | None = None
     damaged: str | None = None
     work: str | None = None  # it may end in a unit
+    chance: str | None = None
     damaged_nodes: str | None = None
     node_work: str | None = None
+    node_chance: str | None = None
+
+    leak: str | None = None
+    burst: str | None = None
+    isolate: str | None = None
+    valves: str | None = None
+    pressure: float | None = None  # metres
+
+    measures: str | None = None
+    measure_nodes: str | None = None
+    ties: bool = False
+    generators: tuple[str, ...] = ()
+    tankers: tuple[str, ...] = ()
+    measure_supply: str | None = None
+    measure_work: str | None = None
+    stock: tuple[str, ...] = ()
 
     crews: int | None = None
     depots: tuple[str, ...] = ()
@@ -76,6 +93,7 @@ class ImportOptions:
     hours: Hours | None = None
     period: timedelta | None = None
     start: datetime | None = None
+    horizon: str | None = None
     objective: Objective | None = None
     basic: Basic | None = None
 
@@ -84,8 +102,9 @@ class ImportOptions:
     @property
     def arguments(self) -> tuple[str, ...]:
         """Every file that is named."""
-        places = (*self.nodes, *self.sources, *self.demands, *self.depots)
-        return (*self.files, *places, *self.area_files, *self.depends, *self.hazard)
+        places = (*self.nodes, *self.sources, *self.demands, *self.depots, *self.generators, *self.tankers)
+        valves = (self.valves,) if self.valves else ()
+        return (*self.files, *places, *self.area_files, *self.depends, *self.hazard, *valves)
 
     @property
     def area_files(self) -> tuple[str, ...]:
@@ -99,6 +118,10 @@ class ImportOptions:
         """The text of every option that may name a field."""
         values = (getattr(self, field.name) for field in fields(self))
         return " ".join(value for value in values if isinstance(value, str))
+
+    @property
+    def damages_links(self) -> bool:
+        return bool(self.hazard) or self.chance is not None or not is_none(self.damaged or NONE)
 
     @property
     def travels(self) -> bool:

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fairmend.dsl.ir import Element, Job, Link, LinkKind, Model, Network, Node, Scenario
+from fairmend.dsl.futures import possible_jobs
+from fairmend.dsl.ir import Link, LinkKind, Model, Network, Node, Scenario
 from fairmend.dsl.limits import MAX_NAME
 from fairmend.dsl.names import quote_text
 from fairmend.dsl.validate.flows import pathless_demands
@@ -17,15 +18,23 @@ from fairmend.dsl.validate.scenario import validate
 from fairmend.dsl.wording import counted, some
 from fairmend.dsl.writer import write_scenario
 from fairmend.importers import combining
-from fairmend.importers.attributes import hazards, links, node_damage
+from fairmend.importers.attributes import hazards, links
 from fairmend.importers.attributes.areas import with_areas
 from fairmend.importers.attributes.crews import read_crews
 from fairmend.importers.attributes.demands import read_demands, read_supplies
 from fairmend.importers.attributes.dependence import with_dependences
 from fairmend.importers.attributes.locate import Locator
+from fairmend.importers.attributes.quantities import LinkFields, capacities
 from fairmend.importers.attributes.settings import with_settings
 from fairmend.importers.formats import reading
 from fairmend.importers.inputs import Assembled, Inputs, dependence_tables, gather
+from fairmend.importers.jobs import formulas, harms, measures
+from fairmend.importers.jobs.fates import Fate, with_jobs, work_text, worst
+from fairmend.importers.jobs.formulas import ONE_NUMBER, Rows
+from fairmend.importers.jobs.node_fields import node_fields
+from fairmend.importers.jobs.sites import with_sites
+from fairmend.importers.jobs.statements import uncertain_damage
+from fairmend.importers.jobs.work import fixed_work, is_constant
 from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.native.network import assemble
@@ -41,9 +50,7 @@ from fairmend.importers.topology.graph import Topology
 def import_files(options: ImportOptions) -> tuple[Scenario, ImportLog]:
     log = ImportLog()
     if combining.is_combining(options):
-        scenario = combining.combine(options, log)
-        _check(scenario, log)
-        return scenario, log
+        return combining.combine(options, log), log
     datasets = [dataset for file in options.files for dataset in reading.read_network(file, options, log)]
     name = options.name or _network_name(reading.split_layer(options.files[0])[0].absolute().stem)
     return build(datasets, replace(options, name=name), log), log
@@ -59,16 +66,19 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
     whole = (
         assemble(name, inputs, physics, options, log) if physics else _assemble(name, inputs, options, log)
     )
-    network = whole.network
-    locator = Locator(whole.topology, network.nodes, inputs.crs, log, can_cut=physics is None)
-    jobs = _jobs(whole, _node_work(whole, inputs, locator, options, log))
+    locator = Locator(whole.topology, whole.network.nodes, inputs.crs, log, can_cut=physics is None)
+    fates = whole.fates | _node_fates(whole, inputs, locator, options, log)
+    network, sited = with_sites(whole.network, inputs.generators, inputs.tankers, locator, options, log)
+    fates |= sited
     crews = read_crews(inputs.depots, name, locator, options, log)
-    scenario = with_settings(Scenario((network,), jobs, crews, title=name), options, log)
+    stock = measures.read_stock(fates, options, log)
+    scenario = Scenario((network,), crews=crews, title=name, stock=stock, horizon=_horizon(options))
+    scenario = with_jobs(with_settings(scenario, options, log), fates)
     scenario = with_dependences(scenario, dependence_tables(options, log), log)
-    items = len(network.nodes) + len(network.links) + len(network.demands) + len(jobs)
+    items = len(network.nodes) + len(network.links) + len(network.demands) + len(fates)
     _check_size(items, options.limits, physics)
     _check_names(network)
-    _describe(network, whole.topology, inputs.dataset, log)
+    _describe(whole.network, whole.topology, inputs.dataset, log)
     _check(scenario, log)
     return scenario
 
@@ -87,7 +97,18 @@ def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog)
     if options.attach_to_lines:
         topology = _tapped(topology, inputs, log)
     exposure = hazards.of_links(topology, inputs.hazards, crs, log)
-    named = links.name_topology(dataset, topology, ends, exposure, crs, options, log)
+    link_fields = LinkFields(dataset.links, topology, crs, exposure)
+    capacity = capacities(dataset, link_fields, options.capacity, log)
+    marked = measures.marked(formulas.given(options, "measures"), link_fields, options, log)
+    by_edge = harms.of_links(link_fields, marked, options, log)
+    named = links.name_topology(dataset, link_fields, ends, capacity, by_edge, options, log)
+    fates = _by_link(by_edge, named.edges)
+    if options.damages_links:
+        lines = counted(
+            len({link_fields.rows[edge] for edge, fate in by_edge.items() if fate.harms}), "source line"
+        )
+        damaged = counted(sum(bool(fate.harms) for fate in fates.values()), "link")
+        log.say("damage", f"{lines} damaged: {damaged} to repair, {work_text(fates.values())}")
     locator = Locator(topology, named.nodes, crs, log)
     supply = read_supplies(inputs.sources, locator, options, log)
     demands = with_areas(read_demands(inputs.demands, locator, options, log), inputs.areas, options, log)
@@ -102,29 +123,41 @@ def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog)
         model=options.model or Model.CAPACITY,
         time_in_seconds=named.time_in_seconds,
     )
-    return Assembled(network, named.work, topology)
+    return Assembled(network, fates, topology)
 
 
-def _jobs(whole: Assembled, node_work: Mapping[str, int]) -> tuple[Job, ...]:
-    """A node that the options damage is down, whatever its own file leaves of it."""
-    remaining = whole.remaining | dict.fromkeys(node_work, 0.0)
-    return tuple(
-        Job(Element(whole.network.name, element), periods, remaining=remaining.get(element, 0.0))
-        for element, periods in {**whole.work, **node_work}.items()
-    )
+def _by_link(fates: Mapping[int, Fate], edges: Mapping[str, Sequence[int]]) -> dict[str, Fate]:
+    found = ((name, [fates[edge] for edge in own if edge in fates]) for name, own in edges.items())
+    return {name: worst(each) for name, each in found if each}
 
 
-def _node_work(
+def _node_fates(
     whole: Assembled, inputs: Inputs, locator: Locator, options: ImportOptions, log: ImportLog
-) -> dict[str, int]:
-    if options.damaged_nodes is None:
-        if options.node_work is not None and not whole.remaining:
-            raise SourceError("--node-work needs --damaged-nodes, to say which nodes it is for")
-        return {}
+) -> dict[str, Fate]:
+    """A node that the options damage is down, whatever its own file leaves of it."""
+    asked = formulas.of_nodes(options)
     names = [node.name for node in whole.network.nodes[: len(whole.topology.sites)]]
+    is_damaging = bool(asked.damaged or asked.chance)
+    if asked.work and not is_damaging and whole.fates.keys().isdisjoint(names):
+        raise SourceError("--node-work needs --damaged-nodes, to say which nodes it is for")
+    if not is_damaging and not asked.measures:
+        return {}
     exposure = hazards.of_nodes(whole.topology, inputs.hazards, inputs.crs, log)
-    table = node_damage.node_fields(names, inputs.dataset.nodes, exposure, locator)
-    return node_damage.node_work(names, table, options.damaged_nodes, options, log)
+    nodes = Rows(node_fields(names, inputs.dataset.nodes, exposure, locator), exposure=exposure)
+    fates = harms.of_nodes(nodes, measures.marked(asked.measures, nodes, options, log), options, log)
+    if is_damaging:
+        damaged = counted(sum(bool(fate.harms) for fate in fates.values()), "node")
+        log.say("damage", f"{damaged} to repair, {work_text(fates.values())}")
+    return {names[row]: fate for row, fate in fates.items()}
+
+
+def _horizon(options: ImportOptions) -> int | None:
+    formula = formulas.given(options, "horizon")
+    if formula is None:
+        return None
+    if not is_constant(formula):
+        raise SourceError(f"{formula} must be a number of periods or a duration, as in --horizon 14")
+    return fixed_work(formula, ONE_NUMBER, [0], options, ImportLog())[0]
 
 
 def _tapped(topology: Topology, inputs: Inputs, log: ImportLog) -> Topology:
@@ -149,7 +182,10 @@ def scenario_text(
     state_objective: bool = False,
 ) -> str:
     """The scenario as a file in `folder` holds it, unless that would be too large to read again."""
-    text = write_scenario(scenario, comment=comment, folder=folder, state_objective=state_objective)
+    damage = uncertain_damage(scenario) if scenario.distribution.damages else None
+    text = write_scenario(
+        scenario, comment=comment, folder=folder, state_objective=state_objective, damage=damage
+    )
     if len(text.encode()) > limits.scenario_bytes:
         raise SourceError(
             f"the scenario would be larger than the limit of {limits.scenario_bytes / 1e6:,.0f} MB; "
@@ -224,7 +260,7 @@ def _check_names(network: Network) -> None:
 
 def _check(scenario: Scenario, log: ImportLog) -> None:
     """Never write a file that `check` would refuse."""
-    found = validate(scenario)
+    found = validate(replace(scenario, jobs=possible_jobs(scenario)))
     for diagnostic in found:
         if diagnostic.code == "out-of-reach":
             log.warn(f"{diagnostic.message}; look for gaps between components, or add a depot there")

@@ -12,7 +12,9 @@ import pytest
 import shapely
 from commandline import run
 
+import fairmend
 from fairmend.dsl.formatter import format_text
+from fairmend.dsl.futures import redrawn
 from fairmend.dsl.ir import Scenario
 from fairmend.importers.log import SourceError
 from fairmend.importers.options import ImportOptions
@@ -159,3 +161,13 @@ def geotiff(name, values, dtype="float32", *, crs=UTM, corner=(ORIGIN[0], ORIGIN
     with warnings.catch_warnings(action="ignore"), rasterio.open(name, "w", "GTiff", *profile) as file:
         file.write(bands)
     return Path(name)
+
+
+def both_ways(*files, **options):
+    """The scenario that Python gets, once its file has been seen to draw the same disasters."""
+    with warnings.catch_warnings(action="ignore"):
+        made = fairmend.import_files(*files, **options, output="both.mend", force=True).scenario
+        read = fairmend.load("both.mend")
+    assert made == read
+    assert all(redrawn(made, seed) == redrawn(read, seed) for seed in range(2, 12))
+    return made

@@ -119,10 +119,46 @@ def command(
     hazard_where: Annotated[Text, _option("CONDITION", "Keep only these polygons.")] = None,
     damaged: Annotated[Text, _option("CONDITION", 'Damage these links, as in "depth > 0.3".')] = None,
     work: Annotated[
-        Text, _option("FORMULA", 'Periods for each repair, as in "length_m / 200", or a duration, as in 4h.')
+        Text, _option("FORMULA", 'Each repair\'s periods or duration, as in "length_m / 200" or "2 to 6 h".')
+    ] = None,
+    chance: Annotated[
+        Text, _option("FORMULA", 'How likely a link is to be damaged, as in 0.2 or "10 * hazard %".')
     ] = None,
     damaged_nodes: Annotated[Text, _option("CONDITION", 'Damage these nodes, as in "hazard > 0".')] = None,
     node_work: Annotated[Text, _option("FORMULA", "As --work, for each damaged node.")] = None,
+    node_chance: Annotated[Text, _option("FORMULA", "As --chance, for nodes.")] = None,
+    leak: Annotated[
+        Text, _option("FORMULA", 'The hole in each damaged pipe, as in "diameter / 10 cm2"; 0 is none.')
+    ] = None,
+    burst: Annotated[
+        Text, _option("FORMULA", "As --leak, for a pipe that is cut in two. It comes first.")
+    ] = None,
+    isolate: Annotated[
+        Text, _option("FORMULA", 'The work of shutting off a hole, as in "15 * valves min".')
+    ] = None,
+    valves: Annotated[Text, _option("FILE", "Isolation valves: points, or a table of link and node.")] = None,
+    pressure: Annotated[
+        Text, _option("HEAD", "The pressure that gives a junction all its water, as in 20m or 30psi.")
+    ] = None,
+    measures: Annotated[
+        Text, _option("CONDITION", "These links are there only if a crew puts them in.")
+    ] = None,
+    measure_nodes: Annotated[Text, _option("CONDITION", "As --measures, for nodes.")] = None,
+    ties: Annotated[
+        bool,
+        typer.Option("--ties", help="Make measures of a model's branches out of service, or closed pipes."),
+    ] = False,
+    generators: Annotated[
+        Texts, _option("FILE", "Sites where a generator could feed in. May be repeated.")
+    ] = None,
+    tankers: Annotated[
+        Texts, _option("FILE", "Sites where a tanker could serve a demand. May be repeated.")
+    ] = None,
+    measure_supply: Annotated[Text, _option("FORMULA", "What each generator or tanker gives.")] = None,
+    measure_work: Annotated[Text, _option("FORMULA", "As --work, for putting in each measure.")] = None,
+    stock: Annotated[
+        Texts, _option("KIND=N", "How many measures may be used, as in generators=2. May be repeated.")
+    ] = None,
     crews: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="How many jobs can be under way at once.")
     ] = None,
@@ -134,6 +170,7 @@ def command(
     hours: Annotated[Text, _option("FROM-TO", 'When crews work, as in "06:00 to 18:00".')] = None,
     period: Annotated[Text, _option("DURATION", "The length of a period, as in 1h.")] = None,
     start: Annotated[Text, _option("MOMENT", 'When period 1 begins, as in "2027-01-04 06:00".')] = None,
+    horizon: Annotated[Text, _option("LENGTH", "How long plans are judged, as in 14 or 7d.")] = None,
     objective: Annotated[Text, _option("WORDS", 'What makes a plan best, as in "mmf by share".')] = None,
     basic: Annotated[Text, _option("X", "Basic service: 50% of each amount, or 15 for each user.")] = None,
 ) -> None:

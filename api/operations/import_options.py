@@ -22,6 +22,7 @@ from fairmend.operations.options import OptionError, texts
 
 _CLOCK = r"([0-9]{1,2}(?::[0-9]{2})?)"
 _KINDS = {"shared": LinkKind.SHARED, "duplex": LinkKind.DUPLEX, "one-way": LinkKind.ONE_WAY}
+_METRES_OF_WATER = {"": 1, "m": 1, "ft": 0.3048, "psi": 0.70307, "bar": 10.19716, "kpa": 0.1019716}
 _DEFAULTS = {field.name: field.default for field in fields(ImportOptions) if field.name != "limits"}
 
 
@@ -83,6 +84,13 @@ def _metres(snap: str) -> float:
     return distance
 
 
+def _head(pressure: str) -> float:
+    match = re.fullmatch(r"\s*([0-9]{1,6}(?:\.[0-9]*)?)\s*([a-z]*)\s*", pressure.casefold())
+    if match is None or match[2] not in _METRES_OF_WATER or not float(match[1]):
+        raise OptionError("pressure", "give metres of water, as in 20m, or ft, psi, bar or kPa")
+    return round(float(match[1]) * _METRES_OF_WATER[match[2]], 3)
+
+
 def _period(text: str) -> timedelta:
     seconds = parse_duration(text)
     if seconds is None:
@@ -113,6 +121,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "kind": partial(_chosen, "kind", _KINDS),
     "model": partial(_chosen, "model", {model.value: model for model in Model}),
     "snap": _metres,
+    "pressure": _head,
     "crews": _crews,
     "hours": _hours,
     "period": _period,

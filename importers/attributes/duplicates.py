@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import shapely
@@ -39,12 +39,9 @@ def warn_of(groups: Sequence[Sequence[Link]], log: ImportLog) -> None:
         )
 
 
-def merged(
-    links: Sequence[Link], work: Mapping[str, int], groups: Sequence[Sequence[Link]], log: ImportLog
-) -> tuple[list[Link], dict[str, int]]:
-    """The first of each group stands for it, with the largest capacity and work, and all the IDs."""
+def merged(links: Sequence[Link], groups: Sequence[Sequence[Link]], log: ImportLog) -> list[Link]:
+    """The first of each group stands for it, with the largest capacity and all the IDs."""
     kept = {link.name: link for link in links}
-    jobs = dict(work)
     for group in groups:
         first = group[0]
         kept[first.name] = replace(
@@ -52,14 +49,11 @@ def merged(
             capacity=max(link.capacity for link in group),
             source_id="+".join(dict.fromkeys(link.source_id or link.name for link in group)),
         )
-        if periods := max(work.get(link.name, 0) for link in group):
-            jobs[first.name] = periods
         for link in group[1:]:
             del kept[link.name]
-            jobs.pop(link.name, None)
     copies = [shown(link.name) for group in groups for link in group[1:]]
     log.drop(copies, "link", "with the same shape as another")
-    return list(kept.values()), jobs
+    return list(kept.values())
 
 
 def _is_turned(link: Link) -> bool:

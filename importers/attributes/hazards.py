@@ -45,6 +45,10 @@ class Exposure:
     touched: NDArray[np.bool_]
     values: Floats | None
 
+    @property
+    def reached(self) -> NDArray[np.bool_]:
+        return self.touched.copy() if self.values is None else self.touched | (self.values > 0)
+
 
 @dataclass(frozen=True, slots=True)
 class _Pieces:

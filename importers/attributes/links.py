@@ -1,9 +1,9 @@
-"""A topology as the nodes, links and jobs of a scenario."""
+"""A topology as the nodes and links of a scenario."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,6 @@ import numpy as np
 from fairmend.dsl.ir import Link, LinkKind, Node, Point
 from fairmend.dsl.wording import counted
 from fairmend.importers.attributes import directions, duplicates, naming, quantities, times
-from fairmend.importers.attributes.hazards import Exposure
 from fairmend.importers.log import ImportLog
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import fields
@@ -26,33 +25,33 @@ class NamedTopology:
 
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
-    work: dict[str, int]  # for each damaged link
+    edges: dict[str, list[int]]  # those that each link stands for: its own, and any duplicates
     arriving: dict[str, str]
     time_in_seconds: bool
 
 
 def name_topology(
     dataset: Dataset,
-    topology: Topology,
+    link_fields: quantities.LinkFields,
     ends: fields.Pair | None,
-    exposure: Exposure | None,
-    crs: Crs,
+    capacity: Sequence[float],
+    fates: Mapping[int, Hashable],
     options: ImportOptions,
     log: ImportLog,
 ) -> NamedTopology:
+    """Two opposite edges become one link only if their capacities, times and fates agree."""
     table = dataset.links.table
+    topology = link_fields.topology
+    crs = link_fields.crs
     names = naming.Namespace()
     nodes = _nodes(topology, crs, names)
-    link_fields = quantities.LinkFields(dataset.links, topology, crs, exposure)
-    capacity = quantities.capacities(dataset, link_fields, options.capacity, log)
-    work = quantities.damage(link_fields, options, log)
     timed = times.link_times(dataset, link_fields, options, log)
     time = timed.values if timed else [None] * len(capacity)
     strands = directions.strands(dataset, topology.edges, ends, options, log)
     zones = {number for number, site in enumerate(topology.sites) if site.id in dataset.zones}
     apart = [i if edge.tail in zones or edge.head in zones else None for i, edge in enumerate(topology.edges)]
     osmnx = bool(table.find("osmid") and table.find("reversed"))  # it lists a two-way street once each way
-    traits = list(zip(capacity, time, work, apart, strict=True))
+    traits = list(zip(capacity, time, map(fates.get, range(len(capacity))), apart, strict=True))
     earlier = directions.paired(strands, traits, rows_are_directions=osmnx, log=log)
     twin = {first: second for second, first in enumerate(earlier) if first is not None}
     kept = [index for index, first in enumerate(earlier) if first is None]
@@ -72,24 +71,19 @@ def name_topology(
         tail = nodes[edge.tail].name
         head = nodes[edge.head].name
         links.append(Link(name, tail, head, kind, capacity[index], via, source_id, time=time[index]))
-    jobs = {link.name: work[index] for index, link in zip(kept, links, strict=True) if work[index]}
+    edges = {link.name: [index] for index, link in zip(kept, links, strict=True)}
     repeated = duplicates.same_shapes(links, nodes) if dataset.links.shapes is not None else []
     if options.merge_duplicates:
-        links, jobs = duplicates.merged(links, jobs, repeated, log)
+        links = duplicates.merged(links, repeated, log)
+        for first, *copies in repeated:
+            edges[first.name] += [edge for copy in copies for edge in edges.pop(copy.name)]
     else:
         duplicates.warn_of(repeated, log)
 
     log.say("used", f"{origin} as the links' IDs")
     if twin:
         log.say("joined", f"{counted(len(twin), 'pair')} of opposite directions, each into one two-way link")
-    if options.damaged is not None or exposure:
-        lines = len({row for row, periods in zip(rows, work, strict=True) if periods})
-        log.say(
-            "damage",
-            f"{counted(lines, 'source line')} damaged: {counted(len(jobs), 'link')} to repair, "
-            f"{counted(sum(jobs.values()), 'period')} of work",
-        )
-    whole = NamedTopology(tuple(nodes), tuple(links), jobs, {}, bool(timed and timed.in_seconds))
+    whole = NamedTopology(tuple(nodes), tuple(links), edges, {}, bool(timed and timed.in_seconds))
     return _with_zones(whole, sorted(zones), names, log)
 
 

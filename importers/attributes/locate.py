@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,14 @@ class Locator:
         self._log = log
         self.names = NodeNames(topology.sites, nodes, log)
 
+    def among(self, names: Container[str]) -> Locator:
+        """One for which only these nodes can be the nearest."""
+        narrowed = Locator(self._topology, self._nodes, self._crs, self._log, can_cut=False)
+        narrowed._targets = np.array(
+            [site for site in self._targets if self._nodes[site].name in names], dtype=np.intp
+        )
+        return narrowed
+
     def attach(
         self, layer: Layer, option: str, *, are_nodes: bool, field: str | None = None
     ) -> tuple[list[str | None], str]:
@@ -44,7 +52,12 @@ class Locator:
         if layer.shapes is None:
             raise SourceError(
                 f"{option}: {layer.name} has no coordinates, and no field such as `node` that names nodes of "
-                f"the network; {layer.table.listing()}; {naming_option(option)} names another"
+                f"the network; {layer.table.listing()}; "
+                + (
+                    f"{naming} names another"
+                    if (naming := naming_option(option))
+                    else "rename that field `node`"
+                )
             )
         points = centres(layer)
         placed = np.flatnonzero(~np.isnan(points).any(axis=1))

@@ -15,8 +15,10 @@ from fairmend.importers.tables.table import Table
 from fairmend.importers.topology.graph import Site
 
 
-def naming_option(option: str) -> str:
-    """The option that says which field of another option's file names the nodes."""
+def naming_option(option: str) -> str | None:
+    """The option that says which field of another option's file names the nodes, if there is one."""
+    if option in ("--generators", "--tankers"):
+        return None
     return "--node-id" if option == "--nodes" else f"{option}-node"
 
 
@@ -82,7 +84,10 @@ class NodeNames:
         rival = next((c for c in rivals if self.knows_all(table.texts(c))), None)
         if rival is None:
             return
-        advice = f"if {shown(rival)} names them, give it as {naming_option(option)}"
+        naming = naming_option(option)
+        advice = f"if {shown(rival)} names them, " + (
+            f"give it as {naming}" if naming else "rename it `node`"
+        )
         if sure:
             raise SourceError(f"{table.name}: {shown(column)} does not name nodes in every row; {advice}")
         if table.texts(rival) != table.texts(column):

@@ -1,22 +1,20 @@
-"""The capacity of each link, whether it is damaged, and the work of its repair."""
+"""Quantities from formulas, the fields that each link offers them, and its capacity."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fairmend.dsl.limits import MAX_PERIOD
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.attributes import unused
 from fairmend.importers.attributes.hazards import HAZARD, Exposure
 from fairmend.importers.log import ImportLog, SourceError, shown
-from fairmend.importers.options import ImportOptions, is_none, seconds_per
+from fairmend.importers.options import is_none, seconds_per
 from fairmend.importers.tables import expressions, fields
 from fairmend.importers.tables.cells import is_blank
 from fairmend.importers.tables.crs import Crs
@@ -46,6 +44,14 @@ def amounts(expression: str, table: Table, option: str, *, counts: bool = False)
     return _not_negative([value or 0.0 for value in values], table, f"{option} {shown(expression)}", read)
 
 
+def finite_amounts(expression: str, table: Table, option: str) -> list[float]:
+    values = amounts(expression, table, option)
+    if math.inf in values:
+        place = expressions.place(expression, table, option, values.index(math.inf))
+        raise SourceError(f"{place}: {option} {shown(expression)} is infinite")
+    return values
+
+
 def _with_default(column: str, expression: str = "") -> str:
     name = expressions.spelled(column)
     return f"coalesce(number({name}), 1)" if "number(" in expression.casefold() else f"coalesce({name}, 1)"
@@ -69,16 +75,25 @@ def _not_negative(values: list[float], table: Table, what: str, read: Iterable[s
 class LinkFields:
     """The fields of each edge's row, with the edge's own true length as `length_m`, and its `hazard`."""
 
+    noun = "link"
+
     def __init__(self, links: Layer, topology: Topology, crs: Crs, exposure: Exposure | None) -> None:
         self.exposure = exposure
         self.links = links
         self.topology = topology
-        self._crs = crs
+        self.crs = crs
         self.rows = [edge.row for edge in topology.edges]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def source(self) -> Table:
+        return self.links.table
 
     @cached_property
     def lengths(self) -> list[float]:
-        return list(self.topology.lengths(self._crs).tolist())
+        return list(self.topology.lengths(self.crs).tolist())
 
     def reads(self, expression: str, option: str) -> set[str]:
         """The fields that an expression reads."""
@@ -115,29 +130,27 @@ class LinkFields:
         if name == HAZARD and self._depths is not None:
             values = self._depths.tolist()
         else:
-            self._crs.require_measure(f"the length in {option}", self.links.name)
+            self.crs.require_measure(f"the length in {option}", self.links.name)
             values = self.lengths
         return [None if math.isnan(value) else value for value in values]
 
     def additive(self, expression: str, option: str, edges: list[int], log: ImportLog) -> list[float]:
         """For these edges, a finite quantity that adds up along a line, as work and time do."""
-        table = self.table(expression, option).select(edges)
-        values = amounts(expression, table, option)
-        if math.inf in values:
-            raise SourceError(
-                f"{table.place(values.index(math.inf))}: {option} {shown(expression)} is infinite"
-            )
-        read = expressions.fields(expression, table, option)
-        rows = [self.rows[edge] for edge in edges]
+        values = finite_amounts(expression, self.table(expression, option).select(edges), option)
+        parts = self.parts(expression, option, edges, log)
+        return [value * part for value, part in zip(values, parts, strict=True)]
+
+    def parts(self, expression: str, option: str, chosen: Sequence[int], log: ImportLog) -> list[float]:
+        """A field speaks of its whole line, so the chosen edges of one line share it by their lengths."""
+        read = self.reads(expression, option)
+        rows = [self.rows[edge] for edge in chosen]
         if not read or not read <= self._own.columns.keys() or len(set(rows)) == len(rows):
-            return values
-        # A field speaks of its whole line.
-        lengths = [self.lengths[edge] for edge in edges]
-        total = np.bincount(rows, lengths)
+            return [1.0] * len(rows)
+        lengths = [self.lengths[edge] for edge in chosen]
+        total = np.bincount(rows, lengths).tolist()
         log.say("used", f"{shown(expression)} of a line that was split, shared among its links by length")
         return [
-            value * length / total[row] if total[row] > 0 else value
-            for value, length, row in zip(values, lengths, rows, strict=True)
+            length / total[row] if total[row] > 0 else 1.0 for length, row in zip(lengths, rows, strict=True)
         ]
 
 
@@ -192,70 +205,3 @@ def _capacity_column(dataset: Dataset, log: ImportLog) -> str | None:
         log.say("dropped", f"the field {shown(column)}, which is blank on most lines")
         return None
     return column
-
-
-def damage(
-    link_fields: LinkFields, options: ImportOptions, log: ImportLog, own: str | None = None
-) -> list[int]:
-    """The work on each edge, and 0 where it is whole. `own` is the format's condition for damage."""
-    conditions = [condition for condition in (options.damaged, own) if condition is not None]
-    hit = _hit_by_hazards(link_fields, options, log)
-    for condition in conditions:
-        holds = expressions.truths(condition, link_fields.table(condition, "--damaged"), "--damaged")
-        if not any(holds):
-            log.warn(f"--damaged {shown(condition)} holds for no link")
-        hit |= holds
-    if options.work is not None and not conditions and not link_fields.exposure:
-        raise SourceError("--work needs --damaged or --hazard, to say which links it is for")
-    _mention_unused(link_fields.links.table, replace(options, damaged=options.damaged or own), log)
-    work = np.zeros(len(hit), dtype=object)
-    work[hit] = _work(link_fields, np.flatnonzero(hit).tolist(), options, log)
-    return list(work)
-
-
-def _hit_by_hazards(link_fields: LinkFields, options: ImportOptions, log: ImportLog) -> NDArray[np.bool_]:
-    """A raster damages wherever it is above 0, unless --damaged says what its values mean."""
-    exposure = link_fields.exposure
-    if exposure is None:
-        return np.zeros(len(link_fields.rows), dtype=bool)
-    if exposure.values is None:
-        return exposure.touched.copy()
-    if link_fields.links.table.find(HAZARD):
-        log.warn(
-            f"in formulas `{HAZARD}` is the raster's value, and not the field of {link_fields.links.name}"
-        )
-    if options.damaged is not None and HAZARD in link_fields.reads(options.damaged, "--damaged"):
-        return exposure.touched.copy()
-    log.say("damage", f'wherever `{HAZARD}` is above 0; --damaged "{HAZARD} >= 0.3" would set another level')
-    return exposure.touched | (exposure.values > 0)
-
-
-def _mention_unused(table: Table, options: ImportOptions, log: ImportLog) -> None:
-    needed = "" if options.damaged or options.hazard else ", with --damaged or --hazard"
-    for name, option, more in (("damaged", options.damaged, ""), ("work", options.work, needed)):
-        if option is None and (column := table.find(name)):
-            log.warn(f"the field {shown(column)} was not used; to use it, name it in --{name}{more}")
-
-
-def _work(link_fields: LinkFields, damaged: list[int], options: ImportOptions, log: ImportLog) -> list[int]:
-    if options.work is None:
-        return [1] * len(damaged)
-    formula, seconds = split_unit(options.work, link_fields.links.table)
-    work = link_fields.additive(formula, "--work", damaged, log)
-    return whole_periods(work, seconds, ("--work", options.work), options, log)
-
-
-def whole_periods(
-    work: list[float], seconds: int | None, origin: tuple[str, str], options: ImportOptions, log: ImportLog
-) -> list[int]:
-    """`work` counts periods, or else units of so many `seconds`. `origin` is its option and formula."""
-    option, formula = origin
-    if seconds is not None:
-        if options.period is None:
-            raise SourceError(
-                f"{option} {shown(formula)} is a duration, and needs --period, as in --period 1h"
-            )
-        work = [value * seconds / options.period.total_seconds() for value in work]
-    if any(value < 1 or value % 1 for value in work):
-        log.say("used", f"{shown(formula)} for work, rounded up to whole periods")
-    return [max(1, math.ceil(min(value, MAX_PERIOD + 1) - 1e-6)) for value in work]

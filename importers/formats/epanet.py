@@ -27,6 +27,7 @@ from fairmend.importers.tables.table import Table
 
 _LITRES_A_DAY = 200  # for one user
 _FOOT = 0.3048
+_INCH_MM = 25.4
 _TYPES = {PipeKind.PIPE: "pipe", PipeKind.CVPIPE: "pipe", PipeKind.PUMP: "pump"}
 _SWMM = re.compile(r"^[ \t]*\[(CONDUITS|SUBCATCHMENTS|OUTFALLS)\]", re.MULTILINE | re.IGNORECASE)
 
@@ -40,7 +41,7 @@ def read_network(source: Source) -> Dataset:
         water = read_inp(text, name)
     except EpanetError as error:
         raise SourceError(str(error)) from error
-    account(text, water, name, source.log)
+    account(text, water, name, source.options, source.log)
     places = {node.id: node.at for node in water.nodes if node.at}
     taken = {key(node.id) for node in water.nodes}
     nodes = Table.of_records(name, [_node(node, water) for node in water.nodes], "node")
@@ -55,7 +56,8 @@ def read_network(source: Source) -> Dataset:
             flow_unit=water.flow_unit,
             users_per_unit=water.litres_per_second * 86_400 / _LITRES_A_DAY,
             users_rule=f"one for each {_LITRES_A_DAY} litres a day",
-            hydraulics=Hydraulics(realpath(source.path), text),
+            hydraulics=Hydraulics(realpath(source.path), text, source.options.pressure),
+            ties=frozenset(_name(link, taken) for link in water.links if link.stays_closed),
         ),
     )
 
@@ -87,11 +89,15 @@ def _node(node: WaterNode, water: WaterNetwork) -> dict[str, Cell]:
     }
 
 
+def _name(link: WaterLink, taken: set[str]) -> str:
+    return f"link {link.id}" if key(link.id) in taken else link.id
+
+
 def _link(link: WaterLink, water: WaterNetwork, taken: set[str]) -> dict[str, Cell]:
     kind = _TYPES.get(link.kind, "valve")
     return {
         "id": Verbatim(link.id),
-        "name": Verbatim(f"link {link.id}" if key(link.id) in taken else link.id),
+        "name": Verbatim(_name(link, taken)),
         "from": Verbatim(link.tail),
         "to": Verbatim(link.head),
         "type": kind,
@@ -99,6 +105,7 @@ def _link(link: WaterLink, water: WaterNetwork, taken: set[str]) -> dict[str, Ce
         "length": link.length,
         "length_m": link.length * (1 if water.metric else _FOOT),
         "diameter": link.diameter,
+        "diameter_mm": link.diameter * (1 if water.metric else _INCH_MM),
         "roughness": link.roughness,
         "status": "closed" if link.starts_closed else "open",
         "tag": link.tag,

@@ -12,6 +12,7 @@ from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.epanet.words import Entry, entries_of, lines_of
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.log import ImportLog, shown
+from fairmend.importers.options import ImportOptions
 
 _MOST_WORDS = 40  # that EPANET reads of a line
 _USUAL_PATTERN = "1"  # EPANET's editor names it whether or not it exists
@@ -21,13 +22,13 @@ _WORDS_OF_A_LINK = 6  # through a pipe's roughness, or a valve's setting
 Sections = Mapping[str, list[Entry]]
 
 
-def account(text: str, water: WaterNetwork, name: str, log: ImportLog) -> None:
+def account(text: str, water: WaterNetwork, name: str, options: ImportOptions, log: ImportLog) -> None:
     sections: dict[str, list[Entry]] = defaultdict(list)
     for entry in entries_of(lines_of(text)):
         if not entry.is_heading:
             sections[entry.section].append(entry)
-    _steady_state(water, log)
-    _closed_links(water, log)
+    _steady_state(water, options.pressure, log)
+    _closed_links(water, options.ties, log)
     _sections(sections, log)
     _options(sections, water, log)
     _places(sections, water, log)
@@ -39,8 +40,8 @@ def account(text: str, water: WaterNetwork, name: str, log: ImportLog) -> None:
         log.warn(f"{error}; a plan does not need this, but `--epanet` does")
 
 
-def _steady_state(water: WaterNetwork, log: ImportLog) -> None:
-    law = water.pressure_law
+def _steady_state(water: WaterNetwork, pressure: float | None, log: ImportLog) -> None:
+    law = water.pressure_law._replace(enough=pressure or water.pressure_law.enough)
     log.say(
         "used", "`model hydraulic`: one steady state, with each pattern at its mean and every pump running"
     )
@@ -61,10 +62,10 @@ def _steady_state(water: WaterNetwork, log: ImportLog) -> None:
     log.drop([shown(link.id) for link in water.links if link.leaks], "leak", "of pipes")
 
 
-def _closed_links(water: WaterNetwork, log: ImportLog) -> None:
+def _closed_links(water: WaterNetwork, as_ties: bool, log: ImportLog) -> None:
     fates = defaultdict(list)
     for link in water.links:
-        if link.starts_closed:
+        if link.starts_closed and not (as_ties and link.stays_closed):
             fates[_fate(link)].append(shown(link.id))
     for fate, links in fates.items():
         log.say("used", f"{counted(len(links), 'closed link')} as {fate} ({some(links)})")

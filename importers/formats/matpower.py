@@ -37,7 +37,7 @@ def read_network(source: Source) -> Dataset:
     _check_buses(buses, generators, branches, matrices)
     model = Model.CAPACITY if source.options.model is Model.CAPACITY else Model.DC
     log.say("used", f"`model {model}`: free dispatch from 0 up to `Pmax`, with no {_IGNORED[model]}")
-    live, generators, branches = _in_service(buses, generators, branches, log)
+    live, generators, branches = _in_service(buses, generators, branches, source.options.ties, log)
     if not branches:
         raise SourceError(f"{name} has no branch in service")
     _account(matrices, list(live.values()), generators, branches, log)
@@ -57,6 +57,7 @@ def read_network(source: Source) -> Dataset:
             flow_unit="MW",
             users_per_unit=1000,
             users_rule="one for each kW",
+            ties=frozenset(f"branch {row['row']}" for row in branches if not row["status"]),
             damaged_nodes=tuple(as_text(number) for number, bus in live.items() if bus.get("damaged")),
             damaged_generators=tuple(_generator(each) for each in generators if each.get("damaged")),
         ),
@@ -114,7 +115,7 @@ def _check_buses(
 
 
 def _in_service(
-    buses: list[Row], generators: list[Row], branches: list[Row], log: ImportLog
+    buses: list[Row], generators: list[Row], branches: list[Row], with_ties: bool, log: ImportLog
 ) -> tuple[dict[float, Row], list[Row], list[Row]]:
     """The buses by number, the generators and the branches. An isolated bus takes its own with it."""
     live = {bus["bus_i"]: bus for bus in buses if bus["type"] != _ISOLATED}
@@ -126,7 +127,7 @@ def _in_service(
         return generator["status"] > 0 and generator["bus"] in live
 
     def closed(branch: Row) -> bool:
-        return bool(branch["status"]) and branch["fbus"] in live and branch["tbus"] in live
+        return (with_ties or bool(branch["status"])) and branch["fbus"] in live and branch["tbus"] in live
 
     stopped = [row for row in generators if not running(row)]
     log.drop(_names(stopped), "generator", f"out of service, of {_power(stopped, 'Pmax')}")

@@ -6,51 +6,61 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from fairmend.dsl.wording import counted
-from fairmend.importers.attributes import quantities
-from fairmend.importers.attributes.quantities import LinkFields
-from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.jobs import formulas, harms, measures
+from fairmend.importers.jobs.fates import Fate, Harm, Work, work_text
+from fairmend.importers.jobs.formulas import ONE_NUMBER, Elements
+from fairmend.importers.jobs.work import is_constant, read_work
+from fairmend.importers.log import ImportLog
 from fairmend.importers.native.buses import BusDamage
 from fairmend.importers.options import ImportOptions, is_none
-from fairmend.importers.tables.table import Table
+from fairmend.importers.tables.physics import Physics
 
 
-def read_work(
-    buses: Mapping[str, BusDamage], link_fields: LinkFields, options: ImportOptions, log: ImportLog
-) -> dict[str, int]:
-    """For each damaged element. `--damaged none` sets the file's own damage aside."""
-    table = link_fields.links.table
+def of_links(
+    links: Elements, physics: Physics, options: ImportOptions, log: ImportLog, *, has_buses: bool
+) -> dict[int, Fate]:
+    """`--damaged none` sets the file's own damage aside. With damaged buses, --work may be for them alone."""
+    own = "damaged" if any(links.source.columns.get("damaged", ())) else None
     if is_none(options.damaged):
         options = replace(options, damaged=None)
         own = None
-    else:
-        own = "damaged" if any(table.columns.get("damaged", ())) else None
-    has_links = bool(options.damaged or own or link_fields.exposure or (options.work and not buses))
-    work: dict[str, int] = {}
-    if has_links:
-        periods = quantities.damage(link_fields, options, log, own)
-        work = {name: each for name, each in zip(table.texts("name"), periods, strict=True) if each}
-    damaged = counted(len(work), "link")
+    if has_buses and not (options.damaged or options.chance or own or links.exposure):
+        options = replace(options, work=None)
+    ties = _ties(links, physics, log) if options.ties else []
+    marked = measures.marked(formulas.given(options, "measures"), links, options, log, ties)
+    return harms.of_links(links, marked, options, log, own)
+
+
+def of_buses(buses: Mapping[str, BusDamage], options: ImportOptions, log: ImportLog) -> dict[str, Fate]:
+    least, most = _each_repair(options, log) if buses else (1, 1)
+    return {
+        name: Fate((Harm((bus.repairs * least, bus.repairs * most), remaining=bus.remaining),))
+        for name, bus in buses.items()
+    }
+
+
+def describe(links: Mapping[int, Fate], buses: Mapping[str, Fate], log: ImportLog) -> None:
+    damaged = counted(sum(bool(fate.harms) for fate in links.values()), "link")
     if buses:
-        each_repair = _node_work(options, log)
-        work |= {name: bus.repairs * each_repair for name, bus in buses.items()}
         damaged += f" and {counted(len(buses), 'node')}"
-    if has_links or buses:
-        log.say("damage", f"{damaged} to repair, {counted(sum(work.values()), 'period')} of work")
-    return work
+    log.say("damage", f"{damaged} to repair, {work_text([*links.values(), *buses.values()])}")
 
 
-def _node_work(options: ImportOptions, log: ImportLog) -> int:
-    option, text = ("--node-work", options.node_work) if options.node_work else ("--work", options.work)
-    if text is None:
-        return 1
-    no_fields = Table("", {}, [1])
-    formula, seconds = quantities.split_unit(text, no_fields)
-    try:
-        values = quantities.amounts(formula, no_fields, option)
-    except SourceError:
+def _ties(links: Elements, physics: Physics, log: ImportLog) -> list[int]:
+    rows = [row for row, name in enumerate(links.source.texts("name")) if name in physics.ties]
+    if not rows:
+        log.warn(f"--ties did nothing: no link of {links.source.name} is normally out of use")
+    elif physics.hydraulics is None:
+        log.warn("a plan may close any of the ties, and so form loops: a feeder is not kept radial")
+    return rows
+
+
+def _each_repair(options: ImportOptions, log: ImportLog) -> Work:
+    formula = formulas.given(options, "node_work") or formulas.given(options, "work")
+    if formula and not is_constant(formula):
         log.warn(
-            f"{option} {shown(text)} is not one number, so each repair of a bus or a generator in the case "
+            f"{formula} is not one number, so each repair of a bus or a generator in the case "
             "takes 1 period; give --node-work a number"
         )
-        return 1
-    return quantities.whole_periods(values, seconds, (option, text), options, log)[0]
+        formula = None
+    return read_work(formula, ONE_NUMBER, [0], options, log)[0]

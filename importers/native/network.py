@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -17,6 +18,8 @@ from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.native import damage, nodes
 from fairmend.importers.native.buses import damaged_buses
 from fairmend.importers.native.joining import joined
+from fairmend.importers.native.leaks import with_holes
+from fairmend.importers.native.valves import Segment, read_valves, segments_of
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import WGS84, Layer, centres
@@ -31,7 +34,8 @@ def assemble(
     own = joined(dataset.nodes, options, log)
     topology = _topology(own, dataset.links)
     exposure = hazards.of_links(topology, inputs.hazards, inputs.crs, log)
-    link_fields = LinkFields(dataset.links, topology, inputs.crs, exposure)
+    segments = _segments(inputs, topology, physics, log)
+    link_fields = LinkFields(_with_valves(dataset.links, segments), topology, inputs.crs, exposure)
     timed = times.link_times(dataset, link_fields, options, log)
     unlimited = [math.inf] * len(dataset.links)
     capacities = (
@@ -54,8 +58,36 @@ def assemble(
         raise SourceError(f"{own.name} has no source in service, so nobody can be served")
     log.say("sources", f"{counted(len(sources), 'node')} ({some(sources)})")
     buses = {} if is_none(options.damaged) else damaged_buses(physics, network, log)
-    work = damage.read_work(buses, link_fields, options, log)
-    return Assembled(network, work, topology, {name: bus.remaining for name, bus in buses.items()})
+    of_links = damage.of_links(link_fields, physics, options, log, has_buses=bool(buses))
+    of_buses = damage.of_buses(buses, options, log)
+    if options.damages_links or of_buses or any(fate.harms for fate in of_links.values()):
+        damage.describe(of_links, of_buses, log)
+    of_links = with_holes(of_links, link_fields, network, segments, options, log)
+    fates = {network.links[row].name: fate for row, fate in of_links.items()}
+    return Assembled(network, fates | of_buses, topology)
+
+
+def _segments(inputs: Inputs, topology: Topology, physics: Physics, log: ImportLog) -> list[Segment] | None:
+    if inputs.valves is None:
+        return None
+    table = inputs.dataset.links.table
+    valves = read_valves(inputs.valves, table, topology, inputs.crs, log)
+    found = segments_of(
+        topology, valves, {row for row, name in enumerate(table.texts("name")) if name in physics.ties}
+    )
+    count = counted(len(set(map(id, found))), "segment")
+    log.say(
+        "used", f"{counted(len(valves), 'valve')} of {inputs.valves.name}, which part the links into {count}"
+    )
+    return found
+
+
+def _with_valves(lines: Layer, segments: list[Segment] | None) -> Layer:
+    """With the field `valves`: how many must be shut to isolate each link."""
+    if segments is None:
+        return lines
+    columns = {**lines.table.columns, "valves": [segment.valves for segment in segments]}
+    return replace(lines, table=replace(lines.table, columns=columns))
 
 
 def _topology(own: Layer, lines: Layer) -> Topology:

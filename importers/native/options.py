@@ -14,13 +14,20 @@ _SETTLED = (
     *("sources", "sources_where", "supply", "demands", "demands_where", "sources_node", "demands_node"),
 )
 _SETTLED_BY_EPANET = ("where", "capacity")
+_OF_WATER = ("leak", "burst", "isolate", "valves", "pressure")
 _NEEDS = {Model.HYDRAULIC: "an EPANET file (.inp)", Model.DC: "a MATPOWER case (.m)"}
 
 
 def check_options(physics: Physics | None, options: ImportOptions) -> None:
     """`physics` is None for a file that is no engineer's model."""
     model = options.model
+    _check_water(physics, options)
     if physics is None:
+        if options.ties:
+            raise SourceError(
+                "--ties needs an EPANET file or a MATPOWER case; for other files say which links they are, "
+                "as in --measures \"status = 'open'\""
+            )
         if model in _NEEDS:
             raise SourceError(f"--model {model} needs {_NEEDS[model]}, for the physics of each link")
         return
@@ -35,3 +42,13 @@ def check_options(physics: Physics | None, options: ImportOptions) -> None:
             f"{listing(given, 'and')} cannot be used, since the {physics.format} file says that itself; "
             "--nodes adds fields to its nodes, for --users, --amount and --tier"
         )
+
+
+def _check_water(physics: Physics | None, options: ImportOptions) -> None:
+    given = [flag(name) for name in _OF_WATER if getattr(options, name) is not None]
+    if given and not (physics and physics.hydraulics):
+        raise SourceError(f"{listing(given, 'and')} can be used only with {_NEEDS[Model.HYDRAULIC]}")
+    if options.valves is not None and options.isolate is None:
+        raise SourceError('--valves needs the work of shutting them, as in --isolate "15 * valves min"')
+    if options.isolate is not None and options.leak is None and options.burst is None:
+        raise SourceError('--isolate needs holes to shut off: --burst, or as in --leak "12 cm2"')

@@ -34,6 +34,8 @@ _ARITHMETIC: dict[str, Callable[..., float]] = {
 _ONE_NUMBER: dict[str, Callable[..., float]] = {
     "abs": abs,
     "sqrt": math.sqrt,
+    "exp": math.exp,
+    "ln": math.log,
     "ceil": math.ceil,
     "floor": math.floor,
     "round": lambda x: math.floor(x + 0.5),
@@ -41,8 +43,8 @@ _ONE_NUMBER: dict[str, Callable[..., float]] = {
 _FIELDS = frozenset({"field", "quoted"})
 _DIGITS = 15  # that a float is sure to keep
 _CONDITIONS = frozenset({*COMPARISONS, "and", "or", "not", "in", "null", "like", "true", "false"})
-_FUNCTIONS = "abs(x), ceil(x), floor(x), round(x), sqrt(x), number(field), if(condition, x, y), " + (
-    "coalesce(x, y, ...), min(x, y, ...) and max(x, y, ...)"
+_FUNCTIONS = "abs(x), ceil(x), floor(x), round(x), sqrt(x), exp(x), ln(x), number(field), " + (
+    "if(condition, x, y), coalesce(x, y, ...), min(x, y, ...) and max(x, y, ...)"
 )
 
 

@@ -28,5 +28,6 @@ class Physics:
     users_per_unit: float  # of demand, where no users are given
     users_rule: str  # that estimate, in words
     hydraulics: Hydraulics | None = None
+    ties: frozenset[str] = frozenset()  # the names of the links that are normally out of use
     damaged_nodes: tuple[str, ...] = ()
     damaged_generators: tuple[Generator, ...] = ()

@@ -1,4 +1,4 @@
-"""Which nodes are damaged, and the work of their repair."""
+"""The fields that each node offers to formulas."""
 
 from __future__ import annotations
 
@@ -6,15 +6,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from fairmend.dsl.wording import counted
-from fairmend.importers.attributes import quantities
 from fairmend.importers.attributes.hazards import HAZARD, Exposure
 from fairmend.importers.attributes.locate import Locator
-from fairmend.importers.log import ImportLog, SourceError, shown
-from fairmend.importers.options import ImportOptions
-from fairmend.importers.tables import expressions, unmatched
+from fairmend.importers.log import shown
 from fairmend.importers.tables.cells import Cell, is_blank
 from fairmend.importers.tables.layer import Layer, stacked
 from fairmend.importers.tables.table import Place, Table, fold
@@ -46,26 +40,6 @@ def node_fields(
         columns[HAZARD] = _hazard(exposure)
     table = Table("the network", columns, range(1, len(names) + 1), "node", places=places, borrowed=borrowed)
     return replace(table, decimal=given.decimal, delimiter=given.delimiter)
-
-
-def node_work(
-    names: Sequence[str], table: Table, condition: str, options: ImportOptions, log: ImportLog
-) -> dict[str, int]:
-    hit = np.flatnonzero(expressions.truths(condition, table, "--damaged-nodes")).tolist()
-    unmatched.warn_of_values(condition, [table], "--damaged-nodes", log)
-    if not hit:
-        log.warn(f"--damaged-nodes {shown(condition)} holds for no node")
-    option = options.node_work or "1"
-    formula, seconds = quantities.split_unit(option, table)
-    unmatched.warn_of_values(formula, [table], "--node-work", log)
-    values = quantities.amounts(formula, table.select(hit), "--node-work")
-    if math.inf in values:
-        raise SourceError(
-            f"--node-work {shown(option)} is infinite for {shown(names[hit[values.index(math.inf)]])}"
-        )
-    work = quantities.whole_periods(values, seconds, ("--node-work", option), options, log)
-    log.say("damage", f"{counted(len(hit), 'node')} to repair, {counted(sum(work), 'period')} of work")
-    return {names[row]: periods for row, periods in zip(hit, work, strict=True)}
 
 
 def _hazard(exposure: Exposure) -> list[Cell]:
