@@ -49,6 +49,7 @@ def checks() -> Iterator[Check]:
         for objective in ("mmf", "maxflow"):
             yield Check("check-cases", cases, objective=objective)
     yield Check("check-native", "native/*-7.json")
+    yield Check("check-native", "three/leaks/*-5.json")
     for backend in ("cvxpy", "highs"):
         yield Check("check-field", "field", backend)
         yield Check("check-field", "three/optional", backend)

@@ -9,7 +9,7 @@ from fairmend.backends.choice import choose_backend
 from fairmend.compiler.problem import compile_scenario
 from fairmend.compiler.symmetry import Folded, fold_mirrors
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.features import Feature, refuse_features
+from fairmend.dsl.features import refuse_features
 from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime import proof
 from fairmend.runtime.assembly import assemble, outline_of
@@ -26,7 +26,6 @@ from fairmend.runtime.search.finishing import before_finishing, finished
 from fairmend.runtime.search.priority_rules import isolating_first
 
 _DEFAULTS = Options()
-_UNHANDLED = (Feature.ADDED_PIPES, Feature.LEAKS, Feature.ISOLATION)
 
 
 def solve(scenario: Scenario, options: Options = _DEFAULTS) -> Plan:
@@ -34,7 +33,6 @@ def solve(scenario: Scenario, options: Options = _DEFAULTS) -> Plan:
     clock = Clock(options.time_limit, options.progress)
     with clock.heeding_ctrl_c():
         if options.method == "search":
-            refuse_features(scenario, "the search", _UNHANDLED)
             folded = fold_mirrors(scenario)
             return _unfolded(_search(folded, options, clock), folded)
         if options.method == "dpfa":
@@ -51,7 +49,6 @@ def evaluate(
     scenario: Scenario, order: Sequence[Element], options: Options = _DEFAULTS, *, name: str
 ) -> Plan:
     """The plan in which crews take the jobs in this order of preference, and then the others as listed."""
-    refuse_features(scenario, "a given order", _UNHANDLED)
     clock = Clock(progress=options.progress)
     folded = fold_mirrors(scenario)
     backend = choose_backend(options.backend, options.solver)

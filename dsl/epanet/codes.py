@@ -31,6 +31,12 @@ class PipeKind(IntEnum):
     PCV = 9
 
 
+class HeadLoss(IntEnum):
+    HAZEN_WILLIAMS = 0
+    DARCY_WEISBACH = 1
+    MANNING = 2
+
+
 class NodeValue(IntEnum):
     ELEVATION = 0
     PATTERN = 2
@@ -45,6 +51,7 @@ class LinkValue(IntEnum):
     DIAMETER = 0
     LENGTH = 1
     ROUGHNESS = 2
+    MINORLOSS = 3
     INITSTATUS = 4
     INITSETTING = 5
     FLOW = 8
@@ -59,12 +66,16 @@ class LinkValue(IntEnum):
 class Option(IntEnum):
     TRIALS = 0
     ACCURACY = 1
+    EMITEXPON = 3
     DEMANDMULT = 4
+    HEADLOSSFORM = 7
+    SP_GRAVITY = 12
     UNBALANCED = 14
     CHECKFREQ = 15
     MAXCHECK = 16
     DAMPLIMIT = 17
     DEMANDPATTERN = 23
+    EMITBACKFLOW = 24
     PRESS_UNITS = 25
 
 

@@ -10,7 +10,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from fairmend.dsl.epanet import codes
-from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind
+from fairmend.dsl.epanet.codes import Count, HeadLoss, LinkValue, NodeKind, NodeValue, Option, PipeKind
 from fairmend.dsl.epanet.controls import Action, actions_by_link
 from fairmend.dsl.epanet.text import EpanetError
 from fairmend.dsl.epanet.toolkit import Project
@@ -50,13 +50,14 @@ class WaterLink:
     length: float
     diameter: float
     roughness: float
-    starts_closed: bool
-    controlled: bool  # an enabled control or rule acts on it
-    stays_closed: bool  # in the steady state
-    setting: float | None  # there: a pump's speed, or what a valve works to unless it is fixed open
-    leaks: bool
-    via: tuple[Point, ...]
-    tag: str
+    minor_loss: float = 0.0
+    starts_closed: bool = False
+    controlled: bool = False  # an enabled control or rule acts on it
+    stays_closed: bool = False  # in the steady state
+    setting: float | None = None  # there: a pump's speed, or what a valve works to unless it is fixed open
+    leaks: bool = False
+    via: tuple[Point, ...] = ()
+    tag: str = ""
 
     @property
     def one_way(self) -> bool:
@@ -74,6 +75,8 @@ class WaterNetwork:
     flow_unit: str  # as in "GPM"
     litres_per_second: float  # in one of that unit
     metric: bool  # lengths are in metres and diameters in millimetres, and otherwise in feet and inches
+    head_loss: HeadLoss
+    specific_gravity: float
     pressure_driven: bool
     pressure_law: PressureLaw  # the file's own, if it is pressure-driven
     controls: int
@@ -128,6 +131,8 @@ def _contents(project: Project) -> WaterNetwork:
         links,
         *codes.FLOW_UNITS[unit],
         metric=unit >= codes.FIRST_METRIC_UNIT,
+        head_loss=HeadLoss(project.call("getoption", Option.HEADLOSSFORM)),
+        specific_gravity=project.call("getoption", Option.SP_GRAVITY),
         pressure_driven=model == codes.PRESSURE_DRIVEN,
         pressure_law=PressureLaw(*law) if model == codes.PRESSURE_DRIVEN else PressureLaw(),
         controls=project.call("getcount", Count.CONTROLS),
@@ -177,6 +182,7 @@ def _link(project: Project, index: int, nodes: Sequence[WaterNode], actions: Seq
         length=value(LinkValue.LENGTH),
         diameter=value(LinkValue.DIAMETER),
         roughness=value(LinkValue.ROUGHNESS),
+        minor_loss=value(LinkValue.MINORLOSS),
         starts_closed=starts_closed,
         controlled=bool(actions),
         stays_closed=starts_closed and not is_pump and not any(action.opens for action in actions),

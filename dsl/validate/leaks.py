@@ -21,6 +21,7 @@ def check_leaks(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
     elif jobs and network.hydraulics:
         yield from _outside_pipes(jobs, network)
         yield from _closing(jobs, network)
+        yield from _paths_past_valves([job for job in jobs if job.isolate], network, scenario)
 
 
 def _outside_pipes(jobs: Sequence[Job], network: Network) -> Iterator[Diagnostic]:
@@ -46,6 +47,22 @@ def _closing(jobs: Sequence[Job], network: Network) -> Iterator[Diagnostic]:
             message = f"`closing` needs links of network {show(network.name)}, and not {show_some(wrong, 3)}"
             hint = _namesake(wrong[0].name, network) or "name the links that the valves are on"
             yield Diagnostic("bad-leak", message, job.span, hint)
+
+
+def _paths_past_valves(isolated: Sequence[Job], network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
+    """Support and trips are worked out on paths that only ever open, and an isolation closes some."""
+    if not isolated:
+        return
+    name = show(network.name)
+    for dependence in scenario.dependences:
+        if here := [each for each in dependence.supporters if each.network == network.name]:
+            message = f"`depends` cannot be on {show_some(here, 3)}: network {name} has jobs with `isolate`"
+            hint = f"leave out this statement, or the `isolate` of {_named(isolated)}"
+            yield Diagnostic("bad-leak", message, dependence.span, hint)
+            break
+    if scenario.travel_on == network.name:
+        message = f"`travel on` cannot use network {name}, which has jobs with `isolate`"
+        yield Diagnostic("bad-leak", message, isolated[0].span, "let the crews travel on a network of roads")
 
 
 def _namesake(name: str, network: Network) -> str | None:

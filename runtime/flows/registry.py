@@ -30,7 +30,8 @@ def choose_model(
         case Model.DC:
             return DcModel(network, objective, backend, on_the_spot=bool(len(problem.spots[index].job)))
         case Model.HYDRAULIC:
-            return HydraulicModel(network, problem.scenario.networks[index], parameters.balancing)
+            stated = problem.scenario.networks[index]
+            return HydraulicModel(network, stated, problem.scenario.jobs, parameters.balancing)
     if suits_minimum_cuts(network, parameters):
         return OneSource(network, objective)
     return Allocator(network, objective, backend, parameters)

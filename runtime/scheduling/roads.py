@@ -41,7 +41,7 @@ class Roads:
         job_of = {
             job.element: j
             for j, job in enumerate(scenario.jobs)
-            if not (job.serves or is_isolation(job.element))
+            if not (job.serves or is_isolation(job.element) or (job.leak and not job.leak.burst))
         }
         timed = zip(network.links, link_periods(network, scenario), strict=True)
         links = [(link, periods) for link, periods in timed if link.capacity > 0]

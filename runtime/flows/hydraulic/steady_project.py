@@ -7,22 +7,26 @@ from itertools import count
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Count, LinkValue, NodeKind, NodeValue, Option, PipeKind
 from fairmend.dsl.epanet.contents import PressureLaw, WaterNetwork, pattern_mean
+from fairmend.dsl.epanet.pipework import Pipework
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.graphs import strong_components
 
 
-def make_steady(project: Project, file: WaterNetwork, law: PressureLaw) -> None:
+def make_steady(project: Project, pipework: Pipework, law: PressureLaw) -> None:
     """Leave nothing that changes with time, and no demand.
 
-    Nodes keep their IDs, and links their indices. Any link that is added comes after those of the file.
+    Nodes keep their IDs, and links have their places in the pipework's file. Any other link comes after them.
     """
+    file = pipework.ties.file
     _drop_controls(project)
+    _add_elements(project, pipework)
     _replace_tanks(project, file)
     _steady_nodes(project)
-    _steady_links(project, file)
+    _steady_links(project, pipework)
     _anchor_islands(project, file)
     project.call("setoption", Option.DEMANDPATTERN, 0)
     project.call("setoption", Option.DEMANDMULT, 1)
+    project.call("setoption", Option.EMITBACKFLOW, 0)
     # A file's own range may be too narrow to be set again in metres.
     if not file.pressure_driven or law != file.pressure_law:
         project.call("setdemandmodel", codes.PRESSURE_DRIVEN, *law.settable())
@@ -33,6 +37,15 @@ def _drop_controls(project: Project) -> None:
         project.call("deletecontrol", control)
     for rule in range(project.call("getcount", Count.RULES), 0, -1):
         project.call("deleterule", rule)
+
+
+def _add_elements(project: Project, pipework: Pipework) -> None:
+    for node in pipework.new_nodes:
+        index = project.call("addnode", node.id, NodeKind.JUNCTION)
+        project.call("setnodevalue", index, NodeValue.ELEVATION, node.elevation)
+    for pipe in pipework.new_links:
+        index = project.call("addlink", pipe.id, pipe.kind, pipe.tail, pipe.head)
+        project.call("setpipedata", index, pipe.length, pipe.diameter, pipe.roughness, pipe.minor_loss)
 
 
 def _replace_tanks(project: Project, file: WaterNetwork) -> None:
@@ -71,14 +84,14 @@ def _clear_junction(project: Project, index: int) -> None:
     project.call("adddemand", index, 0.0, "", "")
 
 
-def _steady_links(project: Project, file: WaterNetwork) -> None:
-    for index, link in enumerate(file.links, 1):
+def _steady_links(project: Project, pipework: Pipework) -> None:
+    for index, link in enumerate(pipework.own.links, 1):
         if link.leaks:
             project.call("setlinkvalue", index, LinkValue.LEAK_AREA, 0)
             project.call("setlinkvalue", index, LinkValue.LEAK_EXPAN, 0)
         if link.kind is PipeKind.PUMP:
             project.call("setlinkvalue", index, LinkValue.PATTERN, 0)
-        if link.starts_closed and not link.stays_closed:
+        if link.starts_closed and pipework.can_open(link):
             project.call("setlinkvalue", index, LinkValue.INITSTATUS, codes.OPEN)
         if link.setting is not None:
             project.call("setlinkvalue", index, LinkValue.INITSETTING, link.setting)

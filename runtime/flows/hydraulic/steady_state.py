@@ -11,12 +11,23 @@ import numpy as np
 from fairmend.compiler.arrays import Floats, Mask, ints
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import LinkValue, NodeValue, Option, PipeKind
-from fairmend.dsl.epanet.contents import PressureLaw, WaterNetwork
+from fairmend.dsl.epanet.contents import PressureLaw
+from fairmend.dsl.epanet.pipework import Pipework
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.runtime.flows.hydraulic.steady_project import make_steady
 from fairmend.runtime.parameters import Balancing
 
 NO_FLOW = 0.003  # litres a second: about what EPANET can tell from no flow
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """One state, in the file's order and unit of flow."""
+
+    wet: Mask  # the nodes that water can pass
+    closed: Mask  # the links
+    demand: Floats  # at each node; below 0 for an inflow
+    discharge: Floats  # the coefficient of the emitter at each node
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,25 +41,29 @@ class Balance:
 
 class SteadyState:
     def __init__(
-        self, project: Project, file: WaterNetwork, law: PressureLaw, attempts: Sequence[Balancing]
+        self, project: Project, pipework: Pipework, law: PressureLaw, attempts: Sequence[Balancing]
     ) -> None:
-        make_steady(project, file, law)
+        make_steady(project, pipework, law)
+        file = pipework.ties.file
         self._project = project
         self._attempts = attempts
         self._stalled = NO_FLOW / file.litres_per_second
         self._lock = threading.Lock()
         self._node_index = ints(project.call("getnodeindex", node.id) for node in file.nodes)
         self._demand = np.zeros(len(file.nodes))
+        self._discharge = np.zeros(len(file.nodes))
         self._has_check_valve = np.array([link.kind is PipeKind.CVPIPE for link in file.links])
         self._plain = np.zeros(len(file.links), bool)  # check valves that are plain pipes for now
         project.call("openH")
         pumps = (index for index, link in enumerate(file.links, 1) if link.kind is PipeKind.PUMP)
         self._power_pumps = [pump for pump in pumps if project.call("getpumptype", pump) == codes.CONST_HP]
 
-    def balance(self, closed: Mask, demand: Floats, *, with_links: bool) -> Balance | None:
-        """With these links closed and these demands at the junctions. None if no attempt balances."""
+    def balance(self, loading: Loading, *, with_links: bool) -> Balance | None:
+        """None if no attempt balances."""
+        closed = loading.closed
         with self._lock:
-            self._set_demands(demand)
+            self._set_demands(loading.demand)
+            self._set_holes(loading.discharge)
             self._remove_check_valves(closed & self._has_check_valve)
             if not any(self._converges(closed, attempt) for attempt in self._attempts):
                 return None
@@ -81,6 +96,12 @@ class SteadyState:
         for index, flow in zip(self._node_index[changed].tolist(), demand[changed].tolist(), strict=True):
             self._project.call("setbasedemand", index, 1, flow)
         self._demand = demand
+
+    def _set_holes(self, discharge: Floats) -> None:
+        changed = discharge != self._discharge
+        for index, flow in zip(self._node_index[changed].tolist(), discharge[changed].tolist(), strict=True):
+            self._project.call("setnodevalue", index, NodeValue.EMITTER, flow)
+        self._discharge = discharge
 
     def _remove_check_valves(self, plain: Mask) -> None:
         """The toolkit cannot close a pipe with a check valve, nor remove one while its solver is open."""

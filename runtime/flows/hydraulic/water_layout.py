@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,82 +10,122 @@ from scipy.sparse import csgraph
 
 from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
 from fairmend.compiler.network import FlowNetwork
+from fairmend.compiler.problem import Outages
 from fairmend.dsl.epanet.codes import NodeKind
-from fairmend.dsl.epanet.ties import tie
-from fairmend.dsl.ir import Network
+from fairmend.dsl.epanet.pipework import Pipework
+from fairmend.runtime.flows.hydraulic.steady_state import Loading
 
 _NEARLY_ALL = 1 - 1e-9  # with every demand met exactly, nothing would fix the pressure
 
 
-class WaterLayout:
-    """`works` tells which of the network's capacities are in service."""
+class HolePlaces(NamedTuple):
+    """With a row for each hole that can lose water, and a column for each of its pipe's halves."""
 
-    def __init__(self, network: FlowNetwork, stated: Network) -> None:
-        ties = tie(stated)
-        self.file = ties.file
+    number: Ints  # among the network's `holes`
+    halves: Ints
+    outlets: Ints  # the same twice, unless it is a burst
+    discharge: Floats
+
+
+class WaterLayout:
+    """Nodes and links are numbered as in the file with its additions. One more node is the root."""
+
+    def __init__(self, network: FlowNetwork, pipework: Pipework) -> None:
+        ties = pipework.ties
+        self.file = file = ties.file
         self._network = network
+        self._root = len(file.nodes)
+        node_at = {node.id: place for place, node in enumerate(file.nodes)}
+        link_at = {link.id: place for place, link in enumerate(file.links)}
+        self._ends = ints(node_at[end] for link in file.links for end in (link.tail, link.head)).reshape(
+            -1, 2
+        )
+
         capacities = network.capacities
         self.is_link: Mask = capacities.tail != network.root
-        nodes = [ties.nodes[name] for name in network.nodes]
         links = [ties.links[capacities.element[row]] for row in np.flatnonzero(self.is_link)]
-        self.node = _positions([node.id for node in nodes], [node.id for node in self.file.nodes])
-        self.link = _positions([link.id for link in links], [link.id for link in self.file.links])
-        tails = zip(links, capacities.tail[self.is_link], strict=True)
-        self.sign = floats(1 if link.tail == nodes[tail].id else -1 for link, tail in tails)
-        self._can_open = np.ones(len(self.is_link), bool)
-        self._can_open[self.is_link] = [not link.stays_closed for link in links]
-        amounts = np.bincount(network.demands.sink, network.demands.amount * network.unit, len(nodes))
-        self.demand = amounts + floats(min(node.demand, 0.0) for node in nodes)  # in the file's unit
-        fixed = [node.kind is not NodeKind.JUNCTION and node.id in self.file.sources for node in nodes]
-        self._reservoirs = np.flatnonzero(fixed)
-        self._outlets = np.flatnonzero((amounts > 0) | fixed)
+        self.node = ints(node_at[ties.nodes[name].id] for name in network.nodes)
+        self.link = ints(link_at[link.id] for link in links)
+        self.sign = np.where(self._ends[self.link, 0] == self.node[capacities.tail[self.is_link]], 1.0, -1.0)
+        self.sources = self.node[capacities.head[~self.is_link]]
+        self.sink = self.node[network.demands.sink]
+        self.holes = _hole_places(network, pipework, node_at, link_at)
 
-    def wet(self, works: Mask) -> Mask:
-        """The nodes on a path from a source to an outlet. EPANET's equations are singular elsewhere."""
-        tail, head = self._open_arcs(works)
-        return _reached(self._graph(tail, head)) & self._leading_to(self._outlets, tail, head)
+        self._can_open = np.array([pipework.can_open(link) for link in file.links], bool)
+        self._two_way = np.array([not link.one_way for link in file.links], bool)
+        self._two_way[self.link] = (np.bincount(network.arcs.row) > 1)[self.is_link]
+        self._inflow = floats([*(min(node.demand, 0.0) for node in file.nodes), 0.0])
+        fixed = (node.kind is not NodeKind.JUNCTION and node.id in file.sources for node in file.nodes)
+        self._is_reservoir = np.array([*fixed, False])
 
-    def demands(self, works: Mask, wet: Mask) -> Floats:
-        """For each node of the file. An inflow that can reach no reservoir gives no more than is drawn."""
-        demand = self.demand * wet[:-1]
+    def loading(self, outage: Outages) -> Loading:
+        """Nodes are wet on a path from a source to an outlet. EPANET's equations are singular elsewhere."""
+        works = outage.capacity[0] > 0
+        holes = self.holes
+        leaking = outage.leaking[0, holes.number]
+        is_open = self._open_links(works, leaking)
+        tail, head = self._arcs(is_open, self.sources[works[~self.is_link]])
+        asked = (self._network.demands.amount - outage.met_in(0)) * self._network.unit
+        drawn = np.bincount(self.sink, asked, self._root + 1)
+        discharge = np.zeros(self._root + 1)
+        discharge[holes.outlets[leaking]] = holes.discharge[leaking, None]
+        drains = self._is_reservoir | (discharge > 0)
+        wet = _reached(self._graph(tail, head)) & self._leading_to(drains | (drawn > 0), tail, head)
+        demand = self._with_inflows_held((drawn + self._inflow) * wet, drains, tail, head)
+        closed = ~(is_open & wet[self._ends[:, 0]] & wet[self._ends[:, 1]])
+        return Loading(wet[:-1], closed, demand[:-1], (discharge * wet)[:-1])
+
+    def _open_links(self, works: Mask, leaking: Mask) -> Mask:
+        whole = works.copy()
+        whole[self._network.holes.row[self.holes.number[leaking]]] = False
+        is_open = np.zeros(len(self.file.links), bool)
+        is_open[self.link] = whole[self.is_link]
+        is_open[self.holes.halves[leaking]] = True
+        is_open[~self._can_open] = False
+        return is_open
+
+    def _arcs(self, is_open: Mask, sources: Ints) -> tuple[Ints, Ints]:
+        forth, back = self._ends[is_open], self._ends[is_open & self._two_way]
+        roots = np.full(len(sources), self._root)
+        return np.concatenate([forth[:, 0], back[:, 1], roots]), np.concatenate(
+            [forth[:, 1], back[:, 0], sources]
+        )
+
+    def _with_inflows_held(self, demand: Floats, drains: Mask, tail: Ints, head: Ints) -> Floats:
+        """An inflow that can reach no reservoir and no hole gives no more than is drawn."""
         if (demand < 0).any():
-            tail, head = self._open_arcs(works)
-            trapped = ~self._leading_to(self._reservoirs, tail, head)
+            trapped = ~self._leading_to(drains, tail, head)
             inner = trapped[tail] & trapped[head]
-            part = csgraph.connected_components(self._graph(tail[inner], head[inner]), directed=False)[1][:-1]
+            part = csgraph.connected_components(self._graph(tail[inner], head[inner]), directed=False)[1]
             drawn = np.bincount(part, np.maximum(demand, 0.0))[part] * _NEARLY_ALL
             offered = np.bincount(part, np.maximum(-demand, 0.0))[part]
-            too_much = (demand < 0) & trapped[:-1] & (offered > drawn)
+            too_much = (demand < 0) & trapped & (offered > drawn)
             demand[too_much] *= drawn[too_much] / offered[too_much]
-        in_file = np.zeros(len(self.file.nodes))
-        in_file[self.node] = demand
-        return in_file
+        return demand
 
-    def closed(self, works: Mask, wet: Mask) -> Mask:
-        """For each link of the file."""
-        capacities = self._network.capacities
-        is_open = works & self._can_open & wet[capacities.tail] & wet[capacities.head]
-        closed = np.ones(len(self.file.links), bool)
-        closed[self.link] = ~is_open[self.is_link]
-        return closed
-
-    def _open_arcs(self, works: Mask) -> tuple[Ints, Ints]:
-        arcs = self._network.arcs
-        usable = (works & self._can_open)[arcs.row]
-        return arcs.tail[usable], arcs.head[usable]
-
-    def _leading_to(self, nodes: Ints, tail: Ints, head: Ints) -> Mask:
-        roots = np.full(len(nodes), self._network.root)
+    def _leading_to(self, goals: Mask, tail: Ints, head: Ints) -> Mask:
+        nodes = np.flatnonzero(goals)
+        roots = np.full(len(nodes), self._root)
         return _reached(self._graph(np.append(head, roots), np.append(tail, nodes)))
 
     def _graph(self, tail: Ints, head: Ints) -> sparse.csr_array:
-        size = self._network.root + 1
+        size = self._root + 1
         return sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
 
 
-def _positions(some: Sequence[str], among: Sequence[str]) -> Ints:
-    position = {name: i for i, name in enumerate(among)}
-    return ints(position[name] for name in some)
+def _hole_places(
+    network: FlowNetwork, pipework: Pipework, node_at: dict[str, int], link_at: dict[str, int]
+) -> HolePlaces:
+    pipes = (network.capacities.element[row] for row in network.holes.row)
+    holes = {number: pipework.holes[pipe] for number, pipe in enumerate(pipes) if pipe in pipework.holes}
+    return HolePlaces(
+        number=ints(holes),
+        halves=ints(link_at[half.id] for hole in holes.values() for half in hole.halves).reshape(-1, 2),
+        outlets=ints(node_at[hole.outlets[end].id] for hole in holes.values() for end in (0, -1)).reshape(
+            -1, 2
+        ),
+        discharge=floats(hole.discharge for hole in holes.values()),
+    )
 
 
 def _reached(graph: sparse.csr_array) -> Mask:

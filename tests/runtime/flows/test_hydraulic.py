@@ -9,10 +9,12 @@ import pytest
 
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.epanet.contents import read_inp
+from fairmend.dsl.epanet.pipework import Pipework
+from fairmend.dsl.epanet.ties import Ties
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.validate.scenario import with_basic, with_objective
 from fairmend.runtime.flows.hydraulic.model import HydraulicModel
-from fairmend.runtime.flows.hydraulic.steady_state import SteadyState
+from fairmend.runtime.flows.hydraulic.steady_state import Loading, SteadyState
 from fairmend.runtime.options import Options
 from fairmend.runtime.parameters import AllocationParameters, Balancing, Parameters
 from fairmend.runtime.readings import StateReader
@@ -127,7 +129,9 @@ def test_a_check_valve_closes_and_comes_back_in_any_order_and_from_any_thread(wa
     inp = f"{LAKE}[RESERVOIRS]\npond 0.875\n[PIPES]\nmain lake home {WIDE} 0 CV\nold pond home {WIDE} 0 CV"
     scenario = water(inp, f"{PUMPED}; node pond supply 1; link old: pond -> home")
     problem = compile_scenario(scenario)
-    model = HydraulicModel(problem.networks[0], scenario.networks[0], AllocationParameters().balancing)
+    model = HydraulicModel(
+        problem.networks[0], scenario.networks[0], scenario.jobs, AllocationParameters().balancing
+    )
     outages = problem.outages([0, 1] * 20)[0]
     with ThreadPoolExecutor(4) as pool:
         flows = list(
@@ -166,9 +170,11 @@ def test_a_pump_that_stalls_behind_a_valve_is_started_again(corpus):
     # Pump 11 of ky10 has constant power, and feeds a district that is short of pressure without it.
     text = (corpus / "data/epanet/ky10.inp").read_text()
     file = read_inp(text, "ky10")
-    steady = SteadyState(Project(text, "ky10"), file, file.pressure_law, [Balancing()])
+    pipework = Pipework(file, Ties(file, {}, {}), {}, frozenset())
+    steady = SteadyState(Project(text, "ky10"), pipework, file.pressure_law, [Balancing()])
     demand = np.array([node.demand for node in file.nodes])
-    balance = steady.balance(np.zeros(len(file.links), bool), demand, with_links=True)
+    loading = Loading(np.ones(len(demand), bool), np.zeros(len(file.links), bool), demand, 0 * demand)
+    balance = steady.balance(loading, with_links=True)
     assert balance.carried[[link.id for link in file.links].index("~@Pump-11")] > 100
 
 
