@@ -106,7 +106,7 @@ DEMAND = Owner(
           help="where its users live; it changes no plan"),
 )
 
-# Each but `work`, `chance`, `burst` and `closing` is an attribute of `JobOptions`, and so of a `Job`.
+# Each that is in the IR, but `work`, is an attribute of `JobOptions`, and so of a `Job`.
 DAMAGE = Owner(
     "damage",
     Field("work", "work", types.WORK, 1, example="3",
@@ -137,11 +137,63 @@ DAMAGE = Owner(
           noun="the isolation", help="the work of a job that closes a leaking pipe before its repair"),
     Field("closing", "closing", types.OWN_LINKS, (), example="P2, P3", absent="the pipe alone", in_ir=False,
           help="the other links that the isolation closes until the repair is back"),
+    Field("fragility", "fragility", types.FRAGILITY_NAME, None, example="substation", absent="none",
+          in_ir=False, help="the curves that say whether it is damaged, and how badly"),
+    Field("intensity", "intensity", types.FINITE, None, example="0.42", absent="needed with `fragility`",
+          in_ir=False, help="how hard it is struck, in the unit of those curves"),
+    Field("size", "size", types.FINITE, 1.0, example="0.3", in_ir=False,
+          help="what the `rate` of such a curve is multiplied by, such as its length"),
 )
+
+_LEFT_TO_CHANCE = ("chance", "fragility", "intensity", "size")
+_CERTAIN = [field for word, field in DAMAGE.fields.items() if word not in _LEFT_TO_CHANCE]
+
+FRAGILITY = Owner(
+    "a fragility",
+    Field("like", "like", types.FRAGILITY_NAME, None, example="hazus_circuit_anchored", absent="none",
+          help="it has that one's states, and its own lines add to their options"),
+    Field("unit", "unit", types.TEXT, None, example='"g"', absent="unknown",
+          help="the unit in which its curves take the intensity"),
+    Field("per", "per", types.TEXT, None, example='"km"', absent="unknown",
+          help="the unit in which its rates take the size"),
+    Field("untimed", "untimed", types.FLAG, False, example="", absent="work is 1 unless given",
+          help="it is an error to use a state without giving its `work`"),
+)
+
+CURVE = Owner(
+    "a curve",
+    Field("median", "median", types.POSITIVE, None, example="0.29", absent="none",
+          help="the intensity at which a lognormal curve gives 50%"),
+    Field("beta", "beta", types.POSITIVE, None, example="0.55", absent="needed with `median`",
+          help="the standard deviation of that intensity's natural logarithm"),
+    Field("rate", "rate", types.FINITE, None, example="0.0001", absent="none",
+          help="the mean number of faults at an intensity of 1, for each unit of size"),
+    Field("power", "power", types.POSITIVE, 1.0, example="2.25",
+          help="the power of the intensity by which a `rate` grows"),
+    Field("chance", "points", types.CURVE_POINTS, None, example="0% at 0.1, 40% at 1", absent="none",
+          help="a curve that is linear between these points, and level beyond them"),
+)
+
+STATE = Owner("a state", *CURVE.fields.values(), *_CERTAIN)
+
+_COST = Field("cost", "cost", types.FINITE, None, example="40", absent="none; it must be given",
+              help="what it takes from the budget")
+_TO = Field("to", "to", types.FRAGILITY_NAME, None, example="anchored", absent="it is never damaged",
+            help="the fragility that it then has in place of its own")
+_BASE = Field("at", "at", types.ONE_NODE, None, example="roads.north", absent="none; it must be given",
+              help="where the crew's members then begin")
+CHOICE = Owner("a choice", _TO, _BASE, _COST)
+CHOICES = {
+    "harden": Owner("`harden`", _TO, _COST),
+    "build": Owner("`build`", _COST),
+    "base": Owner("`base`", _BASE, _COST),
+    "hire": Owner("`hire`", _COST),
+    "buy": Owner("`buy`", _COST),
+}
 
 SURVEY = Owner(
     "a line of a survey",
-    *(field for word, field in DAMAGE.fields.items() if word != "chance"),
+    *_CERTAIN,
     Field("whole", "whole", types.FLAG, False, example="", absent="damaged", in_ir=False,
           help="it was found undamaged"),
 )
@@ -198,6 +250,8 @@ SETTINGS = Owner(
           help="the first period that is not over, for re-planning"),
     Field("seed", "seed", types.NATURAL, 1, example="1", in_ir=False,
           help="which random damage is drawn"),
+    Field("budget", "budget", types.LIMIT, math.inf, example="100", in_ir=False,
+          help="the most that a set of choices may cost"),
 )
 
 # It follows a crew's name with no word before it, so it is no option.
@@ -220,4 +274,6 @@ IN_BLOCK = {
     "stock": Owner("a stock"),
     "crews": CREW,
     "progress": PROGRESS,
+    "fragility": STATE,
+    "choices": CHOICE,
 }

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from fairmend.dsl.damage import draw_jobs, exposed_jobs
+from fairmend.dsl.calendar import Shift, shift_of
+from fairmend.dsl.damage import Disasters
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
-from fairmend.dsl.ir import Distribution, Job, Scenario
+from fairmend.dsl.ir import Distribution, Element, Job, Progress, Scenario
+from fairmend.dsl.jobs import is_gone, job_of
+from fairmend.dsl.risks import Worked
 
 Future = Mapping[int, Job]
 """The jobs that are down, by their places in `possible_jobs`, each with the work that was drawn.
@@ -14,16 +17,36 @@ Where hazards overlap, a job's other options are those of the worst that hit it,
 """
 
 
+def is_uncertain(scenario: Scenario) -> bool:
+    """Whether anything is left to the seed: what is damaged, how badly, or the work."""
+    return scenario.distribution.is_random
+
+
 def possible_jobs(scenario: Scenario) -> tuple[Job, ...]:
     """Each job that some future may have, with its most work, in an order that no seed or level changes."""
-    damages = scenario.distribution.damages
-    return exposed_jobs(damages) if damages else scenario.jobs
+    return Disasters(scenario.distribution).possible() if scenario.distribution.damages else scenario.jobs
 
 
 def futures(scenario: Scenario, seeds: Iterable[int]) -> Iterator[Future]:
+    """The jobs of `future_scenarios`."""
     numbers = {job.element: number for number, job in enumerate(possible_jobs(scenario))}
+    for future in future_scenarios(scenario, seeds):
+        yield {numbers[job.element]: job for job in future.jobs}
+
+
+def future_scenarios(scenario: Scenario, seeds: Iterable[int]) -> Iterator[Scenario]:
+    """The scenario under each seed, as it looks from `now`.
+
+    What `progress` speaks of is damaged. A job that has started and has no `back` is still under way: its
+    work is drawn from what is left of its range, or else it is back in the period after `now`.
+    """
+    distribution = scenario.distribution
+    under_way = _under_way(scenario)
+    disasters = Disasters(distribution, known_damage(scenario))
     for seed in seeds:
-        yield {numbers[job.element]: job for job in redrawn(scenario, seed).jobs}
+        jobs = disasters.jobs(seed) if distribution.damages else scenario.jobs
+        future = replace(scenario, jobs=jobs, distribution=replace(distribution, seed=seed))
+        yield _with_overdue_jobs(future, under_way) if under_way else future
 
 
 def redrawn(scenario: Scenario, seed: int, level: float | None = None) -> Scenario:
@@ -34,9 +57,61 @@ def redrawn(scenario: Scenario, seed: int, level: float | None = None) -> Scenar
     distribution = scenario.distribution if level is None else _at_level(scenario.distribution, level)
     if not distribution.damages:
         return scenario
-    known = [line.element for line in scenario.progress]
-    jobs = draw_jobs(distribution.damages, seed, known)
+    jobs = Disasters(distribution, _known(scenario, {})).jobs(seed)
     return replace(scenario, jobs=jobs, distribution=replace(distribution, seed=seed))
+
+
+def _under_way(scenario: Scenario) -> dict[Progress, Shift]:
+    """The jobs that have started and are not known to be back, with their crews' working periods."""
+    crews = {crew.name: crew for crew in scenario.crews}
+    past = [line for line in scenario.progress if (line.start or (line.back or 1) - 1) < scenario.now]
+    isolated = {line.element for line in past if not line.isolation}
+    return {
+        line: shift_of(scenario, crews[line.crew])
+        for line in past
+        if line.crew is not None and line.back is None and not is_gone(line, scenario)
+        if not (line.isolation and line.element in isolated)
+    }
+
+
+def _worked(line: Progress, shift: Shift, now: int) -> int:
+    return shift.worked_before(now) - shift.worked_before(line.start or now)
+
+
+def known_damage(scenario: Scenario) -> dict[Element, Worked]:
+    """What is damaged in every future, and the work that those jobs which are under way have had."""
+    return _known(scenario, _under_way(scenario))
+
+
+def _known(scenario: Scenario, under_way: Mapping[Progress, Shift]) -> dict[Element, Worked]:
+    known = dict.fromkeys((line.element for line in scenario.progress), Worked())
+    for line in scenario.progress:
+        worked = _worked(line, under_way[line], scenario.now) if line in under_way else 0
+        so_far = known[line.element]
+        if line.isolation:
+            known[line.element] = so_far._replace(isolation=worked, is_isolated=True)
+        else:
+            known[line.element] = so_far._replace(repair=worked)
+    return known
+
+
+def _with_overdue_jobs(future: Scenario, under_way: Mapping[Progress, Shift]) -> Scenario:
+    """A job that has had all its work takes one period more. Off duty, only a `back` can say so."""
+    jobs = {job.element: job for job in future.jobs}
+    stated = {}
+    for line, shift in under_way.items():
+        job = jobs.get(line.element)
+        worked = _worked(line, shift, future.now)
+        if job is None or (line.isolation and job.isolate is None) or job_of(line, job).work > worked:
+            continue
+        if not shift.works_in(future.now):
+            stated[line] = replace(line, back=future.now + 1)
+        elif line.isolation and job.isolate:
+            jobs[line.element] = replace(job, isolate=replace(job.isolate, work=worked + 1))
+        else:
+            jobs[line.element] = replace(job, work=worked + 1)
+    progress = tuple(stated.get(line, line) for line in future.progress)
+    return replace(future, jobs=tuple(jobs.values()), progress=progress)
 
 
 def _at_level(distribution: Distribution, level: float) -> Distribution:

@@ -6,12 +6,14 @@ Durations and moments are held as periods, which count from 1. dsl/calendar.py c
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime, time, timedelta
 from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
+from fairmend.dsl.curves import Curve
 from fairmend.dsl.model_facts import MODEL_FACTS, ModelFacts
 
 Point = tuple[float, float]
@@ -183,6 +185,8 @@ class Network:
     model: Model = Model.CAPACITY
     hydraulics: Hydraulics | None = None  # under `model hydraulic`, and only then
     time_in_seconds: bool = False  # the unit of its links' `time`, which is otherwise the period
+    built: tuple[str, ...] = ()  # what choices added, with the links of such nodes; not in normal times
+    unbuilt: tuple[str, ...] = ()  # those that are left out until a choice adds them
 
 
 @dataclass(frozen=True, slots=True)
@@ -311,6 +315,12 @@ class _DamageHead:
 class Damage(JobOptions, _DamageHead):
     """One item of a disruption: what it may hit, how likely that is, and what each repair then takes."""
 
+    alternative: bool = False  # `one of` names its disruption
+    fragility: Fragility | None = None
+    intensity: float = 0.0
+    size: float = 1.0
+    stated: tuple[str, ...] = ()  # with a fragility, or in a state of one: the options that are given
+
     @property
     def has_level(self) -> bool:
         """Whether it is left to chance which elements are hit."""
@@ -319,7 +329,23 @@ class Damage(JobOptions, _DamageHead):
     @property
     def is_random(self) -> bool:
         isolation_varies = self.isolate is not None and self.isolate.most_work is not None
-        return self.has_level or self.work[0] != self.work[1] or isolation_varies
+        work_varies = self.work[0] != self.work[1] or isolation_varies
+        return self.has_level or work_varies or self.alternative or self.fragility is not None
+
+    def over(self, base: Damage) -> Damage:
+        """The same, with each option of `base` that it does not state itself."""
+        inherited = {name: getattr(base, name) for name in set(base.stated) - {*self.stated, "closing"}}
+        merged = replace(self, stated=tuple(sorted({*self.stated, *base.stated})), **inherited)
+        closer = (self if "closing" in self.stated else base).isolate
+        if closer is None:
+            return merged
+        return replace(merged, isolate=replace(merged.isolate or closer, closing=closer.closing))
+
+    def in_state(self, state: DamageState) -> Damage:
+        """What it does to an element in that state. Only a state with a hole has an isolation."""
+        merged = self.over(state.damage)
+        is_idle = merged.isolate and not (merged.leak and "isolate" in merged.stated)
+        return replace(merged, isolate=None) if is_idle else merged
 
     def at_level(self, level: float) -> Damage:
         """The same with `level` for its portion, or else for its highest chance."""
@@ -340,11 +366,71 @@ class Damage(JobOptions, _DamageHead):
 
 
 @dataclass(frozen=True, slots=True)
+class DamageState:
+    """One degree of damage. `curve` gives the chance of it or a worse one, and `damage` its job's options."""
+
+    name: str
+    curve: Curve
+    damage: Damage
+
+
+@dataclass(frozen=True, slots=True)
+class Fragility:
+    """States of damage, from the mildest to the worst."""
+
+    name: str
+    states: tuple[DamageState, ...]
+    unit: str | None = field(default=None, compare=False)  # of the intensity; nothing is converted
+    per: str | None = field(default=None, compare=False)  # the unit of the size
+    untimed: bool = field(default=False, compare=False)  # `work` has no default
+    span: Span | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class OneOf:
+    """Disruptions of which at most one name happens. Each name is in NFC, and has its chance."""
+
+    chances: tuple[tuple[str, float], ...]
+
+    def at(self, draw: float) -> str | None:
+        """The name that a draw from 0 up to 1 falls on."""
+        reached = Fraction(0)
+        for name, chance in self.chances:
+            reached += Fraction(str(chance))
+            if draw < reached:
+                return name
+        return None
+
+
+class Harden(NamedTuple):
+    """The element is never damaged, or else has the fragility `to` in place of its own."""
+
+    element: Element
+    to: Fragility | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Distribution:
     """The damage as it is described, before any draw. dsl/futures.py draws from it."""
 
     damages: tuple[Damage, ...] = ()
     seed: int = 1  # the one that the scenario's `jobs` were drawn with
+    alternatives: tuple[OneOf, ...] = ()  # independent of each other, and sorted by their names
+    # `damages` are those with everything built and nothing hardened. These two apply after the draw.
+    hardened: tuple[Harden, ...] = ()
+    unbuilt: tuple[Element, ...] = ()
+
+    @property
+    def spared(self) -> frozenset[Element]:
+        """The elements that have no job in any draw."""
+        return frozenset((*self.unbuilt, *(element for element, to in self.hardened if to is None)))
+
+    def described(self) -> Iterator[Damage]:
+        """Each item of the disruptions, and each state that one may bring."""
+        yield from self.damages
+        in_use = [*(damage.fragility for damage in self.damages), *(to for _, to in self.hardened)]
+        for fragility in {each.name: each for each in in_use if each}.values():
+            yield from (state.damage for state in fragility.states)
 
     @property
     def is_random(self) -> bool:
@@ -411,6 +497,62 @@ class Sighting:
 
 
 @dataclass(frozen=True, slots=True)
+class Build:
+    """The element exists."""
+
+    element: Element
+
+
+@dataclass(frozen=True, slots=True)
+class Base:
+    """The crew's members begin at this node."""
+
+    crew: str
+    at: Element
+
+
+@dataclass(frozen=True, slots=True)
+class Hire:
+    """The crew has so many more members."""
+
+    crew: str
+    members: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Buy:
+    """There is so much more of the stock."""
+
+    stock: str
+    amount: float = 1.0
+
+
+Effect = Harden | Build | Base | Hire | Buy
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """Something that can be done before a disaster, and its price."""
+
+    name: str
+    effect: Effect
+    cost: float
+    span: Span | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Preparation:
+    """What can be chosen. dsl/choices.py takes choices."""
+
+    choices: tuple[Choice, ...] = ()
+    budget: float = math.inf
+    taken: tuple[str, ...] = ()  # in the order of `choices`
+    # Both with everything built.
+    networks: tuple[Network, ...] = field(default=(), repr=False)
+    dependences: tuple[Dependence, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, slots=True)
 class Scenario:
     """Everything that a plan depends on."""
 
@@ -432,3 +574,5 @@ class Scenario:
     distribution: Distribution = field(default=Distribution(), compare=False, repr=False)
     stock: tuple[Stock, ...] = ()
     survey: tuple[Sighting, ...] = field(default=(), compare=False, repr=False)  # `jobs` already heeds it
+    # The other fields already heed the choices that are taken.
+    preparation: Preparation = field(default=Preparation(), compare=False, repr=False)

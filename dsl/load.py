@@ -1,16 +1,16 @@
 """The whole front end: a file or a text to a checked scenario."""
 
 import gc
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fairmend.dsl.basic import parse_basic
-from fairmend.dsl.damage import draw_jobs
+from fairmend.dsl.choices import take
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
 from fairmend.dsl.epanet.ties import with_open_valves
-from fairmend.dsl.futures import possible_jobs, redrawn
+from fairmend.dsl.futures import redrawn
 from fairmend.dsl.ir import Damage, Distribution, Scenario
 from fairmend.dsl.limits import DEFAULT_LIMITS, Limits
 from fairmend.dsl.resolve.constants import Replacements
@@ -22,15 +22,23 @@ from fairmend.dsl.syntax.memory import NO_MEMORY, Memory
 from fairmend.dsl.syntax.overlay import File, OverlaidSources
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.sources import Sources
+from fairmend.dsl.validate.choices import check_choices, check_taken
+from fairmend.dsl.validate.possible import check_possible
 from fairmend.dsl.validate.progress import with_implied_crews
-from fairmend.dsl.validate.scenario import check_meaning, check_recovery, parse_objective
+from fairmend.dsl.validate.scenario import check_recovery, parse_objective
 
 # Errors that something is lacking, which a statement that could not be read may supply.
 _LACKS = frozenset(
     {"no-network", "no-supply", "no-crew", "unlimited-demand", "no-site", "needs-horizon"}
     | {"needs-amount", "needs-calendar", "needs-depot", "needs-reactance", "needs-time", "needs-file"}
 )
-_SETTING_AT_FAULT = {"basic-form": "basic", "needs-depot": "travel", "no-dates": "start"}
+_MENDED_BY_CHOICES = frozenset({"short-stock", "blocked-jobs", "no-lasting-crew", "broken-promise"})
+_SETTING_AT_FAULT = {
+    "over-budget": "budget",
+    "basic-form": "basic",
+    "needs-depot": "travel",
+    "no-dates": "start",
+}
 
 Amend = Callable[[Scenario], Scenario]
 
@@ -65,18 +73,22 @@ def read_file(
     amend: Amend | None = None,
     values: Replacements | None = None,
     survey: Survey | None = None,
+    preparing: bool = False,
 ) -> Reading:
     """Read a scenario's file. `objective` and `basic` take the language's words, and replace the file's.
 
     `amend` may change `now` and `progress`, before they are checked. `values` replace those of `let`.
     The rows of `survey` are further lines of `survey`, which replace the file's.
+    When `preparing`, the scenario need not leave a plan as it stands, since a choice may see to that.
     """
     problems = Problems(limits.errors)
     sources = Sources(library.modules, limits, problems)
     with collector_paused():
         statements = substituted(sources.from_file(path), library, values or {}, problems)
         resolved = resolve(statements, library, sources.named_by, limits, problems, survey=survey)
-        return _checked(_overridden(resolved, objective, basic), path.stem, problems, amend)
+        return _checked(
+            _overridden(resolved, objective, basic), path.stem, problems, amend, preparing=preparing
+        )
 
 
 def read_text(
@@ -140,24 +152,40 @@ def _overridden(resolved: Resolved, objective: str | None, basic: str | None) ->
 
 
 def _checked(
-    resolved: Resolved, title: str, problems: Problems, amend: Amend | None = None, memory: Memory = NO_MEMORY
+    resolved: Resolved,
+    title: str,
+    problems: Problems,
+    amend: Amend | None = None,
+    memory: Memory = NO_MEMORY,
+    preparing: bool = False,
 ) -> Reading:
-    scenario = replace(
-        resolved.scenario, title=title, distribution=Distribution(resolved.damages, resolved.seed)
-    )
-    scenario = with_open_valves(scenario)
-    # Checking every job that any seed may bring means that no later draw has a job that is wrong in itself.
-    for diagnostic in check_meaning(replace(scenario, jobs=possible_jobs(scenario)), memory):
-        if not (problems.incomplete and diagnostic.code in _LACKS):
-            problems.add(_placed(diagnostic, resolved, problems))
-    problems.raise_errors()
-    scenario = with_implied_crews(replace(scenario, jobs=draw_jobs(resolved.damages, resolved.seed)))
+    def report(diagnostics: Iterable[Diagnostic]) -> None:
+        for diagnostic in diagnostics:
+            if not (problems.incomplete and diagnostic.code in _LACKS):
+                problems.add(_placed(diagnostic, resolved, problems))
+        problems.raise_errors()
+
+    scenario = _as_described(resolved, title)
+    report([*check_choices(scenario), *check_possible(scenario, memory)])
+    scenario = with_implied_crews(take(scenario, resolved.taken))
+    report(check_taken(scenario, must_have_plan=not preparing))
     if amend:
         scenario = amend(scenario)
     for diagnostic in check_recovery(scenario):
-        problems.add(diagnostic)
+        if not (preparing and diagnostic.code in _MENDED_BY_CHOICES):
+            problems.add(diagnostic)
     problems.raise_errors()
     return Reading(scenario, tuple(problems.warnings), resolved.damages, resolved.seed)
+
+
+def _as_described(resolved: Resolved, title: str) -> Scenario:
+    """With everything built, no other choice taken, and no jobs drawn."""
+    scenario = with_open_valves(resolved.scenario)
+    preparation = scenario.preparation
+    if preparation.choices:
+        preparation = replace(preparation, networks=scenario.networks, dependences=scenario.dependences)
+    distribution = Distribution(resolved.damages, resolved.seed, resolved.alternatives)
+    return replace(scenario, title=title, distribution=distribution, preparation=preparation)
 
 
 def _placed(diagnostic: Diagnostic, resolved: Resolved, problems: Problems) -> Diagnostic:

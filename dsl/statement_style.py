@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fairmend.dsl.syntax import tree
-from fairmend.dsl.syntax.keywords import TERMINALS, VALUE_WORDS
+from fairmend.dsl.syntax.keywords import LOCAL_WORDS, TERMINALS, VALUE_WORDS
 from fairmend.dsl.syntax.parser import parse_alone
 from fairmend.dsl.syntax.tree import Token
 from fairmend.dsl.units import SIZES
 
-_WORDS = frozenset({*TERMINALS, *VALUE_WORDS, "any", "unlimited", "pressure"})
-_LIMITS = ("capacity", "supply", "amount")
+_OPTION_WORDS = VALUE_WORDS.union(*LOCAL_WORDS.values())
+_WORDS = frozenset({*TERMINALS, *_OPTION_WORDS, "any", "unlimited", "pressure"})
+_LIMITS = ("capacity", "supply", "amount", "budget")
 _NO_SPACE_BEFORE = ("_COMMA", "_COLON", "_DOT", "PERCENT", "RIGHT")
 _NO_SPACE_AFTER = ("_DOT", "_LEFT")
 _BLANKS = re.compile(r"[^!-~]+")  # in a point or a moment, all else is a space of some kind
@@ -101,7 +102,7 @@ def _words_in(statement: object, rule: str) -> Iterator[Token]:
 
 def _words_of_option(option: tree.Option, *, is_setting: bool = False) -> Iterator[Token]:
     word = option.word.word
-    if word in VALUE_WORDS:
+    if word in _OPTION_WORDS:
         yield option.word
     if word in _LIMITS:
         yield from _word(option.values[0], "unlimited")

@@ -274,6 +274,14 @@ class NetworkName(ValueType):
     """One network. It is read as a name, which the resolver then looks up."""
 
 
+class FragilityName(ValueType):
+    """One fragility. It is read as a name, which the resolver then looks up."""
+
+
+class CurvePoints(ValueType):
+    """`0% at 0.1, 40% at 1`, read as each intensity with its chance."""
+
+
 class Elements(ValueType):
     """A list of nodes and links. It is read as references, which the resolver then looks up."""
 
@@ -317,6 +325,8 @@ CREW_NAMES = CrewNames()
 CREW_NAME = CrewName()
 ONE_NODE = OneNode()
 NETWORK_NAME = NetworkName()
+FRAGILITY_NAME = FragilityName()
+CURVE_POINTS = CurvePoints()
 ELEMENTS = Elements()
 OWN_LINKS = OwnLinks()
 PIPE_LENGTH = Size()

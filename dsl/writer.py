@@ -1,6 +1,6 @@
 """The IR as scenario text, which reads back as an equal IR."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
@@ -11,9 +11,12 @@ from typing import Any
 from fairmend.dsl import fields
 from fairmend.dsl import value_types as types
 from fairmend.dsl.basic import basic_words
+from fairmend.dsl.building import as_built
 from fairmend.dsl.calendar import days_text, duration_text, hours_text, moment_text
 from fairmend.dsl.fields import Field
 from fairmend.dsl.ir import (
+    Build,
+    Choice,
     Crew,
     Demand,
     Element,
@@ -55,6 +58,7 @@ def write_scenario(
     Without `state_objective` the default objective is left out, as every other default is.
     `damage` has sections to stand in place of the jobs, which are only one draw.
     """
+    scenario, builds = _before_building(scenario)
     sections = [
         [f"# {printable(line)}".rstrip() for line in comment.splitlines()],
         *(section for network in scenario.networks for section in _network(network, folder)),
@@ -64,11 +68,36 @@ def write_scenario(
         ],
         *(_jobs(scenario) if damage is None else damage),
         _block("stock", map(_stock, scenario.stock)) if scenario.stock else [],
+        *_builds(builds, scenario.preparation.taken),
         _crews(scenario),
         _options(scenario, fields.SETTINGS.in_ir, always="objective" if state_objective else ""),
         _block("progress", map(_progress, scenario.progress)) if scenario.progress else [],
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
+
+
+def _before_building(scenario: Scenario) -> tuple[Scenario, list[Choice]]:
+    """Only its choice can say that an element is built, or is not. The other choices leave no such mark."""
+    preparation = scenario.preparation
+    builds = [choice for choice in preparation.choices if isinstance(choice.effect, Build)]
+    if not builds:
+        return scenario, []
+    rebuilt = as_built(scenario)
+    if (rebuilt.networks, rebuilt.dependences) != (scenario.networks, scenario.dependences):
+        return scenario, []  # it was changed in Python
+    return replace(scenario, networks=preparation.networks, dependences=preparation.dependences), builds
+
+
+def _builds(choices: Sequence[Choice], taken: Container[str]) -> Iterator[list[str]]:
+    lines = [
+        f"{quote(choice.name)}: build {_element(choice.effect.element)} cost {number_text(choice.cost)}"
+        for choice in choices
+        if isinstance(choice.effect, Build)
+    ]
+    if lines:
+        yield _block("choices", lines)
+    if names := [quote(choice.name) for choice in choices if choice.name in taken]:
+        yield [f"take {', '.join(names)}"]
 
 
 def _block(heading: str, items: Iterable[str]) -> list[str]:

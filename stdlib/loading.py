@@ -33,10 +33,18 @@ def read(
     amend: Amend | None = None,
     values: Replacements | None = None,
     survey: Survey | None = None,
+    preparing: bool = False,
 ) -> Reading:
     """The scenario in a file, with its warnings and the means to draw its random damage again."""
     return read_file(
-        Path(path), standard_library(), objective, basic=basic, amend=amend, values=values, survey=survey
+        Path(path),
+        standard_library(),
+        objective,
+        basic=basic,
+        amend=amend,
+        values=values,
+        survey=survey,
+        preparing=preparing,
     )
 
 

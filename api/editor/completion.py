@@ -18,6 +18,7 @@ from fairmend.dsl.units import AREAS, LENGTHS
 from fairmend.editor import vocabulary
 from fairmend.editor.cursor import Cursor
 from fairmend.editor.offers import Offer, Offers, continuations, keyword, keywords, option, starters
+from fairmend.editor.symbols import Kind
 from fairmend.editor.workspace import View
 from fairmend.stdlib.loading import standard_library
 
@@ -64,6 +65,10 @@ class _Place:
                 return keywords(SECONDS_IN if self._last == "NUMBER" else ())
             case "depends":
                 return self._dependence()
+            case "fragility":
+                return () if is_second else self._options(fields.FRAGILITY)
+            case "take" | "one":
+                return self._listing()
         return self._setting(fields.SETTINGS)
 
     def in_block(self) -> Offers:
@@ -71,10 +76,18 @@ class _Place:
             return self._call()
         if self._block in vocabulary.NETWORK_BLOCKS:
             return self._network_item()
+        if self._block == "choices":
+            return self._choice()
+        if self._block == "fragility":
+            return self._state()
         if self._block == "stock":
             return self._of_type(fields.STOCK_AMOUNT) if self._last == "_COLON" else ()
         if self._block == "measures" and len(self._before) > 1 and self._before[1].type == "_COLON":
             return self._serving()
+        return self._line()
+
+    def _line(self) -> Offers:
+        """Of a block whose items are some names and then options."""
         if self._block == "progress" and not self._before:
             return [*self._references(), keyword("isolate")]
         if self._block == "progress" and self._first == "isolate" and self._is_an_isolation():
@@ -90,6 +103,39 @@ class _Place:
             source = [] if self._last == "ARROW" else [Offer("any", "keyword", "the nodes that have supply")]
             return [*source, *self._own_nodes(), *calls]
         return [*self._references(), *calls]
+
+    def _listing(self) -> Offers:
+        """In `take wall, north` and `one of quake 20%, flood 80%`."""
+        if self._first == "take":
+            return self._declared(Kind.CHOICE) if len(self._before) == 1 or self._last == "_COMMA" else ()
+        if len(self._before) == 1:
+            return keywords(["of"])
+        wants_name = len(self._before) == 2 or self._last == "_COMMA"
+        return self._declared(Kind.DISRUPTION) if wants_name else self._values()
+
+    def _state(self) -> Offers:
+        if len(self._before) < 2:
+            return ()
+        self._before = [self._before[0], *self._before[2:]]  # its name then stands as an element would
+        self._last = self._before[-1].type
+        return self._options(fields.STATE)
+
+    def _choice(self) -> Offers:
+        if len(self._before) < 3:
+            return map(keyword, fields.CHOICES) if self._last == "_COLON" else ()
+        verb = self._before[2].word or ""
+        if verb not in fields.CHOICES:
+            return ()
+        owner = fields.CHOICES[verb]
+        self._before = self._before[3:]
+        if self._before and (self._last not in _JOINERS or self._given(owner)):
+            return self._options(owner)
+        if verb in ("harden", "build"):
+            return self._references()
+        return self._of_type(fields.DAMAGE.fields["uses" if verb == "buy" else "by"])
+
+    def _declared(self, kind: Kind) -> list[Offer]:
+        return [Offer(quote(name), "value", kind) for name in self._names.declared(kind)]
 
     def _is_an_isolation(self) -> bool:
         """Whether the `isolate` that begins this line is the keyword."""
@@ -173,7 +219,8 @@ class _Place:
         """The options so far, with their places. Such a word is a name wherever a name is wanted."""
         given: list[tuple[int, Field]] = []
         wants_name = True
-        skipped = self._block in ("", *vocabulary.NETWORK_BLOCKS) and self._first in ("crews", "node", "link")
+        has_keyword = self._first in ("crews", "fragility", "node", "link")
+        skipped = self._block in ("", *vocabulary.NETWORK_BLOCKS) and has_keyword
         for index, token in list(enumerate(self._before))[skipped:]:
             field = None if wants_name else owner.fields.get(token.word or "")
             if field:
@@ -213,6 +260,8 @@ class _Place:
                 return [Offer(quote(crew.name), "crew", "crew") for crew in self._names.scenario.crews]
             case types.NetworkName():
                 return self._networks()
+            case types.FragilityName():
+                return self._declared(Kind.FRAGILITY)
             case types.Uses():
                 return [Offer(quote(stock.name), "stock", "stock") for stock in self._names.scenario.stock]
             case types.Weekdays():
@@ -223,13 +272,16 @@ class _Place:
             case types.Elements():
                 return self._references()
             case types.OneNode():
-                roads = self._names.scenario.travel_on
-                if roads is None or self._last == "_DOT":
-                    return self._references(only_nodes=True)
-                return self._elements(key(roads), only_nodes=True)
+                return self._sites()
             case types.Quantity(unlimited=True):
                 return [*self._values(), *keywords(["unlimited"])]
         return self._values() if isinstance(field.type, NUMERIC_FIELDS) else ()
+
+    def _sites(self) -> Offers:
+        roads = self._names.scenario.travel_on
+        if roads is None or self._last == "_DOT":
+            return self._references(only_nodes=True)
+        return self._elements(key(roads), only_nodes=True)
 
     def _references(self, only_nodes: bool = False) -> Iterator[Offer]:
         """A name comes with its network only where it needs it."""

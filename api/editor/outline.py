@@ -33,6 +33,8 @@ def _statement(statement: tree.Statement) -> Entry:
             return _entry(statement.path.span, "file")
         case tree.Depends():
             return _entry(tree.join(statement.nodes[0].span, statement.supporters[-1].span), "dependence")
+        case tree.OneOf() | tree.Take():
+            return _entry(statement.span, "option")
         case tree.Let():
             return _entry(statement.name.span, "value")
     return _setting(statement)
@@ -46,7 +48,7 @@ def _item(item: tree.Item, block: str) -> Iterator[Entry]:
             yield _entry((item.name or item).span, "demand" if block == "demands" else "link")
         case tree.DamageItem():
             yield from (_entry(target.span, "job") for target in item.targets)
-        case tree.ServesItem():
+        case tree.ServesItem() | tree.StateItem() | tree.ChoiceItem():
             yield _entry(item.name.span, "job")
         case tree.StockItem():
             yield _entry(item.name.span, "stock")

@@ -28,6 +28,9 @@ class Kind(StrEnum):
     CREW = "crew"
     STOCK = "stock"
     VALUE = "value"
+    FRAGILITY = "fragility"
+    DISRUPTION = "disruption"
+    CHOICE = "choice"
 
 
 class Symbol(NamedTuple):
@@ -78,6 +81,16 @@ class Names:
         items = (item for block in blocks for item in block.items if isinstance(item, tree.ServesItem))
         return {each.symbol for item in items for each in self._serves(item) if each.declares}
 
+    def declared(self, kind: Kind) -> list[str]:
+        """The names of the fragilities, the disruptions or the choices."""
+        blocks = [each for each in self._statements if isinstance(each, tree.Block)]
+        names = [block.name for block in blocks if block.name and block.keyword.text.lower() == kind]
+        if kind is Kind.CHOICE:
+            names = [
+                item.name for block in blocks for item in block.items if isinstance(item, tree.ChoiceItem)
+            ]
+        return list(dict.fromkeys(key(name.text) for name in names))
+
     def owners(self, name: str) -> list[str]:
         """The networks that have a node, link or measure of this name."""
         wanted = key(name)
@@ -102,6 +115,10 @@ class Names:
                     yield from self._options([statement], fields.SETTINGS)
                 case tree.Depends():
                     yield from self._references([*statement.nodes, *statement.supporters])
+                case tree.OneOf():
+                    yield from (_mention(each.name, Kind.DISRUPTION) for each in statement.alternatives)
+                case tree.Take():
+                    yield from (_mention(name, Kind.CHOICE) for name in statement.names)
                 case tree.Let():
                     yield _mention(statement.name, Kind.VALUE, declares=True)
         if self.values:
@@ -112,6 +129,9 @@ class Names:
         network = key(block.name.text) if block.name else ""
         if block.name and word in ("network", "extend", "demands"):
             yield _mention(block.name, Kind.NETWORK, declares=word == "network")
+        elif block.name:
+            yield _mention(block.name, Kind(word), declares=True)
+        yield from self._options(block.options, fields.FRAGILITY)
         for item in block.items:
             if isinstance(item, tree.Option):
                 continue
@@ -134,8 +154,18 @@ class Names:
                 yield _mention(item.name, Kind.STOCK, declares=True)
             case tree.CrewItem(name=Token() as name):
                 yield _mention(name, Kind.CREW, declares=True)
+            case tree.ChoiceItem():
+                yield from self._choice(item)
             case tree.Call():
                 yield from _networks_in(item, block)
+
+    def _choice(self, item: tree.ChoiceItem) -> Mentions:
+        yield _mention(item.name, Kind.CHOICE, declares=True)
+        if item.verb in ("harden", "build"):
+            yield from self._references([item.target])
+        else:
+            kind = Kind.STOCK if item.verb == "buy" else Kind.CREW
+            yield from (_mention(name, kind) for name in _names([item.target]))
 
     def _serves(self, item: tree.ServesItem) -> Mentions:
         if isinstance(item.demand, tree.Qualified):
@@ -165,6 +195,8 @@ class Names:
                     yield from (_mention(name, Kind.CREW) for name in _names(values))
                 case types.NetworkName():
                     yield from (_mention(name, Kind.NETWORK) for name in _names(values))
+                case types.FragilityName():
+                    yield from (_mention(name, Kind.FRAGILITY) for name in _names(values))
                 case types.Uses():
                     yield from (
                         _mention(use.name, Kind.STOCK) for use in values if isinstance(use, tree.Amount)

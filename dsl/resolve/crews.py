@@ -1,6 +1,6 @@
 """`crews` blocks to the IR, and the names of crews elsewhere to the crews."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from fairmend.dsl import fields
 from fairmend.dsl.ir import Crew
@@ -43,7 +43,8 @@ def _crew(item: CrewItem, scopes: Scopes, timing: Timing, problems: Problems) ->
 class CrewScope:
     """Finds the crews that a scenario's names refer to, and reports those that it cannot."""
 
-    def __init__(self, crews: Sequence[Crew], problems: Problems) -> None:
+    def __init__(self, crews: Sequence[Crew], problems: Problems, for_hire: Iterable[str] = ()) -> None:
+        self._for_hire = frozenset(map(key, for_hire))
         self._crews = {key(crew.name): crew for crew in crews}
         self._problems = problems
 
@@ -54,6 +55,10 @@ class CrewScope:
             if not self._problems.doubts(name.text):
                 self._problems.add(unknown_crew(name.text, name.span, list(self._crews.values())))
         return crew
+
+    def may_grow(self, crew: Crew) -> bool:
+        """Whether a choice can give it members."""
+        return key(crew.name) in self._for_hire
 
     def name_of(self, name: Token) -> str:
         """The name as it was declared, or else as it stands: a fact may name a crew that is gone."""

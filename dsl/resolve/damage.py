@@ -1,12 +1,13 @@
 """`disruption`, `survey` and `measures` blocks to damage that can be drawn."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import ChainMap
+from collections.abc import Iterable, Iterator, MutableMapping, Sequence
 from dataclasses import replace
 
 from fairmend.dsl import fields
 from fairmend.dsl.diagnostics import place, warning
-from fairmend.dsl.ir import Damage, Element, Exposure, Sighting, Span
-from fairmend.dsl.names import show, show_some
+from fairmend.dsl.ir import Damage, Element, Exposure, OneOf, Sighting, Span
+from fairmend.dsl.names import key, show, show_some
 from fairmend.dsl.resolve.job_options import JobReader
 from fairmend.dsl.resolve.library import Caller, Library
 from fairmend.dsl.resolve.measures import Serving
@@ -16,7 +17,7 @@ from fairmend.dsl.syntax.tree import Block, Call, DamageItem, Item, ServesItem
 
 
 class DamageResolver:
-    """Resolves all the disruptions of a scenario, which strike together, and what overrides them."""
+    """Resolves all the disruptions of a scenario, and what overrides them."""
 
     def __init__(
         self,
@@ -26,14 +27,18 @@ class DamageResolver:
         library: Library,
         caller: Caller,
         problems: Problems,
+        alternatives: Sequence[OneOf] = (),
     ) -> None:
+        self._rivals = {
+            name: dict(group.chances).keys() - {name} for group in alternatives for name, _ in group.chances
+        }
         self._scopes = scopes
         self._jobs = jobs
         self._serving = serving
         self._library = library
         self._caller = caller
         self._problems = problems
-        self._named: dict[Element, Span] = {}
+        self._named: dict[str | None, dict[Element, Span]] = {None: {}}  # by alternative; None always happens
         self._measures: dict[Element, Span] = {}
         self._lines: dict[Element, Span] = {}
         self._rows: dict[Element, Span] = {}
@@ -44,7 +49,7 @@ class DamageResolver:
         damages = [damage for block in blocks for item in block.items for damage in self._item(item, block)]
         damages += [damage for row in rows for damage in self._surveyed(row, self._rows)]
         self._refuse_damaged_measures()
-        spared = frozenset(self._named | self._measures)
+        spared = frozenset(self._named[None] | self._measures)
         damages = [self._sparing(damage, spared) if damage.exposure.label else damage for damage in damages]
         damages = list(self._as_seen(damages))
         self._warn_of_met_waits(damages)
@@ -58,7 +63,7 @@ class DamageResolver:
         disruption = block.name.text if block.name else ""
         match item, block.keyword.type:
             case Call() as call, _:
-                return self._hazard(call, disruption)
+                return self._marked(self._hazard(call, disruption))
             case ServesItem() as serving, _:
                 return self._serving_measure(serving)
             case DamageItem() as line, "MEASURES":
@@ -67,14 +72,26 @@ class DamageResolver:
             case DamageItem() as line, "SURVEY":
                 return self._surveyed(line, self._lines)
             case DamageItem() as line, _:
-                return self._each(line, fields.DAMAGE, self._named, "is damaged twice", disruption)
+                named = self._named_beside(disruption)
+                return self._marked(self._each(line, fields.DAMAGE, named, "is damaged twice", disruption))
         return ()
+
+    def _marked(self, damages: Iterable[Damage]) -> Iterator[Damage]:
+        for damage in damages:
+            yield replace(damage, alternative=True) if key(damage.disruption) in self._rivals else damage
+
+    def _named_beside(self, disruption: str) -> ChainMap[Element, Span]:
+        """What is named by the disruptions that can happen together with this one, its own first."""
+        own = key(disruption) if key(disruption) in self._rivals else None
+        apart = {own, *self._rivals.get(key(disruption), ())}
+        others = [spans for name, spans in self._named.items() if name not in apart]
+        return ChainMap(self._named.setdefault(own, {}), *others)
 
     def _each(
         self,
         item: DamageItem,
         owner: fields.Owner,
-        taken: dict[Element, Span],
+        taken: MutableMapping[Element, Span],
         twice: str,
         disruption: str = "",
     ) -> Iterator[Damage]:
@@ -87,9 +104,11 @@ class DamageResolver:
         if not self._affords(len(targets), template, span):
             return
         for element, span in targets:
+            if element is None:
+                continue
             if element in taken:
                 self._problems.repeated("repeated-damage", f"{show(element)} {twice}", span, taken[element])
-            elif element is not None:
+            else:
                 taken[element] = span
                 yield replace(template, exposure=Exposure((element,)), span=span)
 
@@ -125,7 +144,8 @@ class DamageResolver:
         )
 
     def _refuse_damaged_measures(self) -> None:
-        for spans, verb in ((self._named, "damaged"), (self._lines | self._rows, "surveyed")):
+        named = {element: span for spans in self._named.values() for element, span in spans.items()}
+        for spans, verb in ((named, "damaged"), (self._lines | self._rows, "surveyed")):
             for element in filter(self._measures.__contains__, spans):
                 message = f"{show(element)} is a measure, so it cannot be {verb}"
                 hint = f"it is not there until a crew puts it in; see {place(self._measures[element])}"
@@ -134,7 +154,8 @@ class DamageResolver:
     def _sparing(self, hazard: Damage, spared: frozenset[Element]) -> Damage:
         """An element that is named has the damage of its own line, whatever the hazards do."""
         exposure = hazard.exposure.without(spared)
-        available = len(exposure.elements)
+        own = self._named.get(key(hazard.disruption), {})
+        available = sum(element not in own for element in exposure.elements)
         if exposure.pick is not None and exposure.pick.of(available) > available:
             message = f"cannot pick {exposure.pick.number:,} of {available:,} elements"
             self._problems.error("bad-call", message, hazard.span, "ask for fewer, or for a percentage")

@@ -8,10 +8,12 @@ from typing import NamedTuple
 from fairmend.dsl.damage import Damage
 from fairmend.dsl.diagnostics import place
 from fairmend.dsl.hints import Fix, hint_to
-from fairmend.dsl.ir import Dependence, Element, Network, Scenario, Span
+from fairmend.dsl.ir import Dependence, Element, Network, OneOf, Preparation, Scenario, Span
 from fairmend.dsl.jobs import normal_network
 from fairmend.dsl.limits import Limits
 from fairmend.dsl.names import key, quote, show
+from fairmend.dsl.resolve.alternatives import resolve_alternatives
+from fairmend.dsl.resolve.choices import ChoiceResolver, crews_for_hire
 from fairmend.dsl.resolve.crews import CrewScope, resolve_crews
 from fairmend.dsl.resolve.damage import DamageResolver
 from fairmend.dsl.resolve.job_options import JobReader
@@ -37,6 +39,8 @@ class Resolved(NamedTuple):
     damages: tuple[Damage, ...]
     seed: int
     settings: dict[str, Span]  # the place of each setting, by its first word
+    alternatives: tuple[OneOf, ...] = ()
+    taken: tuple[str, ...] = ()  # the choices that are still to be applied
 
 
 def resolve(
@@ -53,6 +57,7 @@ def resolve(
     timing = read_timing(given, problems)
     settings = read_settings(given, timing)
     seed = settings.pop("seed")
+    budget = settings.pop("budget")
     caller = Caller(Budget(limits.generated), problems)
     _declare_networks(_extended_networks(statements, problems), library, caller, timing, read_file, memory)
     for block in _blocks(statements, "EXTEND"):
@@ -68,7 +73,7 @@ def resolve(
     )
     serving = declare_serving(_blocks(statements, "MEASURES"), networks, scopes, caller, problems)
     crews = resolve_crews(_blocks(statements, "CREWS"), scopes, timing, problems)
-    crew_scope = CrewScope(crews, problems)
+    crew_scope = CrewScope(crews, problems, crews_for_hire(_blocks(statements, "CHOICES")))
     stock = StockScope(_blocks(statements, "STOCK"), problems)
     scenario = Scenario(
         networks,
@@ -81,13 +86,16 @@ def resolve(
     # Rows are matched to names, which a wrong scenario may lack.
     rows = [survey_item(row, problems) for row in survey(scenario)] if survey and not problems.errors else []
     caller.networks = {name: exposed_network(each, measures) for name, each in caller.networks.items()}
-    resolver = DamageResolver(
-        scopes, JobReader(scopes, crew_scope, stock, timing), serving, library, caller, problems
-    )
+    jobs = JobReader(scopes, crew_scope, stock, timing)
+    jobs.fragilities.declare(_blocks(statements, "FRAGILITY"), jobs.damage)
+    alternatives = resolve_alternatives(statements, _blocks(statements, "DISRUPTION"), problems)
+    resolver = DamageResolver(scopes, jobs, serving, library, caller, problems, alternatives)
     damages = resolver.resolve(_blocks(statements, "DISRUPTION", "SURVEY", "MEASURES"), filter(None, rows))
-    scenario = replace(scenario, survey=resolver.sightings())
+    chooser = ChoiceResolver(scopes, crew_scope, stock, jobs.fragilities, problems)
+    preparation = Preparation(chooser.declare(_blocks(statements, "CHOICES")), budget)
+    scenario = replace(scenario, survey=resolver.sightings(), preparation=preparation)
     places = {setting.word.text.lower(): setting.span for setting in reversed(given)}
-    return Resolved(scenario, damages, seed, places)
+    return Resolved(scenario, damages, seed, places, alternatives, chooser.taken(statements))
 
 
 def _blocks(statements: Sequence[Statement], *keywords: str) -> list[Block]:

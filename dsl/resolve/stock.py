@@ -23,17 +23,21 @@ class StockScope:
     def stock(self) -> tuple[Stock, ...]:
         return tuple(self._stock.values())
 
+    def find(self, name: Token) -> Stock | None:
+        stock = self._stock.get(key(name.text))
+        if stock is None:
+            known = [each.name for each in self.stock]
+            hint = f"say how much there is, as in `stock {{ {quote(name.text)}: 3 }}`"
+            self._problems.unknown("unknown-stock", f"there is no stock {show(name.text)}", name, known, hint)
+        return stock
+
     def uses(self, amounts: Sequence[tuple[Token, float]]) -> tuple[Use, ...]:
         found: dict[str, Use] = {}
         for name, amount in amounts:
-            stock = self._stock.get(key(name.text))
+            stock = self.find(name)
             if stock is None:
-                known = [each.name for each in self.stock]
-                hint = f"say how much there is, as in `stock {{ {quote(name.text)}: 3 }}`"
-                self._problems.unknown(
-                    "unknown-stock", f"there is no stock {show(name.text)}", name, known, hint
-                )
-            elif stock.name in found:
+                continue
+            if stock.name in found:
                 self._problems.error(
                     "repeated-option", f"{show(name.text)} is used twice", name.span, "keep one"
                 )

@@ -62,6 +62,8 @@ class _Walk:
     def statement(self, statement: Statement) -> Statement:
         if isinstance(statement, Option):
             return self._option(statement, fields.SETTINGS)
+        if isinstance(statement, tree.OneOf):
+            return _with(statement, "alternatives", [self._amount(each) for each in statement.alternatives])
         if isinstance(statement, tree.Block):
             items = [self._item(item, statement.keyword.type) for item in statement.items]
             return statement if _same(items, statement.items) else statement._replace(items=items)
@@ -70,7 +72,7 @@ class _Walk:
     def _item(self, item: Item, block: str) -> Item:
         if isinstance(item, Option):
             return self._option(item, fields.NETWORK)
-        if isinstance(item, tree.CrewItem | tree.StockItem | tree.ServesItem):
+        if isinstance(item, tree.CrewItem | tree.StockItem | tree.ServesItem | tree.ChoiceItem):
             item = item._replace(size=_with(item.size, "values", self._values(item.size.values)))
         if isinstance(item, tree.Call):
             item = _with(item, "arguments", self._arguments(item, block))
@@ -81,7 +83,7 @@ class _Walk:
         field = owner.fields.get(option.word.text.lower())
         kind = field.type if field else None
         values = option.values
-        if isinstance(kind, NUMERIC_FIELDS):
+        if isinstance(kind, (*NUMERIC_FIELDS, types.CurvePoints)):
             return _with(option, "values", self._values(values))
         if kind is types.USES:
             return _with(option, "values", [self._amount(value) for value in values])
@@ -109,7 +111,7 @@ class _Walk:
         return [self._value(value) for value in values]
 
     def _value(self, value: Any) -> Any:
-        if isinstance(value, tree.Range):
+        if isinstance(value, tree.Range | tree.CurvePoint):
             return self._both(value)
         return self._fill(value) if isinstance(value, Scalar) else value
 

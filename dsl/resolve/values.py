@@ -21,6 +21,7 @@ from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import (
     Amount,
     Coordinates,
+    CurvePoint,
     Ends,
     Measure,
     Qualified,
@@ -319,6 +320,20 @@ def _percentage_range(_: ValueType, what: str, values: Values) -> tuple[float, f
     return centre, edge
 
 
+def _curve_points(_: ValueType, what: str, values: Values) -> tuple[tuple[float, float], ...]:
+    points: list[tuple[float, float]] = []
+    for value in values:
+        if not isinstance(value, CurvePoint):
+            hint = "put it first, as in `flooded: chance 0% at 0.1, 40% at 1 work 3`"
+            raise BadValue("bad-curve", f"in a state, {what} is its curve", value.span, hint)
+        intensity = within(types.FINITE, "an intensity", value.intensity)
+        if points and intensity <= points[-1][0]:
+            hint = "list the points by rising intensity, each once"
+            raise BadValue("bad-curve", "this intensity is not above the one before", value.span, hint)
+        points.append((intensity, fraction(what, value.chance)))
+    return tuple(points)
+
+
 def _objective(_type: ValueType, _what: str, values: Values) -> Objective:
     words = " ".join(word.text for word in values if isinstance(word, Token))
     try:
@@ -354,6 +369,8 @@ _READERS: dict[type[ValueType], _Reader] = {
     types.Text: _Reader(_text, None),
     types.CrewNames: _Reader(_crew_names, ()),
     types.CrewName: _Reader(_one_name, None),
+    types.FragilityName: _Reader(_one_name, None),
+    types.CurvePoints: _Reader(_curve_points, ((0.0, 0.0),)),
     types.NetworkName: _Reader(_keyed_name, None),
     types.OneNode: _Reader(_one_node, None),
     types.ModelWords: _Reader(lambda _type, _what, words: words, ()),

@@ -5,15 +5,17 @@ import unicodedata
 from collections.abc import Collection
 from itertools import pairwise
 
+from fairmend.dsl import fields
 from fairmend.dsl.calendar import SECONDS_IN, WEEKDAYS
 from fairmend.dsl.diagnostics import Diagnostic, did_you_mean, error
-from fairmend.dsl.hints import Fix, Hint, hint_to, insertion, removal
+from fairmend.dsl.hints import Fix, Hint, hint_to, insertion, one_of, removal
 from fairmend.dsl.ir import Span
 from fairmend.dsl.names import quote_text, show
 from fairmend.dsl.spans import spelling
 from fairmend.dsl.syntax import slips
 from fairmend.dsl.syntax.keywords import (
     FORMS,
+    LOCAL_WORDS,
     NETWORK_WORDS,
     POINT_WORDS,
     SIZED_FIELDS,
@@ -40,6 +42,7 @@ _EXPECTED = {
     "_EQUALS": "`=`",
     "_AT": "`at`",
     "_ON": "`on`",
+    "_OF": "`of`",
 }
 _LISTED = {"crews_item": "crews", "stock_item": "stocks"}
 _TIME_WORDS = ("work", "time", "period", "horizon", "isolate", "to")
@@ -59,13 +62,14 @@ def explain(tokens: list[Token], index: int, start: str, expected: Collection[st
         return _bad_token(bad)
     return (
         _wrong_start(tokens, index, start)
+        or _wrong_verb(tokens, index, start)
         or _wrong_point(tokens, index)
         or _wrong_number(tokens, index)
         or _comma_in_amount(tokens, index)
         or _comma_too_many(tokens, index, start)
         or _unquoted_name(tokens, index, expected)
-        or _unit_after_number(tokens, index)
-        or _missing_value(tokens, index, expected)
+        or _unit_after_number(tokens, index, start)
+        or _missing_value(tokens, index, start, expected)
         or _unexpected(tokens, index, start, expected)
     )
 
@@ -182,6 +186,14 @@ def _wrong_start(tokens: list[Token], index: int, start: str) -> Diagnostic | No
     return None
 
 
+def _wrong_verb(tokens: list[Token], index: int, start: str) -> Diagnostic | None:
+    if start != "choices_item" or index != 2 or len(tokens) == 2:
+        return None
+    verb = tokens[2]
+    hint = did_you_mean(verb.text, fields.CHOICES) or one_of("a choice can", fields.CHOICES, "or")
+    return error("syntax", f"a choice cannot {show(spelling(verb.span))}", verb.span, hint)
+
+
 def _starts_with(what: str, words: tuple[str, ...]) -> str:
     return f"{what} starts with {listing(map(show, words), 'or')}"
 
@@ -197,7 +209,7 @@ def _comma_in_amount(tokens: list[Token], index: int) -> Diagnostic | None:
     """As in `uses money 60,000`. Elsewhere that is a list, which the resolver refuses."""
     for first in (index - 2, index - 1):
         parts = tokens[max(first, 0) : first + 3]
-        is_amount = any(token.word in ("uses", "serves") for token in tokens[:first])
+        is_amount = any(token.word in ("uses", "serves", "cost", "hire", "buy") for token in tokens[:first])
         if is_amount and [token.type for token in parts] == ["NUMBER", "_COMMA", "NUMBER"]:
             span = parts[0].through(parts[2])
             return error("comma-in-number", f"{show(spelling(span))} has a comma in it", span, NUMBER_HINT)
@@ -226,13 +238,14 @@ def _comma_too_many(tokens: list[Token], index: int, start: str) -> Diagnostic |
     return None
 
 
-def _unit_after_number(tokens: list[Token], index: int) -> Diagnostic | None:
+def _unit_after_number(tokens: list[Token], index: int, start: str) -> Diagnostic | None:
+    known = {*VALUE_WORDS, *LOCAL_WORDS.get(start, ()), *SECONDS_IN, "to"}
     if tokens[1:] and tokens[1].type == "_LEFT":
         return None  # a call's distance does have a unit
     for before, (number, word) in zip(tokens, pairwise(tokens[1 : index + 1]), strict=False):
         if before.word in SIZED_FIELDS:
             continue
-        if number.type == "NUMBER" and word.word and word.word not in {*VALUE_WORDS, *SECONDS_IN, "to"}:
+        if number.type == "NUMBER" and word.word and word.word not in known:
             close = did_you_mean(word.text, sorted(VALUE_WORDS)) if len(word.text) > 3 else None
             hint = close or hint_to("numbers have no units or separators", slips.without_unit(number, word))
             message = f"unexpected {show(word.text)} after a number"
@@ -263,11 +276,17 @@ def _needs_quotes(token: Token, start: int) -> Diagnostic:
     return error("needs-quotes", f"{show(name)} is not a bare name", span, hint)
 
 
-def _missing_value(tokens: list[Token], index: int, expected: Collection[str]) -> Diagnostic | None:
+def _missing_value(
+    tokens: list[Token], index: int, start: str, expected: Collection[str]
+) -> Diagnostic | None:
     last = tokens[-1]
     if index < len(tokens) or "NUMBER" not in expected or last.type != "NAME" or last.word == "to":
         return None
-    if last.word in VALUE_WORDS or index == 1:
+    if start == "statement" and tokens[0].word == "one":
+        return error(
+            "missing-value", f"{show(last.text)} needs a chance", last.span, f"as in `{FORMS['one']}`"
+        )
+    if last.word in VALUE_WORDS or last.word in LOCAL_WORDS.get(start, ()) or index == 1:
         return error("missing-value", f"{show(last.text)} needs a value", last.span, "write it after this")
     hint = Hint("separate names with commas, and put a name with spaces in double quotes")
     if index == 2 and tokens[0].word in ("node", "link"):
@@ -298,5 +317,7 @@ def _form_hint(tokens: list[Token], index: int, start: str) -> str | None:
         return "a name or a path with a dot in it goes in double quotes"
     if start == "measures_item" and len(tokens) > 1 and tokens[1].type == "_COLON":
         start = "serves"
+    elif start in ("choices_item", "fragility_item") and len(tokens) > 2 and tokens[1].type == "_COLON":
+        start = tokens[2].text.lower() if tokens[2].word in (*fields.CHOICES, "chance") else start
     form = FORMS.get(start) or FORMS.get(tokens[0].word or "")
     return f"the form is `{form}`" if form else None

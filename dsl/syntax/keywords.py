@@ -15,10 +15,18 @@ _OWN_RULE = (
 
 BLOCK_WORDS = tuple(fields.IN_BLOCK)
 STATEMENT_WORDS = tuple(
-    dict.fromkeys((*BLOCK_WORDS, "include", "let", "depends", "objective", *fields.SETTINGS.fields))
+    dict.fromkeys(
+        (*BLOCK_WORDS, "include", "let", "depends", "one", "take", "objective", *fields.SETTINGS.fields)
+    )
 )
 NETWORK_WORDS = ("node", "link", *fields.NETWORK.fields)
 VALUE_WORDS = frozenset(field.keyword for field in _FIELDS).difference(_OWN_RULE)
+# The options that only one rule has. Elsewhere `power` and `cost` are likelier to be names.
+LOCAL_WORDS = {
+    "statement": frozenset(fields.FRAGILITY.fields),
+    "fragility_item": frozenset(fields.CURVE.fields),
+    "choices_item": frozenset(fields.CHOICE.fields),
+}
 POINT_WORDS = frozenset(field.keyword for field in _FIELDS if isinstance(field.type, Location | Shape))
 SIZED_FIELDS = {field.keyword: field for field in _FIELDS if isinstance(field.type, Size | Hole)}
 
@@ -30,9 +38,12 @@ TERMINALS = {
     **dict.fromkeys(SIZES, "SIZE_UNIT"),
     **dict.fromkeys(SIZED_FIELDS, "SIZED"),
     **{field.keyword: "FLAG" for field in _FIELDS if isinstance(field.type, Flag)},
-    **{word: word.upper() for word in (*BLOCK_WORDS, *_OWN_RULE, "uses")},
+    **{word: word.upper() for word in (*BLOCK_WORDS, *_OWN_RULE, "uses", "one", "take", "chance")},
+    **dict.fromkeys(("harden", "build", "base"), "CHANGE"),
+    **dict.fromkeys(("hire", "buy"), "ADDITION"),
+    "untimed": "FLAG",
     **{word: f"_{word.upper()}" for word in ("include", "let", "depends", "on", "at", "node", "link", "to")},
-    **{word: f"_{word.upper()}" for word in ("serves", "isolate")},
+    **{word: f"_{word.upper()}" for word in ("serves", "isolate", "of")},
 }
 
 # An example of each statement and item, by its first word, or by its rule where it starts with a name.
@@ -42,6 +53,18 @@ FORMS = {
     "survey": "survey { water.main whole; water.ring work 6 }",
     "measures": "measures { water.tie work 2 }",
     "stock": "stock { hose: 500 }",
+    "fragility": "fragility pump { flooded: median 1.5 beta 0.4 work 2 }",
+    "fragility_item": "moderate: median 0.29 beta 0.55 work 3",
+    "chance": "flooded: chance 0% at 0.1, 40% at 1 work 3",
+    "one": "one of quake 20%, flood 80%",
+    "choices": "choices { wall: harden water.pump cost 40 }",
+    "choices_item": "wall: harden water.pump cost 40",
+    "harden": "anchors: harden power.east to anchored cost 25",
+    "build": "tie: build water.tie cost 60",
+    "base": "north: base fitters at roads.north cost 10",
+    "hire": "extra: hire fitters 2 cost 30",
+    "buy": "spares: buy generators 2 cost 5",
+    "take": "take wall, north",
     "serves": "tanker: serves water.clinic 5 work 1",
     "isolate": "isolate water.main start 1 back 2",
     "survey_item": "water.main work 2",

@@ -15,7 +15,7 @@ from fairmend.dsl.hints import hint_to, insertion, removal
 from fairmend.dsl.spans import line_end
 from fairmend.dsl.syntax import tree
 from fairmend.dsl.syntax.errors import explain
-from fairmend.dsl.syntax.keywords import BLOCK_WORDS, STATEMENT_WORDS, TERMINALS, VALUE_WORDS
+from fairmend.dsl.syntax.keywords import BLOCK_WORDS, LOCAL_WORDS, STATEMENT_WORDS, TERMINALS, VALUE_WORDS
 from fairmend.dsl.syntax.problems import Problems
 from fairmend.dsl.syntax.tree import Block, Statement, Token
 
@@ -33,6 +33,43 @@ class _Builder(Transformer[Any, Any]):
 
     def nameless_block(self, children: Children) -> Block:
         return Block(children[0], None, [])
+
+    def fragility(self, children: Children) -> Block:
+        keyword, name, options = children
+        return Block(keyword, name, [], options=options)
+
+    def state(self, children: Children) -> tree.StateItem:
+        name, curve, options = children
+        return tree.StateItem(name, (curve, *options) if curve else options)
+
+    def curve(self, children: Children) -> tree.Option:
+        return self.phrase(children)
+
+    def curve_point(self, children: Children) -> tree.CurvePoint:
+        return tree.CurvePoint(*children)
+
+    def percent(self, children: Children) -> tree.Scalar:
+        number: Token = children[0]
+        return tree.Measure(*children) if children[1] else number
+
+    def one_of(self, children: Children) -> tree.OneOf:
+        keyword, *alternatives = children
+        return tree.OneOf(keyword, tuple(alternatives))
+
+    def take(self, children: Children) -> tree.Take:
+        return tree.Take(*children)
+
+    def change(self, children: Children) -> tree.ChoiceItem:
+        name, verb, target, options = children
+        return tree.ChoiceItem(name, target, tree.Option(verb, ()), options)
+
+    def addition(self, children: Children) -> tree.ChoiceItem:
+        name, verb, target, amount, options = children
+        return tree.ChoiceItem(name, target, tree.Option(verb, (amount,) if amount else ()), options)
+
+    def choice_option(self, children: Children) -> tree.Option:
+        word, value = children
+        return tree.Option(word, (value,))
 
     def one_crew(self, children: Children) -> Block:
         keyword, size, options = children
@@ -156,15 +193,15 @@ def parse_alone(tokens: list[Token], start: str) -> tuple[Statement | tree.Item,
     """One statement by one rule, and its tokens with the keywords told from names. None if it is wrong."""
     fed: list[Token] = []
     try:
-        return _feed(_lark().parse_interactive(start=start), tokens, fed), fed
+        return _feed(_lark().parse_interactive(start=start), start, tokens, fed), fed
     except UnexpectedToken:
         return None
 
 
-def _feed(parser: Any, tokens: list[Token], fed: list[Token]) -> Any:
+def _feed(parser: Any, start: str, tokens: list[Token], fed: list[Token]) -> Any:
     """The tree of one statement. Each token is added to `fed` once the parser has taken it."""
     for token in tokens:
-        if token.type == "NAME" and (terminal := _terminal(token, parser.choices(), tokens)):
+        if token.type == "NAME" and (terminal := _terminal(token, parser.choices(), start, tokens)):
             token = Token(terminal, *token[1:])
         parser.feed_token(token)
         fed.append(token)
@@ -172,12 +209,14 @@ def _feed(parser: Any, tokens: list[Token], fed: list[Token]) -> Any:
     return parser.feed_token(Token("$END", "", last.source, last.end, last.end))
 
 
-def _terminal(name: Token, choices: Container[str], statement: list[Token]) -> str | None:
+def _terminal(name: Token, choices: Container[str], start: str, statement: list[Token]) -> str | None:
     """What a name is at this point of the statement, if it is more than a name."""
     keyword = TERMINALS.get(name.text.lower())
     if keyword and keyword in choices and name.word:
         return keyword if keyword != "_ISOLATE" or _is_an_isolation(statement) else None
-    return "NAMED_NUMBER" if "NAMED_NUMBER" in choices and name.word not in VALUE_WORDS else None
+    if "NAMED_NUMBER" not in choices or name.word in VALUE_WORDS or name.word in LOCAL_WORDS.get(start, ()):
+        return None
+    return "NAMED_NUMBER"
 
 
 def _is_an_isolation(line: list[Token]) -> bool:
@@ -193,7 +232,7 @@ def parse_or_report(tokens: list[Token], start: str, problems: Problems) -> Any:
     parser: Any = _lark().parse_interactive(start=start)
     fed: list[Token] = []
     try:
-        return _feed(parser, tokens, fed)
+        return _feed(parser, start, tokens, fed)
     except UnexpectedToken:
         problems.add(explain(tokens, len(fed), start, parser.choices().keys()))
     is_call = len(tokens) > 1 and tokens[1].type == "_LEFT"

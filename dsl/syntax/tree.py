@@ -94,7 +94,7 @@ class Ends(NamedTuple):
 
 
 class Amount(NamedTuple):
-    """`hose 300`, after `uses`."""
+    """`hose 300` after `uses`, or `quake 20%` after `one of`."""
 
     name: Token
     number: Scalar | None
@@ -104,8 +104,19 @@ class Amount(NamedTuple):
         return join(self.name.span, (self.number or self.name).span)
 
 
+class CurvePoint(NamedTuple):
+    """`40% at 1.5`."""
+
+    chance: Scalar
+    intensity: Scalar
+
+    @property
+    def span(self) -> Span:
+        return join(self.chance.span, self.intensity.span)
+
+
 Reference = Token | Qualified | Ends
-Value = Token | Measure | Coordinates | Range | Qualified | Ends | Amount
+Value = Token | Measure | Coordinates | Range | Qualified | Ends | Amount | CurvePoint
 
 
 class Option(NamedTuple):
@@ -183,6 +194,44 @@ class CrewItem(NamedTuple):
     options: tuple[Option, ...]
 
 
+class StateItem(NamedTuple):
+    """A line of `fragility`. The words of its curve are among its options."""
+
+    name: Token
+    options: tuple[Option, ...]
+
+
+class ChoiceItem(NamedTuple):
+    """`extra: hire fitters 2 cost 30`. `size` has the verb, and any number after the target."""
+
+    name: Token
+    target: Reference
+    size: Option
+    options: tuple[Option, ...]
+
+    @property
+    def verb(self) -> str:
+        return self.size.word.text.lower()
+
+
+class OneOf(NamedTuple):
+    keyword: Token
+    alternatives: tuple[Amount, ...]
+
+    @property
+    def span(self) -> Span:
+        return join(self.keyword.span, self.alternatives[-1].span)
+
+
+class Take(NamedTuple):
+    keyword: Token
+    names: tuple[Token, ...]
+
+    @property
+    def span(self) -> Span:
+        return self.keyword.through(self.names[-1])
+
+
 class Include(NamedTuple):
     path: Token
 
@@ -199,7 +248,18 @@ class Depends(NamedTuple):
     supporters: tuple[Reference, ...]
 
 
-Item = NodeItem | Connection | DamageItem | ServesItem | StockItem | CrewItem | Call | Option
+Item = (
+    NodeItem
+    | Connection
+    | DamageItem
+    | ServesItem
+    | StockItem
+    | CrewItem
+    | StateItem
+    | ChoiceItem
+    | Call
+    | Option
+)
 
 
 class Block(NamedTuple):
@@ -209,13 +269,14 @@ class Block(NamedTuple):
     name: Token | None
     items: list[Item]
     end: int = 0  # after its `}`, or else after its last item
+    options: tuple[Option, ...] = ()  # those before its `{`
 
     @property
     def span(self) -> Span:
         return Span(self.keyword.source, self.keyword.start, self.end)
 
 
-Statement = Block | Include | Let | Depends | Option
+Statement = Block | Include | Let | Depends | OneOf | Take | Option
 
 
 def join(first: Span, last: Span) -> Span:

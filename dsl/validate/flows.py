@@ -1,7 +1,7 @@
 """Checks that each demand is limited and can be served, on the undamaged networks."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 
 from fairmend.dsl.diagnostics import Diagnostic, warning
 from fairmend.dsl.graphs import have_paths, reachable
@@ -13,13 +13,16 @@ from fairmend.dsl.wording import plural
 class _Graph:
     """The links and supplies whose size passes a test. `any` is a vertex ahead of the supply nodes."""
 
-    def __init__(self, network: Network, counts: Callable[[float], bool]) -> None:
+    def __init__(
+        self, network: Network, counts: Callable[[float], bool], absent: Set[str] = frozenset()
+    ) -> None:
         self._index: dict[str | None, int] = {node.name: i for i, node in enumerate(network.nodes)}
         self._index[None] = len(network.nodes)
         self._successors: list[list[int]] = [[] for _ in network.nodes]
-        self._successors.append([i for i, node in enumerate(network.nodes) if counts(node.supply)])
+        sources = (node.name for node in network.nodes if counts(node.supply) and node.name not in absent)
+        self._successors.append([self._index[name] for name in sources])
         for link in network.links:
-            if counts(link.capacity):
+            if counts(link.capacity) and absent.isdisjoint((link.name, link.tail, link.head)):
                 tail = self._index[link.tail]
                 head = self._index[link.head]
                 self._successors[tail].append(head)
@@ -37,7 +40,7 @@ class _Graph:
         return [demand.sink in supplied if demand.source is None else next(joined) for demand in demands]
 
 
-def check_demands(network: Network) -> Iterator[Diagnostic]:
+def check_demands(network: Network, measures: frozenset[Element] = frozenset()) -> Iterator[Diagnostic]:
     for demand in network.demands:
         if demand.source == demand.sink:
             message = f"demand {show(demand.name)} goes from {show(demand.sink)} to itself"
@@ -50,7 +53,7 @@ def check_demands(network: Network) -> Iterator[Diagnostic]:
         )
     if network.model.facts.steered:  # the others need an amount in any case
         yield from _unlimited(network, [demand for demand in demands if demand.amount == math.inf])
-    yield from _pathless(network)
+    yield from _pathless(network, measures)
 
 
 def _has_supply(network: Network) -> bool:
@@ -65,16 +68,21 @@ def _unlimited(network: Network, demands: Sequence[Demand]) -> Iterator[Diagnost
         yield Diagnostic("unlimited-demand", message, endless[0].span, hint)
 
 
-def pathless_demands(network: Network) -> list[Demand]:
-    """The demands that have no path even when nothing is damaged."""
-    served = _Graph(network, bool).serves(network.demands) if network.demands else []
+def pathless_demands(network: Network, measures: frozenset[Element] = frozenset()) -> list[Demand]:
+    """The demands that have no path even when nothing is damaged. None of the `measures` is in place."""
+    absent = {element.name for element in measures if element.network == network.name}
+    served = _Graph(network, bool, absent).serves(network.demands) if network.demands else []
     return [demand for demand, has_path in zip(network.demands, served, strict=True) if not has_path]
 
 
-def _pathless(network: Network) -> Iterator[Diagnostic]:
-    if cut_off := [demand for demand in pathless_demands(network) if demand.amount > 0]:
+def _pathless(network: Network, measures: frozenset[Element]) -> Iterator[Diagnostic]:
+    if cut_off := [demand for demand in pathless_demands(network, measures) if demand.amount > 0]:
         message = f"even with nothing damaged there is no path for {name_demands(cut_off)}"
         hint = "it will get nothing; look for a missing link, a one-way link or a capacity of 0"
+        if measures and cut_off[0] not in pathless_demands(network):
+            hint = "it will get nothing until a measure is in place"
+        elif network.unbuilt:
+            hint = f"it will get nothing; no choice that is taken builds {show_some(network.unbuilt, 3)}"
         yield warning("no-path", message, cut_off[0].span, hint)
 
 

@@ -18,7 +18,7 @@ _OWN_FIGURES = {"node": "an `elevation`", "link": "a `length` and a `diameter`"}
 
 
 def check_ties(network: Network) -> Iterator[Diagnostic]:
-    if network.hydraulics is None:
+    if network.hydraulics is None or network.unbuilt:  # it was checked with everything built
         return
     span = network.hydraulics.span or network.span
     try:

@@ -13,7 +13,7 @@ from fairmend.dsl.numerals import number_text
 
 
 def check_horizon(scenario: Scenario) -> Iterator[Diagnostic]:
-    described: list[JobOptions] = [*scenario.jobs, *scenario.distribution.damages]
+    described: list[JobOptions] = [*scenario.jobs, *scenario.distribution.described()]
     if scenario.horizon is None and (first := next((each for each in described if each.optional), None)):
         message = f"{'a measure' if first.measure else 'optional work'} needs a `horizon`"
         advice = "what is left undone is judged up to it; add one, as in `horizon 14`"

@@ -58,7 +58,7 @@ def named(line: Progress) -> str:
 
 def check_failures(scenario: Scenario) -> Iterator[Diagnostic]:
     """Nothing fails after `now`, in any draw."""
-    described: list[JobOptions] = [*scenario.jobs, *scenario.distribution.damages]
+    described: list[JobOptions] = [*scenario.jobs, *scenario.distribution.described()]
     late = {each.span: each for each in described if each.fails > scenario.now}
     for each in late.values():
         message = f"this fails in {when(each.fails, scenario)}, and `now` is {when(scenario.now, scenario)}"

@@ -8,7 +8,8 @@ from functools import partial
 from fairmend.dsl.basic import basic_words, parse_basic
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, did_you_mean, error, errors_in, warning
 from fairmend.dsl.hints import Action, Fix, as_percentage, hint_to, one_of
-from fairmend.dsl.ir import Network, Objective, Scenario
+from fairmend.dsl.ir import Element, Network, Objective, Scenario
+from fairmend.dsl.jobs import measure_elements
 from fairmend.dsl.names import quote, show, show_some
 from fairmend.dsl.places import is_geographic
 from fairmend.dsl.syntax.memory import NO_MEMORY, Identical, Memory
@@ -72,8 +73,10 @@ def check_meaning(scenario: Scenario, memory: Memory = NO_MEMORY) -> Iterator[Di
         yield warning(
             "no-demands", "there are no demands, so every plan is as good as another", first.span, hint
         )
+    measures = measure_elements(scenario)
     for network in scenario.networks:
-        yield from memory.recall(("check", network.name), Identical(network), partial(_check_alone, network))
+        check = partial(_check_alone, network, measures)
+        yield from memory.recall(("check", network.name), (Identical(network), measures), check)
         yield from check_model_in(network, scenario)
         yield from check_leaks(network, scenario)
     yield from check_jobs(scenario)
@@ -85,6 +88,15 @@ def check_meaning(scenario: Scenario, memory: Memory = NO_MEMORY) -> Iterator[Di
     yield from check_travel(scenario)
 
 
+def check_variant(scenario: Scenario) -> Iterator[Diagnostic]:
+    """Those checks of meaning that can fail for one of an element's possible jobs, and pass for another."""
+    for network in scenario.networks:
+        yield from check_model_in(network, scenario)
+        yield from check_leaks(network, scenario)
+    yield from check_jobs(scenario)
+    yield from check_travel(scenario)
+
+
 def check_recovery(scenario: Scenario) -> Iterator[Diagnostic]:
     """The checks that depend on which damage was drawn, for a scenario whose meaning is sound."""
     faults = [*check_failures(scenario), *check_progress(scenario)]
@@ -92,8 +104,8 @@ def check_recovery(scenario: Scenario) -> Iterator[Diagnostic]:
     yield from faults or [*doubt_gone_crews(scenario), *check_access(scenario)]
 
 
-def _check_alone(network: Network) -> list[Diagnostic]:
-    return [*_check_shape(network), *check_demands(network), *check_model(network)]
+def _check_alone(network: Network, measures: frozenset[Element]) -> list[Diagnostic]:
+    return [*_check_shape(network), *check_demands(network, measures), *check_model(network)]
 
 
 def _check_shape(network: Network) -> Iterator[Diagnostic]:

@@ -26,7 +26,10 @@ def choose_model(
     match problem.scenario.networks[index].model:
         case Model.DISTANCE:
             extremes = problem.outages([ALL_BACK, problem.jobs.measures, problem.jobs.all_down])[index]
-            return DistanceModel(network, best=extremes[[0]], normal=extremes[[1]], worst=extremes[[2]])
+            normal = extremes[[1]]
+            built = frozenset(problem.scenario.networks[index].built)
+            normal.capacity[0, [name in built for name in network.capacities.element]] = 0
+            return DistanceModel(network, best=extremes[[0]], normal=normal, worst=extremes[[2]])
         case Model.DC:
             return DcModel(network, objective, backend, on_the_spot=bool(len(problem.spots[index].job)))
         case Model.HYDRAULIC:

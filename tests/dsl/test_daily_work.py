@@ -3,9 +3,9 @@
 from datetime import datetime, time, timedelta
 from fractions import Fraction
 from itertools import count, islice, product
-from pathlib import Path
 
 import pytest
+from small_towns import MODEL, PIPES, TOWN
 
 from fairmend.dsl.calendar import Calendar, Shift, shift_of
 from fairmend.dsl.diagnostics import ScenarioError, errors_in, place
@@ -22,17 +22,6 @@ from fairmend.dsl.validate.scenario import validate
 from fairmend.dsl.writer import write_scenario
 from fairmend.stdlib.loading import parse, standard_library
 
-MODEL = Path(__file__).parents[1] / "epanet_models" / "open-prv.inp"
-PIPES = """
-network water { model hydraulic "FILE"
-  node R supply 1; node A, B, C; link P1: R -- A; link P2: R -- B; link P3: B -- C; link V: A -- B
-}
-demands water { any -> A amount 5; any -> B amount 5; clinic: any -> C amount 5 }
-""".replace("FILE", MODEL.as_posix())
-TOWN = """
-network w { node s supply 9; node x, y; link a: s -- x; link b: x -- y; link c: s -- y }
-demands w { homes: any -> y amount 5 }
-"""
 DATED = "period 1 h; start 2027-01-04 06:00\n"  # a Monday
 BURST = PIPES + "disruption { P1 burst 9 cm2 isolate 2 }; crews 2\n"
 NEW_WORDS = "isolate optional whole uses serves leak length m in extend stock survey days"

@@ -46,6 +46,9 @@ NEEDS = {
     "hours 06:00 to 18:00": ("<a scenario>", "period 1 h; start 2027-01-04"),
     "days mon to fri": ("<a scenario>", "period 1 h; start 2027-01-04"),
     "fails 4": ("<a scenario>", "now 4"),
+    "fragility substation": ("<damage> }", "<damage> intensity 1 }; fragility substation { a: rate 1 }"),
+    "intensity 0.42": ("<damage> }", "<damage> fragility f }; fragility f { a: rate 1 }"),
+    "size 0.3": ("<damage> }", "<damage> fragility f intensity 1 }; fragility f { a: rate 1 }"),
     "optional": ("<a scenario>", "horizon 9"),
     "uses hose 300, generators": ("<a scenario>", "stock { hose: 500; generators: 1 }"),
     "leak 12 cm2": (TEMPLATE, PIPES + "disruption { P1 <damage> }"),
@@ -84,7 +87,9 @@ def manual_rows(owner):
     return [row.strip("| ").split(" | ") for row in table.splitlines()]
 
 
-@each_owner
+@pytest.mark.parametrize(
+    "owner", [*fields.OWNERS, fields.FRAGILITY, fields.CURVE, fields.CHOICE], ids=lambda owner: owner.noun
+)
 def test_the_manual_has_the_same_rows(owner):
     assert manual_rows(owner) == [
         [f"`{field.usage}`", field.help, field.absent or spelling(field.type, field.default)]

@@ -1,5 +1,8 @@
-from fairmend.dsl.futures import futures, possible_jobs, redrawn
+import pytest
+
+from fairmend.dsl.futures import future_scenarios, futures, possible_jobs, redrawn
 from fairmend.dsl.ir import Distribution, Element, Job, Scenario
+from fairmend.dsl.validate.progress import period_back
 from fairmend.dsl.writer import write_scenario
 from fairmend.stdlib.loading import parse
 
@@ -44,3 +47,22 @@ def test_the_jobs_of_a_scenario_built_in_python_are_certain():
 
 def test_a_scenario_equals_its_own_draw_written_out():
     assert parse(write_scenario(parse(TOWN))) == parse(TOWN)
+
+
+@pytest.mark.parametrize(
+    ("work", "rest", "backs"),
+    [
+        ("2 to 7", "now 5", {6, 7, 8}),
+        ("2 to 7", "now 2", {3, 4, 5, 6, 7, 8}),
+        ("2 to 4", "now 5", {6}),
+        ("2", "now 9", {10}),
+        # The crew works in periods 1, 2, 5, 6, 9 and 10.
+        ("1 to 4", "now 4; period 6 h; start 2027-01-04; crews 1 hours 00:00 to 12:00", {6, 7}),
+        ("1 to 2", "now 4; period 6 h; start 2027-01-04; crews 1 hours 00:00 to 12:00", {5}),
+    ],
+)
+def test_a_job_that_has_started_is_still_under_way_in_every_future(work, rest, backs):
+    damage = f"disruption {{ bc work {work} chance 1% }}; progress {{ bc start 1 }}; {rest}"
+    scenario = parse(TOWN[: TOWN.index("disruption")] + damage)
+    found = future_scenarios(scenario, range(60))
+    assert {period_back(each.progress[0], each.jobs[0], each) for each in found} == backs

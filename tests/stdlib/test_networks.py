@@ -110,8 +110,8 @@ def test_every_published_network_loads(function, folder):
         assert len({node.name for node in found.nodes}) == len(found.nodes) > 1
 
 
-@pytest.mark.parametrize("name", sorted(standard_library().modules))
-def test_every_module_stands_alone(name):
+@pytest.mark.parametrize("name", sorted(standard_library().modules.keys() - {"ala", "hazus"}))
+def test_every_module_of_networks_stands_alone(name):
     assert read_text(f'include "stdlib:{name}"', standard_library()).warnings == ()
 
 

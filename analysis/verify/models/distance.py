@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 from fairmend.analysis.verify.models.delivery import Delivery
 from fairmend.analysis.verify.paths import nearest_first
@@ -16,7 +17,9 @@ class Detours:
 
     def __init__(self, undamaged: Layout) -> None:
         self._link_times = {link.name: link.time or 0.0 for link in undamaged.network.links}
-        self._normal = self._times(undamaged)
+        built = frozenset(undamaged.network.built)
+        original = tuple(capacity for capacity in undamaged.capacities if capacity.name not in built)
+        self._normal = self._times(replace(undamaged, capacities=original))
 
     def delivery(self, layout: Layout) -> Delivery:
         flows = {demand: layout.flow_at(demand, 0) for demand in layout.network.demands}

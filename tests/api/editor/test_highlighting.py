@@ -20,7 +20,7 @@ RULES = json.loads((EXTENSION / "syntaxes" / "mend.tmLanguage.json").read_text(e
 ]
 ITEMS = [owner for owner in (*fields.OWNERS, fields.SURVEY) if owner not in (fields.NETWORK, fields.SETTINGS)]
 OPTIONS = {word for owner in ITEMS for word in owner.fields}
-PHRASE_WORDS = {*" ".join(Objective).split(), "on", "at"}
+PHRASE_WORDS = {*" ".join(Objective).split(), "on", "at", "of"}
 
 
 def words(*rules):
@@ -31,10 +31,13 @@ def words(*rules):
 @pytest.mark.parametrize(
     ("rules", "expected"),
     [
-        ("network block", BLOCK_WORDS),
+        ("network block fragility choices", BLOCK_WORDS),
         ("statement setting let phrase", {*STATEMENT_WORDS, *PHRASE_WORDS, *SECONDS_IN}),
         ("network-item network-setting model", {*NETWORK_WORDS, *Model, "pressure", *SECONDS_IN}),
         ("flag number-option other-option", {*OPTIONS, "to", *SECONDS_IN}),
+        ("heading-option untimed", fields.FRAGILITY.fields),
+        ("curve-option", fields.CURVE.fields),
+        ("verb choice-option", {*fields.CHOICES, "to", "cost"}),
         ("number", {*SECONDS_IN, *SIZES}),
     ],
 )

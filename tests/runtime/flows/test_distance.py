@@ -4,6 +4,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from fairmend.analysis.verify.models.distance import Detours
+from fairmend.analysis.verify.states import layouts
 from fairmend.compiler.problem import compile_scenario
 from fairmend.runtime.flows.distance import DistanceModel
 from fairmend.runtime.solve import solve
@@ -114,3 +116,18 @@ def test_what_a_demand_lacks_is_put_down_to_its_damaged_road():
     model, damaged = fan(3)
     gains = zip(model.network.capacities.element, model.gains(damaged, np.full(3, 60.0)), strict=True)
     assert {name: gain for name, gain in gains if gain} == {"l1": 30, "l2": 40}
+
+
+def test_the_normal_time_is_that_with_nothing_built():
+    scenario = parse("""
+    network r { model distance; node s supply 1; node t, far
+      link old: s -- t time 10; link slow: s -- t time 20; link new: s -- t time 5; link t -- far time 1 }
+    demands r { near: any -> t amount 8; far: any -> far amount 2 }
+    disruption { old work 1; new work 3 }
+    choices { fast: build new cost 1; out: build far cost 1 }; take fast, out
+    """)
+    plan = solve(scenario)
+    # 8 × 10 ÷ 20 at first. The old road then gives all, and the new one no more.
+    assert [stage.flows["r"] for stage in plan.stages] == [{"near": 4, "far": 2}, {"near": 8, "far": 2}]
+    undamaged, damaged = (layouts(scenario, down)[0] for down in ((), [job.element for job in scenario.jobs]))
+    assert list(Detours(undamaged).delivery(damaged).flows.values()) == [4, 2]
