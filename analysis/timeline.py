@@ -5,12 +5,14 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from fairmend.compiler.arrays import ints
+from fairmend.compiler.expansion import isolation_of, with_isolations
 from fairmend.compiler.jobs import State
 from fairmend.compiler.problem import Problem, compile_scenario
 from fairmend.dsl.ir import Element, Job, Scenario
@@ -67,8 +69,14 @@ class Timeline:
 
     @cached_property
     def problem(self) -> Problem:
-        """The compiled scenario, by whose jobs a `state` is numbered."""
-        return compile_scenario(self.scenario)
+        """The compiled scenario. What measures serve on the spot is no part of its networks."""
+        jobs = tuple(replace(job, serves=None) if job.serves else job for job in self.scenario.jobs)
+        return compile_scenario(replace(self.scenario, jobs=jobs))
+
+    @cached_property
+    def numbered_jobs(self) -> tuple[Job, ...]:
+        """Those of a `state`: the scenario's, and then the isolations."""
+        return with_isolations(self.scenario).jobs
 
     @property
     def changes(self) -> list[int]:
@@ -105,19 +113,33 @@ class Timeline:
     def down_in(self, period: int) -> set[Element]:
         return {element for element in self._back if self.is_down(element, period)}
 
+    def pending_in(self, period: int) -> set[Element]:
+        """What is down, and the isolations that are still to be done, as the runtime names them."""
+        jobs = zip(self.numbered_jobs, self.backs_seen_from(period), strict=True)
+        return {job.element for job, back in jobs if back > period}
+
     def state(self, period: int) -> State:
         return sum(1 << job for job, back in enumerate(self.backs_seen_from(period)) if back > period)
 
+    @property
+    def normal_state(self) -> State:
+        """With nothing damaged, and no measure in place."""
+        return sum(1 << number for number, job in enumerate(self.scenario.jobs) if job.measure)
+
     @cached_property
     def job_backs(self) -> list[int]:
-        """`back` for each of the scenario's jobs."""
-        return [self.back(job.element) for job in self.scenario.jobs]
+        """`back` for each of the `numbered_jobs`."""
+        isolated = {
+            isolation_of(job.element): self._isolated_from(job) for job in self.scenario.jobs if job.isolate
+        }
+        return [isolated.get(job.element) or self.back(job.element) for job in self.numbered_jobs]
 
     def backs_seen_from(self, period: int) -> list[int]:
         """`job_backs`, with `ALWAYS` for what has yet to fail."""
         if period >= self.eras[-1]:
             return self.job_backs
-        return [self.back(job.element) if job.fails <= period else ALWAYS for job in self.scenario.jobs]
+        jobs = zip(self.numbered_jobs, self.job_backs, strict=True)
+        return [back if job.fails <= period else ALWAYS for job, back in jobs]
 
     def works_from(self, element: Element, seen_from: int = NEVER) -> int:
         """The period from which a node is neither wholly damaged nor without support, perhaps `NEVER`.
@@ -165,9 +187,11 @@ class Timeline:
         return sorted(found, key=lambda closure: closure.span.first)
 
     def _isolated_from(self, job: Job) -> int:
-        """A repair that has started was isolated by then."""
+        """A repair that has started, or is back, was isolated by then."""
         repair = self._repairs.get(job.element)
-        return min(self._isolated.get(job.element, NEVER), (repair and repair.start) or NEVER)
+        return min(
+            self._isolated.get(job.element, NEVER), (repair.start or repair.restored) if repair else NEVER
+        )
 
     @cached_property
     def _closing(self) -> dict[Element, list[Closure]]:

@@ -8,9 +8,11 @@ from fairmend.backends.choice import choose_backend
 from fairmend.compiler.arrays import floats
 from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.ir import Element, Scenario
+from fairmend.runtime.clock import Clock
 from fairmend.runtime.flows.protocol import FlowModel, PhysicalModel, Readings
 from fairmend.runtime.flows.registry import choose_model
 from fairmend.runtime.options import Options
+from fairmend.runtime.plan import Flows
 
 _DEFAULTS = Options()
 
@@ -33,6 +35,16 @@ class StateReader:
         state = sum(1 << j for j, job in enumerate(self._problem.scenario.jobs) if job.element in down)
         scaled = floats(flows[name] for name in lowered.demands.name) / lowered.unit
         return model.readings(self._problem.outages([state])[index], scaled)
+
+    def flows(self, down: Collection[Element]) -> Flows:
+        """The objective's best in every network, of any model, with these elements not yet back."""
+        state = sum(1 << j for j, job in enumerate(self._problem.scenario.jobs) if job.element in down)
+        pairs = enumerate(zip(self._problem.networks, self._problem.outages([state]), strict=True))
+        return {
+            network.name: network.named(self._model(index).exact(outage, Clock()))
+            for index, (network, outage) in pairs
+            if len(network.demands)
+        }
 
     def _model(self, index: int) -> FlowModel:
         if index not in self._models:

@@ -74,6 +74,10 @@ def find_trickle(plan: Plan, options: Options, parameters: TrickleParameters = _
     return Trickle(basic, worst.users, worst.ends)
 
 
+def suggested_basic(plan: Plan) -> Basic | None:
+    return _suggested(plan, Indicators(plan, plan.objective.by_share), _DEFAULTS.level)
+
+
 def _suggested(plan: Plan, indicators: Indicators, level: float) -> Basic | None:
     """A part of the amount, or else of what the median user gets with nothing damaged."""
     if plan.objective.by_share:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from fairmend.analysis.explain.paths import Paths
+from fairmend.analysis.isolations import Shutoff, shutoffs_of
 from fairmend.analysis.timeline import Timeline
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.compiler.network import FlowNetwork
@@ -35,6 +37,10 @@ class Course:
         rows = [bisect_right(starts, first) - 1 for first in self.firsts]
         self.flows = [_table(network, stages)[rows] for network in self.problem.networks]
         """For each network, in the user's units, with a row for each phase and a column for each demand."""
+
+    @cached_property
+    def shutoffs(self) -> list[Shutoff]:
+        return shutoffs_of(self.timeline)
 
     def outage(self, network: int, period: int) -> Outages:
         return self.problem.outages([self.timeline.state(period)])[network]

@@ -38,7 +38,7 @@ class _UsualRoutes:
         self._at_node.append(())  # the root
         self._leaving: list[list[tuple[int, Route]]] = [[] for _ in self._at_node]
         arcs = network.arcs
-        usable = problem.outages([0])[index].capacity[0, arcs.row] > 0
+        usable = problem.outages([timeline.normal_state])[index].capacity[0, arcs.row] > 0
         for tail, head, row in np.stack([arcs.tail, arcs.head, arcs.row], axis=1)[usable].tolist():
             name = network.capacities.element[row]
             damaged = name in links and timeline.back(Element(network.name, name)) != ALWAYS

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, product
 from typing import Protocol
 
 import numpy as np
@@ -16,10 +17,11 @@ from fairmend.analysis.explain.course import Course as Course
 from fairmend.analysis.explain.detours import Detours
 from fairmend.analysis.explain.line_limits import LineLimits
 from fairmend.analysis.explain.pressures import Pressures
-from fairmend.analysis.explain.reasons import Episode, Hold, Reason
+from fairmend.analysis.explain.reasons import Episode, Hold, Obstacle, Reason, Trouble
 from fairmend.analysis.metrics import TOLERANCE
+from fairmend.analysis.timeline import NEVER
 from fairmend.compiler.arrays import Floats, Ints, Mask, ints
-from fairmend.dsl.ir import Model
+from fairmend.dsl.ir import Job, Model
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,18 +98,68 @@ class _Inquiry:
         course = self._course
         amount = self._network.demands.amount
         flows = course.flows[self._index]
-        scaled = flows / self._network.unit
+        on_the_spot = self._on_the_spot()
+        scaled = np.maximum(flows - on_the_spot, 0.0) / self._network.unit  # what the network carries
         why = np.full(flows.shape, self._number(Reason(Hold.MET)))
         why[:, amount == 0] = self._number(Reason(Hold.WANTS_NOTHING))
-        short = self._asked & (scaled < amount * (1 - TOLERANCE))
-        pathless = self._mark_pathless(why, short & (flows <= 0))
+        short = self._asked & (flows / self._network.unit < amount * (1 - TOLERANCE))
+        unserved = short & (flows <= on_the_spot * (1 + TOLERANCE))
+        pathless = self._mark_pathless(why, unserved)
+        pathless |= self._mark_shut_off(why, unserved & ~pathless)
         for phase, held in enumerate(short & ~pathless):
             if held.any():
                 self._explainer.mark(why[phase], course.firsts[phase], scaled[phase], held)
+        self._mark_served(why)
         return Explanation(course.firsts, course.last, flows, why, tuple(self._numbers))
 
     def _number(self, reason: Reason) -> int:
         return self._numbers.setdefault(reason, len(self._numbers))
+
+    @cached_property
+    def _served(self) -> dict[tuple[int, int], list[Job]]:
+        """By phase and demand, the measures that serve it on the spot."""
+        timeline = self._course.timeline
+        served = defaultdict(list)
+        for job in timeline.scenario.jobs:
+            if job.serves and job.element.network == self._network.name:
+                first = bisect_left(self._course.firsts, timeline.back(job.element))
+                for phase in range(first, len(self._course.firsts)):
+                    served[phase, self._places[job.serves.demand]].append(job)
+        return served
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self._network.demands.name)}
+
+    def _on_the_spot(self) -> Floats:
+        """In the user's units."""
+        flows = np.zeros_like(self._course.flows[self._index])
+        for place, jobs in self._served.items():
+            flows[place] = sum(job.serves.amount for job in jobs if job.serves)
+        return flows
+
+    def _mark_served(self, why: Ints) -> None:
+        reasons = list(self._numbers)
+        for place, jobs in self._served.items():
+            measures = tuple(job.element for job in jobs)
+            why[place] = self._number(replace(reasons[why[place]], on_the_spot=measures))
+
+    def _mark_shut_off(self, why: Ints, unserved: Mask) -> Mask:
+        firsts = self._course.firsts
+        causes: dict[tuple[int, int], tuple[Obstacle, ...]] = defaultdict(tuple)
+        for shutoff in self._course.shutoffs:
+            pipe, _, (_, after) = shutoff.closure
+            if pipe.network == self._network.name:
+                obstacle = Obstacle(pipe, Trouble.ISOLATED, None if after == NEVER else after)
+                phases = range(*(bisect_left(firsts, period) for period in shutoff.span))
+                for place in product(phases, [self._places[demand.name] for demand in shutoff.demands]):
+                    causes[place] += (obstacle,)
+        shut_off = np.zeros_like(unserved)
+        for place, obstacles in causes.items():
+            if unserved[place]:
+                why[place] = self._number(Reason(Hold.SHUT_OFF, obstacles))
+                shut_off[place] = True
+        return shut_off
 
     def _mark_pathless(self, why: Ints, unserved: Mask) -> Mask:
         pathless = np.zeros_like(unserved)
@@ -120,7 +172,7 @@ class _Inquiry:
                 for phase in phases:
                     if (reason := self._no_path(hurdles, firsts[phase])) is None:
                         break
-                    cut_off = demands[unserved[phase, demands]]  # a measure may serve some on the spot
+                    cut_off = demands[unserved[phase, demands]]
                     why[phase, cut_off] = self._number(reason)
                     pathless[phase, cut_off] = True
         return pathless

@@ -17,6 +17,8 @@ from fairmend.compiler.arrays import Ints, Mask, ints
 from fairmend.compiler.network import FlowNetwork
 from fairmend.dsl.ir import Element
 
+_PASSABLE = (Trouble.WEAKENED, Trouble.LEAKING)
+
 Opening = tuple[int, tuple[str, ...]]
 """The period from which a path is open, and its elements that are out at some time, from its start."""
 
@@ -29,6 +31,7 @@ class Paths:
         scenario = problem.scenario
         self._timeline = timeline
         self._weakened = {job.element for job in scenario.jobs if job.remaining > 0}
+        self._leaking = {job.element for job in scenario.jobs if job.leak and not job.leak.burst}
         self._networks = {network.name: network for network in problem.networks}
         self._supplies = {Element(n.name, v.name) for n in scenario.networks for v in n.nodes if v.supply > 0}
         self._supplied = {supply.network for supply in self._supplies}
@@ -76,7 +79,7 @@ class Paths:
 
     def blocking(self, network: str, names: Iterable[str], period: int) -> tuple[Obstacle, ...]:
         """Those of the elements that let nothing through in a period."""
-        return tuple(o for o in self.impairing(network, names, period) if o.trouble is not Trouble.WEAKENED)
+        return tuple(o for o in self.impairing(network, names, period) if o.trouble not in _PASSABLE)
 
     def impairing(self, network: str, names: Iterable[str], period: int) -> tuple[Obstacle, ...]:
         """Those of the elements that let nothing through in a period, or less than they should."""
@@ -88,12 +91,14 @@ class Paths:
         back = self._timeline.back(element)
         works = self._timeline.works_from(element, period)
         supplies = element in self._supplies
+        if down and element in self._leaking:
+            return Obstacle(element, Trouble.LEAKING, _finite(back))
         if down and element not in self._weakened:
             trouble = Trouble.DAMAGED_THEN_UNSUPPORTED if works > back else Trouble.DAMAGED
             return Obstacle(element, trouble, _finite(max(back, works)), supplies=supplies)
         if works > period:
             return Obstacle(element, Trouble.UNSUPPORTED, _finite(works), supplies=supplies)
-        return Obstacle(element, Trouble.WEAKENED, back, supplies=supplies) if down else None
+        return Obstacle(element, Trouble.WEAKENED, _finite(back), supplies=supplies) if down else None
 
     def _with_supporters(self, obstacle: Obstacle, period: int) -> Obstacle:
         if obstacle.trouble is not Trouble.UNSUPPORTED:

@@ -15,6 +15,8 @@ class Trouble(Enum):
     WEAKENED = auto()  # damaged, with a part of its capacity or supply left
     UNSUPPORTED = auto()
     CUT_OFF = auto()  # a supporter that works, but has no path from a supply
+    LEAKING = auto()  # it has a hole, and still carries water
+    ISOLATED = auto()  # the links about it are shut for its repair
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +35,7 @@ class Hold(Enum):
     WANTS_NOTHING = auto()
     NO_ROUTE = auto()  # no path, even with nothing damaged
     BLOCKED = auto()  # no path yet
+    SHUT_OFF = auto()  # it would have a path, but for isolations
     BOTTLENECK = auto()
     DETOUR = auto()  # its quickest path is slower than usual
     AT_LIMIT = auto()  # more power would overload a line, or there is none to spare
@@ -49,7 +52,8 @@ class Reason:
     open path crosses one of the full links or starts at one of the spent supplies, and each is at its
     limit however the period's flows are routed. The obstacles are what would otherwise widen that cut.
     On a DETOUR they are what closes or slows its usual route. AT_LIMIT is a bottleneck under DC flow.
-    There and at LOW_PRESSURE they are what comes back when the demand next gets more.
+    There and at LOW_PRESSURE they are what comes back when the demand next gets more. At SHUT_OFF they
+    are the pipes that are isolated.
     """
 
     hold: Hold
@@ -59,6 +63,8 @@ class Reason:
     limits: tuple[float, ...] = ()  # AT_LIMIT: of the full links, and then of the spent supplies
     pressure: float | None = None  # LOW_PRESSURE: the metres at the demand's junction
     full_pressure: float | None = None  # and those from which it would get its whole amount
+    leaks: tuple[Element, ...] = ()  # and the holes in its part of the network, the largest loss first
+    on_the_spot: tuple[Element, ...] = ()  # the measures that serve it meanwhile
 
 
 Numbering = Callable[[Reason], int]

@@ -14,7 +14,7 @@ from fairmend.analysis.explain.reasons import Hold, Reason, Trouble
 from fairmend.analysis.metrics import TOLERANCE
 from fairmend.compiler.arrays import Ints, Mask
 from fairmend.compiler.problem import Outages
-from fairmend.dsl.ir import Element
+from fairmend.dsl.ir import Element, Job
 
 _STATES_AT_ONCE = 32  # each holds every capacity of every network
 
@@ -43,7 +43,7 @@ class _Credit(NamedTuple):
 def effects_of(course: Course, explanations: Sequence[Explanation]) -> dict[Element, Effect]:
     """The effect of each repair that is back within the listed periods, and not from the first."""
     ending = defaultdict(list)
-    for job, back in enumerate(course.timeline.job_backs):
+    for job, back in enumerate(course.timeline.job_backs[: len(course.timeline.scenario.jobs)]):
         ending[back].append(job)
     return {
         element: effect
@@ -56,14 +56,17 @@ def effects_of(course: Course, explanations: Sequence[Explanation]) -> dict[Elem
 def dependants_of(course: Course) -> dict[Element, list[int]]:
     """For each repair, the demands of other networks that would have no path if it alone were left undone."""
     problem = course.problem
-    jobs = problem.scenario.jobs
+    jobs = course.timeline.scenario.jobs
     supporting = {each.network for need in problem.scenario.dependences for each in need.supporters}
-    numbers = [number for number, job in enumerate(jobs) if job.element.network in supporting]
+    numbers = [
+        number for number, job in enumerate(jobs) if job.element.network in supporting and not job.measure
+    ]
     homes = np.repeat([n.name for n in problem.networks], [len(n.demands.name) for n in problem.networks])
+    normal = course.timeline.normal_state
     found = {}
     for first in range(0, len(numbers), _STATES_AT_ONCE):
         batch = numbers[first : first + _STATES_AT_ONCE]
-        outages = problem.outages([0, *(1 << number for number in batch)])
+        outages = problem.outages([normal, *(normal | 1 << number for number in batch)])
         whole, *damaged = np.hstack([each.reachable for each in outages])
         for number, reachable in zip(batch, damaged, strict=True):
             element = jobs[number].element
@@ -75,12 +78,13 @@ def _effects(
     course: Course, explanations: Sequence[Explanation], phase: int, jobs: Sequence[int]
 ) -> Iterator[tuple[Element, Effect]]:
     period = course.firsts[phase]
-    elements = [course.problem.scenario.jobs[job].element for job in jobs]
+    stated = [course.timeline.scenario.jobs[job] for job in jobs]
+    elements = [job.element for job in stated]
     earlier = course.timeline.state(period - 1)
     later = course.timeline.state(period)
     states = [earlier, later, *(earlier & ~(1 << job) for job in jobs), *(later | 1 << job for job in jobs)]
     networks = zip(course.problem.outages(states), explanations, strict=True)
-    credits = [_credit(outages, explanation, phase, elements) for outages, explanation in networks]
+    credits = [_credit(outages, explanation, phase, stated) for outages, explanation in networks]
     reconnected, lifted, lowered = map(np.hstack, zip(*credits, strict=True))
     claims = reconnected | lifted
     for row, element in enumerate(elements):
@@ -90,12 +94,14 @@ def _effects(
         yield element, Effect(found[0], found[1], found[2], shared)
 
 
-def _credit(outages: Outages, explanation: Explanation, phase: int, elements: Sequence[Element]) -> _Credit:
+def _credit(outages: Outages, explanation: Explanation, phase: int, jobs: Sequence[Job]) -> _Credit:
     """Share one network's changes among the jobs, by the sharpest test that picks any of them.
 
     `outages` has the states before and after, each job done alone, and all done but each. A job has a part
     in a change if the change needs it, or if it alone would do.
     """
+    elements = [job.element for job in jobs]
+    on_the_spot = np.array([job.serves is not None for job in jobs])
     path = outages.reachable
     capacity = outages.capacity
     alone = slice(2, 2 + len(elements))
@@ -106,6 +112,10 @@ def _credit(outages: Outages, explanation: Explanation, phase: int, elements: Se
     named = [_named(explanation.reasons[reason], elements, explanation.firsts[phase]) for reason in reasons]
     awaited = np.array(named, bool).reshape(-1, len(elements)).T[:, demands]
     parts = _or_else(opens, _or_else(awaited, _or_else(widens[:, None], np.array(True))))
+    reasons, demands = np.unique(explanation.why[phase], return_inverse=True)
+    serving = [[each in explanation.reasons[reason].on_the_spot for each in elements] for reason in reasons]
+    served = np.array(serving, bool).reshape(-1, len(elements)).T[:, demands]
+    parts = served | parts & ~on_the_spot[:, None]
 
     before, after = explanation.flows[phase - 1 : phase + 1]
     reconnected = parts & (before <= 0) & (after > 0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -117,6 +118,7 @@ class Metrics:
     basic: BasicMetrics | None = field(default=None, repr=False)  # None where the scenario has no `basic`
     usable_waits: tuple[Wait, ...] = field(default=(), repr=False)
     areas: tuple[AreaWait, ...] = field(default=(), repr=False)  # the worst first
+    leaked: Mapping[str, float] = field(default_factory=dict, repr=False)  # by network, summed over periods
 
     @property
     def unreachable_users(self) -> int:
@@ -162,6 +164,7 @@ def measure(plan: Plan, *, periods: int | None = None, by_share: bool | None = N
         basic=_basic(plan, indicators, stages, flows, pathless),
         usable_waits=usable_waits,
         areas=area_waits(plan.scenario, usable_waits),
+        leaked=_leaked(stages),
     )
 
 
@@ -198,6 +201,11 @@ def _basic(
     )
 
 
+def _leaked(stages: tuple[Stage, ...]) -> dict[str, float]:
+    networks = dict.fromkeys(network for stage in stages for network in stage.leaked)
+    return {name: sum(stage.periods * stage.leaked.get(name, 0.0) for stage in stages) for name in networks}
+
+
 def _extended(stages: tuple[Stage, ...], periods: int | None) -> tuple[Stage, ...]:
     final = stages[-1]
     return (*stages[:-1], replace(final, last=max(final.last, periods or 0)))
@@ -229,13 +237,14 @@ def _waits(
 
 
 def _pathless(plan: Plan) -> set[tuple[str, str]]:
-    """The demands with no path when all is repaired, even if only for a dependence that is never met."""
+    """The demands with no path when every job is done, even if only for a dependence that is never met."""
     if all(all(flows.values()) for flows in plan.baseline.flows.values()):
         return set()  # whoever gets flow has a path
     problem = compile_scenario(plan.scenario)
+    served = {(job.element.network, job.serves.demand) for job in plan.scenario.jobs if job.serves}
     return {
         (network.name, name)
         for network, whole in zip(problem.networks, problem.outages([0]), strict=True)
         for name, has_path in zip(network.demands.name, whole.reachable[0], strict=True)
-        if not has_path
+        if not has_path and (network.name, name) not in served
     }

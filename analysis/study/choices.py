@@ -7,33 +7,24 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from itertools import product
+from itertools import chain, product
 
 from fairmend.analysis.compare.objectives import fairest
 from fairmend.analysis.study.design import Design, Staffing, StudyError, staffed
-from fairmend.dsl.diagnostics import errors_in, suggest
-from fairmend.dsl.features import Feature, refuse_features
+from fairmend.dsl.diagnostics import ScenarioError, errors_in, suggest
 from fairmend.dsl.futures import possible_jobs, redrawn
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.limits import MAX_CREW_SIZE, MAX_SEED
 from fairmend.dsl.load import Reading
 from fairmend.dsl.names import key, show, show_some
 from fairmend.dsl.validate.jobs import check_jobs, check_lasting_crews
+from fairmend.dsl.validate.optional import check_stock
 from fairmend.dsl.validate.scenario import check_recovery, with_objective
 
 MAX_DRAWS = 1_000_000
 MAX_CASES = 1_000
 
 _LEVEL = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)\s*(%?)")
-_UNHANDLED = (
-    Feature.ADDED_PIPES,
-    Feature.OPTIONAL,
-    Feature.STOCK,
-    Feature.MEASURES,
-    Feature.SERVES,
-    Feature.LEAKS,
-    Feature.ISOLATION,
-)
 
 
 class ChoiceError(StudyError):
@@ -65,7 +56,23 @@ def design_study(
     factors = _levels(scenario, levels), _staffings(scenario, crews), _objectives(scenario, objectives)
     _check_count("levels" if levels else "crews", math.prod(map(len, factors)))
     _check_staffings(scenario, factors[1])
-    return Design(reading, draws if scenario.distribution.is_random else 1, first_seed, *factors, time_limit)
+    design = Design(
+        reading, draws if scenario.distribution.is_random else 1, first_seed, *factors, time_limit
+    )
+    if scenario.stock or any(crew.until is not None for crew in scenario.crews):
+        _check_draws(design)
+    return design
+
+
+def _check_draws(design: Design) -> None:
+    """Leaving out the draws that have no plan would leave out the worst disasters, so there may be none."""
+    for draw, level in product(range(1, design.draws + 1), design.levels):
+        drawn = design.reading.draw(design.seed(draw), level)
+        if fault := next(chain(check_stock(drawn), check_lasting_crews(drawn)), None):
+            where = f"with seed {design.seed(draw)}" + (
+                "" if level is None else f" at {100 * level:g}% damage"
+            )
+            raise ScenarioError([replace(fault, message=f"{where}, {fault.message}")])
 
 
 def _check_count(option: str, cases: int) -> None:
@@ -139,7 +146,6 @@ def _check_staffings(scenario: Scenario, staffings: Sequence[Staffing]) -> None:
             raise ChoiceError("crews", f"with no one in {show_some(empty)}, some repairs could never be done")
         if scenario.progress and (errors := errors_in(check_recovery(staffed(scenario, sizes)))):
             raise ChoiceError("crews", f"these sizes do not fit `progress`: {errors[0].message}")
-        refuse_features(staffed(worst, sizes), "a study", _UNHANDLED)
 
 
 def _leaves_jobs(scenario: Scenario) -> bool:

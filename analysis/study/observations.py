@@ -29,6 +29,7 @@ class Metric(StrEnum):
     SHORTFALL = "shortfall"
     BELOW_BASIC = "reachable_user_periods_below_basic"
     BASIC_WAIT = "longest_wait_for_basic"
+    LEAKED = "leaked"
 
 
 BASIC_METRICS = (Metric.SHORTFALL, Metric.BELOW_BASIC, Metric.BASIC_WAIT)
@@ -86,6 +87,7 @@ def _observation(outcome: Outcome, periods: int, maximum_flow: float | None) -> 
         Metric.GINI: _mean([(stage.periods, stage.gini) for stage in stages]),
         Metric.TOTAL_FLOW: _total_flow(stages),
         Metric.REPAIR_TIME: outcome.repair_time,
+        Metric.LEAKED: outcome.leaked,
         **(_basic_figures(outcome.basic, extra) if outcome.basic else {}),
     }
     known = {metric: value for metric, value in figures.items() if value is not None}

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from fairmend.analysis.metrics import BasicMetrics, Metrics, Wait, measure
 from fairmend.analysis.metrics.areas import AreaWait
+from fairmend.analysis.optional import account_of
 from fairmend.analysis.study.design import Design, Run
+from fairmend.analysis.study.optional import OptionalOutcome
 from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.ir import Element
+from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan
 
@@ -60,6 +62,8 @@ class Outcome:
     basic: BasicOutcome | None = None
     warnings: tuple[str, ...] = ()  # the plan's
     areas: tuple[AreaWait, ...] = ()
+    optional: OptionalOutcome = OptionalOutcome()  # noqa: RUF009
+    leaked: float | None = None  # summed over periods and networks
 
     @property
     def periods(self) -> int:
@@ -91,16 +95,18 @@ def perform(design: Design, run: Run) -> Result:
 
 def _outcome(plan: Plan, metrics: Metrics) -> Outcome:
     proved = plan.status == "optimal"
+    measures = {job.element for job in plan.scenario.jobs if job.measure}
+    repairs = [r for r in plan.repairs if (r.network, r.element) not in measures]
     # What `progress` has begun is no choice of the plan's.
-    start = min((r.start for r in plan.repairs if r.start and r.start >= plan.scenario.now), default=0)
+    start = min((r.start for r in repairs if r.start and r.start >= plan.scenario.now), default=0)
     services = ((stage.last - stage.first + 1, stage.service) for stage in metrics.stages)
     return Outcome(
         proved=proved,
         timed_out=plan.effort.timed_out,
         seconds=plan.effort.seconds,
         repair_time=Timeline.of(plan).all_back - 1,
-        damaged=tuple(job.element for job in plan.scenario.jobs),
-        first_repairs=tuple(Element(r.network, r.element) for r in plan.repairs if r.start == start),
+        damaged=tuple(job.element for job in plan.scenario.jobs if not job.measure),
+        first_repairs=tuple(Element(r.network, r.element) for r in repairs if r.start == start),
         stages=tuple(
             StageSummary(n, s.total_flow, s.connectivity, s.user_connectivity, s.gini) for n, s in services
         ),
@@ -108,7 +114,14 @@ def _outcome(plan: Plan, metrics: Metrics) -> Outcome:
         basic=_basic_outcome(metrics.basic) if metrics.basic else None,
         warnings=plan.warnings,
         areas=metrics.areas,
+        optional=OptionalOutcome.of(account_of(plan, metrics)),
+        leaked=sum(metrics.leaked.values()) if _may_leak(plan.scenario) else None,
     )
+
+
+def _may_leak(scenario: Scenario) -> bool:
+    """A draw with no hole counts too, with nothing lost."""
+    return any(damage.leak for damage in scenario.distribution.damages)
 
 
 def _basic_outcome(basic: BasicMetrics) -> BasicOutcome:

@@ -7,6 +7,7 @@ from typing import Any
 
 from fairmend.analysis.metrics.areas import AreaWait
 from fairmend.analysis.study.design import Case
+from fairmend.analysis.study.optional import OptionalOutcome, StockOutcome
 from fairmend.analysis.study.outcomes import BasicOutcome, Failure, Outage, Outcome, Result, StageSummary
 from fairmend.dsl.ir import Element
 
@@ -48,6 +49,8 @@ def _saved(outcome: Outcome) -> dict[str, object]:
         **({"basic": _saved_basic(outcome.basic)} if outcome.basic else {}),
         **({"warnings": outcome.warnings} if outcome.warnings else {}),
         **({"areas": list(map(_saved_area, outcome.areas))} if outcome.areas else {}),
+        **({"optional": _saved_optional(outcome.optional)} if any(outcome.optional) else {}),
+        **({} if outcome.leaked is None else {"leaked": outcome.leaked}),
     }
 
 
@@ -56,6 +59,14 @@ def _saved_basic(basic: BasicOutcome) -> dict[str, object]:
         "shortfall": basic.shortfall,
         "final_shortfall": basic.final_shortfall,
         "outages": _saved_outages(basic.outages),
+    }
+
+
+def _saved_optional(optional: OptionalOutcome) -> dict[str, object]:
+    return {
+        "put_in": [[each.network, each.name] for each in optional.put_in],
+        "undone": [[each.network, each.name] for each in optional.undone],
+        "stock": [[each.name, each.used, each.held_back] for each in optional.stock],
     }
 
 
@@ -80,9 +91,16 @@ def _outcome(saved: dict[str, Any]) -> Outcome:
         basic=_basic(saved["basic"]) if "basic" in saved else None,
         warnings=tuple(saved.get("warnings", ())),
         areas=tuple(AreaWait(*row) for row in saved.get("areas", ())),
+        optional=_optional(saved["optional"]) if "optional" in saved else OptionalOutcome(),
+        leaked=saved.get("leaked"),
     )
 
 
 def _basic(saved: dict[str, Any]) -> BasicOutcome:
     outages = tuple(Outage(*row) for row in saved["outages"])
     return BasicOutcome(saved["shortfall"], saved["final_shortfall"], outages)
+
+
+def _optional(saved: dict[str, Any]) -> OptionalOutcome:
+    put_in, undone = (tuple(Element(*row) for row in saved[key]) for key in ("put_in", "undone"))
+    return OptionalOutcome(put_in, undone, tuple(StockOutcome(*row) for row in saved["stock"]))

@@ -14,6 +14,7 @@ from fairmend.analysis.study.areas import AreaFindings, AreaTally
 from fairmend.analysis.study.design import Case, Design, Run
 from fairmend.analysis.study.estimates import Interval, Proportion, Spread
 from fairmend.analysis.study.observations import Draw, Metric, Observation
+from fairmend.analysis.study.optional import OptionalFindings, OptionalTally
 from fairmend.analysis.study.outcomes import Failure, Outage
 from fairmend.analysis.study.samples import Samples
 from fairmend.dsl.ir import Element
@@ -59,6 +60,7 @@ class Findings:
     waiting: tuple[Waiting, ...]
     open_from: Mapping[Metric, float] = field(default_factory=dict)
     areas: tuple[AreaFindings, ...] = ()  # the worst first
+    optional: OptionalFindings = field(default_factory=OptionalFindings)
 
 
 @dataclass(frozen=True, slots=True)
@@ -160,6 +162,7 @@ class _Tally:
                 mentions.waiting(),
                 mentions.open_from,
                 mentions.areas.findings(),
+                mentions.optional.findings(),
             )
             for case, mentions in self._cases.items()
         }
@@ -211,6 +214,7 @@ class _Mentions:
     def __init__(self) -> None:
         self._plans = 0
         self.areas = AreaTally()
+        self.optional = OptionalTally()
         self.unreachable: tuple[Outage, ...] = ()
         self.open_from: dict[Metric, float] = {}
         self._outlasting: set[tuple[str, str, int]] = set()
@@ -221,6 +225,7 @@ class _Mentions:
     def add(self, seen: Observation) -> None:
         self._plans += 1
         self.areas.add(seen.areas)
+        self.optional.add(seen.outcome.optional)
         self._damaged.update(seen.outcome.damaged)
         self._first.update(seen.outcome.first_repairs)
         self.unreachable = tuple(outage for outage in seen.outages if not outage.reachable)

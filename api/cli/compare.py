@@ -45,6 +45,7 @@ def command(
     from fairmend.analysis.compare.rivals import compare
     from fairmend.cli.overdue import Overdue
     from fairmend.reports.files.plan_json import comparison_to_json
+    from fairmend.reports.shared.optional_work import trickle_warning
     from fairmend.reports.terminal.comparison import comparison_text
 
     options = solving.solve_options(solving.Method.SEARCH, backend, solver, time_limit, seed)
@@ -55,7 +56,8 @@ def command(
     own = None if order is None else _own_order(scenario, table or order)
     with screen.logging_steps(verbose), Overdue().watching("comparing", options) as watched:
         comparison = compare(scenario, source.update.steadied(watched), against=against or (), order=own)
-    for warning in comparison.warnings:
+    main = next(iter(comparison.plans.values())).plan
+    for warning in filter(None, (*comparison.warnings, trickle_warning(main))):
         screen.note(f"warning: {warning}\n")
     if writing.STDOUT not in (json, report):
         screen.console().print(comparison_text(comparison))

@@ -49,7 +49,8 @@ def command(
     network, index = find_demand(scenario, demand)
     chosen = _checked(scenario, claims) if claims else _solved(scenario, source.update.steadied(options))
     with screen.progress("explaining"):
-        episodes = explain_demand(Course(scenario, chosen.repairs, chosen.stages), network, index)
+        course = Course(scenario, chosen.repairs, chosen.stages, chosen.isolations)
+        episodes = explain_demand(course, network, index)
     home = scenario.networks[network]
     wording = Wording(scenario, None) if complete else Wording(scenario)
     print(demand_text(home.name, home.demands[index], episodes, wording))

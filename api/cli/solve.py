@@ -104,8 +104,13 @@ def command(
 
 def _suggest_basic(plan: Plan, options: Options) -> None:
     from fairmend.analysis.compare.trickle import find_trickle
+    from fairmend.reports.shared.optional_work import trickle_warning
+    from fairmend.reports.shared.text_layout import wrapped
     from fairmend.reports.terminal.plan import trickle_hint
 
+    if warning := trickle_warning(plan):
+        screen.note("\n" + wrapped(f"warning: {warning}"))
+        return
     with screen.progress("checking who is left on a trickle"):
         trickle = find_trickle(plan, options)
     if trickle:

@@ -20,6 +20,7 @@ from fairmend.operations.warning import warn
 from fairmend.replanning.orders import Entry, resolve_order
 from fairmend.replanning.routine import News, Replanned, updated
 from fairmend.reports.files.plan_json import plan_to_json
+from fairmend.reports.shared.optional_work import trickle_warning
 from fairmend.runtime import solve as runtime
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan
@@ -74,7 +75,7 @@ def solve(
     options = checked(Options(method, backend, solver, time_limit, seed, epsilon, progress))
     today = up_to_date(prepared(scenario, objective, basic), replanning)
     plan = runtime.solve(today.scenario, replace(options, previous=today.previous))
-    warn(*plan.warnings)
+    warn(*plan.warnings, *filter(None, [trickle_warning(plan)]))
     return Result(**{field.name: getattr(plan, field.name) for field in fields(Plan)})
 
 
@@ -103,7 +104,8 @@ def compare(
     options = replace(options, previous=today.previous)
     own = None if order is None else resolve_order(scenario, map(Entry, texts(order)))
     comparison = rivals.compare(scenario, options, against=texts(against), order=own)
-    warn(*comparison.warnings)
+    main = next(iter(comparison.plans.values())).plan
+    warn(*comparison.warnings, *filter(None, [trickle_warning(main)]))
     return _ShownComparison(**{field.name: getattr(comparison, field.name) for field in fields(Comparison)})
 
 

@@ -12,9 +12,10 @@ from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Link, Network, Scenario
 from fairmend.reports.files.fill_in import FILL_IN, filled_in
 from fairmend.reports.files.metrics_json import area_keys
-from fairmend.reports.shared.assignments import Assignment, assignments_of
+from fairmend.reports.shared.assignments import Assignment, Task, assignments_of
 from fairmend.reports.shared.csv_text import Cell, csv_text
 from fairmend.reports.shared.dates import Dates
+from fairmend.reports.shared.optional_work import uses
 from fairmend.reports.shared.routes import routes_of
 from fairmend.runtime.plan import Plan, Trip
 
@@ -25,9 +26,9 @@ _WORK_ORDERS: dict[str, Column] = {
     "network": lambda each: each.repair.network,
     "element": lambda each: each.repair.element,
     "kind": lambda each: each.kind,
-    "source_id": lambda each: each.part.source_id,
+    "source_id": lambda each: None if each.job.serves else each.part.source_id,
     "from": lambda each: each.part.tail if isinstance(each.part, Link) else None,
-    "to": lambda each: each.part.head if isinstance(each.part, Link) else None,
+    "to": lambda each: each.part.head if isinstance(each.part, Link) else _served_at(each),
     "crew": lambda each: each.repair.crew,
     "member": lambda each: each.repair.member,
     "start": lambda each: each.repair.start,
@@ -48,11 +49,11 @@ def work_orders_workbook(plan: Plan) -> bytes:
 
 
 def _work_orders(plan: Plan) -> tuple[list[str], list[list[Cell]]]:
-    """The header, and a row for each repair in order of start."""
+    """The header, and a row for each job in order of start."""
     columns = _WORK_ORDERS | field_columns(plan.scenario)
     assignments = assignments_of(plan)
     known = filled_in(plan)
-    routed = _route_columns(plan)
+    routed = _route_columns(plan) | _task_columns(plan.scenario)
     header = [*columns, *FILL_IN, *routed]
     parts = zip(assignments, known, strict=True)
     return header, [[*_cells(columns, each), *cells, *_cells(routed, each)] for each, cells in parts]
@@ -77,6 +78,19 @@ def _route_columns(plan: Plan) -> dict[str, Column]:
     if period := plan.scenario.period:
         columns["driving_minutes"] = _of_trip(lambda trip: trip.periods * period.total_seconds() / 60)
     return columns
+
+
+def _task_columns(scenario: Scenario) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    if any(job.uses for job in scenario.jobs):
+        columns["stock_used"] = lambda each: None if each.task is Task.ISOLATE else uses(each.job)
+    if any(job.isolate for job in scenario.jobs):
+        columns["to_close"] = lambda each: ", ".join(each.to_close)
+    return columns | {"task": lambda each: each.task.value}
+
+
+def _served_at(assignment: Assignment) -> str | None:
+    return assignment.part.name if assignment.job.serves else None
 
 
 def field_columns(scenario: Scenario) -> dict[str, Column]:

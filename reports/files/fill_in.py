@@ -8,7 +8,8 @@ from __future__ import annotations
 from datetime import datetime
 
 from fairmend.dsl.calendar import calendar_of, moment_text
-from fairmend.dsl.ir import Element, Progress, Scenario
+from fairmend.dsl.ir import Progress, Scenario
+from fairmend.reports.shared.assignments import Task, assignments_of
 from fairmend.reports.shared.csv_text import Cell
 from fairmend.runtime.plan import Plan, Repair
 
@@ -23,10 +24,11 @@ OTHERS = "others"
 
 
 def filled_in(plan: Plan) -> list[list[Cell]]:
-    """The cells under `FILL_IN`, for each repair in turn."""
-    lines = {line.element: line for line in plan.scenario.progress}
+    """The cells under `FILL_IN`, for each assignment in turn."""
+    lines = {(line.element, line.isolation): line for line in plan.scenario.progress}
     known = (
-        _known(each, lines.get(Element(each.network, each.element)), plan.scenario) for each in plan.repairs
+        _known(each.repair, lines.get((each.element, each.task is Task.ISOLATE)), plan.scenario)
+        for each in assignments_of(plan)
     )
     return [[cells.get(column) for column in FILL_IN] for cells in known]
 

@@ -9,14 +9,16 @@ from itertools import chain
 from typing import Any
 
 from fairmend.analysis.metrics import Wait, measure
+from fairmend.analysis.timeline import NEVER, Timeline
 from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.features import Feature, features_of
 from fairmend.dsl.ir import Demand, Element, Link, Network, Node, Point, Scenario
 from fairmend.dsl.names import show
 from fairmend.reports.files.calendar_json import calendar_keys
 from fairmend.reports.files.exports import field_columns
 from fairmend.reports.files.metrics_json import area_keys
 from fairmend.reports.shared import usable
-from fairmend.reports.shared.assignments import Assignment, assignments_of, kind_of
+from fairmend.reports.shared.assignments import Assignment, Task, assignments_of, kind_of, parts_of, task_of
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind, cut_at_antimeridian, shape_of, within_180
 from fairmend.reports.shared.dates import Dates
 from fairmend.runtime.plan import Plan
@@ -80,7 +82,12 @@ class _Layer:
 
     def __init__(self, plan: Plan) -> None:
         self._dates = Dates(plan.scenario)
-        self._assignments = {each.element: each for each in assignments_of(plan)}
+        self._assignments = {
+            each.element: each for each in assignments_of(plan) if each.task is not Task.ISOLATE
+        }
+        self._timeline = Timeline.of(plan)
+        self._jobs = {job.element: job for job in plan.scenario.jobs}
+        self._features = features_of(plan.scenario)
         self._field_columns = field_columns(plan.scenario)
         metrics = measure(plan)
         self._networks = plan.scenario.networks
@@ -99,15 +106,42 @@ class _Layer:
             if demand.amount > 0:
                 arriving[demand.sink].append(demand)
         for part in network.links + network.nodes:
-            properties = {
-                "network": network.name,
-                "element": part.name,
-                "kind": kind_of(part),
-                "source_id": part.source_id,
-                **self._repair(self._assignments.get(Element(network.name, part.name))),
-                **self._service(network.name, arriving[part.name]),
-            }
+            properties = self._properties(Element(network.name, part.name), kind_of(part), part.source_id)
+            properties |= self._service(network.name, arriving[part.name])
             yield {"type": "Feature", "properties": properties, "geometry": _geometry(part, places)}
+        serving = (job for job in self._jobs.values() if job.serves and job.element.network == network.name)
+        for element, sink in parts_of(self._timeline.scenario, serving).items():
+            properties = self._properties(element, "service", None) | self._service(network.name, [])
+            yield {"type": "Feature", "properties": properties, "geometry": _geometry(sink, places)}
+
+    def _properties(self, element: Element, kind: str, source_id: str | None) -> Json:
+        job = self._jobs.get(element)
+        assignment = self._assignments.get(element)
+        properties = {
+            "network": element.network,
+            "element": element.name,
+            "kind": kind,
+            "source_id": source_id,
+            "damaged": not job.measure if job else assignment is not None,
+            **self._repair(assignment),
+        }
+        if not self._features.isdisjoint((Feature.OPTIONAL, Feature.MEASURES, Feature.SERVES)):
+            properties |= {"task": job and task_of(job).value, "undone": job and assignment is None}
+        if Feature.FAILS in self._features:
+            properties |= self._dated(fails=job.fails if job else None)
+        if Feature.ISOLATION in self._features:
+            properties |= self._closed(element)
+        return properties
+
+    def _closed(self, link: Element) -> Json:
+        """From the first isolation that shuts it to the end of the last."""
+        spans = [closure.span for closure in self._timeline.closures_of(link)]
+        first = min((span.first for span in spans), default=None)
+        after = max((span.after for span in spans), default=NEVER)
+        return self._dated(closed_from=first, closed_until=None if after == NEVER else after)
+
+    def _dated(self, **periods: int | None) -> Json:
+        return {**periods, **self._dates.stamps(**{f"{name}_at": each for name, each in periods.items()})}
 
     def areas(self) -> Iterator[Json]:
         """The worst first, each as the places where its demands end."""
@@ -121,10 +155,9 @@ class _Layer:
     def _repair(self, assignment: Assignment | None) -> Json:
         if assignment is None:
             names = ("order", "crew", "member", "start", "restored", *self._field_columns)
-            return {"damaged": False, **dict.fromkeys(names)}
+            return dict.fromkeys(names)
         repair = assignment.repair
         return {
-            "damaged": True,
             "order": assignment.order,
             "crew": repair.crew,
             "member": repair.member,

@@ -7,7 +7,7 @@ from typing import Any
 from fairmend.analysis.metrics import BasicMetrics, BasicStage, Metrics, Service, StageMetrics, Wait
 from fairmend.analysis.metrics.areas import MILESTONES, AreaWait
 from fairmend.dsl.ir import Scenario
-from fairmend.reports.shared import usable
+from fairmend.reports.shared import leaks, usable
 from fairmend.reports.shared.dates import Dates
 
 Json = dict[str, Any]
@@ -33,7 +33,12 @@ def metrics_to_json(metrics: Metrics, scenario: Scenario) -> Json:
             else {}
         ),
         **({"areas": [area_keys(area, dates) for area in metrics.areas]} if metrics.areas else {}),
+        **(_leaked(metrics, scenario) if metrics.leaked else {}),
     }
+
+
+def _leaked(metrics: Metrics, scenario: Scenario) -> Json:
+    return {"leaked": dict(metrics.leaked), "leaked_m3": leaks.cubic_metres(scenario, metrics.leaked)}
 
 
 def area_keys(area: AreaWait, dates: Dates) -> Json:

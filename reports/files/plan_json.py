@@ -8,10 +8,11 @@ from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.analysis.metrics.setbacks import Setback, setbacks_of
 from fairmend.dsl.basic import basic_words
-from fairmend.dsl.ir import Element, JobOptions
+from fairmend.dsl.ir import JobOptions
 from fairmend.reports.files.calendar_json import calendar_keys
+from fairmend.reports.files.field_json import element_keys, field_keys
 from fairmend.reports.files.metrics_json import Json, metrics_to_json
-from fairmend.reports.shared.assignments import assignments_of
+from fairmend.reports.shared.assignments import Task, assignments_of
 from fairmend.reports.shared.changes import Change, changes_of
 from fairmend.reports.shared.dates import Dates
 from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage, Trip
@@ -36,6 +37,7 @@ def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
         **({"warnings": list(plan.warnings)} if plan.warnings else {}),
         "repairs": _repairs(plan, dates),
         **_other_jobs(plan, dates),
+        **field_keys(plan, metrics),
         "stages": [_stage(stage, dates) for stage in plan.stages],
         "metrics": metrics_to_json(metrics, plan.scenario),
         **({"setbacks": [_setback(setback, dates) for setback in setbacks]} if setbacks else {}),
@@ -95,10 +97,13 @@ def _proof(proof: Proof) -> Json:
     }
 
 
-def _repairs(plan: Plan, dates: Dates) -> list[Json]:
+def _repairs(plan: Plan, dates: Dates, *, isolations: bool = False) -> list[Json]:
+    repairs = plan.isolations if isolations else plan.repairs
     if not plan.scenario.progress:
-        return [_repair(repair, dates) for repair in plan.repairs]
-    return [_repair(each.repair, dates) | {"standing": each.standing.value} for each in assignments_of(plan)]
+        return [_repair(repair, dates) for repair in repairs]
+    own = (each for each in assignments_of(plan) if (each.task is Task.ISOLATE) == isolations)
+    standings = {each.repair: each.standing.value for each in own}
+    return [_repair(repair, dates) | {"standing": standings[repair]} for repair in repairs]
 
 
 def _other_jobs(plan: Plan, dates: Dates) -> Json:
@@ -107,14 +112,10 @@ def _other_jobs(plan: Plan, dates: Dates) -> Json:
     described: list[JobOptions] = [*scenario.jobs, *scenario.distribution.damages]
     keys: Json = {}
     if any(each.optional for each in described):
-        keys["undone"] = [_element(element) for element in plan.undone]
+        keys["undone"] = [element_keys(element) for element in plan.undone]
     if any(each.leak for each in described):
-        keys["isolations"] = [_repair(isolation, dates) for isolation in plan.isolations]
+        keys["isolations"] = _repairs(plan, dates, isolations=True)
     return keys
-
-
-def _element(element: Element) -> Json:
-    return {"network": element.network, "element": element.name}
 
 
 def _repair(repair: Repair, dates: Dates) -> Json:
@@ -163,7 +164,7 @@ def _setback(setback: Setback, dates: Dates) -> Json:
     return {
         "period": setback.period,
         **dates.stamps(period_at=setback.period),
-        "repairs": [_element(each) for each in setback.repairs],
+        "repairs": [element_keys(each) for each in setback.repairs],
         "measure": setback.measure.value,
         "network": setback.network,
         "before": setback.before,

@@ -6,13 +6,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from fairmend.analysis.timeline import Timeline
+from fairmend.analysis.optional import Account
+from fairmend.analysis.timeline import Span, Timeline
 from fairmend.dsl.calendar import shift_of
-from fairmend.dsl.ir import Crew, Element, Scenario
+from fairmend.dsl.ir import Crew, Element, Job, Link, Node, Scenario
 from fairmend.dsl.sites import Site, job_sites
 from fairmend.reports.html.tables import RepairRow
-from fairmend.reports.shared.assignments import Standing, crews_of, member_name
+from fairmend.reports.shared.assignments import Standing, Task, crews_of, member_name, parts_of, task_of
 from fairmend.reports.shared.dates import Dates
+from fairmend.reports.shared.explain_words import Wording, hole
+from fairmend.reports.shared.optional_work import consequence
 from fairmend.reports.shared.routes import Route, driving_words, routes_of
 from fairmend.reports.shared.text_layout import percent, printable
 from fairmend.runtime.plan import Plan
@@ -29,24 +32,28 @@ def crew_data(plan: Plan, timeline: Timeline, rows: Sequence[RepairRow], places:
     scenario = plan.scenario
     members = _members(plan)
     lanes = {(crew.name, member): lane for lane, (crew, member) in enumerate(members)}
-    remaining = {job.element: job.remaining for job in scenario.jobs}
     sites = job_sites(scenario)
     repairs = []
     for row in rows:
         repair = row.assignment.repair
-        element = row.assignment.element
+        assignment = row.assignment
+        isolates = assignment.task is Task.ISOLATE
         repairs.append(
             {
                 "name": row.name,
-                "element": places[element],
+                **_job(assignment.job, assignment.part, timeline, places),
+                **(
+                    {"task": Task.ISOLATE.value, "down": [Span(assignment.job.fails, repair.restored)]}
+                    if isolates
+                    else {}
+                ),
+                "label": assignment.titled(printable(repair.element)),
                 "member": lanes[repair.crew, repair.member]
                 if repair.crew is not None and repair.member
                 else None,
                 "start": repair.start,
                 "restored": repair.restored,
-                "down": timeline.down_spans(element),
                 "standing": row.assignment.standing.value,
-                "remaining": percent(remaining[element]) if remaining[element] else None,
                 "brings": row.brings,
                 "demands": _runs(row.demands),
                 "dependants": _runs(row.dependants),
@@ -64,6 +71,31 @@ def crew_data(plan: Plan, timeline: Timeline, rows: Sequence[RepairRow], places:
             for route in routes_of(plan)
             if route.trips
         ],
+    }
+
+
+def undone_data(account: Account, timeline: Timeline, places: Places) -> list[Json]:
+    wording = Wording(timeline.scenario)
+    parts = parts_of(timeline.scenario, (each.job for each in account.undone))
+    return [
+        {
+            "name": wording.name(*each.job.element),
+            **_job(each.job, parts[each.job.element], timeline, places),
+            "brings": consequence(each, wording),
+            "demands": [],
+        }
+        for each in account.undone
+    ]
+
+
+def _job(job: Job, part: Node | Link, timeline: Timeline, places: Places) -> Json:
+    return {
+        "element": places[Element(job.element.network, part.name)],
+        "task": task_of(job).value,
+        "down": timeline.down_spans(job.element),
+        "remaining": percent(job.remaining) if job.remaining else None,
+        **({"serves": True} if job.serves else {}),
+        **({"hole": hole(job)} if job.leak else {}),
     }
 
 

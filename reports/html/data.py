@@ -11,11 +11,12 @@ import numpy as np
 from fairmend.analysis.explain.explanation import Course, Explanation
 from fairmend.analysis.explain.reasons import Reason
 from fairmend.analysis.metrics import Metrics
+from fairmend.analysis.optional import Account
 from fairmend.analysis.timeline import Span
 from fairmend.compiler.arrays import Floats, floats
 from fairmend.dsl.basic import need
 from fairmend.dsl.ir import Element, Link, Network, Node
-from fairmend.reports.html.crew_data import crew_data
+from fairmend.reports.html.crew_data import crew_data, undone_data
 from fairmend.reports.html.geometry import Geometry
 from fairmend.reports.html.tables import RepairRow, full_service
 from fairmend.reports.shared.dates import duration_words
@@ -26,6 +27,7 @@ from fairmend.runtime.plan import Plan
 Json = dict[str, Any]
 
 _MOST_MARKED = 150
+_MOST_LEAKS = 5
 _BITS = 36  # of a level: far more than is shown, and few enough that a solver's noise makes no new value
 
 
@@ -36,6 +38,7 @@ def page_data(
     explanations: Sequence[Explanation],
     geometries: Sequence[Geometry],
     repairs: Sequence[RepairRow],
+    account: Account,
 ) -> Json:
     """An element is `[network, part]`, where a network's parts are its nodes and then its links."""
     networks = plan.scenario.networks
@@ -68,6 +71,12 @@ def page_data(
             for source in sources
         ],
         **crew_data(plan, course.timeline, repairs, places),
+        "undone": undone_data(account, course.timeline, places),
+        "closures": [
+            {"pipe": printable(pipe.name), "links": [places[link] for link in links], "span": span}
+            for pipe, links, span in course.timeline.closures
+        ],
+        "leaked": [number(sum(stage.leaked.values())) for stage in plan.stages] if metrics.leaked else None,
         "demands": demands,
         "stories": stories.stories,
         "levels": list(stories.levels),
@@ -180,7 +189,9 @@ class _Stories:
 
     def _reason(self, reason: Reason) -> Json:
         obstacles = (cause.element for o in reason.obstacles for cause in (o, *o.supporters))
-        marked = [*reason.full_links, *reason.spent_supplies, *obstacles][:_MOST_MARKED]
+        marked = [*reason.full_links, *reason.spent_supplies, *obstacles, *reason.leaks[:_MOST_LEAKS]][
+            :_MOST_MARKED
+        ]
         return {
             "hold": reason.hold.name.lower(),
             "text": self._wording.reason(reason),

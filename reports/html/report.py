@@ -14,6 +14,7 @@ from fairmend.analysis.explain.explanation import Course, explain_network
 from fairmend.analysis.metrics import Metrics
 from fairmend.analysis.metrics.areas import AreaWait
 from fairmend.analysis.metrics.setbacks import setbacks_of
+from fairmend.analysis.optional import account_of
 from fairmend.dsl.ir import Objective
 from fairmend.reports.files.exports import areas_csv, flows_csv, work_orders_csv
 from fairmend.reports.files.geojson import plan_geojson
@@ -24,20 +25,22 @@ from fairmend.reports.html.summary import headline_cards, never_reached, users_o
 from fairmend.reports.html.tables import demand_rows, repair_rows
 from fairmend.reports.html.tradeoffs import tradeoffs
 from fairmend.reports.html.work_orders import work_orders
-from fairmend.reports.shared import areas, basic_service, sources, usable
+from fairmend.reports.shared import areas, basic_service, leaks, optional_work, sources, usable
 from fairmend.reports.shared.aims import aim_of
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.page import packed, render_page
 from fairmend.reports.shared.routes import driving_total, routes_of
-from fairmend.reports.terminal.comparison import unreachable_note
+from fairmend.reports.terminal.comparison import field_columns, unreachable_note
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT
 from fairmend.runtime.plan import Plan
 
 # Larger exports would make the page too heavy to mail. The command line writes them at any size.
 _MOST_FLOW_ROWS = 60_000
 _MOST_POINTS = 40_000
+
+_MOST_WARNED = 40  # demands that are named for one isolation
 
 
 class Download(NamedTuple):
@@ -57,8 +60,10 @@ def render_report(plans: Mapping[str, Plan]) -> str:
     course = Course(scenario, plan.repairs, plan.stages, plan.isolations)
     explanations = [explain_network(course, index) for index in range(len(scenario.networks))]
     geometries = [geometry_of(network) for network in scenario.networks]
-    repairs = repair_rows(plan, metrics, course, explanations)
-    data = page_data(plan, metrics, course, explanations, geometries, repairs)
+    account = account_of(plan, metrics)
+    wording = Wording(scenario)
+    repairs = repair_rows(plan, metrics, course, explanations, account)
+    data = page_data(plan, metrics, course, explanations, geometries, repairs, account)
     has_maxflow = any(each.objective is Objective.MAXFLOW for each in plans.values())
     return render_page(
         "report.html",
@@ -77,7 +82,17 @@ def render_report(plans: Mapping[str, Plan]) -> str:
         tradeoffs=tradeoffs(comparison, OWN_ORDER),
         unreachable=unreachable_note(comparison),
         caveat=SOLVER_DEPENDENT if has_maxflow else None,
-        setbacks=Wording(scenario).setbacks(setbacks_of(plan, metrics), metrics.by_share),
+        setbacks=wording.setbacks(setbacks_of(plan, metrics), metrics.by_share),
+        wording=wording,
+        in_full=Wording(scenario, _MOST_WARNED),
+        account=account,
+        optional_work=optional_work,
+        optional_news=list(optional_work.overview(account, wording)),
+        trickle=optional_work.trickle_warning(plan),
+        leaks=leaks,
+        leak_news=list(leaks.overview(plan, metrics.leaked, course.shutoffs)),
+        shutoffs=course.shutoffs,
+        field_columns=list(field_columns(scenario)),
         areas=areas,
         areas_by_plan=_areas_by_plan(comparison),
         sources=sources,

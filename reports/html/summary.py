@@ -45,9 +45,8 @@ def _damage(plan: Plan, metrics: Metrics) -> Card:
     first = next(stage for stage in metrics.stages if stage.last >= failed)
     label = "No service at the start" if failed == 1 else "No service after the last failure"
     users = users_of(plan.scenario)
-    damage = (
-        f"The damage takes {counted(len(plan.repairs), 'repair')}." if plan.repairs else "Nothing is damaged."
-    )
+    damaged = sum(not job.measure for job in plan.scenario.jobs) if plan.scenario.jobs else len(plan.repairs)
+    damage = f"The damage takes {counted(damaged, 'repair')}." if damaged else "Nothing is damaged."
     flow = (
         "" if first.service.flow is None else f" Flow starts at {percent(first.service.flow)} of the maximum."
     )
@@ -77,7 +76,7 @@ def _everyone_back(plan: Plan, metrics: Metrics) -> Card:
     else:
         figure = "From the start"
     if plan.repairs:
-        details.append(f"Everything is repaired by {dates.period(Timeline.of(plan).all_back)}.")
+        details.append(Wording(plan.scenario).all_done(plan))
     if pathless := metrics.unreachable_users:
         details.append(f"No repair can bring a path to {counted(pathless, 'user')}.")
     label = "Everyone who can be reached is back" if pathless else "Everyone is back"

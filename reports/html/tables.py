@@ -14,10 +14,12 @@ from fairmend.analysis.explain.reasons import Hold
 from fairmend.analysis.explain.repairs import Effect, dependants_of, effects_of
 from fairmend.analysis.metrics import Metrics, Wait
 from fairmend.analysis.metrics.setbacks import setbacks_of
+from fairmend.analysis.optional import Account
 from fairmend.compiler.arrays import Floats, Ints, floats
 from fairmend.dsl.ir import Demand, Element, Network
 from fairmend.dsl.wording import counted, listing, some
-from fairmend.reports.shared.assignments import Assignment, assignments_of
+from fairmend.reports.shared import leaks, optional_work
+from fairmend.reports.shared.assignments import Assignment, Task, assignments_of
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.runtime.plan import Plan
@@ -94,25 +96,34 @@ def _back(wait: Wait | None, periods: int, dates: Dates) -> tuple[float, str]:
 
 
 def repair_rows(
-    plan: Plan, metrics: Metrics, course: Course, explanations: Sequence[Explanation]
+    plan: Plan, metrics: Metrics, course: Course, explanations: Sequence[Explanation], account: Account
 ) -> list[RepairRow]:
     effects = effects_of(course, explanations)
     teller = _Teller(plan, metrics, _needed_later(course, explanations))
     dependants = dependants_of(course)
+    put_in = {each.job.element: each for each in account.put_in}
     rows = []
     for assignment in assignments_of(plan):
         element = assignment.element
+        name = assignment.titled(teller.wording.name(*element))
+        if assignment.task is Task.ISOLATE:
+            rows.append(RepairRow(assignment, name, _isolating(assignment, course, teller.wording), (), ()))
+            continue
         effect = effects.get(element)
         helped = [*effect.reconnected.tolist(), *effect.lifted.tolist()] if effect else []
         brings = (
-            teller.brings(element, effect)
-            if course.timeline.back(element) > 1
-            else "It is back from the start."
+            teller.brings(element, effect) if assignment.repair.restored > 1 else "It is back from the start."
         )
-        rows.append(
-            RepairRow(assignment, teller.wording.name(*element), brings, helped, dependants.get(element, ()))
-        )
+        if element in put_in and not helped:  # its use comes later
+            brings += f" It is for {optional_work.helped(put_in[element], teller.wording)}."
+        rows.append(RepairRow(assignment, name, brings, helped, dependants.get(element, ())))
     return rows
+
+
+def _isolating(assignment: Assignment, course: Course, wording: Wording) -> str:
+    own = (each for each in course.shutoffs if each.closure.pipe == assignment.element)
+    victims = [leaks.cut_off(each, wording) for each in own]
+    return " ".join([f"Closes {listing(assignment.to_close, 'and')}.", *(victims or ["Cuts nobody off."])])
 
 
 def _needed_later(course: Course, explanations: Sequence[Explanation]) -> dict[Element, Ints]:

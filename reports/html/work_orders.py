@@ -9,16 +9,18 @@ from itertools import groupby
 
 from fairmend.dsl.ir import Link, Network, Point
 from fairmend.dsl.wording import listing
-from fairmend.reports.shared.assignments import Assignment, Standing, assignments_of, crew_terms
+from fairmend.reports.shared.assignments import Assignment, Standing, Task, assignments_of, crew_terms
 from fairmend.reports.shared.coordinates import CrsKind, crs_kind
 from fairmend.reports.shared.dates import Dates
-from fairmend.reports.shared.explain_words import Wording
+from fairmend.reports.shared.explain_words import Wording, hole
+from fairmend.reports.shared.optional_work import uses
 from fairmend.reports.shared.routes import Route, driving_total, driving_words, routes_of, sets_out
+from fairmend.reports.shared.text_layout import number as figure
 from fairmend.runtime.plan import Plan, Trip
 
 
 @dataclass(frozen=True, slots=True)
-class Task:
+class Entry:
     """One row of a sheet. `details` say where the job is and what it takes."""
 
     assignment: Assignment
@@ -35,7 +37,7 @@ class DaySheet:
 
     date: str
     route: str
-    tasks: tuple[Task, ...]
+    tasks: tuple[Entry, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +80,6 @@ class _Clerk:
         self._travels = scenario.travel_on is not None
         self._wording = Wording(scenario)
         self._dates = Dates(scenario)
-        self._jobs = {job.element: job for job in scenario.jobs}
         self._places = {network.name: _places_on_earth(network) for network in scenario.networks}
 
     def sheet(self, route: Route) -> DaySheet:
@@ -86,21 +87,36 @@ class _Clerk:
         way = f"{' → '.join(route.places)}: {driving_words(route, self._dates)}." if route.trips else ""
         return DaySheet(date, way, tuple(self._task(*stop) for stop in enumerate(route.stops, 1)))
 
-    def _task(self, number: int, assignment: Assignment) -> Task:
-        name = self._wording.name(*assignment.element)
+    def _task(self, number: int, assignment: Assignment) -> Entry:
+        name = assignment.titled(self._wording.name(*assignment.element))
         details = tuple(self._details(assignment))
-        return Task(assignment, number, name, details, self._way(assignment), sets_out(assignment))
+        return Entry(assignment, number, name, details, self._way(assignment), sets_out(assignment))
 
     def _details(self, assignment: Assignment) -> Iterator[str]:
         part = assignment.part
-        job = self._jobs[assignment.element]
+        job = assignment.job
         if part.source_id not in (None, part.name):
             yield f"ID {part.source_id}."
         if isinstance(part, Link):
             yield f"Between {part.tail} and {part.head}."
         if place := self._places[job.element.network].get(part.name):
             yield f"At {_latitude_first(place)}."
-        yield f"Work: {self._dates.time_taken(job.work)}."
+        yield f"Work: {self._dates.time_taken(assignment.work)}."
+        if job.leak:
+            yield f"It has {hole(job)}."
+        if assignment.task is Task.ISOLATE:
+            yield f"Close {listing(assignment.to_close, 'and')}."
+        else:
+            yield from self._needs(assignment)
+
+    def _needs(self, assignment: Assignment) -> Iterator[str]:
+        job = assignment.job
+        if job.serves:
+            yield f"Serves {job.serves.demand} with {figure(job.serves.amount)}, at {assignment.part.name}."
+        if job.uses:
+            yield f"Take {uses(job)}."
+        if job.isolate:
+            yield "Only once it is isolated. Open the valves again afterwards."
         if job.after:
             yield f"Only after {listing((self._wording.name(*each) for each in job.after), 'and')}."
 

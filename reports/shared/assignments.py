@@ -1,12 +1,15 @@
-"""Who has each repair of a plan, and how it stands at `now`."""
+"""Who has each job of a plan, and how it stands at `now`."""
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
 from fairmend.dsl.calendar import days_text, hours_text
-from fairmend.dsl.ir import Crew, Element, Link, Node, Scenario
+from fairmend.dsl.ir import Crew, Element, Job, Link, Node, Scenario
+from fairmend.dsl.jobs import isolation_job
 from fairmend.reports.shared.dates import Dates
 from fairmend.runtime.plan import Plan, Repair
 
@@ -21,15 +24,39 @@ class Standing(StrEnum):
     BY_OTHERS = "by others"
 
 
+class Task(StrEnum):
+    """The values are the words in every output."""
+
+    REPAIR = "repair"
+    ISOLATE = "isolate"
+    MEASURE = "measure"
+
+
 @dataclass(frozen=True, slots=True)
 class Assignment:
-    """A repair with its place in the plan, from 1. `who` is empty for one that is not our crews'."""
+    """A job with its place in the plan, from 1. `who` is empty for one that is not our crews'."""
 
     order: int
     repair: Repair
-    part: Node | Link
+    part: Node | Link  # for a measure that serves a demand, the demand's sink
     who: str
     standing: Standing
+    task: Task
+    job: Job  # that of the element, even for an isolation
+
+    @property
+    def work(self) -> int:
+        return (isolation_job(self.job) if self.task is Task.ISOLATE else self.job).work
+
+    @property
+    def to_close(self) -> list[str]:
+        """The links that an isolation shuts, its own pipe first."""
+        closing = self.job.isolate.closing if self.job.isolate and self.task is Task.ISOLATE else None
+        return [] if closing is None else list(dict.fromkeys(each.name for each in (self.element, *closing)))
+
+    def titled(self, name: str) -> str:
+        """Its element's name, with what is done to it unless that is a repair."""
+        return {Task.REPAIR: "", Task.ISOLATE: "isolate ", Task.MEASURE: "put in "}[self.task] + name
 
     @property
     def element(self) -> Element:
@@ -37,30 +64,49 @@ class Assignment:
 
     @property
     def kind(self) -> str:
-        return kind_of(self.part)
+        return "service" if self.job.serves else kind_of(self.part)
 
 
 def assignments_of(plan: Plan) -> list[Assignment]:
+    """Repairs, measures and isolations, in order of start."""
     scenario = plan.scenario
-    damaged = {(repair.network, repair.element) for repair in plan.repairs}
-    parts = {
-        (network.name, part.name): part
-        for network in scenario.networks
-        for part in network.nodes + network.links
-        if (network.name, part.name) in damaged
-    }
+    jobs = {job.element: job for job in scenario.jobs}
+    elements = (Element(repair.network, repair.element) for repair in plan.repairs)
+    jobs |= {element: Job(element) for element in elements if element not in jobs}
+    parts = parts_of(scenario, jobs.values())
     crews = {crew.name: crew for crew in crews_of(plan)}
-    stated = {progress.element for progress in scenario.progress}
+    stated = {(line.element, line.isolation) for line in scenario.progress}
     found = []
-    for order, repair in enumerate(plan.repairs, 1):
-        element = Element(repair.network, repair.element)
-        who = (
-            member_name(crews[repair.crew], repair.member)
-            if repair.crew is not None and repair.member
-            else ""
-        )
-        standing = _standing(repair, scenario.now, element in stated)
-        found.append(Assignment(order, repair, parts[element], who, standing))
+    for order, (repair, isolates) in enumerate(_in_order(plan), 1):
+        job = jobs[Element(repair.network, repair.element)]
+        who = "" if repair.crew is None else member_name(crews[repair.crew], repair.member or 1)
+        standing = _standing(repair, scenario.now, (job.element, isolates) in stated)
+        task = Task.ISOLATE if isolates else task_of(job)
+        found.append(Assignment(order, repair, parts[job.element], who, standing, task, job))
+    return found
+
+
+def _in_order(plan: Plan) -> list[tuple[Repair, bool]]:
+    """Each with whether it is an isolation."""
+    jobs = [(each, True) for each in plan.isolations] + [(each, False) for each in plan.repairs]
+    return sorted(jobs, key=lambda job: job[0].start or job[0].restored) if plan.isolations else jobs
+
+
+def task_of(job: Job) -> Task:
+    return Task.MEASURE if job.measure else Task.REPAIR
+
+
+def parts_of(scenario: Scenario, jobs: Iterable[Job]) -> dict[Element, Node | Link]:
+    """The node or link at which each job is done."""
+    by_network = defaultdict(list)
+    for job in jobs:
+        by_network[job.element.network].append(job)
+    found = {}
+    for network in (network for network in scenario.networks if network.name in by_network):
+        parts: dict[str, Node | Link] = {part.name: part for part in network.nodes + network.links}
+        sinks = {demand.name: demand.sink for demand in network.demands}
+        for job in by_network[network.name]:
+            found[job.element] = parts[sinks[job.serves.demand] if job.serves else job.element.name]
     return found
 
 

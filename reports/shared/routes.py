@@ -87,12 +87,11 @@ def driving_words(route: Route, dates: Dates) -> str:
 
 def driving_total(plan: Plan, routes: Iterable[Route]) -> str:
     """A sentence that sets driving against work, for the jobs that are still to start."""
-    work = {job.element: job.work for job in plan.scenario.jobs}
-    ahead = [(stop.repair.trip, stop.element) for route in routes for stop in route.stops]
+    ahead = [(stop.repair.trip, stop.work) for route in routes for stop in route.stops]
     driving = sum(trip.periods for trip, _ in ahead if trip)
     if not driving:
         return ""
-    working = sum(work[element] for trip, element in ahead if trip)
+    working = sum(work for trip, work in ahead if trip)
     trips, jobs = (_working_time(periods, Dates(plan.scenario)) for periods in (driving, working))
     return f"The trips take {trips} in all, and the jobs that they lead to {jobs}."
 

@@ -8,6 +8,7 @@ from fairmend.analysis.metrics.areas import AreaWait, has_areas
 from fairmend.analysis.study.design import Design, Run
 from fairmend.analysis.study.observations import BASIC_METRICS, Draw, Metric, Observation
 from fairmend.analysis.study.outcomes import Failure
+from fairmend.dsl.ir import Element
 from fairmend.reports.shared.csv_text import Cell, csv_text
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.study import words
@@ -17,7 +18,7 @@ _Column = Callable[[Observation], Cell]
 _MARK = "\ufeff"
 # Users' sheets count on each column's place, so newer metrics come last.
 _LAST_METRICS = (Metric.REACHABLE_UNSERVED,)
-_METRICS = tuple(metric for metric in Metric if metric not in _LAST_METRICS + BASIC_METRICS)
+_METRICS = tuple(metric for metric in Metric if metric not in (*_LAST_METRICS, *BASIC_METRICS, Metric.LEAKED))
 _RESULTS = ("status", "timed_out", "damaged", "periods", *_METRICS, "first_repairs", "error", *_LAST_METRICS)
 
 
@@ -52,7 +53,31 @@ def _optional(design: Design) -> dict[str, _Column]:
     if has_areas(scenario):
         columns["worst_area"] = _of_worst_area(lambda area: area.area)
         columns["worst_area_mean_wait"] = _of_worst_area(lambda area: area.mean_wait)
+    return columns | _field_columns(design)
+
+
+def _field_columns(design: Design) -> dict[str, _Column]:
+    scenario = design.reading.scenario
+    columns: dict[str, _Column] = {}
+    if any(damage.optional for damage in scenario.distribution.damages):
+        columns["put_in"] = lambda seen: _names(design, seen.outcome.optional.put_in)
+        columns["undone"] = lambda seen: _names(design, seen.outcome.optional.undone)
+    columns |= {f"used.{stock.name}": _used(place) for place, stock in enumerate(scenario.stock)}
+    if scenario.stock:
+        columns["held_back_by"] = lambda seen: "; ".join(
+            each.name for each in seen.outcome.optional.stock if each.held_back
+        )
+    if any(damage.leak for damage in scenario.distribution.damages):
+        columns[Metric.LEAKED] = _figure(Metric.LEAKED)
     return columns
+
+
+def _used(place: int) -> _Column:
+    return lambda seen: seen.outcome.optional.stock[place].used
+
+
+def _names(design: Design, elements: Iterable[Element]) -> str:
+    return "; ".join(words.name(design, *element) for element in elements)
 
 
 def _of_worst_area(cell: Callable[[AreaWait], Cell]) -> _Column:
@@ -79,7 +104,7 @@ def _results(design: Design, seen: Observation | Failure, optional: dict[str, _C
         len(outcome.damaged),
         seen.periods,
         *map(seen.figures.get, _METRICS),
-        "; ".join(words.name(design, *element) for element in outcome.first_repairs),
+        _names(design, outcome.first_repairs),
         None,
         *map(seen.figures.get, _LAST_METRICS),
         *(cell(seen) for cell in optional.values()),

@@ -26,6 +26,7 @@ _MEANINGS = {
     Metric.GINI: "0 when all users are served alike, and near 1 when a few get everything.",
     Metric.TOTAL_FLOW: "Summed over demands and periods, in the scenario's units.",
     Metric.REPAIR_TIME: "The periods until everything is back.",
+    Metric.LEAKED: "The flow through leaks and bursts, summed over the periods, in the model's unit.",
 }
 _HEADLINES = (Metric.SHORTFALL, Metric.CONNECTIVITY, Metric.LONGEST_WAIT, Metric.PRICE)
 _COMPARED = (*tables.COMPARED, Metric.TOTAL_FLOW, Metric.REPAIR_TIME)
@@ -59,6 +60,7 @@ def render_study(summary: Summary, csv: Iterable[bytes]) -> str:
         waiting=tables.waiting_table(summary, _MOST_NAMED),
         areas=tables.areas_table(summary, _MOST_NAMED),
         all_areas=tables.areas_table(summary, None),
+        optional=[table for table in tables.optional_tables(summary, _MOST_NAMED) if table.rows],
         spreads=[(tables.spread_table(summary, metric), meaning) for metric, meaning in _MEANINGS.items()],
         dates=tables.dates_table(summary),
         csv=packed(b"".join(csv).decode()) if summary.counts.runs <= _MOST_RUNS_HELD else None,

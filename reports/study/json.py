@@ -9,9 +9,11 @@ from fairmend.analysis.study.areas import AreaFindings
 from fairmend.analysis.study.design import Case, Design
 from fairmend.analysis.study.estimates import CONFIDENCE, Proportion, Spread
 from fairmend.analysis.study.observations import Metric
+from fairmend.analysis.study.optional import OptionalFindings
 from fairmend.analysis.study.summary import Contrast, Counts, Findings, Summary
 from fairmend.dsl.basic import basic_words
 from fairmend.reports.files.calendar_json import calendar_keys
+from fairmend.reports.files.field_json import element_keys
 
 FORMAT = 1
 _PERCENTILES = {"min": 0, "p5": 5, "p25": 25, "median": 50, "p75": 75, "p95": 95, "max": 100}
@@ -67,6 +69,23 @@ def _findings(found: Findings) -> Json:
             for each in found.waiting
         ],
         **({"areas": list(map(_area, found.areas))} if found.areas else {}),
+        **(_optional(found.optional) if found.optional != OptionalFindings() else {}),
+    }
+
+
+def _optional(found: OptionalFindings) -> Json:
+    return {
+        "put_in": [element_keys(element) | _proportion(often) for element, often in found.put_in],
+        "undone": [element_keys(element) | _proportion(often) for element, often in found.undone],
+        "stock": [
+            {
+                "name": each.name,
+                "mean_used": each.mean_used,
+                "most_used": each.most_used,
+                "held_back": _proportion(each.held_back),
+            }
+            for each in found.stock
+        ],
     }
 
 
@@ -88,7 +107,8 @@ def _contrast(design: Design, contrast: Contrast) -> Json:
 
 
 def _spreads(spreads: Mapping[Metric, Spread]) -> Json:
-    return {metric.value: _spread(spreads[metric]) if metric in spreads else None for metric in Metric}
+    listed = (metric for metric in Metric if metric is not Metric.LEAKED or metric in spreads)
+    return {metric.value: _spread(spreads[metric]) if metric in spreads else None for metric in listed}
 
 
 def _spread(spread: Spread) -> Json:

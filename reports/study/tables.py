@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from fairmend.analysis.study.areas import AreaFindings
@@ -10,9 +10,10 @@ from fairmend.analysis.study.design import Design
 from fairmend.analysis.study.estimates import Proportion, Spread
 from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Contrast, Findings, Summary, Waiting
+from fairmend.dsl.ir import Element
 from fairmend.reports.shared import areas
 from fairmend.reports.shared.dates import Dates, beside
-from fairmend.reports.shared.text_layout import percent
+from fairmend.reports.shared.text_layout import number, percent
 from fairmend.reports.study import words
 
 COMPARED = (
@@ -21,6 +22,7 @@ COMPARED = (
     Metric.CONNECTIVITY,
     Metric.LONGEST_WAIT,
     Metric.REACHABLE_UNSERVED,
+    Metric.LEAKED,
 )
 _INTERVAL = "95% interval"
 
@@ -67,8 +69,11 @@ def dates_table(summary: Summary) -> Table:
         for case, found in summary.cases.items()
         if dates.calendar and (spread := found.spreads.get(Metric.REPAIR_TIME))
     ]
+    has_choice = any(damage.optional for damage in design.reading.damages)
     header = "level", "crews", "objective", "median" if design.reading.is_random else "date", "p95"
-    return _table(design, "Everything is repaired by", header, rows, 3)
+    return _table(
+        design, "The planned work is done by" if has_choice else "Everything is repaired by", header, rows, 3
+    )
 
 
 def crews_table(summary: Summary, metrics: Sequence[Metric]) -> Table:
@@ -129,6 +134,33 @@ def waiting_table(summary: Summary, most: int) -> Table:
     title = f"Left waiting most often, under {words.case(design, design.main_case(None))}"
     header = "level", "demand", "users", "of draws", _INTERVAL, "mean wait", "longest"
     return _table(design, title, header, rows, 2)
+
+
+def optional_tables(summary: Summary, most: int) -> list[Table]:
+    """Measures, undone repairs and stock."""
+    design = summary.design
+    found = {words.level(level): summary.main(level).optional for level in design.levels}
+    under = f"under {words.case(design, design.main_case(None))}"
+
+    def often(title: str, noun: str, lists: Iterable[Sequence[tuple[Element, Proportion]]]) -> Table:
+        rows = [
+            (level, words.name(design, *element), *_proportion(part))
+            for level, listed in zip(found, lists, strict=True)
+            for element, part in listed[:most]
+        ]
+        return _table(design, f"{title} most often, {under}", ("level", noun, "of draws", _INTERVAL), rows, 2)
+
+    stock = [
+        (level, each.name, number(each.mean_used), number(each.most_used), *_proportion(each.held_back))
+        for level, own in found.items()
+        for each in own.stock
+    ]
+    header = "level", "stock", "mean used", "most", "held the plan back", _INTERVAL
+    return [
+        often("Put in", "measure", (own.put_in for own in found.values())),
+        often("Left undone", "repair", (own.undone for own in found.values())),
+        _table(design, f"Stock, {under}", header, stock, 2),
+    ]
 
 
 def areas_table(summary: Summary, most: int | None) -> Table:

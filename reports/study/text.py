@@ -37,3 +37,4 @@ def _tables(summary: Summary) -> Iterator[tables.Table]:
     yield tables.first_repairs_table(summary, _MOST_NAMED)
     yield tables.waiting_table(summary, _MOST_NAMED)
     yield tables.areas_table(summary, _MOST_NAMED)
+    yield from tables.optional_tables(summary, _MOST_NAMED)

@@ -28,6 +28,7 @@ LABELS = {
     Metric.SHORTFALL: "shortfall",
     Metric.BELOW_BASIC: "user-periods below basic",
     Metric.BASIC_WAIT: "longest wait for basic",
+    Metric.LEAKED: "water lost",
 }
 DURATIONS = (Metric.LONGEST_WAIT, Metric.BASIC_WAIT, Metric.REPAIR_TIME)
 PERCENTAGES = (Metric.CONNECTIVITY, Metric.USER_CONNECTIVITY, Metric.PRICE)

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 from rich.text import Text
 
 from fairmend.analysis.compare import ComparedPlan, Comparison
 from fairmend.analysis.metrics import BasicMetrics, Metrics, Wait
+from fairmend.analysis.optional import account_of
 from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.ir import Objective, Scenario
+from fairmend.dsl.jobs import stock_used
 from fairmend.dsl.wording import counted
-from fairmend.reports.shared import basic_service, usable
+from fairmend.reports.shared import basic_service, leaks, optional_work, usable
 from fairmend.reports.shared.dates import Dates
+from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import columns, number, percent, wrapped
 from fairmend.reports.terminal.areas import areas_table, worst_areas_table
 from fairmend.reports.terminal.plan import SOLVER_DEPENDENT, first_tier
@@ -31,7 +35,9 @@ def comparison_text(comparison: Comparison) -> Text:
     if scenario.basic:
         table = [*_table(comparison, _basic_columns(scenario)), "", *table]
     if Dates(scenario).calendar:
-        table += ["", *_table(comparison, _date_columns(Dates(scenario)))]
+        table += ["", *_table(comparison, _date_columns(scenario))]
+    if field := list(field_columns(scenario)):
+        table += ["", *_table(comparison, field)]
     title = Text(f"Plans compared over {Dates(scenario).length(comparison.periods)}", "bold")
     notes = [Text(wrapped(note)) for note in _notes(comparison)]
     plans = Text("\n").join([title, *map(Text, table)])
@@ -94,12 +100,35 @@ def _columns(scenario: Scenario) -> Iterator[_Column]:
     yield "", "price", lambda each: _formatted(each.price_of_fairness, ".1%")
 
 
-def _date_columns(dates: Dates) -> Iterator[_Column]:
+def field_columns(scenario: Scenario) -> Iterator[_Column]:
+    """What each plan puts in, leaves undone, uses and loses. The page shows these too."""
+    measures = {job.element for job in scenario.jobs if job.measure}
+    if measures:
+        yield "measures", "put in", lambda each: f"{len(measures.difference(each.plan.undone)):,}"
+    if any(job.optional and not job.measure for job in scenario.jobs):
+        yield "repairs", "undone", lambda each: f"{len(set(each.plan.undone) - measures):,}"
+    for stock in scenario.stock:
+        yield stock.name, "used", partial(_used, stock.name)
+    if any(job.leak for job in scenario.jobs):
+        yield "water", "lost", lambda each: leaks.lost(scenario, each.metrics.leaked)
+
+
+def _used(stock: str, compared: ComparedPlan) -> str:
+    undone = set(compared.plan.undone)
+    done = (job for job in compared.plan.scenario.jobs if job.element not in undone)
+    return optional_work.quantity(float(stock_used(done).get(stock, 0)))
+
+
+def _date_columns(scenario: Scenario) -> Iterator[_Column]:
+    dates = Dates(scenario)
+    has_choice = any(job.optional for job in scenario.jobs)
+
     def when(period: int | None) -> str:
         return "-" if period is None else f"{dates.date(period)} ({period:,})"
 
     yield "everyone", "is back (period)", lambda each: when(_everyone_back(each.metrics))
-    yield "everything is", "repaired (period)", lambda each: when(Timeline.of(each.plan).all_back)
+    above, below = ("the work", "is done") if has_choice else ("everything is", "repaired")
+    yield above, f"{below} (period)", lambda each: when(Timeline.of(each.plan).all_back)
 
 
 def _everyone_back(metrics: Metrics) -> int | None:
@@ -126,6 +155,7 @@ def _notes(comparison: Comparison) -> Iterator[str]:
     for name, plan in searched.items():
         if plan.status != "optimal":
             yield f"Only feasible: {name}. {plan.proof.summary}"
+    yield from _optional_notes(comparison)
     yield from _terms(next(iter(comparison.plans.values())).plan.scenario)
     yield "Price: the price of fairness, the part of the maximum flow that is given up."
     if len(searched) < len(comparison.plans):
@@ -133,6 +163,14 @@ def _notes(comparison: Comparison) -> Iterator[str]:
         yield f"Each fixed order gets the best flows for its schedule under {objective}."
     if any(plan.objective is Objective.MAXFLOW for plan in searched.values()):
         yield SOLVER_DEPENDENT
+
+
+def _optional_notes(comparison: Comparison) -> Iterator[str]:
+    name, main = next(iter(comparison.plans.items()))
+    scenario = main.plan.scenario
+    if told := list(optional_work.overview(account_of(main.plan, main.metrics), Wording(scenario, 2))):
+        yield f"The plan for {name}: {' '.join(told)}"
+        yield "A fixed order takes each optional job in turn, while the stock and the horizon allow."
 
 
 def _terms(scenario: Scenario) -> Iterator[str]:

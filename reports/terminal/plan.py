@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from rich.text import Text
 
+from fairmend.analysis.isolations import shutoffs_of
 from fairmend.analysis.metrics import Metrics
 from fairmend.analysis.metrics.setbacks import setbacks_of
+from fairmend.analysis.optional import account_of
 from fairmend.analysis.timeline import Timeline
 from fairmend.dsl.basic import basic_words
 from fairmend.dsl.ir import Objective, Scenario
 from fairmend.dsl.wording import counted
-from fairmend.reports.shared import basic_service, sources, usable
+from fairmend.reports.shared import basic_service, leaks, optional_work, sources, usable
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.shared.text_layout import wrapped
 from fairmend.reports.terminal.areas import areas_table
+from fairmend.reports.terminal.field_tables import optional_tables, shutoffs_table
 from fairmend.reports.terminal.plan_tables import repair_tables, service_table, waits_tables
 from fairmend.reports.terminal.tables import Table, tables_text
 from fairmend.runtime.plan import Plan
@@ -28,6 +31,8 @@ if TYPE_CHECKING:
 ROWS = 24
 """How many rows the tables share, so that the whole is about 40 lines."""
 
+_FIELD_ROWS = 4  # more for each table of measures, undone work, stock or isolations
+
 SOLVER_DEPENDENT = (
     "A maximum flow can be shared out in many ways, so who it serves depends on the solver. "
     '"maxflow then mmf" is the fairest of those ways.'
@@ -37,11 +42,17 @@ SOLVER_DEPENDENT = (
 def plan_text(plan: Plan, metrics: Metrics, *, complete: bool = False) -> Text:
     """Tables that are too long are cut, and say so, unless `complete`."""
     scenario = plan.scenario
-    tables = [*repair_tables(plan), service_table(plan, metrics)]
+    wording = Wording(scenario, None if complete else 2)
+    account = account_of(plan, metrics)
+    shutoffs = shutoffs_of(Timeline.of(plan))
+    field = [*optional_tables(account, wording), shutoffs_table(shutoffs, wording)]
+    tables = [*repair_tables(plan), *field, service_table(plan, metrics)]
     tables.append(areas_table("Areas, the worst first", metrics.areas, Dates(scenario)))
     tables += waits_tables(scenario, metrics, complete)
     tables.append(Table(sources.TITLE, sources.HEADER, "<>>>>>", sources.source_rows(plan)))
-    parts = [_headline(plan, metrics), *tables_text(tables, None if complete else ROWS)]
+    news = [*optional_work.overview(account, wording), *leaks.overview(plan, metrics.leaked, shutoffs)]
+    rows = ROWS + _FIELD_ROWS * sum(bool(table.rows) for table in field)
+    parts = [_headline(plan, metrics, news), *tables_text(tables, None if complete else rows)]
     if plan.objective is Objective.MAXFLOW:
         parts.append(Text(wrapped(SOLVER_DEPENDENT)))
     return Text("\n\n").join(parts)
@@ -65,11 +76,11 @@ def trickle_hint(trickle: Trickle, scenario: Scenario) -> str:
     )
 
 
-def _headline(plan: Plan, metrics: Metrics) -> Text:
+def _headline(plan: Plan, metrics: Metrics, news: Sequence[str]) -> Text:
     status = plan.status + (" (interrupted)" if plan.interrupted else "")
     verdict = Text(f"Plan for {plan.objective}: {status}.")
     verdict.highlight_words([status], "bold green" if plan.status == "optimal" else "bold yellow")
-    sentences = [plan.proof.summary, *_overview(plan, metrics), *_usable_overview(plan, metrics)]
+    sentences = [plan.proof.summary, *_overview(plan, metrics), *_usable_overview(plan, metrics), *news]
     sentences += Wording(plan.scenario, 2).setbacks(setbacks_of(plan, metrics), metrics.by_share)
     return Text("\n").join([verdict, *(Text(wrapped(sentence)) for sentence in sentences)])
 
@@ -80,10 +91,7 @@ def _overview(plan: Plan, metrics: Metrics) -> Iterator[str]:
         yield key
     if later := Wording(plan.scenario, 3).later_failures():
         yield later
-    if plan.repairs:
-        yield f"Everything is repaired by {dates.period(Timeline.of(plan).all_back)}."
-    else:
-        yield "Nothing is damaged."
+    yield Wording(plan.scenario).all_done(plan)
     waits = [wait for wait in metrics.waits if wait.reachable]
     if not metrics.waits:
         yield "Nobody is cut off."

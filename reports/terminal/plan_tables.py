@@ -42,11 +42,12 @@ def _repairs(title: str, scenario: Scenario, assignments: Sequence[Assignment]) 
         (
             _periods(each.repair),
             each.who or "others",
-            _name(scenario, *each.element) + _standing(each.standing),
+            each.titled(_name(scenario, *each.element)) + _closing(each) + _standing(each.standing),
         )
         for each in assignments
     ]
-    table = Table(title, ("period", "by", "element"), "<<<", rows)
+    has_lists = any(len(each.to_close) > 1 for each in assignments)
+    table = Table(title, ("period", "by", "element"), "<<<", rows, prose=has_lists)
     if any(repair.trip and repair.trip.periods for repair in repairs):
         table = table.with_column(2, "trip", ">", [_trip(repair, dates) for repair in repairs])
     if not dates.calendar:
@@ -64,6 +65,11 @@ def _periods(repair: Repair) -> str:
     if repair.start is None:
         return f"to {repair.restored - 1}" if repair.restored > 1 else "-"
     return span(repair.start, repair.restored - 1)
+
+
+def _closing(assignment: Assignment) -> str:
+    others = assignment.to_close[1:]
+    return f", closing {', '.join(others)}" if others else ""
 
 
 def _standing(standing: Standing) -> str:
@@ -97,6 +103,9 @@ def service_table(plan: Plan, metrics: Metrics) -> Table:
     if metrics.basic:
         below = [f"{stage.users_below:,}" for stage in metrics.basic.stages]
         table = table.with_column(2, "users below basic", ">", below)
+    if metrics.leaked:
+        lost = [number(sum(stage.leaked.values())) for stage in plan.stages]
+        table = table.with_column(len(table.header), "leaked", ">", lost)
     if dates.calendar:
         table = table.with_column(1, "from", "<", [dates.date(stage.first) for stage in metrics.stages])
     return table

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,6 +12,7 @@ from rich.text import Text
 from fairmend.reports.shared.text_layout import WIDTH, columns
 
 _INDENT = "  "
+_NARROWEST = 24
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Table:
     align: str
     rows: Sequence[Sequence[str]]
     sampled: bool = False  # when it is too long, show rows from all over and not just the first
+    prose: bool = False  # its last column may run over several lines
 
     def with_column(self, place: int, heading: str, align: str, cells: Sequence[str]) -> Table:
         return replace(
@@ -56,10 +59,22 @@ def _table_text(table: Table, shown: int, whole: str) -> Text:
         spread = (round(index * (len(rows) - 1) / max(shown - 1, 1)) for index in range(shown))
         rows = [rows[index] for index in (spread if table.sampled else range(shown))]
         title = Text.assemble(title, f" ({shown} of {len(table.rows):,} rows; {whole} shows the rest)")
+    if table.prose:
+        rows = _folded(table.header, rows, table.align)
     lines = columns([table.header, *rows], table.align)
     if cell_len(_INDENT + lines[0]) > WIDTH and any(" " in heading for heading in table.header):
         lines = columns([*_on_two_lines(table.header), *rows], table.align)
     return Text("\n").join([title, *(Text(_INDENT + line) for line in lines)])
+
+
+def _folded(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> list[Sequence[str]]:
+    taken = cell_len(columns([[*row[:-1], "."] for row in (header, *rows)], align)[0])
+    room = max(WIDTH - len(_INDENT) - taken + 1, _NARROWEST)
+    folded: list[Sequence[str]] = []
+    for *labels, text in rows:
+        first, *rest = textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False) or [""]
+        folded += [[*labels, first], *([*[""] * len(labels), line] for line in rest)]
+    return folded
 
 
 def _on_two_lines(header: Sequence[str]) -> list[list[str]]:

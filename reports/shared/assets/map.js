@@ -8,10 +8,15 @@ const UNSCALED = { fill: "none", "vector-effect": "non-scaling-stroke", "stroke-
 
 const anchorOf = (part) => (part.anchor ??= part.at ?? pointAlong(part.points, 0.5).slice(0, 2));
 
-function badgeOf(repair, period) {
-  const state = repairState(repair, period);
-  return state === "down" && repair.remaining ? "weakened" : state;
+const changes = (part) => part.repair || part.closures;
+
+function badgeOf(part, period) {
+  const state = partState(part, period);
+  return state === "down" && part.repair.remaining ? "weakened" : state;
 }
+
+/** Of the measures that serve demands at a node, the one that is furthest on. */
+const servedBadge = (node, period) => ["working", "measure", "spare"].find((state) => node.served.some((job) => jobState(job, period) === state));
 
 /** The four sides of a node, with those that its links leave clear first. */
 function openSides(node) {
@@ -43,7 +48,7 @@ class NetworkMap {
   constructor(figure, network, members, onChoose) {
     Object.assign(this, { figure, network, members, drawing: one("svg", figure) });
     if (network.diagram) stretch(network, this.drawing.getBoundingClientRect());
-    this.damaged = network.parts.filter((part) => part.repair);
+    this.damaged = network.parts.filter(changes);
     this.view = new Viewport(this.drawing, boundsOf(network.parts.map((part) => part.points)), () => this.#soon());
     this.#build();
     const zoom = { in: ZOOM_STEP, out: 1 / ZOOM_STEP, fit: 0 };
@@ -87,8 +92,8 @@ class NetworkMap {
 
     assign(this.lines, { transform: `translate(${project(0, 0).join(" ")}) scale(${view.scale})` });
     assign(this.intact, { "stroke-width": clamp(radius / 3.5, 1, 2.5) });
-    for (const [repair, line] of this.broken) {
-      assign(line, { ...LINE[repairState(repair, period)], "stroke-width": clamp(radius / 2.2, 2.4, 3.5) });
+    for (const [link, line] of this.broken) {
+      assign(line, { ...LINE[partState(link, period)], "stroke-width": clamp(radius / 2.2, 2.4, 3.5) });
     }
     this.#drawHalos(placed(this.#marked), placeRadius);
     this.#drawArrows(project, radius);
@@ -111,8 +116,8 @@ class NetworkMap {
     const { links } = this.network;
     const pairs = new Set(links.map((link) => `${link.ends}`));
     this.oneWay = links.filter((link) => link.kind === "->" && !pairs.has(`${[...link.ends].reverse()}`));
-    this.intact = svg("path", { ...UNSCALED, stroke: COLOUR.link, d: links.filter((link) => !link.repair).map(lineOf).join("") });
-    this.broken = links.filter((link) => link.repair).map((link) => [link.repair, svg("path", { ...UNSCALED, d: lineOf(link) })]);
+    this.intact = svg("path", { ...UNSCALED, stroke: COLOUR.link, d: links.filter((link) => !changes(link)).map(lineOf).join("") });
+    this.broken = links.filter(changes).map((link) => [link, svg("path", { ...UNSCALED, d: lineOf(link) })]);
     this.haloLines = svg("path", { ...UNSCALED, stroke: COLOUR.chosen, "stroke-width": 11, "stroke-linecap": "round" });
     this.lines = svg("g", { class: "lines" }, this.haloLines, this.intact, ...this.broken.map(([, line]) => line));
     this.halos = svg("path", { class: "halos", fill: COLOUR.chosen });
@@ -152,7 +157,7 @@ class NetworkMap {
     const paths = Object.fromEntries(this.places.map(([layer]) => [layer, ""]));
     for (const [node, x, y] of nodes) {
       const aside = node.demands.length ? 1.3 * r : 0;
-      if (node.supply) paths.supply += diamond(x - aside, y - aside, Math.max(aside ? 0.6 * r : 0.9 * r, 4.5));
+      if (node.supply && partState(node, this.period) !== "spare") paths.supply += diamond(x - aside, y - aside, Math.max(aside ? 0.6 * r : 0.9 * r, 4.5));
       if (!node.demands.length) {
         if (!node.supply && room >= 4) paths.junction += disc(x, y, room / 2.5);
         continue;
@@ -162,20 +167,21 @@ class NetworkMap {
     for (const [layer, path] of this.places) assign(path, { d: paths[layer], opacity: layer === "full" && r < 4 ? 0.75 : 1 });
   }
 
-  /** A node's badge stands at its shoulder, so that its service still shows. */
+  /** A node's badge stands at its shoulder, and that of a measure which serves it at its foot, so that its service still shows. */
   #drawBadges(damaged, nodes, radius, placeRadius) {
     const size = clamp(0.85 * radius, this.damaged.length > 150 && radius < 4 ? 3.5 : 5, 8);
     const stopped = nodes.filter(([node]) => lacksSupport(node, this.period));
     const states = [
-      ...damaged.filter(([part]) => !lacksSupport(part, this.period)).map((at) => [badgeOf(at[0].repair, this.period), ...at]),
+      ...damaged.filter(([part]) => !lacksSupport(part, this.period)).map((at) => [badgeOf(at[0], this.period), ...at]),
       ...stopped.map((at) => ["unsupported", ...at]),
+      ...nodes.filter(([node]) => node.served).map((at) => [servedBadge(at[0], this.period), ...at, -1]),
     ].filter(([state]) => state !== "whole");
-    const order = ["restored", "unsupported", "weakened", "down", "working"];
+    const order = ["spare", "restored", "measure", "unsupported", "weakened", "isolated", "leaking", "down", "working"];
     states.sort(([a], [b]) => order.indexOf(a) - order.indexOf(b));
-    const drawn = states.map(([state, part, x, y]) => {
+    const drawn = states.map(([state, part, x, y, side = 1]) => {
       const aside = part.supply || part.demands?.length ? 0.6 * placeRadius + 0.6 * size : 0;
-      const r = state === "working" ? Math.max(1.25 * size, 8) : state === "restored" ? 0.85 * size : size;
-      return [part, x + aside, y - aside, badge(state, x + aside, y - aside, r)];
+      const r = state === "working" ? Math.max(1.25 * size, 8) : ["restored", "spare"].includes(state) ? 0.85 * size : size;
+      return [part, x + aside, y - side * aside, badge(state, x + aside, y - side * aside, r)];
     });
     const symbols = drawn.map(([, , , symbol]) => symbol);
     this.badges.replaceChildren(...symbols.filter((symbol) => symbol.dataset.state !== "working"));

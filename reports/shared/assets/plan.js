@@ -34,10 +34,13 @@ function linkPlan(plan) {
   const part = ([network, index]) => plan.networks[network].parts[index];
   plan.dates = new Dates(plan.calendar);
   for (const member of plan.members) Object.assign(member, { depot: member.depot && part(member.depot), repairs: [], routes: [] });
+  for (const job of [...plan.repairs, ...plan.undone]) {
+    Object.assign(job, { part: part(job.element), dates: plan.dates });
+    if (job.serves) (job.part.served ??= []).push(job);
+    else if (job.task !== "isolate") job.part.repair = job;
+  }
+  for (const closure of plan.closures) for (const link of closure.links.map(part)) (link.closures ??= []).push(closure);
   for (const repair of plan.repairs) {
-    repair.part = part(repair.element);
-    repair.part.repair = repair;
-    repair.dates = plan.dates;
     repair.member = plan.members[repair.member];
     repair.member?.repairs.push(repair);
     if (repair.site) repair.site = part(repair.site);
@@ -94,6 +97,21 @@ function repairState(repair, period) {
   return repair.down.some(([first]) => period < first) ? "whole" : "restored";
 }
 
+const closuresAt = (link, period) => link.closures?.filter(({ span }) => isWithin(span, period)) ?? [];
+
+/** As `repairState`, with states of their own for a measure that is in place and one that is not. */
+function jobState(job, period) {
+  const state = repairState(job, period);
+  return job.task === "measure" ? { down: "spare", restored: "measure" }[state] ?? state : state;
+}
+
+/** How a node or a link is drawn. */
+function partState(part, period) {
+  const state = part.repair ? jobState(part.repair, period) : "whole";
+  if (state !== "working" && closuresAt(part, period).length) return "isolated";
+  return state === "down" && part.repair.hole ? "leaking" : state;
+}
+
 /** Whether a node that is whole, or only weakened, has stopped for want of its supporters. */
 const lacksSupport = (node, period) => Boolean(node.stopped?.some((span) => isWithin(span, period)));
 
@@ -122,8 +140,8 @@ function describeFlow(demand, episode) {
 
 function describeEpisode(demand, episode) {
   const { hold, text } = episode.reason;
-  if (hold === "met") return describeFlow(demand, episode);
-  if (["wants_nothing", "no_route", "blocked"].includes(hold)) return text;
+  if (hold === "met") return describeFlow(demand, episode) + text.replace(/^[^.]*\./, ""); // any measure that serves it
+  if (episode.flow <= 0 && ["wants_nothing", "no_route", "blocked", "shut_off"].includes(hold)) return text;
   return `${describeFlow(demand, episode)} ${describeReason(demand, episode)}`;
 }
 
@@ -133,11 +151,19 @@ function describeReason(demand, { reason, lacks }) {
   return givesWay ? `${reason.text} ${demand.giving_way}` : reason.text;
 }
 
+const STATES = {
+  repair: { whole: "Not yet damaged", working: "Under repair", restored: "Restored" },
+  isolate: { whole: "Not yet damaged", down: "Not yet isolated", working: "Being isolated", restored: "Isolation done" },
+  measure: { down: "A measure, not in place", working: "A measure, being put in", restored: "A measure, in place" },
+};
+
 function describeRepair(repair, period) {
-  const state = { whole: "Not yet damaged", down: repair.remaining ? "Weakened" : "Down", working: "Under repair", restored: "Restored" }[repairState(repair, period)];
+  const down = repair.hole ? `Damaged, with ${repair.hole}` : repair.remaining ? "Weakened" : "Down";
+  const state = { down, ...STATES[repair.task] }[repairState(repair, period)];
   const fails = repair.down[0]?.[0] > 1 ? ` (damaged in ${repair.dates.period(repair.down[0][0])})` : "";
   const left = (repair.remaining && isDown(repair, period) ? `, with ${repair.remaining} left` : "") + fails;
-  const back = `back in ${repair.dates.period(repair.restored)}`;
+  if (!repair.restored) return [`${state}${left}. Left undone.`, repair.brings];
+  const back = `${repair.task === "repair" ? "back in" : "done by"} ${repair.dates.period(repair.restored)}`;
   if (!repair.member) return [`${state}${left}. Not our crews' job; ${back}.`, repair.brings];
   const span = `${repair.restored - repair.start > 1 ? "periods" : "period"} ${periodSpan(repair.start, repair.restored - 1)}`;
   const work = { planned: "Work", promised: "Promised work", done: "Work done", "under way": "Work begun" }[repair.standing];
@@ -156,6 +182,8 @@ function describePart(part, period) {
   if (part.tail) lines.push(`${part.tail.name} ${part.kind === "->" ? "→" : "↔"} ${part.head.name}${part.about}`);
   if (part.supply) lines.push(`Supply: ${part.supply}${part.outputIn ? `; output now ${part.outputIn(period)}` : ""}`);
   if (part.repair) lines.push(...describeRepair(part.repair, period));
+  for (const job of part.served ?? []) lines.push(`${job.name}: ${describeRepair(job, period)[0]}`);
+  for (const { pipe } of closuresAt(part, period)) lines.push(`Closed, to isolate ${pipe}.`);
   if (lacksSupport(part, period)) lines.push("Stopped: what it depends on is out.");
   if (part.demands?.length === 1) {
     const [demand] = part.demands;

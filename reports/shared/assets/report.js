@@ -89,8 +89,9 @@ class Report {
 
   #showStatus(stage) {
     const { connected, unserved, flow } = this.plan.stages[stage];
-    const states = this.plan.repairs.map((repair) => repairState(repair, this.period));
+    const states = this.plan.repairs.filter(({ task }) => task !== "isolate").map((job) => jobState(job, this.period));
     const tally = (state) => whole(states.filter((each) => each === state).length);
+    const undone = this.plan.undone.filter(({ task }) => task === "repair").length;
     const facts = [
       [connected, "of users connected"],
       [whole(unserved), "with nothing"],
@@ -99,6 +100,9 @@ class Report {
       [tally("down"), "awaiting repair"],
       [tally("working"), "under repair"],
       [tally("restored"), "restored"],
+      ...(this.plan.repairs.some(({ task }) => task === "measure") ? [[tally("measure"), "put in"]] : []),
+      ...(undone ? [[whole(undone), "left undone"]] : []),
+      ...(this.plan.leaked ? [[this.plan.leaked[stage], "leaking away"]] : []),
     ];
     one("#status").replaceChildren(...facts.map(([figure, what]) => html("span", {}, html("b", {}, figure), ` ${what}`)));
   }

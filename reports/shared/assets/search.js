@@ -49,8 +49,8 @@ function byPlace(plan, matches) {
 }
 
 function* byRepair(plan, matches) {
-  for (const repair of plan.repairs.filter(({ part }) => isCalled(part, matches))) {
-    for (const demand of helpedBy(repair, plan)) yield [demand, `repairing ${repair.name} helps it`];
+  for (const repair of plan.repairs.filter(({ part, serves, label }) => (serves ? matches(label, part.network) : isCalled(part, matches)))) {
+    for (const demand of helpedBy(repair, plan)) yield [demand, `${repair.task === "repair" ? "repairing" : "the job to"} ${repair.name} helps it`];
     for (const demand of demandsIn(repair.dependants, plan)) yield [demand, `it depends on ${repair.name}`];
   }
 }

@@ -13,6 +13,8 @@ const COLOUR = {
   served: "#0072b2",
   member: "#12304a",
   chosen: "#b48cf2",
+  measure: "#5b2a9d",
+  isolated: "#ad1467",
 };
 
 const LINE = {
@@ -20,6 +22,10 @@ const LINE = {
   down: { stroke: COLOUR.down, "stroke-dasharray": "3 4" },
   working: { stroke: COLOUR.working, "stroke-dasharray": "10 3" },
   restored: { stroke: COLOUR.restored, "stroke-dasharray": "none" },
+  spare: { stroke: "#cdbfe3", "stroke-dasharray": "1 5" },
+  measure: { stroke: COLOUR.measure, "stroke-dasharray": "none" },
+  leaking: { stroke: COLOUR.served, "stroke-dasharray": "6 2" },
+  isolated: { stroke: COLOUR.isolated, "stroke-dasharray": "3 4" },
 };
 
 // Each shape is path data about (x, y) with the radius r, so that thousands can share one element.
@@ -74,6 +80,10 @@ const BADGE = {
   working: { fill: COLOUR.working, ink: COLOUR.ink, sign: "M-.5.5L.12-.12M.2-.62L0-.3L.3 0L.62-.2" },
   restored: { fill: COLOUR.restored, ink: "#fff", sign: "M-.5 0L-.15.4L.5-.4" },
   unsupported: { fill: "#a8457f", ink: "#fff", sign: "M0-.55V.1M0 .52V.55" },
+  spare: { fill: "#ece5f6", ink: "#8a72b3", sign: "M-.45 0H.45M0-.45V.45" },
+  measure: { fill: COLOUR.measure, ink: "#fff", sign: "M-.55 0H.55M0-.55V.55" },
+  leaking: { fill: "#00507f", ink: "#fff", sign: "M0-.55L-.32.1A.34.34 0 1 0 .32.1L0-.55" },
+  isolated: { fill: COLOUR.isolated, ink: "#fff", sign: "M-.55 0H.55" },
 };
 
 function badge(kind, x, y, r) {
@@ -127,12 +137,18 @@ function legendEntries(plan) {
   const mixed = [...pie(3), shape("nothing", triangle(-4, 5.5, 3.8))];
   const tag = (fill) => svg("rect", { x: -11, y: -6, width: 22, height: 12, rx: 6, fill, stroke: COLOUR.member });
   const nodes = plan.networks.flatMap((network) => network.nodes);
+  const jobs = [...plan.repairs, ...plan.undone];
+  const measures = jobs.filter(({ task }) => task === "measure");
   const stops = nodes.some((node) => node.stopped);
   return [
-    plan.repairs.length && ["Down", 34, damage("down")],
-    plan.repairs.some((repair) => repair.remaining) && ["Weakened", 14, [badge("weakened", 0, 0, 7)]],
+    jobs.some(({ task, hole }) => task === "repair" && !hole) && ["Down", 34, damage("down")],
+    jobs.some(({ hole }) => hole) && ["Leaking", 34, damage("leaking")],
+    plan.closures.length && ["Closed to isolate", 34, damage("isolated")],
+    jobs.some((repair) => repair.remaining) && ["Weakened", 14, [badge("weakened", 0, 0, 7)]],
     plan.repairs.length && ["Under repair", 34, damage("working")],
     plan.repairs.length && ["Restored", 34, damage("restored")],
+    measures.length && ["Measure, not in place", 34, damage("spare")],
+    measures.some(({ restored }) => restored) && ["Measure in place", 34, damage("measure")],
     stops && ["Stopped by another outage", 14, [badge("unsupported", 0, 0, 7)]],
     ["Gets nothing", 14, [shape("nothing", triangle(0, 0, 6))]],
     plan.below && ["Too little", 14, [shape("little", peak(0, 0, 6))]],

@@ -4,6 +4,8 @@ const TO_DO = { fill: "#f6f8fa", stroke: "#77838f", "stroke-width": 1, "stroke-d
 const BAR = {
   whole: TO_DO,
   down: TO_DO,
+  spare: TO_DO,
+  measure: { fill: "#e2d6f5", stroke: COLOUR.measure, "stroke-width": 1, "stroke-dasharray": "none" },
   working: { fill: "#f7c55c", stroke: COLOUR.ink, "stroke-width": 2, "stroke-dasharray": "none" },
   restored: { fill: "#cdeadf", stroke: COLOUR.restored, "stroke-width": 1, "stroke-dasharray": "none" },
 };
@@ -55,9 +57,9 @@ class Timeline {
     this.drawing.style.width = width > room ? `${width}px` : "";
     this.step = (width - this.left - 2) / this.end;
     // Names stand upright when most bars are too short for them.
-    const tight = repairs.filter((repair) => repair.member && textWidth(repair.part.name, 12) + 6 > this.#length(repair));
+    const tight = repairs.filter((repair) => repair.member && textWidth(repair.label, 12) + 6 > this.#length(repair));
     this.upright = tight.length > repairs.length / 2 && crews.length <= 6;
-    const longest = Math.max(...repairs.map((repair) => textWidth(repair.part.name, 10.5)));
+    const longest = Math.max(...repairs.map((repair) => textWidth(repair.label, 10.5)));
     this.lane = this.upright ? clamp(longest + 16, 34, 84) : crews.length > 6 ? 22 : 32;
     const height = this.top + this.lane * crews.length + 2;
     this.cursor = svg("rect", { class: "cursor", y: 2, height: height - 2, fill: COLOUR.served, opacity: 0.18, rx: 2 });
@@ -78,7 +80,7 @@ class Timeline {
       const state = repairState(repair, period);
       const halo = repair === chosen ? { stroke: "#7a4fc0", "stroke-width": 3 } : {};
       assign(this.bars[index], { "data-state": state, "aria-pressed": repair === chosen });
-      assign(this.bars[index].firstChild, { ...BAR[state], ...halo });
+      assign(this.bars[index].firstChild, { ...BAR[jobState(repair, period)], ...halo });
     });
   }
 
@@ -177,14 +179,14 @@ class Timeline {
     const x = this.#x(repair.start) + 1;
     const width = this.#length(repair);
     const edge = EDGE[repair.standing] ? [svg("rect", { "data-standing": repair.standing, x, y, width, height: 4, fill: EDGE[repair.standing] })] : [];
-    return [svg("rect", { x, y, width, height, rx: 3 }), ...edge, this.#label(repair.part.name, x + width / 2, y + height / 2, width, height)];
+    return [svg("rect", { x, y, width, height, rx: 3 }), ...edge, this.#label(repair.label, x + width / 2, y + height / 2, width, height)];
   }
 
   /** Its name stands before it, as far as the one before leaves room. */
   #byOthers(repair, y) {
     const x = this.#x(repair.restored);
     const earlier = this.plan.repairs.slice(0, this.plan.repairs.indexOf(repair)).findLast(({ member }) => !member);
-    const name = fitted(repair.part.name, 12, Math.max(x - this.#x(earlier?.restored ?? 1) - 22, 0));
+    const name = fitted(repair.label, 12, Math.max(x - this.#x(earlier?.restored ?? 1) - 22, 0));
     const label = svg("text", { x: x - 12, y: y + 4, "text-anchor": "end", "font-size": 12, fill: COLOUR.ink }, name);
     return [svg("path", { d: diamond(x, y, 6) }), label];
   }

@@ -1,0 +1,143 @@
+"""Whom a job helps: the plan with it, set against the same plan without it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from fairmend.analysis.timeline import NEVER, Timeline
+from fairmend.backends.contract import SolverError
+from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
+from fairmend.dsl.ir import Demand, Element, Job
+from fairmend.runtime.plan import Plan
+from fairmend.runtime.readings import StateReader
+
+_NOTICEABLE = 0.005  # the least relative gain that counts; hydraulic flows are good to about 1e-4
+_MOST_STATES = 200
+_MOST_EFFORT = 100_000  # states × links
+
+
+class Who(NamedTuple):
+    network: str
+    demand: Demand
+
+
+class Benefits:
+    """Paths are compared in every period, and flows in as many as a bounded effort allows.
+
+    A job that is left undone is taken to be back as soon as its own work allows. Demands are numbered
+    through all the networks.
+    """
+
+    def __init__(self, plan: Plan, timeline: Timeline, jobs: Sequence[Job]) -> None:
+        scenario = plan.scenario
+        self._plan = plan
+        self._timeline = timeline
+        self._last = plan.stages[-1].last
+        self._numbers = {job.element: number for number, job in enumerate(scenario.jobs)}
+        self._demands = [Who(network.name, d) for network in scenario.networks for d in network.demands]
+        self._wanting = np.array([who.demand.amount > 0 for who in self._demands], bool)
+        links = sum(len(network.links) for network in scenario.networks)
+        self._probes = min(_MOST_STATES, _MOST_EFFORT // (links + 1)) // (2 * len(jobs) or 1)  # for each job
+        self._known_flows: dict[frozenset[Element], Floats] = {}
+        self._known_paths: dict[bytes, Ints] = {}
+
+    def of(self, job: Job) -> tuple[Who, ...] | None:
+        """None if it brings nobody a path, and its flows would take too long."""
+        first = self._first(job)
+        if first > self._last:
+            return ()
+        helped = self.reconnected(job) | self._needing(job)
+        if not (self._probes or helped.any()):
+            return None
+        for period in [] if job.serves else self._periods(first):
+            helped |= self._lifted(job, period)
+        return self.named(helped)
+
+    def at_the_end(self, job: Job) -> tuple[Who, ...]:
+        """Those whom it helps in the last period."""
+        if self._first(job) > self._last:
+            return ()
+        sooner, later = self._paths_with_and_without(job, self._backs)
+        helped = (sooner <= self._last) & (later > self._last) | self._needing(job) | self._served(job)
+        return self.named(helped | self._lifted(job, self._last) if self._probes else helped)
+
+    def reconnected(self, job: Job) -> Mask:
+        """Those who have a path sooner with it, or whom it serves on the spot."""
+        sooner, later = self._paths_with_and_without(job, self._backs)
+        return np.asarray((sooner < later) & (sooner <= self._last) | self._served(job))
+
+    def named(self, demands: Mask) -> tuple[Who, ...]:
+        return tuple(self._demands[number] for number in np.flatnonzero(demands & self._wanting))
+
+    def _first(self, job: Job) -> int:
+        back = self._timeline.back(job.element)
+        return back if back != NEVER else max(job.release, self._plan.scenario.now) + job.work
+
+    @cached_property
+    def _backs(self) -> Ints:
+        return ints(self._timeline.job_backs)
+
+    @cached_property
+    def _backs_with_all_done(self) -> Ints:
+        jobs = zip(self._timeline.numbered_jobs, self._timeline.job_backs, strict=True)
+        return ints(self._first(job) if back == NEVER else back for job, back in jobs)
+
+    def _needing(self, job: Job) -> Mask:
+        """Those with no path at the end, who would need this undone job and others with it."""
+        if self._timeline.back(job.element) != NEVER:
+            return np.zeros_like(self._wanting)
+        sooner, later = self._paths_with_and_without(job, self._backs_with_all_done)
+        return np.asarray((sooner <= self._last) & (later > self._last))
+
+    def _served(self, job: Job) -> Mask:
+        served = np.zeros_like(self._wanting)
+        if job.serves:
+            served[self._places[job.element.network, job.serves.demand]] = True
+        return served
+
+    @cached_property
+    def _places(self) -> dict[tuple[str, str], int]:
+        return {(who.network, who.demand.name): number for number, who in enumerate(self._demands)}
+
+    def _paths_with_and_without(self, job: Job, backs: Ints) -> tuple[Ints, Ints]:
+        done, undone = backs.copy(), backs.copy()
+        done[self._numbers[job.element]] = self._first(job)
+        undone[self._numbers[job.element]] = NEVER
+        return self._paths(done), self._paths(undone)
+
+    def _paths(self, backs: Ints) -> Ints:
+        """The period from which each demand has a path for good."""
+        contraction = self._timeline.problem.contraction
+        if (key := backs.tobytes()) not in self._known_paths:
+            self._known_paths[key] = contraction.graph.timeline(backs[:, None])[1][:, 0]
+        return self._known_paths[key][np.concatenate(contraction.pair)]
+
+    def _periods(self, first: int) -> list[int]:
+        """One of each state from `first` on, or as many as there is effort for, evenly spread."""
+        changes = [first, *(period for period in self._timeline.changes if first < period <= self._last)]
+        places = np.linspace(0, len(changes) - 1, min(self._probes, len(changes))).round()
+        return [changes[int(place)] for place in places]
+
+    def _lifted(self, job: Job, period: int) -> Mask:
+        down = frozenset(self._timeline.pending_in(period))
+        try:
+            more, less = self._flows(down - {job.element}), self._flows(down | {job.element})
+        except SolverError:  # the plan stands, so its account should too
+            return np.zeros_like(self._wanting)
+        # A plain maximum flow may be shared out anew for no reason.
+        is_gain = self._plan.objective.fair or less.sum() < more.sum() * (1 - 1e-6)
+        return np.asarray((less < more * (1 - _NOTICEABLE)) & is_gain)
+
+    def _flows(self, down: frozenset[Element]) -> Floats:
+        if down not in self._known_flows:
+            flows = self._reader.flows(down)
+            self._known_flows[down] = floats(flows[who.network][who.demand.name] for who in self._demands)
+        return self._known_flows[down]
+
+    @cached_property
+    def _reader(self) -> StateReader:
+        return StateReader(self._plan.scenario)
