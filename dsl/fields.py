@@ -198,6 +198,8 @@ SURVEY = Owner(
           help="it was found undamaged"),
 )
 
+SURVEY_ROW = Owner("a row of a survey", *SURVEY.fields.values(), DAMAGE.fields["chance"])
+
 MEASURE = Owner(
     "a measure", *(DAMAGE.fields[word] for word in ("work", "by", "after", "from", "at", "optional", "uses"))
 )

@@ -494,6 +494,7 @@ class Sighting:
     element: Element
     whole: bool = False
     span: Span | None = field(default=None, compare=False, repr=False)
+    in_orders: bool = False  # only the work orders know of it, and so the next ones must keep it
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,7 +36,7 @@ from fairmend.dsl.names import printable, quote, quote_text
 from fairmend.dsl.numerals import number_text, percentage_text
 from fairmend.dsl.units import size_text
 
-__all__ = ["job_line", "quote", "write_scenario"]
+__all__ = ["job_line", "job_options", "quote", "spelling", "write_scenario"]
 
 # A shape is long, so it goes last on its line.
 _LINK_FIELDS = sorted(fields.LINK.in_ir, key=lambda field: field.type is types.SHAPE)
@@ -163,9 +163,14 @@ def job_line(job: Job, spelt: Mapping[str, str] | None = None) -> str:
     if job.serves:
         demand = _element(Element(job.element.network, job.serves.demand))
         heading = f"{quote(job.element.name)}: serves {demand} {number_text(job.serves.amount)}"
+    return " ".join([heading, *job_options(job, spelt)])
+
+
+def job_options(job: Job, spelt: Mapping[str, str] | None = None) -> list[str]:
+    """Each word with its value."""
     damage = _BURST_FIELDS if job.leak and job.leak.burst else fields.DAMAGE.in_ir
     always = "work" if spelt and "work" in spelt else ""
-    return " ".join([heading, *_options(job, _MEASURE_FIELDS if job.measure else damage, always, spelt)])
+    return _options(job, _MEASURE_FIELDS if job.measure else damage, always, spelt)
 
 
 def _stock(stock: Stock) -> str:

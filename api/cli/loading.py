@@ -10,7 +10,14 @@ import typer
 
 from fairmend.cli.replanning import Update
 from fairmend.cli.screen import note
-from fairmend.operations.shared_options import ReadingOptions, ReplanningOptions, input_files, only
+from fairmend.cli.solving import blaming_options
+from fairmend.operations.shared_options import (
+    ReadingOptions,
+    ReplanningOptions,
+    check_shared,
+    input_files,
+    only,
+)
 
 if TYPE_CHECKING:
     from fairmend.analysis.verify.reading import Claims
@@ -41,6 +48,8 @@ class Source:
     """A scenario's file, with the shared options that say how to read it."""
 
     def __init__(self, file: Path, options: Mapping[str, object]) -> None:
+        with blaming_options():
+            check_shared(options)
         self._file = file
         self._options = options
         self.update = Update(only(ReplanningOptions, options))
@@ -48,9 +57,10 @@ class Source:
     def reading(self, objective: str | None, basic: str | None) -> Reading:
         """Read the scenario, and show its warnings."""
         from fairmend.dsl.diagnostics import render
+        from fairmend.operations.reading import for_reader
         from fairmend.stdlib.loading import read
 
-        options = only(ReadingOptions, self._options)
+        options = for_reader(only(ReadingOptions, self._options), lambda text: note(f"warning: {text}\n"))
         reading = read(self._file, objective=objective, basic=basic, amend=self.update, **options)
         for warning in reading.warnings:
             note(render(warning) + "\n")

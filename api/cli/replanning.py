@@ -7,25 +7,24 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fairmend.cli import screen, solving, writing
-from fairmend.operations.shared_options import ReplanningOptions, check_replanning
+from fairmend.cli import screen, writing
+from fairmend.operations.shared_options import ReplanningOptions
 
 if TYPE_CHECKING:
     from fairmend.dsl.ir import Scenario
+    from fairmend.reports.shared.changes import LastPlan
     from fairmend.runtime.options import Options
-    from fairmend.runtime.plan import Plan, Repair
+    from fairmend.runtime.plan import Plan
 
 
 class Update:
     """Amends a scenario as it is read, and then remembers the plan that the work orders held."""
 
     def __init__(self, options: ReplanningOptions) -> None:
-        with solving.blaming_options():
-            check_replanning(options)
         done = options.get("done")
         self._done = None if done is None else Path(done)
         self._options = options
-        self.previous: tuple[Repair, ...] = ()
+        self.last: LastPlan | None = None
 
     def __call__(self, scenario: Scenario) -> Scenario:
         if all(value is None for value in self._options.values()):
@@ -35,21 +34,21 @@ class Update:
         today = updated(scenario, News.of(**self._options))
         for warning in today.warnings:
             screen.note(f"warning: {warning}\n")
-        self.previous = today.previous
+        self.last = today.last
         return today.scenario
 
     def steadied(self, options: Options) -> Options:
         """The options with a preference for the previous plan."""
-        return replace(options, previous=self.previous)
+        return replace(options, previous=self.last.repairs) if self.last else options
 
     def tell_changes(self, plan: Plan, *, complete: bool, aside: bool) -> None:
         """`aside` is for when standard output holds something else."""
-        if self._done is None or not self.previous:
+        if self._done is None or not self.last:
             return
         from fairmend.reports.terminal.changes import changes_text
 
         tell = screen.note if aside else print
-        tell(f"\n{changes_text(plan, self.previous, self._done.name, complete=complete)}")
+        tell(f"\n{changes_text(plan, self.last, self._done.name, complete=complete)}")
 
     def check_outputs(self, work_orders: Path | None, others: list[Path | None], inputs: set[Path]) -> None:
         """Only the new work orders may take the place of the filled-in ones."""

@@ -89,7 +89,7 @@ def command(
         screen.console().print(plan_text(plan, metrics, complete=complete))
     update.tell_changes(plan, complete=complete, aside=writing.STDOUT in outputs)
     if json:
-        writing.emit_json(json, plan_to_json(plan, metrics) | changes_keys(plan, update.previous))
+        writing.emit_json(json, plan_to_json(plan, metrics) | changes_keys(plan, update.last))
     if work_orders and not overdue.wrote_work_orders:
         writing.emit_work_orders(work_orders, plan)
     _export(plan, metrics, flows, areas, geojson)

@@ -15,9 +15,10 @@ from fairmend.dsl.ir import Scenario
 from fairmend.dsl.validate.scenario import validate, with_basic, with_objective
 from fairmend.operations.notebook import as_html
 from fairmend.operations.options import checked, texts
-from fairmend.operations.shared_options import ReplanningOptions, check_replanning, spelt_out
+from fairmend.operations.shared_options import ReplanningOptions, check_shared, spelt_out
 from fairmend.operations.warning import warn
-from fairmend.replanning.orders import Entry, resolve_order
+from fairmend.replanning.names import Entry
+from fairmend.replanning.orders import resolve_order
 from fairmend.replanning.routine import News, Replanned, updated
 from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.reports.shared.optional_work import trickle_warning
@@ -74,7 +75,7 @@ def solve(
     """
     options = checked(Options(method, backend, solver, time_limit, seed, epsilon, progress))
     today = up_to_date(prepared(scenario, objective, basic), replanning)
-    plan = runtime.solve(today.scenario, replace(options, previous=today.previous))
+    plan = runtime.solve(today.scenario, replace(options, previous=today.last.repairs))
     warn(*plan.warnings, *filter(None, [trickle_warning(plan)]))
     return Result(**{field.name: getattr(plan, field.name) for field in fields(Plan)})
 
@@ -101,7 +102,7 @@ def compare(
     options = checked(Options("search", backend, solver, time_limit, seed, None, progress))
     today = up_to_date(prepared(scenario, objective, basic), replanning)
     scenario = today.scenario
-    options = replace(options, previous=today.previous)
+    options = replace(options, previous=today.last.repairs)
     own = None if order is None else resolve_order(scenario, map(Entry, texts(order)))
     comparison = rivals.compare(scenario, options, against=texts(against), order=own)
     main = next(iter(comparison.plans.values())).plan
@@ -122,7 +123,7 @@ def prepared(scenario: Scenario, objective: str | None, basic: str | float | Non
 
 
 def up_to_date(scenario: Scenario, options: ReplanningOptions) -> Replanned:
-    check_replanning(options)
+    check_shared(options)
     news = News.of(**options)
     if news == News():
         return Replanned(scenario)

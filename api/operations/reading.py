@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
-from typing import Unpack
+from typing import TypedDict, Unpack
 
 from fairmend.dsl.diagnostics import render
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.load import Reading, read_text
-from fairmend.operations.shared_options import ReadingOptions, spelt_out
+from fairmend.dsl.resolve.constants import Replacements
+from fairmend.dsl.resolve.survey import Survey
+from fairmend.operations.options import texts
+from fairmend.operations.shared_options import ReadingOptions, check_shared, spelt_out
 from fairmend.operations.warning import warn
 from fairmend.stdlib.loading import read, standard_library
 
@@ -24,9 +28,10 @@ def load(
 ) -> Scenario:
     """The scenario in a file. `objective` and `basic` take the language's words, and replace the file's.
 
-    `values` replace those of `let`, as in `{"trunk": 800, "left": "30%"}`.
+    `values` replace those of `let`, as in `{"trunk": 800, "left": "30%"}`. `damage` is the inspectors' sheet.
     """
-    return warned(read(path, objective=objective, basic=_words(basic), **options))
+    check_shared(options)
+    return warned(read(path, objective=objective, basic=_words(basic), **for_reader(options, warn)))
 
 
 @spelt_out
@@ -38,7 +43,25 @@ def parse(
     **options: Unpack[ReadingOptions],
 ) -> Scenario:
     """The scenario in a text. Its includes start from the working folder."""
-    return warned(read_text(text, standard_library(), objective, basic=_words(basic), **options))
+    check_shared(options)
+    return warned(
+        read_text(text, standard_library(), objective, basic=_words(basic), **for_reader(options, warn))
+    )
+
+
+class ReaderOptions(TypedDict):
+    values: Replacements | None
+    survey: Survey | None
+
+
+def for_reader(options: ReadingOptions, tell: Callable[[str], None]) -> ReaderOptions:
+    """The options as the language's reader takes them. `tell` gets the warnings about the sheets."""
+    paths = list(map(Path, texts(options.get("damage"))))
+    if not paths:
+        return {"values": options.get("values"), "survey": None}
+    from fairmend.replanning.survey import DamageSheets
+
+    return {"values": options.get("values"), "survey": DamageSheets(paths, options.get("dates"), tell)}
 
 
 def _words(basic: str | float | None) -> str | None:

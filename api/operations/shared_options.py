@@ -4,7 +4,7 @@ A function takes a group as `**options: Unpack[Group]`, and `spelt_out` makes a 
 Every one defaults to None, and one that the command takes as a `Path` is an input that no output may replace.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta
 from enum import StrEnum
 from functools import wraps
@@ -13,7 +13,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, cast, get_args, get_type_hints
 
-from fairmend.operations.options import OptionError
+from fairmend.operations.options import OptionError, texts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Group = TypeVar("Group", bound=Mapping[str, object])
@@ -52,16 +52,29 @@ def _values(assignments: list[str]) -> dict[str, str]:
     return values
 
 
-class ReadingOptions(TypedDict, total=False):
-    """For all that reads a scenario's text. They go by name to the language's reader."""
+class _TableOptions(TypedDict, total=False):
+    """For all that reads a table which people have filled in."""
+
+    dates: Annotated[
+        str | None,
+        Flag("--dates", DateOrder, None, "Whether 05/01/2027 has the day or the month first."),
+    ]
+
+
+class ReadingOptions(_TableOptions, total=False):
+    """For all that reads a scenario's text."""
 
     values: Annotated[
         Mapping[str, float | str | timedelta] | None,
         Flag("--set", list[str], "NAME=VALUE", "In place of the value of a `let`; may be repeated.", _values),
     ]
+    damage: Annotated[
+        str | PathLike[str] | Sequence[str | PathLike[str]] | None,
+        Flag("--damage", list[Path], "TABLE", "The inspectors' sheet, as CSV or xlsx; may be repeated."),
+    ]
 
 
-class ReplanningOptions(TypedDict, total=False):
+class ReplanningOptions(_TableOptions, total=False):
     """For all that brings a scenario up to date."""
 
     done: Annotated[
@@ -71,10 +84,6 @@ class ReplanningOptions(TypedDict, total=False):
     now: Annotated[
         datetime | str | int | None,
         Flag("--now", str, "MOMENT|PERIOD", 'Plan from here on, as in "2027-01-06 06:00" or 3.'),
-    ]
-    dates: Annotated[
-        str | None,
-        Flag("--dates", DateOrder, None, "Whether 05/01/2027 has the day or the month first."),
     ]
     unfilled: Annotated[
         str | None,
@@ -88,16 +97,16 @@ class ScenarioOptions(ReadingOptions, ReplanningOptions, total=False):
     """For a command that does both."""
 
 
-def check_replanning(options: ReplanningOptions) -> None:
-    given = {name for name, value in options.items() if value is not None}
+def check_shared(options: Mapping[str, object]) -> None:
+    given = {name for name, value in options.items() if value not in (None, [], ())}
     if options.get("dates") not in (None, *DateOrder):
         raise OptionError("dates", "choose dmy or mdy")
     if options.get("unfilled") not in (None, *Unfilled):
         raise OptionError("unfilled", "choose as-planned or not-started")
     if "unfilled" in given and "done" not in given:
         raise OptionError("unfilled", "it is only for --done")
-    if "dates" in given and not given & {"done", "now"}:
-        raise OptionError("dates", "it is only for --done and --now")
+    if "dates" in given and not given & {"done", "now", "damage"}:
+        raise OptionError("dates", "it is only for --done, --now and --damage")
 
 
 def flags_in(group: type) -> dict[str, Flag]:
@@ -110,8 +119,8 @@ def only(group: type[Group], options: Mapping[str, object]) -> Group:
 
 
 def input_files(options: Mapping[str, Any]) -> set[Path]:
-    names = (name for name, flag in flags_in(ScenarioOptions).items() if flag.type is Path)
-    return {Path(options[name]) for name in names if options.get(name) is not None}
+    names = (name for name, flag in flags_in(ScenarioOptions).items() if flag.type in (Path, list[Path]))
+    return {Path(text) for name in names for text in texts(options.get(name))}
 
 
 def group_of(function: Callable[..., object]) -> type | None:

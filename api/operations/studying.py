@@ -22,8 +22,8 @@ from fairmend.dsl.load import Reading
 from fairmend.operations.notebook import as_html
 from fairmend.operations.options import OptionError, checked, texts
 from fairmend.operations.output import check_writable, descriptor_of
-from fairmend.operations.reading import sources, warned
-from fairmend.operations.shared_options import ReadingOptions, input_files, spelt_out
+from fairmend.operations.reading import for_reader, sources, warned
+from fairmend.operations.shared_options import ReadingOptions, check_shared, input_files, spelt_out
 from fairmend.operations.warning import warn
 from fairmend.reports.study.csv import study_csv
 from fairmend.reports.study.json import study_to_json
@@ -87,10 +87,11 @@ def study(
         raise TypeError(
             f"expected the path of a scenario, to draw its damage again, not {type(file).__name__}"
         )
+    check_shared(options)
     runner = runner_for(workers, scheduler)
     objectives = texts(objective)
     need = None if basic is None else str(basic)
-    reading = read(file, objective=main_objective(objectives), basic=need, **options)
+    reading = read(file, objective=main_objective(objectives), basic=need, **for_reader(options, warn))
     warned(reading)
     if not reading.is_random:
         warn(NO_CHANCE)

@@ -1,1 +1,1 @@
-"""What a planner hands back: filled-in work orders, and a repair order of their own."""
+"""What a planner hands back: filled-in work orders, the inspectors' sheet, and their own repair order."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from fairmend.dsl.ir import Scenario
@@ -16,12 +17,13 @@ _CODE_PAGES = (
 )
 
 
-def table_of_names(path: Path, scenario: Scenario) -> Table:
-    """The file's table, in the encoding that leaves the fewest unknown names."""
-    from fairmend.importers.formats.csv_xlsx import read_table
+def tables_of_names(path: Path, scenario: Scenario) -> list[Table]:
+    """A workbook's sheets, or a text's table in the encoding that gives most of the scenario's names."""
+    from fairmend.importers.formats.csv_xlsx import is_workbook, read_sheets, read_table
 
-    known = {key(name) for job in scenario.jobs for name in job.element}
-    known |= {key(crew.name) for crew in scenario.crews}
+    if is_workbook(path):
+        return read_sheets(path)
+    known = {key(name) for name in _names(scenario) if not name.isascii()}
     tables = []
     faults = []
     for encoding in (None, *_CODE_PAGES):
@@ -29,14 +31,24 @@ def table_of_names(path: Path, scenario: Scenario) -> Table:
             tables.append(read_table(path, encoding=encoding))
         except SourceError as fault:
             faults.append(fault)
-        if tables and not _garbled(tables[-1], known):
+        if tables and not (known and _foreign_words(tables[-1]) - known):
             break
     if not tables:
         raise SourceError(str(faults[0]).replace("give --encoding", "save it as UTF-8"))
-    return min(tables, key=lambda table: _garbled(table, known))
+    return [max(tables, key=lambda table: len(_foreign_words(table) & known))]
 
 
-def _garbled(table: Table, known: set[str]) -> int:
-    columns = filter(None, map(table.find, ("network", "element", "crew")))
-    names = (name.removeprefix("'") for column in columns for name in table.texts(column))
-    return sum(not name.isascii() and key(name) not in known for name in names)
+def _names(scenario: Scenario) -> Iterator[str]:
+    yield from (crew.name for crew in scenario.crews)
+    yield from (job.element.name for job in scenario.jobs)
+    for network in scenario.networks:
+        yield network.name
+        for part in network.nodes + network.links:
+            yield part.name
+            yield part.source_id or ""
+
+
+def _foreign_words(table: Table) -> set[str]:
+    """The cells that another code page would read otherwise."""
+    texts = (cell for cells in table.columns.values() for cell in cells if isinstance(cell, str))
+    return {key(text.removeprefix("'")) for text in texts if not text.isascii()}

@@ -20,6 +20,8 @@ _CLOCK = re.compile(
     r"(?:,? (?:at )?|t)(?P<hour>\d\d?)(?=[:h.]\d\d| ?[ap])"
     r"(?:[:h.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)? ?(?:(?P<half>[ap])\.? ?m\.?)?$"
 )
+_NO_DAY = re.compile(r"^(1899-12-3[01]|1900-01-0[01]) ")  # as a spreadsheet may date a time alone
+_ZONE = re.compile(r"(?<=[\dm]) ?(z|(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?|\(?(?:utc|[a-z]{1,4}t)\)?)$")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.] ?(\d\d?)[-/.] ?(\d\d?)\.?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
@@ -45,7 +47,7 @@ def readings(text: str, near: datetime) -> dict[str, Written]:
 
     `near` supplies a year or a century that is left out.
     """
-    text = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", text).lower().lstrip("'").split()))
+    text = _WEEKDAY.sub("", _plain(text))
     if (number := plain_number(text)) is not None:
         return dict.fromkeys(ORDERS, _serial(number)) if int(number) in _SERIALS else {}
     clock = _CLOCK.search(text)
@@ -55,6 +57,30 @@ def readings(text: str, near: datetime) -> dict[str, Written]:
     padded = bool(clock and clock["second"] and not since)
     days = _days(text[: clock.start()] if clock else text, near)
     return {order: Written(day + since, bool(clock) and not padded, padded) for order, day in days.items()}
+
+
+def time_alone(text: str) -> timedelta | None:
+    """The time since midnight, if the text has no date. A spreadsheet may save it as a part of a day."""
+    text = _NO_DAY.sub("", _plain(text))
+    if (number := plain_number(text)) is not None:
+        return _serial(number).moment - _SERIAL_ZERO if 0 < number < 1 else None
+    clock = _CLOCK.fullmatch(f" {text}")
+    return _since_midnight(clock) if clock else None
+
+
+def no_moment(text: str) -> str | None:
+    """What keeps a text that is nearly a moment from being one."""
+    plain = _plain(text)
+    if time_alone(plain) is not None:
+        return "needs its date, as in 2027-01-04 14:30"
+    zone = _ZONE.search(plain)
+    if zone and _CLOCK.search(f" {plain[: zone.start()]}"):
+        return f"has a time zone, `{zone[1].upper()}`; write the local time without it"
+    return None
+
+
+def _plain(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).lower().lstrip("'").split())
 
 
 def _serial(days: float) -> Written:

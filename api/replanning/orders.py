@@ -3,34 +3,21 @@
 from __future__ import annotations
 
 import csv
-import re
-from collections import defaultdict
 from collections.abc import Iterable
-from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from fairmend.dsl.diagnostics import suggest
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.ir import Element, Link, LinkKind, Node, Scenario
-from fairmend.dsl.names import key, show
+from fairmend.dsl.ir import Element, Scenario
+from fairmend.dsl.names import show
 from fairmend.dsl.wording import and_more
+from fairmend.replanning.names import Entry, Names
 
 if TYPE_CHECKING:
     from fairmend.importers.tables.table import Table
 
 _NAME_COLUMNS = ("element", "job", "repair", "asset", "link", "node", "name", "source id", "id")
 _RANK_COLUMNS = ("order", "rank", "sequence", "start")
-_NUMERAL = re.compile(r"[0-9]+(\.[0-9]+)?")
-_ARROW = re.compile(r" *(<->|->|--) *")
-
-
-class Entry(NamedTuple):
-    """One item of an order as the planner wrote it, and where."""
-
-    name: str
-    network: str | None = None
-    place: str = "the order"
 
 
 def listed_order(text: str) -> list[Entry]:
@@ -41,9 +28,11 @@ def listed_order(text: str) -> list[Entry]:
 
 def tabled_order(path: Path) -> list[Entry]:
     """The rows of a CSV or xlsx file, sorted by a column such as `order` if there is one."""
-    from fairmend.importers.formats.csv_xlsx import read_table
+    from fairmend.importers.formats.csv_xlsx import is_workbook, read_sheets, read_table
 
-    table = read_table(path)
+    sheets = read_sheets(path) if is_workbook(path) else []
+    headed = [sheet for sheet in sheets if sheet.find(*_NAME_COLUMNS)]
+    table = headed[0] if len(headed) == 1 else read_table(path)
     column = table.find(*_NAME_COLUMNS)
     networks = table.find("network")
     if column is None:
@@ -90,64 +79,3 @@ def _ranked(table: Table) -> list[int]:
     column = table.find(*_RANK_COLUMNS)
     ranks = table.numbers(column) if column else [None] * len(table)
     return sorted(range(len(table)), key=lambda row: (ranks[row] is None, ranks[row] or 0))
-
-
-class Names:
-    """Finds an element by its name or `network.name`, else by its source ID, its ends, or as a number."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self._jobs = dict.fromkeys(job.element for job in scenario.jobs)
-        self._indexes: list[dict[str, list[Element]]] = [defaultdict(list) for _ in range(4)]
-        for network in scenario.networks:
-            for part in network.nodes + network.links:
-                for index, spellings in zip(self._indexes, _spellings(network.name, part), strict=True):
-                    for spelling in set(map(_normal, spellings)):
-                        index[spelling].append(Element(network.name, part.name))
-
-    def damaged(self, entry: Entry) -> list[Element]:
-        return [element for element in self._all(entry) if element in self._jobs]
-
-    def exists(self, entry: Entry) -> bool:
-        return bool(self._all(entry))
-
-    def fault(self, entry: Entry, found: list[Element]) -> str:
-        if not entry.name:
-            return "the element's name is missing"
-        if found:
-            choices = " or ".join(map(show, found[:5]))
-            return f"{show(entry.name)} could be {choices}"
-        if self._all(entry):
-            return f"{show(entry.name)} is not damaged"
-        if " " in entry.name and all(self._all(Entry(word)) for word in entry.name.split()):
-            return f"put commas between the names in {show(entry.name)}"
-        close = suggest(entry.name, [".".join(job) if "." in entry.name else job.name for job in self._jobs])
-        where = f" in network {show(entry.network)}" if entry.network else ""
-        return f"there is no element {show(entry.name)}{where}" + (f"; {close}" if close else "")
-
-    def _all(self, entry: Entry) -> list[Element]:
-        scopes = _readings(entry.network) if entry.network else None
-        for index, reading in product(self._indexes, _readings(entry.name)):
-            if found := [e for e in index.get(reading, ()) if not scopes or _normal(e.network) in scopes]:
-                return found
-        return []
-
-
-def _spellings(network: str, part: Node | Link) -> tuple[list[str], ...]:
-    """Its names, its IDs, its ends, and what a spreadsheet leaves of a name such as 007 or 1.10."""
-    ends = []
-    if isinstance(part, Link):
-        ends = [f"{part.tail}--{part.head}"]
-        if part.kind is not LinkKind.ONE_WAY:
-            ends.append(f"{part.head}--{part.tail}")
-    ids = [part.source_id] if part.source_id else []
-    number = [f"{float(part.name):.15g}"] if _NUMERAL.fullmatch(part.name) else []
-    return [part.name, f"{network}.{part.name}"], ids, ends, number
-
-
-def _readings(text: str) -> list[str]:
-    """The text as it stands; without the apostrophe that guards a formula in a CSV; and as a link's ends."""
-    return [_normal(text), _normal(text.removeprefix("'")), _ARROW.sub("--", _normal(text))]
-
-
-def _normal(name: str) -> str:
-    return key(name).strip()

@@ -1,54 +1,101 @@
-"""The cells of an edited work-orders file, as texts and as periods."""
+"""The cells of a table that people have filled in, as texts, numbers and moments."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
-from fairmend.dsl.calendar import DAY, Calendar, calendar_of, moment_text
+from fairmend.dsl.calendar import calendar_of
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.names import show
-from fairmend.dsl.resolve.times import Stated
 from fairmend.dsl.value_types import WHEN
-from fairmend.importers.tables.cells import as_text, is_blank
-from fairmend.replanning.code_pages import table_of_names
-from fairmend.replanning.moments import ORDERS, Written, plain_number, readings
-from fairmend.reports.files.fill_in import ACTUAL_BACK, ACTUAL_START, EXPECTED_BACK, FILL_IN
+from fairmend.importers.tables.table import Table
+from fairmend.replanning.moments import ORDERS, Written, no_moment, plain_number, readings
 
-_DATE_OF = {"start": "start_at", "restored": "restored_at"}  # the plan's own columns
-_DATED = (ACTUAL_START, ACTUAL_BACK, EXPECTED_BACK, *_DATE_OF.values())
-_READ = ("network", "element", "crew", "member", *_DATE_OF, *_DATE_OF.values(), *FILL_IN)
+MOST_TOLD = 10
+
+AnyRow = TypeVar("AnyRow", bound="Row")
+Result = TypeVar("Result")
 
 
 class CellError(FairmendError):
     """One cell is wrong, or leaves a question."""
 
+    advice = ""  # given once, after all the faults
+
+
+def read_each(rows: Iterable[AnyRow], read: Callable[[AnyRow], Result]) -> list[Result]:
+    """One error tells the first rows that are wrong. A sheet that is all wrong is not read to its end."""
+    results = []
+    faults: list[CellError] = []
+    for row in rows:
+        try:
+            results.append(read(row))
+        except CellError as fault:
+            faults.append(fault)
+        if len(faults) > MOST_TOLD:
+            break
+    if faults:
+        more = ["and more"] if faults[MOST_TOLD:] else []
+        advice = dict.fromkeys(fault.advice for fault in faults if fault.advice)
+        raise FairmendError("\n  ".join([*map(str, faults[:MOST_TOLD]), *more, *advice]))
+    return results
+
 
 class Sheet:
-    """`dates` is the order of day and month. Without it the file's own dates must settle that."""
+    """A table whose columns go by the keys of `titles`. In `dated` and `valued` ones, `n/a` is empty.
 
-    def __init__(self, path: Path, scenario: Scenario, dates: str | None) -> None:
+    `dates` is the order of day and month. Without it the file's own dates must settle that.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        table: Table,
+        titles: Mapping[str, str],
+        scenario: Scenario,
+        dates: str | None,
+        *,
+        dated: Collection[str],
+        valued: Collection[str] = (),
+    ) -> None:
         self.path = path
-        self.table = table_of_names(path, scenario)
+        self.table = table
+        self.file = str(path.parent / table.name)  # with the sheet, if it is one of several
         self.calendar = calendar_of(scenario)
+        self.now = scenario.now
         self.warnings: list[str] = []
+        self._titles = titles
+        self._dated = dated
         self._near = self.calendar.begins(scenario.now) if self.calendar else datetime(2000, 1, 1)
-        self._columns = {name: self.table.find(name) for name in _READ}
-        self.table.require("element", "--done")
-        if not any(map(self._columns.get, ("start", *_DATED))):
-            self.table.require(ACTUAL_START, "--done")
-        self.rows = [Row(self, index) for index in range(len(self.table))]
+        self._texts = {
+            name: table.filled(title) if name in (*dated, *valued) else table.texts(title)
+            for name, title in titles.items()
+        }
         self._orders = {dates} if dates else self._evident_orders()
 
+    @cached_property
+    def rows(self) -> Sequence[Row]:
+        return [Row(self, index) for index in range(len(self.table))]
+
+    @property
+    def dates(self) -> str | None:
+        """The order of day and month, if it is settled."""
+        return min(self._orders) if len(self._orders) == 1 else None
+
+    def title(self, column: str) -> str:
+        return self._titles.get(column, column)
+
     def text(self, index: int, column: str) -> str:
-        title = self._columns[column]
-        cell = self.table.columns[title][index] if title else None
-        return "" if column in (*_DATED, *_DATE_OF) and is_blank(cell) else as_text(cell)
+        return self._texts[column][index] if column in self._texts else ""
 
     def readings(self, text: str) -> dict[str, Written]:
-        return readings(text, self._near)
+        return readings(text, self._near) if text else {}
 
     def meanings(self, text: str) -> list[Written]:
         """What the text may mean in this file, with the day first before the month first."""
@@ -59,7 +106,7 @@ class Sheet:
         """A date such as 13/01 tells the order, and so does a planned date beside its period."""
         evidence: dict[str, str] = {}
         for row in self.rows:
-            for column in _DATED:
+            for column in self._dated:
                 found = self.readings(row.text(column))
                 fitting = [order for order in found if row.fits_plan(column, found[order])]
                 if len(fitting) == 1:
@@ -81,7 +128,12 @@ class Row:
         return self.sheet.text(self.index, column)
 
     def place(self, column: str) -> str:
-        return f"{self.sheet.table.place(self.index)}, column {show(column)}"
+        return f"{self.sheet.table.place(self.index)}, column {show(self.sheet.title(column))}"
+
+    def seen_from(self, other: Row) -> str:
+        """Its place, without what it has in common with the other's."""
+        table = self.sheet.table
+        return table.row(self.index) if other.sheet is self.sheet else table.place(self.index)
 
     def error(self, column: str, message: str) -> CellError:
         return CellError(f"{self.place(column)}: {message}")
@@ -96,62 +148,23 @@ class Row:
             raise self.error(column, f"{show(text)} is not a whole number from 1 to {WHEN.most:,}")
         return None if number is None else int(number)
 
-    def planned(self, column: str) -> int | None:
-        """The period of the plan's `start` or `restored`."""
-        dated = _DATE_OF[column]
-        period = self.whole(column)
-        if period is None:
-            stated = self.when(dated, holding=column == "start")
-            return stated.period if stated else None
-        found = self.sheet.readings(self.text(dated)).values()
-        if found and not any(self.fits_plan(dated, written) for written in found):
-            raise self.error(
-                dated,
-                f"{show(self.text(dated))} is not when period {period} begins. Leave the plan as it was, and "
-                f"write what happened in `{ACTUAL_START}` and `{ACTUAL_BACK}`; or, if the scenario's "
-                "calendar has changed, delete the columns `start` and `restored`",
-            )
-        return period
-
     def fits_plan(self, column: str, written: Written) -> bool:
-        """Whether a planned date agrees with its period, as far as a spreadsheet may have kept it."""
-        beside = next((name for name, dated in _DATE_OF.items() if dated == column), None)
-        begins = self._begins(beside) if beside else None
-        if begins is None:
-            return True
-        if not written.timed:
-            return written.moment.date() == begins.date()
-        return abs(written.moment - begins).total_seconds() < 60
+        """Whether the row's other cells allow this reading of a date."""
+        return True
 
-    def when(self, column: str, *, holding: bool = False) -> Stated | None:
-        """The first period from the cell's moment on, or the one `holding` it."""
+    def period_number(self, column: str) -> int | None:
+        """Nothing if the cell is to be read as a moment."""
         text = self.text(column)
         calendar = self.sheet.calendar
-        if not text:
-            return None
         if plain_number(text) is not None and not (calendar and self.sheet.readings(text)):
-            return self._period(column)
+            return self.whole(column)
         if calendar is None:
             raise self.error(
                 column, f"{show(text)} is not a period's number; a date needs `period` and `start`"
             )
-        moment = self._with_time(column, self._written(column), calendar)
-        if moment < calendar.start:
-            begins = moment_text(calendar.start)
-            raise self.error(column, f"{moment_text(moment)} is before period 1, which begins at {begins}")
-        period = calendar.holding(moment) if holding else calendar.first_from(moment)
-        if period > WHEN.most:
-            raise self.error(column, f"{moment_text(moment)} is past the last period, {WHEN.most:,}")
-        return Stated(period, moment)
+        return None
 
-    def _period(self, column: str) -> Stated | None:
-        period = self.whole(column)
-        calendar = self.sheet.calendar
-        if period and calendar and period not in (self.whole("start"), self.whole("restored")):
-            self.warn(column, f"{period} is read as the period from {moment_text(calendar.begins(period))}")
-        return Stated(period) if period else None
-
-    def _written(self, column: str) -> Written:
+    def written(self, column: str) -> Written:
         text = self.text(column)
         meanings = self.sheet.meanings(text)
         if len(meanings) > 1:
@@ -163,22 +176,6 @@ class Row:
         if not meanings and self.sheet.readings(text):
             raise self.error(column, f"{show(text)} is no date in the order that --dates gives")
         if not meanings:
-            raise self.error(column, f"{show(text)} is not a date and time, such as 2027-01-04 14:30")
+            cause = no_moment(text) or "is not a date and time, such as 2027-01-04 14:30"
+            raise self.error(column, f"{show(text)} {cause}")
         return meanings[0]
-
-    def _with_time(self, column: str, written: Written, calendar: Calendar) -> datetime:
-        """A date alone is enough where periods are whole days."""
-        if written.timed:
-            return written.moment
-        if not calendar.period % DAY:
-            return datetime.combine(written.moment, calendar.start.time())
-        if not written.padded:
-            raise self.error(column, f"{show(self.text(column))} needs its time of day")
-        if written.moment not in (self._begins("start"), self._begins("restored")):
-            self.warn(column, f"{moment_text(written.moment)} is midnight; add the time if it was left out")
-        return written.moment
-
-    def _begins(self, column: str) -> datetime | None:
-        period = plain_number(self.text(column))
-        calendar = self.sheet.calendar
-        return calendar.begins(int(period)) if calendar and period and period <= WHEN.most else None

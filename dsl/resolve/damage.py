@@ -47,7 +47,7 @@ class DamageResolver:
     def resolve(self, blocks: Sequence[Block], rows: Iterable[DamageItem]) -> tuple[Damage, ...]:
         """In the order of the text. `rows` are lines of `survey` that replace those of the blocks."""
         damages = [damage for block in blocks for item in block.items for damage in self._item(item, block)]
-        damages += [damage for row in rows for damage in self._surveyed(row, self._rows)]
+        damages += [damage for row in rows for damage in self._surveyed(row, fields.SURVEY_ROW, self._rows)]
         self._refuse_damaged_measures()
         spared = frozenset(self._named[None] | self._measures)
         damages = [self._sparing(damage, spared) if damage.exposure.label else damage for damage in damages]
@@ -70,7 +70,7 @@ class DamageResolver:
                 measures = self._each(line, fields.MEASURE, self._measures, "is a measure twice")
                 return (replace(each, optional=True, measure=True) for each in measures)
             case DamageItem() as line, "SURVEY":
-                return self._surveyed(line, self._lines)
+                return self._surveyed(line, fields.SURVEY, self._lines)
             case DamageItem() as line, _:
                 named = self._named_beside(disruption)
                 return self._marked(self._each(line, fields.DAMAGE, named, "is damaged twice", disruption))
@@ -112,9 +112,11 @@ class DamageResolver:
                 taken[element] = span
                 yield replace(template, exposure=Exposure((element,)), span=span)
 
-    def _surveyed(self, item: DamageItem, taken: dict[Element, Span]) -> Iterator[Damage]:
+    def _surveyed(
+        self, item: DamageItem, owner: fields.Owner, taken: dict[Element, Span]
+    ) -> Iterator[Damage]:
         whole = any(option.word.word == "whole" for option in item.options)
-        for damage in self._each(item, fields.SURVEY, taken, "is surveyed twice", "survey"):
+        for damage in self._each(item, owner, taken, "is surveyed twice", "survey"):
             self._seen[damage.exposure.elements[0]] = None if whole else damage
             yield damage
 

@@ -13,8 +13,8 @@ from fairmend.dsl.syntax.tree import Block, StockItem, Token
 class StockScope:
     """The stocks of a scenario. They have a namespace of their own."""
 
-    def __init__(self, blocks: Sequence[Block], problems: Problems) -> None:
-        self._stock: dict[str, Stock] = {}
+    def __init__(self, blocks: Sequence[Block], problems: Problems, known: Sequence[Stock] = ()) -> None:
+        self._stock = {key(stock.name): stock for stock in known}
         self._problems = problems
         for item in (item for block in blocks for item in block.items if isinstance(item, StockItem)):
             self._declare(item)

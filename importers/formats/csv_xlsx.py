@@ -62,13 +62,26 @@ def read_table(
 ) -> Table:
     """Read a table, finding its encoding, delimiter and header row. Cells are trimmed, or None."""
     path = Path(path)
-    if local_files.head(path, limits).startswith(b"\xd0\xcf\x11\xe0"):
-        raise SourceError(f"{path.name} is an old or encrypted Excel workbook; save it as .xlsx or CSV")
-    if path.suffix.lower() in _WORKBOOKS or local_files.is_zip(path, limits):
+    if is_workbook(path, limits):
         return replace(_only_sheet(path, _read_sheets(path, limits), sheet), decimal=decimal)
     text, notes = local_files.read_text(path, limits, encoding)
     table = parse_table(text, path.name, limits)
     return replace(table, decimal=decimal, notes=(*notes, *table.notes))
+
+
+def is_workbook(path: Path, limits: ImportLimits = DEFAULT_LIMITS) -> bool:
+    """One that cannot be read is an error."""
+    if local_files.head(path, limits).startswith(b"\xd0\xcf\x11\xe0"):
+        raise SourceError(f"{path.name} is an old or encrypted Excel workbook; save it as .xlsx or CSV")
+    return path.suffix.lower() in _WORKBOOKS or local_files.is_zip(path, limits)
+
+
+def read_sheets(path: Path, limits: ImportLimits = DEFAULT_LIMITS) -> list[Table]:
+    """The visible sheets of a workbook that hold something, of which there is at least one."""
+    sheets = list(_read_sheets(path, limits).values())
+    if not sheets:
+        raise SourceError(f"{path.name} is empty")
+    return sheets
 
 
 def parse_table(text: str, name: str, limits: ImportLimits = DEFAULT_LIMITS) -> Table:

@@ -10,7 +10,7 @@ from fairmend.analysis.metrics.areas import has_areas
 from fairmend.dsl.basic import need
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Link, Network, Scenario
-from fairmend.reports.files.fill_in import FILL_IN, filled_in
+from fairmend.reports.files.fill_in import FILL_IN, filled_in, job_columns
 from fairmend.reports.files.metrics_json import area_keys
 from fairmend.reports.shared.assignments import Assignment, Task, assignments_of
 from fairmend.reports.shared.csv_text import Cell, csv_text
@@ -53,7 +53,7 @@ def _work_orders(plan: Plan) -> tuple[list[str], list[list[Cell]]]:
     columns = _WORK_ORDERS | field_columns(plan.scenario)
     assignments = assignments_of(plan)
     known = filled_in(plan)
-    routed = _route_columns(plan) | _task_columns(plan.scenario)
+    routed = _route_columns(plan) | job_columns(plan.scenario) | _task_columns(plan.scenario)
     header = [*columns, *FILL_IN, *routed]
     parts = zip(assignments, known, strict=True)
     return header, [[*_cells(columns, each), *cells, *_cells(routed, each)] for each, cells in parts]

@@ -5,12 +5,14 @@ What is known already is written into them, so that each morning needs only the 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from datetime import datetime
 
 from fairmend.dsl.calendar import calendar_of, moment_text
 from fairmend.dsl.ir import Progress, Scenario
-from fairmend.reports.shared.assignments import Task, assignments_of
+from fairmend.reports.shared.assignments import Assignment, Task, assignments_of
 from fairmend.reports.shared.csv_text import Cell
+from fairmend.reports.shared.job_words import JobWords, job_words, words_text
 from fairmend.runtime.plan import Plan, Repair
 
 ACTUAL_START = "actual_start"
@@ -18,6 +20,8 @@ ACTUAL_BACK = "actual_back"
 EXPECTED_BACK = "expected_back"
 DONE_BY = "done_by"
 FILL_IN = (ACTUAL_START, ACTUAL_BACK, EXPECTED_BACK, DONE_BY)
+WORK = "work"  # of damage that only the work orders know of
+JOB_OPTIONS = "job_options"
 
 AS_PLANNED = "as planned"
 OTHERS = "others"
@@ -31,6 +35,20 @@ def filled_in(plan: Plan) -> list[list[Cell]]:
         for each in assignments_of(plan)
     )
     return [[cells.get(column) for column in FILL_IN] for cells in known]
+
+
+def job_columns(scenario: Scenario) -> dict[str, Callable[[Assignment], Cell]]:
+    """What each job was planned with. That tells the next plan what is revised, and keeps what was added."""
+    words = {job.element: job_words(job, scenario) for job in scenario.jobs}
+    added = {seen.element for seen in scenario.survey if seen.in_orders}
+
+    def options(each: Assignment) -> JobWords:
+        return {} if each.task is Task.ISOLATE else words[each.element]
+
+    return {
+        WORK: lambda each: options(each).get(WORK) if each.element in added else None,
+        JOB_OPTIONS: lambda each: words_text(options(each)) or None,
+    }
 
 
 def _known(repair: Repair, line: Progress | None, scenario: Scenario) -> dict[str, Cell]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from fairmend.analysis.compare import ComparedPlan, Comparison, RelativeStage
 from fairmend.analysis.metrics import Metrics, measure
 from fairmend.analysis.metrics.setbacks import Setback, setbacks_of
@@ -13,7 +11,7 @@ from fairmend.reports.files.calendar_json import calendar_keys
 from fairmend.reports.files.field_json import element_keys, field_keys
 from fairmend.reports.files.metrics_json import Json, metrics_to_json
 from fairmend.reports.shared.assignments import Task, assignments_of
-from fairmend.reports.shared.changes import Change, changes_of
+from fairmend.reports.shared.changes import Change, DamageChange, LastPlan, changes_of, damage_changes
 from fairmend.reports.shared.dates import Dates
 from fairmend.runtime.plan import Effort, Plan, Proof, Repair, Stage, Trip
 
@@ -45,10 +43,15 @@ def plan_to_json(plan: Plan, metrics: Metrics | None = None) -> Json:
     }
 
 
-def changes_keys(plan: Plan, previous: Sequence[Repair]) -> Json:
+def changes_keys(plan: Plan, last: LastPlan | None) -> Json:
     """What a plan gains where it was made from an earlier one."""
+    if not last:
+        return {}
     dates = Dates(plan.scenario)
-    return {"changes": [_change(each, dates) for each in changes_of(plan, previous)]} if previous else {}
+    return {
+        "changes": [_change(each, dates) for each in changes_of(plan, last)],
+        "damage_changes": list(map(_damage_change, damage_changes(plan.scenario, last))),
+    }
 
 
 def comparison_to_json(comparison: Comparison) -> Json:
@@ -133,10 +136,21 @@ def _repair(repair: Repair, dates: Dates) -> Json:
 
 def _change(change: Change, dates: Dates) -> Json:
     return {
-        "network": change.new.network,
-        "element": change.new.element,
+        "network": change.element.network,
+        "element": change.element.name,
+        **({"isolation": True} if change.isolation else {}),
         "before": change.old and _orders(change.old, dates),
-        "after": _orders(change.new, dates),
+        "after": change.new and _orders(change.new, dates),
+    }
+
+
+def _damage_change(change: DamageChange) -> Json:
+    return {
+        "network": change.element.network,
+        "element": change.element.name,
+        "change": change.kind,
+        "before": change.before,
+        "after": change.after,
     }
 
 

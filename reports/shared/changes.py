@@ -1,27 +1,89 @@
-"""The jobs that a plan gives to someone else, or starts at another time, than an earlier plan did."""
+"""How a plan, and the damage that it is for, differ from those in the last work orders."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
+from fairmend.dsl.ir import Element, Scenario
+from fairmend.reports.shared.job_words import JobWords, job_words
 from fairmend.runtime.plan import Plan, Repair
+
+Kind = Literal["new", "revised", "whole"]
+
+
+@dataclass(frozen=True, slots=True)
+class LastPlan:
+    """What the work orders held. `jobs` has the options of each job in them, if they kept those."""
+
+    repairs: tuple[Repair, ...] = ()
+    isolations: tuple[Repair, ...] = ()
+    jobs: Mapping[Element, JobWords] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.repairs or self.isolations or any(self.jobs.values()))
 
 
 class Change(NamedTuple):
+    """A job that someone else does, or that starts at another time."""
+
+    element: Element
     old: Repair | None  # nothing for a job that was not planned
-    new: Repair
+    new: Repair | None  # nothing for one that is now left undone
+    isolation: bool = False
+
+
+class DamageChange(NamedTuple):
+    """The options that differ are in `before` and `after`."""
+
+    element: Element
+    kind: Kind
+    before: JobWords
+    after: JobWords
 
 
 def still_to_start(plan: Plan) -> list[Repair]:
-    return [repair for repair in plan.repairs if (repair.start or 0) >= plan.scenario.now]
+    return [each for each in (*plan.repairs, *plan.isolations) if (each.start or 0) >= plan.scenario.now]
 
 
-def changes_of(plan: Plan, previous: Sequence[Repair]) -> list[Change]:
-    before = {(repair.network, repair.element): repair for repair in previous}
-    pairs = (Change(before.get((new.network, new.element)), new) for new in still_to_start(plan))
-    return [pair for pair in pairs if pair.old is None or _orders(pair.old) != _orders(pair.new)]
+def changes_of(plan: Plan, last: LastPlan) -> list[Change]:
+    """In order of start, and then what is left undone."""
+    changes = [
+        *_moved(plan, plan.isolations, last.isolations, isolation=True),
+        *_moved(plan, plan.repairs, last.repairs, isolation=False),
+    ]
+    return sorted(changes, key=lambda each: (each.new is None, each.new and each.new.start))
+
+
+def _moved(plan: Plan, now: Sequence[Repair], last: Sequence[Repair], *, isolation: bool) -> Iterator[Change]:
+    before = {Element(each.network, each.element): each for each in last}
+    for new in now:
+        element = Element(new.network, new.element)
+        old = before.pop(element, None)
+        if (new.start or 0) >= plan.scenario.now and (old is None or _orders(old) != _orders(new)):
+            yield Change(element, old, new, isolation)
+    undone = set(plan.undone)
+    yield from (Change(element, old, None, isolation) for element, old in before.items() if element in undone)
 
 
 def _orders(repair: Repair) -> tuple[object, ...]:
     return repair.crew, repair.member, repair.start
+
+
+def damage_changes(scenario: Scenario, last: LastPlan) -> Iterator[DamageChange]:
+    """An optional job with no row is not called new, since the last plan may have left it undone."""
+    for job in scenario.jobs:
+        before = last.jobs.get(job.element)
+        after = job_words(job, scenario)
+        if before is None and not job.optional:
+            yield DamageChange(job.element, "new", {}, after)
+        elif before and before != after:
+            yield DamageChange(job.element, "revised", _unlike(before, after), _unlike(after, before))
+    for seen in scenario.survey:
+        if seen.whole and seen.element in last.jobs:
+            yield DamageChange(seen.element, "whole", last.jobs[seen.element], {})
+
+
+def _unlike(words: JobWords, others: JobWords) -> JobWords:
+    return {word: value for word, value in words.items() if others.get(word) != value}

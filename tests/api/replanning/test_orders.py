@@ -77,7 +77,7 @@ def test_a_wrong_list_is_explained(text, message):
     ("text", "message"),
     [
         ("element\n7\nlost\n", "order.csv, line 3: there is no element `lost`"),
-        ("network,element\ngas,main\n", "no element `main` in network `gas`"),
+        ("network,element\ngas,main\n", "no network `gas`; the scenario has `water` and `power`"),
         ("element,note\n7,a\n,b\n", "line 3: the element's name is missing"),
         ("what,when\n7,soon\n", "needs a column headed `element`"),
         ("pipes\n7\n", "a header would be `element`"),

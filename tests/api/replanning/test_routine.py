@@ -2,7 +2,7 @@
 
 import csv
 import json
-from datetime import datetime
+from datetime import datetime, time
 from pathlib import Path
 
 import openpyxl
@@ -225,7 +225,16 @@ def test_day_and_month_are_asked_for_where_nothing_settles_them():
         ({"actual_back": ""}, "column `actual_back`: `main` was due back in period 5"),
         ({"actual_start": "2027-01-04 15:00", "actual_back": "yes"}, "would be back in period 28"),
         ({"done_by": "Acme"}, "column `done_by`: there is no crew `Acme`"),
-        ({"done_by": "spare 3"}, "has no member 3"),
+        ({"done_by": "spare 3", "actual_back": "", "expected_back": "5 Jan 11:00"}, "has no member 3"),
+        ({"actual_start": "1330"}, "is `1330` the time 13:30? Write `13:30`, or else `period 1330`"),
+        ({"actual_start": "830"}, "is `830` the time 08:30?"),
+        ({"actual_back": "14.30"}, "column `actual_back`: is `14.30` the time 14:30?"),
+        ({"actual_back": "", "expected_back": "1100"}, "column `expected_back`: is `1100` the time 11:00?"),
+        ({"actual_start": "2027-01-04T08:20:00-05:00"}, "has a time zone, `-05:00`"),
+        ({"actual_start": "2027-01-04T08:20Z"}, "has a time zone, `Z`"),
+        ({"actual_start": "4 Jan 8:20 am EST"}, "has a time zone, `EST`"),
+        ({"actual_start": "08:20 UTC+1"}, "has a time zone, `UTC+1`"),
+        ({"network": "gas"}, "there is no network `gas`; the scenario has `w`"),
         ({"done_by": "others", "actual_back": ""}, "when is `main` back?"),
         ({"element": "mian"}, "column `element`: there is no element `mian`"),
         ({"element": "lane"}, "line 5, column `element`: `lane` is also in line 2"),
@@ -311,3 +320,185 @@ def test_the_other_commands_take_the_same_options():
     assert run("compare", "v.mend", *news).exit_code == 0
     compared = fairmend.compare(fairmend.load("v.mend"), done="o.csv", now=datetime(2027, 1, 5, 8))
     assert {each.plan.repairs[0].restored for each in compared.plans.values()} == {8}
+
+
+def test_the_zone_of_now_is_named():
+    assert "has a time zone, `+01:00`" in refusal("--now", "2027-01-05 08:00+01:00")
+
+
+def test_names_may_be_in_another_case():
+    fill(main=LATE | {"network": "W", "element": "Main"})
+    assert planned(*TUESDAY, "--unfilled", "not-started") == AFTER_LATE
+
+
+def save_book(**sheets):
+    book = openpyxl.Workbook()
+    book.active.append(["ring the depot"])
+    for title, table in sheets.items():
+        sheet = book.create_sheet(title)
+        for cells in (table[0], *(row.values() for row in table)):
+            sheet.append(list(cells))
+    book.save("o.xlsx")
+
+
+def test_the_orders_are_found_among_other_sheets():
+    main = {
+        "element": "main",
+        "crew": "+fit",
+        "start": 1,
+        "actual_start": time(8, 20),
+        "actual_back": time(14, 30),
+    }
+    save_book(orders=[main], parts=[{"element": "main", "clamps": 2}])
+    assert planned(*TUESDAY, done="o.xlsx") == AFTER_LATE
+    save_book(monday=[main], copy=[main])
+    assert "`o.xlsx:monday` and `o.xlsx:copy` each hold" in run("check", "v.mend", "--done", "o.xlsx").stderr
+
+
+def facts(*options):
+    result = run("compile", "v.mend", "--done", "o.csv", *options)
+    assert result.exit_code == 0, result.output
+    return result.stdout.partition("progress {")[2]
+
+
+@pytest.mark.parametrize(
+    ("start", "back"),
+    [("08:20", "14:30"), ("8:20 AM", "2:30:00 pm"), ("8h20", "1899-12-30 14:30"), ("0.347222", "0,604167")],
+)
+@pytest.mark.parametrize("now", [TUESDAY, WEDNESDAY])
+def test_a_time_alone_is_on_the_rows_day(start, back, now):
+    fill(main={"actual_start": start, "actual_back": back})
+    assert "w.main start 2027-01-04 08:20 back 2027-01-04 14:30" in facts(*now, "--unfilled", "not-started")
+
+
+def test_a_time_alone_may_be_past_midnight_or_still_to_come():
+    fill(main={"actual_start": "15:00", "actual_back": "02:00"}, spur={"actual_start": "no"})
+    assert "start 2027-01-04 15:00 back 2027-01-05 02:00" in facts(*TUESDAY)
+    fill(main={"actual_back": "", "expected_back": "11:00"})
+    assert "start 2027-01-04 15:00 back 2027-01-05 11:00" in facts(*TUESDAY)
+
+
+def test_a_time_alone_that_fits_two_days_is_a_question():
+    fill(main={"actual_start": "15:00", "actual_back": "07:00"})
+    assert "as in 2027-01-05 07:00 or 2027-01-06 07:00" in refusal(*WEDNESDAY, "--unfilled", "not-started")
+
+
+def test_a_period_that_looks_like_a_time_can_be_named():
+    fill(main={"actual_start": "yes", "expected_back": "period 1100"}, spur={"actual_start": "no"})
+    assert "w.main start 1 back 1100" in facts(*TUESDAY)
+
+
+@pytest.mark.parametrize(
+    ("cells", "warning"),
+    [
+        (
+            {"actual_start": "yes", "expected_back": "2028-01-05 11:00"},
+            "a job of 4 h, but is to take 366 d 3 h",
+        ),
+        ({"actual_start": "yes", "expected_back": "2027-05-01 08:00"}, "is to take 117 d"),
+        ({"done_by": "others", "expected_back": "2028-01-05 08:00"}, "is to take 365 d"),
+        ({"actual_start": "yes", "expected_back": "2027-01-12 08:00"}, None),
+    ],
+)
+def test_an_estimate_far_beyond_the_work_is_doubted(cells, warning):
+    fill(main=cells, spur={"actual_start": "no"})
+    told = run("check", "v.mend", "--done", "o.csv", *TUESDAY).stderr
+    assert warning in told if warning else not told
+
+
+def test_a_now_far_beyond_the_last_plan_is_doubted():
+    result = run(
+        "check", "v.mend", "--done", "o.csv", "--now", "2028-01-05 08:00", "--unfilled", "as-planned"
+    )
+    assert "long after the last plan was to end, in period 33" in result.stderr
+
+
+def test_a_job_that_is_over_may_be_that_of_a_member_who_is_gone():
+    fill(main=LATE | {"crew": "spare", "member": 3}, spur=AS_PLANNED | {"done_by": "spare 4"})
+    told = facts(*TUESDAY)
+    assert "back 2027-01-04 14:30 by spare member 3" in told
+    assert "start 5 by spare member 4" in told
+
+
+def test_a_crew_that_has_left_keeps_the_nights_of_its_plan():
+    gone = {"crew": "hired", "start": 7, "restored": 27, "start_at": "", "restored_at": ""}
+    fill(main=gone, spur=LATE | {"done_by": "Hired 2"})
+    told = facts(*WEDNESDAY, "--unfilled", "as-planned")
+    assert "w.main start 7 back 27 by hired member 1" in told
+    assert "by hired member 2" in told
+
+
+def test_a_job_under_way_cannot_be_left_with_someone_who_is_gone():
+    fill(main={"member": 2, "actual_start": "yes", "expected_back": "2027-01-05 11:00"})
+    told = refusal(*TUESDAY, "--unfilled", "not-started")
+    assert "line 2, column `member`: `main` is under way, but crew `+fit` has no member 2" in told
+    assert "write `no` in `actual_start`" in told
+
+
+def add_row(**cells):
+    table = list(rows().values())
+    save([dict.fromkeys(cells, "") | row for row in table] + [dict.fromkeys(table[0], "") | cells])
+
+
+def test_an_added_row_is_new_damage_and_the_next_orders_keep_it():
+    add_row(element="a", work="2 hours", after="007", remaining="10%")
+    on_time = ("--unfilled", "as-planned")
+    told = " ".join(solve(*TUESDAY, *on_time, "--work-orders", "o.csv").stdout.split())
+    assert "Damage: 1 new." in told
+    assert 'a new - work 2 h; remaining 10%; after w."007"' in told
+    start = int(rows()["a"]["start"])
+    later = ("--now", "2027-01-07 08:00", *on_time)
+    plan = run_json("solve", "v.mend", "--done", "o.csv", *later)
+    assert times(plan)["a"] == (start, start + 2)
+    assert plan["damage_changes"] == []
+    result = fairmend.solve(fairmend.load("v.mend"), done="o.csv", now=later[1], unfilled="as-planned")
+    job = result.scenario.jobs[-1]
+    assert (job.work, job.remaining, job.after) == (2, 0.1, (("w", "007"),))
+
+
+def test_an_added_row_may_be_repaired_already():
+    add_row(element="a", done_by="others", actual_back="2027-01-04 12:00")
+    assert "w.a back 2027-01-04 12:00" in facts(*TUESDAY, "--unfilled", "as-planned")
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ({"element": "wel", "work": "1 h"}, "line 6, column `element`: there is no element `wel`"),
+        ({"element": "", "work": "1 h"}, "line 6, column `element`: the element's name is missing"),
+        ({"element": "a", "work": "soon"}, "line 6, column `work`: `soon` is not a duration"),
+        ({"element": "a", "work": "1 h", "by": "Acme"}, "o.csv:6:"),
+        ({"element": "a", "work": "1 h", "optional": "yes"}, "for all else use --damage"),
+        ({"element": "main"}, "`main` is also in line 2"),
+    ],
+)
+def test_a_wrong_added_row(cells, message):
+    add_row(**cells)
+    assert message in refusal(*TUESDAY, "--unfilled", "as-planned")
+
+
+def test_the_work_of_a_known_job_is_not_passed_over_in_silence():
+    fill(lane={"work": "9 h"})
+    assert "revise it with --damage" in solve(*TUESDAY, "--unfilled", "as-planned").stderr
+
+
+def test_the_changes_tell_what_is_new_revised_and_found_whole():
+    Path("seen.csv").write_text("element,work\nmain,4 h\n007,6 h\nlane,whole\nd,1 h\nb,whole\n")
+    news = (*TUESDAY, "--unfilled", "as-planned", "--damage", "seen.csv")
+    result = solve(*news, "--json", "p.json")
+    assert "warning" not in result.stderr
+    assert "Damage: 1 new, 1 revised and 1 found whole." in result.stdout
+    assert "007 revised work 4 h work 6 h" in " ".join(result.stdout.split())
+    plan = json.loads(Path("p.json").read_text())
+    assert times(plan) == {"main": (1, 5), "=spur": (5, 9), "007": (26, 32), "d": (25, 26)}
+    assert [(each["element"], each["change"], each["after"]) for each in plan["damage_changes"]] == [
+        ("007", "revised", {"work": "6 h"}),
+        ("d", "new", {"work": "1 h"}),
+        ("lane", "whole", {}),
+    ]
+
+
+def test_what_was_repaired_cannot_be_found_whole():
+    Path("seen.csv").write_text("element,status\nmain,ok\n")
+    fill(main=LATE)
+    assert "`main` was found whole" in refusal(*TUESDAY, "--unfilled", "not-started", "--damage", "seen.csv")

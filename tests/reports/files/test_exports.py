@@ -32,14 +32,14 @@ def two_nodes(first="", second="", name="n"):
 def test_work_orders():
     assert work_orders_csv(valley()).splitlines() == [
         "order,network,element,kind,source_id,from,to,crew,member,start,finish,restored,"
-        "actual_start,actual_back,expected_back,done_by,task",
-        "1,water,spur,link,P-8,town,village,crew,1,1,1,2,,,,,repair",
-        "2,water,main,link,P-7,plant,town,crew,1,2,3,4,,,,,repair",
+        "actual_start,actual_back,expected_back,done_by,work,job_options,task",
+        "1,water,spur,link,P-8,town,village,crew,1,1,1,2,,,,,,work 1,repair",
+        "2,water,main,link,P-7,plant,town,crew,1,2,3,4,,,,,,work 2; remaining 30%,repair",
     ]
 
 
 def test_work_orders_end_with_each_day_s_route_and_its_driving():
-    assert [list(row.items())[-6:-1] for row in rows(work_orders_csv(rounds()))] == [
+    assert [list(row.items())[-8:-3] for row in rows(work_orders_csv(rounds()))] == [
         [("done_by", ""), ("day", day), ("stop", stop), ("driving", hours), ("driving_minutes", minutes)]
         for day, stop, hours, minutes in [
             ("2027-01-04", "1", "1", "60"),

@@ -1,0 +1,161 @@
+"""What each column of an inspectors' sheet holds, by its title."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from fairmend.dsl import fields
+from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.names import show
+from fairmend.importers.tables.cells import as_text, is_blank
+from fairmend.importers.tables.table import Table, fold
+from fairmend.replanning.amounts import AREA_UNITS, TIME_UNITS
+
+LINK_WORDS = ("link", "pipe", "main", "line", "branch", "road", "cable")
+NODE_WORDS = ("node", "junction", "bus")
+OPTIONS = tuple(word for word in fields.SURVEY_ROW.fields if word != "whole")
+STATES = ("kind", "type", "damage", "damage type", "status", "state", "condition", "finding", "result")
+
+_ID_WORDS = ("", " id", " name", " no", " number")
+_UNITS = {**TIME_UNITS, **AREA_UNITS, "%": "%", "percent": "%", "pct": "%"}
+_WORDS = re.compile(r"[^\W_]+|%")
+_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+
+# The other titles of each column, the likeliest first.
+_TITLES: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys((*OPTIONS, *STATES, "network", "to"), ()),
+    "work": ("work time", "repair", "repair time", "repair work", "time to repair", "duration", "estimate"),
+    "least work": ("min work", "work least"),
+    "most work": ("max work", "work max", "work most"),
+    "by": ("crew", "crews"),
+    "from": ("not before", "earliest start"),
+    "chance": ("probability", "likelihood"),
+    "fails": ("failed", "failed at", "fails at"),
+    "isolate": ("isolation", "isolation time"),
+    "closing": ("close",),
+    "size": ("hole", "hole size", "hole area", "leak size", "leak area", "area"),
+    "whole": ("intact", "undamaged"),
+    "damaged": ("broken",),
+}
+_NAMING = (
+    ("element", ("element", "asset")),
+    ("link", LINK_WORDS),
+    ("node", NODE_WORDS),
+    ("element", ("source", "", "feature", "object")),
+)
+
+
+class Column(NamedTuple):
+    """`unit` is the one that its title ends in."""
+
+    title: str
+    unit: str | None = None
+
+
+def columns_of(table: Table, taken: Collection[str] = ()) -> dict[str, Column]:
+    """The columns that are understood, by what they hold. Those titled as in `taken` mean something else."""
+    stems = _stems(table, taken)
+    found = {}
+    for name, others in _TITLES.items():
+        fitting = [column for title in (name, *others) for column in stems.get(fold(title), ())]
+        if name == "from" and "to" in stems:
+            fitting = [column for column in fitting if fold(column.title) != "from"]
+        if name in OPTIONS and len(twins := stems.get(name, ())) > 1:
+            titles = " and ".join(show(column.title) for column in twins[:2])
+            raise FairmendError(f"{table.name} has both {titles}; keep one")
+        if fitting:
+            found[name] = fitting[0]
+    return _with_work(found, stems) | _naming(stems)
+
+
+def with_units_in_titles(table: Table) -> Table:
+    """The table with a first row of units, if it has one, joined to the titles above them."""
+    units = {
+        title: as_text(cells[0]) for title, cells in table.columns.items() if cells and not is_blank(cells[0])
+    }
+    naming = {column.title for column in _naming(_stems(table, ())).values()}
+    if (
+        not units
+        or naming & units.keys()
+        or not all("".join(_words(unit)) in _UNITS for unit in units.values())
+    ):
+        return table
+    titles = {title: f"{title} {unit}" for title, unit in units.items() if not _split(_words(title))[1]}
+    body = table.select(range(1, len(table)))
+    return replace(body, columns={titles.get(title, title): cells for title, cells in body.columns.items()})
+
+
+def is_about_damage(columns: Collection[str]) -> bool:
+    """Whether a table says more of its elements than their names."""
+    return any(name in columns for name in (*OPTIONS, *STATES, "most work", "whole", "damaged"))
+
+
+def passed_over(table: Table, columns: dict[str, Column]) -> list[str]:
+    understood = {column.title for column in columns.values()}
+    return [title for title in table.columns if title not in understood]
+
+
+def slips(table: Table, columns: dict[str, Column]) -> Iterator[str]:
+    """A warning for each title that is nearly that of an option."""
+    lacking = [word for word in (*OPTIONS, "whole", "network") if word not in columns and len(word) > 2]
+    for title in passed_over(table, columns):
+        stem = "".join(_words(title)[:1])
+        for word in get_close_matches(stem, lacking, n=1, cutoff=0.75) if stem != "from" else ():
+            yield f"{table.name}: the column {show(title)} is passed over; did you mean {show(word)}?"
+
+
+def _stems(table: Table, taken: Collection[str]) -> dict[str, list[Column]]:
+    """The columns by their folded titles, without any unit."""
+    stems: dict[str, list[Column]] = {}
+    for title in table.columns:
+        if title not in taken and (words := _words(title)):
+            stem, unit = _split(words)
+            stems.setdefault(stem, []).append(Column(title, unit))
+    for alias, title in table.aliases.items():
+        stems.setdefault(alias, [Column(title, _split(_words(title))[1])])
+    return stems
+
+
+def _words(title: str) -> list[str]:
+    return _WORDS.findall(_HUMP.sub(" ", unicodedata.normalize("NFKC", title)).casefold())
+
+
+def _split(words: list[str]) -> tuple[str, str | None]:
+    for count in (2, 1):
+        if unit := _UNITS.get("".join(words[-count:])):
+            stem = words[:-count]
+            return "".join(stem[:-1] if stem[-1:] == ["in"] else stem), unit
+    return "".join(words), None
+
+
+def _with_work(found: dict[str, Column], stems: dict[str, list[Column]]) -> dict[str, Column]:
+    """`hours` alone is the work. `work min` is in minutes, unless there is a `work max`."""
+    work = found.get("work")
+    if "most work" in found and "least work" not in found:
+        least = next(iter(stems.get("workmin", ())), work)
+        if least:
+            unit = found["most work"].unit if fold(least.title) == "workmin" else least.unit
+            return found | {"work": Column(least.title, unit)}
+    if "least work" in found:
+        return found | {"work": found["least work"]}
+    plural = [column for column in stems.get("", ()) if fold(column.title) in ("minutes", "hours", "days")]
+    return found | {"work": plural[0]} if plural and not work else found
+
+
+def _naming(stems: dict[str, list[Column]]) -> dict[str, Column]:
+    """One column of elements; or one of links and one of nodes; or else the two ends of links."""
+    found: dict[str, Column] = {}
+    for name, words in _NAMING:
+        titles = (fold(word + ending) for word in words for ending in _ID_WORDS)
+        plain = (title for title in titles if title not in ("", "no", "number", "source"))
+        column = next((stems[title][0] for title in plain if title in stems), None)
+        if column and (not found or (name == "node" and "link" in found)):
+            found[name] = column
+    if not found and {"from", "to"} <= stems.keys():
+        return {"tail": stems["from"][0], "head": stems["to"][0]}
+    return found

@@ -1,0 +1,50 @@
+"""Damage that is added to a scenario after it has been read."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fairmend.dsl.damage import draw_jobs
+from fairmend.dsl.ir import Scenario
+from fairmend.dsl.limits import DEFAULT_LIMITS
+from fairmend.dsl.names import key
+from fairmend.dsl.resolve.crews import CrewScope
+from fairmend.dsl.resolve.damage import DamageResolver
+from fairmend.dsl.resolve.job_options import JobReader
+from fairmend.dsl.resolve.library import Budget, Caller, Library
+from fairmend.dsl.resolve.scope import Scope, Scopes
+from fairmend.dsl.resolve.stock import StockScope
+from fairmend.dsl.resolve.survey import SurveyRow, survey_item
+from fairmend.dsl.resolve.times import Timing
+from fairmend.dsl.syntax.problems import Problems
+
+
+def with_added_damage(scenario: Scenario, rows: Sequence[SurveyRow]) -> Scenario:
+    """The scenario with a job for each row, whose element must have none yet. It is still to be validated."""
+    problems = Problems(DEFAULT_LIMITS.errors)
+    resolver = _resolver(scenario, problems)
+    damages = resolver.resolve((), filter(None, (survey_item(row, problems) for row in rows)))
+    problems.raise_errors()
+    distribution = scenario.distribution
+    drawn = draw_jobs(damages, distribution.seed)
+    down = {job.element for job in (*scenario.jobs, *drawn)}
+    waits = {each.exposure.elements[0]: tuple(filter(down.__contains__, each.after)) for each in damages}
+    jobs = (*scenario.jobs, *(replace(job, after=waits[job.element]) for job in drawn))
+    if distribution.damages:
+        added = frozenset(waits)
+        others = (replace(each, exposure=each.exposure.after_survey(added)) for each in distribution.damages)
+        distribution = replace(distribution, damages=(*others, *damages))
+    sightings = (replace(each, in_orders=True) for each in resolver.sightings())
+    return replace(scenario, jobs=jobs, distribution=distribution, survey=(*scenario.survey, *sightings))
+
+
+def _resolver(scenario: Scenario, problems: Problems) -> DamageResolver:
+    caller = Caller(Budget(DEFAULT_LIMITS.generated), problems)
+    caller.networks = {key(network.name): network for network in scenario.networks}
+    each_scope = {network.name: Scope(network, problems) for network in scenario.networks}
+    for network, name in (job.element for job in scenario.jobs if job.serves):
+        each_scope[network].names[key(name)] = name
+    scopes = Scopes(list(each_scope.values()), scenario.travel_on, caller, problems)
+    timing = Timing(problems, scenario.period, scenario.start)
+    stock = StockScope((), problems, scenario.stock)
+    reader = JobReader(scopes, CrewScope(scenario.crews, problems), stock, timing)
+    return DamageResolver(scopes, reader, {}, Library(), caller, problems)
