@@ -14,6 +14,7 @@ from fairmend.dsl.epanet.contents import WaterLink, WaterNetwork, WaterNode
 from fairmend.dsl.epanet.ties import Ties, tie
 from fairmend.dsl.ir import Job, Leak, Link, Network, Node
 
+HOLE_EXPONENT = 0.5
 _FOOT = 0.3048
 _INCH = 0.0254
 _PSI_A_METRE = 0.4333 / _FOOT  # of water, by EPANET's own figure
@@ -36,7 +37,7 @@ class Pipework:
     own: WaterNetwork  # the file as it is
     ties: Ties  # of every node and link, to a file that has the additions after its own elements
     holes: Mapping[str, Hole]  # by the name of the pipe
-    opened: frozenset[str]  # the IDs of the measures that the file has closed
+    opened: frozenset[str]  # the IDs of the measures, which are open once they are done
 
     @property
     def new_nodes(self) -> tuple[WaterNode, ...]:
@@ -75,9 +76,13 @@ def pipework_of(network: Network, jobs: Iterable[Job]) -> Pipework:
         nodes=(*own.nodes, *junctions.values(), *(node for hole in holes.values() for node in hole.outlets)),
         links=(*own.links, *pipes.values(), *(half for hole in holes.values() for half in hole.halves)),
     )
-    measures = (links[name] for name, job in on_links.items() if job.measure)
-    opened = frozenset(link.id for link in measures if link.starts_closed)
+    opened = frozenset(links[name].id for name, job in on_links.items() if job.measure)
     return Pipework(own, Ties(file, nodes, links), holes, opened)
+
+
+def emitter_pressure(file: WaterNetwork, metres: float) -> float:
+    """A head as emitters take it: in metres or, in a US file, in psi, whatever its unit of pressure."""
+    return metres if file.metric else metres * _PSI_A_METRE * file.specific_gravity
 
 
 class _Fitter:
@@ -104,7 +109,6 @@ class _Fitter:
             length=link.length / self._length,
             diameter=link.diameter / self._diameter,
             roughness=link.roughness or self._smooth(),
-            via=link.via,
         )
 
     def hole(self, pipe: WaterLink, tail: WaterNode, head: WaterNode, leak: Leak) -> Hole:
@@ -128,10 +132,8 @@ class _Fitter:
         return Hole(halves, outlets, self._discharge(leak.area / len(outlets)))
 
     def _discharge(self, area: float) -> float:
-        """The flow at a metre of head or, in a US file, at 1 psi, whatever its unit of pressure."""
-        file = self._file
-        head = 1.0 if file.metric else 1 / (_PSI_A_METRE * file.specific_gravity)
-        return 1000 * _DISCHARGE * area * math.sqrt(head) / file.litres_per_second
+        litres = 1000 * _DISCHARGE * area / math.sqrt(emitter_pressure(self._file, 1.0))
+        return litres / self._file.litres_per_second
 
     def _smooth(self) -> float:
         formula = self._file.head_loss

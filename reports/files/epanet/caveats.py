@@ -9,12 +9,14 @@ from fairmend.dsl.epanet.aliases import LONGEST_ID
 from fairmend.dsl.epanet.codes import ControlKind, PipeKind
 from fairmend.dsl.epanet.contents import WaterNetwork, pattern_speeds
 from fairmend.dsl.epanet.controls import actions_by_link
+from fairmend.dsl.epanet.pipework import HOLE_EXPONENT, Pipework
 from fairmend.dsl.epanet.ties import Ties
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.epanet.words import Entry
-from fairmend.dsl.ir import Network
+from fairmend.dsl.ir import Job, Network
 from fairmend.dsl.names import show_some
 from fairmend.dsl.wording import counted, some
+from fairmend.reports.files.epanet.additions import USUAL_PRESSURE, emitter_exponent
 from fairmend.reports.files.epanet.draft import clock
 from fairmend.reports.files.epanet.rehearsal import first_action
 from fairmend.reports.files.epanet.timetable import controls_of
@@ -23,7 +25,8 @@ from fairmend.reports.files.epanet.timetable import controls_of
 def of_demands(network: Network, ties: Ties) -> Iterator[str]:
     stated: dict[str, float] = defaultdict(float)
     for demand in network.demands:
-        stated[demand.sink] += demand.amount
+        if demand.sink in ties.nodes:  # an added junction is written with its amount
+            stated[demand.sink] += demand.amount
     if changed := [
         name for name, amount in stated.items() if abs(amount - ties.nodes[name].demand) > 1e-3 * amount
     ]:
@@ -35,8 +38,23 @@ def of_demands(network: Network, ties: Ties) -> Iterator[str]:
         )
 
 
-def of_controls(project: Project, file: WaterNetwork) -> Iterator[str]:
-    if idle := list(_idle_pumps(project, file)):
+def of_serving(network: Network, jobs: Sequence[Job]) -> Iterator[str]:
+    if serving := [job.element.name for job in jobs if job.serves and job.element.network == network.name]:
+        yield f"--epanet leaves out what is served by {show_some(serving)}, and asks the network for it all"
+
+
+def of_holes(project: Project, pipework: Pipework) -> Iterator[str]:
+    if steered := [name for name in pipework.holes if pipework.ties.links[name].controlled]:
+        yield f"--epanet keeps {show_some(steered)} open while leaking, whatever the file's controls say"
+    if pipework.holes and (exponent := emitter_exponent(project, pipework)) != HOLE_EXPONENT:
+        yield (
+            f"--epanet must give the holes the exponent {exponent:g} of the file's emitters, "
+            f"so they lose what the plan says only at {USUAL_PRESSURE:g} m of pressure"
+        )
+
+
+def of_controls(project: Project, pipework: Pipework) -> Iterator[str]:
+    if idle := [pump for pump in _idle_pumps(project, pipework.own) if pump not in pipework.opened]:
         yield f"--epanet leaves {show_some(idle)} off, as the file does, though the plan runs every pump"
     timers = [each.time for each in controls_of(project) if each.kind is ControlKind.TIMER and each.enabled]
     if any(timers):

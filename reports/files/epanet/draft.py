@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from fairmend.dsl.epanet.text import KNOWN_SECTIONS
 from fairmend.dsl.epanet.words import Entry, entries_of, lines_of, words_of
 
+_NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS")
 _LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
 _ABOUT_LINKS = ("STATUS", "CONTROLS", "RULES")
 
@@ -30,8 +31,10 @@ class Draft:
                 self._headings.setdefault(entry.section, entry.line)
             else:
                 self._entries[entry.section].append(entry)
-        links = (entry.line for section in _LINK_SECTIONS for entry in self._entries[section])
-        self._last_link = max(links, default=0)
+        self._last_link = self._last_line(*_LINK_SECTIONS)
+
+    def _last_line(self, *sections: str) -> int:
+        return max((entry.line for section in sections for entry in self._entries[section][-1:]), default=0)
 
     def entries(self, section: str) -> list[Entry]:
         """Those that have not been replaced."""
@@ -59,7 +62,14 @@ class Draft:
         self._add(section, self._headings[section] if self._entries[section] else 0, lines)
 
     def add_last(self, section: str, lines: Sequence[str]) -> None:
-        self._add(section, self._entries[section][-1].line if self._entries[section] else 0, lines)
+        self._add(section, self._last_line(section), lines)
+
+    def add_pipes(self, lines: Sequence[str]) -> None:
+        """After every node, and before whatever is added about links."""
+        if self._last_line("PIPES") > self._last_line(*_NODE_SECTIONS):
+            self.add_last("PIPES", lines)
+        elif lines:
+            self._after[self._last_link] += ["[PIPES]", *lines]
 
     def _add(self, section: str, after: int, lines: Sequence[str]) -> None:
         """In a new section at the end, if there is none, or if it comes before links that it may name."""

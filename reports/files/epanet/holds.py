@@ -1,16 +1,21 @@
-"""Keeps a link closed until it is back, whatever the model's own controls would do."""
+"""Keeps links closed while the plan has them so, whatever the model's own controls would do."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
+from fairmend.analysis.timeline import Span
 from fairmend.dsl.epanet.codes import ControlKind, Count, NodeKind, PipeKind, Time
-from fairmend.dsl.epanet.contents import WaterLink, WaterNetwork, pattern_speeds
+from fairmend.dsl.epanet.contents import WaterLink, WaterNode, pattern_speeds
+from fairmend.dsl.epanet.pipework import Pipework
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.errors import FairmendError
+from fairmend.reports.files.epanet.additions import add_junction, pipe_line
+from fairmend.reports.files.epanet.closures import Closures
 from fairmend.reports.files.epanet.draft import Draft, clock, word
 from fairmend.reports.files.epanet.rehearsal import Rehearsal
 from fairmend.reports.files.epanet.timetable import DAY, Control, controls_of, links_under_timed_rules
@@ -38,13 +43,15 @@ class Holds:
     """`project` is the file as it is written, and `rehearsal` stands at the start of the replay."""
 
     def __init__(
-        self, draft: Draft, project: Project, file: WaterNetwork, run: Run, rehearsal: Rehearsal
+        self, draft: Draft, project: Project, pipework: Pipework, run: Run, rehearsal: Rehearsal
     ) -> None:
         self._draft = draft
         self._project = project
+        self._pipework = pipework
         self._run = run
         self._rehearsal = rehearsal
-        self._first = {index: rehearsal.action(index) for index in range(1, len(file.links) + 1)}
+        self._first = {index: rehearsal.action(index) for index in range(1, len(pipework.own.links) + 1)}
+        file = pipework.ties.file
         self._nodes = {node.id: node for node in file.nodes}
         taken = {*self._nodes, *(link.id for link in file.links)}
         self._gates = (name for number in count(1) if (name := f"gate{number}") not in taken)
@@ -60,32 +67,64 @@ class Holds:
             if control.enabled:
                 self._controls[control.link].append(control)
 
-    def hold(self, index: int, link: WaterLink, back: int) -> None:
-        """Until `back`, in seconds, which may be after the end. Call it in the order of `back`."""
-        if link.kind is PipeKind.CVPIPE:
-            self._switch(self._gate(link), [Event(back, "OPEN")], link)
-            return
+    def hold(self, closures: Closures) -> None:
+        """It also writes the added pipes, since one with a check valve needs a gate."""
+        held = {index: link for index, link in enumerate(self._pipework.own.links, 1) if link.id in closures}
+        ruled = self._under_timed_rules & held.keys()
+        rehearsed = self._rehearsed(
+            [(span.after, index) for index in ruled for span in closures[held[index].id]]
+        )
+        for index, link in sorted(held.items(), key=lambda pair: closures[pair[1].id]):
+            if link.kind is PipeKind.CVPIPE:
+                self._hold_check_valve(link, closures[link.id])
+            else:
+                self._hold_link(index, link, closures[link.id], rehearsed)
+        added = (self._fitted(pipe, closures.get(pipe.id, [])) for pipe in self._pipework.new_links)
+        self._draft.add_pipes([pipe_line(pipe) for pipes in added for pipe in pipes])
+
+    def _rehearsed(self, asked: list[tuple[int, int]]) -> dict[tuple[int, int], str]:
+        """By time and link, how the model's own run stands then."""
+        actions = {}
+        for time, index in sorted(asked):
+            if time <= self._run.duration:
+                self._rehearsal.advance(self._run.later + time)
+                actions[time, index] = self._rehearsal.action(index)
+        return actions
+
+    def _hold_link(
+        self, index: int, link: WaterLink, closed: list[Span], rehearsed: dict[tuple[int, int], str]
+    ) -> None:
+        """After each span it is as the model's timetable would have left it, but a measure is open."""
         own = [*self._pattern_events(index, link), *self._control_events(index, link)]
-        own.sort(key=lambda event: event.time)
-        events = [event for event in own if event.time > back]
-        if (resumed := self._resumed(index, own, back)) != "CLOSED":
-            events.insert(0, Event(back, resumed))
-        self._switch(link.id, events, link)
-        if link.controlled:
-            self._rule(f"SYSTEM TIME < {clock(back)}", link, "CLOSED")
+        own = sorted((event for event in own if event.time >= 0), key=lambda event: event.time)
+        events = [event for event in own if not any(first <= event.time <= after for first, after in closed)]
+        for first, after in closed:
+            missed = [self._first[index], *(event.action for event in own if event.time <= after)]
+            resumed = rehearsed.get((after, index), missed[-1])
+            if resumed == "CLOSED" and link.id in self._pipework.opened:
+                resumed = "OPEN" if link.setting is None else f"{link.setting:.10g}"
+            events += [Event(first, "CLOSED"), *([Event(after, resumed)] if resumed != "CLOSED" else [])]
+            if link.controlled:
+                since = f"SYSTEM TIME >= {clock(first)}\nAND " if first else ""
+                self._rule(f"{since}SYSTEM TIME < {clock(after)}", link, "CLOSED")
+        self._switch(link.id, sorted(events, key=lambda event: event.time))
 
-    def _resumed(self, index: int, own: list[Event], back: int) -> str:
-        """As the model's timetable would have left the link by then."""
-        if index in self._under_timed_rules and back <= self._run.duration:
-            self._rehearsal.advance(self._run.later + back)
-            return self._rehearsal.action(index)
-        missed = [event.action for event in own if 0 <= event.time <= back]
-        return missed[-1] if missed else self._first[index]
+    def _hold_check_valve(self, link: WaterLink, closed: list[Span]) -> None:
+        gate = self._gate(link, closed)
+        entry = self._draft.entry(link.id, "PIPES")
+        self._draft.replace(entry, [" ".join([entry.words[0], gate.head, *entry.words[2:]]), pipe_line(gate)])
 
-    def _switch(self, name: str, events: list[Event], link: WaterLink) -> None:
+    def _fitted(self, pipe: WaterLink, closed: list[Span]) -> list[WaterLink]:
+        """An added pipe with its controls, and any gate."""
+        if pipe.kind is PipeKind.CVPIPE:
+            gate = self._gate(pipe, closed)
+            return [gate, replace(pipe, tail=gate.head)]
+        self._switch(pipe.id, _shut_and_opened(closed))
+        return [pipe]
+
+    def _switch(self, name: str, events: list[Event], remark: str = "") -> None:
         """These go first, so that at the same moment the model's own controls have the last word."""
-        due = [Event(0, "CLOSED"), *(event for event in events if event.time <= self._run.duration)]
-        remark = "" if name == link.id else f" ;for {link.id}"
+        due = (event for event in events if event.time <= self._run.duration)
         lines = [f"LINK {word(name)} {event.action} AT TIME {clock(event.time)}{remark}" for event in due]
         self._draft.add_first("CONTROLS", lines)
 
@@ -123,7 +162,7 @@ class Holds:
         attribute = "STATUS" if action.isalpha() else "SETTING"
         lines = [
             f"RULE {next(self._labels)}",
-            f"IF {premise}",
+            *f"IF {premise}".split("\n"),
             f"THEN {noun} {word(link.id)} {attribute} IS {action}",
             f"PRIORITY {next(self._priorities):.15g}",
             "",
@@ -152,14 +191,14 @@ class Holds:
             raise FairmendError("--epanet: the plan is too long for a link's timetable to be written out")
         return times
 
-    def _gate(self, link: WaterLink) -> str:
+    def _gate(self, link: WaterLink, closed: list[Span]) -> WaterLink:
         """No control may act on a pipe with a check valve, so a short pipe is put before it."""
         name = next(self._gates)
         tail = self._nodes[link.tail]
-        entry = self._draft.entry(link.id, "PIPES")
-        gate = f"{name} {entry.words[1]} {name} {_GATE_LENGTH} {link.diameter:.10g} {link.roughness:.10g}"
-        self._draft.replace(entry, [" ".join([entry.words[0], name, *entry.words[2:]]), gate])
-        self._draft.add_first("JUNCTIONS", [f"{name} {tail.elevation:.10g} 0"])
-        if tail.at:
-            self._draft.add_last("COORDINATES", [f"{name} {tail.at[0]!r} {tail.at[1]!r}"])
-        return name
+        add_junction(self._draft, WaterNode(name, NodeKind.JUNCTION, tail.elevation, 0.0, False, tail.at, ""))
+        self._switch(name, _shut_and_opened(closed), f" ;for {link.id}")
+        return WaterLink(name, PipeKind.PIPE, link.tail, name, _GATE_LENGTH, link.diameter, link.roughness)
+
+
+def _shut_and_opened(closed: list[Span]) -> list[Event]:
+    return [event for first, after in closed for event in (Event(first, "CLOSED"), Event(after, "OPEN"))]

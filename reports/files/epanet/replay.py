@@ -12,13 +12,16 @@ from fairmend.dsl.decoding import DecodingError, decode_padded, encode_windows
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import Option, Time
 from fairmend.dsl.epanet.contents import PressureLaw, WaterNetwork
+from fairmend.dsl.epanet.pipework import Pipework, pipework_of
 from fairmend.dsl.epanet.text import Scope
-from fairmend.dsl.epanet.ties import Ties, tie
+from fairmend.dsl.epanet.ties import tie
 from fairmend.dsl.epanet.toolkit import Project, refused_asides
 from fairmend.dsl.errors import FairmendError
-from fairmend.dsl.ir import Element, Hydraulics, Network, Scenario
+from fairmend.dsl.ir import Hydraulics, Network, Scenario
 from fairmend.dsl.names import printable, show_some
 from fairmend.reports.files.epanet import caveats
+from fairmend.reports.files.epanet.additions import add_emitters, add_junctions
+from fairmend.reports.files.epanet.closures import Closures, closures_of
 from fairmend.reports.files.epanet.draft import Draft, clock
 from fairmend.reports.files.epanet.holds import Holds, Run
 from fairmend.reports.files.epanet.late_start import set_first_state, shift_times
@@ -36,35 +39,38 @@ def check_epanet(scenario: Scenario) -> list[str]:
         raise FairmendError("--epanet needs `period`, as in `period 1 h`, to turn periods into times")
     hydraulics = network.hydraulics
     assert hydraulics is not None
-    ties = tie(network)
+    pipework = pipework_of(network, scenario.jobs)
     with closing(Project(hydraulics.text, hydraulics.path, Scope.OVER_TIME)) as project:
         return [
-            *caveats.of_demands(network, ties),
-            *caveats.of_controls(project, ties.file),
+            *caveats.of_demands(network, tie(network)),
+            *caveats.of_serving(network, scenario.jobs),
+            *caveats.of_controls(project, pipework),
+            *caveats.of_holes(project, pipework),
             *caveats.of_refused(refused_asides(hydraulics.text, hydraulics.path)),
-            *caveats.of_format(ties.file, in_code_page=_in_code_page(hydraulics)),
+            *caveats.of_format(pipework.ties.file, in_code_page=_in_code_page(hydraulics)),
         ]
 
 
 def plan_inp(plan: Plan) -> bytes:
-    """The file of the plan's hydraulic network, in which each link is closed until it can carry water."""
+    """The file of the plan's hydraulic network, in which links close, leak and open when the plan has it."""
     scenario = plan.scenario
     network = _water(scenario)
     hydraulics = network.hydraulics
     assert hydraulics is not None and scenario.period is not None
     period = int(scenario.period.total_seconds())
-    ties = tie(network)
+    pipework = pipework_of(network, scenario.jobs)
     draft = Draft(hydraulics.text)
     for entry in refused_asides(hydraulics.text, hydraulics.path):
         draft.replace(entry)
     with closing(Project(hydraulics.text, hydraulics.path, Scope.OVER_TIME)) as project:
         run = Run(_set_duration(draft, project, _periods(plan) * period), _later(project, scenario.start))
-        _set_options(draft, project, ties.file)
+        _set_options(draft, project, pipework.ties.file)
         _drop_disabled_controls(draft, project)
-        _set_pressure_law(draft, project, ties.file, hydraulics.pressure)
-        closed = _closed_until(plan, network, ties)
-        back = {link: min((first - 1) * period, run.duration + 1) for link, first in closed.items()}
-        _set_course(draft, project, ties.file, run, back)
+        _set_pressure_law(draft, project, pipework.own, hydraulics.pressure)
+        add_junctions(draft, project, pipework, network)
+        add_emitters(draft, project, pipework)
+        closures = closures_of(Timeline.of(plan), network, pipework, period, run.duration)
+        _set_course(draft, project, pipework, run, closures)
     begins = f", at {moment_text(scenario.start)}" if scenario.start else ""
     text = draft.text(
         [
@@ -101,16 +107,6 @@ def _periods(plan: Plan) -> int:
     return max(plan.stages[-1].last, Timeline.of(plan).all_back)
 
 
-def _closed_until(plan: Plan, network: Network, ties: Ties) -> dict[str, int]:
-    """By ID, the period from which a link is whole and both its ends work, where that is not the first."""
-    timeline = Timeline.of(plan)
-    back = {}
-    for link in network.links:
-        ends = (timeline.works_from(Element(network.name, end)) for end in (link.tail, link.head))
-        back[ties.links[link.name].id] = max(timeline.back(Element(network.name, link.name)), *ends)
-    return {name: period for name, period in back.items() if period > 1}
-
-
 def _set_duration(draft: Draft, project: Project, needed: int) -> int:
     if needed > _LONGEST:
         raise FairmendError(f"--epanet: the plan lasts {needed // DAY:,} days, which is too long for EPANET")
@@ -129,16 +125,12 @@ def _later(project: Project, start: datetime | None) -> int:
     return (wanted - own) % DAY
 
 
-def _set_course(draft: Draft, project: Project, file: WaterNetwork, run: Run, back: dict[str, int]) -> None:
-    """`back` has the second at which each link that is closed at first can carry water, by its ID."""
+def _set_course(draft: Draft, project: Project, pipework: Pipework, run: Run, closures: Closures) -> None:
     rehearsal = Rehearsal(project)
     if run.later:
         rehearsal.advance(run.later)
-        set_first_state(draft, project, file, rehearsal)
-    holds = Holds(draft, project, file, run, rehearsal)
-    held = [(index, link) for index, link in enumerate(file.links, 1) if link.id in back]
-    for index, link in sorted(held, key=lambda pair: back[pair[1].id]):
-        holds.hold(index, link, back[link.id])
+        set_first_state(draft, project, pipework.own, rehearsal)
+    Holds(draft, project, pipework, run, rehearsal).hold(closures)
     if run.later:
         shift_times(draft, project, run.later)
 
