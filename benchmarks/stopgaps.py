@@ -77,9 +77,7 @@ def searched(scenario: Scenario) -> tuple[float, float, int, float | None]:
 def main() -> None:
     scenario = with_generators(plain_town())
     (own, seconds, used, gap), megabytes = apart(searched, scenario)
-    print(
-        f"searched: {own:,.0f} with {used} generators, in {seconds:.0f} s and {megabytes:.0f} MB; gap {gap:.0%}"
-    )
+    print(f"searched: {own:,.0f} with {used} in use; {seconds:.0f} s, {megabytes:.0f} MB, gap {gap:.0%}")
     without = solve(plain_town())
     print(f"without generators: {shortfall(without):,.0f}")
     order = [

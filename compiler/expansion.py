@@ -20,9 +20,14 @@ def is_isolation(job: Element) -> bool:
     return job.name.startswith(_PRIVATE)
 
 
+def milder(repair: Element, remaining: float) -> Element:
+    """The job that stands for an element in the futures in which it has so much `remaining`."""
+    return Element(repair.network, f"{repair.name}{_PRIVATE}{remaining}")
+
+
 def worked_on(job: Element) -> Element:
-    """The element of a repair or of its isolation."""
-    return Element(job.network, job.name.removeprefix(_PRIVATE))
+    """The element of a repair, of its isolation, or of its milder form."""
+    return Element(job.network, job.name.removeprefix(_PRIVATE).partition(_PRIVATE)[0])
 
 
 def with_isolations(scenario: Scenario) -> Scenario:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
-from fairmend.compiler.expansion import isolation_of
+from fairmend.compiler.expansion import is_isolation, isolation_of, worked_on
 from fairmend.dsl.basic import need
 from fairmend.dsl.ir import Demand, Element, LinkKind, Network, Scenario
 
@@ -157,23 +158,21 @@ class FlowNetwork:
 def lower_network(network: Network, scenario: Scenario) -> FlowNetwork:
     index = {node.name: i for i, node in enumerate(network.nodes)}
     rows = list(_capacity_rows(network, index))
-    jobs = {job.element: j for j, job in enumerate(scenario.jobs) if not job.leak or job.leak.burst}
-    job = ints(jobs.get(Element(network.name, row.element), NO_JOB) for row in rows)
+    hit, job = _hits(rows, network.name, scenario)
     capacity = floats(row.capacity for row in rows)
-    remaining = floats([*(job.remaining for job in scenario.jobs), 1.0])[job]
-    damaged = np.where(remaining > 0, capacity, 0.0) * remaining  # no limit stays no limit, unless at 0%
+    remaining = floats(job.remaining for job in scenario.jobs)[job]
+    damaged = np.where(remaining > 0, capacity[hit], 0.0) * remaining  # no limit stays no limit, unless at 0%
     unit, spread = _scale(np.concatenate([capacity, damaged]), floats(d.amount for d in network.demands))
     if network.model.facts.reads_time:
         unit = 1.0
         capacity = np.ones(len(rows))
         damaged = remaining
-    hit = np.flatnonzero(job != NO_JOB)
     capacities = Capacities(
         element=tuple(row.element for row in rows),
         tail=ints(row.tail for row in rows),
         head=ints(row.head for row in rows),
         undamaged=capacity / unit,
-        effects=Effects(hit, job[hit], damaged[hit] / unit),
+        effects=Effects(hit, job, damaged / unit),
         time=floats(row.time for row in rows),
         reactance=floats(row.reactance for row in rows),
     )
@@ -186,6 +185,20 @@ def lower_network(network: Network, scenario: Scenario) -> FlowNetwork:
     row_of = {Element(network.name, row.element): place for place, row in enumerate(rows)}
     closures, holes = _closures(scenario, row_of), _holes(scenario, row_of)
     return FlowNetwork(network.name, tuple(index), arcs, capacities, demands, unit, closures, holes, spread)
+
+
+def _hits(rows: Sequence[_Row], network: str, scenario: Scenario) -> tuple[Ints, Ints]:
+    """Each capacity row and job that lowers it. A leak lowers none."""
+    jobs = defaultdict(list)
+    for number, job in enumerate(scenario.jobs):
+        if (
+            job.element.network == network
+            and not is_isolation(job.element)
+            and (not job.leak or job.leak.burst)
+        ):
+            jobs[worked_on(job.element).name].append(number)
+    hits = [(place, job) for place, row in enumerate(rows) for job in jobs.get(row.element, ())]
+    return ints(place for place, _ in hits), ints(job for _, job in hits)
 
 
 def _closures(scenario: Scenario, row_of: Mapping[Element, int]) -> Closures:

@@ -37,6 +37,7 @@ class Clock:
         self._parent: Clock | None = None
         self._progress = progress
         self._interrupt = threading.Event()
+        self.is_logging = LOG.isEnabledFor(logging.INFO)
 
     @property
     def elapsed(self) -> float:
@@ -90,6 +91,12 @@ class Clock:
         clock._progress = None
         return clock
 
+    def silent(self) -> Clock:
+        """A clock that neither reports nor logs."""
+        clock = self.quiet()
+        clock.is_logging = False
+        return clock
+
     def until_interrupted(self) -> Clock:
         """A clock for work that only Ctrl-C may stop."""
         clock = self.lasting(math.inf)
@@ -124,7 +131,8 @@ class Clock:
         known = {name: value for name, value in (("best", best), ("bound", bound)) if value is not None}
         figures = [f"{name} {figure(value)}" for name, value in known.items()]
         values = f"{measure}: {', '.join(figures)}" if figures else ""
-        LOG.info(f"{time.monotonic() - self._origin:7.2f} s  {step:28}{values}".rstrip())
+        if self.is_logging:
+            LOG.info(f"{time.monotonic() - self._origin:7.2f} s  {step:28}{values}".rstrip())
 
     @contextmanager
     def heeding_ctrl_c(self) -> Iterator[None]:

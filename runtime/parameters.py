@@ -57,6 +57,7 @@ class SearchParameters:
     few_prompt_jobs: int = 8  # the same as `few_jobs`, where all prompt schedules must be searched
     most_signed_jobs: int = 14  # with more, and a repair that can hurt, no search is tried
     most_points: int = 1_000_000
+    most_queues: int = 100_000  # ways to queue the jobs, up to which all are tried for many futures
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +80,7 @@ class RouteParameters:
     """
 
     temperatures: tuple[tuple[float, float], ...] = ((0.1, 0.001), (0.7, 0.015))  # from and to
+    over_futures: tuple[tuple[float, float], ...] = ((0.002, 0.0001), (0.03, 0.001))
     steps_a_job: int = 500  # in the first round
     growth: int = 4  # from each round to the next
     rounds_in_vain: int = 3

@@ -63,12 +63,23 @@ def evaluate(
     return _unfolded(assemble(table, schedule, outline, clock), folded)
 
 
-def _search(folded: Folded, options: Options, clock: Clock) -> Plan:
-    runs, complete = _runs(folded.scenario, options, clock)
-    evaluator = runs[0].evaluator
+def best_run(scenario: Scenario, options: Options, clock: Clock) -> Run:
+    """The search alone, for a caller who needs no flows of its schedule."""
+    return _best(_runs(scenario, options, clock)[0], clock)
+
+
+def _best(runs: Sequence[Run], clock: Clock) -> Run:
     best = runs[0]
     for rival in runs[1:]:
-        best = rival if evaluator.compare(rival.schedule, best.schedule, clock.unlimited()) < 0 else best
+        if best.evaluator.compare(rival.schedule, best.schedule, clock.unlimited()) < 0:
+            best = rival
+    return best
+
+
+def _search(folded: Folded, options: Options, clock: Clock) -> Plan:
+    runs, complete = _runs(folded.scenario, options, clock)
+    best = _best(runs, clock)
+    evaluator = best.evaluator
     findings = _findings(runs, complete=complete)
     schedule = finished(evaluator, best.dispatcher, best.schedule, options.parameters.finishing, clock)
     if findings.proved and not _keeps_its_proof(best, schedule):

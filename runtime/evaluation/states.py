@@ -188,9 +188,17 @@ class StateTable:
         return states
 
     def exact_loss(self, periods: Mapping[State, int], clock: Clock) -> Loss:
-        """The loss of a schedule's states, which come in order of time."""
-        proved = self.prove_in_turn(list(periods), clock)
-        return self.summed({state: periods[state] for state in proved if not self._is_settled(state)})
+        """The loss of these states. Those with no more down than one that loses nothing need no flows."""
+        lost = {}
+        harmless = 0
+        for state in clock.counting("computing the flows: stage", list(periods), self.is_proved):
+            if state & ~harmless or self.repairs_can_hurt:
+                self.prove(state, clock)
+                if not self._is_settled(state):
+                    lost[state] = periods[state]
+                elif all(cache.sound for cache in self.caches):
+                    harmless = state
+        return self.summed(lost)
 
     def beats(self, rival: Counter[State], held: Counter[State], clock: Clock, *, ties: bool = False) -> bool:
         """Whether a run of states loses less than another, or with `ties` no more. Priorities are left out.

@@ -112,7 +112,6 @@ class ByPeriod:
         return (verdict or rival.optional_jobs - held.optional_jobs or rival.lateness - held.lateness) < 0
 
     def _periods(self, way: _Way) -> Counter[State]:
-        """In order of time, which the table counts on."""
         periods = Counter[State]()
         for (_, point), (_, then) in pairwise(way.branches()):
             periods[point.down] += self._branching.judged(point.period, then.period - point.period)

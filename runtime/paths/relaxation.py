@@ -37,7 +37,7 @@ class Relaxation:
         self._tiers = [replace(tier, problem=self.problem) for tier in tiers]
         self._options = options
         self._parameters = options.parameters.annealing
-        self.comes_late = any(booking.back == 1 for booking in rules.settled.values())
+        self.back_at_once = [job for job, booking in rules.settled.items() if booking.back == 1]
         self._bounds_are_plain = workforce_of(self._jobs).is_plain
         self._true: Schedule | None = None  # with hours or stock, the bounds are set against a true schedule
         self._bounds: dict[int, int] = {}
@@ -50,8 +50,7 @@ class Relaxation:
         waiting = self._tiers[tier]
         if tier not in self._bounds:
             self._bounds[tier] = each_alone(waiting).unserved
-        excess = float(waiting.weight.sum()) if self.comes_late else 0.0  # what period 1 may count in error
-        return max(self._bounds[tier] - excess, 0) * waiting.unit
+        return max(self._bounds[tier] - waiting.counted_in_error(self.back_at_once), 0) * waiting.unit
 
     @property
     def proposals(self) -> list[Schedule]:

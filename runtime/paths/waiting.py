@@ -10,6 +10,7 @@ import numpy as np
 
 from fairmend.compiler.arrays import Floats, Mask, ints
 from fairmend.compiler.connectivity.reach import Periods
+from fairmend.compiler.connectivity.rooted import RootedGraph, rooted
 from fairmend.compiler.network import tiers_in_order
 from fairmend.compiler.problem import Problem
 
@@ -36,6 +37,10 @@ class Waiting:
         latest = self.problem.jobs.latest_end
         return min(latest, (self.problem.scenario.horizon or latest) + 1)
 
+    @cached_property
+    def rooted(self) -> RootedGraph:
+        return rooted(self.problem.contraction.graph, self.weight)
+
     def waits(self, restored: Periods) -> Periods:
         """For each pair and each column of restoration periods, the judged periods without a path."""
         waits: Periods = np.clip(self.problem.contraction.graph.timeline(restored)[1], 1, self.end) - 1
@@ -59,6 +64,12 @@ class Waiting:
         cut_off: Floats = joined[-1] - joined[:-1]
         return cut_off
 
+    def counted_in_error(self, back_at_once: Sequence[int]) -> float:
+        """What a bound counts too much in period 1, in which it takes even these jobs to be down."""
+        down = np.ones((len(self.problem.jobs), 2), bool)
+        down[ints(back_at_once), 1] = False
+        return float(self.cut_off(down) @ [1, -1]) if len(back_at_once) else 0.0
+
     def cut_off(self, down: Mask) -> Floats:
         """The weight without a path, for each column of jobs that are down."""
         return self.weight @ (self.problem.contraction.graph.timeline(down.astype(np.int8))[1] > 0)
@@ -73,9 +84,8 @@ def waits_by_tier(tiers: Sequence[Waiting], restored: Sequence[int]) -> tuple[fl
 def in_order_of_need(tiers: Sequence[Waiting]) -> Waiting:
     """The last tier, and the others so heavy that one user's wait outweighs all that it can wait."""
     *earlier, last = tiers
-    return replace(
-        last, weight=last.weight + sum(tier.weight for tier in earlier) * (last.weight.sum() * last.end + 1)
-    )
+    heavy = sum(tier.weight for tier in earlier) * (last.weight.sum() * last.end + 1)
+    return replace(last, weight=last.weight + heavy) if earlier else last
 
 
 def weighted(problem: Problem, weights: Sequence[Floats]) -> Waiting:

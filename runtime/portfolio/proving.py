@@ -61,7 +61,7 @@ def bound_bottlenecks(run: Run, clock: Clock) -> None:
     if measure.asks:
         clock.wait_for(load_kernel)
     own = run.limit.quiet() if run.has_second_core else clock
-    in_error = run.relaxation.comes_late * sum(float(weights.sum()) for weights in measure.weights)
+    in_error = bool(run.relaxation.back_at_once) * sum(float(weights.sum()) for weights in measure.weights)
     unmet = (table.wanted_total - table.undamaged_total) * last if total_first else 0.0
 
     def work() -> None:

@@ -11,7 +11,7 @@ from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.paths.waiting import Waiting
 from fairmend.runtime.portfolio.run import Run
 from fairmend.runtime.routes.awaiting import awaiting
-from fairmend.runtime.routes.layout import lay_out
+from fairmend.runtime.routes.layout import Case, lay_out
 from fairmend.runtime.scheduling.dispatch import order_taken
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.search.seeds import like, with_the_rest
@@ -62,9 +62,8 @@ def _routed(
     keep_roads: bool = False,
 ) -> list[Schedule]:
     with suppress(OutOfTime):
-        if layout := lay_out(
-            run.rules, start, awaiting(tiers, start.restored, worth), clock, keep_roads=keep_roads
-        ):
+        case = Case(run.rules, awaiting(tiers, start.restored, worth))
+        if layout := lay_out(run.rules, start, [case], clock, keep_roads=keep_roads):
             return with_the_rest(
                 run.rules, run.routes.queues(layout, round_, clock), order_taken(run.rules, start)
             )

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from fairmend.runtime.clock import LOG, Clock, OutOfTime
+from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.portfolio import guessing, improving, proving, routing
 from fairmend.runtime.portfolio.run import Run
 
@@ -17,11 +16,26 @@ WHATEVER_IT_TAKES = math.inf
 """The share of a step that only Ctrl-C may stop."""
 
 
-class Step(NamedTuple):
+class Search(Protocol):
+    """What a table of steps works on."""
+
+    clock: Clock
+    proved: bool
+    timed_out: bool
+
+    def standing(self) -> tuple[str, float]:
+        """For the log: a measure, and its best value so far."""
+        ...
+
+
+Shared = TypeVar("Shared", bound=Search)
+
+
+class Step(NamedTuple, Generic[Shared]):
     name: str
-    applies: Callable[[Run], bool]
+    applies: Callable[[Shared], bool]
     share: float  # of the time that is left
-    run: Callable[[Run, Clock], None]
+    run: Callable[[Shared, Clock], None]
 
 
 def _always(run: Run) -> bool:
@@ -82,7 +96,7 @@ def _flows_may_fall_short(run: Run) -> bool:
     return run.problem.has_needs
 
 
-BEFORE_THE_FLOWS = (
+BEFORE_THE_FLOWS: tuple[Step[Run], ...] = (
     Step("undamaged flows", _always, 0.3, guessing.compute_undamaged_flows),
     Step("exact search", _may_prove_quickly, 0.15, proving.search_briefly),
     Step("usual rules", _always, WHATEVER_IT_TAKES, guessing.match_rules_by_paths),
@@ -98,7 +112,7 @@ BEFORE_THE_FLOWS = (
     Step("prices, late jobs", _always, 0.3, partial(improving.order_by_prices, late_jobs=True)),
     Step("prices", _flows_decide, 0.1, improving.order_by_prices),
 )
-WITH_THE_FLOWS = (
+WITH_THE_FLOWS: tuple[Step[Run], ...] = (
     Step("flows", _always, 1.0, guessing.compute_flows),
     Step("other guesses", _always, 0.3, guessing.review_rivals),
     Step("annealing", _needs_a_ceiling, 0.15, improving.anneal),
@@ -122,22 +136,22 @@ def run_steps(run: Run) -> None:
     with run.background:
         for steps in (BEFORE_THE_FLOWS, WITH_THE_FLOWS):
             run.clock = run.limit  # the second part has the time that the first set aside
-            for step in steps:
-                if not run.proved and step.applies(run):
-                    _take(step, run)
+            take(steps, run)
 
 
-def _take(step: Step, run: Run) -> None:
-    limited = step.share < WHATEVER_IT_TAKES
-    clock = run.clock.share(step.share) if limited else run.clock.until_interrupted()
-    if not (limited and clock.expired()):
-        clock.report(step.name)
-        with suppress(OutOfTime):
-            step.run(run, clock)
-        _log(f"{step.name}: proved" if run.proved else step.name, run)
-    run.timed_out |= clock.expired()
+def take(steps: Sequence[Step[Shared]], search: Shared) -> None:
+    for step in steps:
+        if not search.proved and step.applies(search):
+            limited = step.share < WHATEVER_IT_TAKES
+            clock = search.clock.share(step.share) if limited else search.clock.until_interrupted()
+            if not (limited and clock.expired()):
+                clock.report(step.name)
+                with suppress(OutOfTime):
+                    step.run(search, clock)
+                _log(f"{step.name}: proved" if search.proved else step.name, search)
+            search.timed_out |= clock.expired()
 
 
-def _log(step: str, run: Run) -> None:
-    if LOG.isEnabledFor(logging.INFO):
-        run.clock.log(step, *run.evaluator.standing(run.schedule))
+def _log(step: str, search: Search) -> None:
+    if search.clock.is_logging:
+        search.clock.log(step, *search.standing())

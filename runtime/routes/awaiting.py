@@ -6,15 +6,15 @@ A schedule never leaves more waiting than that, and the given one leaves just as
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from graphlib import TopologicalSorter
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from fairmend.compiler.arrays import Floats, ints
-from fairmend.compiler.connectivity.rooted import RootedGraph, rooted
+from fairmend.compiler.arrays import Floats, Mask, ints
+from fairmend.compiler.connectivity.rooted import RootedGraph
 from fairmend.compiler.network import NO_JOB
 from fairmend.runtime.paths.waiting import Waiting, in_order_of_need
 
@@ -28,17 +28,22 @@ class Awaiting:
     at_stake: float  # the weight of the last tier
     end: int  # the first period that is not judged
 
-    def jobs_that_matter(self, jobs: int) -> set[int]:
-        matters = self.weight > 0
+    def times(self, factor: float) -> Awaiting:
+        return replace(self, weight=self.weight * factor, at_stake=self.at_stake * factor)
+
+    def matters(self, jobs: int) -> Mask:
+        """Whether anybody waits for each job."""
+        matters = (self.weight > 0).tolist()
         for node in reversed(range(jobs, len(self.inputs))):
-            matters[list(self.inputs[node])] |= matters[node]
-        return set(np.flatnonzero(matters[:jobs]).tolist())
+            for each in self.inputs[node]:
+                matters[each] |= matters[node]
+        return np.array(matters[:jobs], bool)
 
 
 def awaiting(tiers: Sequence[Waiting], restored: Sequence[int], own_worth: Floats | None = None) -> Awaiting:
     """For the last of these tiers, at no cost to the others. `own_worth` is what jobs bring beyond paths."""
     waiting = in_order_of_need(tiers)
-    graph = rooted(waiting.problem.contraction.graph, waiting.weight)
+    graph = waiting.rooted
     jobs = len(restored)
     tail, head = _precedence(graph, restored)
     # Vertices that depend on each other in a ring come back together.

@@ -2,7 +2,8 @@
 
 A move exchanges two runs of jobs. It is first priced by the weight for which each job is now the last one
 awaited, which is quick and, unless members wait for each other, never too high. Only a move that passes is
-made and priced in full. The prices only guide: queues that come of them are dispatched like any others.
+made and priced in full. Prices are added up over the futures, of which there is mostly one. They only guide:
+queues that come of them are dispatched like any others.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from fairmend.runtime.routes.records import NONE, Field, Queues, Record, Table
 
 _NEARBY = 0.6  # of the moves, which bring a job next to one of its nearest
 _SAME_TIME = 0.3  # and those that take it to any member, at about the same time
+_FEWEST_FUTURES = 4  # that must speak against a move before the others are not asked
 _MODULUS = 2**31 - 1
 _BOTTOM = -2  # of the stack of nodes
 
@@ -25,12 +27,16 @@ def anneal(field: Field, queues: Queues, nodes: Table, best: Ints, steps: int, t
     state = queues.state[0]
     for step in range(steps):
         changed = _propose(field, queues) if step else 0
-        limit = state.score - temperature * math.log(_draw(state)) if step else math.inf
-        if step and not (changed and state.score + _estimate(field, queues, changed) <= limit):
+        slack = -temperature * math.log(_draw(state)) if step else math.inf
+        if step and not (changed and _is_promising(field, queues, changed, slack)):
             continue
+        limit = state.score + slack
         for undoing in range(2):
             _exchange(queues, changed)
-            if (_retime(field, queues, nodes) and state.score <= limit) or undoing:
+            timed = True
+            for future in range(len(nodes)):
+                timed = _retime(field, queues, nodes[future], future) and timed
+            if (timed and state.score <= limit) or undoing:
                 break
         if state.score < state.best:
             _keep(queues, best)
@@ -48,11 +54,13 @@ def _propose(field: Field, queues: Queues) -> int:
     """Write a random move to `changes` and `tails`, and return how many queues it changes."""
     state = queues.state[0]
     job = field.movable[int(_draw(state) * len(field.movable))]
-    one = queues.jobs[job].member
-    first = queues.jobs[job].place
-    other, place = _target(field.nearest[job], queues, queues.jobs[job])
-    size = queues.members[one].queued
-    other_size = queues.members[other].queued
+    jobs = queues.jobs[0]
+    members = queues.members[0]
+    one = jobs[job].member
+    first = jobs[job].place
+    other, place = _target(state, field.nearest[job], jobs, members, queues.queue, jobs[job])
+    size = members[one].queued
+    other_size = members[other].queued
     end = min(first + 1 + _run(state, size), size)
     other_end = min(place + _run(state, other_size), other_size)
     kind = _draw(state)
@@ -78,22 +86,23 @@ def _propose(field: Field, queues: Queues) -> int:
 
 
 @kernel
-def _target(nearest: Ints, queues: Queues, job: Record) -> tuple[int, int]:
+def _target(
+    state: Record, nearest: Ints, jobs: Table, members: Table, queue: Ints, job: Record
+) -> tuple[int, int]:
     """A member and a place in their queue, for a job to go to."""
-    state = queues.state[0]
     kind = _draw(state)
     where = _draw(state)
     if kind < _NEARBY and len(nearest):
-        near = queues.jobs[nearest[int(where * where * len(nearest))]]
+        near = jobs[nearest[int(where * where * len(nearest))]]
         return near.member, near.place + int(2 * kind / _NEARBY)
-    member = int(where * len(queues.members))
-    size = queues.members[member].queued
+    member = int(where * len(members))
+    size = members[member].queued
     if kind > _NEARBY + _SAME_TIME:
         return member, int(_draw(state) * (size + 1))
     place = min(job.place, size)
-    while place > 0 and queues.jobs[queues.queue[member, place - 1]].back > job.back:
+    while place > 0 and jobs[queue[member, place - 1]].count > job.count:
         place -= 1
-    while place < size and queues.jobs[queues.queue[member, place]].back < job.back:
+    while place < size and jobs[queue[member, place]].count < job.count:
         place += 1
     return member, min(max(place + int(_draw(state) * 7) - 3, 0), size)
 
@@ -136,74 +145,85 @@ def _copy(queue: Ints, first: int, end: int, backwards: bool, tail: Ints, place:
 
 
 @kernel
-def _estimate(field: Field, queues: Queues, changed: int) -> float:
-    """What the move would add to the score, if the other members did all as before."""
-    state = queues.state[0]
+def _is_promising(field: Field, queues: Queues, changed: int, slack: float) -> bool:
     added = 0.0
-    for row in range(changed):
-        change = queues.changes[row]
-        member = queues.members[change.member]
-        count, site = _before(member, queues.jobs, queues.queue[change.member], change.first)
-        for place in range(change.first, change.queued):
-            if not field.may[change.member, queues.tails[row, place]]:
-                return math.inf
-            job = queues.jobs[queues.tails[row, place]]
-            opens, ready = 1, job.release
-            if state.coupled:
-                opens, ready = _ready(
-                    field.lists,
-                    queues.jobs,
-                    job,
-                    queues.changes[0].member,
-                    queues.changes[changed - 1].member,
-                )
-            count, back = _do(
-                field.calendar, field.phase_from, field.trips, member, job, count, site, opens, ready
-            )
-            site = site if job.site == NONE else job.site
-            added += job.critical_weight * (min(back, state.end) - job.judged)
-            added += state.penalty * (max(back - min(job.due, member.until), 0) - job.overdue)
+    for future in range(len(queues.jobs)):
+        for row in range(changed):
+            added += _estimate(field, queues, future, row, queues.changes[changed - 1 - row].member)
+        if added > slack and future + 1 >= _FEWEST_FUTURES:
+            return False
+    return added <= slack
+
+
+@kernel
+def _estimate(field: Field, queues: Queues, future: int, row: int, other: int) -> float:
+    """What one member's new queue would add to the score, if all but one `other` did as before."""
+    state = queues.state[0]
+    jobs = queues.jobs[future]
+    change = queues.changes[row]
+    member = queues.members[future, change.member]
+    count, site = _before(member, jobs, queues.queue[change.member], change.first)
+    added = 0.0
+    for place in range(change.first, change.queued):
+        if not field.may[change.member, queues.tails[row, place]]:
+            return math.inf
+        job = jobs[queues.tails[row, place]]
+        opens, ready = (
+            _ready(field.lists, jobs, job, change.member, other) if state.coupled else (1, job.release)
+        )
+        count, back = _do(
+            field.calendar, field.phase_from, field.trips, member, job, count, site, opens, ready
+        )
+        site = site if job.site == NONE else job.site
+        added += job.critical_weight * (min(back, job.end) - job.judged)
+        added += state.penalty * (max(back - min(job.due, member.until), 0) - job.overdue)
     return added
 
 
 @kernel
 def _exchange(queues: Queues, changed: int) -> None:
     """Exchange the queues' ends with the move's, so that a second call takes the move back."""
-    for number in range(len(queues.members)):
-        member = queues.members[number]
-        member.timed = 0 if queues.state[0].coupled or not changed else member.queued
+    for future in range(len(queues.jobs)):
+        for number in range(len(queues.queue)):
+            member = queues.members[future, number]
+            member.timed = 0 if queues.state[0].coupled or not changed else member.queued
     for row in range(changed):
         change = queues.changes[row]
-        member = queues.members[change.member]
         queue = queues.queue[change.member]
-        for place in range(change.first, max(change.queued, member.queued)):
+        queued = change.queued
+        change.queued = queues.members[0, change.member].queued
+        for place in range(change.first, max(change.queued, queued)):
             queues.tails[row, place], queue[place] = queue[place], queues.tails[row, place]
-        for place in range(change.first, change.queued):
-            queues.jobs[queue[place]].member = change.member
-            queues.jobs[queue[place]].place = place
-        change.queued, member.queued = member.queued, change.queued
-        member.timed = min(member.timed, change.first)
+        for future in range(len(queues.jobs)):
+            for place in range(change.first, queued):
+                queues.jobs[future, queue[place]].member = change.member
+                queues.jobs[future, queue[place]].place = place
+            member = queues.members[future, change.member]
+            member.queued = queued
+            member.timed = min(member.timed, change.first)
 
 
 @kernel
-def _retime(field: Field, queues: Queues, nodes: Table) -> bool:
-    """Bring all queues up to date, and the score. False if members wait for each other in a ring."""
+def _retime(field: Field, queues: Queues, nodes: Table, future: int) -> bool:
+    """Bring one future up to date, and the score. False if members wait for each other in a ring."""
     state = queues.state[0]
+    jobs = queues.jobs[future]
+    members = queues.members[future]
     advanced = True
     finished = False
     while advanced and not finished:
         advanced = False
         finished = True
-        for number in range(len(queues.members)):
-            member = queues.members[number]
+        for number in range(len(members)):
+            member = members[number]
             while member.timed < member.queued:
                 index = queues.queue[number, member.timed]
-                job = queues.jobs[index]
-                if state.coupled and _must_wait(field.lists, queues.jobs, queues.members, job):
+                job = jobs[index]
+                if state.coupled and _must_wait(field.lists, jobs, members, job):
                     finished = False
                     break
-                count, site = _before(member, queues.jobs, queues.queue[number], member.timed)
-                opens, ready = _ready(field.lists, queues.jobs, job, _BOTTOM, _BOTTOM)
+                count, site = _before(member, jobs, queues.queue[number], member.timed)
+                opens, ready = _ready(field.lists, jobs, job, _BOTTOM, _BOTTOM)
                 job.count, job.back = _do(
                     field.calendar, field.phase_from, field.trips, member, job, count, site, opens, ready
                 )
@@ -211,9 +231,9 @@ def _retime(field: Field, queues: Queues, nodes: Table) -> bool:
                 overdue = max(job.back - min(job.due, member.until), 0)
                 state.score += state.penalty * (overdue - job.overdue)
                 job.overdue = overdue
-                if min(job.back, state.end) != job.judged:
-                    job.judged = min(job.back, state.end)
-                    state.score += _pass_on(field.lists, nodes, queues.jobs, index)
+                if min(job.back, job.end) != job.judged:
+                    job.judged = min(job.back, job.end)
+                    state.score += _pass_on(field.lists, nodes, jobs, index)
                 member.timed += 1
                 advanced = True
     return finished
@@ -224,7 +244,7 @@ def _must_wait(lists: Ints, jobs: Table, members: Table, job: Record) -> bool:
     """Whether the job waits for one that is not yet timed."""
     for index in range(job.first_awaited - (job.opener != NONE), job.last_awaited):
         other = jobs[job.opener if index < job.first_awaited else lists[index]]
-        if other.member != NONE and other.place >= members[other.member].timed:
+        if other.work and other.member != NONE and other.place >= members[other.member].timed:
             return True
     return False
 
@@ -275,6 +295,8 @@ def _do(
     if ready > 1:
         count = max(count, _count_before(calendar, member, ready))
     count += job.work
+    if not job.work:
+        return count, 1
     if member.length == member.cycle:
         return count, count + 1
     cycles = (count - 1) // member.length
@@ -322,8 +344,8 @@ def _pass_on(lists: Ints, nodes: Table, jobs: Table, job: int) -> float:
 @kernel
 def _keep(queues: Queues, best: Ints) -> None:
     queues.state[0].best = queues.state[0].score
-    for number in range(len(queues.members)):
-        member = queues.members[number]
+    for number in range(len(best)):
+        member = queues.members[0, number]
         member.best_queued = member.queued
         for place in range(member.queued):
             best[number, place] = queues.queue[number, place]

@@ -27,12 +27,14 @@ def _fields(whole: str, real: str = "") -> np.dtype[Any]:
 
 
 JOB = _fields(
-    "work release site "
+    "work "  # 0 for an element that is whole, and is only visited
+    "release site "
     "due "  # each period that it is back later costs the penalty
     "opener "  # the job that must be back before the trip to it can begin
     "first_awaited last_awaited "  # in `lists`, with the last left out
     "member place "
-    "back overdue judged "  # `judged` is `back`, or the end of the horizon if that is sooner
+    "end "  # from when it cuts nobody off who counts: the end of the horizon, or 1
+    "back overdue judged "  # `judged` is `back`, or `end` if that is sooner
     "count at",  # the member's count and site once it is done
     "critical_weight",  # of the nodes that wait for it last
 )
@@ -51,9 +53,7 @@ NODE = _fields(
 )
 CHANGE = _fields("member first queued")
 STATE = _fields(
-    "seed "
-    "end "  # the first period that is not judged
-    "coupled",  # whether any job waits for another
+    "seed coupled",  # whether any job waits for another
     "penalty score best",
 )
 
@@ -62,8 +62,8 @@ class Queues(NamedTuple):
     """The present queues, and a move."""
 
     state: Table  # one record
-    jobs: Table
-    members: Table
+    jobs: Table  # by future and job
+    members: Table  # by future and member
     queue: Ints  # by member and place
     changes: Table  # for one or two members: the first place that a move changes, and the new size
     tails: Ints  # their jobs from that place on

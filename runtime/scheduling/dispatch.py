@@ -82,7 +82,7 @@ class _Dispatch:
         self._spare = rules.jobs.spare_after(queued)
         self._placed: dict[int, tuple[int, int]] = {}
         self._period = 1
-        self._down = rules.jobs.all_down
+        self._down = rules.jobs.all_down & ~rules.whole
         self.set_out_late = False  # whether somebody took a job later than they could have
         self.hoped = False  # whether somebody counted on a blocked road being cleared
 
@@ -93,7 +93,7 @@ class _Dispatch:
             if self._period == NEVER or self._has_missed_a_promise():
                 return None
             while self._returns and self._returns[0][0] <= self._period:
-                self._down ^= 1 << heapq.heappop(self._returns)[1]
+                self._down &= ~(1 << heapq.heappop(self._returns)[1])
             self._hand_out()
             turns = [self._step(worker) for worker in self._workers]
             self._period = min([*turns, self._next_release(), *(back for back, _ in self._returns[:1])])

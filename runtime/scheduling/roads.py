@@ -65,7 +65,7 @@ class Roads:
         """The jobs that can change a trip."""
 
         depots = [(crew.at.name if crew.at else self._names[0],) for crew in scenario.crews]
-        repairs = tuple(job for job in scenario.jobs if not is_isolation(job.element))
+        repairs = tuple(job for job in scenario.jobs if worked_on(job.element) == job.element)
         of_jobs = job_sites(replace(scenario, jobs=repairs))
         sites = [*(of_jobs[worked_on(job.element)] for job in scenario.jobs), *depots]
         self._ends = ints(number[site[end]] for site in sites for end in (0, -1)).reshape(-1, 2)

@@ -8,6 +8,7 @@ the earliest start.
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Hashable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -32,6 +33,7 @@ class Rules:
         self.awaited = [sum(1 << other for other in set(after)) for after in jobs.after]
         self.open_jobs = [job for job in range(len(jobs)) if job not in self.settled]
         self.needed: State = sum(1 << job for job in self.open_jobs) & ~jobs.optional
+        self.whole: State = 0
         self._crews = [self._crews_that_reach(job) for job in range(len(jobs))]
 
     def step(
@@ -50,7 +52,7 @@ class Rules:
 
     def ready(self, job: int, down: State) -> int:
         """From when a job may start, whoever does it, or NEVER while it awaits another."""
-        return NEVER if self.awaited[job] & down else self.jobs.release[job]
+        return NEVER if self.awaited[job] & down and not self.whole >> job & 1 else self.jobs.release[job]
 
     def ready_after(self, job: int, back: Callable[[int], int]) -> int:
         """The same, where it is known when each job that it awaits is back."""
@@ -138,13 +140,29 @@ class Rules:
         )
         return member.shift.length == member.shift.cycle and member.free <= min(releases, default=member.free)
 
+    def under(self, jobs: Jobs, roster: Roster) -> Rules:
+        """The rules in one future. A job without work is whole: it is only visited, and awaits nothing."""
+        rules = copy(self)
+        rules.jobs = jobs
+        rules.members, rules.settled, rules.promised = roster.members, roster.settled, roster.promised
+        rules.may = self.may
+        rules.whole = sum(1 << job for job in self.open_jobs if not jobs.work[job])
+        rules.is_plain = False
+        return rules
+
     def lenient(self) -> Rules:
-        """The same, but that a promised job may start later than it was promised for."""
+        """The same, but that a job may start later than it was promised for, or end after `until`."""
         promises = (self.promised[job].start if job in self.promised else 1 for job in range(len(self.jobs)))
         jobs = replace(self.jobs, release=tuple(map(max, self.jobs.release, promises)))
-        lenient = Rules(jobs, Roster(self.members, self.settled), self.roads, self.horizon)
-        lenient.may = self.may
-        return lenient
+        return self.under(
+            jobs, Roster(tuple(each._replace(until=NEVER) for each in self.members), self.settled)
+        )
+
+    def in_turn(self, queues: Queues) -> Schedule:
+        """A schedule that says nothing but these queues: each job starts at its place in one."""
+        return self.schedule(
+            {job: (place, m) for m, queue in enumerate(queues) for place, job in enumerate(queue, 1)}
+        )
 
     def schedule(self, placed: Mapping[int, tuple[int, int]]) -> Schedule:
         """From the start and the member of each open job that is done."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fairmend.compiler.jobs import State
@@ -55,20 +56,28 @@ class Schedule:
         return self.crew[job], self.member[job]
 
     def intervals(self, horizon: int | None) -> list[Interval]:
-        """The listed periods: up to the horizon, or else to the first with everything back."""
-        end = horizon or self.end
-        intervals = []
-        first = 1
-        state = (1 << len(self.restored)) - 1
-        for restored, job in sorted((period, job) for job, period in enumerate(self.restored)):
-            if restored > end:
-                break
-            if restored > first:
-                intervals.append(Interval(first, restored - 1, state))
-            first = restored
-            state &= ~(1 << job)
-        return [*intervals, Interval(first, end, state)]
+        return intervals_of(self.restored, horizon)
 
     def periods(self, horizon: int | None) -> Counter[State]:
-        """The listed periods that each state lasts, in order of time."""
-        return Counter({interval.state: interval.periods for interval in self.intervals(horizon)})
+        return periods_of(self.restored, horizon)
+
+
+def intervals_of(restored: Sequence[int], horizon: int | None) -> list[Interval]:
+    """The listed periods: up to the horizon, or else to the first in which all that is done is back."""
+    end = horizon or max((back for back in restored if back < NEVER), default=1)
+    intervals = []
+    first = 1
+    state = (1 << len(restored)) - 1
+    for back, job in sorted((period, job) for job, period in enumerate(restored)):
+        if back > end:
+            break
+        if back > first:
+            intervals.append(Interval(first, back - 1, state))
+        first = back
+        state &= ~(1 << job)
+    return [*intervals, Interval(first, end, state)]
+
+
+def periods_of(restored: Sequence[int], horizon: int | None) -> Counter[State]:
+    """The listed periods that each state lasts, in order of time."""
+    return Counter({interval.state: interval.periods for interval in intervals_of(restored, horizon)})

@@ -131,7 +131,10 @@ def _keeping_promises(rules: Rules, order: Sequence[int], turn: int, clock: Cloc
 
     def lateness(schedule: Schedule, limit: float) -> Score:
         late = {job: schedule.start[job] - row.start for job, row in rules.promised.items()}
-        periods = sum(late.values())
+        queues = zip(rules.members, rules.queues(schedule), strict=True)
+        periods = sum(late.values()) + sum(
+            max(schedule.restored[job] - each.until, 0) for each, own in queues for job in own
+        )
         return Score(periods, max(schedule.start[job] for job in late), stake=periods)
 
     start = rules.promised and dispatch(lenient, Policy(order))

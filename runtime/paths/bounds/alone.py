@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from fairmend.compiler.arrays import Floats, Ints
-from fairmend.compiler.connectivity.rooted import ROOT, RootedGraph, rooted
+from fairmend.compiler.connectivity.rooted import ROOT, RootedGraph
 from fairmend.compiler.formulations.unserved import WaitingProblem
 from fairmend.compiler.workforce import Workforce, workforce_of
 from fairmend.runtime.paths.waiting import Waiting
@@ -36,7 +36,7 @@ class Alone:
 def each_alone(waiting: Waiting) -> Alone:
     """A path needs each of its jobs to end, and all their work to be done."""
     workforce = workforce_of(waiting.problem.jobs)
-    graph = rooted(waiting.problem.contraction.graph, waiting.weight)
+    graph = waiting.rooted
     waits = waiting.waits(workforce.earliest_end[:, None])[:, 0]
     within = graph.sink != ROOT
     earliest = _after_least_work(graph, workforce, waiting.end)

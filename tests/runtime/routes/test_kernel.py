@@ -19,7 +19,7 @@ from fairmend.runtime.parameters import LocalParameters, Parameters, RouteParame
 from fairmend.runtime.paths.waiting import all_users
 from fairmend.runtime.routes.awaiting import awaiting
 from fairmend.runtime.routes.kernel import anneal
-from fairmend.runtime.routes.layout import lay_out
+from fairmend.runtime.routes.layout import Case, lay_out
 from fairmend.runtime.scheduling.dispatch import dispatch
 from fairmend.runtime.scheduling.policy import Policy
 from fairmend.runtime.search.feasibility import dispatchers
@@ -47,7 +47,7 @@ def walked(scenario):
     waiting = all_users(problem)
     awaited = awaiting([waiting], held.restored)
     awaited.weight[: len(problem.jobs)] += 2.0**-30  # so that every job is in the queues
-    layout = lay_out(dispatcher.rules, held, awaited, Clock(), keep_roads=False)
+    layout = lay_out(dispatcher.rules, held, [Case(dispatcher.rules, awaited)], Clock(), keep_roads=False)
     if layout is None:
         return None
     layout.queues.state.seed = 7
@@ -58,7 +58,7 @@ def walked(scenario):
     compiled(anneal)(layout.field, layout.queues, layout.nodes, best, 300, layout.weight)
     queues = [
         row[:size].tolist()
-        for row, size in zip(layout.queues.queue, layout.queues.members.queued, strict=True)
+        for row, size in zip(layout.queues.queue, layout.queues.members[0].queued, strict=True)
     ]
     return dispatcher.rules, waiting, layout.queues, dispatch(dispatcher.rules, Policy(queues=queues))
 
@@ -74,7 +74,7 @@ def test_it_times_queues_as_the_rules_do_under_every_option():
             return
         assert (schedule is None) == queues.jobs.overdue.any()
         if schedule:
-            assert tuple(queues.jobs.back) == schedule.restored
+            assert tuple(queues.jobs[0].back) == schedule.restored
             assert waiting.score(schedule.restored) <= queues.state.score[0] + 1e-6
             seen.update(name for job in scenario.jobs for name in ("after", "by") if getattr(job, name))
             seen.update("from" for job in scenario.jobs if job.release > 1)
