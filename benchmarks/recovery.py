@@ -2,7 +2,7 @@
 
 python benchmarks/recovery.py [NAME...]
 
-Targets, within the default time limit: less loss than each of the four rules, and no more than the order that
+Targets, within the default time limit: less loss than each of the usual rules, and no more than the order that
 is planned without the feature. The loss is the shortfall under `basic`, and otherwise the unserved
 user-periods. `verify` must accept the crews' schedule. The published models in the corpus must come within 2%
 of their best known loss, and those of 7 jobs be proved in 10 s. All but the town need FAIRMEND_CORPUS.
@@ -66,6 +66,11 @@ def town_basic() -> Case:
     return replace(plain, basic=Basic(0.5, by_share=True)), plain
 
 
+def large_town_basic() -> Case:
+    plain = town(19_360, 9_700, 1000, 50)
+    return replace(plain, basic=Basic(0.5, by_share=True)), plain
+
+
 def beira_distance() -> Case:
     by_share = "--objective", "mmf by share"
     return beira(*by_share, "--model", "distance", "--speed", "5", "--basic", "80%"), beira(*by_share)
@@ -86,6 +91,7 @@ def net6() -> Case:
 
 CASES: dict[str, Callable[[], Case]] = {
     "town-basic": town_basic,
+    "large-town-basic": large_town_basic,
     "beira-distance": beira_distance,
     "beira-travel": beira_travel,
     "net6": net6,

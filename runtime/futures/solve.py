@@ -63,7 +63,7 @@ def solve_futures(
         backend = choose_backend(options.backend, options.solver)
         hedge = Hedge(
             futures,
-            (worst and math.ceil(round(worst * draws, 9))) or None,
+            in_the_worst,
             backend,
             options,
             clock.share(_SEARCHING),
