@@ -39,7 +39,7 @@ class Update:
 
     def steadied(self, options: Options) -> Options:
         """The options with a preference for the previous plan."""
-        return replace(options, previous=self.last.repairs) if self.last else options
+        return replace(options, previous=self.last.orders) if self.last else options
 
     def tell_changes(self, plan: Plan, *, complete: bool, aside: bool) -> None:
         """`aside` is for when standard output holds something else."""

@@ -75,7 +75,7 @@ def solve(
     """
     options = checked(Options(method, backend, solver, time_limit, seed, epsilon, progress))
     today = up_to_date(prepared(scenario, objective, basic), replanning)
-    plan = runtime.solve(today.scenario, replace(options, previous=today.last.repairs))
+    plan = runtime.solve(today.scenario, replace(options, previous=today.last.orders))
     warn(*plan.warnings, *filter(None, [trickle_warning(plan)]))
     return Result(**{field.name: getattr(plan, field.name) for field in fields(Plan)})
 
@@ -102,7 +102,7 @@ def compare(
     options = checked(Options("search", backend, solver, time_limit, seed, None, progress))
     today = up_to_date(prepared(scenario, objective, basic), replanning)
     scenario = today.scenario
-    options = replace(options, previous=today.last.repairs)
+    options = replace(options, previous=today.last.orders)
     own = None if order is None else resolve_order(scenario, map(Entry, texts(order)))
     comparison = rivals.compare(scenario, options, against=texts(against), order=own)
     main = next(iter(comparison.plans.values())).plan

@@ -1,10 +1,10 @@
 """Damage that is added to a scenario after it has been read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 
 from fairmend.dsl.damage import draw_jobs
-from fairmend.dsl.ir import Scenario
+from fairmend.dsl.ir import Element, Job, Scenario
 from fairmend.dsl.limits import DEFAULT_LIMITS
 from fairmend.dsl.names import key
 from fairmend.dsl.resolve.crews import CrewScope
@@ -28,13 +28,22 @@ def with_added_damage(scenario: Scenario, rows: Sequence[SurveyRow]) -> Scenario
     drawn = draw_jobs(damages, distribution.seed)
     down = {job.element for job in (*scenario.jobs, *drawn)}
     waits = {each.exposure.elements[0]: tuple(filter(down.__contains__, each.after)) for each in damages}
-    jobs = (*scenario.jobs, *(replace(job, after=waits[job.element]) for job in drawn))
+    jobs = (*_waiting_for(waits.keys(), scenario), *(replace(job, after=waits[job.element]) for job in drawn))
     if distribution.damages:
         added = frozenset(waits)
         others = (replace(each, exposure=each.exposure.after_survey(added)) for each in distribution.damages)
         distribution = replace(distribution, damages=(*others, *damages))
     sightings = (replace(each, in_orders=True) for each in resolver.sightings())
     return replace(scenario, jobs=jobs, distribution=distribution, survey=(*scenario.survey, *sightings))
+
+
+def _waiting_for(added: Set[Element], scenario: Scenario) -> Iterator[Job]:
+    """The jobs, with each `after` that was dropped because the element was whole."""
+    awaited: dict[Element, list[Element]] = {}
+    for damage in scenario.distribution.damages:
+        if named := [element for element in damage.after if element in added]:
+            awaited |= dict.fromkeys(damage.exposure.elements, named)
+    return (replace(job, after=(*job.after, *awaited.get(job.element, ()))) for job in scenario.jobs)
 
 
 def _resolver(scenario: Scenario, problems: Problems) -> DamageResolver:

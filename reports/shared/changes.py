@@ -21,8 +21,12 @@ class LastPlan:
     isolations: tuple[Repair, ...] = ()
     jobs: Mapping[Element, JobWords] = field(default_factory=dict)
 
+    @property
+    def orders(self) -> tuple[Repair, ...]:
+        return self.isolations + self.repairs
+
     def __bool__(self) -> bool:
-        return bool(self.repairs or self.isolations or any(self.jobs.values()))
+        return bool(self.orders or any(self.jobs.values()))
 
 
 class Change(NamedTuple):

@@ -456,6 +456,22 @@ def test_an_added_row_is_new_damage_and_the_next_orders_keep_it():
     assert (job.work, job.remaining, job.after) == (2, 0.1, (("w", "007"),))
 
 
+def test_a_job_waits_for_an_added_row_that_it_comes_after():
+    Path("v.mend").write_text(VILLAGE + "survey { lane work 4 after b }")
+    add_row(element="b", work="1 h", not_before="2027-01-07 08:00")
+    assert planned(*TUESDAY, "--unfilled", "as-planned")["lane"] == (74, 78)
+
+
+def test_the_others_share_the_work_of_a_member_who_is_off_sick():
+    Path("v.mend").write_text(VILLAGE.replace('"+fit": 1', '"+fit": n') + "let n = 2")
+    assert run("solve", "v.mend", "--work-orders", "o.csv").exit_code == 0
+    news = ("--now", 5, "--unfilled", "as-planned", "--set", "n=1")
+    assert planned(*news) == {"main": (1, 5), "=spur": (1, 5), "007": (5, 9), "lane": (25, 29)}
+    assert solve(*news, "--work-orders", "o.csv").exit_code == 0
+    assert sorted(rows()[name]["member"] for name in ("main", "spur")) == ["1", "2"]
+    assert planned(*TUESDAY, *news[2:])["lane"] == (25, 29)
+
+
 def test_an_added_row_may_be_repaired_already():
     add_row(element="a", done_by="others", actual_back="2027-01-04 12:00")
     assert "w.a back 2027-01-04 12:00" in facts(*TUESDAY, "--unfilled", "as-planned")

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from commandline import run, run_json
 
 import fairmend
 from fairmend.dsl.ir import Element, Progress
@@ -86,3 +87,21 @@ def test_the_changes_cover_isolations_and_undone_work(morning):
     isolation, tanker, _ = changes_keys(plan, today.last)["changes"]
     assert (isolation["isolation"], isolation["after"]["start"]) == (True, 2)
     assert (tanker["before"]["start"], tanker["after"]) == (2, None)
+
+
+@pytest.mark.slow
+def test_the_orders_carry_an_added_burst_and_its_isolation_from_morning_to_morning(water):
+    Path("w.mend").write_text(water)
+    Path("o.csv").write_text(
+        "element,actual_start,work,kind,size,isolate,closing\nP3,no,4 h,burst,9 cm2,2 h,10\n"
+    )
+    news = ("w.mend", "--done", "o.csv", "--unfilled", "as-planned")
+    for now in (1, 2, 4):  # before the isolation, during it, and during the repair
+        assert run("solve", *news, "--now", now, "--work-orders", "o.csv").exit_code == 0
+    plan = run_json("solve", *news, "--now", 9)
+    assert [(each["start"], each["restored"]) for each in plan["isolations"] + plan["repairs"]] == [
+        (1, 3),
+        (3, 7),
+    ]
+    assert plan["changes"] == plan["damage_changes"] == []
+    assert "work 4 h; burst 9 cm2; isolate 2 h; closing water." in Path("o.csv").read_text()
