@@ -8,7 +8,7 @@ from collections import defaultdict
 import numpy as np
 
 from fairmend.analysis.explain.course import Course
-from fairmend.analysis.explain.reasons import Obstacle
+from fairmend.analysis.explain.reasons import Obstacle, Trouble
 from fairmend.analysis.timeline import ALWAYS
 from fairmend.compiler.arrays import Floats, Ints
 from fairmend.dsl.ir import Element
@@ -17,7 +17,7 @@ _NOTICEABLE = 0.01  # of the most that the demand ever gets
 
 
 class AwaitedRepairs:
-    """The elements of one network that come back when a demand next gets noticeably more."""
+    """What comes back in one network, or is isolated, when a demand next gets noticeably more."""
 
     def __init__(self, course: Course, index: int) -> None:
         self._course = course
@@ -30,12 +30,23 @@ class AwaitedRepairs:
             working = (timeline.works_from(element, era) for era in timeline.eras)
             for period in {timeline.back(element), *working} - {ALWAYS}:
                 self._returning[period].append(part.name)
+        self._isolating = defaultdict(list)
+        for pipe, _, (first, _) in timeline.closures:
+            if pipe.network == self._network.name:
+                self._isolating[first].append(Obstacle(pipe, Trouble.UNISOLATED, first))
+        self._serving = defaultdict(list)
+        for job in timeline.scenario.jobs:
+            if job.serves and job.element.network == self._network.name:
+                self._serving[job.serves.demand, timeline.back(job.element)].append(job.element.name)
 
     def by(self, demand: int, period: int) -> tuple[Obstacle, ...]:
         firsts = self._course.firsts
         rise = self._next_rise[bisect_right(firsts, period) - 1, demand]
-        names = self._returning[firsts[rise]] if rise else []
-        return self._course.paths.impairing(self._network.name, names, period)
+        if not rise:
+            return ()
+        then = firsts[rise]
+        names = self._returning[then] + self._serving.get((self._network.demands[demand].name, then), [])
+        return *self._course.paths.impairing(self._network.name, names, period), *self._isolating[then]
 
 
 def _next_rises(flows: Floats) -> Ints:

@@ -16,6 +16,7 @@ class Trouble(Enum):
     UNSUPPORTED = auto()
     CUT_OFF = auto()  # a supporter that works, but has no path from a supply
     LEAKING = auto()  # it has a hole, and still carries water
+    UNISOLATED = auto()  # it has a hole, `until` its isolation
     ISOLATED = auto()  # the links about it are shut for its repair
 
 

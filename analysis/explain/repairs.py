@@ -112,16 +112,21 @@ def _credit(outages: Outages, explanation: Explanation, phase: int, jobs: Sequen
     named = [_named(explanation.reasons[reason], elements, explanation.firsts[phase]) for reason in reasons]
     awaited = np.array(named, bool).reshape(-1, len(elements)).T[:, demands]
     parts = _or_else(opens, _or_else(awaited, _or_else(widens[:, None], np.array(True))))
-    reasons, demands = np.unique(explanation.why[phase], return_inverse=True)
-    serving = [[each in explanation.reasons[reason].on_the_spot for each in elements] for reason in reasons]
-    served = np.array(serving, bool).reshape(-1, len(elements)).T[:, demands]
-    parts = served | parts & ~on_the_spot[:, None]
+    served = _served(explanation, phase, elements)
+    parts = served | parts & ~on_the_spot[:, None] & (opens | ~served.any(axis=0))
 
     before, after = explanation.flows[phase - 1 : phase + 1]
     reconnected = parts & (before <= 0) & (after > 0)
     lifted = parts & (before > 0) & (after > before * (1 + TOLERANCE))
     gainers = (reconnected | lifted).any(axis=1, keepdims=True)
     return _Credit(reconnected, lifted, _or_else(gainers, parts) & (after < before * (1 - TOLERANCE)))
+
+
+def _served(explanation: Explanation, phase: int, elements: Sequence[Element]) -> Mask:
+    """Which of the elements serve each demand on the spot."""
+    reasons, demands = np.unique(explanation.why[phase], return_inverse=True)
+    serving = [[each in explanation.reasons[reason].on_the_spot for each in elements] for reason in reasons]
+    return np.array(serving, bool).reshape(-1, len(elements)).T[:, demands]
 
 
 def _named(reason: Reason, elements: Sequence[Element], period: int) -> list[bool]:

@@ -16,8 +16,8 @@ def name(area: str | None) -> str:
 
 def mean_wait(area: AreaWait, dates: Dates) -> str:
     """A plus marks a wait that goes on past the periods judged."""
-    if area.mean_wait is None:
-        return "-"
+    if not area.mean_wait:
+        return "-" if area.mean_wait is None else "none"
     return (dates.mean_time(area.mean_wait) or f"{area.mean_wait:,.1f}") + "+" * bool(area.users_left)
 
 

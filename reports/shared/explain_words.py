@@ -193,6 +193,8 @@ class Wording:
 
     def _obstacle(self, obstacle: Obstacle) -> str:
         what = ("the supply at " if obstacle.supplies else "") + printable(obstacle.element.name)
+        if obstacle.trouble is Trouble.UNISOLATED:
+            return f"the isolation of {what} ({self._when('from', obstacle.until)})"
         job = self._jobs.get(obstacle.element)
         if job and job.measure and obstacle.trouble is Trouble.DAMAGED:
             return f"{what} (a measure; {self._when('in place from', obstacle.until) or 'not put in'})"

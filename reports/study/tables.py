@@ -164,7 +164,7 @@ def optional_tables(summary: Summary, most: int) -> list[Table]:
 
 
 def areas_table(summary: Summary, most: int | None) -> Table:
-    """The periods are those of the median draw, with p95 in brackets."""
+    """The periods are those of the median draw, with p95 in brackets where it is later."""
     design = summary.design
     rows = [
         (words.level(level), areas.name(each.area), f"{each.users:,}", *_area_figures(design, each))
@@ -178,11 +178,12 @@ def areas_table(summary: Summary, most: int | None) -> Table:
 def _area_figures(design: Design, area: AreaFindings) -> Row:
     if area.mean_wait is None:
         return "-", *["no path"] * len(area.median)
-    mean = words.as_time(design, area.mean_wait) or f"{area.mean_wait:,.1f}"
+    mean = (words.as_time(design, area.mean_wait) or f"{area.mean_wait:,.1f}") if area.mean_wait else "none"
     median, p95 = (
         [f"{back:,}" if back else "not yet" for back in backs] for backs in (area.median, area.p95)
     )
-    return mean + "+" * area.outlasts, *(map(beside, median, p95) if design.reading.is_random else median)
+    backs = (beside(usual, bad * (bad != usual)) for usual, bad in zip(median, p95, strict=True))
+    return mean + "+" * area.outlasts, *backs
 
 
 def _table(design: Design, title: str, header: Row, rows: Sequence[Row], labels: int) -> Table:

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from dataclasses import replace
 
 import pytest
 from report_browser import browser, open_page  # noqa: F401
@@ -102,6 +103,14 @@ def test_reasons_name_the_isolation_and_the_leaks_on_the_demand_s_own_side_of_th
     assert "Water is lost at bc (a leak of 9 cm²) and ra (a leak of 1 cm²)." in first
     assert second == "Cut off by the isolation of bc (back in period 5, Mon 4 Jan 10:00)."
     assert not any("lost" in reason for reason in later)
+
+
+def test_a_rise_that_an_isolation_brings_is_put_down_to_it(plan):
+    first, *later = plan.stages
+    low = replace(first, flows={"water": first.flows["water"] | {"A": 0.5}})
+    episodes = explain_demand(Course(plan.scenario, plan.repairs, (low, *later), plan.isolations), 0, 0)
+    told = Wording(plan.scenario).reason(episodes[0].reason)
+    assert told.endswith("More comes with the isolation of bc (from period 2, Mon 4 Jan 07:00).")
 
 
 @pytest.mark.slow

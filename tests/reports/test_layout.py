@@ -14,8 +14,14 @@ import fairmend
 from fairmend.reports.html.report import render_report
 from fairmend.reports.study.html import render_study
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:warning.no-path")]
 
+STOPGAPS = """
+network camp { node shelter, shelter_road; link footbridge: shelter_road -> shelter }
+demands camp { shelter: shelter_road -> shelter amount 5 users 1200 area "Riverside and Old Quay" }
+measures { camp.footbridge uses planks 900; tanker: serves camp.shelter 3 uses tankers }
+stock { planks: 500; tankers: 1 }
+"""
 PROBE = Path(__file__).with_name("layout_probe.js").read_text(encoding="utf-8")
 FIREFOX_SETTINGS = {"browser.dom.window.dump.enabled": True, "network.dns.disabled": True}
 
@@ -25,7 +31,8 @@ def pages(tmp_path_factory):
     folder = tmp_path_factory.mktemp("pages")
     dated = "period 90 min; start 2027-12-28 06:00; basic 50%; horizon 1300\n"
     field = FIELD.replace("well", "waterworks_intake") + "horizon 1300"
-    compared = fairmend.compare(fairmend.parse(dated + VALLEY.replace("work 2", "work 200")))
+    valley = VALLEY.replace("work 2", "work 200") + STOPGAPS
+    compared = fairmend.compare(fairmend.parse(dated + valley))
     hamlet = HAMLET.replace("work 2", "work 1200 to 1400").replace("amount 10", "amount 10 users 250000")
     design = design_of(f"{dated}objective mmf by share\n{hamlet}", draws=3, levels=["40%,100%"], crews=["1"])
     summary, runs = conduct(folder / "study", design)

@@ -131,6 +131,12 @@ def test_reasons_name_measures_and_never_call_them_damaged():
     )
 
 
+def test_a_tanker_and_a_generator_that_come_together_each_have_their_own_credit():
+    page = render_report({"plan": storm()})
+    assert "Reconnects town (900 users).\n" in page
+    assert "Reconnects clinic (30 users).\n" in page
+
+
 def test_a_measure_that_wins_by_a_trickle_is_warned_of():
     tiny = STORM.replace("supply 6", "supply 0.5").replace("; basic 50%", "")
     with pytest.warns(
