@@ -2,7 +2,7 @@
 
 python benchmarks/recovery.py [NAME...]
 
-Targets, within the default time limit: less loss than each of the usual rules, and no more than the order that
+Targets, within the default time limit: less loss than each usual rule, and no more than the order that
 is planned without the feature. The loss is the shortfall under `basic`, and otherwise the unserved
 user-periods. `verify` must accept the crews' schedule. The published models in the corpus must come within 2%
 of their best known loss, and those of 7 jobs be proved in 10 s. All but the town need FAIRMEND_CORPUS.

@@ -60,6 +60,7 @@ class _Worker:
     queue: deque[int]
     job: int | None = None  # taken, and not yet begun
     arrival: int = NEVER
+    looked: int = 0  # the last period in which they were free to look for a job
 
 
 class _Dispatch:
@@ -82,6 +83,7 @@ class _Dispatch:
         self._spare = rules.jobs.spare_after(queued)
         self._placed: dict[int, tuple[int, int]] = {}
         self._period = 1
+        self._changed = 1  # the last period in which a job was back or released
         self._down = rules.jobs.all_down & ~rules.whole
         self.set_out_late = False  # whether somebody took a job later than they could have
         self.hoped = False  # whether somebody counted on a blocked road being cleared
@@ -94,6 +96,10 @@ class _Dispatch:
                 return None
             while self._returns and self._returns[0][0] <= self._period:
                 self._down &= ~(1 << heapq.heappop(self._returns)[1])
+                self._changed = self._period
+            while self._releases and self._releases[-1] <= self._period:
+                self._releases.pop()
+                self._changed = self._period
             self._hand_out()
             turns = [self._step(worker) for worker in self._workers]
             self._period = min([*turns, self._next_release(), *(back for back, _ in self._returns[:1])])
@@ -200,7 +206,10 @@ class _Dispatch:
         job = worker.job
         if job is None:
             on_call = rules.members[member].shift.next_working(max(worker.free, self._period))
-            return on_call if on_call > self._period and (worker.queue or self._waiting) else NEVER
+            if on_call == self._period:
+                worker.looked = on_call
+            has_news = self._waiting and worker.looked < self._changed  # or shifts would take turns for ever
+            return on_call if on_call > self._period and (worker.queue or has_news) else NEVER
         worker.arrival, start = rules.step(member, worker.site, job, worker.arrival, self._period, self._down)
         if start > self._period:
             return start
@@ -213,6 +222,4 @@ class _Dispatch:
         return worker.free
 
     def _next_release(self) -> int:
-        while self._releases and self._releases[-1] <= self._period:
-            self._releases.pop()
         return self._releases[-1] if self._releases else NEVER

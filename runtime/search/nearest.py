@@ -52,6 +52,10 @@ class _Dispatcher:
         self._site = list(rules.first_sites)
         self._down = jobs.all_down
         self._waiting = np.ones(len(jobs), bool)
+        self._last_news = max(
+            [1, *self._free, *jobs.release]
+        )  # after this, and a turn for all, nothing can change
+        self._longest_cycle = max((member.shift.cycle for member in rules.members), default=1)
         self._returns: list[tuple[int, int]] = []
         for job, booking in {**rules.settled, **rules.promised}.items():
             self._begin(job, booking.back)
@@ -59,7 +63,7 @@ class _Dispatcher:
     def order(self) -> list[int]:
         order = []
         period = 1
-        while self._waiting.any() and period < NEVER:
+        while self._waiting.any() and period <= self._last_news + self._longest_cycle:
             while self._returns and self._returns[0][0] <= period:
                 self._down ^= 1 << heapq.heappop(self._returns)[1]
             order += self._hand_out(period)
@@ -103,6 +107,7 @@ class _Dispatcher:
 
     def _begin(self, job: int, back: int) -> None:
         self._waiting[job] = False
+        self._last_news = max(self._last_news, back)
         self._lookahead.repair(job)
         heapq.heappush(self._returns, (back, job))
 

@@ -111,7 +111,8 @@ def test_an_element_cuts_people_off_only_in_the_futures_in_which_nothing_remains
 
 
 def test_an_option_that_differs_between_futures_is_refused_by_name():
-    curves = "fragility f { cracked: chance 100% at 1; gone: chance 50% at 1 by big }; crews { big: 1; small: 1 }\n"
+    curves = "fragility f { cracked: chance 100% at 1; gone: chance 50% at 1 by big }\n"
+    curves += "crews { big: 1; small: 1 }\n"
     with pytest.raises(ScenarioError, match="the `by` of"):
         solve_futures(parse(SPOKES + curves + "disruption { x fragility f intensity 1 }"), 20)
 

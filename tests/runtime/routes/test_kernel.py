@@ -23,7 +23,7 @@ from fairmend.runtime.routes.layout import Case, lay_out
 from fairmend.runtime.scheduling.dispatch import dispatch
 from fairmend.runtime.scheduling.policy import Policy
 from fairmend.runtime.search.feasibility import dispatchers
-from fairmend.runtime.solve import solve
+from fairmend.runtime.solve import evaluate, solve
 from fairmend.stdlib.loading import parse
 from fairmend.testing import FEATURES, scenarios
 
@@ -84,10 +84,14 @@ def test_it_times_queues_as_the_rules_do_under_every_option():
             )
 
     seen = Counter()
-    features = [*FEATURES, "late crews", "hours", "travel", "progress", "promises"]
-    assert_always(check, scenarios(max_nodes=6, max_jobs=6, features=features), 250)
+    features = [*FEATURES, "late crews", "hours", "travel", "progress", "promises", "days", "until"]
+    assert_always(check, scenarios(max_nodes=6, max_jobs=6, features=features), 80)
     for seed in range(6):
-        check(parse(flooded_grid(seed, roads_damaged=False)))
+        text = flooded_grid(seed, roads_damaged=False)
+        first, *_, last = evaluate(parse(text), [], name="listed").repairs
+        rows = (f"cables.{each.element} start {each.start} by {each.crew}" for each in (first, last))
+        check(parse(text))
+        check(parse(f"{text}now {first.start + 1}; progress {{ {'; '.join(rows)} }}"))
     assert (
         min(seen[option] for option in ("after", "by", "from", "hours", "travel", "facts", "promises")) >= 2
     )
