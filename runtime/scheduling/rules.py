@@ -32,9 +32,14 @@ class Rules:
         self.promised = roster.promised
         self.awaited = [sum(1 << other for other in set(after)) for after in jobs.after]
         self.open_jobs = [job for job in range(len(jobs)) if job not in self.settled]
-        self.needed: State = sum(1 << job for job in self.open_jobs) & ~jobs.optional
+        self._open: State = sum(1 << job for job in self.open_jobs)
         self.whole: State = 0
         self._crews = [self._crews_that_reach(job) for job in range(len(jobs))]
+
+    @property
+    def needed(self) -> State:
+        """The open jobs that must be done."""
+        return self._open & ~self.jobs.optional
 
     def step(
         self, member: int, site: int, job: int, arrival: int, period: int, down: State

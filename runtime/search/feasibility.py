@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count
 
 from fairmend.compiler.jobs import State
@@ -18,7 +19,7 @@ from fairmend.runtime.plan import Repair
 from fairmend.runtime.scheduling.dispatch import dispatch
 from fairmend.runtime.scheduling.policy import Policy, Queues
 from fairmend.runtime.scheduling.roads import Roads
-from fairmend.runtime.scheduling.roster import rosters
+from fairmend.runtime.scheduling.roster import Roster, rosters
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import NEVER, Schedule
 from fairmend.runtime.search import obstacles
@@ -126,22 +127,25 @@ class Dispatcher:
 
 
 def _keeping_promises(rules: Rules, order: Sequence[int], turn: int, clock: Clock) -> Schedule | None:
-    """Let promised jobs start late, and anneal the lateness away."""
+    """Let promised jobs start late and all others be left for later, and anneal the lateness away."""
+    promised = sorted(rules.promised, key=rules.promised.__getitem__)
     lenient = rules.lenient()
+    others = sum(1 << job for job in rules.open_jobs if job not in rules.promised)
+    lenient = lenient.under(replace(lenient.jobs, optional=others), Roster(lenient.members, lenient.settled))
+    lenient.horizon = None
 
     def lateness(schedule: Schedule, limit: float) -> Score:
-        late = {job: schedule.start[job] - row.start for job, row in rules.promised.items()}
         queues = zip(rules.members, rules.queues(schedule), strict=True)
-        periods = sum(late.values()) + sum(
-            max(schedule.restored[job] - each.until, 0) for each, own in queues for job in own
-        )
-        return Score(periods, max(schedule.start[job] for job in late), stake=periods)
+        periods = sum(schedule.start[job] - rules.promised[job].start for job in promised)
+        periods += sum(max(schedule.restored[job] - each.until, 0) for each, own in queues for job in own)
+        return Score(periods, schedule.end, stake=periods)
 
-    start = rules.promised and dispatch(lenient, Policy(order))
+    starts = (dispatch(lenient, Policy(each)) for each in (with_access(rules, promised), order)[turn % 2 :])
+    start = promised and next(filter(None, starts), None)
     if not start:
         return None
-    best = LocalSearch(_WALKS, seed=turn).anneal(lenient, start, lateness, turn + 1, clock)
-    return dispatch(rules, Policy(queues=rules.queues(best)))
+    best = LocalSearch(_WALKS, seed=turn).anneal(lenient, start, lateness, 2 * turn + 2, clock)
+    return dispatch(rules, Policy(order, rules.queues(best)))
 
 
 def with_access(rules: Rules, order: Sequence[int]) -> list[int]:

@@ -137,7 +137,8 @@ def test_shifts_do_not_take_turns_for_ever_at_a_job_that_cannot_be_done(travel):
     scenario = parse(f"""
     network n {{ node s supply 3; node a; link s -- a time 1 }}
     demands n {{ town: any -> a amount 5 }}
-    measures {{ tanker: serves n.town 1 uses kits 2; van: serves n.town 1 after n.tanker }}; stock {{ kits: 1 }}
+    measures {{ tanker: serves n.town 1 uses kits 2; van: serves n.town 1 after n.tanker }}
+    stock {{ kits: 1 }}
     crews {{ days: 1 hours 09:00 to 15:00 {at}; nights: 1 hours 18:00 to 06:00 {at} }}
     horizon 4; period 6 h; start 2027-01-04 15:00; {travel}
     """)
