@@ -11,7 +11,6 @@ from fairmend.compiler.symmetry import Folded, fold_mirrors
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.features import refuse_features
 from fairmend.dsl.ir import Element, Scenario
-from fairmend.runtime import proof
 from fairmend.runtime.assembly import assemble, outline_of
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.by_states import ByStates
@@ -20,6 +19,8 @@ from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan, Proof
 from fairmend.runtime.portfolio.run import Run
 from fairmend.runtime.portfolio.table import run_steps
+from fairmend.runtime.proof.findings import Findings
+from fairmend.runtime.proof.verdict import before_flows, imprecision, verdict
 from fairmend.runtime.scheduling.schedule import Schedule
 from fairmend.runtime.search.feasibility import dispatchers
 from fairmend.runtime.search.finishing import before_finishing, finished
@@ -86,8 +87,8 @@ def _search(folded: Folded, options: Options, clock: Clock) -> Plan:
         findings = findings._replace(proved=False)
     outline = outline_of(folded.original, evaluator.problem, best.rules, schedule, "search", Proof(""))
     if options.preview:
-        options.preview(replace(outline, proof=proof.before_flows(evaluator, schedule, findings)))
-    said, optimal = proof.verdict(evaluator, schedule, findings, clock.unlimited())
+        options.preview(replace(outline, proof=before_flows(evaluator, schedule, findings)))
+    said, optimal = verdict(evaluator, schedule, findings, clock.unlimited())
     clock.log("flows of the plan")
     judged = replace(outline, proof=said, status="optimal" if optimal else "feasible")
     plan = assemble(evaluator.table(clock), schedule, judged, clock)
@@ -114,20 +115,20 @@ def _runs(scenario: Scenario, options: Options, clock: Clock) -> tuple[list[Run]
     return runs, complete and len(runs) == len(rosters)
 
 
-def _findings(runs: Sequence[Run], *, complete: bool) -> proof.Findings:
+def _findings(runs: Sequence[Run], *, complete: bool) -> Findings:
     """A run's bounds hold only for its own roster."""
     last = runs[-1]
-    proved = complete and last.proved and not proof.imprecision(last.evaluator.table(Clock()))
+    proved = complete and last.proved and not imprecision(last.evaluator.table(Clock()))
     if complete and len(runs) == 1:
-        return proof.Findings(proved, last.bound, last.relaxation.bound, dict(last.floors))
-    return proof.Findings(proved)
+        return Findings(proved, last.bound, last.relaxation.bound, dict(last.floors))
+    return Findings(proved)
 
 
 def _keeps_its_proof(run: Run, schedule: Schedule) -> bool:
     """Finishing also looks at states past the horizon, and their rounding has no bearing on a proof."""
     horizon = run.problem.scenario.horizon
     unchanged = schedule.periods(horizon) == run.schedule.periods(horizon)
-    return unchanged or not proof.imprecision(run.evaluator.table(Clock()))
+    return unchanged or not imprecision(run.evaluator.table(Clock()))
 
 
 def _unfolded(plan: Plan, folded: Folded) -> Plan:

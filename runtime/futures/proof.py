@@ -13,7 +13,8 @@ from fairmend.runtime.evaluation.past import never_lost
 from fairmend.runtime.futures.hedging import Hedge
 from fairmend.runtime.futures.plan import PoolProof
 from fairmend.runtime.paths.waiting import never_served
-from fairmend.runtime.proof import imprecision, percent
+from fairmend.runtime.proof.findings import percent
+from fairmend.runtime.proof.verdict import imprecision
 from fairmend.runtime.scheduling.schedule import intervals_of
 from fairmend.runtime.search.obstacles import no_schedule, none_found
 from fairmend.runtime.tolerances import NO_LOSS

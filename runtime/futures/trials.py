@@ -1,77 +1,100 @@
-"""From when each demand is served for good, in each of many futures."""
+"""How queues fare in fresh draws, beside other queues and beside knowing everything."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fairmend.compiler.arrays import Floats, Ints, Mask, floats
-from fairmend.compiler.jobs import State
-from fairmend.runtime.clock import Clock
+from fairmend.compiler.arrays import Floats, ints
+from fairmend.dsl.diagnostics import ScenarioError
+from fairmend.dsl.futures import future_scenarios
+from fairmend.dsl.ir import Scenario
+from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.by_states import ByStates
-from fairmend.runtime.evaluation.past import as_it_was
-from fairmend.runtime.futures.plan import NOT_BACK
-from fairmend.runtime.scheduling.schedule import intervals_of
-from fairmend.runtime.tolerances import SAME_LEVEL
+from fairmend.runtime.futures.hedging import Hedge
+from fairmend.runtime.futures.plan import MEAN_WORK, NOT_BACK, THE_PLAN, Trials
+from fairmend.runtime.futures.pooling import completed, named, numbered, pooled
+from fairmend.runtime.futures.service import Service
+from fairmend.runtime.options import Options
+from fairmend.runtime.scheduling.futures import Course, Futures
+from fairmend.runtime.scheduling.policy import Queues
+from fairmend.runtime.scheduling.schedule import Schedule
+from fairmend.runtime.search.priority_rules import orders_by_rule
+from fairmend.runtime.solve import best_run
 
-_STATES_KEPT = 100_000_000  # × demands
+_FRESH_DRAWS = 1000
+_BATCHES = (4, 100)  # the first, which is tried whatever the clock says, and the largest
+_FORESEEN_DRAWS = 30
 
 
-class Service:
-    """Demands are numbered through all networks, as listed. One that wants nothing is always served."""
+class _Batch(NamedTuple):
+    served_from: NDArray[np.int32]  # under the first queues, as is the course
+    course: Course
+    waiting: Floats  # by future and queues
 
-    def __init__(self, states: ByStates) -> None:
-        problem = states.problem
-        self._states = states
-        self._problem = problem
-        self._horizon = problem.scenario.horizon
-        self._wanting: Mask = np.concatenate([each.demands.amount > 0 for each in problem.networks])
-        self._users = floats(users for each in problem.networks for users in each.demands.users.tolist())
-        self._served: Callable[[State], Mask] = lru_cache(_STATES_KEPT // (len(self._users) + 200))(
-            self._served_in
-        )
-        self._clock = Clock()
-        # In a later tier a path may bring no flow.
-        self._by_paths = states.traits.paths_decide and len(states.tiers) == 1 and not problem.jobs.fails
 
-    def served_from(self, restored: Ints, clock: Clock) -> NDArray[np.int32]:
-        """By future and demand, from when each job is back in each future."""
-        self._clock = clock
-        if self._by_paths:
-            joined = self._problem.contraction.graph.timeline(restored.T)[1]
-            periods = joined[np.concatenate(self._problem.contraction.pair)].T.clip(min=1)
-        else:
-            periods = np.array([self._by_flows(row) for row in restored.tolist()])
-        periods = np.where(periods > (self._horizon or NOT_BACK), NOT_BACK, periods)
-        return np.where(self._wanting, periods, 1).astype(np.int32)
+def trials_of(scenario: Scenario, hedge: Hedge, drawn: Sequence[Scenario], clock: Clock) -> Trials:
+    """The fresh draws are those of the seeds after the `drawn` ones."""
+    clock.report("trying the plan on fresh draws")
+    first = scenario.distribution.seed + len(drawn)
+    fresh = list(future_scenarios(scenario, range(first, first + _FRESH_DRAWS)))
+    futures, _ = pooled(fresh, drawn)
+    queues = {name: numbered(futures, named(hedge.futures, each)) for name, each in _rivals(hedge).items()}
+    service = Service(ByStates(futures.problem, hedge.mean.backend, hedge.mean.parameters.allocation))
+    followed = [completed(futures.rules, each) for each in queues.values()]
+    batches = list(_batches(futures, followed, service, clock.share(0.7)))
+    waiting = np.concatenate([batch.waiting for batch in batches])
+    done = len(waiting)
+    clock.log(f"{done:,} fresh draws")
+    own = ints(job for queue in queues[THE_PLAN] for job in queue)
+    start, back = np.concatenate([batch.course for batch in batches], axis=1)[:, :, own].clip(max=NOT_BACK)
+    return Trials(
+        seeds=range(first, first + done),
+        served_from=np.concatenate([batch.served_from for batch in batches]),
+        start=start.astype(np.int32),
+        back=back.astype(np.int32),
+        damaged=futures.work[:done, own] > 0,
+        waiting=dict(zip(queues, waiting.T, strict=True)),
+        with_foresight=_with_foresight(fresh[: min(done, _FORESEEN_DRAWS)], hedge.options, clock),
+    )
 
-    def waiting(self, served_from: NDArray[np.int32]) -> Floats:
-        """The user-periods in each future. Without a horizon, those who are never served are left out."""
-        waits = np.where(served_from == NOT_BACK, self._horizon or 0, served_from - 1)
-        waiting: Floats = waits @ self._users
-        return waiting
 
-    def _by_flows(self, restored: list[int]) -> Ints:
-        served_from = np.ones(len(self._users), np.int64)
-        intervals = as_it_was(intervals_of(restored, self._horizon), self._problem.jobs)
-        for interval in intervals:
-            served_from[~self._served(interval.state)] = (
-                NOT_BACK if interval is intervals[-1] else interval.last + 1
-            )
-        return served_from
+def _rivals(hedge: Hedge) -> dict[str, Schedule]:
+    mean = hedge.mean
+    orders = orders_by_rule(mean.problem, mean.rules)
+    by_rule = {name: mean.dispatcher.schedule(order) for name, order in orders.items()}
+    return {THE_PLAN: hedge.schedule, MEAN_WORK: mean.schedule, **by_rule}
 
-    def _served_in(self, state: State) -> Mask:
-        """The table would keep the flows of every state, so its models are asked directly."""
-        self._clock.check()
-        table = self._states.table(self._clock)
-        served = [np.zeros(0, bool)]
-        for cache, outage in zip(table.caches, table.outages([state]), strict=True):
-            flows = cache.model.exact(outage, self._clock)
-            need = cache.network.demands.need
-            served.append(
-                flows > 0 if need is None else flows >= need * (1 - max(cache.model.tolerance, SAME_LEVEL))
-            )
-        return np.concatenate(served)
+
+def _batches(futures: Futures, rivals: Sequence[Queues], service: Service, limit: Clock) -> Iterator[_Batch]:
+    """All queues are tried on the same draws, ever more at a time, for as long as the time lasts."""
+    done = 0
+    with suppress(OutOfTime):
+        while done < len(futures):
+            clock = limit if done else limit.unlimited()
+            clock.check()
+            part = futures.part(slice(done, done + int(np.clip(done // 2, *_BATCHES))))
+            courses = [part.follow(queues, clock) for queues in rivals]
+            served = [service.served_from(part.restored(course), clock) for course in courses]
+            yield _Batch(served[0], courses[0], np.stack([service.waiting(each) for each in served], axis=1))
+            done += len(part)
+
+
+def _with_foresight(futures: Sequence[Scenario], options: Options, clock: Clock) -> Floats:
+    """The waiting in as many of the futures as can be planned for, each in a tenth of the time."""
+    clock.report("planning some draws with their damage known")
+    seconds = clock.left / 10
+    afresh = replace(options, preview=None, previous=())
+    waiting = []
+    with suppress(OutOfTime, ScenarioError):
+        for future in futures:
+            clock.check()
+            run = best_run(future, afresh, clock.lasting(seconds).silent())
+            service = Service(run.evaluator)
+            waiting.append(service.waiting(service.served_from(ints(run.schedule.restored)[None], clock))[0])
+    return np.array(waiting)

@@ -1,6 +1,6 @@
 import pytest
 
-from fairmend.runtime.proof import percent
+from fairmend.runtime.proof.findings import percent
 
 
 @pytest.mark.parametrize(

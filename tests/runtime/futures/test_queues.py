@@ -12,7 +12,7 @@ from fairmend.dsl.diagnostics import ScenarioError
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.futures import future_scenarios
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.futures import solve as futures_solve
+from fairmend.runtime.futures import trials as fresh
 from fairmend.runtime.futures.plan import MEAN_WORK, THE_PLAN
 from fairmend.runtime.futures.solve import solve_futures
 from fairmend.runtime.options import Options
@@ -37,8 +37,8 @@ COMPILED_ALONE = Options(
 
 @pytest.fixture(autouse=True)
 def few_fresh_draws(monkeypatch):
-    monkeypatch.setattr(futures_solve, "_FRESH_DRAWS", 200)
-    monkeypatch.setattr(futures_solve, "_FORESEEN_DRAWS", 3)
+    monkeypatch.setattr(fresh, "_FRESH_DRAWS", 200)
+    monkeypatch.setattr(fresh, "_FORESEEN_DRAWS", 3)
 
 
 def queues(plan):

@@ -1,0 +1,1 @@
+"""What is proved about a plan, in figures and in plain words."""
