@@ -11,7 +11,7 @@ from fairmend.dsl.choices import take
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
 from fairmend.dsl.epanet.ties import with_open_valves
 from fairmend.dsl.futures import redrawn
-from fairmend.dsl.ir import Damage, Distribution, Scenario
+from fairmend.dsl.ir import Damage, Distribution, Fragility, Scenario
 from fairmend.dsl.limits import DEFAULT_LIMITS, Limits
 from fairmend.dsl.resolve.constants import Replacements
 from fairmend.dsl.resolve.library import Library
@@ -107,6 +107,16 @@ def read_text(
         statements = substituted(sources.from_text(text), library, values or {}, problems)
         resolved = resolve(statements, library, sources.named_by, limits, problems, survey=survey)
         return _checked(_overridden(resolved, objective, basic), resolved.scenario.title, problems)
+
+
+def read_fragilities(text: str, library: Library, limits: Limits = DEFAULT_LIMITS) -> tuple[Fragility, ...]:
+    """Those that a text declares or includes. It needs no network."""
+    problems = Problems(limits.errors)
+    sources = Sources(library.modules, limits, problems)
+    statements = substituted(sources.from_text(text), library, {}, problems)
+    resolved = resolve(statements, library, sources.named_by, limits, problems)
+    problems.raise_errors()
+    return resolved.fragilities
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,12 +14,13 @@ from fairmend.dsl.wording import counted, some
 from fairmend.importers.attributes import quantities, unused
 from fairmend.importers.attributes.aligner import Aligner
 from fairmend.importers.attributes.demands import Places
-from fairmend.importers.attributes.hazards import Hazard
-from fairmend.importers.formats import geotiff, reading
+from fairmend.importers.attributes.hazards import Areas, Hazard
+from fairmend.importers.formats import geotiff, reading, shakemap
+from fairmend.importers.formats.geotiff import Raster
 from fairmend.importers.jobs.fates import Fate
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, flag
-from fairmend.importers.tables import fields, osm_access, unmatched
+from fairmend.importers.tables import expressions, fields, osm_access, unmatched
 from fairmend.importers.tables.crs import Crs, split_option
 from fairmend.importers.tables.filters import filtered
 from fairmend.importers.tables.layer import LINES, Dataset, Layer, stacked
@@ -59,9 +60,9 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
     first = datasets[0]
     tables = [dataset.links.table for dataset in datasets]
     nodes = tuple(without_totals(n, tables, log, are_nodes=True) for n in _nodes(datasets, options, log))
-    tiffs = [file for file in options.hazard if geotiff.is_tiff(reading.split_layer(file)[0])]
-    polygons = [file for file in options.hazard if file not in tiffs]
-    rasters = [geotiff.read_raster(*reading.split_layer(file), log) for file in tiffs]
+    sampled = {file: found for file in options.hazard if (found := _rasters(file, options, log))}
+    polygons = [file for file in options.hazard if file not in sampled]
+    rasters = [raster for raster, _ in sampled.values()]
     aligner = Aligner([*(dataset.links for dataset in datasets), *nodes], rasters, options, log)
     links = _links(datasets, aligner, options, log)
     nodes = tuple(aligner.take(layer, "node") for layer in nodes)
@@ -75,8 +76,16 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
         raise SourceError(
             '--hazard-where needs --hazard with polygons; for a raster, give --damaged "hazard > 1"'
         )
+    if options.hazard_value and not polygons:
+        raise SourceError("--hazard-value needs --hazard with polygons; a raster has its own values")
     drawn = reader.layers(polygons, "--hazard", options.hazard_where)
-    hazards: tuple[Hazard, ...] = (*drawn, *map(aligner.place, rasters))
+    by_file: dict[str, Hazard] = {
+        f: _areas(layer, options, log) for f, layer in zip(polygons, drawn, strict=True)
+    }
+    by_file |= {
+        file: replace(aligner.place(raster), named=named) for file, (raster, named) in sampled.items()
+    }
+    hazards = tuple(by_file[file] for file in options.hazard)
     dataset = replace(first, links=links, nodes=nodes)
     return Inputs(
         dataset,
@@ -90,6 +99,31 @@ def gather(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) 
         reader.points(options.tankers, "--tankers"),
         reader.points([options.valves], "--valves")[0] if options.valves else None,
     )
+
+
+def _rasters(file: str, options: ImportOptions, log: ImportLog) -> tuple[Raster, Mapping[str, Raster]] | None:
+    """The raster that gives `hazard`, and a ShakeMap's fields by name. None for any other kind of file."""
+    path, part = reading.split_layer(file)
+    if geotiff.is_tiff(path):
+        return geotiff.read_raster(path, part, log), {}
+    if not shakemap.is_shakemap(path, options.limits):
+        return None
+    grids = shakemap.read_grids(path, part, options.limits)
+    first, *others = grids
+    also = f", and formulas may also name {some(map(shown, others), 12)}" if others else ""
+    log.say("used", f"{shown(first)} of {path.name} for `hazard`{also}")
+    return grids[first], grids
+
+
+def _areas(layer: Layer, options: ImportOptions, log: ImportLog) -> Areas:
+    if options.hazard_value is None:
+        return Areas(layer)
+    table = layer.table
+    unmatched.warn_of_values(options.hazard_value, [table], "--hazard-value", log)
+    values = expressions.numbers(options.hazard_value, table, "--hazard-value")
+    blank = [table.row(row) for row, value in enumerate(values) if value is None]
+    log.drop(blank, table.unit, f"of {layer.name} with no value")
+    return Areas(layer, np.array(values, dtype=float))
 
 
 def dependence_tables(options: ImportOptions, log: ImportLog) -> list[Table]:

@@ -21,6 +21,7 @@ TOPICS = (
     "depends",
     "damage",
     "measures",
+    "choices",
     "crews",
 )
 

@@ -64,12 +64,29 @@ class ImportOptions:
 
     hazard: tuple[str, ...] = ()
     hazard_where: str | None = None
+    hazard_value: str | None = None
+    hazard_chance: tuple[str, ...] = ()
     damaged: str | None = None
     work: str | None = None  # it may end in a unit
     chance: str | None = None
     damaged_nodes: str | None = None
     node_work: str | None = None
     node_chance: str | None = None
+
+    curves: tuple[str, ...] = ()
+    fragility: str | None = None
+    intensity: str | None = None
+    size: str | None = None
+    node_fragility: str | None = None
+    node_intensity: str | None = None
+    node_size: str | None = None
+
+    harden: str | None = None
+    harden_to: str | None = None
+    cost: str | None = None
+    harden_nodes: str | None = None
+    node_harden_to: str | None = None
+    node_cost: str | None = None
 
     leak: str | None = None
     burst: str | None = None
@@ -104,7 +121,7 @@ class ImportOptions:
         """Every file that is named."""
         places = (*self.nodes, *self.sources, *self.demands, *self.depots, *self.generators, *self.tankers)
         valves = (self.valves,) if self.valves else ()
-        return (*self.files, *places, *self.area_files, *self.depends, *self.hazard, *valves)
+        return (*self.files, *places, *self.area_files, *self.depends, *self.hazard, *self.curves, *valves)
 
     @property
     def area_files(self) -> tuple[str, ...]:
@@ -121,7 +138,7 @@ class ImportOptions:
 
     @property
     def damages_links(self) -> bool:
-        return bool(self.hazard) or self.chance is not None or not is_none(self.damaged or NONE)
+        return bool(self.hazard or self.chance or self.fragility) or not is_none(self.damaged or NONE)
 
     @property
     def travels(self) -> bool:

@@ -10,10 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from fairmend.dsl.futures import possible_jobs
-from fairmend.dsl.ir import Link, LinkKind, Model, Network, Node, Scenario
+from fairmend.dsl.ir import Distribution, Link, LinkKind, Model, Network, Node, Scenario
 from fairmend.dsl.limits import MAX_NAME
 from fairmend.dsl.names import quote_text
+from fairmend.dsl.validate.choices import check_choices
 from fairmend.dsl.validate.flows import pathless_demands
+from fairmend.dsl.validate.fragility import check_fit
 from fairmend.dsl.validate.scenario import validate
 from fairmend.dsl.wording import counted, some
 from fairmend.dsl.writer import write_scenario
@@ -28,12 +30,13 @@ from fairmend.importers.attributes.quantities import LinkFields, capacities
 from fairmend.importers.attributes.settings import with_settings
 from fairmend.importers.formats import reading
 from fairmend.importers.inputs import Assembled, Inputs, dependence_tables, gather
-from fairmend.importers.jobs import formulas, harms, measures
+from fairmend.importers.jobs import formulas, hardening, harms, measures
+from fairmend.importers.jobs.alternatives import read_alternatives
 from fairmend.importers.jobs.fates import Fate, with_jobs, work_text, worst
-from fairmend.importers.jobs.formulas import ONE_NUMBER, Rows
-from fairmend.importers.jobs.node_fields import node_fields
+from fairmend.importers.jobs.formulas import ONE_NUMBER
+from fairmend.importers.jobs.node_fields import NodeFields, node_fields
 from fairmend.importers.jobs.sites import with_sites
-from fairmend.importers.jobs.statements import uncertain_damage
+from fairmend.importers.jobs.statements import described_damage
 from fairmend.importers.jobs.work import fixed_work, is_constant
 from fairmend.importers.limits import ImportLimits
 from fairmend.importers.log import ImportLog, SourceError, shown
@@ -59,6 +62,9 @@ def import_files(options: ImportOptions) -> tuple[Scenario, ImportLog]:
 def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -> Scenario:
     physics = next((dataset.physics for dataset in datasets if dataset.physics), None)
     check_options(physics, options)
+    alternatives = read_alternatives(options)
+    if options.curves and not (options.fragility or options.node_fragility):
+        raise SourceError("--curves needs --fragility or --node-fragility, to say which elements have which")
     inputs = gather(datasets, options, log)
     name = options.name or "net"
     items = len(inputs.dataset.links) + sum(len(each.layer) for each in inputs.demands)
@@ -73,8 +79,9 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
     crews = read_crews(inputs.depots, name, locator, options, log)
     stock = measures.read_stock(fates, options, log)
     scenario = Scenario((network,), crews=crews, title=name, stock=stock, horizon=_horizon(options))
-    scenario = with_jobs(with_settings(scenario, options, log), fates)
-    scenario = with_dependences(scenario, dependence_tables(options, log), log)
+    scenario = with_dependences(with_settings(scenario, options, log), dependence_tables(options, log), log)
+    scenario = with_jobs(scenario, fates, alternatives)
+    hardening.describe(fates, log)
     items = len(network.nodes) + len(network.links) + len(network.demands) + len(fates)
     _check_size(items, options.limits, physics)
     _check_names(network)
@@ -137,15 +144,14 @@ def _node_fates(
     """A node that the options damage is down, whatever its own file leaves of it."""
     asked = formulas.of_nodes(options)
     names = [node.name for node in whole.network.nodes[: len(whole.topology.sites)]]
-    is_damaging = bool(asked.damaged or asked.chance)
-    if asked.work and not is_damaging and whole.fates.keys().isdisjoint(names):
+    if asked.work and not asked.damages and whole.fates.keys().isdisjoint(names):
         raise SourceError("--node-work needs --damaged-nodes, to say which nodes it is for")
-    if not is_damaging and not asked.measures:
+    if not asked.damages and not asked.measures and not asked.harden:
         return {}
     exposure = hazards.of_nodes(whole.topology, inputs.hazards, inputs.crs, log)
-    nodes = Rows(node_fields(names, inputs.dataset.nodes, exposure, locator), exposure=exposure)
+    nodes = NodeFields(node_fields(names, inputs.dataset.nodes, locator), exposure=exposure)
     fates = harms.of_nodes(nodes, measures.marked(asked.measures, nodes, options, log), options, log)
-    if is_damaging:
+    if asked.damages:
         damaged = counted(sum(bool(fate.harms) for fate in fates.values()), "node")
         log.say("damage", f"{damaged} to repair, {work_text(fates.values())}")
     return {names[row]: fate for row, fate in fates.items()}
@@ -182,7 +188,7 @@ def scenario_text(
     state_objective: bool = False,
 ) -> str:
     """The scenario as a file in `folder` holds it, unless that would be too large to read again."""
-    damage = uncertain_damage(scenario) if scenario.distribution.damages else None
+    damage = described_damage(scenario) if scenario.distribution != Distribution() else None
     text = write_scenario(
         scenario, comment=comment, folder=folder, state_objective=state_objective, damage=damage
     )
@@ -260,7 +266,9 @@ def _check_names(network: Network) -> None:
 
 def _check(scenario: Scenario, log: ImportLog) -> None:
     """Never write a file that `check` would refuse."""
-    found = validate(replace(scenario, jobs=possible_jobs(scenario)))
+    found = [*validate(replace(scenario, jobs=possible_jobs(scenario))), *check_choices(scenario)]
+    for damage in scenario.distribution.damages:
+        found += check_fit(damage, damage.fragility, None) if damage.fragility else ()
     for diagnostic in found:
         if diagnostic.code == "out-of-reach":
             log.warn(f"{diagnostic.message}; look for gaps between components, or add a depot there")

@@ -114,9 +114,15 @@ def command(
         Texts, _option("FILE", "A table of which node depends on which. SOURCE may then be scenarios.")
     ] = None,
     hazard: Annotated[
-        Texts, _option("FILE", "Polygons that damage links, or a GeoTIFF. May be repeated.")
+        Texts, _option("FILE", "Polygons, a GeoTIFF or a ShakeMap's grid.xml. May be repeated.")
     ] = None,
     hazard_where: Annotated[Text, _option("CONDITION", "Keep only these polygons.")] = None,
+    hazard_value: Annotated[
+        Text, _option("FORMULA", "The value of each polygon, which formulas get as hazard.")
+    ] = None,
+    hazard_chance: Annotated[
+        Texts, _option("CHANCE", "One for each --hazard, as in 2%, if at most one of them happens.")
+    ] = None,
     damaged: Annotated[Text, _option("CONDITION", 'Damage these links, as in "depth > 0.3".')] = None,
     work: Annotated[
         Text, _option("FORMULA", 'Each repair\'s periods or duration, as in "length_m / 200" or "2 to 6 h".')
@@ -127,6 +133,27 @@ def command(
     damaged_nodes: Annotated[Text, _option("CONDITION", 'Damage these nodes, as in "hazard > 0".')] = None,
     node_work: Annotated[Text, _option("FORMULA", "As --work, for each damaged node.")] = None,
     node_chance: Annotated[Text, _option("FORMULA", "As --chance, for nodes.")] = None,
+    curves: Annotated[
+        Texts, _option("FILE", "Fragilities: SimCenter's CSV, or a scenario. May be repeated.")
+    ] = None,
+    fragility: Annotated[
+        Text, _option("NAME", "Each link's curves: a name, a field, or if(...) of names.")
+    ] = None,
+    intensity: Annotated[
+        Text, _option("FORMULA", 'How hard each link is struck, as in "hazard %g". Default: hazard.')
+    ] = None,
+    size: Annotated[
+        Text, _option("FORMULA", "What a rate is multiplied by. Default: the link's length.")
+    ] = None,
+    node_fragility: Annotated[Text, _option("NAME", "As --fragility, for nodes.")] = None,
+    node_intensity: Annotated[Text, _option("FORMULA", "As --intensity, for nodes.")] = None,
+    node_size: Annotated[Text, _option("FORMULA", "As --size, for nodes.")] = None,
+    harden: Annotated[Text, _option("CONDITION", "Offer the choice of hardening these links.")] = None,
+    harden_to: Annotated[Text, _option("NAME", "Their curves once hardened. Default: never damaged.")] = None,
+    cost: Annotated[Text, _option("FORMULA", "What hardening each link costs.")] = None,
+    harden_nodes: Annotated[Text, _option("CONDITION", "As --harden, for nodes.")] = None,
+    node_harden_to: Annotated[Text, _option("NAME", "As --harden-to, for nodes.")] = None,
+    node_cost: Annotated[Text, _option("FORMULA", "As --cost, for nodes.")] = None,
     leak: Annotated[
         Text, _option("FORMULA", 'The hole in each damaged pipe, as in "diameter / 10 cm2"; 0 is none.')
     ] = None,

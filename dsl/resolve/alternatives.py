@@ -21,7 +21,8 @@ def resolve_alternatives(
     declared = {key(block.name.text) for block in disruptions if block.name}
     listed: dict[str, Span] = {}
     groups = []
-    for statement in (each for each in statements if isinstance(each, tree.OneOf)):
+    distinct = {_words(each): each for each in statements if isinstance(each, tree.OneOf)}
+    for statement in distinct.values():
         faults = problems.faults
         group = OneOf(tuple(_chances(statement, declared, listed, problems)))
         total = sum(Fraction(str(chance)) for _, chance in group.chances)
@@ -31,6 +32,12 @@ def resolve_alternatives(
             problems.error("bad-chances", message, statement.span, hint)
         groups.append(group)
     return tuple(sorted(groups, key=lambda group: group.chances))
+
+
+def _words(statement: tree.OneOf) -> tuple[str, ...]:
+    """The same statement again is harmless, since the file of each network may have it."""
+    spans = (each.span for each in statement.alternatives)
+    return tuple(sorted(" ".join(span.source.text[span.start : span.end].split()) for span in spans))
 
 
 def _chances(

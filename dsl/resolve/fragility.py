@@ -47,6 +47,9 @@ class FragilityScope:
             for each in reversed(self._ancestry(first_name, headings)):
                 self._fragilities[each] = self._resolved(self._blocks[each], headings[each], read)
 
+    def declared(self) -> tuple[Fragility, ...]:
+        return tuple(filter(None, self._fragilities.values()))
+
     def find(self, name: Token) -> Fragility | None:
         if key(name.text) not in self._blocks:
             known = [_name(block).text for block in self._blocks.values()]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fairmend.dsl.damage import Damage
 from fairmend.dsl.diagnostics import place
 from fairmend.dsl.hints import Fix, hint_to
-from fairmend.dsl.ir import Dependence, Element, Network, OneOf, Preparation, Scenario, Span
+from fairmend.dsl.ir import Dependence, Element, Fragility, Network, OneOf, Preparation, Scenario, Span
 from fairmend.dsl.jobs import normal_network
 from fairmend.dsl.limits import Limits
 from fairmend.dsl.names import key, quote, show
@@ -41,6 +41,7 @@ class Resolved(NamedTuple):
     settings: dict[str, Span]  # the place of each setting, by its first word
     alternatives: tuple[OneOf, ...] = ()
     taken: tuple[str, ...] = ()  # the choices that are still to be applied
+    fragilities: tuple[Fragility, ...] = ()  # in use or not
 
 
 def resolve(
@@ -95,7 +96,8 @@ def resolve(
     preparation = Preparation(chooser.declare(_blocks(statements, "CHOICES")), budget)
     scenario = replace(scenario, survey=resolver.sightings(), preparation=preparation)
     places = {setting.word.text.lower(): setting.span for setting in reversed(given)}
-    return Resolved(scenario, damages, seed, places, alternatives, chooser.taken(statements))
+    taken = chooser.taken(statements)
+    return Resolved(scenario, damages, seed, places, alternatives, taken, jobs.fragilities.declared())
 
 
 def _blocks(statements: Sequence[Statement], *keywords: str) -> list[Block]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 import shapely
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from fairmend.dsl.wording import counted
 from fairmend.importers.formats.geotiff import Raster, Reading
-from fairmend.importers.log import ImportLog, SourceError
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.tables import antimeridian
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import AREAS, Floats, Indices, Layer, polygons
@@ -29,25 +30,61 @@ class PlacedRaster:
 
     raster: Raster
     crs: Crs | None
+    named: Mapping[str, Raster] = field(default_factory=dict)  # a ShakeMap's fields, of which it is the first
 
     @property
     def name(self) -> str:
         return self.raster.name
 
 
-Hazard = Layer | PlacedRaster
+@dataclass(frozen=True, slots=True)
+class Areas:
+    """Polygons, which either just damage what they touch, or have a value in each row."""
+
+    layer: Layer
+    values: Floats | None = None
+
+    @property
+    def name(self) -> str:
+        return self.layer.name
+
+
+Hazard = Areas | PlacedRaster
 
 
 @dataclass(frozen=True, slots=True)
 class Exposure:
-    """For each link or node. `values` is None if no hazard is a raster, and NaN where none has data."""
+    """For each link or node. `fields` has what formulas read of the hazards: NaN where none has data."""
 
-    touched: NDArray[np.bool_]
-    values: Floats | None
+    touched: NDArray[np.bool_]  # by polygons that have no value
+    fields: Mapping[str, Floats] = field(default_factory=dict)
+    units: Mapping[str, tuple[str | None, ...]] = field(default_factory=dict)  # of each field, in each hazard
+    is_pga: bool = False  # `hazard` is a ShakeMap's peak ground acceleration
+    each: tuple[Exposure, ...] = ()  # to each hazard alone
+
+    @property
+    def values(self) -> Floats | None:
+        return self.fields.get(HAZARD)
 
     @property
     def reached(self) -> NDArray[np.bool_]:
         return self.touched.copy() if self.values is None else self.touched | (self.values > 0)
+
+    @property
+    def covered(self) -> NDArray[np.bool_]:
+        return self.touched.copy() if self.values is None else self.touched | ~np.isnan(self.values)
+
+    def with_worst_of(self, other: Exposure) -> Exposure:
+        fields = {
+            name: np.fmax(values, self.fields.get(name, np.nan)) for name, values in other.fields.items()
+        }
+        units = {name: (*self.units.get(name, ()), *own) for name, own in other.units.items()}
+        return Exposure(
+            self.touched | other.touched,
+            {**self.fields, **fields},
+            {**self.units, **units},
+            self.is_pga or other.is_pga,
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,26 +120,50 @@ def _exposure(pieces: _Pieces, hazards: Sequence[Hazard], crs: Crs, log: ImportL
     if not len(pieces.owner):
         raise SourceError(f"--hazard needs coordinates, and the {pieces.noun}s have none; give --nodes")
     unplaced = pieces.size - len(np.unique(pieces.owner))
-    touched = np.zeros(pieces.size, dtype=bool)
-    values = None
+    each = []
     for hazard in hazards:
         if unplaced:
             lacking = counted(unplaced, pieces.noun)
             log.warn(f"{lacking} with no coordinates could not be checked against {hazard.name}")
-        if isinstance(hazard, Layer):
-            reached = _touched(pieces, hazard, crs, log)
-            touched |= reached
-        else:
-            largest = _largest(pieces, hazard, crs, log)
-            reached = ~np.isnan(largest)
-            values = largest if values is None else np.fmax(values, largest)
-            _describe(hazard.name, largest[reached], pieces, log)
-        if not reached.any() and pieces.noun == "link":
+        exposure = (
+            _to_areas(pieces, hazard, crs, log)
+            if isinstance(hazard, Areas)
+            else _to_raster(pieces, hazard, crs, log)
+        )
+        if exposure.values is not None:
+            _describe(hazard.name, exposure.values[exposure.covered], exposure.units[HAZARD][0], pieces, log)
+        if not exposure.covered.any() and pieces.noun == "link":
             log.warn(f"{hazard.name} touches no link; if it should, check the CRS of both (--crs)")
-    return Exposure(touched, values)
+        each.append(exposure)
+    return replace(reduce(Exposure.with_worst_of, each), each=tuple(each))
 
 
-def _touched(pieces: _Pieces, hazard: Layer, crs: Crs, log: ImportLog) -> NDArray[np.bool_]:
+def _to_raster(pieces: _Pieces, hazard: PlacedRaster, crs: Crs, log: ImportLog) -> Exposure:
+    rasters = {HAZARD: hazard.raster, **hazard.named}
+    return Exposure(
+        np.zeros(pieces.size, dtype=bool),
+        {
+            name: _largest(pieces, replace(hazard, raster=raster), crs, log)
+            for name, raster in rasters.items()
+        },
+        {name: (raster.unit,) for name, raster in rasters.items()},
+        is_pga=next(iter(hazard.named), None) == "pga",
+    )
+
+
+def _to_areas(pieces: _Pieces, hazard: Areas, crs: Crs, log: ImportLog) -> Exposure:
+    rows, owners = _meetings(pieces, hazard.layer, crs, log)
+    touched = np.zeros(pieces.size, dtype=bool)
+    if hazard.values is None:
+        touched[owners] = True
+        return Exposure(touched)
+    largest = np.full(pieces.size, np.nan)
+    np.fmax.at(largest, owners, hazard.values[rows])
+    return Exposure(touched, {HAZARD: largest}, {HAZARD: (None,)})
+
+
+def _meetings(pieces: _Pieces, hazard: Layer, crs: Crs, log: ImportLog) -> Indices:
+    """The rows of the layer, and beneath each a link or a node that it touches."""
     if hazard.shapes is None or not hazard.has(AREAS):
         raise SourceError(
             f"--hazard needs polygons, and {hazard.name} has none; buffer points or lines first"
@@ -110,13 +171,14 @@ def _touched(pieces: _Pieces, hazard: Layer, crs: Crs, log: ImportLog) -> NDArra
     areas, rows = polygons(hazard)
     others = [hazard.table.row(row) for row in sorted(set(range(len(hazard))) - set(rows.tolist()))]
     log.drop(others, hazard.table.unit, f"of {hazard.name} with no polygon")
-    touched = np.zeros(pieces.size, dtype=bool)
+    found = [np.empty((2, 0), dtype=np.intp)]
     for shift in _turns(pieces.start, pieces.end, shapely.total_bounds(areas), crs):
         shapes = shapely.linestrings(np.stack([pieces.start + shift, pieces.end + shift], axis=1))
         is_point = (pieces.start == pieces.end).all(axis=1)
         shapes[is_point] = shapely.points(pieces.start[is_point] + shift)
-        touched[pieces.owner[shapely.STRtree(shapes).query(areas, predicate="intersects")[1]]] = True
-    return touched
+        area, piece = shapely.STRtree(shapes).query(areas, predicate="intersects")
+        found.append(np.stack([rows[area], pieces.owner[piece]]))
+    return np.concatenate(found, axis=1)
 
 
 def _largest(pieces: _Pieces, hazard: PlacedRaster, crs: Crs, log: ImportLog) -> Floats:
@@ -172,10 +234,11 @@ def _turns(starts: Floats, ends: Floats, bounds: Sequence[float], crs: Crs) -> l
     ]
 
 
-def _describe(name: str, values: Floats, pieces: _Pieces, log: ImportLog) -> None:
+def _describe(name: str, values: Floats, unit: str | None, pieces: _Pieces, log: ImportLog) -> None:
     if len(values):
         log.say(
             "damage",
             f"{name} gives `{HAZARD}` from {values.min():g} to {values.max():g} "
-            f"for {len(values):,} of {counted(pieces.size, pieces.noun)}",
+            + (f"{shown(unit)} " if unit else "")
+            + f"for {len(values):,} of {counted(pieces.size, pieces.noun)}",
         )

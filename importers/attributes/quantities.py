@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from fairmend.dsl.wording import counted, some
 from fairmend.importers.attributes import unused
-from fairmend.importers.attributes.hazards import HAZARD, Exposure
+from fairmend.importers.attributes.hazards import Exposure
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import is_none, seconds_per
 from fairmend.importers.tables import expressions, fields
@@ -108,27 +108,29 @@ class LinkFields:
         added = {name: self._measure(name, option) for name in wanted}
         return replace(table, columns={**table.columns, **added})
 
+    def under(self, exposure: Exposure) -> LinkFields:
+        return LinkFields(self.links, self.topology, self.crs, exposure)
+
     @cached_property
-    def _depths(self) -> Floats | None:
-        return self.exposure.values if self.exposure else None
+    def _sampled(self) -> Mapping[str, Floats]:
+        return self.exposure.fields if self.exposure else {}
 
     @cached_property
     def _own(self) -> Table:
-        """The source's fields, but for one that a raster's value hides."""
+        """The source's fields, but for those that a hazard's values hide."""
         source = self.links.table
-        if self._depths is None:
-            return source
-        return replace(source, columns={c: cells for c, cells in source.columns.items() if fold(c) != HAZARD})
+        return replace(
+            source, columns={c: cells for c, cells in source.columns.items() if fold(c) not in self._sampled}
+        )
 
     @cached_property
     def _measures(self) -> list[str]:
         """The fields that each edge has for itself."""
-        lengths = [name for name in (LENGTH, "length") if self._own.find(name) is None]
-        return lengths if self._depths is None else [*lengths, HAZARD]
+        return [*(name for name in (LENGTH, "length") if self._own.find(name) is None), *self._sampled]
 
     def _measure(self, name: str, option: str) -> list[float | None]:
-        if name == HAZARD and self._depths is not None:
-            values = self._depths.tolist()
+        if name in self._sampled:
+            values = self._sampled[name].tolist()
         else:
             self.crs.require_measure(f"the length in {option}", self.links.name)
             values = self.lengths

@@ -57,6 +57,7 @@ class Raster:
     size: tuple[int, int]  # columns and rows
     crs: str | None
     transform: tuple[float, ...]  # x is a * column + b * row + c, and y is d * column + e * row + f
+    unit: str | None = None  # of its values, where the file states it
 
     @property
     def name(self) -> str:
@@ -146,7 +147,9 @@ def read_raster(path: Path, band: str | None, log: ImportLog) -> Raster:
             raise SourceError(f"{path.name} has no band {shown(band)}; its bands are 1 to {len(bands)}")
         if band is None and len(bands) > 1:
             log.warn(f"{path.name} has {len(bands)} bands, and the first was used; {path}:2 is the second")
-        return Raster(path, int(band or 1), (file.width, file.height), crs, transform)
+        number = int(band or 1)
+        unit = file.units[number - 1] or file.tags(number).get("units")
+        return Raster(path, number, (file.width, file.height), crs, transform, unit or None)
 
 
 def _are_fills(values: Floats, dtype: str) -> NDArray[np.bool_]:

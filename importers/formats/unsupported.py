@@ -7,6 +7,7 @@ import re
 from typing import NamedTuple, NoReturn
 
 from fairmend.dsl.names import show
+from fairmend.importers.formats import shakemap
 from fairmend.importers.formats.registry import format_names, is_known_suffix
 from fairmend.importers.formats.source import Source
 from fairmend.importers.log import SourceError
@@ -41,12 +42,7 @@ _FOREIGN = (
     ),
     _Foreign("a NetCDF or HDF raster", _RASTER, ".nc .h5 .hdf", rb"CDF[\x01\x02\x05]|\x89HDF"),
     _Foreign("an ASCII grid", _RASTER, ".asc", rb"(?i)ncols +\d+\s+nrows"),
-    _Foreign(
-        "a ShakeMap grid",
-        "for --hazard, give the same map as polygons, in a shapefile or GeoJSON, or as a GeoTIFF",
-        "",
-        rb"(?s)\W*(?:\?xml.{0,500}<)?(?:\w+:)?shakemap_grid\b",
-    ),
+    _Foreign("a ShakeMap grid", "give it, unpacked, as --hazard", "", shakemap.OPENING),
     _Foreign("a raster", _RASTER, ".img .adf .bil .flt .grd .grib .grib2 .jp2 .sid .ecw"),
     _Foreign("a virtual layer, which names other files", "give one of those", ".vrt"),
     _Foreign(

@@ -2,12 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from fairmend.dsl.damage import draw_jobs
-from fairmend.dsl.ir import Damage, Distribution, Element, Exposure, Isolation, Leak, Scenario, Serves, Use
+from fairmend.dsl.damage import Disasters
+from fairmend.dsl.ir import (
+    Choice,
+    Damage,
+    Distribution,
+    Element,
+    Exposure,
+    Fragility,
+    Harden,
+    Isolation,
+    Leak,
+    OneOf,
+    Preparation,
+    Scenario,
+    Serves,
+    Use,
+)
 from fairmend.dsl.wording import counted
 
 Work = tuple[int, int]  # the least and the most, in periods
@@ -19,12 +34,28 @@ DISRUPTION = "damage"
 class Harm:
     """What one disruption may do to an element."""
 
-    work: Work = (1, 1)
+    work: Work | None = (1, 1)  # None where the states of its fragility say
     chance: float = 1.0
     remaining: float = 0.0
     leak: Leak | None = None
     isolate: Isolation | None = None
     disruption: str = DISRUPTION
+    fragility: Fragility | None = None
+    intensity: float = 0.0
+    size: float = 1.0
+
+    @property
+    def range(self) -> Work:
+        """The least and the most work that it may bring."""
+        if self.work or not self.fragility:
+            return self.work or (1, 1)
+        works = [state.damage.work for state in self.fragility.states]
+        return min(works)[0], max(most for _, most in works)
+
+
+class Hardening(NamedTuple):
+    cost: float
+    to: Fragility | None
 
 
 class Measure(NamedTuple):
@@ -39,45 +70,72 @@ class Fate(NamedTuple):
 
     harms: tuple[Harm, ...] = ()
     measure: Measure | None = None
+    hardening: Hardening | None = None
 
 
 def worst(fates: Iterable[Fate]) -> Fate:
     """Of links that are merged into one."""
-    return max(fates, key=lambda fate: [(harm.work, harm.chance) for harm in fate.harms])
+    return max(fates, key=lambda fate: [(harm.range, harm.chance) for harm in fate.harms])
 
 
 def work_text(fates: Iterable[Fate]) -> str:
     """As in `12 periods of work`, or `8 to 20 periods of work`."""
-    works = [max(harm.work for harm in fate.harms) for fate in fates if fate.harms]
+    works = [max(harm.range for harm in fate.harms) for fate in fates if fate.harms]
     least = sum(work[0] for work in works)
     most = sum(work[1] for work in works)
     return ("" if least == most else f"{least:,} to ") + f"{counted(most, 'period')} of work"
 
 
-def with_jobs(scenario: Scenario, fates: Mapping[str, Fate]) -> Scenario:
+def with_jobs(scenario: Scenario, fates: Mapping[str, Fate], alternatives: OneOf | None) -> Scenario:
     """Where the damage is uncertain, the jobs are the first seed's, as if the scenario had been read."""
     network = scenario.networks[0].name
     named = {Element(network, name): fate for name, fate in fates.items()}
     stocked = {stock.name for stock in scenario.stock}
-    damages = [_damage(element, harm) for element, fate in named.items() for harm in fate.harms]
+    rivals = list(dict(alternatives.chances)) if alternatives else []
+    damages = [_damage(element, harm, rivals) for element, fate in named.items() for harm in fate.harms]
+    damages.sort(key=lambda damage: rivals.index(damage.disruption) if damage.alternative else -1)
     damages += [_measure(element, fate.measure, stocked) for element, fate in named.items() if fate.measure]
-    distribution = Distribution(tuple(damages))
-    jobs = draw_jobs(distribution.damages, distribution.seed)
-    return replace(
-        scenario, jobs=jobs, distribution=distribution if distribution.is_random else Distribution()
+    distribution = Distribution(tuple(damages), alternatives=(alternatives,) if alternatives else ())
+    scenario = replace(scenario, jobs=Disasters(distribution).jobs(distribution.seed))
+    choices = tuple(_choice(element, fate.hardening) for element, fate in named.items() if fate.hardening)
+    if choices:
+        scenario = replace(
+            scenario,
+            preparation=Preparation(choices, networks=scenario.networks, dependences=scenario.dependences),
+        )
+    return (
+        replace(scenario, distribution=distribution)
+        if distribution.is_random or alternatives or choices
+        else scenario
     )
 
 
-def _damage(element: Element, harm: Harm) -> Damage:
+def _damage(element: Element, harm: Harm, rivals: Container[str]) -> Damage:
+    stated = {
+        "closing": harm.isolate and harm.isolate.closing,
+        "isolate": harm.isolate,
+        "leak": harm.leak,
+        "work": harm.work,
+    }
     return Damage(
         Exposure((element,)),
         harm.disruption,
         None if harm.chance == 1 else (harm.chance, harm.chance),
-        harm.work,
+        harm.work or (1, 1),
         remaining=harm.remaining,
         leak=harm.leak,
         isolate=harm.isolate,
+        alternative=harm.disruption in rivals,
+        fragility=harm.fragility,
+        intensity=harm.intensity,
+        size=harm.size,
+        stated=tuple(word for word, value in stated.items() if value) if harm.fragility else (),
     )
+
+
+def _choice(element: Element, hardening: Hardening) -> Choice:
+    """Its name has the network's, so that the choices of several imports can be included together."""
+    return Choice(f"{element.network}_{element.name}", Harden(element, hardening.to), hardening.cost)
 
 
 def _measure(element: Element, measure: Measure, stocked: set[str]) -> Damage:

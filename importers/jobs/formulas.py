@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from fairmend.importers.attributes import quantities
 from fairmend.importers.attributes.hazards import Exposure
-from fairmend.importers.log import ImportLog, shown
+from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions, flag
 from fairmend.importers.tables import expressions
 from fairmend.importers.tables.table import Table
@@ -42,6 +42,9 @@ class Elements(Protocol):
 
     def __len__(self) -> int: ...
 
+    def under(self, exposure: Exposure) -> Elements:
+        """The same, as one hazard strikes them."""
+
     def table(self, expression: str, option: str) -> Table:
         """A row for each, with the fields that the expression reads."""
 
@@ -49,7 +52,7 @@ class Elements(Protocol):
         """How much each of these has of what the expression says: less than all, if its line was split."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Rows:
     """Elements that are just the rows of a table."""
 
@@ -59,6 +62,9 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.source)
+
+    def under(self, exposure: Exposure) -> Rows:
+        return self
 
     def table(self, expression: str, option: str) -> Table:
         return self.source
@@ -73,19 +79,51 @@ ONE_NUMBER = Rows(Table("the option", {}, [1]))  # for a formula that may read n
 class Asked(NamedTuple):
     """The options about one kind of element."""
 
+    flags: Mapping[str, str]  # as the command spells each of the others
     damaged: Formula | None
     work: Formula | None
     chance: Formula | None
     measures: Formula | None
+    fragility: Formula | None
+    intensity: Formula | None
+    size: Formula | None
+    harden: Formula | None
+    harden_to: Formula | None
+    cost: Formula | None
+
+    @property
+    def damages(self) -> bool:
+        return bool(self.damaged or self.chance or self.fragility)
+
+
+_CONDITIONS_OF_NODES = {"damaged": "damaged_nodes", "measures": "measure_nodes", "harden": "harden_nodes"}
+_NEEDS = (
+    ("intensity", "fragility"),
+    ("size", "fragility"),
+    ("harden", "cost"),
+    ("cost", "harden"),
+    ("harden_to", "harden"),
+    ("harden_to", "fragility"),
+)
 
 
 def of_links(options: ImportOptions) -> Asked:
-    return Asked(*(given(options, name) for name in Asked._fields))
+    return _asked(options, {field: field for field in Asked._fields[1:]})
 
 
 def of_nodes(options: ImportOptions) -> Asked:
-    names = ("damaged_nodes", "node_work", "node_chance", "measure_nodes")
-    return Asked(*(given(options, name) for name in names))
+    return _asked(
+        options, {field: _CONDITIONS_OF_NODES.get(field, f"node_{field}") for field in Asked._fields[1:]}
+    )
+
+
+def _asked(options: ImportOptions, names: Mapping[str, str]) -> Asked:
+    flags = {field: flag(name) for field, name in names.items()}
+    found = {field: given(options, name) for field, name in names.items()}
+    for field, needed in _NEEDS:
+        if found[field] and not found[needed]:
+            raise SourceError(f"{flags[field]} needs {flags[needed]}")
+    return Asked(flags, **found)
 
 
 def given(options: ImportOptions, name: str) -> Formula | None:
@@ -116,10 +154,19 @@ def place(formula: Formula, elements: Elements, index: int) -> str:
     return expressions.place(formula.text, elements.table(*formula), formula.option, index)
 
 
+def place_of(elements: Elements, index: int) -> str:
+    return elements.table("1", "").place(index)
+
+
+def drop(chosen: Sequence[int], elements: Elements, reason: str, log: ImportLog) -> None:
+    if chosen:
+        log.drop(list(map(elements.table("1", "").row, chosen)), elements.noun, reason)
+
+
 def indices(mask: Mask) -> list[int]:
     return list(np.flatnonzero(mask).tolist())
 
 
-def tidy(value: float) -> float:
-    """To six digits, which read well, and in which a line and its reverse agree."""
-    return float(f"{value:.6g}")
+def tidy(value: float, digits: int = 6) -> float:
+    """To so many digits, which read well, and in which a line and its reverse agree."""
+    return float(f"{value:.{digits}g}")

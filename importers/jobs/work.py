@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 
+from fairmend.dsl.calendar import SECONDS_IN
 from fairmend.dsl.limits import MAX_PERIOD
 from fairmend.importers.attributes.quantities import split_unit
 from fairmend.importers.jobs import formulas
@@ -16,7 +17,9 @@ from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import expressions, unmatched
 from fairmend.importers.tables.table import Table
 
-_PIECES = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|[()]|(?<=\S)\s+to\s+(?=[\w(."`])""", re.IGNORECASE)
+_NESTING = r"""'[^']*'|"[^"]*"|`[^`]*`|[()]"""
+_TO = re.compile(rf"""{_NESTING}|(?P<mark>(?<=\S)\s+to\s+(?=[\w(."`]))""", re.IGNORECASE)
+_COMMA = re.compile(rf"{_NESTING}|(?P<mark>(?<![0-9]),|,(?![0-9]))")  # 1,5 may be one number
 
 
 def read_work(
@@ -43,7 +46,7 @@ def exact_work(
     for index, (least, most) in zip(chosen, ranges, strict=True):
         if least > most:
             raise SourceError(
-                f"{elements.table('1', formula.option).place(index)}: {formula} runs from {least:g} down to "
+                f"{formulas.place_of(elements, index)}: {formula} runs from {least:g} down to "
                 f"{most:g} periods; put the least first"
             )
     return ranges
@@ -56,6 +59,14 @@ def fixed_work(
     if formula and len(_ends(formula.text, elements.source)) > 1:
         raise SourceError(f"{formula} cannot be a range; give one end of it")
     return [most for _, most in read_work(formula, elements, chosen, options, log)]
+
+
+def by_state(formula: Formula, table: Table) -> list[Formula]:
+    """Each item of a list such as `1, 3 to 5, 30 d`. The last one's unit serves those that have none."""
+    items = [item.strip() for item in _split(formula.text, table, _COMMA)]
+    seconds = _ends(items[-1], table)[-1][1]
+    unit = next((f" {name}" for name, size in SECONDS_IN.items() if size == seconds), "")
+    return [formula._replace(text=item + ("" if _ends(item, table)[-1][1] else unit)) for item in items]
 
 
 def is_constant(formula: Formula) -> bool:
@@ -87,17 +98,21 @@ def whole(work: tuple[float, float]) -> Work:
 
 def _ends(text: str, table: Table) -> list[tuple[str, int | None]]:
     """Each end's formula and unit. In `2 to 6 h`, both are hours."""
-    ends = [split_unit(end, table) for end in _split(text, table)]
+    ends = [split_unit(end, table) for end in _split(text, table, _TO)]
+    if len(ends) > 2:
+        raise SourceError(f"{shown(text)} has more than the two ends of a range")
     return [(formula, seconds or ends[-1][1] or ends[0][1]) for formula, seconds in ends]
 
 
-def _split(text: str, table: Table) -> list[str]:
-    """At a `to` outside brackets and quotes. Within them it may be a field."""
-    if table.find(split_unit(text, table)[0]):
+def _split(text: str, table: Table, marks: re.Pattern[str]) -> list[str]:
+    """At the marks outside brackets and quotes, unless all of it is the name of a field."""
+    if split_unit(text, table)[0].strip().casefold() in map(str.casefold, table.columns):
         return [text]
-    depth = 0
-    for piece in _PIECES.finditer(text):
+    parts = []
+    depth = begin = 0
+    for piece in marks.finditer(text):
         depth += (piece[0] == "(") - (piece[0] == ")")
-        if not depth and piece[0][0].isspace():
-            return [text[: piece.start()], text[piece.end() :]]
-    return [text]
+        if piece["mark"] and not depth:
+            parts.append(text[begin : piece.start()])
+            begin = piece.end()
+    return [*parts, text[begin:]]

@@ -24,7 +24,7 @@ def of_links(
     if is_none(options.damaged):
         options = replace(options, damaged=None)
         own = None
-    if has_buses and not (options.damaged or options.chance or own or links.exposure):
+    if has_buses and not (options.damages_links or own):
         options = replace(options, work=None)
     ties = _ties(links, physics, log) if options.ties else []
     marked = measures.marked(formulas.given(options, "measures"), links, options, log, ties)

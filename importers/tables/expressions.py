@@ -58,6 +58,11 @@ def truths(expression: str, table: Table, option: str) -> list[bool]:
     return truths_of(_parsed(expression, table, option), table, option)
 
 
+def names(expression: str, table: Table, option: str) -> list[str]:
+    """The text in each row, from a field, a text in quotes, or an `if` between those. A blank is empty."""
+    return _Evaluation(table, option).names(_parsed(expression, table, option))
+
+
 def truths_of(term: Term, table: Table, option: str) -> list[bool]:
     return _Evaluation(table, option).truths(term)
 
@@ -139,6 +144,13 @@ class _Evaluation:
             case op, (left, right) if op in COMPARISONS:
                 return self._compare(op, left, right)
         return self._flags(term) if term.op in _FIELDS else list(map(bool, self.numbers(term)))
+
+    def names(self, term: Term) -> list[str]:
+        if (term.op, term.text, len(term.operands)) != ("call", "if", 3):
+            return ["" if is_blank(text) else text for text in self._texts(self._literal(term))]
+        condition, yes, no = term.operands
+        rows = zip(self.truths(condition), self.names(yes), self.names(no), strict=True)
+        return [one if holds else other for holds, one, other in rows]
 
     def _compare(self, op: str, left: Term, right: Term) -> list[bool]:
         sides = (left, self._literal(right))

@@ -44,7 +44,6 @@ TABLE = "from,to\na,b\n"
 STRAIGHT = "LINESTRING (0 0, 1 1, 2 0)"
 KML = '<kml xmlns="http://www.opengis.net/kml/2.2"><Placemark><LineString><coordinates>0,0 1,1'
 KML += "</coordinates></LineString></Placemark></kml>"
-SHAKEMAP = '<?xml version="1.0"?>\n<shakemap_grid xmlns="http://earthquake.usgs.gov/eqcenter/shakemap"/>'
 VALVES = (
     "[JUNCTIONS]\nA 10 4\nB 0 6\n[RESERVOIRS]\nR 20\n[PIPES]\np1 R A 10 500 130 CV\np2 B A 10 500 130 CV\n"
 )
@@ -344,12 +343,6 @@ def test_a_picture_gets_a_world_file():
     assert "beside it as d.tfw" in refusal("r.geojson --hazard", geotiff("d.tif", [3], corner=None))
     save("d.tfw", f"100\n0\n0\n-100\n{ORIGIN[0]}\n{ORIGIN[1]}\n")
     assert imported("r.geojson --hazard d.tif").work == {"A": 1}
-
-
-def test_a_shakemap_grid_gives_way_to_its_polygons():
-    said = refusal("r.geojson --hazard", save("grid.xml", SHAKEMAP))
-    assert "give the same map as polygons" in said and ".csv" not in said
-    assert imported("r.geojson --hazard", gis_file("pga.shp", box(0, -5, 9, 5, pga=30))).work == {"A": 1}
 
 
 def test_a_hazard_is_buffered():

@@ -37,7 +37,8 @@ def test_the_scenarios_are_included_from_the_outputs_folder_with_their_own_depen
     made = fairmend.import_files("water.mend", "power.mend", depends="d.csv", output="out/all.mend")
     text = Path("out/all.mend").read_text()
     assert 'include "../water.mend"' in text and "depends power" not in text
-    assert fairmend.load("out/all.mend") == made.scenario
+    with pytest.warns(UserWarning, match="no demands"):
+        assert fairmend.load("out/all.mend") == made.scenario
     assert len(made.scenario.dependences) == 2
 
 
