@@ -69,11 +69,10 @@ def account_of(plan: Plan, metrics: Metrics) -> Account:
     used = stock_used(done)
     waiting = {(wait.network, wait.demand) for wait in metrics.usable_waits if wait.back is None}
     left = [_left_undone(job, benefits, waiting, _lacking(job, scenario.stock, used)) for job in undone]
+    left.sort(key=lambda each: (-users_in(each.left_without), -users_in(each.would_help or ())))
     return Account(
         tuple(PutIn(job, timeline.back(job.element), benefits.of(job)) for job in measures),
-        tuple(
-            sorted(left, key=lambda each: (-users_in(each.left_without), -users_in(each.would_help or ())))
-        ),
+        tuple(left),
         tuple(_stock_use(stock, used.get(stock.name, Fraction()), left) for stock in scenario.stock),
     )
 

@@ -18,6 +18,7 @@ from fairmend.runtime.readings import StateReader
 _NOTICEABLE = 0.005  # the least relative gain that counts; hydraulic flows are good to about 1e-4
 _MOST_STATES = 200
 _MOST_EFFORT = 100_000  # states × links
+_AT_ONCE = 64  # schedules whose paths are found together
 
 
 class Who(NamedTuple):
@@ -44,6 +45,7 @@ class Benefits:
         self._probes = min(_MOST_STATES, _MOST_EFFORT // (links + 1)) // (2 * len(jobs) or 1)  # for each job
         self._known_flows: dict[frozenset[Element], Floats] = {}
         self._known_paths: dict[bytes, Ints] = {}
+        self._find_paths([backs for job in jobs for backs in self._all_variants(job)])
 
     def of(self, job: Job) -> tuple[Who, ...] | None:
         """None if it brings nobody a path, and its flows would take too long."""
@@ -104,17 +106,37 @@ class Benefits:
         return {(who.network, who.demand.name): number for number, who in enumerate(self._demands)}
 
     def _paths_with_and_without(self, job: Job, backs: Ints) -> tuple[Ints, Ints]:
+        """The period from which each demand has a path for good."""
+        done, undone = self._variants(job, backs)
+        self._find_paths([done, undone])
+        return self._known_paths[done.tobytes()][self._pairs], self._known_paths[undone.tobytes()][
+            self._pairs
+        ]
+
+    def _variants(self, job: Job, backs: Ints) -> tuple[Ints, Ints]:
         done, undone = backs.copy(), backs.copy()
         done[self._numbers[job.element]] = self._first(job)
         undone[self._numbers[job.element]] = NEVER
-        return self._paths(done), self._paths(undone)
+        return done, undone
 
-    def _paths(self, backs: Ints) -> Ints:
-        """The period from which each demand has a path for good."""
-        contraction = self._timeline.problem.contraction
-        if (key := backs.tobytes()) not in self._known_paths:
-            self._known_paths[key] = contraction.graph.timeline(backs[:, None])[1][:, 0]
-        return self._known_paths[key][np.concatenate(contraction.pair)]
+    def _all_variants(self, job: Job) -> tuple[Ints, ...]:
+        is_done = self._timeline.back(job.element) != NEVER
+        return self._variants(job, self._backs) + (
+            () if is_done else self._variants(job, self._backs_with_all_done)
+        )
+
+    def _find_paths(self, schedules: Sequence[Ints]) -> None:
+        new = {key: backs for backs in schedules if (key := backs.tobytes()) not in self._known_paths}
+        keys = list(new)
+        for some in (keys[first : first + _AT_ONCE] for first in range(0, len(keys), _AT_ONCE)):
+            _, joined = self._timeline.problem.contraction.graph.timeline(
+                np.stack([new[key] for key in some], 1)
+            )
+            self._known_paths |= dict(zip(some, joined.T, strict=True))
+
+    @cached_property
+    def _pairs(self) -> Ints:
+        return np.concatenate(self._timeline.problem.contraction.pair)
 
     def _periods(self, first: int) -> list[int]:
         """One of each state from `first` on, or as many as there is effort for, evenly spread."""

@@ -31,9 +31,10 @@ def trickle_measures(plan: Plan) -> list[TrickleMeasure]:
     timeline = Timeline.of(plan)
     chosen = {job.element for job in scenario.jobs if job.measure and timeline.back(job.element) != NEVER}
     chosen -= {line.element for line in scenario.progress}
-    benefits = Benefits(plan, timeline, ())
+    jobs = [job for job in scenario.jobs if job.element in chosen]
+    benefits = Benefits(plan, timeline, jobs)
     found = []
-    for job in (job for job in scenario.jobs if job.element in chosen):
+    for job in jobs:
         reconnected = benefits.named(benefits.reconnected(job))
         parts = ((who, _first_part(plan, who, timeline.back(job.element))) for who in reconnected)
         starved = {who: part for who, part in parts if part < _TRICKLE}

@@ -28,7 +28,7 @@ def whom(demands: Sequence[Who], wording: Wording) -> str:
 
 def helped(measure: PutIn, wording: Wording) -> str:
     if measure.helps is None:
-        return "nobody who would have no path"
+        return "no new path (flows are not compared at this size)"
     return whom(measure.helps, wording) or "nobody in the periods judged"
 
 
