@@ -72,7 +72,7 @@ def test_the_json_has_dates():
 
 
 def test_the_exports_have_dates():
-    orders = {row["element"]: list(row.values())[7:-8] for row in rows(work_orders_csv(field()))}
+    orders = {row["element"]: list(row.values())[7:21] for row in rows(work_orders_csv(field()))}
     trip = ["ford", "well", "7", "9", "2027-01-04 12:00", "2027-01-04 14:00"]
     assert orders["well"] == ["fitter", "1", "9", "28", "29", "2027-01-04 14:00", BACK, *trip, "planned"]
     assert orders["gate"] == ["", "", "", "", "15", "", "2027-01-04 20:00", *[""] * 6, "by others"]
