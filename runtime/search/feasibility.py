@@ -141,8 +141,8 @@ def _keeping_promises(rules: Rules, order: Sequence[int], turn: int, clock: Cloc
         return Score(periods, schedule.end, stake=periods)
 
     starts = (dispatch(lenient, Policy(each)) for each in (with_access(rules, promised), order)[turn % 2 :])
-    start = promised and next(filter(None, starts), None)
-    if not start:
+    start = next(filter(None, starts), None)
+    if not (promised and start):
         return None
     best = LocalSearch(_WALKS, seed=turn).anneal(lenient, start, lateness, 2 * turn + 2, clock)
     return dispatch(rules, Policy(order, rules.queues(best)))
