@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 from fairmend.analysis.verify.wording import apart, listed
 from fairmend.dsl.names import key, show
 
+Names = tuple[str | None, ...]
+
 
 class About(NamedTuple):
     """A true value, and how far a stated one may lie from it. NaN and infinity are stated as null."""
@@ -25,11 +27,15 @@ class Unknown(NamedTuple):
     reason: str
 
 
-class ByDemand(NamedTuple):
-    """A list that has one entry for each of these demands, by network and name, in any order."""
+class Keyed(NamedTuple):
+    """A list that has just these entries, in any order. Each is known by the names in its `fields`."""
 
-    entries: Mapping[tuple[str, str], Mapping[str, object]]
+    entries: Mapping[Names, Mapping[str, object]]
+    fields: tuple[str, ...] = ("network", "demand")
 
+
+REMARK = object()
+"""Stands for a key that only explains the plan, and is never checked."""
 
 _NOT_OURS = Unknown("fairmend has no such figure")
 
@@ -50,14 +56,16 @@ class Audit:
 
     def compare(self, path: str, stated: Any, true: object) -> None:
         """A key that is left out claims nothing, but a list must be whole."""
+        if true is REMARK:
+            return
         if isinstance(true, Unknown):
             self.skip(path.rpartition(".")[2], true.reason)
         elif isinstance(true, dict) and isinstance(stated, dict):
             for name, value in stated.items():
                 if not name.endswith("_at"):  # dates are checked wherever they stand
                     self.compare(f"{path}.{name}", value, true.get(name, _NOT_OURS))
-        elif isinstance(true, ByDemand) and isinstance(stated, list):
-            self._compare_by_demand(path, stated, true)
+        elif isinstance(true, Keyed) and isinstance(stated, list):
+            self._compare_by_name(path, stated, true)
         elif isinstance(true, list) and isinstance(stated, list) and len(true) == len(stated):
             for index, entry in enumerate(stated):
                 self.compare(f"{path}[{index}]", entry, true[index])
@@ -66,27 +74,27 @@ class Audit:
         else:
             self.false.append("`{}` is stated as {}, but is {}".format(path, *_shown_apart(stated, true)))
 
-    def _compare_by_demand(self, path: str, stated: list[Any], true: ByDemand) -> None:
-        due = {(key(network), key(demand)): entry for (network, demand), entry in true.entries.items()}
+    def _compare_by_name(self, path: str, stated: list[Any], true: Keyed) -> None:
+        due = {tuple(name and key(name) for name in names): entry for names, entry in true.entries.items()}
         for index, entry in enumerate(stated):
             place = f"{path}[{index}]"
-            names = _names(entry)
+            names = _names(entry, true.fields)
             if names in due:
-                figures = {name: value for name, value in entry.items() if name not in ("network", "demand")}
+                figures = {name: value for name, value in entry.items() if name not in true.fields}
                 self.compare(place, figures, due.pop(names))
             else:
-                self.false.append(f"`{place}` is for no demand that belongs there, or repeats one")
+                self.false.append(f"`{place}` is for no {true.fields[-1]} that belongs there, or repeats one")
         if due:
-            self.false.append(f"`{path}` leaves out {listed(show(demand) for _, demand in due)}")
+            missing = ("null" if name is None else show(name) for *_, name in due)
+            self.false.append(f"`{path}` leaves out {listed(missing)}")
         elif not stated:
             self.held += 1
 
 
-def _names(entry: Any) -> tuple[str, str] | None:
-    match entry:
-        case {"network": str(network), "demand": str(demand)}:
-            return key(network), key(demand)
-    return None
+def _names(entry: Any, fields: tuple[str, ...]) -> Names | None:
+    if not isinstance(entry, dict) or not all(isinstance(entry.get(each), str | None) for each in fields):
+        return None
+    return tuple(entry.get(each) and key(entry[each]) for each in fields)
 
 
 def _is_number(value: Any) -> bool:
@@ -110,7 +118,7 @@ def _shown_apart(stated: Any, true: object) -> tuple[str, str]:
 
 
 def _shown(value: object) -> str:
-    if isinstance(value, ByDemand):
+    if isinstance(value, Keyed):
         return f"a list of {len(value.entries):,}"
     if isinstance(value, list):
         return f"a list of {len(value):,}"

@@ -9,7 +9,19 @@ from typing import Any, NamedTuple
 from fairmend.analysis.verify.audit import Audit
 from fairmend.dsl.ir import Scenario
 
-_DATED = ("calendar", "repairs", "isolations", "trip", "stages", "setbacks", "metrics", "basic", "waits")
+_DATED = (
+    "calendar",
+    "repairs",
+    "isolations",
+    "trip",
+    "stages",
+    "setbacks",
+    "metrics",
+    "basic",
+    "waits",
+    "usable_waits",
+    "areas",
+)
 
 
 class StatedDate(NamedTuple):

@@ -9,13 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from fairmend.analysis.verify.audit import About, Audit, ByDemand, Unknown
+from fairmend.analysis.verify.areas import true_areas
+from fairmend.analysis.verify.audit import REMARK, About, Audit, Keyed, Unknown
+from fairmend.analysis.verify.crews.work import drawn_from
 from fairmend.analysis.verify.reading import LARGEST_WHOLE, Claims
+from fairmend.analysis.verify.schedules import restored_in
 from fairmend.analysis.verify.service import Figure, Meter
 from fairmend.analysis.verify.states import Layout, as_built, layouts
 from fairmend.analysis.verify.undamaged import Undamaged, has_shares
 from fairmend.analysis.verify.waits import basic_metrics, usable_waits, waits_while
-from fairmend.dsl.ir import Scenario
+from fairmend.dsl.ir import Scenario, Stock
 from fairmend.runtime.plan import Stage
 
 Json = dict[str, Any]
@@ -29,6 +32,7 @@ def true_metrics(scenario: Scenario, claims: Claims, undamaged: Undamaged, toler
     services = [row["service"] for row in rows]
     lengths = [stage.periods for stage in stages]
     total = total_flow(stages)
+    usable = _usable(scenario, claims, stages)
     return {
         "periods": stages[-1].last,
         "by_share": by_share,
@@ -36,7 +40,8 @@ def true_metrics(scenario: Scenario, claims: Claims, undamaged: Undamaged, toler
         "mean": {name: _mean([each[name] for each in services], lengths) for name in services[0]},
         "stages": rows,
         "basic": _basic(scenario, claims, stages, tolerance),
-        "usable_waits": _usable(scenario, claims, stages),
+        "usable_waits": usable,
+        "areas": usable if isinstance(usable, Unknown) else true_areas(scenario, usable),
         **_waiting_as_meant(scenario, claims, stages),
     }
 
@@ -49,11 +54,28 @@ def _basic(scenario: Scenario, claims: Claims, stages: Sequence[Stage], toleranc
     return basic_metrics(scenario, basic, stages, tolerance)
 
 
-def _usable(scenario: Scenario, claims: Claims, stages: Sequence[Stage]) -> ByDemand | Unknown:
+def _usable(scenario: Scenario, claims: Claims, stages: Sequence[Stage]) -> Keyed | Unknown:
     basic = claims.basic_or(scenario.basic)
     if basic and basic.by_share and not has_shares(scenario):
         return Unknown("the plan has no level of basic service to measure by")
     return usable_waits(scenario, basic, stages)
+
+
+def true_stock(scenario: Scenario, claims: Claims) -> Keyed:
+    """The figures of the plan's `stock`."""
+    restored = restored_in(claims.repairs)
+    done = [job for job in scenario.jobs if job.element in restored]
+
+    def figures(stock: Stock) -> Json:
+        used = float(drawn_from(stock.name, done))
+        return {
+            "amount": About(stock.amount),
+            "used": About(used, 1e-9 * used),
+            "held_back": REMARK,
+            "too_little_for": REMARK,
+        }
+
+    return Keyed({(stock.name,): figures(stock) for stock in scenario.stock}, ("name",))
 
 
 def total_flow(stages: Sequence[Stage]) -> float:

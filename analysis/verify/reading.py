@@ -44,6 +44,7 @@ class Claims:
     now: int | None = None  # the period from which it was planned, if it says
     undone: tuple[Element, ...] | None = None
     isolations: tuple[Repair, ...] = ()
+    stock: Any = None  # as it is stated, and not believed to be sound
 
     @property
     def schedule(self) -> tuple[Repair, ...]:
@@ -93,6 +94,7 @@ def parse_claims(data: bytes, source: str = "the plan") -> Claims:
         now=plan.optional("calendar", lambda calendar: calendar.optional("now", _Value.whole)),
         undone=plan.optional("undone", lambda undone: tuple(map(_element, undone.entries()))),
         isolations=plan.optional("isolations", lambda jobs: tuple(map(_repair, jobs.entries()))) or (),
+        stock=plan.members().get("stock"),
     )
 
 

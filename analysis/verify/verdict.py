@@ -12,7 +12,7 @@ from fairmend.analysis.verify.crews.breaches import late_starts
 from fairmend.analysis.verify.dates import audit_dates
 from fairmend.analysis.verify.flows import flow_faults
 from fairmend.analysis.verify.matching import matched
-from fairmend.analysis.verify.metrics import true_metrics
+from fairmend.analysis.verify.metrics import true_metrics, true_stock
 from fairmend.analysis.verify.needs import ranking_basic, repair_can_hurt
 from fairmend.analysis.verify.ranking import TOLERANCE
 from fairmend.analysis.verify.reading import Claims
@@ -154,6 +154,8 @@ def _figures(
     audit = Audit()
     audit_bounds(audit, claims, search, rival, tolerance)
     audit_dates(audit, claims.dates, search.ranking.scenario)
+    if claims.stock is not None:
+        audit.compare("stock", claims.stock, true_stock(search.ranking.scenario, claims))
     if claims.metrics:
         undamaged = undamaged_service(claims, search, flows_are_best=flows_are_best)
         true = true_metrics(

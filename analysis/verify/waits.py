@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from fairmend.analysis.verify.audit import About, ByDemand
+from fairmend.analysis.verify.audit import About, Keyed, Names
 from fairmend.analysis.verify.needs import deficit, need, shortfall
 from fairmend.analysis.verify.ranking import Allotment, tier_of
 from fairmend.analysis.verify.states import Layout, layouts
@@ -24,19 +24,19 @@ class Waits(NamedTuple):
     reachable_user_periods: int
     unreachable_users: int
     longest: int
-    by_demand: ByDemand
+    by_demand: Keyed
 
 
 def waits_while(lacks: Lacks, repaired: Iterable[Layout], stages: Sequence[Stage]) -> Waits:
     """A demand waits in each stage in which it `lacks` flow. `repaired` says who can be reached at all."""
-    waits = dict(_waits(lacks, repaired, stages))
+    waits: dict[Names, Json] = dict(_waits(lacks, repaired, stages))
     reachable = [wait for wait in waits.values() if wait["reachable"]]
     return Waits(
         user_periods=sum(wait["users"] * wait["periods"] for wait in waits.values()),
         reachable_user_periods=sum(wait["users"] * wait["periods"] for wait in reachable),
         unreachable_users=sum(wait["users"] for wait in waits.values() if not wait["reachable"]),
         longest=max((wait["periods"] for wait in reachable), default=0),
-        by_demand=ByDemand(waits),
+        by_demand=Keyed(waits),
     )
 
 
@@ -58,7 +58,7 @@ def _waits(
                 yield (network.name, demand.name), wait
 
 
-def usable_waits(scenario: Scenario, basic: Basic | None, stages: Sequence[Stage]) -> ByDemand:
+def usable_waits(scenario: Scenario, basic: Basic | None, stages: Sequence[Stage]) -> Keyed:
     """The waits for a demand's need, or else for what `connected at` asks."""
 
     def is_unusable(demand: Demand, flow: float) -> bool:

@@ -1,4 +1,4 @@
-"""The search against the oracle and `verify`, with rosters, late failures and work that may be left undone."""
+"""The search against the oracle and `verify`, with rosters, late failures and optional work."""
 
 from functools import cache
 

@@ -46,7 +46,12 @@ def owed(jobs: Mapping[Element, Job], lines: Collection[Element], done: Collecti
 def overdrawn(scenario: Scenario, done: Collection[Job]) -> Iterator[tuple[str, Decimal, float]]:
     """Each stock of which these jobs use too much, with what they use and what there is."""
     for stock in scenario.stock:
-        amounts = (use.amount for job in done for use in job.uses if use.stock == stock.name)
-        used = sum((Decimal(repr(amount)) for amount in amounts), Decimal())  # so 0.1 and 0.2 fit into 0.3
+        used = drawn_from(stock.name, done)
         if stock.amount < math.inf and used > Decimal(repr(stock.amount)):
             yield stock.name, used, stock.amount
+
+
+def drawn_from(stock: str, done: Collection[Job]) -> Decimal:
+    """A sum of decimals, so that 0.1 and 0.2 fit into 0.3."""
+    amounts = (use.amount for job in done for use in job.uses if use.stock == stock)
+    return sum((Decimal(repr(amount)) for amount in amounts), Decimal())

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 import pytest
-from verifying import TOWN, findings, main_first, spur_first
+from verifying import TOWN, document, findings, main_first, repair, spur_first, stage
 
 from fairmend.analysis.verify.reading import PlanError
 from fairmend.analysis.verify.rivals import SearchParameters
@@ -230,3 +230,40 @@ def test_each_date_is_the_beginning_of_its_period(part, key, date):
 
     assert figures(date) == ("holds",)
     assert figures("2027-01-04 14:00")[1].endswith(f'is stated as "2027-01-04 14:00", but is "{date}"')
+
+
+# `spur` is back in period 2 and `main` in 4. Nothing reaches `isle`.
+AREAS = """
+network water {
+  node plant supply 9; node hill, vale, isle; link main: plant -> hill; link spur: plant -> vale
+}
+demands water {
+  a: any -> hill amount 1 users 1 area east; b: any -> vale amount 1 users 9 area east
+  c: any -> isle amount 1 users 5 area east; d: any -> plant amount 1 users 2
+}
+disruption { main work 2; spur }
+period 1 d; start 2027-01-04
+"""
+EAST = {"area": "east", "users": 15, "unreachable_users": 5, "user_periods": 12, "mean_wait": 1.2}
+EAST |= {"users_left": 0, "half_back": 2, "nine_tenths_back": 2, "all_back": 4, "all_back_at": "2027-01-07"}
+ELSEWHERE = {"area": None, "users": 2, "mean_wait": 0, "all_back": 1}
+
+
+def with_areas(*areas):
+    stages = [
+        stage(1, 1, a=0, b=0, c=0, d=1),
+        stage(2, 3, a=0, b=1, c=0, d=1),
+        stage(4, 4, a=1, b=1, c=0, d=1),
+    ]
+    plan = document([repair("spur", 1, 2), repair("main", 2, 4)], stages)
+    return findings(AREAS, plan | {"metrics": {"areas": list(areas)}})["figures"]
+
+
+def test_the_figures_of_each_area_are_checked():
+    assert with_areas(EAST, ELSEWHERE) == ("holds",)
+    assert with_areas(EAST) == ("fails", "`metrics.areas` leaves out null")
+
+
+@pytest.mark.parametrize("name", list(EAST))
+def test_each_false_figure_of_an_area_is_found(name):
+    assert with_areas(EAST | {name: 3}, ELSEWHERE)[0] == "fails"

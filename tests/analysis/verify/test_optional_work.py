@@ -137,3 +137,12 @@ def test_under_distance_a_measure_changes_no_normal_time_and_no_flow_passes_its_
     assert flows("lane", "cut", "ferry", "bus") == {"b": 5, "isle": 0}
     assert flows("lane", "cut") == {"b": 4 + 6 / 2, "isle": 3}
     assert flows("lane", "bus") == {"b": 10, "isle": 3}
+
+
+def test_the_stock_that_a_plan_says_it_uses_is_checked():
+    def figures(used):
+        stock = [{"name": "money", "amount": 0.3, "used": used, "held_back": False}]
+        return findings(HOSE, document([HOSE_LAID], WITH_HOSE) | {"stock": stock})["figures"]
+
+    assert figures(0.1) == ("holds",)
+    assert figures(0.2) == ("fails", "`stock[0].used` is stated as 0.2, but is 0.1")
