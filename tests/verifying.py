@@ -3,8 +3,10 @@
 import json
 from pathlib import Path
 
+from fairmend.analysis.metrics import measure
 from fairmend.analysis.verify.reading import parse_claims
 from fairmend.analysis.verify.verdict import verify
+from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.stdlib.loading import parse
 from fairmend.testing import find_counterexample
 
@@ -36,6 +38,12 @@ def assert_always(check, strategy, examples, seed=0):
     """Fails with the smallest counterexample, as a scenario file."""
     if violation := find_counterexample(check, strategy, examples=examples, seed=seed):
         raise violation
+
+
+def assert_verified(plan):
+    """By way of its JSON, with its metrics."""
+    verdict = verify(plan.scenario, claims(plan_to_json(plan, measure(plan))))
+    assert verdict.passed, [finding for finding in verdict.findings if finding.outcome == "fails"]
 
 
 def repair(element, start, restored, crew="crew", member=1, network="water"):

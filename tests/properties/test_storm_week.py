@@ -3,11 +3,8 @@
 from functools import cache
 
 import pytest
-from verifying import assert_always, claims
+from verifying import assert_always, assert_verified
 
-from fairmend.analysis.metrics import measure
-from fairmend.analysis.verify.verdict import verify
-from fairmend.reports.files.plan_json import plan_to_json
 from fairmend.runtime.options import Options
 from fairmend.runtime.solve import solve
 from fairmend.testing import EXTRA_FEATURES, FEATURES, OPTIONAL_FEATURES, check_plan, scenarios
@@ -47,11 +44,6 @@ STOPGAPS = scenarios(max_demands=3, features=[*SERVICE, "optional", "measures", 
 MIXED = scenarios(
     max_nodes=4, max_demands=2, max_jobs=3, features=FEATURES + OPTIONAL_FEATURES + EXTRA_FEATURES
 )
-
-
-def assert_verified(plan):
-    verdict = verify(plan.scenario, claims(plan_to_json(plan, measure(plan))))
-    assert verdict.passed, [finding for finding in verdict.findings if finding.outcome == "fails"]
 
 
 def check_solved(scenario, backend="highs"):

@@ -8,7 +8,7 @@ import math
 from fairmend.dsl.epanet import codes
 from fairmend.dsl.epanet.codes import LinkValue, NodeKind, NodeValue, PipeKind
 from fairmend.dsl.epanet.toolkit import Project
-from fairmend.dsl.ir import Leak, Link, LinkKind
+from fairmend.dsl.ir import Leak, Link
 
 _FOOT = 0.3048
 _INCH = 0.0254
@@ -35,19 +35,19 @@ class Piping:
         self._flow = codes.FLOW_UNITS[unit][1] / 1000  # cubic metres a second
         self._length = 1.0 if self._is_metric else _FOOT
         self._diameter = 0.001 if self._is_metric else _INCH
+        self._call("setoption", _EMITTER_BACKFLOW, 0)
+        self._call("setoption", _EMITTER_EXPONENT, 0.5)  # before any hole: in US units it rescales them wrongly
 
     def add_junction(self, metres: float) -> str:
         return self._junction(metres / self._length)
 
     def add_pipe(self, link: Link, tail: str, head: str) -> str:
-        """One that is `->` has a check valve."""
         assert link.length is not None
         assert link.diameter is not None
         # By formula: Hazen-Williams, Darcy-Weisbach (in thousandths of the unit of length) and Manning.
         smooth = (150, 0.0015 / self._length, 0.009)[int(self._call("getoption", _HEAD_LOSS_FORMULA))]
-        kind = PipeKind.CVPIPE if link.kind is LinkKind.ONE_WAY else PipeKind.PIPE
         sizes = link.length / self._length, link.diameter / self._diameter
-        return self._pipe(kind, tail, head, *sizes, link.roughness or smooth, 0)
+        return self._pipe(tail, head, *sizes, link.roughness or smooth, 0)
 
     def pierce(self, pipe: str, leak: Leak, elevation: float) -> tuple[str, list[str]]:
         """Halve a pipe at a hole. Its first half keeps its ID and any check valve.
@@ -63,15 +63,12 @@ class Piping:
         half = length / 2, diameter, roughness, minor / 2
         self._call("setlinknodes", index, tail, self._call("getnodeindex", holes[0]))
         self._call("setpipedata", index, *half)
-        return self._pipe(PipeKind.PIPE, holes[-1], self._call("getnodeid", head), *half), holes
+        return self._pipe(holes[-1], self._call("getnodeid", head), *half), holes
 
     def _hole(self, area: float, elevation: float) -> str:
         """An emitter's coefficient is its flow at 1 m or, in US units, at 1 psi."""
-        self._call("setoption", _EMITTER_EXPONENT, 0.5)
-        self._call("setoption", _EMITTER_BACKFLOW, 0)
-        metres = (
-            1.0 if self._is_metric else _FOOT / _PSI_IN_A_FOOT / self._call("getoption", _SPECIFIC_GRAVITY)
-        )
+        gravity = self._call("getoption", _SPECIFIC_GRAVITY)
+        metres = 1.0 if self._is_metric else _FOOT / _PSI_IN_A_FOOT / gravity
         flow = _DISCHARGE * area * math.sqrt(2 * _GRAVITY * metres) / self._flow
         hole = self._junction(elevation)
         self._call("setnodevalue", self._call("getnodeindex", hole), NodeValue.EMITTER, flow)
@@ -84,7 +81,7 @@ class Piping:
         )
         return name
 
-    def _pipe(self, kind: PipeKind, tail: str, head: str, *data: float) -> str:
+    def _pipe(self, tail: str, head: str, *data: float) -> str:
         name = next(self._ids)
-        self._call("setpipedata", self._call("addlink", name, kind, tail, head), *data)
+        self._call("setpipedata", self._call("addlink", name, PipeKind.PIPE, tail, head), *data)
         return name

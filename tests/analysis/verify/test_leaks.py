@@ -80,7 +80,8 @@ def about(**figures):
 @pytest.mark.parametrize("options", ["", "SPECIFIC GRAVITY 1.2\nEMITTER EXPONENT 0.8\nPRESSURE KPA"])
 def test_a_hole_loses_what_the_formula_says_in_any_units(town, units, size, options):
     town(units, options)
-    assert state("disruption { ab leak 10 cm2 }", "ab") == about(b=4, c=2, lost=litres(10, 40 - 12) / size)
+    found = state("disruption { ab leak 10 cm2; ac leak 5 cm2 }", "ab", "ac")
+    assert found == about(b=4, c=2, lost=litres(15, 40 - 12) / size)
 
 
 @pytest.mark.parametrize(
@@ -211,7 +212,7 @@ def test_a_repair_that_has_started_was_isolated_by_then():
 
 @pytest.mark.slow
 def test_the_losses_of_a_published_network_are_those_of_a_separate_solver(corpus, tmp_path):
-    case = json.loads((corpus / "cases" / "three" / "leaks" / "modena-5.json").read_text())
+    case = json.loads((corpus / "cases" / "three" / "leaks" / "net3-5.json").read_text())
     fairmend.import_files(corpus / "data" / case["source"], name="net", users=1, output=tmp_path / "net.mend")
     scenario = parse("\n".join(['include "net.mend"', *case["scenario"]]))
     ranking = ranking_of(scenario)
