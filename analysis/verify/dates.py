@@ -10,17 +10,8 @@ from fairmend.analysis.verify.audit import Audit
 from fairmend.dsl.ir import Scenario
 
 _DATED = (
-    "calendar",
-    "repairs",
-    "isolations",
-    "trip",
-    "stages",
-    "setbacks",
-    "metrics",
-    "basic",
-    "waits",
-    "usable_waits",
-    "areas",
+    *("calendar", "repairs", "isolations", "trip", "shutoffs", "stages", "setbacks"),
+    *("metrics", "basic", "waits", "usable_waits", "areas"),
 )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from fairmend.dsl.ir import Element
+from fairmend.dsl.ir import Element, Scenario
 from fairmend.runtime.plan import Repair
 
 
@@ -45,3 +45,15 @@ def together(repairs: Iterable[Repair], isolations: Iterable[Repair]) -> tuple[R
         Isolating(r.network, r.element, r.crew, r.member, r.start, r.restored, r.trip) for r in isolations
     )
     return *repairs, *marked
+
+
+def without_implied(scenario: Scenario, isolations: Iterable[Repair]) -> tuple[Repair, ...]:
+    """A repair that has begun, or is someone else's, was isolated by then. To list that adds nothing."""
+    pipes = {job.element for job in scenario.jobs if job.isolate}
+    pipes -= {line.element for line in scenario.progress if line.isolation}
+    implied = {
+        Repair(*line.element, None, None, None, line.start or line.back or 0)
+        for line in scenario.progress
+        if line.element in pipes and (line.start or 0) < scenario.now
+    }
+    return tuple(each for each in isolations if each not in implied)

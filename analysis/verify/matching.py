@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from fairmend.analysis.verify.isolations import without_implied
 from fairmend.analysis.verify.reading import Claims, PlanError
 from fairmend.analysis.verify.wording import listed
 from fairmend.dsl.ir import Element, Network, Scenario
@@ -84,7 +85,7 @@ def matched(claims: Claims, scenario: Scenario) -> Claims:
     return replace(
         claims,
         repairs=tuple(map(repair, claims.repairs)),
-        isolations=tuple(map(repair, claims.isolations)),
+        isolations=without_implied(scenario, map(repair, claims.isolations)),
         undone=claims.undone and tuple(element(*each) for each in claims.undone),
         stages=stages,
     )

@@ -12,6 +12,7 @@ import numpy as np
 from fairmend.analysis.verify.areas import true_areas
 from fairmend.analysis.verify.audit import REMARK, About, Audit, Keyed, Unknown
 from fairmend.analysis.verify.crews.work import drawn_from
+from fairmend.analysis.verify.losses import true_losses
 from fairmend.analysis.verify.reading import LARGEST_WHOLE, Claims
 from fairmend.analysis.verify.schedules import restored_in
 from fairmend.analysis.verify.service import Figure, Meter
@@ -42,6 +43,7 @@ def true_metrics(scenario: Scenario, claims: Claims, undamaged: Undamaged, toler
         "basic": _basic(scenario, claims, stages, tolerance),
         "usable_waits": usable,
         "areas": usable if isinstance(usable, Unknown) else true_areas(scenario, usable),
+        **true_losses(scenario, stages, tolerance),
         **_waiting_as_meant(scenario, claims, stages),
     }
 

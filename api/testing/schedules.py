@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from fairmend.analysis.verify.isolations import IsolationOf, element_of, entry_for, together
+from fairmend.analysis.verify.isolations import IsolationOf, element_of, entry_for, together, without_implied
 from fairmend.dsl.ir import Crew, Element, Job, Progress, Scenario
 from fairmend.runtime.plan import Plan, Repair
 from fairmend.testing.crews import CrewRules, Member, Schedule, down_in
@@ -53,7 +53,7 @@ def schedule_in_order(
 
 
 def schedule_of(plan: Plan) -> Schedule:
-    return together(plan.repairs, plan.isolations)
+    return together(plan.repairs, without_implied(plan.scenario, plan.isolations))
 
 
 def timing(schedule: Sequence[Repair]) -> frozenset[tuple[Element, int]]:

@@ -6,7 +6,7 @@ import itertools
 import math
 
 from fairmend.dsl.epanet import codes
-from fairmend.dsl.epanet.codes import LinkValue, NodeKind, NodeValue, PipeKind
+from fairmend.dsl.epanet.codes import LinkValue, NodeKind, NodeValue, Option, PipeKind
 from fairmend.dsl.epanet.toolkit import Project
 from fairmend.dsl.ir import Leak, Link
 
@@ -15,13 +15,6 @@ _INCH = 0.0254
 _PSI_IN_A_FOOT = 0.4333  # as EPANET has it
 _DISCHARGE = 0.75
 _GRAVITY = 9.81
-
-# The toolkit's numbers for three options and for a pipe's minor loss.
-_EMITTER_EXPONENT = 3
-_HEAD_LOSS_FORMULA = 7
-_SPECIFIC_GRAVITY = 12
-_EMITTER_BACKFLOW = 24
-_MINOR_LOSS = 3
 
 
 class Piping:
@@ -35,8 +28,8 @@ class Piping:
         self._flow = codes.FLOW_UNITS[unit][1] / 1000  # cubic metres a second
         self._length = 1.0 if self._is_metric else _FOOT
         self._diameter = 0.001 if self._is_metric else _INCH
-        self._call("setoption", _EMITTER_BACKFLOW, 0)
-        self._call("setoption", _EMITTER_EXPONENT, 0.5)  # before any hole: in US units it rescales them wrongly
+        self._call("setoption", Option.EMITBACKFLOW, 0)
+        self._call("setoption", Option.EMITEXPON, 0.5)  # before any hole, which it would rescale in US units
 
     def add_junction(self, metres: float) -> str:
         return self._junction(metres / self._length)
@@ -45,7 +38,7 @@ class Piping:
         assert link.length is not None
         assert link.diameter is not None
         # By formula: Hazen-Williams, Darcy-Weisbach (in thousandths of the unit of length) and Manning.
-        smooth = (150, 0.0015 / self._length, 0.009)[int(self._call("getoption", _HEAD_LOSS_FORMULA))]
+        smooth = (150, 0.0015 / self._length, 0.009)[int(self._call("getoption", Option.HEADLOSSFORM))]
         sizes = link.length / self._length, link.diameter / self._diameter
         return self._pipe(tail, head, *sizes, link.roughness or smooth, 0)
 
@@ -58,7 +51,7 @@ class Piping:
         holes = [self._hole(leak.area / count, elevation) for _ in range(count)]
         index = self._call("getlinkindex", pipe)
         tail, head = self._call("getlinknodes", index)
-        asked = (LinkValue.LENGTH, LinkValue.DIAMETER, LinkValue.ROUGHNESS, _MINOR_LOSS)
+        asked = (LinkValue.LENGTH, LinkValue.DIAMETER, LinkValue.ROUGHNESS, LinkValue.MINORLOSS)
         length, diameter, roughness, minor = (self._call("getlinkvalue", index, each) for each in asked)
         half = length / 2, diameter, roughness, minor / 2
         self._call("setlinknodes", index, tail, self._call("getnodeindex", holes[0]))
@@ -67,7 +60,7 @@ class Piping:
 
     def _hole(self, area: float, elevation: float) -> str:
         """An emitter's coefficient is its flow at 1 m or, in US units, at 1 psi."""
-        gravity = self._call("getoption", _SPECIFIC_GRAVITY)
+        gravity = self._call("getoption", Option.SP_GRAVITY)
         metres = 1.0 if self._is_metric else _FOOT / _PSI_IN_A_FOOT / gravity
         flow = _DISCHARGE * area * math.sqrt(2 * _GRAVITY * metres) / self._flow
         hole = self._junction(elevation)

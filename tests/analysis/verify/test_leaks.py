@@ -200,9 +200,19 @@ def test_each_fault_in_an_isolation_has_a_witness(changes, claim, witness):
     assert witness in detail
 
 
+def test_the_water_lost_in_all_is_checked():
+    def figures(**metrics):
+        return findings(LEAK + "period 1 h", plan() | {"metrics": metrics})["figures"][0]
+
+    assert figures(leaked={"water": LOST}, leaked_m3=3.6 * LOST) == "holds"
+    assert figures(leaked={"water": 2 * LOST}) == figures(leaked_m3=LOST) == "fails"
+
+
 def test_a_repair_that_has_started_was_isolated_by_then():
     text = LEAK + "now 3; progress { ab start 2 }"
     assert findings(text, plan(isolations=[]))["schedule"][0] == "holds"
+    assert findings(text, plan(isolations=[("ab", None, 2, None, None)]))["schedule"][0] == "holds"
+    assert findings(text, plan(isolations=[("ab", None, 1, None, None)]))["crews"][0] == "fails"
     assert [(each.last, each.flows["water"]["b"]) for each in best_plan(parse(text)).stages] == [
         (1, 4),
         (3, 0),
