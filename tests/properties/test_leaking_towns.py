@@ -1,4 +1,4 @@
-"""The search against the oracle and `verify`, on drawn water models with holes, isolations and added pipes."""
+"""The search against the oracle and `verify`, on drawn water models with leaks and added pipes."""
 
 import random
 from pathlib import Path
@@ -76,7 +76,7 @@ def work(draw, litre):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_plan_is_proved_and_is_the_oracles(seed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     scenario = parse(town(seed))

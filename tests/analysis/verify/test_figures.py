@@ -192,8 +192,8 @@ def test_an_older_plan_may_count_the_wait_behind_a_dependence_that_is_never_met(
     text = text.replace("homes:", "miller: any -> mill amount 1\nhomes:")
     text += "network power { node dam supply 1; node mast }\ndepends water.mill on power.mast"
     plan = with_metrics(**metrics)
-    for stage in plan["stages"]:
-        stage["flows"]["water"]["miller"] = 0
+    for entry in plan["stages"]:
+        entry["flows"]["water"]["miller"] = 0
     assert figures(plan, text)[0] == outcome
 
 
