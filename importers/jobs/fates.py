@@ -16,6 +16,7 @@ from fairmend.dsl.ir import (
     Fragility,
     Harden,
     Isolation,
+    Job,
     Leak,
     OneOf,
     Preparation,
@@ -96,7 +97,7 @@ def with_jobs(scenario: Scenario, fates: Mapping[str, Fate], alternatives: OneOf
     damages.sort(key=lambda damage: rivals.index(damage.disruption) if damage.alternative else -1)
     damages += [_measure(element, fate.measure, stocked) for element, fate in named.items() if fate.measure]
     distribution = Distribution(tuple(damages), alternatives=(alternatives,) if alternatives else ())
-    scenario = replace(scenario, jobs=Disasters(distribution).jobs(distribution.seed))
+    scenario = replace(scenario, jobs=_first_draw(distribution))
     choices = tuple(_choice(element, fate.hardening) for element, fate in named.items() if fate.hardening)
     if choices:
         scenario = replace(
@@ -108,6 +109,12 @@ def with_jobs(scenario: Scenario, fates: Mapping[str, Fate], alternatives: OneOf
         if distribution.is_random or alternatives or choices
         else scenario
     )
+
+
+def _first_draw(distribution: Distribution) -> tuple[Job, ...]:
+    if distribution.is_random:
+        return Disasters(distribution).jobs(distribution.seed)
+    return tuple(each.job(each.exposure.elements[0], each.work[0]) for each in distribution.damages)
 
 
 def _damage(element: Element, harm: Harm, rivals: Container[str]) -> Damage:
