@@ -67,7 +67,7 @@ def with_gone_members(sampler: Sampler, scenario: Scenario) -> Scenario:
 def with_failures(sampler: Sampler, scenario: Scenario) -> Scenario:
     """Some of the damage comes late, though not after `progress` speaks of it."""
     now = scenario.now if scenario.progress else max(scenario.now, sampler.pick([2, 3, 4]))
-    latest = {line.element: min(now, line.start or line.back or 1) for line in scenario.progress}
+    latest = {line.element: min(now, line.start or (line.back or 2) - 1) for line in scenario.progress}
 
     def late(job: Job) -> Job:
         last = latest.get(job.element, now)
