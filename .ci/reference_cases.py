@@ -51,6 +51,7 @@ def checks() -> Iterator[Check]:
     yield Check("check-native", "native/*-7.json")
     yield Check("check-native", "three/leaks/*-5.json")
     for backend in ("cvxpy", "highs"):
+        yield Check("check-futures", "three/futures", backend)
         yield Check("check-field", "field", backend)
         yield Check("check-field", "three/optional", backend)
         for objective in ("mmf", "maxflow", "maxflow then mmf"):

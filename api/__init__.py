@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fairmend.dsl.errors import FairmendError
     from fairmend.dsl.ir import Scenario
     from fairmend.importers.from_networkx import from_networkx
+    from fairmend.operations.hedging import QueueResult
     from fairmend.operations.importing import Imported, import_files
     from fairmend.operations.planning import Result, compare, solve
     from fairmend.operations.reading import load, parse
@@ -28,6 +29,7 @@ __all__ = [
     "FairmendError",
     "Imported",
     "Metrics",
+    "QueueResult",
     "Repair",
     "Result",
     "Scenario",
@@ -52,6 +54,7 @@ _HOMES = {
     "FairmendError": "dsl.errors",
     "Imported": "operations.importing",
     "Metrics": "analysis.metrics",
+    "QueueResult": "operations.hedging",
     "Repair": "runtime.plan",
     "Result": "operations.planning",
     "Scenario": "dsl.ir",

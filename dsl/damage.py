@@ -64,6 +64,18 @@ class Disasters:
             jobs[job.element] = _either(jobs[job.element], job) if job.element in jobs else job
         return self._fitted(jobs)
 
+    def least_work(self) -> dict[Element, int]:
+        least: dict[Element, int] = {}
+        for risk in (risk for hazard in self._hazards for risk in hazard.risks):
+            work = min(damage.work[0] for damage in risk.outcomes)
+            least[risk.element] = min(work, least.get(risk.element, work))
+        return least
+
+    def certain(self) -> set[Element]:
+        """The elements that are known to be damaged, or that some one hazard damages under every seed."""
+        sure = (each for each in self._happening(frozenset()) if each.picks >= len(each.lots))
+        return {*self._known, *(risk.element for hazard in sure for risk in hazard.risks if risk.is_certain)}
+
     def variants(self) -> Iterator[tuple[Job, ...]]:
         """Each job of the elements that may have several, without `after`. A batch has an element once."""
         jobs: dict[Element, list[Job]] = {}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from fairmend.dsl.calendar import Shift, shift_of
 from fairmend.dsl.damage import Disasters
@@ -17,6 +18,14 @@ Where hazards overlap, a job's other options are those of the worst that hit it,
 """
 
 
+class Prospect(NamedTuple):
+    """A job that some future may have, with its most work. One that `is_suspected` may turn out whole."""
+
+    job: Job
+    least_work: int
+    is_suspected: bool
+
+
 def is_uncertain(scenario: Scenario) -> bool:
     """Whether anything is left to the seed: what is damaged, how badly, or the work."""
     return scenario.distribution.is_random
@@ -25,6 +34,18 @@ def is_uncertain(scenario: Scenario) -> bool:
 def possible_jobs(scenario: Scenario) -> tuple[Job, ...]:
     """Each job that some future may have, with its most work, in an order that no seed or level changes."""
     return Disasters(scenario.distribution).possible() if scenario.distribution.damages else scenario.jobs
+
+
+def prospects(scenario: Scenario) -> dict[Element, Prospect]:
+    if not scenario.distribution.damages:
+        return {job.element: Prospect(job, job.work, False) for job in scenario.jobs}
+    disasters = Disasters(scenario.distribution, _known(scenario, {}))
+    least = disasters.least_work()
+    certain = disasters.certain()
+    return {
+        job.element: Prospect(job, least[job.element], job.element not in certain)
+        for job in disasters.possible()
+    }
 
 
 def futures(scenario: Scenario, seeds: Iterable[int]) -> Iterator[Future]:
@@ -85,6 +106,7 @@ def known_damage(scenario: Scenario) -> dict[Element, Worked]:
 
 def _known(scenario: Scenario, under_way: Mapping[Progress, Shift]) -> dict[Element, Worked]:
     known = dict.fromkeys((line.element for line in scenario.progress), Worked())
+    known |= {seen.element: Worked() for seen in scenario.survey if seen.keeps_odds}
     for line in scenario.progress:
         worked = _worked(line, under_way[line], scenario.now) if line in under_way else 0
         so_far = known[line.element]

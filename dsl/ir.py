@@ -495,6 +495,8 @@ class Sighting:
     whole: bool = False
     span: Span | None = field(default=None, compare=False, repr=False)
     in_orders: bool = False  # only the work orders know of it, and so the next ones must keep it
+    inspected: bool = False  # the work orders have it under `found`
+    keeps_odds: bool = False  # it is damaged, but how badly is still for the disruptions to say
 
 
 @dataclass(frozen=True, slots=True)

@@ -42,6 +42,11 @@ class Risk:
             return (self._damage,)
         return tuple(self._damage.in_state(state) for state in self._fragility.states)
 
+    @property
+    def is_certain(self) -> bool:
+        """Whether it damages the element under every seed, once the hazard reaches it."""
+        return (self._chance is None or self._chance >= 1) and max(self._chances, default=1) >= 1
+
     def job(self, seed: int) -> Job | None:
         """None if the element stays whole."""
         if self._chance is not None and self._chance_draw.uniform(seed) >= self._chance:

@@ -15,6 +15,7 @@ from fairmend.analysis.metrics.indicators import ratio as ratio
 from fairmend.compiler.arrays import Floats, Mask, floats
 from fairmend.compiler.network import tiers_in_order
 from fairmend.compiler.problem import compile_scenario
+from fairmend.dsl.ir import Scenario
 from fairmend.runtime.plan import Plan, Stage
 
 
@@ -240,8 +241,12 @@ def _pathless(plan: Plan) -> set[tuple[str, str]]:
     """The demands with no path when every job is done, even if only for a dependence that is never met."""
     if all(all(flows.values()) for flows in plan.baseline.flows.values()):
         return set()  # whoever gets flow has a path
-    problem = compile_scenario(plan.scenario)
-    served = {(job.element.network, job.serves.demand) for job in plan.scenario.jobs if job.serves}
+    return pathless_in(plan.scenario)
+
+
+def pathless_in(scenario: Scenario) -> set[tuple[str, str]]:
+    problem = compile_scenario(scenario)
+    served = {(job.element.network, job.serves.demand) for job in scenario.jobs if job.serves}
     return {
         (network.name, name)
         for network, whole in zip(problem.networks, problem.outages([0]), strict=True)

@@ -12,6 +12,7 @@ from fairmend.dsl.ir import Scenario
 _DATED = (
     *("calendar", "repairs", "isolations", "trip", "shutoffs", "stages", "setbacks"),
     *("metrics", "basic", "waits", "usable_waits", "areas"),
+    *("queues", "jobs", "under_way", "estimates", "milestones"),
 )
 
 

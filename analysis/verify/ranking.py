@@ -87,7 +87,10 @@ class Ranking:
         self.layouts = cache(self._layouts)
 
     def _layouts(self, down: frozenset[Element]) -> list[Layout]:
-        found = layouts(self.scenario, down)
+        return self.known(layouts(self.scenario, down))
+
+    def known(self, found: Sequence[Layout]) -> list[Layout]:
+        """Layouts that are alike are one object, and so are solved once."""
         return [self._known.setdefault(layout.signature, layout) for layout in found]
 
     @property
@@ -146,20 +149,24 @@ class Ranking:
 
     def lead(self, rival: Sequence[Repair], ours: Sequence[Repair], tolerance: float) -> Lead | None:
         """Where `rival` is ahead by more than `tolerance`, provided that it is behind nowhere before."""
-        tolerance = max(tolerance, self.precision)
         last = last_period(self.scenario, rival, ours)
-        theirs = self.durations(rival, last)
-        mine = self.durations(ours, last)
+        if lead := self.difference(self.durations(rival, last), self.durations(ours, last), tolerance):
+            return lead if lead.gain > 0 else None
+        return Lead("jobs", len(rival), len(ours)) if len(rival) < len(ours) else None
+
+    def difference(self, theirs: Durations, mine: Durations, tolerance: float) -> Lead | None:
+        """The first entry in which they are behind at all, or ahead by more than `tolerance`."""
+        tolerance = max(tolerance, self.precision)
         # Periods that both have cancel out, so that a long horizon cannot drown a short difference.
         for entry in self._entries(theirs - mine, mine - theirs):
             self.entries_compared += 1
             gain = entry.gain
             if gain < -self._allowance(entry, NOISE):
-                return None
+                return entry
             part = max(tolerance, self._least_part(entry))
             if gain > self._allowance(entry, part) and gain > part * self._least_size(entry):
                 return entry
-        return Lead("jobs", len(rival), len(ours)) if len(rival) < len(ours) else None
+        return None
 
     def _entries(self, theirs: Durations, mine: Durations) -> Iterator[Lead]:
         if self.scenario.objective.total_first:

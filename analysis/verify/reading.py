@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from fairmend.analysis.verify.dates import StatedDate, stated_dates
-from fairmend.analysis.verify.isolations import together
+from fairmend.analysis.verify.isolations import IsolationOf, together
+from fairmend.analysis.verify.schedules import Member
 from fairmend.dsl.basic import parse_basic
 from fairmend.dsl.diagnostics import ScenarioError
 from fairmend.dsl.errors import FairmendError
@@ -20,11 +21,23 @@ from fairmend.runtime.plan import Flows, Plan, Proof, Repair, Stage, Trip
 FORMAT = 1
 LARGEST_WHOLE = 2**53
 _CONTAINERS: dict[type, str] = {dict: "an object", list: "a list"}
+_MOST_DRAWS = 10_000
 _NO_PROOF = Proof("")
 
 
 class PlanError(FairmendError):
     """A plan cannot be read, or is not one for this scenario."""
+
+
+@dataclass(frozen=True, slots=True)
+class QueueClaims:
+    """What one plan for many futures says. `estimates` are as the JSON has them."""
+
+    queues: tuple[tuple[Member, tuple[Element, ...]], ...]
+    seeds: range
+    worst: float | None
+    fresh_seeds: range
+    estimates: list[Any] | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +58,7 @@ class Claims:
     undone: tuple[Element, ...] | None = None
     isolations: tuple[Repair, ...] = ()
     stock: Any = None  # as it is stated, and not believed to be sound
+    queued: QueueClaims | None = None  # in place of repairs and stages
 
     @property
     def schedule(self) -> tuple[Repair, ...]:
@@ -80,10 +94,12 @@ def parse_claims(data: bytes, source: str = "the plan") -> Claims:
         raise PlanError(f"{source} has format {version}, and this fairmend reads format {FORMAT}{advice}")
     if "plans" in plan.members() and "stages" not in plan.members():
         raise PlanError(f"{source} is a comparison; give one entry of its `plans` as a file of its own")
+    queued = _queued(plan) if "queues" in plan.members() and "stages" not in plan.members() else None
     return Claims(
+        queued=queued,
         status=plan["status"].one_of(["optimal", "feasible"]),
-        repairs=tuple(map(_repair, plan["repairs"].entries())),
-        stages=tuple(map(_stage, plan["stages"].entries())),
+        repairs=() if queued else tuple(map(_repair, plan["repairs"].entries())),
+        stages=() if queued else tuple(map(_stage, plan["stages"].entries())),
         objective=_objective(plan),
         source=source,
         proof=_proof(plan),
@@ -199,6 +215,36 @@ def _proof(plan: _Value) -> Proof:
         shortfall_at_least=proof.optional("shortfall_at_least", _Value.number),
         gap=proof.optional("gap", _Value.number),
     )
+
+
+def _queued(plan: _Value) -> QueueClaims:
+    worst = plan.optional("worst", _Value.number)
+    if worst is not None and not 0 < worst <= 1:
+        plan["worst"].refuse("a part above 0 and up to 1, or null")
+    has_fresh = {"first_fresh_seed", "fresh_draws"} <= plan.members().keys()
+    return QueueClaims(
+        queues=tuple(map(_queue, plan["queues"].entries())),
+        seeds=_seeds(plan["first_seed"], plan["draws"]),
+        worst=worst,
+        fresh_seeds=_seeds(plan["first_fresh_seed"], plan["fresh_draws"]) if has_fresh else range(0),
+        estimates=plan.optional("estimates", lambda entries: [each.raw for each in entries.entries()]),
+    )
+
+
+def _seeds(first: _Value, draws: _Value) -> range:
+    if first.whole() < 0:
+        first.refuse("0 or more")
+    if not 1 <= draws.whole() <= _MOST_DRAWS:
+        draws.refuse(f"from 1 to {_MOST_DRAWS:,}")
+    return range(first.whole(), first.whole() + draws.whole())
+
+
+def _queue(entry: _Value) -> tuple[Member, tuple[Element, ...]]:
+    jobs = (
+        IsolationOf(*_element(job)) if job.members().get("isolation") else _element(job)
+        for job in entry["jobs"].entries()
+    )
+    return Member(entry["crew"].text(), entry["member"].whole()), tuple(jobs)
 
 
 def _element(entry: _Value) -> Element:

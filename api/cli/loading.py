@@ -47,12 +47,12 @@ BasicOption = Annotated[
 class Source:
     """A scenario's file, with the shared options that say how to read it."""
 
-    def __init__(self, file: Path, options: Mapping[str, object]) -> None:
+    def __init__(self, file: Path, options: Mapping[str, object], *, for_futures: bool = False) -> None:
         with blaming_options():
             check_shared(options)
         self._file = file
         self._options = options
-        self.update = Update(only(ReplanningOptions, options))
+        self.update = Update(only(ReplanningOptions, options), for_futures=for_futures)
 
     def reading(self, objective: str | None, basic: str | None) -> Reading:
         """Read the scenario, and show its warnings."""

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 class Update:
     """Amends a scenario as it is read, and then remembers the plan that the work orders held."""
 
-    def __init__(self, options: ReplanningOptions) -> None:
+    def __init__(self, options: ReplanningOptions, *, for_futures: bool = False) -> None:
+        self._for_futures = for_futures
         done = options.get("done")
         self._done = None if done is None else Path(done)
         self._options = options
@@ -31,7 +32,7 @@ class Update:
             return scenario
         from fairmend.replanning.routine import News, updated
 
-        today = updated(scenario, News.of(**self._options))
+        today = updated(scenario, News.of(**self._options), for_futures=self._for_futures)
         for warning in today.warnings:
             screen.note(f"warning: {warning}\n")
         self.last = today.last

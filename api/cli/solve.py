@@ -13,6 +13,7 @@ from fairmend.operations.shared_options import ScenarioOptions
 if TYPE_CHECKING:
     from fairmend.analysis.metrics import Metrics
     from fairmend.dsl.ir import Scenario
+    from fairmend.operations.hedging import Draws
     from fairmend.runtime.options import Options
     from fairmend.runtime.plan import Plan
 
@@ -30,6 +31,20 @@ def command(
     solver: solving.SolverOption = None,
     time_limit: solving.TimeLimitOption = 60.0,
     seed: solving.SeedOption = 0,
+    draws: Annotated[
+        int | None,
+        typer.Option("--draws", metavar="N", help="Make one plan for so many draws of uncertain damage."),
+    ] = None,
+    worst: Annotated[
+        str | None,
+        typer.Option("--worst", metavar="P%", help="With --draws: put the worst P% of them first."),
+    ] = None,
+    promised: Annotated[
+        Path | None,
+        typer.Option(
+            "--promised", metavar="FILE.csv", help="With --draws: the last estimates, to list what slipped."
+        ),
+    ] = None,
     complete: Annotated[bool, typer.Option("--all", help="Print every row, however long the plan.")] = False,
     json: writing.JsonOption = None,
     report: writing.ReportOption = None,
@@ -48,6 +63,12 @@ def command(
     areas: Annotated[
         Path | None,
         writing.output_option("--areas", metavar="FILE.csv", help="Write when each area is back as a table."),
+    ] = None,
+    estimates: Annotated[
+        Path | None,
+        writing.output_option(
+            "--estimates", metavar="FILE.csv", help="With --draws: write the times to promise as a table."
+        ),
     ] = None,
     geojson: Annotated[
         Path | None,
@@ -69,12 +90,25 @@ def command(
     from fairmend.reports.terminal.plan import plan_text
 
     options = solving.solve_options(method, backend, solver, time_limit, seed, epsilon)
+    if draws is None:
+        _refuse("it is only for --draws", worst=worst, promised=promised, estimates=estimates)
+    else:
+        _refuse("it needs one known disaster, and --draws plans for many", flows=flows, epanet=epanet)
+    hedge = None if draws is None else _checked_draws(draws, worst, options)
     outputs = [json, report, work_orders, flows, areas, geojson, epanet]
-    source = loading.Source(file, shared)
+    source = loading.Source(file, shared, for_futures=hedge is not None)
     update = source.update
     scenario = source.scenario(objective, basic)
-    update.check_outputs(work_orders, [json, report, flows, areas, geojson, epanet], source.inputs(scenario))
+    inputs = source.inputs(scenario) | ({promised} if promised else set())
+    update.check_outputs(work_orders, [json, report, flows, areas, estimates, geojson, epanet], inputs)
     _check_exports(scenario, areas, geojson, epanet)
+    if hedge:
+        from fairmend.cli.hedging import Outputs, solve_draws
+
+        files = Outputs(json, report, work_orders, estimates, areas, geojson)
+        with screen.logging_steps(verbose):
+            solve_draws(scenario, hedge, options, update, files, promised=promised, complete=complete)
+        return
 
     update.keep_if_replaced(work_orders)
     overdue = Overdue(work_orders, complete=complete)
@@ -98,8 +132,35 @@ def command(
     if epanet:
         _export_replay(plan, epanet)
     _suggest_basic(plan, options)
+    _suggest_draws(scenario)
     if plan.interrupted:
         raise typer.Exit(screen.INTERRUPTED)
+
+
+def _refuse(cause: str, **options: object) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise typer.BadParameter(cause, param_hint=f"'--{name}'")
+
+
+def _checked_draws(draws: int, worst: str | None, options: Options) -> Draws:
+    from fairmend.operations.hedging import Draws
+
+    with solving.blaming_options():
+        return Draws.checked(draws, worst, options)
+
+
+def _suggest_draws(scenario: Scenario) -> None:
+    from fairmend.dsl.futures import is_uncertain
+    from fairmend.reports.shared.text_layout import wrapped
+
+    if is_uncertain(scenario):
+        seed = scenario.distribution.seed
+        note = (
+            f"note: the damage is uncertain, and this plan is for one draw of it (seed {seed}), as if that "
+            "were known. For one plan that suits many draws, and times to promise, add --draws 200."
+        )
+        screen.note("\n" + wrapped(note))
 
 
 def _suggest_basic(plan: Plan, options: Options) -> None:

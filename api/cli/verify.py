@@ -43,7 +43,7 @@ def command(
     with solving.blaming_options():
         check_tolerance(tolerance)
     claims = read_claims(plan)
-    source = loading.Source(file, shared)
+    source = loading.Source(file, shared, for_futures=claims.queued is not None)
     scenario = source.scenario_of(claims, objective, basic)
     writing.check_outputs([json], inputs=[plan, *source.inputs(scenario)])
     with screen.progress("verifying") as progress:

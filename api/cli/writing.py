@@ -14,6 +14,7 @@ import typer
 from fairmend.cli.screen import note, progress
 
 if TYPE_CHECKING:
+    from fairmend.reports.shared.csv_text import Cell
     from fairmend.runtime.plan import Plan
 
 STDOUT = Path("-")
@@ -97,9 +98,20 @@ def emit_json(path: Path, document: object) -> None:
 
 
 def emit_work_orders(path: Path, plan: Plan) -> None:
-    from fairmend.reports.files.exports import work_orders_csv, work_orders_workbook
+    from fairmend.reports.files.exports import work_orders
 
-    emit(path, [work_orders_workbook(plan)] if _is_workbook(path) else work_orders_csv(plan))
+    emit_orders(path, *work_orders(plan))
+
+
+def emit_orders(path: Path, header: list[str], rows: list[list[Cell]]) -> None:
+    if _is_workbook(path):
+        from fairmend.reports.files.workbook import workbook_bytes
+
+        emit(path, [workbook_bytes("Work orders", header, rows)])
+    else:
+        from fairmend.reports.shared.csv_text import csv_text
+
+        emit(path, csv_text(header, rows))
 
 
 def emit_report(path: Path, plans: Mapping[str, Plan]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Unpack
+from typing import Any, Unpack, overload
 
 from fairmend.analysis.compare import Comparison, rivals
 from fairmend.analysis.metrics import Metrics, measure
@@ -13,14 +13,16 @@ from fairmend.dsl.diagnostics import ScenarioError, errors_in
 from fairmend.dsl.epanet.ties import with_open_valves
 from fairmend.dsl.ir import Scenario
 from fairmend.dsl.validate.scenario import validate, with_basic, with_objective
+from fairmend.operations.hedging import Draws, QueueResult
 from fairmend.operations.notebook import as_html
-from fairmend.operations.options import checked, texts
+from fairmend.operations.options import OptionError, checked, texts
 from fairmend.operations.shared_options import ReplanningOptions, check_shared, spelt_out
 from fairmend.operations.warning import warn
 from fairmend.replanning.names import Entry
 from fairmend.replanning.orders import resolve_order
 from fairmend.replanning.routine import News, Replanned, updated
 from fairmend.reports.files.plan_json import plan_to_json
+from fairmend.reports.futures.words import few_draws_warning
 from fairmend.reports.shared.optional_work import trickle_warning
 from fairmend.runtime import solve as runtime
 from fairmend.runtime.options import Options
@@ -54,6 +56,43 @@ class _ShownComparison(Comparison):
         return as_html(comparison_text(self).plain)
 
 
+@overload
+def solve(
+    scenario: Scenario,
+    *,
+    objective: str | None = None,
+    basic: str | float | None = None,
+    method: str = "search",
+    backend: str = "highs",
+    solver: str | None = None,
+    time_limit: float = 60.0,
+    seed: int = 0,
+    epsilon: float | None = None,
+    progress: Callable[[str], None] | None = None,
+    draws: None = None,
+    **replanning: Unpack[ReplanningOptions],
+) -> Result: ...
+
+
+@overload
+def solve(
+    scenario: Scenario,
+    *,
+    objective: str | None = None,
+    basic: str | float | None = None,
+    method: str = "search",
+    backend: str = "highs",
+    solver: str | None = None,
+    time_limit: float = 60.0,
+    seed: int = 0,
+    epsilon: float | None = None,
+    progress: Callable[[str], None] | None = None,
+    draws: int,
+    worst: str | float | None = None,
+    **replanning: Unpack[ReplanningOptions],
+) -> QueueResult: ...
+
+
 @spelt_out
 def solve(
     scenario: Scenario,
@@ -67,15 +106,25 @@ def solve(
     seed: int = 0,
     epsilon: float | None = None,
     progress: Callable[[str], None] | None = None,
+    draws: int | None = None,
+    worst: str | float | None = None,
     **replanning: Unpack[ReplanningOptions],
-) -> Result:
+) -> Result | QueueResult:
     """Find the best repair plan. The arguments are the options of `fairmend solve`.
 
     The time limit and Ctrl-C both give the best plan so far. Bad input raises `FairmendError`.
     """
     options = checked(Options(method, backend, solver, time_limit, seed, epsilon, progress))
-    today = up_to_date(prepared(scenario, objective, basic), replanning)
-    plan = runtime.solve(today.scenario, replace(options, previous=today.last.orders))
+    if draws is None and worst is not None:
+        raise OptionError("worst", "it is only for draws")
+    hedge = None if draws is None else Draws.checked(draws, worst, options)
+    today = up_to_date(prepared(scenario, objective, basic), replanning, for_futures=hedge is not None)
+    options = replace(options, previous=today.last.orders)
+    if hedge:
+        result = hedge.solve(today.scenario, options)
+        warn(*filter(None, [few_draws_warning(result.fresh_draws)]))
+        return result
+    plan = runtime.solve(today.scenario, options)
     warn(*plan.warnings, *filter(None, [trickle_warning(plan)]))
     return Result(**{field.name: getattr(plan, field.name) for field in fields(Plan)})
 
@@ -122,12 +171,12 @@ def prepared(scenario: Scenario, objective: str | None, basic: str | float | Non
     return with_open_valves(_valid(scenario))
 
 
-def up_to_date(scenario: Scenario, options: ReplanningOptions) -> Replanned:
+def up_to_date(scenario: Scenario, options: ReplanningOptions, *, for_futures: bool = False) -> Replanned:
     check_shared(options)
     news = News.of(**options)
     if news == News():
         return Replanned(scenario)
-    today = updated(scenario, news)
+    today = updated(scenario, news, for_futures=for_futures)
     warn(*today.warnings)
     _valid(today.scenario)
     return today

@@ -6,15 +6,17 @@ from collections.abc import Mapping
 from os import PathLike, fspath
 
 from fairmend.analysis.compare import Comparison
+from fairmend.operations.hedging import QueueResult
 from fairmend.operations.output import OutputError, check_writable, write_whole
 from fairmend.operations.reading import sources
 from fairmend.operations.studying import Study
+from fairmend.reports.futures.html import render_forecast
 from fairmend.reports.html.report import render_report
 from fairmend.reports.study.html import render_study
 from fairmend.runtime.plan import Plan
 
 
-def write_report(result: Plan | Comparison | Study, path: str | PathLike[str]) -> None:
+def write_report(result: Plan | QueueResult | Comparison | Study, path: str | PathLike[str]) -> None:
     """Write the page that `--report` does, for what `solve`, `compare` or `study` gave."""
     name = fspath(path)
     if name.lower().endswith(".mend"):  # a file that only includes others leaves no trace in its scenario
@@ -22,6 +24,9 @@ def write_report(result: Plan | Comparison | Study, path: str | PathLike[str]) -
     if isinstance(result, Study):
         check_writable(name, inputs=result._inputs)
         page = render_study(result._summary, [result._csv])
+    elif isinstance(result, QueueResult):
+        check_writable(name, inputs=sources(result.scenario))
+        page = render_forecast(result._forecast)
     else:
         plans = _plans(result)
         check_writable(name, inputs=sources(next(iter(plans.values())).scenario))

@@ -12,11 +12,13 @@ from typing import Any, Unpack
 
 from fairmend.analysis.metrics import measure
 from fairmend.analysis.verify import verdict as checking
+from fairmend.analysis.verify.queued import verify_queues
 from fairmend.analysis.verify.reading import Claims, parse_claims, read_claims
 from fairmend.analysis.verify.rivals import EXHAUSTIVE, SearchParameters
 from fairmend.analysis.verify.undamaged import has_shares
 from fairmend.dsl.basic import basic_words
 from fairmend.dsl.ir import Scenario
+from fairmend.operations.hedging import QueueResult
 from fairmend.operations.notebook import as_html
 from fairmend.operations.options import check_tolerance
 from fairmend.operations.planning import prepared, up_to_date
@@ -47,7 +49,7 @@ class Verdict(checking.Verdict):
 @spelt_out
 def verify(
     scenario: Scenario,
-    plan: Plan | Mapping[str, Any] | str | PathLike[str],
+    plan: Plan | QueueResult | Mapping[str, Any] | str | PathLike[str],
     *,
     objective: str | None = None,
     basic: str | float | None = None,
@@ -65,7 +67,7 @@ def verify(
     scenario = scenario_of(
         claims, partial(prepared, scenario), objective, None if basic is None else str(basic)
     )
-    scenario = up_to_date(scenario, replanning).scenario
+    scenario = up_to_date(scenario, replanning, for_futures=claims.queued is not None).scenario
     if warning := another_now(claims, scenario):
         warn(warning)
     return judge(scenario, claims, tolerance, every_schedule, progress or (lambda phrase: None))
@@ -79,7 +81,12 @@ def judge(
     progress: Callable[[str], None],
 ) -> Verdict:
     parameters = EXHAUSTIVE if every_schedule else SearchParameters()
-    found = checking.verify(scenario, claims, tolerance=tolerance, parameters=parameters, progress=progress)
+    if claims.queued:
+        found = verify_queues(scenario, claims, tolerance, parameters, progress)
+    else:
+        found = checking.verify(
+            scenario, claims, tolerance=tolerance, parameters=parameters, progress=progress
+        )
     return Verdict(found.objective, found.tolerance, found.findings, found.basic)
 
 
@@ -112,10 +119,12 @@ def another_now(claims: Claims, scenario: Scenario) -> str | None:
     )
 
 
-def _claims(plan: Plan | Mapping[str, Any] | str | PathLike[str]) -> Claims:
+def _claims(plan: Plan | QueueResult | Mapping[str, Any] | str | PathLike[str]) -> Claims:
     """A result goes by way of its JSON, so that its metrics and dates are checked too."""
     if isinstance(plan, str | PathLike):
         return read_claims(Path(plan))
+    if isinstance(plan, QueueResult):
+        plan = plan.to_json()
     if not isinstance(plan, Plan | Mapping):
         raise TypeError(f"expected a Result, its JSON or a path, not {type(plan).__name__}")
     document = plan_to_json(plan, measure(plan)) if isinstance(plan, Plan) else dict(plan)

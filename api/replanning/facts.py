@@ -24,6 +24,7 @@ from fairmend.reports.files.fill_in import (
     AS_PLANNED,
     DONE_BY,
     EXPECTED_BACK,
+    FOUND,
     OTHERS,
 )
 from fairmend.reports.shared.dates import Dates
@@ -40,6 +41,15 @@ class Unfilled(CellError):
     advice = (
         f"In `{ACTUAL_START}` write when it started, `{AS_PLANNED}` or `no`. "
         "To answer for all such rows, give --unfilled as-planned or --unfilled not-started."
+    )
+
+
+class UnfilledQueue(CellError):
+    """A cell is empty though even its late time has passed."""
+
+    advice = (
+        f"In `{ACTUAL_START}` write when it started or `no`, or in `{FOUND}` write `whole`. "
+        "To say that no such job has started, give --unfilled not-started."
     )
 
 
@@ -75,8 +85,8 @@ class Entries:
         self._unfilled = unfilled
         self._name = ("the isolation of " if row.is_isolation else "") + show(job.element.name)
 
-    def fact(self) -> Progress | None:
-        """Nothing for a job that has not started."""
+    def fact(self, *, state_ends: bool) -> Progress | None:
+        """Nothing for a job that has not started. With `state_ends`, each that is over has a `back`."""
         if self._is_by_others():
             return self._of_others()
         start = self._start()
@@ -90,6 +100,8 @@ class Entries:
             raise self._row.error(self._back_column(), message)
         if who.is_gone:
             self._check_gone(who, back.period if back else by_work)
+        if back is None and state_ends and by_work <= self._scenario.now:
+            back = Stated(by_work)
         if back is None and who.crew is None:
             back = Stated(by_work)  # the hours of a crew that has left are no longer known
         period, moment = back or (None, None)
@@ -158,6 +170,10 @@ class Entries:
         if planned and is_due and self._unfilled is None:
             question = f"{self._name} was to start in {self._when(planned)}. Did it?"
             raise Unfilled(f"{row.place(ACTUAL_START)}: {question}")
+        late = None if planned or row.text(FOUND) else row.whole("late_start")
+        if late and late < self._scenario.now and self._unfilled is None:
+            question = f"{self._name} should have been reached by {self._when(late)}. Was it?"
+            raise UnfilledQueue(f"{row.place(ACTUAL_START)}: {question}")
         return None
 
     def _back(self, start: Stated | None, by_work: int | None) -> Stated | None:
@@ -166,6 +182,8 @@ class Entries:
         now = self._scenario.now
         column = self._back_column()
         back = row.when(column, start=start)
+        if back is None and fold(row.text(ACTUAL_BACK)) in _YES and row.is_queued:
+            raise row.error(ACTUAL_BACK, f"{self._name} had no planned end; write when it came back")
         due = back.period if back else by_work
         if due is None:
             return None

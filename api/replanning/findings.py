@@ -50,6 +50,10 @@ DATED = ("from", "fails")
 VALUED = (*OPTIONS, "most work", "size", "whole", "damaged")
 
 
+def state_named(text: str) -> State | None:
+    return _STATE_OF.get(fold(text))
+
+
 class Findings:
     """Reads the rows of one table."""
 

@@ -10,6 +10,7 @@ from fairmend.dsl.resolve.survey import SurveyRow
 from fairmend.dsl.validate.scenario import check_meaning
 from fairmend.replanning.columns import Column, columns_of
 from fairmend.replanning.findings import DATED, VALUED, Findings
+from fairmend.replanning.inspections import Inspections
 from fairmend.replanning.names import Names
 from fairmend.replanning.sheet import Row, Sheet, read_each
 from fairmend.replanning.work_orders import Order, WorkOrders
@@ -37,20 +38,23 @@ class NewDamage:
             orders.path, orders.table, titles, scenario, orders.dates, dated=DATED, valued=VALUED
         )
         self._findings = Findings(self._sheet, columns, scenario, self._names)
+        self._inspections = Inspections(orders, self._sheet, self._findings, scenario)
 
     def added(self) -> Scenario:
         """The scenario with their jobs."""
         rows = list(filter(None, read_each(self._orders.rows, self._read)))
-        lacking = [row.element for row in rows if "work" not in row.options]
+        lacking = [row.element for row in rows if "work" not in row.options and not row.whole]
         self._orders.warnings += [*self._sheet.warnings, *self._findings.lacking_work(lacking)]
-        if not rows:
+        if not rows and not self._inspections:
             return self._scenario
-        scenario = with_added_damage(self._scenario, rows)
+        scenario = self._inspections.heeded(with_added_damage(self._scenario, rows))
         if errors := errors_in(check_meaning(scenario)):
             raise ScenarioError(errors)
         return scenario
 
     def _read(self, order: Order) -> SurveyRow | None:
+        if inspected := self._inspections.element(order):
+            return self._inspections.read(order, inspected)
         row = self._sheet.rows[order.index]
         if order.is_isolation or not (order.is_added or row.text("work")):
             return None

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from fairmend.dsl.calendar import calendar_of
 from fairmend.dsl.errors import FairmendError
+from fairmend.dsl.futures import possible_jobs, redrawn
 from fairmend.dsl.ir import Element, Job, Progress, Scenario, Source, Span
 from fairmend.dsl.jobs import isolation_job
 from fairmend.dsl.names import show, show_some
@@ -23,8 +24,8 @@ from fairmend.replanning.names import Entry, Names, crew_named
 from fairmend.replanning.new_damage import NewDamage
 from fairmend.replanning.sheet import MOST_TOLD, read_each
 from fairmend.replanning.work_orders import Order, WorkOrders
-from fairmend.reports.files.fill_in import AS_PLANNED, FILL_IN, JOB_OPTIONS
-from fairmend.reports.shared.changes import LastPlan
+from fairmend.reports.files.fill_in import AS_PLANNED, FILL_IN, FOUND, JOB_OPTIONS
+from fairmend.reports.shared.changes import LastPlan, Subject
 from fairmend.reports.shared.job_words import JobWords, read_words
 from fairmend.runtime.plan import Repair
 
@@ -61,14 +62,18 @@ class Replanned:
     warnings: tuple[str, ...] = ()
 
 
-def updated(scenario: Scenario, news: News) -> Replanned:
+def updated(scenario: Scenario, news: News, *, for_futures: bool = False) -> Replanned:
+    """`for_futures` is for a plan over many, in which a job with no stated end is still under way."""
     today = scenario if news.now is None else replace(scenario, now=_now(news.now, scenario, news.dates))
     if news.done is None:
         return Replanned(today, LastPlan(), tuple(_presumed_kept(scenario.now, today)))
     orders = WorkOrders(news.done, today, news.dates)
+    if orders.are_queues and news.unfilled == "as-planned":
+        cause = f"{orders.table.name} has queues, whose times are only likely"
+        raise FairmendError(f"--unfilled as-planned: {cause}; write what happened, or choose not-started")
     new = NewDamage(orders, today)
     today = new.added()
-    return _Reader(orders, today, new.elements, scenario.now, news.unfilled).replanned()
+    return _Reader(orders, today, new.elements, scenario.now, news.unfilled, for_futures).replanned()
 
 
 def _now(text: str, scenario: Scenario, dates: str | None) -> int:
@@ -119,20 +124,25 @@ class _Reader:
         added: Mapping[int, Element],
         since: int,
         unfilled: str | None,
+        state_ends: bool,
     ) -> None:
         self._sheet = sheet
         self._scenario = scenario
         self._added = added
         self._since = since
         self._unfilled = unfilled
-        self._names = Names(scenario)
-        self._jobs = _tasks_of(scenario)
+        self._state_ends = state_ends
+        planned_for = replace(scenario, jobs=possible_jobs(scenario)) if sheet.are_queues else scenario
+        self._names = Names(planned_for)
+        self._jobs = _tasks_of(planned_for)
         self._whole = {seen.element for seen in scenario.survey if seen.whole}
         self._own = {_task_of(line): line for line in scenario.progress}
         self._rows: dict[_Task, Order] = {}
         self._facts: dict[_Task, Progress | None] = {}  # these replace the scenario's own lines
         self._planned: dict[_Task, Repair] = {}
         self._listed: dict[Element, JobWords] = {}
+        self._members: dict[Subject, tuple[str, int]] = {}
+        self._late: dict[Subject, int] = {}
 
     def replanned(self) -> Replanned:
         read_each(self._sheet.rows, self._read)
@@ -146,7 +156,9 @@ class _Reader:
         scenario = replace(self._scenario, progress=(*kept, *self._placed_facts()))
         repairs = tuple(each for task, each in self._planned.items() if not task.isolation)
         isolations = tuple(each for task, each in self._planned.items() if task.isolation)
-        return Replanned(scenario, LastPlan(repairs, isolations, self._listed), warnings)
+        suspected = tuple(task.element for task, row in self._rows.items() if row.is_inspection)
+        last = LastPlan(repairs, isolations, self._listed, self._members, self._late, suspected)
+        return Replanned(_with_jobs_for_facts(scenario), last, warnings)
 
     def _read(self, row: Order) -> None:
         task = self._task(row)
@@ -159,7 +171,9 @@ class _Reader:
         own = self._own.get(task)
         if own and not row.is_filled and not _has_fallen_due(own, self._since, self._scenario.now):
             return
-        fact = Entries(row, self._jobs[task], self._scenario, self._unfilled).fact()
+        fact = Entries(row, self._jobs[task], self._scenario, self._unfilled).fact(
+            state_ends=self._state_ends
+        )
         if own and fact is None and (own.start or 0) >= self._scenario.now:
             return  # not started, and still promised
         if own and _contradicts(fact, own):
@@ -189,7 +203,7 @@ class _Reader:
             raise row.error("element", self._names.fault(entry, found))
         elif found[0] in self._whole:
             self._list(row, found[0])
-            if row.has_begun:
+            if row.has_begun and not (row.is_inspection or row.text(FOUND)):
                 advice = "`whole` is for what was never damaged, and not for what is repaired"
                 raise row.error("element", f"{name} was found whole, but this row says it had work; {advice}")
         elif row.has_begun:
@@ -206,7 +220,8 @@ class _Reader:
         row.warn("element", f"{cause} any more, so its row is passed over")
 
     def _list(self, row: Order, element: Element) -> None:
-        if not row.is_isolation:
+        is_old_news = row.text(FOUND) and not row.text(JOB_OPTIONS)
+        if not row.is_isolation and not is_old_news:
             self._listed[element] = read_words(row.text(JOB_OPTIONS))
 
     def _keep_plan(self, row: Order, task: _Task) -> None:
@@ -216,15 +231,20 @@ class _Reader:
         restored = row.planned("restored")
         member = row.whole("member")
         crew = crew_named(row.text("crew"), self._scenario)
+        name = crew.name if crew else row.text("crew")
+        if member:
+            self._members[Subject.of_job(*task)] = name, member
+        if row.is_queued and (late := row.whole("late_back")):
+            self._late[Subject.of_job(*task)] = late
         if start and member:
-            name = crew.name if crew else row.text("crew")
             self._planned[task] = Repair(*task.element, name, member, start, restored or start + 1)
 
     def _unlisted(self) -> Iterator[str]:
         """An optional job may have been left undone, and what a survey found is told with the changes."""
         known = self._rows.keys() | self._own.keys()
         surveyed = {seen.element for seen in self._scenario.survey}
-        unlisted = [task for task, job in self._jobs.items() if task not in known and not job.optional]
+        drawn = _tasks_of(self._scenario).items()
+        unlisted = [task for task, job in drawn if task not in known and not job.optional]
         lacking = [task for task in unlisted if task.element not in surveyed]
         name = self._sheet.table.name
         if repairs := [task.element for task in lacking if not task.isolation]:
@@ -255,6 +275,13 @@ class _Reader:
             number = numbers[self._rows[task].index]
             if fact:
                 yield replace(fact, span=Span(source, offsets[number - 1], offsets[number] - 1))
+
+
+def _with_jobs_for_facts(scenario: Scenario) -> Scenario:
+    """Queues have jobs that the scenario's own draw may lack."""
+    if {line.element for line in scenario.progress} <= {job.element for job in scenario.jobs}:
+        return scenario
+    return redrawn(scenario, scenario.distribution.seed)
 
 
 def _tasks_of(scenario: Scenario) -> dict[_Task, Job]:

@@ -19,13 +19,21 @@ from fairmend.importers.tables.table import Table, fold
 from fairmend.replanning.code_pages import tables_of_names
 from fairmend.replanning.moments import Written, plain_number, time_alone
 from fairmend.replanning.sheet import Row, Sheet
-from fairmend.reports.files.fill_in import ACTUAL_BACK, ACTUAL_START, EXPECTED_BACK, FILL_IN, JOB_OPTIONS
+from fairmend.reports.files.fill_in import (
+    ACTUAL_BACK,
+    ACTUAL_START,
+    EXPECTED_BACK,
+    FILL_IN,
+    FOUND,
+    JOB_OPTIONS,
+)
 
 NO = ("no", "notstarted", "notyet")
 
 _DATE_OF = {"start": "start_at", "restored": "restored_at"}  # the plan's own columns
 _DATED = (ACTUAL_START, ACTUAL_BACK, EXPECTED_BACK, *_DATE_OF.values())
 _READ = ("network", "element", "crew", "member", "task", JOB_OPTIONS, *_DATE_OF, *_DATE_OF.values(), *FILL_IN)
+_OF_QUEUES = (FOUND, "late_start", "late_back")
 _ISOLATING = ("isolate", "isolation")
 _BARE_CLOCK = re.compile(r"([01]?\d|2[0-3])[.,]?([0-5]\d)")
 _PERIOD = re.compile(r"period (\d{1,9})", re.IGNORECASE)
@@ -38,12 +46,17 @@ class WorkOrders(Sheet):
         table.require("element", "--done")
         if not _has_times(table):
             table.require(ACTUAL_START, "--done")
-        titles = {name: title for name in _READ if (title := table.find(name))}
+        titles = {name: title for name in (*_READ, *_OF_QUEUES) if (title := table.find(name))}
         super().__init__(path, table, titles, scenario, dates, dated=_DATED)
 
     @cached_property
     def rows(self) -> Sequence[Order]:
         return [Order(self, index) for index in range(len(self.table))]
+
+    @property
+    def are_queues(self) -> bool:
+        """Whether they are of one plan for many futures, which has an order of jobs but no set times."""
+        return "late_start" in self._titles and "start" not in self._titles
 
     @property
     def own_titles(self) -> list[str]:
@@ -79,6 +92,14 @@ class Order(Row):
     def is_added(self) -> bool:
         """Whether it has none of the cells that every row of a plan has."""
         return not any(map(self.text, (*_DATE_OF, *_DATE_OF.values(), JOB_OPTIONS)))
+
+    @property
+    def is_queued(self) -> bool:
+        return isinstance(self.sheet, WorkOrders) and self.sheet.are_queues
+
+    @property
+    def is_inspection(self) -> bool:
+        return fold(self.text("task")) == "inspect"
 
     @property
     def is_isolation(self) -> bool:

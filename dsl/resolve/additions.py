@@ -19,22 +19,36 @@ from fairmend.dsl.syntax.problems import Problems
 
 
 def with_added_damage(scenario: Scenario, rows: Sequence[SurveyRow]) -> Scenario:
-    """The scenario with a job for each row, whose element must have none yet. It is still to be validated."""
+    """Each row replaces all that the scenario says of its element. The result is still to be validated."""
     problems = Problems(DEFAULT_LIMITS.errors)
     resolver = _resolver(scenario, problems)
     damages = resolver.resolve((), filter(None, (survey_item(row, problems) for row in rows)))
     problems.raise_errors()
+    is_drawn = bool(scenario.distribution.damages or not scenario.jobs)
+    scenario = _without(scenario, frozenset(row.element for row in rows))
     distribution = scenario.distribution
     drawn = draw_jobs(damages, distribution.seed)
     down = {job.element for job in (*scenario.jobs, *drawn)}
     waits = {each.exposure.elements[0]: tuple(filter(down.__contains__, each.after)) for each in damages}
     jobs = (*_waiting_for(waits.keys(), scenario), *(replace(job, after=waits[job.element]) for job in drawn))
-    if distribution.damages:
-        added = frozenset(waits)
-        others = (replace(each, exposure=each.exposure.after_survey(added)) for each in distribution.damages)
-        distribution = replace(distribution, damages=(*others, *damages))
+    if is_drawn:
+        distribution = replace(distribution, damages=(*distribution.damages, *damages))
     sightings = (replace(each, in_orders=True) for each in resolver.sightings())
     return replace(scenario, jobs=jobs, distribution=distribution, survey=(*scenario.survey, *sightings))
+
+
+def _without(scenario: Scenario, seen: frozenset[Element]) -> Scenario:
+    """The other elements keep their draws."""
+    kept = (job for job in scenario.jobs if job.element not in seen)
+    jobs = (replace(job, after=tuple(each for each in job.after if each not in seen)) for job in kept)
+    damages = (
+        replace(each, exposure=each.exposure.after_survey(seen))
+        for each in scenario.distribution.damages
+        if each.exposure.label or seen.isdisjoint(each.exposure.elements)
+    )
+    distribution = replace(scenario.distribution, damages=tuple(damages))
+    survey = tuple(each for each in scenario.survey if each.element not in seen)
+    return replace(scenario, jobs=tuple(jobs), distribution=distribution, survey=survey)
 
 
 def _waiting_for(added: Set[Element], scenario: Scenario) -> Iterator[Job]:

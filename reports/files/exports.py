@@ -10,7 +10,7 @@ from fairmend.analysis.metrics.areas import has_areas
 from fairmend.dsl.basic import need
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.ir import Link, Network, Scenario
-from fairmend.reports.files.fill_in import FILL_IN, filled_in, job_columns
+from fairmend.reports.files.fill_in import FILL_IN, filled_in, job_columns, whole_rows
 from fairmend.reports.files.metrics_json import area_keys
 from fairmend.reports.shared.assignments import Assignment, Task, assignments_of
 from fairmend.reports.shared.csv_text import Cell, csv_text
@@ -39,16 +39,10 @@ _FLOWS = "network demand from to to_id users tier amount first last flow share"
 
 
 def work_orders_csv(plan: Plan) -> str:
-    return csv_text(*_work_orders(plan))
+    return csv_text(*work_orders(plan))
 
 
-def work_orders_workbook(plan: Plan) -> bytes:
-    from fairmend.reports.files.workbook import workbook_bytes
-
-    return workbook_bytes("Work orders", *_work_orders(plan))
-
-
-def _work_orders(plan: Plan) -> tuple[list[str], list[list[Cell]]]:
+def work_orders(plan: Plan) -> tuple[list[str], list[list[Cell]]]:
     """The header, and a row for each job in order of start."""
     columns = _WORK_ORDERS | field_columns(plan.scenario)
     assignments = assignments_of(plan)
@@ -56,7 +50,8 @@ def _work_orders(plan: Plan) -> tuple[list[str], list[list[Cell]]]:
     routed = _route_columns(plan) | job_columns(plan.scenario) | _task_columns(plan.scenario)
     header = [*columns, *FILL_IN, *routed]
     parts = zip(assignments, known, strict=True)
-    return header, [[*_cells(columns, each), *cells, *_cells(routed, each)] for each, cells in parts]
+    rows = [[*_cells(columns, each), *cells, *_cells(routed, each)] for each, cells in parts]
+    return header, rows + [[row.get(column) for column in header] for row in whole_rows(plan.scenario)]
 
 
 def _cells(columns: dict[str, Column], assignment: Assignment) -> list[Cell]:

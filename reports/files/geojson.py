@@ -25,7 +25,7 @@ from fairmend.runtime.plan import Plan
 
 FORMAT = 1
 
-_ON_EARTH = (CrsKind.DEGREES, CrsKind.LIKELY_DEGREES)
+ON_EARTH = (CrsKind.DEGREES, CrsKind.LIKELY_DEGREES)
 _DECLARE = 'write `crs "EPSG:4326"` in the network'
 
 Json = dict[str, Any]
@@ -35,7 +35,7 @@ _Waits = Mapping[tuple[str, str], Wait]
 def check_geojson(scenario: Scenario) -> tuple[str, ...]:
     """Raise if no network can be placed on the earth. Otherwise, what the user should be told."""
     kinds = [(network, crs_kind(network)) for network in scenario.networks]
-    if not any(kind in _ON_EARTH for _, kind in kinds):
+    if not any(kind in ON_EARTH for _, kind in kinds):
         causes = "; ".join(_unplaced(network, kind) for network, kind in kinds)
         raise FairmendError(f"GeoJSON needs longitudes and latitudes, and {causes}")
     return tuple(warning for network, kind in kinds for warning in _warnings(network, kind))
@@ -43,7 +43,7 @@ def check_geojson(scenario: Scenario) -> tuple[str, ...]:
 
 def _warnings(network: Network, kind: CrsKind) -> Iterator[str]:
     name = show(network.name)
-    if kind not in _ON_EARTH:
+    if kind not in ON_EARTH:
         yield f"some GeoJSON features have no geometry, because {_unplaced(network, kind)}"
         return
     if kind is CrsKind.LIKELY_DEGREES:
@@ -99,7 +99,7 @@ class _Layer:
             self._waits["usable_"] = _by_demand(metrics.usable_waits)
 
     def features(self, network: Network) -> Iterator[Json]:
-        on_earth = crs_kind(network) in _ON_EARTH
+        on_earth = crs_kind(network) in ON_EARTH
         places = {node.name: node.at if on_earth else None for node in network.nodes}
         arriving: dict[str, list[Demand]] = defaultdict(list)
         for demand in network.demands:
@@ -181,7 +181,7 @@ class _Layer:
 def _points_by_area(networks: Iterable[Network]) -> Mapping[str | None, Iterable[Point]]:
     points: dict[str | None, dict[Point, None]] = defaultdict(dict)
     for network in networks:
-        places = {node.name: node.at for node in network.nodes} if crs_kind(network) in _ON_EARTH else {}
+        places = {node.name: node.at for node in network.nodes} if crs_kind(network) in ON_EARTH else {}
         for demand in network.demands:
             if demand.amount > 0 and (place := places.get(demand.sink)):
                 points[demand.area][place] = None

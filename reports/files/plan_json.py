@@ -50,7 +50,7 @@ def changes_keys(plan: Plan, last: LastPlan | None) -> Json:
     dates = Dates(plan.scenario)
     return {
         "changes": [_change(each, dates) for each in changes_of(plan, last)],
-        "damage_changes": list(map(_damage_change, damage_changes(plan.scenario, last))),
+        "damage_changes": list(map(damage_change_keys, damage_changes(plan.scenario, last))),
     }
 
 
@@ -144,7 +144,7 @@ def _change(change: Change, dates: Dates) -> Json:
     }
 
 
-def _damage_change(change: DamageChange) -> Json:
+def damage_change_keys(change: DamageChange) -> Json:
     return {
         "network": change.element.network,
         "element": change.element.name,

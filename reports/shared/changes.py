@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -10,7 +10,20 @@ from fairmend.dsl.ir import Element, Scenario
 from fairmend.reports.shared.job_words import JobWords, job_words
 from fairmend.runtime.plan import Plan, Repair
 
-Kind = Literal["new", "revised", "whole"]
+Kind = Literal["new", "revised", "whole", "damaged"]
+
+
+class Subject(NamedTuple):
+    """What a time can be promised for: a job, a demand, or a `percent` of everyone, a tier or an area."""
+
+    kind: str
+    network: str | None
+    name: str | None
+    percent: int = 100
+
+    @staticmethod
+    def of_job(element: Element, isolation: bool) -> Subject:
+        return Subject("isolation" if isolation else "job", *element)
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +33,10 @@ class LastPlan:
     repairs: tuple[Repair, ...] = ()
     isolations: tuple[Repair, ...] = ()
     jobs: Mapping[Element, JobWords] = field(default_factory=dict)
+    members: Mapping[Subject, tuple[str, int]] = field(default_factory=dict)  # who had each job
+    # These two are only of queues.
+    late: Mapping[Subject, int] = field(default_factory=dict)  # when each job was back with a chance of 90%
+    suspected: tuple[Element, ...] = ()
 
     @property
     def orders(self) -> tuple[Repair, ...]:
@@ -77,13 +94,20 @@ def _orders(repair: Repair) -> tuple[object, ...]:
 
 def damage_changes(scenario: Scenario, last: LastPlan) -> Iterator[DamageChange]:
     """An optional job with no row is not called new, since the last plan may have left it undone."""
-    for job in scenario.jobs:
-        before = last.jobs.get(job.element)
-        after = job_words(job, scenario)
-        if before is None and not job.optional:
-            yield DamageChange(job.element, "new", {}, after)
+    words = {job.element: job_words(job, scenario) for job in scenario.jobs}
+    return revisions(scenario, last, words, {job.element for job in scenario.jobs if not job.optional})
+
+
+def revisions(
+    scenario: Scenario, last: LastPlan, words: Mapping[Element, JobWords], owed: Container[Element]
+) -> Iterator[DamageChange]:
+    """`words` has today's jobs. Those that are `owed` are new if the last plan lacks them."""
+    for element, after in words.items():
+        before = last.jobs.get(element)
+        if before is None and element in owed:
+            yield DamageChange(element, "new", {}, after)
         elif before and before != after:
-            yield DamageChange(job.element, "revised", _unlike(before, after), _unlike(after, before))
+            yield DamageChange(element, "revised", _unlike(before, after), _unlike(after, before))
     for seen in scenario.survey:
         if seen.whole and seen.element in last.jobs:
             yield DamageChange(seen.element, "whole", last.jobs[seen.element], {})

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from fairmend.dsl import fields
 from fairmend.dsl.calendar import duration_text
+from fairmend.dsl.futures import Prospect
 from fairmend.dsl.ir import Isolation, Job, Scenario
 from fairmend.dsl.writer import job_options, spelling
 from fairmend.reports.shared.dates import Dates
@@ -26,6 +27,13 @@ def job_words(job: Job, scenario: Scenario) -> JobWords:
     }
     words = dict(map(_split, job_options(replace(job, isolate=None), spelt)))
     return words | _isolation_words(job.isolate, scenario) if job.isolate else words
+
+
+def prospect_words(prospect: Prospect, scenario: Scenario) -> JobWords:
+    """With the range of its work."""
+    ends = dict.fromkeys(_duration(work, scenario) for work in (prospect.least_work, prospect.job.work))
+    words = job_words(prospect.job, scenario)
+    return words | {"work": " to ".join(ends)} if len(ends) > 1 else words
 
 
 def words_text(words: JobWords) -> str:

@@ -24,7 +24,12 @@ from fairmend.reports.shared.text_layout import columns, wrapped
 from fairmend.runtime.plan import Plan, Repair
 
 _MOST_ROWS = 10
-_FOUND: dict[Kind, str] = {"new": "new", "revised": "revised", "whole": "found whole"}
+_FOUND: dict[Kind, str] = {
+    "new": "new",
+    "revised": "revised",
+    "whole": "found whole",
+    "damaged": "found damaged",
+}
 _BEGUN = {Standing.DONE: "done", Standing.UNDER_WAY: "under way", Standing.BY_OTHERS: "left to others"}
 
 
@@ -34,14 +39,17 @@ def changes_text(plan: Plan, last: LastPlan, source: str, *, complete: bool = Fa
     found = list(damage_changes(scenario, last))
     changed = changes_of(plan, last)
     outlook = _outlook(len(still_to_start(plan)), len(changed), source)
-    summary = [f"So far: {_so_far(plan)}.", *_news(found), outlook]
+    summary = [f"So far: {_so_far(plan)}.", *damage_news(found), outlook]
     tables = (
-        _table(
-            ["element", "damage", "was", "is now"], [_damage_row(each, scenario) for each in found], complete
-        ),
+        damage_table(found, scenario, complete),
         _table(["element", "was", "is now"], [_change_row(each, scenario) for each in changed], complete),
     )
     return "\n\n".join(["\n".join(map(wrapped, summary)), *filter(None, tables)])
+
+
+def damage_table(found: Sequence[DamageChange], scenario: Scenario, complete: bool) -> str:
+    rows = [_damage_row(each, scenario) for each in found]
+    return _table(["element", "damage", "was", "is now"], rows, complete)
 
 
 def _table(titles: list[str], rows: list[list[str]], complete: bool) -> str:
@@ -51,7 +59,7 @@ def _table(titles: list[str], rows: list[list[str]], complete: bool) -> str:
     return "\n".join([header, *(lines if complete else some_lines(lines, _MOST_ROWS))])
 
 
-def _news(found: Sequence[DamageChange]) -> list[str]:
+def damage_news(found: Sequence[DamageChange]) -> list[str]:
     counts = Counter(each.kind for each in found)
     told = [f"{counts[kind]:,} {words}" for kind, words in _FOUND.items() if counts[kind]]
     return [f"Damage: {listing(told, 'and')}."] if told else []

@@ -30,7 +30,9 @@ def _conclusion(verdict: Verdict) -> str:
     if not verdict.passed:
         return "The plan is wrong."
     outcomes = {finding.name: finding.outcome for finding in verdict.findings}
-    if outcomes["routing"] == "not checked":
+    if "routing" not in outcomes and outcomes["schedule"] == "not checked":
+        return "The queues keep every rule. Whether they are the best was not checked."
+    if outcomes.get("routing") == "not checked":
         return "Nothing is found wrong with the plan, but some of its flows could not be checked."
     return {
         "holds": "The plan is optimal.",

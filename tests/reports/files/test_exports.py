@@ -10,8 +10,9 @@ from report_scenarios import AWKWARD, ROUNDS, VALLEY, awkward, rounds, valley
 
 import fairmend
 from fairmend.importers.formats.csv_xlsx import read_table
-from fairmend.reports.files.exports import flows_csv, work_orders_csv, work_orders_workbook
+from fairmend.reports.files.exports import flows_csv, work_orders, work_orders_csv
 from fairmend.reports.files.geojson import check_geojson, plan_geojson
+from fairmend.reports.files.workbook import workbook_bytes
 from fairmend.reports.shared.csv_text import csv_text
 from fairmend.reports.shared.routes import driving_total, routes_of
 
@@ -67,7 +68,7 @@ def odd_workbook(path):
     names = list(map(json.dumps, ODD_NAMES))
     text = f"network n {{ node {', '.join(names)} }}; disruption {{ {', '.join(names)} }}"
     plan = fairmend.solve(fairmend.parse(two_nodes(name="m") + text), time_limit=0)
-    path.write_bytes(work_orders_workbook(plan))
+    path.write_bytes(workbook_bytes("Work orders", *work_orders(plan)))
     return plan
 
 

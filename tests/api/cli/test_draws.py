@@ -1,0 +1,185 @@
+"""`solve --draws`, its files, the next morning, and `verify`."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+from commandline import run, run_json
+from uncertain import SPUR, few_fresh_draws  # noqa: F401
+
+import fairmend
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*no path for demand `isle`")
+
+SOLVE = ("solve", "spur.mend", "--draws", 20)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("spur.mend").write_text(SPUR)
+
+
+def rows(name):
+    with Path(name).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def fill(name, **cells):
+    filled = [row | cells.get(row["element"], {}) for row in rows(name)]
+    with Path(name).open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(filled[0]))
+        writer.writeheader()
+        writer.writerows(filled)
+
+
+def ranges(plan):
+    return [(each["p10"], each["p90"]) for each in plan["estimates"][:2]]
+
+
+def queue(plan):
+    return [job["element"] for job in plan["queues"][0]["jobs"]]
+
+
+def test_every_output_has_the_estimates():
+    files = "--estimates e.csv --areas a.csv --geojson m.geojson --work-orders o.csv --report r.html"
+    plan = run_json(*SOLVE, *files.split())
+    assert (plan["status"], queue(plan), ranges(plan)) == ("optimal", ["main", "spur"], [(3, 4), (3, 7)])
+    farm = next(row for row in rows("e.csv") if row["name"] == "'=farm")
+    assert (farm["p90_at"], farm["longitude"]) == ("2027-01-04 12:00", "10.2")
+    assert [(row["name"], row["percent"], row["p90"]) for row in rows("a.csv")][1:] == [
+        ("east", "90", "4"),
+        ("east", "100", "7"),
+    ]
+    feature = json.loads(Path("m.geojson").read_text())["features"][1]
+    assert (feature["geometry"]["coordinates"], feature["properties"]["p90"]) == ([10.2, 50.1], 7)
+    assert [(row["task"], row["late_back"]) for row in rows("o.csv")] == [("repair", "4"), ("inspect", "7")]
+    assert "by 4 Jan 12:00" in Path("r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("call", "blamed"),
+    [
+        ("--draws 5 --flows f.csv", "--flows"),
+        ("--draws 5 --epanet f.inp", "--epanet"),
+        ("--draws 5 --method dpfa", "--method"),
+        ("--draws 0", "--draws"),
+        ("--draws 5 --worst 1", "--worst"),
+        ("--draws 5 --worst nan%", "--worst"),
+        ("--worst 10%", "--worst"),
+        ("--estimates e.csv", "--estimates"),
+        ("--promised e.csv", "--promised"),
+    ],
+)
+def test_a_flag_that_would_be_ignored_is_refused(call, blamed):
+    result = run("solve", "spur.mend", *call.split())
+    assert (result.exit_code, f"'{blamed}'" in result.stderr) == (2, True)
+
+
+def test_a_plan_for_one_draw_says_so():
+    assert "--draws" in run("solve", "spur.mend").stderr
+    Path("spur.mend").write_text(SPUR.replace(" to 3", "").replace("chance 30%", ""))
+    assert "--draws" not in run("solve", "spur.mend").stderr
+
+
+def test_python_gives_the_same():
+    result = fairmend.solve(fairmend.parse(SPUR), draws=20, worst="10%")
+    assert (result.worst, result.estimates[1].p90, result.to_json()["draws"]) == (0.1, 7, 20)
+    assert {finding.outcome for finding in fairmend.verify(result.scenario, result).findings} == {"holds"}
+    fairmend.write_report(result, "r.html")
+    assert "Users back" in Path("r.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+class TestTheNextMorning:
+    AGAIN = (*SOLVE, "--done", "o.csv", "--work-orders", "o.csv")
+
+    @pytest.fixture(autouse=True)
+    def orders(self, folder, few_fresh_draws):  # noqa: F811
+        run_json(*SOLVE, "--work-orders", "o.csv", "--estimates", "e.csv")
+
+    @pytest.mark.parametrize(
+        ("cells", "farm", "change"),
+        [
+            ({"found": "whole"}, (3, 4), "whole"),
+            ({"found": "damaged"}, (6, 7), "damaged"),
+            ({"work": "5 h to 6 h"}, (8, 10), "revised"),
+        ],
+    )
+    def test_what_was_found_narrows_the_estimates_and_is_kept(self, cells, farm, change):
+        fill("o.csv", spur=cells)
+        today = run_json(*self.AGAIN)
+        assert (ranges(today)[1], [each["change"] for each in today["damage_changes"]]) == (farm, [change])
+        tomorrow = run_json(*self.AGAIN)
+        assert (ranges(tomorrow)[1], tomorrow["damage_changes"], tomorrow["slipped"]) == (farm, [], [])
+
+    @pytest.mark.parametrize(("found", "repairs"), [("whole", ["main"]), ("damaged", ["main", "spur"])])
+    def test_a_plan_for_one_draw_keeps_it_too(self, found, repairs):
+        fill("o.csv", spur={"found": found})
+        for _ in range(2):
+            plan = run_json("solve", "spur.mend", "--done", "o.csv", "--work-orders", "o.csv")
+            assert [each["element"] for each in plan["repairs"]] == repairs
+        assert [row["found"] for row in rows("o.csv")] == ["", found]
+
+    def test_each_promise_that_slipped_is_listed(self):
+        Path("seen.csv").write_text("element,work\nspur,5 h\n")
+        slipped = run_json(*self.AGAIN, "--damage", "seen.csv", "--promised", "e.csv")["slipped"]
+        assert {(each["before"], each["after"]) for each in slipped} == {(7, 9)}
+        subjects = [(each["kind"], each["name"]) for each in slipped if each["percent"] == 100]
+        assert subjects == [
+            ("everyone", None),
+            ("tier", None),
+            ("area", "east"),
+            ("demand", "=farm"),
+            ("job", "spur"),
+        ]
+
+    def test_a_suspected_job_that_has_begun_is_damaged(self):
+        fill("o.csv", main={"actual_start": "06:00", "actual_back": "08:00"}, spur={"actual_start": "08:00"})
+        plan = run_json(*self.AGAIN, "--now", 4)
+        assert (queue(plan), ranges(plan)) == ([], [(3, 3), (6, 6)])
+        assert [(job["element"], job["late_back"]) for job in plan["under_way"]] == [("spur", 6)]
+        Path("p.json").write_text(json.dumps(plan))
+        assert "is optimal" in run("verify", "spur.mend", "p.json", "--done", "o.csv", "--now", 4).stdout
+
+    def test_a_job_that_ended_as_planned_is_not_under_way(self):
+        Path("spur.mend").write_text(SPUR.replace(" to 3", "").replace("chance 30%", ""))
+        run_json("solve", "spur.mend", "--work-orders", "o.csv")
+        assert ranges(run_json(*self.AGAIN, "--now", 9, "--unfilled", "as-planned")) == [(3, 3), (6, 6)]
+
+    @pytest.mark.parametrize(
+        ("cells", "flags", "said"),
+        [
+            ({"found": "maybe"}, "", "Write `whole` or `damaged`"),
+            ({"found": "whole", "work": "2 h"}, "", "keep one"),
+            ({}, "--now 3", "should have been reached"),
+            ({}, "--now 3 --unfilled as-planned", "only likely"),
+            ({"actual_start": "06:00", "actual_back": "as planned"}, "--now 4", "had no planned end"),
+        ],
+    )
+    def test_what_is_unclear_is_asked(self, cells, flags, said):
+        fill("o.csv", main=cells)
+        result = run(*self.AGAIN, *flags.split())
+        assert (result.exit_code, said in result.stderr) == (1, True), result.output
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("spoil", "claim", "said"),
+    [
+        (lambda plan, jobs: jobs.pop(), "crews", "`spur` must be done"),
+        (lambda plan, jobs: jobs.append(jobs[0]), "crews", "2 times"),
+        (lambda plan, jobs: jobs[0].update(element="town"), "crews", "none of the futures"),
+        (lambda plan, jobs: jobs.reverse(), "schedule", "`main`, `spur`"),
+        (lambda plan, jobs: plan["estimates"][1].update(p90=6, p90_at=None), "figures", "is 7"),
+        (lambda plan, jobs: plan["estimates"][1].update(p90_at="2027-01-04 11:00"), "figures", "12:00"),
+    ],
+)
+def test_verify_finds_what_is_wrong(spoil, claim, said):
+    plan = run_json(*SOLVE)
+    spoil(plan, plan["queues"][0]["jobs"])
+    failed = next(
+        each for each in fairmend.verify(fairmend.parse(SPUR), plan).findings if each.outcome == "fails"
+    )
+    assert (failed.name, said in failed.details[0]) == (claim, True), failed
