@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from fairmend.compiler.expansion import milder
+from fairmend.compiler.expansion import milder, worked_on
 from fairmend.dsl.diagnostics import Diagnostic, ScenarioError
 from fairmend.dsl.ir import Element, Job, Progress, Scenario
 from fairmend.dsl.names import show
@@ -60,6 +60,6 @@ def _check_alike(jobs: Sequence[Job]) -> None:
 
 
 def unlike(job: Job, option: str) -> ScenarioError:
-    message = f"one plan for many futures needs the `{option}` of {show(job.element)} to be the same in all"
+    message = f"one plan for many futures needs the `{option}` of {show(worked_on(job.element))} to be the same in all"
     hint = "state it on the element's own line, and not in the states of its fragility or in alternatives"
     return ScenarioError([Diagnostic("unlike-futures", message, job.span, hint)])

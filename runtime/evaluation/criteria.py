@@ -52,7 +52,7 @@ class Criteria:
                 self._table.quick_bound([state], clock)
             else:
                 self._table.prove(state, clock)
-            self.known[state] = self.numbers(self._table.loss(state))
+            self.known[state] = self._numbers(self._table.loss(state))
         return self.known[state]
 
     def weights(self, criterion: int) -> list[float]:
@@ -60,7 +60,7 @@ class Criteria:
         sizes = [each.size or 1.0 for each in self.all[: criterion + 1]]
         return [_DOMINANCE ** (criterion - n) * sizes[criterion] / size for n, size in enumerate(sizes)]
 
-    def numbers(self, loss: Loss) -> tuple[float, ...]:
+    def _numbers(self, loss: Loss) -> tuple[float, ...]:
         shortfall = (*loss.shortfall, *[0.0] * self._tiers)[: self._tiers]
         return *[loss.total] * self._total, *shortfall, *[loss.unserved(0)] * self._unserved
 

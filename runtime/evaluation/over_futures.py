@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,10 @@ from fairmend.compiler.arrays import Floats, Ints
 from fairmend.compiler.jobs import State
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.by_states import ByStates
+from fairmend.runtime.evaluation.past import as_it_was, counted_in_error
 from fairmend.runtime.evaluation.protocol import Score
 from fairmend.runtime.scheduling.futures import Futures
-from fairmend.runtime.scheduling.schedule import Schedule, periods_of
+from fairmend.runtime.scheduling.schedule import NEVER, Schedule, intervals_of
 
 _BREACH = 1e30  # outweighs every loss
 _KEPT = 4_000_000  # futures × jobs, of the losses that are remembered
@@ -43,6 +44,25 @@ class OverFutures:
         self._first_in = lru_cache(_KEPT // (len(futures.problem.jobs) + 20))(self._first)
         self._clock = limit
 
+    @cached_property
+    def waiting_in_error(self) -> Floats:
+        """What paths count in each future for elements that had not yet failed. No queues change that."""
+        futures = self._futures
+        jobs = futures.problem.jobs
+        error = np.zeros(len(futures))
+        if jobs.fails:
+            idle = futures.restored(futures.follow([() for _ in futures.rules.members], self._limit))
+            for future, restored in enumerate(idle.tolist()):
+                excess = counted_in_error(
+                    intervals_of(restored, min(jobs.last_failure, self._horizon or NEVER)), jobs
+                )
+                error[future] = (
+                    self.states.tiers[0].cut_off(jobs.down(list(excess)).T) @ list(excess.values())
+                    if excess
+                    else 0
+                )
+        return error
+
     def outcome(self, schedule: Schedule, clock: Clock) -> Outcome:
         self._clock = clock
         return self._outcome(schedule)
@@ -50,7 +70,7 @@ class OverFutures:
     def waits(self, schedule: Schedule) -> tuple[float, ...]:
         outcome = self.outcome(schedule, self._limit)
         first, *later = (self._waiting(tier, outcome.restored) for tier in range(len(self.states.tiers)))
-        return *self._pooled(first, outcome), *(float(each.sum()) for each in later)
+        return *self._pooled(first - self.waiting_in_error, outcome), *(float(each.sum()) for each in later)
 
     def criteria(self, clock: Clock) -> int:
         return 1
@@ -81,7 +101,7 @@ class OverFutures:
     def firsts(self, outcome: Outcome, clock: Clock) -> Floats:
         """The first criterion in each future."""
         if self.traits.paths_decide:
-            return self._waiting(0, outcome.restored)
+            return self._waiting(0, outcome.restored) - self.waiting_in_error
         self._clock = clock
         return np.array([self._first_in(tuple(row)) for row in outcome.restored.tolist()])
 
@@ -96,12 +116,19 @@ class OverFutures:
     def _first(self, restored: Sequence[int]) -> float:
         leading = self.states.leading(self._clock)
         total = 0.0
-        for state, periods in periods_of(restored, self._horizon).items():
+        for state, periods in self._periods(restored).items():
             lost = leading.of(state, self._clock)[0]
-            if not lost and self.traits.monotone:
+            if not lost and self.traits.monotone and not self._futures.problem.jobs.fails:
                 break
             total += lost * periods
         return total
+
+    def _periods(self, restored: Sequence[int]) -> Counter[State]:
+        """With the past as it was, since that differs between futures, and so tells which are the worst."""
+        periods: Counter[State] = Counter()
+        for interval in as_it_was(intervals_of(restored, self._horizon), self._futures.problem.jobs):
+            periods[interval.state] += interval.periods
+        return periods
 
     def _waiting(self, tier: int, restored: Ints) -> Floats:
         waiting = self.states.tiers[tier]
@@ -122,8 +149,8 @@ class OverFutures:
         return int(math.copysign(1, excess)) if abs(excess) > slack else 0
 
     def _pool(self, outcome: Outcome, size: int, clock: Clock) -> Counter[State]:
-        """The periods of the worst so many futures. A future in which less is lost at first is the better."""
-        each = [periods_of(row, self._horizon) for row in outcome.restored.tolist()]
+        """The periods of the worst so many futures."""
+        each = [self._periods(row) for row in outcome.restored.tolist()]
         if size < len(each):
             table = self.states.table(clock)
             each.sort(key=lambda periods: table.rank(table.exact_loss(periods, clock.quiet())))

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from fairmend.compiler.jobs import Jobs
+from fairmend.compiler.jobs import Jobs, State
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.evaluation.loss import Loss
 from fairmend.runtime.evaluation.states import StateTable
@@ -19,6 +19,8 @@ from fairmend.runtime.scheduling.schedule import Interval
 
 def as_it_was(intervals: Sequence[Interval], jobs: Jobs) -> list[Interval]:
     """A schedule's intervals, with each element whole until it fails."""
+    if not jobs.fails:
+        return list(intervals)
     failures = sorted(set(jobs.fails))
     true = []
     for interval in intervals:
@@ -33,16 +35,20 @@ def as_it_was(intervals: Sequence[Interval], jobs: Jobs) -> list[Interval]:
     return true
 
 
-def never_lost(table: StateTable, intervals: Sequence[Interval], clock: Clock) -> Loss:
-    """What the search counts for the periods before the failures, beyond what was truly lost in them."""
-    jobs = table.problem.jobs
-    excess: Counter[int] = Counter()
+def counted_in_error(intervals: Sequence[Interval], jobs: Jobs) -> dict[State, int]:
+    """The periods for which the search takes each state to last before the failures, less those that it did."""
+    excess: Counter[State] = Counter()
     for sign, some in ((1, intervals), (-1, as_it_was(intervals, jobs))):
         for interval in some:
             excess[interval.state] += sign * max(
                 min(interval.last + 1, jobs.last_failure) - interval.first, 0
             )
-    counted = {state: periods for state, periods in excess.items() if periods}
-    for state in counted:
+    return {state: periods for state, periods in excess.items() if periods}
+
+
+def never_lost(table: StateTable, intervals: Sequence[Interval], clock: Clock) -> Loss:
+    """What the search counts for the periods before the failures, beyond what was truly lost in them."""
+    excess = counted_in_error(intervals, table.problem.jobs)
+    for state in excess:
         table.prove(state, clock)
-    return table.summed(counted)
+    return table.summed(excess)

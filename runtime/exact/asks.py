@@ -62,7 +62,8 @@ def shortfall(problem: Problem, tier: int) -> Measure:
 def _cuttable(problem: Problem) -> Iterator[tuple[int, FlowNetwork]]:
     """The networks in which capacities limit one commodity."""
     for place, (network, stated) in enumerate(zip(problem.networks, problem.scenario.networks, strict=True)):
-        if stated.model.facts.reads_capacity and len(network.sources) == 1:
+        fed_on_the_spot = len(problem.spots[place].job)  # by measures that no cut would see
+        if stated.model.facts.reads_capacity and len(network.sources) == 1 and not fed_on_the_spot:
             yield place, network
 
 

@@ -52,8 +52,7 @@ class FutureBounds:
         """
         futures = self._futures
         rules = futures.under(future)
-        harmless = (futures.work[future] == 0) | (futures.acts_as[future] != np.arange(len(rules.jobs)))
-        whole = {job: Booking(1, 1) for job in np.flatnonzero(harmless).tolist()}
+        whole = {job: Booking(1, 1) for job in np.flatnonzero(~futures.cuts(future)).tolist()}
         promised = {job: row for job, row in rules.promised.items() if job not in whole}
         roads = None if whole.keys() - rules.settled.keys() else rules.roads
         return Rules(

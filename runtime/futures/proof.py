@@ -9,13 +9,11 @@ import numpy as np
 from fairmend.compiler.arrays import Floats
 from fairmend.dsl.wording import counted, figure
 from fairmend.runtime.clock import Clock, OutOfTime
-from fairmend.runtime.evaluation.past import never_lost
-from fairmend.runtime.futures.hedging import Hedge
+from fairmend.runtime.futures.hedge import Hedge
 from fairmend.runtime.futures.plan import PoolProof
 from fairmend.runtime.paths.waiting import never_served
 from fairmend.runtime.proof.findings import percent
 from fairmend.runtime.proof.verdict import imprecision
-from fairmend.runtime.scheduling.schedule import intervals_of
 from fairmend.runtime.search.obstacles import no_schedule, none_found
 from fairmend.runtime.tolerances import NO_LOSS
 
@@ -30,7 +28,7 @@ def pool_verdict(hedge: Hedge, clock: Clock, *, complete: bool) -> tuple[PoolPro
     """What is proved, and whether that is optimality. It raises an error if the queues break a rule."""
     futures = hedge.futures
     scenario = futures.problem.scenario
-    if hedge.evaluator.outcome(hedge.schedule, clock.unlimited()).breaches:
+    if hedge.breaks_a_rule:
         raise (no_schedule if hedge.proved and complete else none_found)(futures.rules, scenario)
     states = hedge.mean.evaluator
     measure = (
@@ -70,7 +68,7 @@ def _figures(hedge: Hedge, clock: Clock) -> tuple[Floats, Floats]:
     horizon = problem.scenario.horizon
     outcome = hedge.evaluator.outcome(hedge.schedule, clock)
     own = hedge.evaluator.firsts(outcome, clock)
-    least = hedge.bounds.least * states.tiers[0].unit
+    least = (hedge.bounds.least - hedge.evaluator.waiting_in_error).clip(min=0) * states.tiers[0].unit
     if not states.traits.paths_decide:
         table = states.first_table(clock)
         if problem.scenario.objective.total_first:
@@ -81,9 +79,4 @@ def _figures(hedge: Hedge, clock: Clock) -> tuple[Floats, Floats]:
         if always > NO_LOSS * table.undamaged_total:  # those without a path may not have been served anyway
             least = least - always * (horizon or np.inf)
         least = least.clip(min=0) if states.traits.monotone else least
-    if problem.jobs.fails:
-        table = states.first_table(clock)
-        excess = (never_lost(table, intervals_of(row, horizon), clock) for row in outcome.restored.tolist())
-        in_error = np.array([states.leading(clock).numbers(loss)[0] for loss in excess])
-        return own - in_error, least - in_error
     return own, least

@@ -11,11 +11,12 @@ from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.futures import future_scenarios
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.futures.hedging import Hedge, run_hedging_steps
+from fairmend.runtime.futures.hedge import Hedge
+from fairmend.runtime.futures.hedging import run_hedging_steps
 from fairmend.runtime.futures.plan import Queue, QueuedJob, QueuePlan
 from fairmend.runtime.futures.pooling import named, pooled
 from fairmend.runtime.futures.proof import pool_verdict
-from fairmend.runtime.futures.trials import trials_of
+from fairmend.runtime.futures.trials import fresh_draws, trials_of
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Effort
 from fairmend.runtime.scheduling.futures import Futures
@@ -38,11 +39,12 @@ def solve_futures(
     with clock.heeding_ctrl_c():
         drawn = list(future_scenarios(scenario, seeds))
         futures, complete = pooled(drawn)
+        fresh = fresh_draws(scenario, drawn)
         backend = choose_backend(options.backend, options.solver)
         hedge = Hedge(futures, in_the_worst, backend, options, clock.share(_SEARCHING))
         run_hedging_steps(hedge)
         proof, optimal = pool_verdict(hedge, clock, complete=complete)
-        trials = trials_of(scenario, hedge, drawn, clock)
+        trials = trials_of(hedge, fresh, clock)
     undone = (futures.problem.scenario.jobs[job].element for job in jobs_in(hedge.schedule.undone))
     return QueuePlan(
         scenario=scenario,

@@ -16,7 +16,7 @@ from fairmend.dsl.futures import future_scenarios
 from fairmend.dsl.ir import Scenario
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.evaluation.by_states import ByStates
-from fairmend.runtime.futures.hedging import Hedge
+from fairmend.runtime.futures.hedge import Hedge
 from fairmend.runtime.futures.plan import MEAN_WORK, NOT_BACK, THE_PLAN, Trials
 from fairmend.runtime.futures.pooling import completed, named, numbered, pooled
 from fairmend.runtime.futures.service import Service
@@ -38,12 +38,23 @@ class _Batch(NamedTuple):
     waiting: Floats  # by future and queues
 
 
-def trials_of(scenario: Scenario, hedge: Hedge, drawn: Sequence[Scenario], clock: Clock) -> Trials:
-    """The fresh draws are those of the seeds after the `drawn` ones."""
-    clock.report("trying the plan on fresh draws")
+class FreshDraws(NamedTuple):
+    seeds: range
+    scenarios: list[Scenario]
+    futures: Futures
+
+
+def fresh_draws(scenario: Scenario, drawn: Sequence[Scenario]) -> FreshDraws:
+    """Those of the seeds after the `drawn` ones. Make them before the search, since they may be refused."""
     first = scenario.distribution.seed + len(drawn)
-    fresh = list(future_scenarios(scenario, range(first, first + _FRESH_DRAWS)))
-    futures, _ = pooled(fresh, drawn)
+    seeds = range(first, first + _FRESH_DRAWS)
+    scenarios = list(future_scenarios(scenario, seeds))
+    return FreshDraws(seeds, scenarios, pooled(scenarios, drawn)[0])
+
+
+def trials_of(hedge: Hedge, fresh: FreshDraws, clock: Clock) -> Trials:
+    clock.report("trying the plan on fresh draws")
+    futures = fresh.futures
     queues = {name: numbered(futures, named(hedge.futures, each)) for name, each in _rivals(hedge).items()}
     service = Service(ByStates(futures.problem, hedge.mean.backend, hedge.mean.parameters.allocation))
     followed = [completed(futures.rules, each) for each in queues.values()]
@@ -54,13 +65,13 @@ def trials_of(scenario: Scenario, hedge: Hedge, drawn: Sequence[Scenario], clock
     own = ints(job for queue in queues[THE_PLAN] for job in queue)
     start, back = np.concatenate([batch.course for batch in batches], axis=1)[:, :, own].clip(max=NOT_BACK)
     return Trials(
-        seeds=range(first, first + done),
+        seeds=fresh.seeds[:done],
         served_from=np.concatenate([batch.served_from for batch in batches]),
         start=start.astype(np.int32),
         back=back.astype(np.int32),
         damaged=futures.work[:done, own] > 0,
         waiting=dict(zip(queues, waiting.T, strict=True)),
-        with_foresight=_with_foresight(fresh[: min(done, _FORESEEN_DRAWS)], hedge.options, clock),
+        with_foresight=_with_foresight(fresh.scenarios[: min(done, _FORESEEN_DRAWS)], hedge.options, clock),
     )
 
 

@@ -8,7 +8,7 @@ from itertools import count
 
 from fairmend.compiler.arrays import Floats
 from fairmend.runtime.clock import Clock, OutOfTime
-from fairmend.runtime.paths.waiting import Waiting
+from fairmend.runtime.paths.waiting import Waiting, in_order_of_need
 from fairmend.runtime.portfolio.run import Run
 from fairmend.runtime.routes.awaiting import awaiting
 from fairmend.runtime.routes.layout import Case, lay_out
@@ -35,9 +35,12 @@ def route_by_paths(run: Run, clock: Clock) -> None:
 
 def route_by_flows(run: Run, clock: Clock) -> None:
     """Each job also counts for what it was seen to bring beyond paths. The flows judge what comes of that."""
-    worth = worth_beyond_paths(run.evaluator, run.schedule, clock.share(0.4))
-    for schedule in _rounds(run, run.evaluator.tiers[:1], worth, clock.share(0.8)):
-        run.incumbent.offer(schedule, run.clock)
+    tiers = run.evaluator.tiers
+    for tier in range(len(tiers)):
+        part = clock.share(1.0 if tier == len(tiers) - 1 else 0.4)
+        worth = worth_beyond_paths(run.evaluator, run.schedule, tier, part.share(0.4))
+        for schedule in _rounds(run, tiers[: tier + 1], worth, part.share(0.8)):
+            run.incumbent.offer(schedule, run.clock)
 
 
 def _rounds(run: Run, tiers: Sequence[Waiting], worth: Floats | None, clock: Clock) -> Iterator[Schedule]:
@@ -62,7 +65,7 @@ def _routed(
     keep_roads: bool = False,
 ) -> list[Schedule]:
     with suppress(OutOfTime):
-        case = Case(run.rules, awaiting(tiers, start.restored, worth))
+        case = Case(run.rules, awaiting(in_order_of_need(tiers), tiers[-1].weight, start.restored, worth))
         if layout := lay_out(run.rules, start, [case], clock, keep_roads=keep_roads):
             return with_the_rest(
                 run.rules, run.routes.queues(layout, round_, clock), order_taken(run.rules, start)

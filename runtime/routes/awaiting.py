@@ -16,7 +16,7 @@ from scipy.sparse import csgraph
 from fairmend.compiler.arrays import Floats, Mask, ints
 from fairmend.compiler.connectivity.rooted import RootedGraph
 from fairmend.compiler.network import NO_JOB
-from fairmend.runtime.paths.waiting import Waiting, in_order_of_need
+from fairmend.runtime.paths.waiting import Waiting
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +40,8 @@ class Awaiting:
         return np.array(matters[:jobs], bool)
 
 
-def awaiting(tiers: Sequence[Waiting], restored: Sequence[int], own_worth: Floats | None = None) -> Awaiting:
-    """For the last of these tiers, at no cost to the others. `own_worth` is what jobs bring beyond paths."""
-    waiting = in_order_of_need(tiers)
+def awaiting(waiting: Waiting, own: Floats, restored: Sequence[int], worth: Floats | None = None) -> Awaiting:
+    """`own` is the part of the weights that is at stake, and `worth` what jobs bring beyond paths."""
     graph = waiting.rooted
     jobs = len(restored)
     tail, head = _precedence(graph, restored)
@@ -62,11 +61,9 @@ def awaiting(tiers: Sequence[Waiting], restored: Sequence[int], own_worth: Float
             inputs += [own] * (len(own) > 1)
     sinks = ints(node.get(each, len(inputs)) for each in ring[jobs + graph.sink].tolist())
     weight = np.bincount(sinks, waiting.weight, len(inputs) + 1)[:-1].astype(np.float64)
-    worth = np.zeros(jobs) if own_worth is None else own_worth
+    worth = np.zeros(jobs) if worth is None else worth
     weight[:jobs] += worth
-    return Awaiting(
-        inputs, weight, float(tiers[-1].weight @ (sinks < len(inputs)) + worth.sum()), waiting.end
-    )
+    return Awaiting(inputs, weight, float(own @ (sinks < len(inputs)) + worth.sum()), waiting.end)
 
 
 def _precedence(graph: RootedGraph, restored: Sequence[int]) -> tuple[list[int], list[int]]:

@@ -59,13 +59,23 @@ class Futures:
                     self.acts_as[row, column] = number[milder(job.element, job.remaining)]
                     if job.element.network == future.travel_on:
                         raise unlike(job, "remaining")
-            drawn = {job.element: job for job in future.jobs} if future.progress else {}
+            drawn = {job.element: job for job in future.jobs}
+            for job in future.jobs:
+                if any(
+                    other in drawn and other not in job.after for other in jobs[number[job.element]].after
+                ):
+                    raise unlike(job, "after")
             for line in future.progress:
                 self.stated_back[row, number[line.element]] = period_back(line, drawn[line.element], future)
         self._lenient: dict[int, Rules] = {}
 
     def __len__(self) -> int:
         return len(self.work)
+
+    def cuts(self, future: int) -> Mask:
+        """The jobs that are at their worst in a future. The others cut nobody off."""
+        cuts: Mask = (self.work[future] > 0) & (self.acts_as[future] == np.arange(len(self.rules.jobs)))
+        return cuts
 
     def part(self, some: slice) -> Futures:
         part = copy(self)
@@ -132,7 +142,8 @@ class Futures:
         )
         work, release = tuple(self.work[future].tolist()), tuple(self.release[future].tolist())
         return rules.under(
-            replace(rules.jobs, work=work, release=release, spare=()), Roster(members, settled, promised)
+            replace(rules.jobs, work=work, release=release, uses=((),) * len(work), spare=()),
+            Roster(members, settled, promised),
         )
 
     def _arrival(self, crew: int) -> int:

@@ -76,12 +76,12 @@ def _earliest_backs(rules: Rules) -> list[int]:
     jobs = rules.jobs
     ready = ints(_ready(rules, job) for job in range(len(jobs)))
     backs = np.full(len(jobs), NEVER)
-    for crew, shift in {(member.crew, member.shift) for member in rules.members}:
+    for shift in {member.shift for member in rules.members}:
         time = working_time(shift)
-        arrival = earliest_arrivals(
-            rules, [m for m, member in enumerate(rules.members) if member.crew == crew]
-        )
-        able = (arrival < NEVER) & np.array([crew in by for by in jobs.by], bool)
+        members = [m for m, member in enumerate(rules.members) if member.shift == shift]
+        crews = {rules.members[member].crew for member in members}
+        arrival = earliest_arrivals(rules, members)
+        able = (arrival < NEVER) & np.array([not crews.isdisjoint(by) for by in jobs.by], bool)
         done = np.maximum(arrival, time.count_before(ready))[able] + ints(jobs.work)[able]
         backs[able] = np.minimum(backs[able], time.period_after(done))
     earliest: list[int] = np.where(backs < NEVER, backs, ready + jobs.work).tolist()

@@ -26,7 +26,7 @@ from fairmend.runtime.search import obstacles
 from fairmend.runtime.search.local import LocalSearch
 from fairmend.runtime.search.previous import Previous
 
-_LEAST_SECONDS = 10.0  # to find any schedule at all, however short the time limit
+LEAST_SECONDS = 10.0  # to find any schedule at all, however short the time limit
 _MOST_SECONDS = 300.0
 _FIRST_TRY = 0.05  # of those seconds, which is all that other rosters get once one has a schedule
 _FIRST_DEAD_ENDS = 200  # that the exhaustive search may meet in its first turn
@@ -45,7 +45,7 @@ def dispatchers(
     errors = []
     for part in (_FIRST_TRY, 1.0):
         patience = clock.until_interrupted().lasting(
-            part * min(max(clock.left, _LEAST_SECONDS), _MOST_SECONDS)
+            part * min(max(clock.left, LEAST_SECONDS), _MOST_SECONDS)
         )
         for rules in [] if found else undecided[:]:
             with suppress(OutOfTime):

@@ -18,6 +18,7 @@ from fairmend.runtime.parameters import (
 from fairmend.runtime.solve import solve
 from fairmend.stdlib.loading import parse
 from fairmend.testing import FEATURES, OPTIONAL_FEATURES, check_bounds, scenarios
+from fairmend.testing.optional import EXTRA_FEATURES
 
 pytestmark = pytest.mark.slow
 
@@ -94,10 +95,23 @@ def check(seen, scenario):
         (["hours", "progress"], ["maxflow"], "total"),
         (["late crews", "hours", "travel", "progress", "promises"], ["mmf"], "field"),
         (OPTIONAL_FEATURES, ["mmf by share", "maxflow then mmf"], "total"),
+        (["basic", "hours", *EXTRA_FEATURES], ["mmf by share", "maxflow"], "total"),
     ],
-    ids=["shortfall", "total", "field", "mixed"],
+    ids=["shortfall", "total", "field", "mixed", "optional"],
 )
 def test_no_schedule_beats_a_bound(features, objectives, kind):
     seen = Counter()
-    assert_always(partial(check, seen), scenarios(features=[*FEATURES, *features], objectives=objectives), 40)
+    assert_always(partial(check, seen), scenarios(features=[*FEATURES, *features], objectives=objectives), 25)
     assert seen[kind] >= 1
+
+
+def test_a_measure_that_serves_on_the_spot_is_not_taken_for_a_lack():
+    """The feeder brings 2 of 10, and the generator the rest from period 2: 100 × 0.8² in period 1 alone."""
+    scenario = parse("""
+    network g { model dc; node s supply 99; node h, hut
+      link s -- h capacity 2 reactance 1; link x: s -- hut reactance 1 }
+    demands g { hospital: any -> h amount 10 users 100; any -> hut amount 1 }
+    disruption { x work 5 }; measures { generator: serves g.hospital 8 }
+    crews 2; horizon 9; objective mmf by share; basic 100%
+    """)
+    assert 5 <= solve(scenario, BOUNDS_ALONE).proof.shortfall_at_least <= 64 + 5

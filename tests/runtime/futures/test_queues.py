@@ -143,3 +143,54 @@ def test_following_all_futures_at_once_agrees_with_the_one_rule():
             schedule = dispatch(futures.under(future), Policy(queues=own))
             assert course.start[future].tolist() == list(schedule.start)
             assert (course.back[future] == np.where(futures.work[future], schedule.restored, 1)).all()
+
+
+TWO_TOWNS = """
+network w { node s supply 10; node a, b, c; link x: s -- a; link y: s -- b; link z: s -- c }
+demands w { any -> a amount 1 users 10; any -> b amount 1 users 10; any -> c amount 1 users 100 }
+"""
+
+
+def test_an_after_that_holds_only_in_some_futures_is_refused():
+    disasters = "disruption quake { x after y; y }; disruption flood { x; y }; one of quake 50%, flood 50%"
+    with pytest.raises(ScenarioError, match="the `after` of"):
+        solve_futures(parse(TWO_TOWNS + disasters), 10)
+
+
+def test_the_periods_before_a_failure_do_not_make_a_future_the_worst():
+    """The flood is the worst: 10 × (21 + 51) with y first, and 10 × (50 + 51) with x first."""
+    scenario = parse(
+        TWO_TOWNS
+        + """horizon 60; now 21; crews { one: 1; two: 1 }
+        disruption tremor { x by one; y work 10 by one; z by two fails 21 }
+        disruption flood { x work 30 by one; y by one }
+        one of tremor 50%, flood 50%"""
+    )
+    plan = solve_futures(scenario, 4, worst=0.25)
+    assert (queues(plan)[0], plan.proof.expected) == (["y", "x"], 720)
+
+
+def test_roads_that_would_block_each_other_are_never_down_together():
+    scenario = parse("""
+    network r { node west supply 1; node m, n, east
+      link r1: west -- m time 1; link m -- n time 1; link r2: n -- east time 1 }
+    demands r { any -> east amount 1 }
+    travel on r; crews { w: 1 at r.west; e: 1 at r.east }
+    disruption quake { r1 by e }; disruption flood { r2 by w }; one of quake 50%, flood 50%
+    """)
+    assert queues(solve_futures(scenario, 4)) == [["r2"], ["r1"]]
+
+
+def test_with_no_time_a_promise_is_still_kept():
+    scenario = parse(SPOKES + "disruption { x work 1 to 5; y }; progress { y start 4 }")
+    assert queues(solve_futures(scenario, 30, options=Options(time_limit=0))) == [["y", "x"]]
+
+
+def test_beyond_proof_optional_jobs_that_help_nobody_are_left_out():
+    scenario = parse(
+        TWO_TOWNS.replace("; any -> c amount 1 users 100", "")
+        + "disruption { z optional uses steel chance 50%; x work 1 to 3; y }; stock { steel: 1 }; crews 3; horizon 9"
+    )
+    plan = solve_futures(scenario, 6, options=COMPILED_ALONE)
+    assert [element.name for element in plan.undone] == ["z"]
+    assert 0 < plan.proof.at_least <= plan.proof.expected

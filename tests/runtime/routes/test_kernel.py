@@ -45,7 +45,7 @@ def walked(scenario):
     (dispatcher, *_), _ = dispatchers(problem, Clock())
     held = dispatcher.schedule(range(len(problem.jobs)))
     waiting = all_users(problem)
-    awaited = awaiting([waiting], held.restored)
+    awaited = awaiting(waiting, waiting.weight, held.restored)
     awaited.weight[: len(problem.jobs)] += 2.0**-30  # so that every job is in the queues
     layout = lay_out(dispatcher.rules, held, [Case(dispatcher.rules, awaited)], Clock(), keep_roads=False)
     if layout is None:

@@ -52,7 +52,7 @@ def test_promises_that_are_taken_from_a_plan_give_a_plan_again():
 
 
 def test_a_search_that_found_nothing_does_not_say_that_there_is_nothing(monkeypatch):
-    monkeypatch.setattr(feasibility, "_LEAST_SECONDS", 0)
+    monkeypatch.setattr(feasibility, "LEAST_SECONDS", 0)
     with pytest.raises(ScenarioError) as caught:
         solve(load(HARD[0]), AT_ONCE)
     (error,) = caught.value.diagnostics
