@@ -38,8 +38,8 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/methods.py
 
 bench-all: bench .venv/installed-dev
-	set -e; for name in solving scaling recovery earthquake routes stopgaps futures startup checking editing importing \
-	  verifying report_page studying surveying; do \
+	set -e; for name in solving scaling recovery routes stopgaps futures startup checking editing importing \
+	  verifying report_page studying surveying earthquake; do \
 	  $(BIN)/python benchmarks/$$name.py; done
 
 test-grammar:

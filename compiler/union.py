@@ -60,6 +60,7 @@ def _check_alike(jobs: Sequence[Job]) -> None:
 
 
 def unlike(job: Job, option: str) -> ScenarioError:
-    message = f"one plan for many futures needs the `{option}` of {show(worked_on(job.element))} to be the same in all"
+    element = show(worked_on(job.element))
+    message = f"one plan for many futures needs the `{option}` of {element} to be the same in all"
     hint = "state it on the element's own line, and not in the states of its fragility or in alternatives"
     return ScenarioError([Diagnostic("unlike-futures", message, job.span, hint)])

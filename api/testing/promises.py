@@ -13,17 +13,18 @@ from fairmend.runtime.plan import Plan
 from fairmend.runtime.solve import solve
 from fairmend.testing.criteria import repair_can_hurt
 from fairmend.testing.invariants import Violation, check_dpfa, check_plan
-from fairmend.testing.optional import OPTIONAL_FEATURES
+from fairmend.testing.optional import EXTRA_FEATURES, OPTIONAL_FEATURES
 from fairmend.testing.relations import OPTIONAL_RELATIONS, RELATIONS
 from fairmend.testing.schedules import prompt_schedules, schedule_of, timing
 from fairmend.testing.strategies import FEATURES, scenarios
 
 
 def scenarios_for(method: str) -> SearchStrategy[Scenario]:
-    """Scenarios with no optional feature have a search of their own, so half are drawn without any."""
+    """Rare features would crowd out the others, so a third are drawn without any, and a third with all."""
     if method == "dpfa":
         return scenarios()
-    return scenarios() | scenarios(features=FEATURES + OPTIONAL_FEATURES)
+    more = FEATURES + OPTIONAL_FEATURES
+    return scenarios() | scenarios(features=more) | scenarios(features=more + EXTRA_FEATURES)
 
 
 def check_proved(plan: Plan) -> None:

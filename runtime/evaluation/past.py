@@ -36,7 +36,7 @@ def as_it_was(intervals: Sequence[Interval], jobs: Jobs) -> list[Interval]:
 
 
 def counted_in_error(intervals: Sequence[Interval], jobs: Jobs) -> dict[State, int]:
-    """The periods for which the search takes each state to last before the failures, less those that it did."""
+    """How long the search takes each state to last before the failures, less how long it did."""
     excess: Counter[State] = Counter()
     for sign, some in ((1, intervals), (-1, as_it_was(intervals, jobs))):
         for interval in some:

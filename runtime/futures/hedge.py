@@ -57,7 +57,7 @@ class Hedge:
 
     @property
     def is_small(self) -> bool:
-        """Whether the flows of all futures' states fit in memory, and a small change can be judged in time."""
+        """Whether all futures' flows fit in memory, and a small change can be judged in time."""
         return len(self.rules.open_jobs) <= 2 * self.options.parameters.search.few_jobs
 
     @property
@@ -94,7 +94,7 @@ def _for_mean_work(futures: Futures, backend: Backend, options: Options, clock: 
 
 
 def _dispatcher(rules: Rules, scenario: Scenario, options: Options, clock: Clock) -> Dispatcher:
-    """All the damage at once may allow no schedule though each future does. Then promises go, and then roads."""
+    """All damage at once may allow no schedule, though each future does. Then promises go, then roads."""
     for attempt in (rules, rules.lenient()):
         with suppress(ScenarioError, OutOfTime):
             return Dispatcher(attempt, scenario, clock.share(0.3), options.previous)

@@ -64,7 +64,7 @@ def _await_bounds(hedge: Hedge, clock: Clock) -> None:
 
 
 def _route(hedge: Hedge, clock: Clock) -> None:
-    """Each tier has a turn. The walks are cool, since they start from a good plan and their steps are costly."""
+    """Each tier has a turn. The walks are cool: they start from a good plan, and their steps are costly."""
     states = hedge.mean.evaluator
     search = RouteSearch(hedge.options, hedge.options.parameters.routes.over_futures)
     for tier in range(len(states.tiers)):

@@ -41,17 +41,13 @@ def of_service(table: StateTable, loss: Loss, periods: int, findings: Findings) 
         sum(loss.shortfall[tier : tier + 1]) if problem.has_needs else loss.unserved(tier) for tier in count()
     )
     tiers = enumerate(zip(undamaged, lost, strict=False))
-    return _of_firstgap_between(
-        problem, (_tally(problem, tier, *each, periods, findings) for tier, each in tiers)
-    )
+    return _of_first_gap(problem, (_tally(problem, tier, *each, periods, findings) for tier, each in tiers))
 
 
 def of_paths(problem: Problem, waiting: float, findings: Findings) -> Proof:
     """From the first tier's waiting for a path alone. In a later tier a path may bring no flow."""
     periods = problem.scenario.horizon or 0
-    return _of_firstgap_between(
-        problem, [_tally(problem, 0, never_served(problem), waiting, periods, findings)]
-    )
+    return _of_first_gap(problem, [_tally(problem, 0, never_served(problem), waiting, periods, findings)])
 
 
 def _tally(
@@ -77,7 +73,7 @@ def _shortfall_at_least(floor: Floor | None, periods: int, undamaged: float) -> 
     return floor.total + (periods - floor.periods) * (floor.later if periods > floor.periods else undamaged)
 
 
-def _of_firstgap_between(problem: Problem, by_tier: Iterable[_Tally]) -> Proof:
+def _of_first_gap(problem: Problem, by_tier: Iterable[_Tally]) -> Proof:
     """It speaks of the first tier that has a gap. A plan cannot name the last, if that has no number."""
     tiers = tiers_in_order(problem.scenario)
     tallies = []

@@ -28,7 +28,7 @@ def of_total(table: StateTable, lost: float, findings: Findings) -> Proof:
     return Proof(
         f"This plan carries {figure(whole - lost)} of flow in all, "
         f"and no plan carries more than {figure(whole - least)}: a gap of {percent(gap)}.",
-        total_flow_at_most=(whole - least) + whole * SAME_LEVEL,
+        total_flow_at_most=(whole - least) + whole * SAME_LEVEL * (least < whole),
         gap=gap,
     )
 

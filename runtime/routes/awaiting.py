@@ -40,8 +40,10 @@ class Awaiting:
         return np.array(matters[:jobs], bool)
 
 
-def awaiting(waiting: Waiting, own: Floats, restored: Sequence[int], worth: Floats | None = None) -> Awaiting:
-    """`own` is the part of the weights that is at stake, and `worth` what jobs bring beyond paths."""
+def awaiting(
+    waiting: Waiting, at_stake: Floats, restored: Sequence[int], worth: Floats | None = None
+) -> Awaiting:
+    """`at_stake` is the last tier's part of the weights, and `worth` what jobs bring beyond paths."""
     graph = waiting.rooted
     jobs = len(restored)
     tail, head = _precedence(graph, restored)
@@ -63,7 +65,7 @@ def awaiting(waiting: Waiting, own: Floats, restored: Sequence[int], worth: Floa
     weight = np.bincount(sinks, waiting.weight, len(inputs) + 1)[:-1].astype(np.float64)
     worth = np.zeros(jobs) if worth is None else worth
     weight[:jobs] += worth
-    return Awaiting(inputs, weight, float(own @ (sinks < len(inputs)) + worth.sum()), waiting.end)
+    return Awaiting(inputs, weight, float(at_stake @ (sinks < len(inputs)) + worth.sum()), waiting.end)
 
 
 def _precedence(graph: RootedGraph, restored: Sequence[int]) -> tuple[list[int], list[int]]:

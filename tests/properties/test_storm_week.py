@@ -46,23 +46,13 @@ MIXED = scenarios(
 )
 
 
-def has_a_known_fault(scenario):
-    """Under `dc` the search may leave unused what a measure `serves`, and so states too much `supplied`."""
-    grids = {network.name for network in scenario.networks if network.model == "dc"}
-    return any(job.serves and job.element.network in grids for job in scenario.jobs)
-
-
 def check_solved(scenario, backend="highs"):
-    if has_a_known_fault(scenario):
-        return
     plan = solve(scenario, Options(backend=backend))
     check_proved(plan)
     assert_verified(plan)
 
 
 def check_unsearched(scenario):
-    if has_a_known_fault(scenario):
-        return
     plan = solve(scenario, Options(time_limit=0))
     check_plan(plan)
     assert_verified(plan)

@@ -50,7 +50,7 @@ class PowerLp:
         """Start on a state, with nothing held."""
         self._set_capacity(outage.capacity[0])
         if len(self._flow.met):
-            self._solver.set_bounds(self._flow.met, 0.0, outage.met[0])
+            self._solver.set_bounds(self._flow.met, outage.met[0], outage.met[0])
         self.most: Floats = self._amount * outage.reachable[0]
         self._least_total = -np.inf
         self._eased = 0.0

@@ -189,7 +189,8 @@ def test_with_no_time_a_promise_is_still_kept():
 def test_beyond_proof_optional_jobs_that_help_nobody_are_left_out():
     scenario = parse(
         TWO_TOWNS.replace("; any -> c amount 1 users 100", "")
-        + "disruption { z optional uses steel chance 50%; x work 1 to 3; y }; stock { steel: 1 }; crews 3; horizon 9"
+        + "disruption { z optional uses steel chance 50%; x work 1 to 3; y }\n"
+        + "stock { steel: 1 }; crews 3; horizon 9"
     )
     plan = solve_futures(scenario, 6, options=COMPILED_ALONE)
     assert [element.name for element in plan.undone] == ["z"]
