@@ -97,5 +97,4 @@ def _spelt(count: Decimal, unit: str | None) -> str:
 
 
 def _plain(text: str) -> str:
-
     return " ".join(unicodedata.normalize("NFKC", text.replace("½", ".5")).lower().lstrip("'").split())

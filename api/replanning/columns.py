@@ -20,10 +20,12 @@ LINK_WORDS = ("link", "pipe", "main", "line", "branch", "road", "cable")
 NODE_WORDS = ("node", "junction", "bus")
 OPTIONS = tuple(word for word in fields.SURVEY_ROW.fields if word != "whole")
 STATES = ("kind", "type", "damage", "damage type", "status", "state", "condition", "finding", "result")
+INCIDENTAL = ("at", "by")  # a form may have these filled in for every element, damaged or not
 
 _ID_WORDS = ("", " id", " name", " no", " number")
 _UNITS = {**TIME_UNITS, **AREA_UNITS, "%": "%", "percent": "%", "pct": "%"}
 _WORDS = re.compile(r"[^\W_]+|%")
+_AREA = re.compile(r"\d.*m ?\^?[2²]|\d.*in ?\^?[2²]|\d ?sq", re.IGNORECASE)
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 
 # The other titles of each column, the likeliest first.
@@ -60,6 +62,7 @@ class Column(NamedTuple):
 def columns_of(table: Table, taken: Collection[str] = ()) -> dict[str, Column]:
     """The columns that are understood, by what they hold. Those titled as in `taken` mean something else."""
     stems = _stems(table, taken)
+    stems["area"] = [column for column in stems.get("area", ()) if _holds_areas(table, column)]
     found = {}
     for name, others in _TITLES.items():
         fitting = [column for title in (name, *others) for column in stems.get(fold(title), ())]
@@ -95,6 +98,11 @@ def is_about_damage(columns: Collection[str]) -> bool:
     return any(name in columns for name in (*OPTIONS, *STATES, "most work", "whole", "damaged"))
 
 
+def is_list(columns: Collection[str]) -> bool:
+    """Whether a table has no column in which to say that an element is whole, or how much work it needs."""
+    return not is_about_damage(set(columns) - {*INCIDENTAL, "kind", "type"})
+
+
 def passed_over(table: Table, columns: dict[str, Column]) -> list[str]:
     understood = {column.title for column in columns.values()}
     return [title for title in table.columns if title not in understood]
@@ -119,6 +127,11 @@ def _stems(table: Table, taken: Collection[str]) -> dict[str, list[Column]]:
     for alias, title in table.aliases.items():
         stems.setdefault(alias, [Column(title, _split(_words(title))[1])])
     return stems
+
+
+def _holds_areas(table: Table, column: Column) -> bool:
+    """A column `area` that has no unit anywhere names districts, and is not the size of holes."""
+    return column.unit is not None or any(map(_AREA.search, table.texts(column.title)))
 
 
 def _words(title: str) -> list[str]:

@@ -13,7 +13,15 @@ from fairmend.dsl.names import key, quote, show, show_some
 from fairmend.dsl.resolve.survey import SurveyRow
 from fairmend.importers.tables.table import fold
 from fairmend.replanning import amounts
-from fairmend.replanning.columns import LINK_WORDS, NODE_WORDS, OPTIONS, STATES, Column, passed_over
+from fairmend.replanning.columns import (
+    INCIDENTAL,
+    LINK_WORDS,
+    NODE_WORDS,
+    OPTIONS,
+    STATES,
+    Column,
+    passed_over,
+)
 from fairmend.replanning.moments import plain_number
 from fairmend.replanning.names import Entry, Names, crew_named
 from fairmend.replanning.sheet import Row, Sheet
@@ -44,10 +52,12 @@ _HOLE = re.compile("leak|burst|break|hole|ruptur")
 _LIST = re.compile(r"\s*[,;\n]\s*")
 _USE = re.compile(r"\s*([^,;]+?)(?::? +(\d+(?:[.,]\d+)?))?\s*(?:[,;]|$)")
 _KIND_NAMED = {"at": "node", "closing": "link"}
+_NO_HARM = re.compile(r"(?!remaining)\w+ 0(%| \w+)?|remaining 100%")
 _NAMING = ("element", "link", "node")
 
 DATED = ("from", "fails")
 VALUED = (*OPTIONS, "most work", "size", "whole", "damaged")
+_TELLING = tuple(name for name in VALUED if name not in (*INCIDENTAL, "size"))
 
 
 def state_named(text: str) -> State | None:
@@ -96,10 +106,10 @@ class Findings:
         return max(present, key=lambda name: bool(row.text(name)))
 
     def is_silent(self, row: Row) -> bool:
-        return not any(map(row.text, (*VALUED, *self._states)))
+        return not self._tells(row) and not self._state_columns(row)
 
     def is_unseen(self, row: Row) -> bool:
-        return self._said(row).keys() == {State.UNSEEN} and not any(map(row.text, VALUED))
+        return self._said(row).keys() == {State.UNSEEN} and not self._tells(row)
 
     def seen(self, row: Row, element: Element, known: Mapping[str, str] | None = None) -> SurveyRow:
         """The row's cells replace the options that are `known`."""
@@ -114,7 +124,7 @@ class Findings:
             return SurveyRow(element, whole=True, file=self._sheet.file, line=line)
         if not options.keys() & {"leak", "burst"}:
             options |= self._hole(row, said, element)
-        if not options and not said:
+        if not said and options.keys() <= set(INCIDENTAL):
             self._refuse_unknown_state(row)
         for name in (name for name in self._states if fold(row.text(name)) in _REPAIRED):
             row.warn(name, "this counts as damage; say in the work orders of --done when it was repaired")
@@ -127,6 +137,16 @@ class Findings:
         others = passed_over(table, dict(self._columns))
         unread = f" (passed over: {show_some(others)})" if others and "work" not in self._columns else ""
         yield f"{table.name} gives no `work` for {show_some(elements)}, so each takes 1 period{unread}"
+
+    def _tells(self, row: Row) -> bool:
+        """Whether a value is about damage. A `size` that is no area is the pipe's own."""
+        has_hole = row.text("size") and self._read(row, "size", amounts.area)
+        return bool(has_hole) or any(map(row.text, _TELLING))
+
+    def _state_columns(self, row: Row) -> list[str]:
+        """Those that say more than what kind of element it is."""
+        kinds = (*LINK_WORDS, *NODE_WORDS)
+        return [name for name in self._states if row.text(name) and fold(row.text(name)) not in kinds]
 
     def _kind(self, row: Row) -> str | None:
         """An inspector's `main` may be a node of the model, so only the plainest words count."""
@@ -154,16 +174,16 @@ class Findings:
 
     def _check_whole(self, row: Row, said: dict[State, str], options: dict[str, str]) -> None:
         others = [column for state, column in said.items() if state is not State.WHOLE]
-        others += [word for word, value in options.items() if not re.fullmatch(r"0( ?\S+)?", value)]
+        telling = (word for word in options if word not in INCIDENTAL)
+        others += [word for word in telling if not _NO_HARM.fullmatch(f"{word} {options[word]}")]
         if others:
             message = f"this says whole, but {show(self._sheet.title(others[0]))} speaks of damage; keep one"
             raise row.error(said[State.WHOLE], message)
 
     def _refuse_unknown_state(self, row: Row) -> None:
-        for name in self._states:
-            if row.text(name) and fold(row.text(name)) not in (*LINK_WORDS, *NODE_WORDS):
-                advice = "Write `whole`, `damaged`, `leak`, `burst` or `not inspected`, or give the `work`"
-                raise row.error(name, f"is {show(row.text(name))} damage? {advice}")
+        for name in self._state_columns(row):
+            advice = "Write `whole`, `damaged`, `leak`, `burst` or `not inspected`, or give the `work`"
+            raise row.error(name, f"is {show(row.text(name))} damage? {advice}")
 
     def _hole(self, row: Row, said: dict[State, str], element: Element) -> dict[str, str]:
         """Without hydraulics a leak is damage like any other, and `size` may well be the pipe's."""

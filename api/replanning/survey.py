@@ -14,7 +14,7 @@ from fairmend.dsl.resolve.survey import SurveyRow
 from fairmend.dsl.wording import some_lines
 from fairmend.importers.tables.table import Table
 from fairmend.replanning.code_pages import tables_of_names
-from fairmend.replanning.columns import columns_of, is_about_damage, slips, with_units_in_titles
+from fairmend.replanning.columns import columns_of, is_about_damage, is_list, slips, with_units_in_titles
 from fairmend.replanning.findings import DATED, VALUED, Findings
 from fairmend.replanning.names import Names
 from fairmend.replanning.sheet import MOST_TOLD, Row, Sheet, read_each
@@ -76,14 +76,14 @@ class _Reader:
         titles = {name: column.title for name, column in columns.items()}
         sheet = Sheet(path, table, titles, self._scenario, self._dates, dated=DATED, valued=VALUED)
         findings = Findings(sheet, columns, self._scenario, self._names)
-        read = partial(self._read, findings=findings, is_list=not is_about_damage(columns))
+        read = partial(self._read, findings=findings, names_only=is_list(columns))
         rows = list(filter(None, read_each(sheet.rows, read)))
         lacking = [row.element for row in rows if not row.whole and "work" not in row.options]
         self.warnings += [*slips(table, columns), *findings.lacking_work(lacking), *sheet.warnings]
         return rows
 
-    def _read(self, row: Row, findings: Findings, *, is_list: bool) -> SurveyRow | None:
-        """In a sheet that `is_list` of names, to be named is to be damaged."""
+    def _read(self, row: Row, findings: Findings, *, names_only: bool) -> SurveyRow | None:
+        """In a sheet of `names_only`, to be named is to be damaged."""
         entry = findings.entry(row)
         column = findings.naming_column(row)
         if not entry.name and findings.is_silent(row):
@@ -98,7 +98,7 @@ class _Reader:
             raise row.error(column, f"{show(entry.name)} is also in {first.seen_from(row)}")
         if findings.is_unseen(row):
             return None
-        if findings.is_silent(row) and not is_list:
+        if findings.is_silent(row) and not names_only:
             advice = "write its `work`, or `whole` or `not inspected` under `status`"
             raise row.error(column, f"this row says nothing of {show(entry.name)}; {advice}")
         return findings.seen(row, found[0])

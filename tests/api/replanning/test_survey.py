@@ -80,6 +80,13 @@ def typed(lines, scenario=TOWN):
             for title, word in [("status", "OK"), ("whole", "x"), ("damaged", "no"), ("damage", "none")]
         ),
         ("element,work,condition\nspur,0,No damage\nmain,,not inspected", "spur whole"),
+        ("element,area,work\nmain,Old Town,1 h\nlane,3,1 h", "main, lane work 2"),
+        ("element,area,status\nspur,Old Town,not inspected\nmain,Quay,ok", "main whole"),
+        *(
+            (f"element,status,{title}\nspur,not inspected,{cell}\nmain,ok,{cell}", "main whole")
+            for title, cell in [("crew", "fitters"), ("size", "150 mm"), ("type", "pipe")]
+        ),
+        ("element,status,remaining\nspur,ok,100%", "spur whole"),
         ("element,work,kind,size\nmain,1 h,leak,150 mm", "main work 2"),
         ("element,work,remaining\nmain,1 h,0.3\nlane,1 h,-", "main work 2 remaining 30%; lane work 2"),
         (
@@ -105,6 +112,11 @@ def test_a_sheet_says_what_the_lines_do(sheet, lines):
 @pytest.mark.parametrize(
     ("sheet", "message"),
     [
+        ("element,work,crew\nspur,,fitters", "this row says nothing of `spur`"),
+        ("element,type,work\nspur,pipe,", "this row says nothing of `spur`"),
+        ("element,status,crew\nspur,cleared,fitters", "is `cleared` damage"),
+        ("element,status,remaining\nspur,ok,0%", "this says whole, but `remaining` speaks of damage"),
+        ("element,status,work\nspur,ok,0.5", "this says whole, but `work`"),
         (
             "element,work\nmain,1 h\nmian,1 h",
             "line 3, column `element`: there is no element `mian`; did you mean `main`",
