@@ -47,9 +47,8 @@ def _damage(plan: Plan, metrics: Metrics) -> Card:
     users = users_of(plan.scenario)
     damaged = sum(not job.measure for job in plan.scenario.jobs) if plan.scenario.jobs else len(plan.repairs)
     damage = f"The damage takes {counted(damaged, 'repair')}." if damaged else "Nothing is damaged."
-    flow = (
-        "" if first.service.flow is None else f" Flow starts at {percent(first.service.flow)} of the maximum."
-    )
+    verb = "starts at" if failed == 1 else "is then"
+    flow = "" if first.service.flow is None else f" Flow {verb} {percent(first.service.flow)} of the maximum."
     if later := Wording(plan.scenario, 3).later_failures():
         flow += f" {later}"
     if not first.unserved_users:

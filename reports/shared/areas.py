@@ -22,8 +22,12 @@ def mean_wait(area: AreaWait, dates: Dates) -> str:
 
 
 def back(area: AreaWait, period: int | None, dates: Dates, *, weekday: bool = True) -> str:
+    return "no path" if area.mean_wait is None else back_from(period, dates, weekday=weekday)
+
+
+def back_from(period: int | None, dates: Dates, *, weekday: bool = True) -> str:
     if period is None:
-        return "no path" if area.mean_wait is None else "not yet"
+        return "not yet"
     return "all along" if period == 1 else dates.date(period, weekday=weekday) or f"{period:,}"
 
 

@@ -12,7 +12,7 @@ from fairmend.analysis.study.observations import Metric
 from fairmend.analysis.study.summary import Contrast, Findings, Summary, Waiting
 from fairmend.dsl.ir import Element
 from fairmend.reports.shared import areas
-from fairmend.reports.shared.dates import Dates, beside
+from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import number, percent
 from fairmend.reports.study import words
 
@@ -164,26 +164,30 @@ def optional_tables(summary: Summary, most: int) -> list[Table]:
 
 
 def areas_table(summary: Summary, most: int | None) -> Table:
-    """The periods are those of the median draw, with p95 in brackets where it is later."""
+    """Each area in the median draw, and below that at p95 if it is later."""
     design = summary.design
     rows = [
-        (words.level(level), areas.name(each.area), f"{each.users:,}", *_area_figures(design, each))
+        (words.level(level), *row)
         for level in design.levels
         for each in summary.main(level).areas[:most]
+        for row in _area_rows(design, each)
     ]
     title = f"Areas that wait longest, under {words.case(design, design.main_case(None))}"
     return _table(design, title, ("level", "area", "users", "mean wait", *areas.MILESTONES), rows, 2)
 
 
-def _area_figures(design: Design, area: AreaFindings) -> Row:
+def _area_rows(design: Design, area: AreaFindings) -> list[Row]:
+    labels = areas.name(area.area), f"{area.users:,}"
     if area.mean_wait is None:
-        return "-", *["no path"] * len(area.median)
+        return [(*labels, "-", *["no path"] * len(area.median))]
+    dates = Dates(design.reading.scenario)
     mean = (words.as_time(design, area.mean_wait) or f"{area.mean_wait:,.1f}") if area.mean_wait else "none"
     median, p95 = (
-        [f"{back:,}" if back else "not yet" for back in backs] for backs in (area.median, area.p95)
+        [areas.back_from(period, dates, weekday=False) for period in backs]
+        for backs in (area.median, area.p95)
     )
-    backs = (beside(usual, bad * (bad != usual)) for usual, bad in zip(median, p95, strict=True))
-    return mean + "+" * area.outlasts, *backs
+    usual = (*labels, mean + "+" * area.outlasts, *median)
+    return [usual] if p95 == median else [usual, ("  at p95", "", "", *p95)]
 
 
 def _table(design: Design, title: str, header: Row, rows: Sequence[Row], labels: int) -> Table:

@@ -205,7 +205,7 @@ def caveats(summary: Summary) -> Iterator[str]:
 def _terms(summary: Summary) -> Iterator[str]:
     reading = summary.design.reading
     if any(found.areas for found in summary.cases.values()):
-        draws = " Its periods are those of the median draw, with a later p95 in brackets." * reading.is_random
+        draws = " Its row is for the median draw, with any later p95 below it." * reading.is_random
         yield areas.key(reading.scenario) + draws
     if basic := reading.scenario.basic:
         yield basic_service.definition(basic)

@@ -99,7 +99,8 @@ def service_table(plan: Plan, metrics: Metrics) -> Table:
     header = ("period", "users connected", least, "total flow", "of maximum")
     if not any(network.demands for network in plan.scenario.networks):
         return Table("Service", header, "<>>>>", [])
-    table = Table("Service", header, "<>>>>", rows, sampled=True)
+    today = sum(stage.last < plan.scenario.now for stage in metrics.stages[:-1])
+    table = Table("Service", header, "<>>>>", rows, sampled_with=today)
     if metrics.basic:
         below = [f"{stage.users_below:,}" for stage in metrics.basic.stages]
         table = table.with_column(2, "users below basic", ">", below)

@@ -21,7 +21,7 @@ class Table:
     header: Sequence[str]
     align: str
     rows: Sequence[Sequence[str]]
-    sampled: bool = False  # when it is too long, show rows from all over and not just the first
+    sampled_with: int | None = None  # when it is too long, show this row and others from all over
     prose: bool = False  # its last column may run over several lines
 
     def with_column(self, place: int, heading: str, align: str, cells: Sequence[str]) -> Table:
@@ -56,8 +56,7 @@ def _table_text(table: Table, shown: int, whole: str) -> Text:
     rows = table.rows
     title = Text(table.title, "bold")
     if shown < len(rows):
-        spread = (round(index * (len(rows) - 1) / max(shown - 1, 1)) for index in range(shown))
-        rows = [rows[index] for index in (spread if table.sampled else range(shown))]
+        rows = [rows[index] for index in _chosen(table, shown)]
         title = Text.assemble(title, f" ({shown} of {len(table.rows):,} rows; {whole} shows the rest)")
     if table.prose:
         rows = _folded(table.header, rows, table.align)
@@ -65,6 +64,17 @@ def _table_text(table: Table, shown: int, whole: str) -> Text:
     if cell_len(_INDENT + lines[0]) > WIDTH and any(" " in heading for heading in table.header):
         lines = columns([*_on_two_lines(table.header), *rows], table.align)
     return Text("\n").join([title, *(Text(_INDENT + line) for line in lines)])
+
+
+def _chosen(table: Table, shown: int) -> list[int]:
+    wanted = table.sampled_with
+    if wanted is None or not shown:
+        return list(range(shown))
+    spread = [round(index * (len(table.rows) - 1) / max(shown - 1, 1)) for index in range(shown)]
+    if wanted in spread:
+        return spread
+    nearest = min(spread[1:-1] or spread, key=lambda index: abs(index - wanted))
+    return sorted({*spread, wanted} - {nearest})
 
 
 def _folded(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> list[Sequence[str]]:

@@ -101,3 +101,13 @@ def test_a_study_gives_the_median_and_the_bad_draw(tmp_path):
     assert south["mean_wait"] == pytest.approx(6 * hits / 9)
     assert south["all_back"] == {"median": 7 if hits > 4 else 1, "p95": 7}
     assert "Areas that wait longest" in words(study_text(summary))
+
+
+def test_a_dated_study_dates_its_areas(tmp_path):
+    dated = "period 1 h; start 2027-01-04 06:00\n" + TOWN.replace("lc work 3", "lc work 1 to 4")
+    design = design_of(dated, draws=5, crews=["1"], objectives=["mmf"])
+    works = sorted(design.reading.draw(design.seed(draw), None).jobs[-1].work for draw in range(1, 6))
+    assert works[2] < works[4]
+    median, p95 = (f"4 Jan {9 + work}:00 " * 3 for work in (works[2], works[4]))  # `lc` starts at 09:00
+    summary, _ = conduct(tmp_path / "study", design)
+    assert f"{median}at p95 {p95}" in words(study_text(summary))

@@ -1,5 +1,6 @@
 """An aftershock, and jobs done by members who are gone, in every output."""
 
+from dataclasses import replace
 from functools import cache
 
 import fairmend
@@ -10,6 +11,8 @@ from fairmend.reports.files.exports import work_orders_csv
 from fairmend.reports.html.report import render_report
 from fairmend.reports.shared.explain_words import Wording
 from fairmend.reports.terminal.plan import plan_text
+from fairmend.reports.terminal.plan_tables import service_table
+from fairmend.reports.terminal.tables import tables_text
 from fairmend.runtime.plan import Baseline, Plan, Proof, Repair, Stage
 
 AFTERSHOCK = """
@@ -64,3 +67,9 @@ def test_members_who_are_gone_keep_their_jobs():
     page = render_report({"plan": plan()})
     assert "helpers 3" in page
     assert page.count("<h3>Work order for") == 1
+
+
+def test_a_table_that_is_cut_short_keeps_the_service_of_today():
+    today = replace(plan(), scenario=replace(plan().scenario, now=3))
+    (text,) = tables_text([service_table(today, measure(today))], 3)
+    assert [line.split()[0] for line in text.plain.splitlines()[-3:]] == ["1-2", "3", "7"]
