@@ -97,4 +97,6 @@ def _spelt(count: Decimal, unit: str | None) -> str:
 
 
 def _plain(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text.replace("½", ".5")).lower().lstrip("'").split())
+    return " ".join(
+        unicodedata.normalize("NFKC", re.sub(r"(?:(?<=\d) )?½", ".5", text)).lower().lstrip("'").split()
+    )

@@ -14,7 +14,7 @@ from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.names import show
 from fairmend.importers.tables.cells import as_text, is_blank
 from fairmend.importers.tables.table import Table, fold
-from fairmend.replanning.amounts import AREA_UNITS, TIME_UNITS
+from fairmend.replanning.amounts import AREA_UNITS, PERIODS, TIME_UNITS
 
 LINK_WORDS = ("link", "pipe", "main", "line", "branch", "road", "cable")
 NODE_WORDS = ("node", "junction", "bus")
@@ -24,14 +24,17 @@ INCIDENTAL = ("at", "by")  # a form may have these filled in for every element, 
 
 _ID_WORDS = ("", " id", " name", " no", " number")
 _UNITS = {**TIME_UNITS, **AREA_UNITS, "%": "%", "percent": "%", "pct": "%"}
+_ONLY_UNIT = {"remaining": "%", "chance": "%", "from": PERIODS, "fails": PERIODS}
 _WORDS = re.compile(r"[^\W_]+|%")
 _AREA = re.compile(r"\d.*m ?\^?[2²]|\d.*in ?\^?[2²]|\d ?sq", re.IGNORECASE)
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 
+_ESTIMATES = ("estimate", "est", "estimated", "estimated work", "estimated repair time", "work left")
+
 # The other titles of each column, the likeliest first.
 _TITLES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys((*OPTIONS, *STATES, "network", "to"), ()),
-    "work": ("work time", "repair", "repair time", "repair work", "time to repair", "duration", "estimate"),
+    "work": ("work time", "repair", "repair time", "repair work", "time to repair", "duration", *_ESTIMATES),
     "least work": ("min work", "work least"),
     "most work": ("max work", "work max", "work most"),
     "by": ("crew", "crews"),
@@ -73,7 +76,8 @@ def columns_of(table: Table, taken: Collection[str] = ()) -> dict[str, Column]:
             raise FairmendError(f"{table.name} has both {titles}; keep one")
         if fitting:
             found[name] = fitting[0]
-    return _with_work(found, stems) | _naming(stems)
+            _check_unit(table, name, fitting[0])
+    return _with_work(table, found, stems) | _naming(stems)
 
 
 def with_units_in_titles(table: Table) -> Table:
@@ -109,12 +113,25 @@ def passed_over(table: Table, columns: dict[str, Column]) -> list[str]:
 
 
 def slips(table: Table, columns: dict[str, Column]) -> Iterator[str]:
-    """A warning for each title that is nearly that of an option."""
+    """A warning for each title that is nearly that of an option, or that repeats one which is read."""
+    for title, read in _rivals(table, columns):
+        yield f"{table.name}: the column {show(title)} is passed over, since there is {show(read)}"
     lacking = [word for word in (*OPTIONS, "whole", "network") if word not in columns and len(word) > 2]
     for title in passed_over(table, columns):
         stem = "".join(_words(title)[:1])
         for word in get_close_matches(stem, lacking, n=1, cutoff=0.75) if stem != "from" else ():
             yield f"{table.name}: the column {show(title)} is passed over; did you mean {show(word)}?"
+
+
+def _rivals(table: Table, columns: dict[str, Column]) -> Iterator[tuple[str, str]]:
+    """Each unread title that says the same as one that is read. A repeated title has gained a number."""
+    unread = passed_over(table, columns)
+    read = [column.title for column in columns.values()]
+    yield from ((title, first) for title in unread if (first := re.sub(r" \d+$", "", title)) in read)
+    if work := columns.get("work"):
+        stems = _stems(table, read)
+        others = [column for title in _TITLES["work"] for column in stems.get(fold(title), ())]
+        yield from ((each.title, work.title) for each in others + _plurals(stems) if each.title in unread)
 
 
 def _stems(table: Table, taken: Collection[str]) -> dict[str, list[Column]]:
@@ -127,6 +144,16 @@ def _stems(table: Table, taken: Collection[str]) -> dict[str, list[Column]]:
     for alias, title in table.aliases.items():
         stems.setdefault(alias, [Column(title, _split(_words(title))[1])])
     return stems
+
+
+def _check_unit(table: Table, name: str, column: Column) -> None:
+    """`Remaining (h)` is the work that is left, and must not pass for a share of the capacity."""
+    if name in _ONLY_UNIT and column.unit not in (None, _ONLY_UNIT[name]):
+        meant = "a percentage" if _ONLY_UNIT[name] == "%" else "a date or a period"
+        raise FairmendError(
+            f"{table.name}: the column {show(column.title)} is in {column.unit}, "
+            f"but {show(name)} is {meant}; give it another title, such as `work` for the work that is left"
+        )
 
 
 def _holds_areas(table: Table, column: Column) -> bool:
@@ -146,7 +173,7 @@ def _split(words: list[str]) -> tuple[str, str | None]:
     return "".join(words), None
 
 
-def _with_work(found: dict[str, Column], stems: dict[str, list[Column]]) -> dict[str, Column]:
+def _with_work(table: Table, found: dict[str, Column], stems: dict[str, list[Column]]) -> dict[str, Column]:
     """`hours` alone is the work. `work min` is in minutes, unless there is a `work max`."""
     work = found.get("work")
     if "most work" in found and "least work" not in found:
@@ -156,8 +183,17 @@ def _with_work(found: dict[str, Column], stems: dict[str, list[Column]]) -> dict
             return found | {"work": Column(least.title, unit)}
     if "least work" in found:
         return found | {"work": found["least work"]}
-    plural = [column for column in stems.get("", ()) if fold(column.title) in ("minutes", "hours", "days")]
-    return found | {"work": plural[0]} if plural and not work else found
+    plural = _plurals(stems)
+    if work or not plural:
+        return found
+    if len(plural) > 1:
+        titles = " and ".join(show(column.title) for column in plural)
+        raise FairmendError(f"{table.name} has {titles}; give the work in one column, as in `1 h 30 min`")
+    return found | {"work": plural[0]}
+
+
+def _plurals(stems: dict[str, list[Column]]) -> list[Column]:
+    return [column for column in stems.get("", ()) if fold(column.title) in ("minutes", "hours", "days")]
 
 
 def _naming(stems: dict[str, list[Column]]) -> dict[str, Column]:

@@ -53,6 +53,7 @@ _LIST = re.compile(r"\s*[,;\n]\s*")
 _USE = re.compile(r"\s*([^,;]+?)(?::? +(\d+(?:[.,]\d+)?))?\s*(?:[,;]|$)")
 _KIND_NAMED = {"at": "node", "closing": "link"}
 _NO_HARM = re.compile(r"(?!remaining)\w+ 0(%| \w+)?|remaining 100%")
+_DENIABLE = ("leak", "burst", "optional")  # where `no` is as good as an empty cell
 _NAMING = ("element", "link", "node")
 
 DATED = ("from", "fails")
@@ -141,7 +142,8 @@ class Findings:
     def _tells(self, row: Row) -> bool:
         """Whether a value is about damage. A `size` that is no area is the pipe's own."""
         has_hole = row.text("size") and self._read(row, "size", amounts.area)
-        return bool(has_hole) or any(map(row.text, _TELLING))
+        cells = ((name, row.text(name).casefold()) for name in _TELLING)
+        return bool(has_hole) or any(text and not (name in _DENIABLE and text in _NO) for name, text in cells)
 
     def _state_columns(self, row: Row) -> list[str]:
         """Those that say more than what kind of element it is."""

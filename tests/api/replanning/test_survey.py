@@ -54,6 +54,7 @@ def typed(lines, scenario=TOWN):
                 "1 hr 30 min",
                 "1h30",
                 "1½ Hours",
+                "1 ½ h",
                 "3 periods",
             )
         ),
@@ -63,7 +64,7 @@ def typed(lines, scenario=TOWN):
         ),
         *(
             (f"Pipe ID,{title}\nmain,2", "main work 4")
-            for title in ("Work (h)", "repair_time_hrs", "Hours", "WorkHours")
+            for title in ("Work (h)", "repair_time_hrs", "Hours", "WorkHours", "Est. hours")
         ),
         ("element,min work (h),max work (h)\nmain,4,30", "main work 8 to 60"),
         ("element,work min,work max\nmain,4 h,30 h", "main work 8 to 60"),
@@ -113,6 +114,10 @@ def test_a_sheet_says_what_the_lines_do(sheet, lines):
     ("sheet", "message"),
     [
         ("element,work,crew\nspur,,fitters", "this row says nothing of `spur`"),
+        ("element,Remaining (h)\nspur,4", "is in h, but `remaining` is a percentage"),
+        ("element,work,Failed (days)\nspur,1 h,2", "is in d, but `fails` is a date or a period"),
+        ("element,hours,minutes\nspur,1,30", "has `hours` and `minutes`; give the work in one column"),
+        ("element,leak\nspur,no", "this row says nothing of `spur`"),
         ("element,type,work\nspur,pipe,", "this row says nothing of `spur`"),
         ("element,status,crew\nspur,cleared,fitters", "is `cleared` damage"),
         ("element,status,remaining\nspur,ok,0%", "this says whole, but `remaining` speaks of damage"),
@@ -158,6 +163,8 @@ def test_a_slip_is_an_error_at_its_line(sheet, message):
         ("element,effort\nmain,3", r"no `work` for `w.main`.*passed over: `effort`", "main"),
         ("element,work\nmain,3", "plain numbers are periods of 30 min", "main work 3"),
         ("element,work,remainig\nmain,1 h,5%", "did you mean `remaining`", "main work 2"),
+        ("element,work,work\nmain,1 h,2 h", "`work 3` is passed over, since there is `work`", "main work 2"),
+        ("element,work,estimate\nmain,1 h,2 h", "`estimate` is passed over, since", "main work 2"),
         ("element,work,status\nmain,1 h,Repaired", "this counts as damage", "main work 2"),
     ],
 )
