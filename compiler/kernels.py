@@ -19,6 +19,7 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 _unregistered: list[Callable[..., Any]] = []
+_asked_for: set[Callable[..., Any]] = set()
 _registering = threading.Lock()
 
 
@@ -31,7 +32,13 @@ def kernel(function: Kernel) -> Kernel:
 def compiled(function: Kernel) -> Kernel:
     """The kernel as machine code that releases the GIL. Its first call compiles it, or loads it from disk."""
     with _registering:
+        _asked_for.add(function)
         return cast(Kernel, _compiled(function))
+
+
+def is_loaded(function: Callable[..., Any]) -> bool:
+    """Whether the kernel has run compiled in this process, so that another call costs no wait."""
+    return function in _asked_for and bool(_compiled(function).signatures)
 
 
 @cache

@@ -9,13 +9,17 @@ import numpy as np
 from fairmend.backends.contract import Backend
 from fairmend.compiler.arrays import Ints
 from fairmend.runtime.clock import Clock
-from fairmend.runtime.paths.bounds.ladder import lower_bounds
+from fairmend.runtime.paths.bounds.ladder import BoundParameters, lower_bounds
 from fairmend.runtime.paths.waiting import Waiting
 from fairmend.runtime.scheduling.futures import Futures
 from fairmend.runtime.scheduling.relaxed import relaxed_jobs
 from fairmend.runtime.scheduling.roster import Booking, Roster
 from fairmend.runtime.scheduling.rules import Rules
 from fairmend.runtime.scheduling.schedule import NOBODY, Schedule
+
+_SECONDS_FOR_LPS = 1.0  # for one future; with less, a large LP would only be cut short
+_WITH_TIME = BoundParameters()
+_IN_HASTE = BoundParameters(largest_lp_size=2000, largest_milp_size=0, share_of_ascent=0.9)
 
 
 class FutureBounds:
@@ -42,7 +46,13 @@ class FutureBounds:
             problem=replace(self._waiting.problem, jobs=replace(jobs, delay=rules.jobs.latest_end)),
         )
         in_error = waiting.counted_in_error([job for job, back in enumerate(known.restored) if back == 1])
-        for bound in lower_bounds(waiting, lambda: known, self._backend, clock):
+        for bound in lower_bounds(
+            waiting,
+            lambda: known,
+            self._backend,
+            clock,
+            _WITH_TIME if clock.left > _SECONDS_FOR_LPS else _IN_HASTE,
+        ):
             self.least[future] = max(bound.unserved - in_error, 0)
 
     def _without_visits(self, future: int) -> Rules:

@@ -12,7 +12,7 @@ import numpy as np
 from fairmend.compiler.arrays import Floats, Ints, flat, ints
 from fairmend.compiler.connectivity.reach import ANY
 from fairmend.compiler.jobs import Jobs
-from fairmend.compiler.kernels import compiled
+from fairmend.compiler.kernels import compiled, is_loaded
 from fairmend.runtime.clock import Clock, OutOfTime
 from fairmend.runtime.parameters import AnnealingParameters
 from fairmend.runtime.paths.annealing_kernel import Crews, Paths, walk
@@ -51,7 +51,7 @@ class Annealer:
         origins = len(self._paths.first_root) - 1
         self._step_size = len(self._known) + origins * (len(self._paths.head) + len(self._paths.works)) + 1
         self._steps = min(4 * self._places**2, parameters.most_first_steps)
-        self._may_compile = seconds > parameters.compile_seconds
+        self._may_compile = seconds > parameters.compile_seconds or is_loaded(walk)
 
     def improve(
         self, order: Sequence[int], hot: float, effort: int, enough: Callable[[float], bool], clock: Clock

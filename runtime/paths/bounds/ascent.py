@@ -14,7 +14,7 @@ import numpy as np
 from fairmend.compiler.arrays import Floats, Ints, ints
 from fairmend.compiler.connectivity.rooted import RootedGraph
 from fairmend.compiler.formulations.unserved import WaitingProblem
-from fairmend.compiler.kernels import compiled
+from fairmend.compiler.kernels import compiled, is_loaded
 from fairmend.compiler.workforce import CrewGroup
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.paths.bounds.ascent_kernel import ascend
@@ -34,7 +34,9 @@ class Ascent:
         graph = task.graph
         order = np.argsort(graph.head, kind="stable")
         ends = np.append(task.workforce.earliest_end, 1)
-        worth_compiling = len(order) >= _COMPILED_FROM and clock.left > _SECONDS_TO_COMPILE
+        worth_compiling = len(order) >= _COMPILED_FROM and (
+            clock.left > _SECONDS_TO_COMPILE or is_loaded(ascend)
+        )
         self._ascend = compiled(ascend) if worth_compiling else ascend
         self._head = graph.head[order]
         self._tail = graph.tail[order]

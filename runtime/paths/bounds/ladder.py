@@ -18,8 +18,7 @@ from fairmend.runtime.paths.bounds.time_indexed import Outcome, TimeIndexed
 from fairmend.runtime.paths.waiting import Waiting
 from fairmend.runtime.scheduling.schedule import Schedule
 
-_SHARE_OF_ASCENT = 0.3  # each of the time that is left
-_SHARE_WHILE_BEHIND = 0.5  # for an LP, if the last one fell short of the ascent
+_SHARE_WHILE_BEHIND = 0.5  # of the time that is left, for an LP, if the last one fell short of the ascent
 _SHARE_OF_MILP = 0.8  # its bound comes only at its end, and HiGHS can overrun
 
 
@@ -32,6 +31,7 @@ class BoundParameters:
     largest_lp_size: int = 200_000
     largest_milp_size: int = 30_000
     least_gain: float = 0.05  # of the gap, for one more round of cuts
+    share_of_ascent: float = 0.3  # of the time that is left
 
 
 _USUAL = BoundParameters()
@@ -97,11 +97,11 @@ class _Climb:
     def bounds(self, clock: Clock) -> Iterator[Bound]:
         task = self._alone.task
         self._ascents = [Ascent(task, group, self._periods, clock) for group in task.workforce.groups]
-        yield self._by_ascent("dual ascent", Ascent.sweep, clock.share(_SHARE_OF_ASCENT))
+        yield self._by_ascent("dual ascent", Ascent.sweep, clock.share(self._parameters.share_of_ascent))
         solved = yield from self._by_lp(clock)
         lp_has_helped = self._least > max(self._after(0), self._alone.unserved)
         if self.gap > 0 and not lp_has_helped and not clock.expired():
-            share = _SHARE_OF_ASCENT if solved else 1.0
+            share = self._parameters.share_of_ascent if solved else 1.0
             yield self._by_ascent("dual ascent with branching", branch, clock.share(share))
         if solved:
             yield from self._by_milp(clock)
