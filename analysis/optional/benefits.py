@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairmend.analysis.optional.gates import Gates
 from fairmend.analysis.timeline import NEVER, Timeline
 from fairmend.backends.contract import SolverError
 from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
@@ -29,8 +30,8 @@ class Who(NamedTuple):
 class Benefits:
     """Paths are compared in every period, and flows in as many as a bounded effort allows.
 
-    A job that is left undone is taken to be back as soon as its own work allows. Demands are numbered
-    through all the networks.
+    A job that is left undone is taken to be back as soon as its own work allows. A job comes and goes
+    together with those that cannot be done without it. Demands are numbered through all the networks.
     """
 
     def __init__(self, plan: Plan, timeline: Timeline, jobs: Sequence[Job]) -> None:
@@ -43,19 +44,21 @@ class Benefits:
         self._wanting = np.array([who.demand.amount > 0 for who in self._demands], bool)
         links = sum(len(network.links) for network in scenario.networks)
         self._probes = min(_MOST_STATES, _MOST_EFFORT // (links + 1)) // (2 * len(jobs) or 1)  # for each job
+        gates = Gates(timeline)
+        self._behind = {job.element: gates.behind(job, self._first(job)) for job in jobs}
         self._known_flows: dict[frozenset[Element], Floats] = {}
         self._known_paths: dict[bytes, Ints] = {}
         self._find_paths([backs for job in jobs for backs in self._all_variants(job)])
 
     def of(self, job: Job) -> tuple[Who, ...] | None:
         """None if it brings nobody a path, and its flows would take too long."""
-        first = self._first(job)
-        if first > self._last:
+        if self._first(job) > self._last:
             return ()
         helped = self.reconnected(job) | self._needing(job)
         if not (self._probes or helped.any()):
             return None
-        for period in [] if job.serves else self._periods(first):
+        is_on_the_spot = job.serves and not self._behind[job.element]
+        for period in [] if is_on_the_spot else self._periods(job):
             helped |= self._lifted(job, period)
         return self.named(helped)
 
@@ -79,6 +82,20 @@ class Benefits:
         back = self._timeline.back(job.element)
         return back if back != NEVER else max(job.release, self._plan.scenario.now) + job.work
 
+    def _firsts(self, job: Job) -> list[tuple[Job, int]]:
+        """The job and those behind it, each with the first period in which it could be back."""
+        first = self._first(job)
+        is_undone = self._is_undone(job)
+        firsts = [(job, first)]
+        for each in self._behind[job.element]:
+            planned = self._timeline.back(each.element)
+            soonest = max(first, each.release) + each.work
+            firsts.append((each, min(planned, soonest) if is_undone else planned))
+        return firsts
+
+    def _is_undone(self, job: Job) -> bool:
+        return self._timeline.back(job.element) == NEVER
+
     @cached_property
     def _backs(self) -> Ints:
         return ints(self._timeline.job_backs)
@@ -90,15 +107,16 @@ class Benefits:
 
     def _needing(self, job: Job) -> Mask:
         """Those with no path at the end, who would need this undone job and others with it."""
-        if self._timeline.back(job.element) != NEVER:
+        if not self._is_undone(job):
             return np.zeros_like(self._wanting)
         sooner, later = self._paths_with_and_without(job, self._backs_with_all_done)
         return np.asarray((sooner <= self._last) & (later > self._last))
 
     def _served(self, job: Job) -> Mask:
         served = np.zeros_like(self._wanting)
-        if job.serves:
-            served[self._places[job.element.network, job.serves.demand]] = True
+        for each, first in self._firsts(job):
+            if each.serves and first <= self._last:
+                served[self._places[each.element.network, each.serves.demand]] = True
         return served
 
     @cached_property
@@ -109,21 +127,20 @@ class Benefits:
         """The period from which each demand has a path for good."""
         done, undone = self._variants(job, backs)
         self._find_paths([done, undone])
-        return self._known_paths[done.tobytes()][self._pairs], self._known_paths[undone.tobytes()][
-            self._pairs
-        ]
+        sooner, later = (self._known_paths[each.tobytes()][self._pairs] for each in (done, undone))
+        return sooner, later
 
     def _variants(self, job: Job, backs: Ints) -> tuple[Ints, Ints]:
         done, undone = backs.copy(), backs.copy()
-        done[self._numbers[job.element]] = self._first(job)
-        undone[self._numbers[job.element]] = NEVER
+        is_undone = self._is_undone(job)
+        for each, first in self._firsts(job):
+            done[self._numbers[each.element]] = first
+            undone[self._numbers[each.element]] = self._timeline.back(each.element) if is_undone else NEVER
         return done, undone
 
     def _all_variants(self, job: Job) -> tuple[Ints, ...]:
-        is_done = self._timeline.back(job.element) != NEVER
-        return self._variants(job, self._backs) + (
-            () if is_done else self._variants(job, self._backs_with_all_done)
-        )
+        with_all_done = self._variants(job, self._backs_with_all_done) if self._is_undone(job) else ()
+        return self._variants(job, self._backs) + with_all_done
 
     def _find_paths(self, schedules: Sequence[Ints]) -> None:
         new = {key: backs for backs in schedules if (key := backs.tobytes()) not in self._known_paths}
@@ -138,16 +155,20 @@ class Benefits:
     def _pairs(self) -> Ints:
         return np.concatenate(self._timeline.problem.contraction.pair)
 
-    def _periods(self, first: int) -> list[int]:
-        """One of each state from `first` on, or as many as there is effort for, evenly spread."""
-        changes = [first, *(period for period in self._timeline.changes if first < period <= self._last)]
+    def _periods(self, job: Job) -> list[int]:
+        """One of each state once it is back, or as many as there is effort for, evenly spread."""
+        firsts = [first for _, first in self._firsts(job)]
+        all_changes = sorted({*firsts, *self._timeline.changes})
+        changes = [period for period in all_changes if firsts[0] <= period <= self._last]
         places = np.linspace(0, len(changes) - 1, min(self._probes, len(changes))).round()
         return [changes[int(place)] for place in places]
 
     def _lifted(self, job: Job, period: int) -> Mask:
         down = frozenset(self._timeline.pending_in(period))
+        back = {each.element for each, first in self._firsts(job) if first <= period}
+        without = down if self._is_undone(job) else down | back
         try:
-            more, less = self._flows(down - {job.element}), self._flows(down | {job.element})
+            more, less = self._flows(down - back), self._flows(without)
         except SolverError:  # the plan stands, so its account should too
             return np.zeros_like(self._wanting)
         # A plain maximum flow may be shared out anew for no reason.

@@ -29,7 +29,13 @@ def whom(demands: Sequence[Who], wording: Wording) -> str:
 def helped(measure: PutIn, wording: Wording) -> str:
     if measure.helps is None:
         return "no new path (flows are not compared at this size)"
+    if not measure.helps and _is_road(measure.job, wording):
+        return "nobody directly; it may shorten the crews' trips"
     return whom(measure.helps, wording) or "nobody in the periods judged"
+
+
+def _is_road(job: Job, wording: Wording) -> bool:
+    return job.element.network == wording.scenario.travel_on and not job.serves
 
 
 def consequence(undone: LeftUndone, wording: Wording) -> str:
@@ -40,10 +46,12 @@ def consequence(undone: LeftUndone, wording: Wording) -> str:
         sentences.append(f"Left without {service}: {whom(undone.left_without, wording)}.")
     elif undone.would_help:
         sentences.append(f"It could bring more, or sooner, to {whom(undone.would_help, wording)}.")
+    elif undone.would_help is None:
+        sentences.append("It would reconnect nobody.")
+    elif _is_road(undone.job, wording):
+        sentences.append("It would help nobody directly, though it might shorten the crews' trips.")
     else:
-        sentences.append(
-            "It would reconnect nobody." if undone.would_help is None else "It would help nobody."
-        )
+        sentences.append("It would help nobody.")
     if undone.lacks and undone.would_help != ():
         sentences.append(f"Too little is left of {listing(undone.lacks, 'and')}.")
     return " ".join(sentences)

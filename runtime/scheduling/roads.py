@@ -74,6 +74,9 @@ class Roads:
         self.size = len(self._whole) + len(number)
         """The nodes and arcs that one search for trips visits."""
 
+    def depot(self, crew: int) -> int:
+        return len(self._problem.scenario.jobs) + crew
+
     def trips(self, site: int, down: State) -> Ints:
         """The working periods that it takes from this site to each, or NEVER."""
         return self._trips(site, down & self.jobs)

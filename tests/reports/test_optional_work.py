@@ -91,6 +91,59 @@ def test_two_undone_jobs_in_a_row_both_leave_the_demand_without():
     assert [len(each.left_without) for each in account_of(plan, plan.metrics).undone] == [1, 1]
 
 
+# The pipe lies across the river, and the depot on this side.
+RIVER = """horizon 12; travel on roads; crews { crew: 1 at roads.near }
+network roads { node near, far; link bridge: near -- far time 1; link ford: near -- far time 1 }
+network w { node s supply 9; node a; link pipe: s -- a }; demands w { homes: any -> a amount 1 }
+disruption { w.pipe at roads.far optional }
+"""
+
+
+def account(text):
+    plan = fairmend.solve(fairmend.parse(text))
+    return account_of(plan, plan.metrics)
+
+
+def names(demands):
+    return [who.demand.name for who in demands]
+
+
+def test_each_road_that_would_open_the_way_to_a_job_helps_whom_that_job_helps():
+    found = account(RIVER + "disruption { bridge, ford optional uses steel }; stock { steel: 0 }")
+    assert [names(each.left_without) for each in found.undone] == [["homes"]] * 3
+    assert {each.name for each in found.stock[0].too_little_for} == {"bridge", "ford"}
+
+
+def test_a_temporary_bridge_is_for_those_whom_the_crew_reaches_by_it():
+    found = account(RIVER + "measures { ford }; disruption { bridge work 30 }")
+    assert [names(each.helps) for each in found.put_in] == [["homes"]]
+
+
+def test_a_bridge_that_lacks_its_steel_would_have_brought_a_planned_repair_sooner():
+    found = account(RIVER + "measures { ford uses steel }; disruption { bridge work 6 }; stock { steel: 0 }")
+    (ford,) = found.undone
+    assert (names(ford.would_help), ford.left_without) == (["homes"], ())
+    assert found.stock[0].held_back
+
+
+def test_a_road_beside_an_open_one_is_credited_with_nobody():
+    (bridge,) = account(RIVER + "disruption { bridge optional }").undone
+    assert bridge.would_help == ()
+
+
+def test_a_road_is_not_credited_with_what_was_done_without_it():
+    facts = "disruption { bridge, ford optional }; now 4; progress { w.pipe back 3 }"
+    assert [each.would_help for each in account(RIVER + facts).undone] == [(), ()]
+
+
+def test_a_job_helps_whom_those_after_it_help():
+    found = account("""horizon 9; network n { node s supply 1; node a, pad; link x: s -> a }
+    demands n { d: any -> a amount 1 }; disruption { x work 30 }
+    measures { pad uses gravel; tanker: serves d 1 after pad }; stock { gravel: 0 }""")
+    assert [names(each.left_without) for each in found.undone] == [["d"], ["d"]]
+    assert found.stock[0].held_back
+
+
 def test_the_terminal_tells_of_it():
     told = words(plan_text(storm(), storm().metrics))
     assert "The planned work is done by period 7." in told
