@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
@@ -37,16 +38,24 @@ class AwaitedRepairs:
         self._serving = defaultdict(list)
         for job in timeline.scenario.jobs:
             if job.serves and job.element.network == self._network.name:
-                self._serving[job.serves.demand, timeline.back(job.element)].append(job.element.name)
+                self._serving[timeline.back(job.element)].append((job.element.name, job.serves.demand))
 
     def by(self, demand: int, period: int) -> tuple[Obstacle, ...]:
+        """A rise that no job brings, as when a failure cuts off a neighbour, is passed over."""
         firsts = self._course.firsts
-        rise = self._next_rise[bisect_right(firsts, period) - 1, demand]
-        if not rise:
-            return ()
-        then = firsts[rise]
-        names = self._returning[then] + self._serving.get((self._network.demands[demand].name, then), [])
-        return *self._course.paths.impairing(self._network.name, names, period), *self._isolating[then]
+        phase = bisect_right(firsts, period) - 1
+        while phase := self._next_rise[phase, demand]:
+            if causes := self._causes(demand, period, firsts[phase]):
+                return causes
+        return ()
+
+    def _causes(self, demand: int, period: int, then: int) -> tuple[Obstacle, ...]:
+        """What serves others on the spot leaves more for this demand, and is named if nothing else is."""
+        impairing = partial(self._course.paths.impairing, self._network.name, period=period)
+        serving = self._serving[then]
+        own = [measure for measure, served in serving if served == self._network.demands[demand].name]
+        direct = *impairing(self._returning[then] + own), *self._isolating[then]
+        return direct or impairing(measure for measure, _ in serving)
 
 
 def _next_rises(flows: Floats) -> Ints:

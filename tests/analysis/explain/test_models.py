@@ -72,6 +72,35 @@ def test_power_is_held_by_the_line_or_the_supply_at_its_limit():
     ]
 
 
+def test_what_serves_a_neighbour_on_the_spot_is_named_for_what_it_leaves_over():
+    plan = followed("""
+        horizon 4
+        network grid { model dc
+          node plant supply 10; node east, west
+          link plant -- east reactance 1; link plant -- west reactance 1 }
+        demands grid { east: any -> east amount 10; west: any -> west amount 10 }
+        measures { genset: serves west 10 work 1 }
+        now 3; progress { genset back 2 }""")
+    more = "More comes with genset (a measure; in place from period 2)."
+    assert story(plan)[0] == (1, 5, f"The supply at plant (10) is used up. {more}")
+
+
+def test_a_rise_that_a_failure_brings_does_not_hide_the_repair_that_follows():
+    # East has 5 while it shares the one line, 10 once west is cut off, and 20 with the second line.
+    plan = followed("""
+        network grid { model dc
+          node plant supply 99; node east, west
+          link one: plant -- east capacity 10 reactance 1; link two: plant -- east capacity 10 reactance 1
+          link spur: east -- west reactance 1 }
+        demands grid { east: any -> east amount 30; west: any -> west amount 30 }
+        disruption { two; spur fails 2 }; now 2""")
+    assert story(plan)[0] == (
+        1,
+        5,
+        "Line one (10) is at its limit. More comes with two (damaged; back in period 3).",
+    )
+
+
 def test_a_line_at_its_limit_is_blamed_only_by_those_that_it_holds():
     plan = followed("""
         network grid { model dc
