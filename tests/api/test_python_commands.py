@@ -36,8 +36,10 @@ def flags_of(command):
 def test_a_function_has_its_commands_options_and_defaults(command, function, outputs, own):
     flags = flags_of(command)
     parameters = inspect.signature(function).parameters
-    # `--set` is `values`, an argument of whichever function reads the file.
-    assert flags.keys() - outputs - {"set"} == parameters.keys() - own - {"values"}
+    # `--set` is `values`. That and `damage` are arguments of whichever function reads the file.
+    reading = inspect.signature(fairmend.load if "scenario" in own else function).parameters
+    assert flags.keys() - outputs - {"set", "damage"} == parameters.keys() - own - {"values", "damage"}
+    assert ("set" in flags, "damage" in flags) == ("values" in reading, "damage" in reading)
     for name in flags.keys() & parameters.keys() - {"files", "file", "plan", "output"}:
         assert parameters[name].default == flags[name], name
 
