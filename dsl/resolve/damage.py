@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fairmend.dsl import fields
 from fairmend.dsl.diagnostics import place, warning
-from fairmend.dsl.ir import Damage, Element, Exposure, OneOf, Sighting, Span
+from fairmend.dsl.ir import Damage, Element, Exposure, Isolation, OneOf, Sighting, Span
 from fairmend.dsl.names import key, show, show_some
 from fairmend.dsl.resolve.job_options import JobReader
 from fairmend.dsl.resolve.library import Caller, Library
@@ -51,6 +51,7 @@ class DamageResolver:
         self._refuse_damaged_measures()
         spared = frozenset(self._named[None] | self._measures)
         damages = [self._sparing(damage, spared) if damage.exposure.label else damage for damage in damages]
+        self._warn_of_lost_isolations(damages)
         damages = list(self._as_seen(damages))
         self._warn_of_met_waits(damages)
         return tuple(damages)
@@ -176,6 +177,22 @@ class DamageResolver:
             elif seen := unplaced.pop(exposure.elements[0], None):
                 yield seen
 
+    def _warn_of_lost_isolations(self, damages: Sequence[Damage]) -> None:
+        """Inspectors give a hole's size, and seldom what to close, which the row replaces all the same."""
+        lost = {
+            element: self._rows[element]
+            for damage in damages
+            if damage.isolate
+            for element in damage.exposure.elements
+            if element in self._rows and _drops(self._seen[element], damage.isolate)
+        }
+        if lost:
+            message = f"the sheet leaves out the isolation of {show_some(list(lost))}, or what that closes"
+            hint = (
+                "a row replaces all that was said of its pipe; give the columns `isolate` and `closing` too"
+            )
+            self._problems.add(warning("lost-isolation", message, next(iter(lost.values())), hint))
+
     def _warn_of_met_waits(self, damages: Sequence[Damage]) -> None:
         exposed = {element for damage in damages for element in damage.exposure.elements}
         awaited = self._jobs.awaited
@@ -185,3 +202,10 @@ class DamageResolver:
             message = f"{show_some(met)} {verb} not damaged, so there is nothing to wait for"
             hint = "damage it, or take it out of `after`"
             self._problems.add(warning("after-undamaged", message, awaited[met[0]], hint))
+
+
+def _drops(seen: Damage | None, isolation: Isolation) -> bool:
+    """Whether a pipe that still has a hole is left with no isolation, or with none of its other links."""
+    if seen is None or seen.leak is None:
+        return False
+    return seen.isolate is None or (bool(isolation.closing) and not seen.isolate.closing)

@@ -224,6 +224,16 @@ def test_leaks_as_an_inspector_gives_them(water, sheet, lines):
     assert jobs(sheet, water) == typed(lines, water)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_row_that_drops_an_isolation_or_its_valves_is_warned_of(water):
+    known = f"{water}\ndisruption {{ P3 leak 1 cm2 isolate 1 closing P1 }}"
+    sheet = "pipe,kind,size,work,isolate,closing\nP3,leak,12 cm2,2 h,"
+    for cells in (",", "1 h,"):
+        with pytest.warns(UserWarning, match="leaves out the isolation of `water.P3`"):
+            jobs(sheet + cells, known)
+    assert jobs(sheet + "1 h,P1", known) == typed("P3 work 2 leak 12 cm2 isolate 1 closing P1", water)
+
+
 @pytest.mark.parametrize(
     ("sheet", "message"),
     [
