@@ -22,7 +22,8 @@ class DistanceModel:
 
     def __init__(self, network: FlowNetwork, best: Outages, normal: Outages, worst: Outages) -> None:
         self.network = network
-        self._graph = detour_graph(network, best.capacity[0], worst.capacity[0])
+        least = np.minimum(worst.capacity[0], normal.capacity[0])  # normal times lack what a choice has built
+        self._graph = detour_graph(network, best.capacity[0], least)
         self._whole = best.capacity[0]
         self._normal = self._graph.times(normal.capacity[0])
 

@@ -131,3 +131,21 @@ def test_the_normal_time_is_that_with_nothing_built():
     assert [stage.flows["r"] for stage in plan.stages] == [{"near": 4, "far": 2}, {"near": 8, "far": 2}]
     undamaged, damaged = (layouts(scenario, down)[0] for down in ((), [job.element for job in scenario.jobs]))
     assert list(Detours(undamaged).delivery(damaged).flows.values()) == [4, 2]
+
+
+def test_a_shortcut_that_a_choice_built_is_no_part_of_the_normal_time():
+    """Normally 4 + 2 minutes. With the bridge down, the shortcut and the ford take 1 + 11."""
+    text = """
+    network roads {
+      model distance
+      node a supply 9; node b; node c
+      link old: a -> b time 4 min; link shortcut: a -> b time 1 min
+      link bridge: b -> c time 2 min; link ford: b -> c time 11 min
+    }
+    demands roads { trips: any -> c amount 8 }
+    disruption { bridge }
+    period 1 h
+    choices { cut: build shortcut cost 1 }
+    take cut
+    """
+    assert [stage.flows["roads"]["trips"] for stage in solve(parse(text)).stages] == [4, 8]
