@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib.metadata import version
 from itertools import islice
 from queue import Empty, SimpleQueue
@@ -16,6 +16,7 @@ from typing import Any
 
 from fairmend.analysis.study.design import Design, Run, StudyError
 from fairmend.analysis.study.outcomes import Failure, Result, perform
+from fairmend.analysis.study.running import Work, Workers
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,22 +32,44 @@ def run_on_cluster(
     design: Design, runs: Iterator[Run], *, address: str, parameters: ClusterParameters = _DEFAULTS
 ) -> Generator[tuple[Run, Result]]:
     """Each run with its result, as it finishes. The scheduler gives a dead worker's runs to the others."""
-    parcel = zlib.compress(pickle.dumps(design))
-    release = version("fairmend")
-    finished: SimpleQueue[Any] = SimpleQueue()
-    sent: dict[Any, Run] = {}
+    with cluster_workers(partial(perform, design), address=address, parameters=parameters) as cluster:
+        yield from cluster.perform(runs)
+
+
+@contextmanager
+def cluster_workers(
+    work: Work, *, address: str, parameters: ClusterParameters = _DEFAULTS
+) -> Iterator[Workers]:
     with _hushed(), _connect(address, parameters.seconds_to_connect) as client:
+        yield _Cluster(client, address, zlib.compress(pickle.dumps(work)), parameters)
+
+
+@dataclass(frozen=True, slots=True)
+class _Cluster:
+    client: Any
+    address: str
+    parcel: bytes
+    parameters: ClusterParameters
+
+    @property
+    def width(self) -> int:
+        return _threads(self.client, self.address)
+
+    def perform(self, tasks: Iterator[Any]) -> Iterator[tuple[Any, Any]]:
+        release = version("fairmend")
+        finished: SimpleQueue[Any] = SimpleQueue()
+        sent: dict[Any, object] = {}
         while True:
-            room = parameters.runs_a_thread * _threads(client, address) - len(sent)
-            for run in islice(runs, max(0, room)):
-                future = client.submit(_perform, release, parcel, run, pure=False)
-                sent[future] = run
+            room = self.parameters.runs_a_thread * self.width - len(sent)
+            for task in islice(tasks, max(0, room)):
+                future = self.client.submit(_perform, release, self.parcel, task, pure=False)
+                sent[future] = task
                 future.add_done_callback(finished.put)
             if not sent:
                 return
             with suppress(Empty):  # wake now and then, to feed workers that have joined
                 future = finished.get(timeout=1)
-                yield sent.pop(future), _result(future, address)
+                yield sent.pop(future), _result(future, self.address)
                 future.release()
 
 
@@ -82,17 +105,16 @@ def _threads(client: Any, address: str) -> int:
         raise _broken(address, error) from error
 
 
-def _result(future: Any, address: str) -> Result:
+def _result(future: Any, address: str) -> object:
     """A run catches its own errors, so any other is the cluster's, and is not recorded against the run."""
     from distributed import KilledWorker
 
     try:
-        result: Result = future.result()
+        return future.result()
     except KilledWorker as error:
         return Failure(f"its worker died {error.allowed_failures + 1} times")
     except Exception as error:
         raise _broken(address, error) from error
-    return result
 
 
 def _broken(address: str, error: Exception) -> StudyError:
@@ -103,13 +125,13 @@ def _broken(address: str, error: Exception) -> StudyError:
     )
 
 
-def _perform(release: str, parcel: bytes, run: Run) -> Result:
-    return perform(_unpacked(release, parcel), run)
+def _perform(release: str, parcel: bytes, task: object) -> object:
+    return _unpacked(release, parcel)(task)
 
 
 @lru_cache(maxsize=1)
-def _unpacked(release: str, parcel: bytes) -> Design:
+def _unpacked(release: str, parcel: bytes) -> Work:
     if (own := version("fairmend")) != release:
         raise StudyError(f"a worker has fairmend {own}, and this is {release}")
-    design: Design = pickle.loads(zlib.decompress(parcel))
-    return design
+    work: Work = pickle.loads(zlib.decompress(parcel))
+    return work

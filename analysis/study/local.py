@@ -15,13 +15,15 @@ import threading
 from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 from queue import Empty, Queue
 from typing import IO, Any, cast
 
 from fairmend.analysis.study import worker as program
 from fairmend.analysis.study.design import Design, Run, StudyError
-from fairmend.analysis.study.outcomes import Failure, Result
+from fairmend.analysis.study.outcomes import Failure, Result, perform
+from fairmend.analysis.study.running import Work, Workers
 
 _TRIES = 3  # a run that has ended so many workers is itself the cause
 _WAKE_EVERY = 0.5  # seconds; on Windows, Ctrl-C does not end a wait
@@ -34,11 +36,16 @@ _Inbox = Queue[tuple["_Worker", Any]]
 
 def run_locally(design: Design, runs: Iterator[Run], *, workers: int) -> Generator[tuple[Run, Result]]:
     """Each run with its result, as it finishes. A dead worker is replaced, and its run tried again."""
-    team = _Team(design, runs)
+    with local_workers(partial(perform, design), workers=workers) as team:
+        yield from team.perform(runs)
+
+
+@contextmanager
+def local_workers(work: Work, *, workers: int) -> Iterator[Workers]:
+    """Each process starts when there is first a task for it."""
+    team = _Team(work, workers)
     try:
-        team.start(workers)
-        while team.busy:
-            yield from team.attend()
+        yield team
     finally:
         team.stop()
 
@@ -46,7 +53,7 @@ def run_locally(design: Design, runs: Iterator[Run], *, workers: int) -> Generat
 class _Worker:
     """A process, the run that it owes, and a thread that puts what it says in the inbox."""
 
-    def __init__(self, run: Run, inbox: _Inbox) -> None:
+    def __init__(self, run: object, inbox: _Inbox) -> None:
         self.run = run
         self.is_up = False
         self.process = _started()
@@ -54,7 +61,7 @@ class _Worker:
         self._listener = threading.Thread(target=self._listen, args=(inbox,), daemon=True)
         self._listener.start()
 
-    def send(self, message: Design | Run) -> None:
+    def send(self, message: object) -> None:
         program.send(self._requests, message)
 
     def stop(self) -> None:
@@ -89,27 +96,41 @@ def _started() -> subprocess.Popen[bytes]:
 
 
 class _Team:
-    def __init__(self, design: Design, runs: Iterator[Run]) -> None:
-        self._design = design
-        self._runs = runs
-        self._deaths: Counter[Run] = Counter()
+    def __init__(self, work: Work, width: int) -> None:
+        self.width = width
+        self._work = work
+        self._runs: Iterator[Any] = iter(())
+        self._deaths: Counter[object] = Counter()
         self._inbox: _Inbox = Queue()
         self.busy: set[_Worker] = set()
+        self._idle: set[_Worker] = set()
+
+    def perform(self, tasks: Iterator[Any]) -> Iterator[tuple[Any, Any]]:
+        self._runs = tasks
+        self.start(self.width)
+        while self.busy:
+            yield from self.attend()
 
     def start(self, workers: int) -> None:
         for run in islice(self._runs, workers):
-            self._hire(run)
+            if self._idle:
+                self._recall(run)
+            else:
+                self._hire(run)
 
     def stop(self) -> None:
-        for worker in self.busy:
+        for worker in self.busy | self._idle:
             worker.stop()
 
-    def attend(self) -> Iterator[tuple[Run, Result]]:
+    def attend(self) -> Iterator[tuple[Any, Any]]:
         """Deal with the next message, if one comes soon."""
         try:
             worker, result = self._inbox.get(timeout=_WAKE_EVERY)
         except Empty:
             return
+        if worker in self._idle:  # it has nothing to say but that it has ended
+            worker.stop()
+            self._idle.remove(worker)
         if worker not in self.busy:
             return
         if result is _ENDED:
@@ -117,7 +138,7 @@ class _Team:
             return
         if not worker.is_up:
             worker.is_up = True
-            worker.send(self._design)
+            worker.send(self._work)
             worker.send(worker.run)
             return
         finished = worker.run
@@ -125,11 +146,19 @@ class _Team:
         if following:  # before the result is saved, so that the worker does not wait for the disk
             worker.run = following
             worker.send(following)
+        else:
+            self._idle.add(worker)
+            self.busy.remove(worker)
         yield finished, result
-        if not following:
-            self._dismiss(worker)
 
-    def _hire(self, run: Run) -> None:
+    def _recall(self, run: object) -> None:
+        worker = next(iter(self._idle))
+        self.busy.add(worker)
+        self._idle.remove(worker)
+        worker.run = run
+        worker.send(run)
+
+    def _hire(self, run: object) -> None:
         with _ctrl_c_held():
             self.busy.add(_Worker(run, self._inbox))
 
@@ -137,7 +166,7 @@ class _Team:
         worker.stop()
         self.busy.remove(worker)
 
-    def _replace(self, dead: _Worker) -> Iterator[tuple[Run, Result]]:
+    def _replace(self, dead: _Worker) -> Iterator[tuple[Any, Any]]:
         with suppress(subprocess.TimeoutExpired):
             dead.process.wait(1)  # for its own exit status
         self._dismiss(dead)

@@ -1,6 +1,6 @@
-"""A local study's worker, as a program. Pickles come on standard input and go on standard output.
+"""A local worker, as a program. Pickles come on standard input and go on standard output.
 
-It says when it is up, is sent the design, and then answers each run with its result.
+It says when it is up, is sent a function, and then answers each task with that function's result.
 """
 
 from __future__ import annotations
@@ -12,8 +12,6 @@ import threading
 from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, Any
-
-from fairmend.analysis.study.outcomes import perform
 
 
 def send(pipe: IO[bytes], message: object) -> None:
@@ -28,9 +26,9 @@ def _serve() -> None:
     inbox: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(_taken(0, "rb"), inbox), daemon=True).start()
     send(answers, None)
-    design = inbox.get()
+    work = inbox.get()
     while True:
-        send(answers, perform(design, inbox.get()))
+        send(answers, work(inbox.get()))
 
 
 def _taken(descriptor: int, mode: str) -> IO[bytes]:

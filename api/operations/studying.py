@@ -120,15 +120,19 @@ def _complete(store: Store, runner: Runner, progress: Callable[[str], None]) -> 
 
 
 def runner_for(workers: int | None, scheduler: str | None) -> Runner:
-    if workers is not None and not (workers >= 1 and workers % 1 == 0):
-        raise OptionError("workers", "give a whole number, 1 or more")
+    check_workers(workers, scheduler)
     if scheduler is None:
         return partial(local.run_locally, workers=int(workers or usable_cores()))
-    if workers:
-        raise OptionError("workers", "a cluster has its own workers; leave it out")
-    if not scheduler.strip():
-        raise OptionError("scheduler", "give an address, as in tcp://HOST:8786")
     return partial(run_on_cluster, address=scheduler.strip())
+
+
+def check_workers(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None and not (workers >= 1 and workers % 1 == 0):
+        raise OptionError("workers", "give a whole number, 1 or more")
+    if scheduler is not None and workers:
+        raise OptionError("workers", "a cluster has its own workers; leave it out")
+    if scheduler is not None and not scheduler.strip():
+        raise OptionError("scheduler", "give an address, as in tcp://HOST:8786")
 
 
 def main_objective(objectives: Sequence[str]) -> str | None:
@@ -162,8 +166,8 @@ def design_of(
         raise OptionError(error.option, error.cause) from error
 
 
-def store_path(file: Path, store: str | PathLike[str] | None) -> Path:
-    path = file.with_suffix(".study") if store is None else Path(store)
+def store_path(file: Path, store: str | PathLike[str] | None, suffix: str = ".study") -> Path:
+    path = file.with_suffix(suffix) if store is None else Path(store)
     is_stream = path == Path("-") or descriptor_of(path) is not None
     if is_stream or (path.exists() and not path.is_file()):
         raise OptionError("store", "give the name of an ordinary file")
