@@ -28,7 +28,7 @@ class Check(NamedTuple):
 
     script: str
     cases: str
-    backend: str = "highs"
+    backend: str | None = "highs"  # None for a command that has no such option
     objective: str | None = None
 
     def __str__(self) -> str:
@@ -37,7 +37,8 @@ class Check(NamedTuple):
     def arguments(self, corpus: Path) -> list[str]:
         objective = ["--objective", self.objective] if self.objective else []
         paths = map(str, sorted((corpus / "cases").glob(self.cases)))
-        return [f"--flags=--time-limit 900 --backend {self.backend}", *objective, *paths]
+        backend = f" --backend {self.backend}" if self.backend else ""
+        return [f"--flags=--time-limit 900{backend}", *objective, *paths]
 
 
 def checks() -> Iterator[Check]:
@@ -48,6 +49,7 @@ def checks() -> Iterator[Check]:
     for cases in ("frontier", "paper", "paper-capped", "crews"):
         for objective in ("mmf", "maxflow"):
             yield Check("check-cases", cases, objective=objective)
+    yield Check("check-futures", "three/prepare", backend=None)
     yield Check("check-native", "native/*-7.json")
     yield Check("check-native", "three/leaks/*-5.json")
     for backend in ("cvxpy", "highs"):

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fairmend.operations.hedging import QueueResult
     from fairmend.operations.importing import Imported, import_files
     from fairmend.operations.planning import Result, compare, solve
+    from fairmend.operations.preparing import Prepared, prepare
     from fairmend.operations.reading import load, parse
     from fairmend.operations.reporting import write_report
     from fairmend.operations.studying import Study, study
@@ -29,6 +30,7 @@ __all__ = [
     "FairmendError",
     "Imported",
     "Metrics",
+    "Prepared",
     "QueueResult",
     "Repair",
     "Result",
@@ -42,6 +44,7 @@ __all__ = [
     "import_files",
     "load",
     "parse",
+    "prepare",
     "solve",
     "study",
     "verify",
@@ -54,6 +57,7 @@ _HOMES = {
     "FairmendError": "dsl.errors",
     "Imported": "operations.importing",
     "Metrics": "analysis.metrics",
+    "Prepared": "operations.preparing",
     "QueueResult": "operations.hedging",
     "Repair": "runtime.plan",
     "Result": "operations.planning",
@@ -67,6 +71,7 @@ _HOMES = {
     "import_files": "operations.importing",
     "load": "operations.reading",
     "parse": "operations.reading",
+    "prepare": "operations.preparing",
     "solve": "operations.planning",
     "study": "operations.studying",
     "verify": "operations.verifying",

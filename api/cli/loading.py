@@ -54,14 +54,16 @@ class Source:
         self._options = options
         self.update = Update(only(ReplanningOptions, options), for_futures=for_futures)
 
-    def reading(self, objective: str | None, basic: str | None) -> Reading:
+    def reading(self, objective: str | None, basic: str | None, *, preparing: bool = False) -> Reading:
         """Read the scenario, and show its warnings."""
         from fairmend.dsl.diagnostics import render
         from fairmend.operations.reading import for_reader
         from fairmend.stdlib.loading import read
 
         options = for_reader(only(ReadingOptions, self._options), lambda text: note(f"warning: {text}\n"))
-        reading = read(self._file, objective=objective, basic=basic, amend=self.update, **options)
+        reading = read(
+            self._file, objective=objective, basic=basic, amend=self.update, preparing=preparing, **options
+        )
         for warning in reading.warnings:
             note(render(warning) + "\n")
         return reading

@@ -1,0 +1,1 @@
+"""What `prepare` found, as text, JSON, a page and a scenario."""
