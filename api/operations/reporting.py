@@ -18,7 +18,9 @@ from fairmend.reports.study.html import render_study
 from fairmend.runtime.plan import Plan
 
 
-def write_report(result: Plan | QueueResult | Comparison | Study | Prepared, path: str | PathLike[str]) -> None:
+def write_report(
+    result: Plan | QueueResult | Comparison | Study | Prepared, path: str | PathLike[str]
+) -> None:
     """Write the page that `--report` does, for what `solve`, `compare`, `study` or `prepare` gave."""
     name = fspath(path)
     if name.lower().endswith(".mend"):  # a file that only includes others leaves no trace in its scenario
