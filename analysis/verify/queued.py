@@ -19,7 +19,7 @@ from fairmend.analysis.verify.schedules import Member, Schedule, intervals, last
 from fairmend.analysis.verify.states import Layout
 from fairmend.analysis.verify.verdict import Finding, Outcome, Verdict
 from fairmend.analysis.verify.wording import named
-from fairmend.dsl.ir import Element, Scenario
+from fairmend.dsl.ir import Element, Model, Network, Scenario
 from fairmend.dsl.names import key, show
 from fairmend.dsl.wording import counted, some_lines
 
@@ -195,6 +195,10 @@ class _Check:
             return Outcome.FAILS, ["some of the fresh draws are the plan's own futures"]
         self._progress("following the queues in the fresh draws")
         self._spend(len(self._queued.fresh_seeds) * len(self._pool.visited))
+        by_lps = (each for each in self._scenario.networks if not _paths_decide(self._scenario, each))
+        self._spend(
+            sum(len(each.demands) * len(each.links) for each in by_lps)
+        )  # so a town is refused at once
         fresh = Pool(self._scenario, self._queued.fresh_seeds, self._pay_for_an_lp)
         results = [self._estimates(fresh, trial) for trial in kept]
         return next((each for each in results if each[0] is not Outcome.FAILS), results[0])
@@ -232,11 +236,20 @@ def _served_from(pool: Pool, future: Future, schedule: Schedule) -> dict[tuple[s
 
 def _lacking(pool: Pool, layout: Layout) -> Iterator[str]:
     basic = pool.scenario.basic
+    if _paths_decide(pool.scenario, layout.network):
+        yield from (demand.name for demand in layout.cut_off)
+        return
     for demand, flow in pool.ranking.allotments(layout):
         if flow <= 0 or (
             basic and flow < need(demand, basic) * (1 - max(_NEAR_NEED, pool.ranking.precision))
         ):
             yield demand.name
+
+
+def _paths_decide(scenario: Scenario, network: Network) -> bool:
+    """Whether each demand that has a path gets some flow, so that no LP is needed."""
+    is_fair = not scenario.objective.total_first and len({demand.tier for demand in network.demands}) == 1
+    return is_fair and network.model is Model.CAPACITY and scenario.basic is None
 
 
 def _estimate(periods: list[float]) -> dict[str, float | None]:

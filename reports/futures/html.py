@@ -78,7 +78,5 @@ def _fan(forecast: Forecast, service: str) -> Chart:
         whole=True,
         beneath=(lambda period: dates.date(period, weekday=False)) if dates.calendar else None,
     )
-    note = (
-        f"The users who have {service} for good. In 9 draws of 10 the curve is on or above the dashed line."
-    )
+    note = f"The users who have {service} for good. At any one time, 9 draws in 10 reach the dashed line."
     return draw_chart("Users back", note, x, Axis("Users", percent=True), paint)

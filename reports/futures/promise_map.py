@@ -21,7 +21,7 @@ USUAL = CONFIDENCES.index(90)
 
 # From light to dark, so that they keep their order in grey and for colour-blind readers.
 _COLOURS = ("#fde725", "#7ad151", "#22a884", "#2a788e", "#414487", "#440154")
-_NOT_CUT_OFF = "#ffffff"
+_NOT_CUT_OFF = "#dfe4e9"
 _NO_DATE = "#d1410c"
 _SIDE = 1000
 _MOST_LABELS = 24
@@ -97,7 +97,7 @@ def _drawing(network: Network, periods: Periods) -> Drawing:
             arriving[demand.sink].append(number)
     users = {sink: sum(network.demands[each].users for each in own) for sink, own in arriving.items()}
     most = max(users.values())
-    largest = min(max(220 / len(arriving) ** 0.5, 4), 30)
+    largest = min(max(400 / len(arriving) ** 0.5, 4), 30)
     spots = []
     for sink in sorted(arriving, key=users.__getitem__, reverse=True):  # so that none hides a smaller one
         x, y = np.round(geometry.nodes[index[sink]] * _SIDE / EXTENT, 1).tolist()

@@ -179,7 +179,7 @@ class Words:
         return (
             f"Knowing all the damage beforehand would save {saving}"
             + f" (95% interval {interval})" * bool(interval)
-            + f", by the first {counted(gain.draws, 'fresh draw')}."
+            + f", going by {gain.draws:,} of the fresh draws."
         )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from commandline import run, run_json
+from report_browser import browser, open_page  # noqa: F401
 from uncertain import SPUR, few_fresh_draws  # noqa: F401
 
 import fairmend
@@ -81,6 +82,19 @@ def test_a_plan_for_one_draw_says_so():
     assert "--draws" in run("solve", "spur.mend").stderr
     Path("spur.mend").write_text(SPUR.replace(" to 3", "").replace("chance 30%", ""))
     assert "--draws" not in run("solve", "spur.mend").stderr
+
+
+@pytest.mark.slow
+def test_the_map_follows_the_chosen_confidence_on_a_phone(open_page):  # noqa: F811
+    run_json(*SOLVE, "--report", "r.html")
+    page = open_page(Path("r.html").read_text(encoding="utf-8"), viewport={"width": 390, "height": 800})
+    farm = page.locator("text", has_text="=farm").locator("tspan")
+    dot = page.locator('circle[data-who^="=farm"]')
+    late = farm.text_content(), dot.get_attribute("fill")
+    page.select_option("select", "50%")
+    assert (late[0], farm.text_content()) == ("4 Jan 12:00", "4 Jan 09:00")
+    assert dot.get_attribute("fill") != late[1]
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
 def test_python_gives_the_same():
