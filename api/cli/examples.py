@@ -13,6 +13,7 @@ from fairmend.dsl.errors import FairmendError
 _FOLDERS = {
     "gis": "GIS layers of a small town, to try `fairmend import` on.",
     "physics": "An EPANET model, a MATPOWER case, and a pump that needs its substation.",
+    "river": "Flood maps of a town's power network, to try `fairmend prepare` on.",
     "paper": "All the networks of the published experiments.",
 }
 

@@ -36,6 +36,7 @@ def curve_chart(answer: Answer) -> Chart | None:
     }
     if len(curve) < 2:
         return None
+    budget = answer.inquiry.budget if answer.inquiry.budget < math.inf else found.chosen.cost
 
     def paint(axes: Axes) -> None:
         means = [units.scale * spread.mean for spread in curve.values()]
@@ -47,10 +48,11 @@ def curve_chart(answer: Answer) -> Chart | None:
             if each.waiting and not each.without_plan:
                 mark = line_style(number, markers=True)
                 mark.update(linestyle="none", markersize=6)
-                axes.plot(each.cost, units.scale * each.waiting.mean, label=rule, **mark)
+                axes.plot(budget, units.scale * each.waiting.mean, label=rule, **mark)
         axes.set_ylim(bottom=0)
+        axes.locator_params(axis="x", nbins=4)
 
-    note = "The band is the 95% interval. Each rule stands at what it spends."
+    note = "The band is the 95% interval."
     return draw_chart(
         "Waiting against budget",
         note,

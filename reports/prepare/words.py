@@ -135,7 +135,7 @@ def benefit(answer: Answer) -> str:
     said = f"{rate}, that is worth {rough(money)} {Units(inquiry).each}{ends}"
     if not cost or money <= 0:
         return f"{said}."
-    ratio = f"{said}: {rough(money / cost)} for each 1 that it costs."
+    ratio = f"{said}: {rough(100 * money / cost)}% of its cost."
     return (
         f"{ratio} It pays for itself in {rough(cost / money)} years, before any discounting."
         if inquiry.yearly
