@@ -1,5 +1,6 @@
 """Small preparations for the tests, planned in this process."""
 
+import math
 from contextlib import nullcontext
 
 from fairmend.analysis.prepare.conduct import conduct
@@ -51,8 +52,18 @@ def scenario_of(folder, text):
 
 
 def answer_to(
-    folder, text, *, workers=None, store=None, budget=None, draws=4, worst=None, yearly=False, value=None
+    folder,
+    text,
+    *,
+    workers=None,
+    store=None,
+    budget=None,
+    draws=4,
+    worst=None,
+    yearly=False,
+    value=None,
+    seconds=math.inf,
 ):
-    inquiry = inquiry_of(scenario_of(folder, text), budget, draws, worst, float("inf"), yearly, value)
+    inquiry = inquiry_of(scenario_of(folder, text), budget, draws, worst, seconds, yearly, value)
     with open_store(store, inquiry.scenario) as saved:
         return conduct(inquiry, workers or Here(), saved)

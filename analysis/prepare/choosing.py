@@ -34,6 +34,7 @@ class Chooser:
         self._estimator = Estimator(screen, inquiry.scenario.objective.total_first, worst)
         self._moves = [*members(menu.everything), *menu.bundles()]
         self._unseen = menu.of_kind(Base, Buy)  # the screen knows nothing of trips or stock
+        self._rough = self._unseen | menu.of_kind(Build, Hire)
 
     def seconds_for_all(self, purse: int) -> float | None:
         """How long it would take to try every set, if that can be done at all."""
@@ -57,6 +58,8 @@ class Chooser:
         first, *others = self._proposals(self._estimator, purse, clock.share(0.5))
         self._trials.judge([first], clock.unlimited(), "planning the most promising set")
         self._improve(purse, [*others, *rivals], clock)
+        if self._trials.best(purse) is None:
+            self._find_any(purse, clock.unlimited())
         return Chosen(self._trials.best(purse))
 
     def for_the_curve(self, purse: int, clock: Clock) -> Picks | None:
@@ -114,8 +117,7 @@ class Chooser:
         """By planning, the cheapest ways first. The trials keep whatever they come upon."""
         planning = Greedy(self._trials, self._menu, purse, self._moves, clock)
         with suppress(OutOfTime):
-            rough = self._menu.of_kind(Base, Buy, Build, Hire)
-            for picks in self._with_each(rough, purse, clock):
+            for picks in self._with_each(self._rough, purse, clock):
                 self._trials.judge([picks], clock)
             for picks in proposals:
                 self._trials.judge([picks], clock)
@@ -126,6 +128,13 @@ class Chooser:
         with suppress(OutOfTime):
             for picks in self._with_each(self._menu.of_kind(Harden), purse, clock):
                 self._trials.judge([picks], clock)
+
+    def _find_any(self, purse: int, clock: Clock) -> None:
+        """Stock, members, bases and roads are what a future without a plan may lack."""
+        for picks in self._with_each(self._rough, purse, clock):
+            self._trials.judge([picks], clock, "looking for a set that leaves a plan")
+            if self._trials.best(purse) is not None:
+                return
 
     def _with_each(self, choices: Picks, purse: int, clock: Clock) -> Iterator[Picks]:
         """The best set so far with one move more, for which the screen makes room."""

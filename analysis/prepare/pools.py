@@ -44,7 +44,9 @@ class Order:
         def worse_first(one: Outcome, other: Outcome) -> int:
             return self._compare([other], [one])
 
-        return sorted(pool, key=cmp_to_key(worse_first))[: self._worst]
+        counts = Counter(pool)
+        ranked = sorted(counts, key=cmp_to_key(worse_first))
+        return [outcome for outcome in ranked for _ in range(counts[outcome])][: self._worst]
 
     def _compare(self, one: Pool, other: Pool) -> int:
         """What both have cancels out, so that many quiet futures cannot drown a small difference."""
@@ -76,11 +78,23 @@ class Order:
     def _at_the_lowest_level(self, lead: _Lead) -> float:
         """How many more user-periods the one pool has at the lowest level at which they differ."""
         rows = np.vstack([each.levels * (1, 1, times) for each, times in lead])
-        tier, value, user_periods = rows[np.lexsort((rows[:, 1], rows[:, 0]))].T
-        is_new = np.ones(len(rows), bool)
-        is_new[1:] = (np.diff(tier) > 0) | (np.diff(value) > self._same_level * value[1:])
-        more = np.bincount(is_new.cumsum(), user_periods)
-        return float(next(iter(more[more != 0]), 0.0))
+        for tier in np.unique(rows[:, 0]):
+            own = rows[rows[:, 0] == tier]
+            values, place = np.unique(own[:, 1], return_inverse=True)
+            more = np.bincount(place, own[:, 2])
+            if excess := self._first_excess(values[more != 0], more[more != 0]):
+                return excess
+        return 0.0
+
+    def _first_excess(self, values: Floats, more: Floats) -> float:
+        """A level reaches one tolerance above its lowest value, so close values never chain into one."""
+        begin = 0
+        while begin < len(values):
+            end = int(np.searchsorted(values, values[begin] * (1 + self._same_level), side="right"))
+            if excess := float(more[begin:end].sum()):
+                return excess
+            begin = end
+        return 0.0
 
 
 def harms(outcome: Outcome, scenario: Scenario, tiers: int) -> Floats:

@@ -39,10 +39,7 @@ def test_a_year_and_a_value_give_the_benefit_for_the_cost(tmp_path):
     """22 user-periods are 11 user-days, worth 1.1 against a cost of 4."""
     answer = answer_to(tmp_path, VALLEY + FLOOD + CHOICES + "period 12 h", yearly=True, value=0.1)
     assert "from 12.5 to 1.5 user-days a year, or by 88%" in words.effect(answer)
-    assert (
-        "worth 1.1 a year: 0.275 for each 1 that it costs. It pays for itself in 3.64 years"
-        in words.benefit(answer)
-    )
+    assert "worth 1.1 a year: 27.5% of its cost. It pays for itself in 3.64 years" in words.benefit(answer)
 
 
 def test_what_is_built_counts_though_it_raises_the_loss(tmp_path):
@@ -74,6 +71,12 @@ def test_a_set_that_leaves_no_plan_is_not_allowed(tmp_path):
     assert "cannot be repaired at all" in words.effect(answer)
     with pytest.raises(PrepareError, match=r"no set of choices within the budget leaves a plan.*pipe"):
         answer_to(tmp_path, text, budget=0.5)
+
+
+def test_with_no_time_it_still_looks_for_a_set_that_leaves_a_plan(tmp_path):
+    damage = "disruption { main work 2; lane work 3 uses pipe }\nstock { pipe: 0 }\n"
+    text = VALLEY + damage + "choices { wall: harden main cost 4; spare: buy pipe cost 1 }\nbudget 4"
+    assert answer_to(tmp_path, text, seconds=0).findings.chosen.taken == ("spare",)
 
 
 def test_a_crew_with_no_members_must_be_hired(tmp_path):

@@ -106,6 +106,7 @@ def outcome(*levels, **sums):
         ("mmf", outcome((0, 1, 1), (0, 2, 9)), outcome((0, 1, 2), (0, 50, 8))),
         ("mmf", outcome((0, 2, 1), (1, 0, 9)), outcome((0, 1, 1), (1, 7, 9))),
         ("mmf", outcome((0, 1, 1), (0, 3, 1)), outcome((0, 1 + 1e-12, 1), (0, 2, 1))),
+        ("mmf", outcome((0, 1 + 8e-8, 1), (0, 1 + 24e-8, 1)), outcome((0, 1, 1), (0, 1 + 12e-8, 1))),
         ("mmf", outcome((0, 1, 1), priority=2), outcome((0, 1, 1), priority=1)),
         ("mmf", outcome((0, 0, 1), shortfalls=(1,)), outcome((0, 1, 1), shortfalls=(2,))),
         ("maxflow then mmf", outcome((0, 0, 1), total=5), outcome((0, 1, 1), total=4)),
