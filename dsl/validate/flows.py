@@ -40,7 +40,8 @@ class _Graph:
         return [demand.sink in supplied if demand.source is None else next(joined) for demand in demands]
 
 
-def check_demands(network: Network, measures: frozenset[Element] = frozenset()) -> Iterator[Diagnostic]:
+def check_demands(network: Network, measures: frozenset[Element], served: Set[str]) -> Iterator[Diagnostic]:
+    """`served` names the demands that some measure serves on the spot."""
     for demand in network.demands:
         if demand.source == demand.sink:
             message = f"demand {show(demand.name)} goes from {show(demand.sink)} to itself"
@@ -53,7 +54,7 @@ def check_demands(network: Network, measures: frozenset[Element] = frozenset()) 
         )
     if network.model.facts.steered:  # the others need an amount in any case
         yield from _unlimited(network, [demand for demand in demands if demand.amount == math.inf])
-    yield from _pathless(network, measures)
+    yield from _pathless(network, measures, served)
 
 
 def _has_supply(network: Network) -> bool:
@@ -75,11 +76,11 @@ def pathless_demands(network: Network, measures: frozenset[Element] = frozenset(
     return [demand for demand, has_path in zip(network.demands, served, strict=True) if not has_path]
 
 
-def _pathless(network: Network, measures: frozenset[Element]) -> Iterator[Diagnostic]:
+def _pathless(network: Network, measures: frozenset[Element], served: Set[str]) -> Iterator[Diagnostic]:
     if cut_off := [demand for demand in pathless_demands(network, measures) if demand.amount > 0]:
         message = f"even with nothing damaged there is no path for {name_demands(cut_off)}"
         hint = "it will get nothing; look for a missing link, a one-way link or a capacity of 0"
-        if measures and cut_off[0] not in pathless_demands(network):
+        if cut_off[0].name in served or (measures and cut_off[0] not in pathless_demands(network)):
             hint = "it will get nothing until a measure is in place"
         elif network.unbuilt:
             hint = f"it will get nothing; no choice that is taken builds {show_some(network.unbuilt, 3)}"

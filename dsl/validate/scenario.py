@@ -1,7 +1,7 @@
 """The checks of a whole scenario, and those of its objective and its networks' shape."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import replace
 from functools import partial
 
@@ -75,8 +75,11 @@ def check_meaning(scenario: Scenario, memory: Memory = NO_MEMORY) -> Iterator[Di
         )
     measures = measure_elements(scenario)
     for network in scenario.networks:
-        check = partial(_check_alone, network, measures)
-        yield from memory.recall(("check", network.name), (Identical(network), measures), check)
+        served = frozenset(
+            job.serves.demand for job in scenario.jobs if job.serves and job.element.network == network.name
+        )
+        check = partial(_check_alone, network, measures, served)
+        yield from memory.recall(("check", network.name), (Identical(network), measures, served), check)
         yield from check_model_in(network, scenario)
         yield from check_leaks(network, scenario)
     yield from check_jobs(scenario)
@@ -104,8 +107,8 @@ def check_recovery(scenario: Scenario) -> Iterator[Diagnostic]:
     yield from faults or [*doubt_gone_crews(scenario), *check_access(scenario)]
 
 
-def _check_alone(network: Network, measures: frozenset[Element]) -> list[Diagnostic]:
-    return [*_check_shape(network), *check_demands(network, measures), *check_model(network)]
+def _check_alone(network: Network, measures: frozenset[Element], served: Set[str]) -> list[Diagnostic]:
+    return [*_check_shape(network), *check_demands(network, measures, served), *check_model(network)]
 
 
 def _check_shape(network: Network) -> Iterator[Diagnostic]:

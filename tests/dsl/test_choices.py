@@ -139,6 +139,12 @@ def test_a_measure_is_no_path_until_it_is_in_place(measures):
     assert found == {"no-path": "it will get nothing until a measure is in place"}
 
 
+def test_a_demand_with_no_path_may_be_served_on_the_spot():
+    isle = "network g { node s supply 1; node isle }; demands g { d: any -> isle amount 1 }; horizon 5\n"
+    found = warnings(isle + "measures { tanker: serves g.d 1 }")
+    assert found == {"no-path": "it will get nothing until a measure is in place"}
+
+
 @pytest.mark.parametrize(
     ("text", "code", "place"),
     [
