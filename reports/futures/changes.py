@@ -109,6 +109,7 @@ def _promises(forecast: Forecast) -> Iterator[tuple[Subject, int | None]]:
     for estimate in forecast.estimates:
         yield Subject("demand", estimate.network, estimate.demand), estimate.p90
     yield from ((_subject_of(visit), visit.late_back) for visit in forecast.visits if visit.damaged)
+    yield from ((Subject.of_job(element, False), None) for element in forecast.plan.undone)
     late = {each.line: each.late_back for each in forecast.under_way}
     for line in forecast.plan.scenario.progress:
         if back := late.get(line, line.back):

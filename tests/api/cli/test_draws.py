@@ -149,6 +149,14 @@ class TestTheNextMorning:
             ("job", "spur"),
         ]
 
+    def test_a_promised_job_that_is_now_left_undone_has_slipped(self):
+        Path("spur.mend").write_text(SPUR.replace("work 3 }", "work 3 optional }; horizon 4"))
+        plan = run_json(*self.AGAIN)
+        assert [each["element"] for each in plan["undone"]] == ["spur"]
+        assert [(each["name"], each["before"], each["after"]) for each in plan["slipped"]] == [
+            ("spur", 7, None)
+        ]
+
     def test_a_suspected_job_that_has_begun_is_damaged(self):
         fill("o.csv", main={"actual_start": "06:00", "actual_back": "08:00"}, spur={"actual_start": "08:00"})
         plan = run_json(*self.AGAIN, "--now", 4)
