@@ -33,7 +33,8 @@ def uncertain_town() -> Scenario:
 def row(draws: int) -> str:
     plan = solve_futures(uncertain_town(), draws)
     trials = plan.trials
-    gain = trials.waiting[MEAN_WORK] - trials.waiting[THE_PLAN]
+    rival = trials.waiting[MEAN_WORK]
+    gain = rival - trials.waiting[THE_PLAN][: len(rival)]
     error = 1.96 * gain.std() / np.sqrt(len(gain))
     first, second = np.array_split(trials.served_from[:, trials.served_from.max(axis=0) > 1], 2)
     promised = np.quantile(first, 0.9, axis=0, method="inverted_cdf")

@@ -28,4 +28,4 @@ def forecast_text(forecast: Forecast, *, complete: bool = False) -> Text:
     under_way = tables_text([words.under_way()], None if complete else _WHOLE_QUEUES)
     parts = [*under_way, *queues, *tables_text(estimates, None if complete else _ROWS - _WHOLE_QUEUES)]
     gains = tables_text([words.gains()], None)
-    return Text("\n\n").join([headline, *parts, *gains, Text(wrapped(words.foresight()))])
+    return Text("\n\n").join([headline, *parts, *gains, Text(wrapped(words.after_gains()))])

@@ -170,7 +170,17 @@ class Words:
         title = f"Waiting: {number(self._forecast.waiting)} user-periods on average under this plan"
         return Table(title, ("against", "its waiting", "this plan saves", "95% interval"), "<>>>", rows)
 
-    def foresight(self) -> str:
+    def after_gains(self) -> str:
+        """What the table of gains rests on, if that is not all draws, and the gain of knowing everything."""
+        fewest = min((gain.draws for gain in self._forecast.gains), default=self._forecast.draws)
+        if fewest == self._forecast.draws:
+            return self._foresight()
+        return (
+            f"Time was short, so rivals that differ from this plan are set beside it in the first {fewest:,} "
+            f"of the fresh draws. {self._foresight()}"
+        )
+
+    def _foresight(self) -> str:
         gain = self._forecast.foresight
         if gain is None:
             return "No time was left to plan any draw with its damage known."

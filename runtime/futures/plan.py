@@ -53,6 +53,7 @@ class PoolProof:
 class Trials:
     """The queues, followed in fresh futures. Each array has a row for each of the `seeds`.
 
+    Where time was short, the `waiting` of a rival is that of the first draws alone.
     A job that only these futures have is done last, by a member with a short queue.
     """
 

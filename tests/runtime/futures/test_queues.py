@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from driving import flooded_grid
 
+from fairmend.analysis.forecast import Forecast
 from fairmend.compiler.problem import compile_scenario
 from fairmend.compiler.union import union_of
 from fairmend.dsl.diagnostics import ScenarioError
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.futures import future_scenarios
+from fairmend.reports.futures.words import Words
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.futures import trials as fresh
 from fairmend.runtime.futures.plan import MEAN_WORK, THE_PLAN
@@ -67,6 +69,19 @@ def test_a_sure_job_comes_before_a_larger_one_that_is_unlikely(options):
     assert plan.trials.served_from.tolist() == [[3, 15 if each else 1] for each in down]
     assert plan.trials.waiting[THE_PLAN] == pytest.approx(4 + 30 * 14 * down)
     assert plan.trials.waiting[MEAN_WORK] == pytest.approx(44 + (2 + 30 * 11) * down)
+
+
+def test_rivals_that_agree_are_tried_once_and_take_no_draws_from_the_plan(monkeypatch):
+    """Two jobs have two orders: the plan's, and that of the plan for mean work."""
+    tried = []
+    waiting_under = fresh._waiting_under
+    monkeypatch.setattr(fresh, "_FOR_RIVALS", 0)
+    monkeypatch.setattr(fresh, "_waiting_under", lambda *args: tried.extend(args[0]) or waiting_under(*args))
+    plan = solve_futures(parse(SUSPECT), 100)
+    down = plan.trials.damaged[:, 1]
+    assert (len(tried), len(down)) == (1, 200)
+    assert plan.trials.waiting[MEAN_WORK] == pytest.approx(44 + (2 + 30 * 11) * down[:4])
+    assert "in the first 4 of the fresh draws" in Words(Forecast(plan)).after_gains()
 
 
 def test_for_the_worst_futures_the_town_comes_first():
