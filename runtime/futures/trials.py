@@ -31,6 +31,7 @@ _BATCHES = (4, 100)  # the first, which is tried whatever the clock says, and th
 _FORESEEN_DRAWS = 30
 _FOR_THE_PLAN = 0.5  # of the time: its draws give the promises
 _FOR_RIVALS = 0.6  # of what is then left
+_FOR_FORESIGHT = 0.7  # likewise, so that the estimates too are made within the limit
 
 _Frozen = tuple[tuple[int, ...], ...]
 """Queues that can be compared, so that rivals which agree are tried once."""
@@ -65,6 +66,7 @@ def trials_of(hedge: Hedge, fresh: FreshDraws, clock: Clock) -> Trials:
     others = list(dict.fromkeys(each for each in rivals.values() if each != followed))
     waiting = _waiting_under(others, futures.part(slice(done)), service, clock.share(_FOR_RIVALS))
     waiting[followed] = service.waiting(served)
+    foreseen = fresh.scenarios[: min(done, _FORESEEN_DRAWS)]
     return Trials(
         seeds=fresh.seeds[:done],
         served_from=served,
@@ -72,7 +74,7 @@ def trials_of(hedge: Hedge, fresh: FreshDraws, clock: Clock) -> Trials:
         back=back.astype(np.int32),
         damaged=futures.work[:done, own] > 0,
         waiting={name: waiting[each] for name, each in {THE_PLAN: followed, **rivals}.items()},
-        with_foresight=_with_foresight(fresh.scenarios[: min(done, _FORESEEN_DRAWS)], hedge.options, clock),
+        with_foresight=_with_foresight(foreseen, hedge.options, clock.share(_FOR_FORESIGHT)),
     )
 
 
