@@ -32,7 +32,7 @@ _LACKS = frozenset(
     {"no-network", "no-supply", "no-crew", "unlimited-demand", "no-site", "needs-horizon"}
     | {"needs-amount", "needs-calendar", "needs-depot", "needs-reactance", "needs-time", "needs-file"}
 )
-_MENDED_BY_CHOICES = frozenset({"short-stock", "blocked-jobs", "no-lasting-crew", "broken-promise"})
+MENDED_BY_CHOICES = frozenset({"short-stock", "blocked-jobs", "no-lasting-crew", "broken-promise"})
 _SETTING_AT_FAULT = {
     "over-budget": "budget",
     "basic-form": "basic",
@@ -182,7 +182,7 @@ def _checked(
     if amend:
         scenario = amend(scenario)
     for diagnostic in check_recovery(scenario):
-        if not (preparing and diagnostic.code in _MENDED_BY_CHOICES):
+        if not (preparing and diagnostic.code in MENDED_BY_CHOICES):
             problems.add(diagnostic)
     problems.raise_errors()
     return Reading(scenario, tuple(problems.warnings), resolved.damages, resolved.seed)

@@ -23,12 +23,15 @@ from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, error, errors_in
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.futures import future_scenarios
 from fairmend.dsl.ir import Scenario
+from fairmend.dsl.load import MENDED_BY_CHOICES
 from fairmend.dsl.names import show
 from fairmend.dsl.validate.jobs import crews_for, unassigned_jobs
 from fairmend.dsl.validate.scenario import check_recovery
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.options import Options
 from fairmend.runtime.plan import Plan
+
+_GAVE_UP = "no-schedule-found"
 
 
 class Effort(NamedTuple):
@@ -122,7 +125,9 @@ def perform(scenario: Scenario, task: Task) -> Outcome | Failure:
         outcome = _planned(_future(scenario, task), task.effort)
     except ScenarioError as refusal:
         obstacle = refusal.diagnostics[0]
-        outcome = Outcome(proved=obstacle.code != "no-schedule-found", obstacle=obstacle.message)
+        if obstacle.code not in (*MENDED_BY_CHOICES, "no-crew", _GAVE_UP):
+            return Failure(obstacle.message)  # such as a limit, which must not pass for a want of plans
+        outcome = Outcome(proved=obstacle.code != _GAVE_UP, obstacle=obstacle.message)
     except FairmendError as fault:
         return Failure(str(fault))
     except Exception as fault:

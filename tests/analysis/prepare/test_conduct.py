@@ -6,6 +6,7 @@ from preparing import CHOICES, FLOOD, VALLEY, Here, answer_to
 from fairmend.analysis.prepare import choosing, conduct, outcomes
 from fairmend.analysis.prepare.inquiry import PrepareError
 from fairmend.analysis.prepare.outcomes import Effort
+from fairmend.dsl.diagnostics import too_large
 from fairmend.reports.prepare import words
 
 
@@ -77,6 +78,15 @@ def test_with_no_time_it_still_looks_for_a_set_that_leaves_a_plan(tmp_path):
     damage = "disruption { main work 2; lane work 3 uses pipe }\nstock { pipe: 0 }\n"
     text = VALLEY + damage + "choices { wall: harden main cost 4; spare: buy pipe cost 1 }\nbudget 4"
     assert answer_to(tmp_path, text, seconds=0).findings.chosen.taken == ("spare",)
+
+
+def test_a_limit_that_is_passed_rules_out_no_set_in_silence(tmp_path, monkeypatch):
+    def refusing(future, effort):
+        raise too_large("too many nodes", None)
+
+    monkeypatch.setattr(outcomes, "_planned", refusing)
+    with pytest.raises(PrepareError, match="cannot plan the future of seed 1: too many nodes"):
+        answer_to(tmp_path, VALLEY + FLOOD + CHOICES)
 
 
 def test_a_crew_with_no_members_must_be_hired(tmp_path):
