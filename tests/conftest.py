@@ -1,4 +1,6 @@
+import gc
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -15,6 +17,12 @@ providers._get_local_constants = lambda: providers._local_constants
 
 def pytest_addoption(parser):
     parser.addoption("--wide-examples", type=int, default=30, help="random scenarios with wide numbers")
+
+
+def pytest_sessionstart():
+    """A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.set_threshold(50_000)  # with thousands of tests and every library loaded, each full search is slow
 
 
 @pytest.fixture(scope="session")

@@ -28,8 +28,8 @@ def town(tmp_path, monkeypatch):
     """Small networks always balance, so a stand-in fails wherever a link is closed."""
     real = SteadyState.balance
 
-    def balance(self, closed, demand, *, with_links):
-        return None if closed.any() else real(self, closed, demand, with_links=with_links)
+    def balance(self, loading, *, with_links):
+        return None if loading.closed.any() else real(self, loading, with_links=with_links)
 
     monkeypatch.setattr(SteadyState, "balance", balance)
     monkeypatch.chdir(tmp_path)

@@ -106,6 +106,7 @@ KINDS = {
     "plain": [],
     "signed": ["basic", "dc", "hours"],
     "field": ["distance", "late crews", "hours", "travel", "progress", "promises"],
+    "stopgaps": ["basic", "optional", "measures", "serves", "stock"],
 }
 
 
