@@ -73,13 +73,18 @@ class Ascent:
         return waiting
 
     def _trials(self) -> Iterator[tuple[float, int]]:
-        """Prices, each with the place of its period: a wide range, and then steps from each period's best."""
+        """Prices, each with the place of its period: a wide range, and then steps from each period's best.
+
+        The range begins near what work gains on average, since the clock may leave time for only a few.
+        """
         weight = self.task.weight
         if not self._work.any():
             return
         last = len(self.periods) - 1
         lowest = weight[weight > 0].min() / self._work.sum()
-        for price in np.geomspace(lowest, weight.sum(), _FIRST_PRICES):
+        prices = np.geomspace(lowest, weight.sum(), _FIRST_PRICES)
+        mean_gain = weight.sum() / max(self._budget[last], 1)
+        for price in prices[np.argsort(abs(np.log(prices / mean_gain)))]:
             yield float(price), last
         places = np.unique(np.linspace(last, 0, _TUNED_PERIODS).astype(int))[::-1]
         for factor in _PRICE_FACTORS:

@@ -1,5 +1,7 @@
 """Each bound on a case that the cheaper ones undersell. Every figure is worked out by hand."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from fairmend.compiler.problem import compile_scenario
 from fairmend.dsl.errors import FairmendError
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.paths.bounds.alone import each_alone
+from fairmend.runtime.paths.bounds.ascent import Ascent
 from fairmend.runtime.paths.bounds.ladder import BoundParameters, lower_bounds
 from fairmend.runtime.paths.bounds.time_indexed import TimeIndexed
 from fairmend.runtime.paths.waiting import all_users
@@ -73,6 +76,15 @@ def test_the_compiled_ascent_comes_close_to_smiths_rule():
     listed = as_listed(star)
     rising = lower_bounds(star, lambda: listed, HighsSolver, Clock(), BoundParameters(most_periods=600))
     assert 0.98 * best <= next(b.unserved for b in rising if b.method == "dual ascent") <= best
+
+
+def test_an_ascent_with_time_for_five_prices_has_most_of_its_bound():
+    """The `n` users of one of 40 equal spokes wait 41 - n periods at best."""
+    star = network({f"s -- n{n}": 1 for n in range(1, 41)}, {f"n{n}": n for n in range(1, 41)})
+    task = each_alone(star).task
+    ascent = Ascent(task, task.workforce.groups[0], np.arange(1, 41), Clock())
+    ascent.sweep(Mock(expired=Mock(side_effect=[False] * 5 + [True])))
+    assert 0.8 < ascent.waiting.sum() / sum(n * (41 - n) for n in range(1, 41)) <= 1
 
 
 def test_branching_serves_no_part_of_a_group():
