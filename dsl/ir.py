@@ -150,6 +150,9 @@ class Link:
     length: float | None = None  # metres
     diameter: float | None = None  # metres
     roughness: float | None = None  # as the file's own formula of head loss takes it
+    # These two give its isolation to a hole that a table reports. They change no job that is stated.
+    isolate: Isolation | None = None  # with no `closing`, which follows from the valves
+    valves: tuple[str, ...] = ()  # the ends at which it can be shut
 
     @property
     def is_added(self) -> bool:
@@ -227,7 +230,7 @@ class Isolation:
 
     work: int = 1
     closing: tuple[Element, ...] = ()
-    most_work: int | None = None  # only in a `Damage`: the work is drawn from `work` up to this
+    most_work: int | None = None  # never in a `Job`: the work is drawn from `work` up to this
 
 
 @dataclass(frozen=True)

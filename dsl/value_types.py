@@ -134,13 +134,16 @@ class Hole(ValueType):
         )
 
 
+@dataclass(frozen=True, slots=True)
 class IsolationWork(ValueType):
-    """As `work`, read as an `Isolation` that closes nothing else."""
+    """As `work`, read as an `Isolation` that closes nothing else. One that is `drawn` has no range left."""
+
+    drawn: bool = True
 
     def fault(self, what: str, value: Isolation, span: Span | None) -> Diagnostic | None:
-        if isinstance(value, Isolation) and value.most_work is None:
+        if isinstance(value, Isolation) and not (self.drawn and value.most_work is not None):
             return WORK.fault(what, value.work, span)
-        return _not_a("`Isolation` with no `most_work`", what, span)
+        return _not_a("`Isolation` with no `most_work`" if self.drawn else "`Isolation`", what, span)
 
 
 class Flag(ValueType):
@@ -290,6 +293,10 @@ class OwnLinks(Elements):
     """A list of links, whose bare names are first looked for in the network of the item."""
 
 
+class OwnEnds(ValueType):
+    """One end of a link, or both. It is read as names, which the resolver then looks up."""
+
+
 class ObjectiveWords(ValueType):
     """The words of an `Objective`."""
 
@@ -335,6 +342,8 @@ HEIGHT = Height()
 LEAK = Hole()
 BURST = Hole(burst=True)
 ISOLATION = IsolationWork()
+PIPE_ISOLATION = IsolationWork(drawn=False)
+OWN_ENDS = OwnEnds()
 FLAG = Flag()
 USES = Uses()
 WEEKDAYS = Weekdays()

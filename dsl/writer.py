@@ -267,6 +267,7 @@ _SPELLINGS: dict[type[types.ValueType], Callable[[Any], str]] = {
     types.Location: _point,
     types.Shape: lambda points: ", ".join(map(_point, points)),
     types.Text: quote_text,
+    types.OwnEnds: lambda names: ", ".join(map(quote, names)),
     types.CrewNames: lambda names: ", ".join(map(quote, names)),
     types.Elements: lambda elements: ", ".join(map(_element, elements)),
     types.ObjectiveWords: str,

@@ -23,6 +23,7 @@ from fairmend.editor.workspace import View
 from fairmend.stdlib.loading import standard_library
 
 _JOINERS = ("_COMMA", "_COLON", "_DOT", "ARROW")
+_VALVES = fields.LINK.fields["valves"]
 
 
 def completions(view: View, cursor: Cursor) -> list[Offer]:
@@ -174,7 +175,8 @@ class _Place:
         if self._first == "node":
             return () if wants_name else self._options(fields.NODE)
         if self._first == "link":
-            return self._own_nodes() if wants_name else self._options(fields.LINK)
+            wants_node = wants_name or self._given(fields.LINK)[-1:] == [(len(self._before) - 1, _VALVES)]
+            return self._own_nodes() if wants_node else self._options(fields.LINK)
         return self._setting(fields.NETWORK)
 
     def _dependence(self) -> Offers:

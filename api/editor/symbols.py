@@ -137,7 +137,7 @@ class Names:
                 continue
             yield from self._head(item, word, network)
             owner = fields.NODE if isinstance(item, tree.NodeItem) else fields.IN_BLOCK[word]
-            yield from self._options(item.options, owner, item)
+            yield from self._options(item.options, owner, item, network)
 
     def _head(self, item: tree.Item, block: str, network: str) -> Mentions:
         """The mentions that come before an item's options."""
@@ -186,7 +186,11 @@ class Names:
         return ""
 
     def _options(
-        self, options: Iterable[tree.Option], owner: fields.Owner, item: tree.Item | None = None
+        self,
+        options: Iterable[tree.Option],
+        owner: fields.Owner,
+        item: tree.Item | None = None,
+        network: str = "",
     ) -> Mentions:
         for word, values in options:
             field = owner.fields.get(word.text.lower())
@@ -201,6 +205,8 @@ class Names:
                     yield from (
                         _mention(use.name, Kind.STOCK) for use in values if isinstance(use, tree.Amount)
                     )
+                case types.OwnEnds():
+                    yield from (_mention(name, Kind.ELEMENT, network) for name in _names(values))
                 case types.OwnLinks():
                     yield from self._references(values, first_in=self._network_of(item))
                 case types.Elements():

@@ -22,6 +22,7 @@ from fairmend.replanning.columns import (
     Column,
     passed_over,
 )
+from fairmend.replanning.isolations import Isolations
 from fairmend.replanning.moments import plain_number
 from fairmend.replanning.names import Entry, Names, crew_named
 from fairmend.replanning.sheet import Row, Sheet
@@ -53,7 +54,8 @@ _LIST = re.compile(r"\s*[,;\n]\s*")
 _USE = re.compile(r"\s*([^,;]+?)(?::? +(\d+(?:[.,]\d+)?))?\s*(?:[,;]|$)")
 _KIND_NAMED = {"at": "node", "closing": "link"}
 _NO_HARM = re.compile(r"(?!remaining)\w+ 0(%| \w+)?|remaining 100%")
-_DENIABLE = ("leak", "burst", "optional")  # where `no` is as good as an empty cell
+_HOLES = frozenset(("leak", "burst"))
+_DENIABLE = ("leak", "burst", "isolate", "optional")  # where `no` is as good as an empty cell
 _NAMING = ("element", "link", "node")
 
 DATED = ("from", "fails")
@@ -77,10 +79,11 @@ class Findings:
         self._states = [name for name in STATES if name in columns]
         self._options = [word for word in OPTIONS if word in columns]
         self._hydraulic = {each.name for each in scenario.networks if each.model is Model.HYDRAULIC}
+        self._isolations = Isolations(scenario)
         self._in_percent = cache(self._is_in_percent)
         self._plain: set[str] = set()  # the columns whose plain numbers have been warned of
         self._readers: dict[str, Callable[[Row, str], str | None]] = {
-            "isolate": self._duration,
+            "isolate": self._isolation,
             "remaining": self._percentage,
             "chance": self._percentage,
             "leak": self._area,
@@ -123,8 +126,10 @@ class Findings:
         if State.WHOLE in said:
             self._check_whole(row, said, options)
             return SurveyRow(element, whole=True, file=self._sheet.file, line=line)
-        if not options.keys() & {"leak", "burst"}:
+        if not options.keys() & _HOLES:
             options |= self._hole(row, said, element)
+        if _HOLES.isdisjoint(known or ()):  # one that is known has its isolation, or was given none
+            options = self._isolated(row, options, element)
         if not said and options.keys() <= set(INCIDENTAL):
             self._refuse_unknown_state(row)
         for name in (name for name in self._states if fold(row.text(name)) in _REPAIRED):
@@ -144,6 +149,16 @@ class Findings:
         has_hole = row.text("size") and self._read(row, "size", amounts.area)
         cells = ((name, row.text(name).casefold()) for name in _TELLING)
         return bool(has_hole) or any(text and not (name in _DENIABLE and text in _NO) for name, text in cells)
+
+    def _isolated(self, row: Row, options: dict[str, str], pipe: Element) -> dict[str, str]:
+        """With what the network says of a hole's isolation, unless the row wants none."""
+        answer = row.text("isolate").casefold()
+        if options.keys() & _HOLES and answer not in _NO:
+            options = self._isolations.completed(options, pipe)
+        if answer in _YES and "isolate" not in options:
+            advice = "write how long it takes, or import with --valves and --isolate"
+            raise row.error("isolate", f"no isolation is known for a hole here; {advice}")
+        return options
 
     def _state_columns(self, row: Row) -> list[str]:
         """Those that say more than what kind of element it is."""
@@ -240,6 +255,10 @@ class Findings:
                 name, f"plain numbers are periods of {length}; for hours write `6 h`, or `(h)` in the title"
             )
         return value
+
+    def _isolation(self, row: Row, name: str) -> str | None:
+        answer = row.text(name).casefold()
+        return None if answer in (*_YES, *_NO) and answer != "1" else self._duration(row, name)
 
     def _area(self, row: Row, name: str) -> str | None:
         area = self._read(row, name, amounts.area)

@@ -189,7 +189,8 @@ class DamageResolver:
         if lost:
             message = f"the sheet leaves out the isolation of {show_some(list(lost))}, or what that closes"
             hint = (
-                "a row replaces all that was said of its pipe; give the columns `isolate` and `closing` too"
+                "a row replaces all that was said of its pipe; "
+                "import with --valves and --isolate, or give the columns `isolate` and `closing`"
             )
             self._problems.add(warning("lost-isolation", message, next(iter(lost.values())), hint))
 

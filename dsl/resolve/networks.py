@@ -67,9 +67,9 @@ def _refuse_doubtful_heights(items: Sequence[Item], hydraulics: Hydraulics, prob
 
 
 def _has_durations(items: Sequence[Item]) -> bool:
-    """Whether any link has a value with a unit, which can only be its `time`."""
-    links = [item for item in items if isinstance(item, Connection | Call)]
-    return any(is_duration(value) for link in links for option in link.options for value in option.values[:1])
+    """Whether any link's `time` has a unit."""
+    options = (option for item in items if isinstance(item, Connection | Call) for option in item.options)
+    return any(is_duration(value) for word, values in options if word.word == "time" for value in values[:1])
 
 
 class _Declared:
@@ -154,6 +154,8 @@ class _NetworkBuilder:
         options = self._link_defaults | self._options(item.options, fields.LINK)
         tail = scope.node(item.tail)
         head = scope.node(item.head)
+        if "valves" in options:
+            options["valves"] = tuple(dict.fromkeys(filter(None, map(scope.node, options["valves"]))))
         if item.name and not self._is_free(item.name):
             return None
         if tail is None or head is None:

@@ -272,6 +272,14 @@ def _crew_names(_: ValueType, what: str, values: Values) -> tuple[Token, ...]:
     return tuple(value for value in values if isinstance(value, Token))
 
 
+def _own_ends(_: ValueType, what: str, values: Values) -> tuple[Token, ...]:
+    for value in values:
+        if not is_token(value, "NAME"):
+            hint = "name one of its two nodes, or both; a name such as `12` goes in quotes"
+            raise BadValue("bad-value", f"{what} needs ends of the link", value.span, hint)
+    return tuple(value for value in values if isinstance(value, Token))
+
+
 def _elements(_: ValueType, what: str, values: Values) -> tuple[Reference, ...]:
     for value in values:
         if not (isinstance(value, Qualified | Ends) or is_token(value, "NAME")):
@@ -360,6 +368,7 @@ _READERS: dict[type[ValueType], _Reader] = {
     types.Uses: _Reader(_uses, ()),
     types.Weekdays: _Reader(_weekdays, ()),
     types.Label: _Reader(_keyed_name, None),
+    types.OwnEnds: _Reader(_own_ends, ()),
     types.OwnLinks: _Reader(_elements, ()),
     types.BasicLevel: _Reader(_basic, None),
     types.Percentage: _Reader(_percentage, 0.0),

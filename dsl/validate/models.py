@@ -21,6 +21,7 @@ def check_model(network: Network) -> Iterator[Diagnostic]:
         yield from _power_lines(network)
     if facts.reads_file:
         yield from _pipes(network)
+        yield from _valves(network)
         yield from check_ties(network)
     if not facts.named_sources:
         yield from _any_demands(network)
@@ -78,6 +79,13 @@ def _pipes(network: Network) -> Iterator[Diagnostic]:
         yield Diagnostic("model-mismatch", message, limited[0].span, hint)
 
 
+def _valves(network: Network) -> Iterator[Diagnostic]:
+    for link in network.links:
+        if strays := [end for end in link.valves if end not in (link.tail, link.head)]:
+            message = f"a valve of {show(link.name)} cannot be at {show(strays[0])}, which is no end of it"
+            yield Diagnostic("bad-leak", message, link.span, f"name {show(link.tail)} or {show(link.head)}")
+
+
 def _partial_damage(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
     if partial := [job for job in scenario.jobs if job.remaining and job.element.network == network.name]:
         names = show_some([job.element for job in partial], 3)
@@ -105,6 +113,9 @@ def _unused(network: Network, scenario: Scenario) -> Iterator[Diagnostic]:
             )
             hint = "such figures count only under `model hydraulic`"
             yield warning("unused-option", f"{words} nothing in {owner}", sized.span, hint)
+        if valved := next((link for link in network.links if link.isolate or link.valves), None):
+            message = f"`isolate` and `valves` change nothing in {owner}"
+            yield warning("unused-option", message, valved.span, "they count only under `model hydraulic`")
     if not network.model.facts.reads_time and network.name != scenario.travel_on:
         timed = [link for link in network.links if link.time is not None]
         if timed:

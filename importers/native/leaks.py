@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
-from fairmend.dsl.ir import Element, Isolation, Leak, Network
+from fairmend.dsl.ir import Isolation, Leak, Network
 from fairmend.dsl.units import AREAS
 from fairmend.dsl.wording import counted, figure, listing, some
 from fairmend.importers.jobs import formulas
@@ -15,7 +15,7 @@ from fairmend.importers.jobs.fates import Fate
 from fairmend.importers.jobs.formulas import Elements, Formula
 from fairmend.importers.jobs.work import exact_work, whole
 from fairmend.importers.log import ImportLog, SourceError, shown
-from fairmend.importers.native.valves import Segment
+from fairmend.importers.native.segments import Segments
 from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import unmatched
 
@@ -23,18 +23,30 @@ _WITH_UNIT = re.compile(r'(.*[\w)"]\s+|.*[)"]|\s*[0-9.]+)(mm|cm|m|in)\^?[2²]\s*
 _WIDEST = 2.01  # times its bore, which the two ends of a severed pipe have
 
 
+def with_isolations(network: Network, links: Elements, options: ImportOptions, log: ImportLog) -> Network:
+    """Every pipe keeps its `isolate`, for holes that are found later. No time means no isolation."""
+    formula = formulas.given(options, "isolate")
+    if formula is None:
+        return network
+    rows = [row for row, kind in enumerate(links.source.texts("type")) if kind == "pipe"]
+    changed = list(network.links)
+    for row, exact in zip(rows, exact_work(formula, links, rows, options, log), strict=True):
+        if exact[1]:
+            least, most = whole(exact)
+            changed[row] = replace(changed[row], isolate=Isolation(least, (), most if most > least else None))
+    network = replace(network, links=tuple(changed))
+    pipes = counted(sum(bool(link.isolate) for link in changed), "pipe")
+    log.say("used", f"{shown(formula.text)} to isolate {pipes}, should a sheet of --damage report a hole")
+    _warn_of_sources(network, log)
+    return network
+
+
 def with_holes(
-    fates: Mapping[int, Fate],
-    links: Elements,
-    network: Network,
-    segments: Sequence[Segment] | None,
-    options: ImportOptions,
-    log: ImportLog,
+    fates: Mapping[int, Fate], links: Elements, network: Network, options: ImportOptions, log: ImportLog
 ) -> dict[int, Fate]:
-    """`segments` has each link's, if there are valves."""
     damaged = [row for row, fate in fates.items() if fate.harms]
     holes = _holes(damaged, links, options, log)
-    isolations = _isolations(list(holes), links, network, segments, options, log)
+    isolations = _isolations(list(holes), network, log)
     changed = dict(fates)
     for row, hole in holes.items():
         harms = (replace(harm, leak=hole, isolate=isolations.get(row)) for harm in fates[row].harms)
@@ -46,6 +58,8 @@ def _holes(damaged: list[int], links: Elements, options: ImportOptions, log: Imp
     leak = formulas.given(options, "leak")
     burst = formulas.given(options, "burst")
     if not (leak or burst):
+        if damaged and options.isolate is not None:
+            log.warn('--isolate isolates no damaged pipe without --burst, or as in --leak "12 cm2"')
         return {}
     bursts = _areas(burst, links, damaged, log)
     leaks = _areas(leak, links, [row for row in damaged if row not in bursts], log)
@@ -93,40 +107,24 @@ def _warn_of_wide(formula: Formula, areas: Mapping[int, float], links: Elements,
         )
 
 
-def _isolations(
-    rows: list[int],
-    links: Elements,
-    network: Network,
-    segments: Sequence[Segment] | None,
-    options: ImportOptions,
-    log: ImportLog,
-) -> dict[int, Isolation]:
-    """A pipe whose isolation would take no time has none."""
-    formula = formulas.given(options, "isolate")
-    if formula is None:
+def _isolations(rows: list[int], network: Network, log: ImportLog) -> dict[int, Isolation]:
+    stated = {row: isolation for row in rows if (isolation := network.links[row].isolate)}
+    if not stated:
         return {}
-    isolations = {}
-    for row, exact in zip(rows, exact_work(formula, links, rows, options, log), strict=True):
-        if exact[1]:
-            least, most = whole(exact)
-            others = [edge for edge in segments[row].closing if edge != row] if segments else []
-            closing = tuple(Element(network.name, network.links[edge].name) for edge in others)
-            isolations[row] = Isolation(least, closing, most if most > least else None)
-    widest = max((len(each.closing) for each in isolations.values()), default=0)
-    reach = f"up to {counted(widest, 'other link')}" if segments else "its pipe alone (--valves)"
-    log.say("damage", f"{counted(len(isolations), 'isolation')}, each closing {reach}")
-    if segments:
-        _warn_of_sources([row for row in rows if _has_source(segments[row], network)], network, log)
-    return isolations
+    segments = Segments(network)
+    closing = {row: segments.closing(network.links[row].name) for row in stated}
+    widest = counted(max(map(len, closing.values())), "other link")
+    reach = f"up to {widest}" if any(link.valves for link in network.links) else "its pipe alone (--valves)"
+    log.say("damage", f"{counted(len(stated), 'isolation')}, each closing {reach}")
+    return {row: replace(isolation, closing=closing[row]) for row, isolation in stated.items()}
 
 
-def _has_source(segment: Segment, network: Network) -> bool:
-    return any(network.nodes[site].supply for site in segment.sites)
-
-
-def _warn_of_sources(rows: list[int], network: Network, log: ImportLog) -> None:
-    if names := [shown(network.links[row].name) for row in rows]:
+def _warn_of_sources(network: Network, log: ImportLog) -> None:
+    segments = Segments(network)
+    if names := [
+        shown(each.name) for each in network.links if each.isolate and segments.has_source(each.name)
+    ]:
         log.warn(
-            f"no valve lies between a source and {counted(len(names), 'leaking pipe')} ({some(names)}), "
+            f"no valve lies between a source and {counted(len(names), 'pipe')} ({some(names)}), "
             "so isolating such a pipe shuts off that source"
         )

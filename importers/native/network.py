@@ -18,8 +18,9 @@ from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.native import damage, nodes
 from fairmend.importers.native.buses import damaged_buses
 from fairmend.importers.native.joining import joined
-from fairmend.importers.native.leaks import with_holes
-from fairmend.importers.native.valves import Segment, read_valves, segments_of
+from fairmend.importers.native.leaks import with_holes, with_isolations
+from fairmend.importers.native.segments import Segment, Valve, segments_of
+from fairmend.importers.native.valves import read_valves
 from fairmend.importers.options import ImportOptions, is_none
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import WGS84, Layer, centres
@@ -34,7 +35,7 @@ def assemble(
     own = joined(dataset.nodes, options, log)
     topology = _topology(own, dataset.links)
     exposure = hazards.of_links(topology, inputs.hazards, inputs.crs, log)
-    segments = _segments(inputs, topology, physics, log)
+    valves, segments = _valves(inputs, topology, physics, log)
     link_fields = LinkFields(_with_valves(dataset.links, segments), topology, inputs.crs, exposure)
     timed = times.link_times(dataset, link_fields, options, log)
     unlimited = [math.inf] * len(dataset.links)
@@ -46,7 +47,7 @@ def assemble(
     network = Network(
         name,
         _nodes(own, topology, inputs.crs),
-        _links(link_fields, capacities, timed, inputs.crs, physics.model),
+        _links(link_fields, capacities, timed, valves, inputs.crs, physics.model),
         with_areas(homes, inputs.areas, options, log),
         WGS84 if inputs.crs.definition else None,
         model=physics.model,
@@ -62,29 +63,33 @@ def assemble(
     of_buses = damage.of_buses(buses, options, log)
     if options.damages_links or of_buses or any(fate.harms for fate in of_links.values()):
         damage.describe(of_links, of_buses, log)
-    of_links = with_holes(of_links, link_fields, network, segments, options, log)
+    network = with_isolations(network, link_fields, options, log)
+    of_links = with_holes(of_links, link_fields, network, options, log)
     fates = {network.links[row].name: fate for row, fate in of_links.items()}
     return Assembled(network, fates | of_buses, topology)
 
 
-def _segments(inputs: Inputs, topology: Topology, physics: Physics, log: ImportLog) -> list[Segment] | None:
+def _valves(
+    inputs: Inputs, topology: Topology, physics: Physics, log: ImportLog
+) -> tuple[set[Valve], list[Segment]]:
+    """With the segment of each link."""
     if inputs.valves is None:
-        return None
+        return set(), []
     table = inputs.dataset.links.table
     valves = read_valves(inputs.valves, table, topology, inputs.crs, log)
-    found = segments_of(
-        topology, valves, {row for row, name in enumerate(table.texts("name")) if name in physics.ties}
-    )
+    shut = {row for row, name in enumerate(table.texts("name")) if name in physics.ties}
+    ends = [(edge.tail, edge.head) for edge in topology.edges]
+    found = segments_of(ends, len(topology.sites), valves, shut)
     count = counted(len(set(map(id, found))), "segment")
     log.say(
         "used", f"{counted(len(valves), 'valve')} of {inputs.valves.name}, which part the links into {count}"
     )
-    return found
+    return valves, found
 
 
-def _with_valves(lines: Layer, segments: list[Segment] | None) -> Layer:
+def _with_valves(lines: Layer, segments: list[Segment]) -> Layer:
     """With the field `valves`: how many must be shut to isolate each link."""
-    if segments is None:
+    if not segments:
         return lines
     columns = {**lines.table.columns, "valves": [segment.valves for segment in segments]}
     return replace(lines, table=replace(lines.table, columns=columns))
@@ -114,7 +119,12 @@ def _nodes(own: Layer, topology: Topology, crs: Crs) -> tuple[Node, ...]:
 
 
 def _links(
-    link_fields: LinkFields, capacities: list[float], timed: times.LinkTimes | None, crs: Crs, model: Model
+    link_fields: LinkFields,
+    capacities: list[float],
+    timed: times.LinkTimes | None,
+    valves: set[Valve],
+    crs: Crs,
+    model: Model,
 ) -> tuple[Link, ...]:
     table = link_fields.links.table
     topology = link_fields.topology
@@ -133,6 +143,12 @@ def _links(
             ids[row],
             time=timed.values[row] if timed else None,
             reactance=reactances[row],
+            valves=_valved_ends(row, valves, topology),
         )
         for row, via in enumerate(links.bends_of(topology.edges, topology, crs))
     )
+
+
+def _valved_ends(row: int, valves: set[Valve], topology: Topology) -> tuple[str, ...]:
+    edge = topology.edges[row]
+    return tuple(topology.sites[site].id or "" for site in (edge.tail, edge.head) if (row, site) in valves)

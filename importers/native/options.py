@@ -50,5 +50,3 @@ def _check_water(physics: Physics | None, options: ImportOptions) -> None:
         raise SourceError(f"{listing(given, 'and')} can be used only with {_NEEDS[Model.HYDRAULIC]}")
     if options.valves is not None and options.isolate is None:
         raise SourceError('--valves needs the work of shutting them, as in --isolate "15 * valves min"')
-    if options.isolate is not None and options.leak is None and options.burst is None:
-        raise SourceError('--isolate needs holes to shut off: --burst, or as in --leak "12 cm2"')

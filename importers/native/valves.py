@@ -1,18 +1,16 @@
-"""Isolation valves, and the segments of pipes that lie between them."""
+"""Isolation valves, from a table or from points."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from fairmend.dsl.names import key
 from fairmend.dsl.wording import counted, figure, some
 from fairmend.importers.log import ImportLog, SourceError, shown
+from fairmend.importers.native.segments import Valve
 from fairmend.importers.tables import fields, ids
 from fairmend.importers.tables.crs import Crs
 from fairmend.importers.tables.layer import Layer, centres
@@ -22,21 +20,6 @@ from fairmend.importers.topology.graph import Topology
 
 _FAR = 50.0  # metres from any pipe
 _LINK = ("link", "link_id", "pipe", "pipe_id")
-
-
-class Valve(NamedTuple):
-    """It lies on an edge, next to the site at one of its ends."""
-
-    edge: int
-    site: int
-
-
-class Segment(NamedTuple):
-    """What is shut in together."""
-
-    closing: tuple[int, ...]  # its own edges, and those that hold its valves
-    valves: int  # on its boundary
-    sites: tuple[int, ...]
 
 
 def read_valves(layer: Layer, links: Table, topology: Topology, crs: Crs, log: ImportLog) -> set[Valve]:
@@ -55,35 +38,6 @@ def read_valves(layer: Layer, links: Table, topology: Topology, crs: Crs, log: I
     if not first:
         raise SourceError(f"{table.name} has no valve on any pipe")
     return set(first)
-
-
-def segments_of(topology: Topology, valves: Collection[Valve], shut: Collection[int]) -> list[Segment]:
-    """The segment of each edge. The edges that are `shut` for good pass nothing, and need no valve."""
-    count = len(topology.edges)
-    ends = [
-        Valve(number, site) for number, edge in enumerate(topology.edges) for site in (edge.tail, edge.head)
-    ]
-    joints = np.array([end for end in ends if end not in valves and end.edge not in shut], dtype=np.intp)
-    edges, sites = joints.reshape(-1, 2).T
-    size = count + len(topology.sites)
-    graph = coo_array((np.ones(len(edges)), (edges, sites + count)), shape=(size, size))
-    label = connected_components(graph, directed=False)[1].tolist()
-    closing = defaultdict(set)
-    within = defaultdict(list)
-    boundary: dict[int, int] = defaultdict(int)
-    for edge in range(count):
-        closing[label[edge]].add(edge)
-    for site in range(len(topology.sites)):
-        within[label[count + site]].append(site)
-    for edge, site in valves:
-        if label[edge] != label[count + site] and edge not in shut:
-            for side in (label[edge], label[count + site]):
-                closing[side].add(edge)
-                boundary[side] += 1
-    found = {
-        each: Segment(tuple(sorted(closing[each])), boundary[each], tuple(within[each])) for each in closing
-    }
-    return [found[label[edge]] for edge in range(count)]
 
 
 def _named(

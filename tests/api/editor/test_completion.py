@@ -34,9 +34,10 @@ def offered(folder, text):
         ("network n { node supply supply ‸ }", "trunk|unlimited"),
         ("network n { node a, b; link a ‸ }", "--|->|<->"),
         ("network n { node a, b; link x: a --‸ }", "a|b"),
+        ("network n { node a, b; link a -- b valves ‸ }", "a|b"),
         (
             "network n { node a, b; link a -- b capacity 5 id x ‸ }",
-            "time|reactance|length|diameter|roughness|via",
+            "time|reactance|length|diameter|roughness|isolate|valves|via",
         ),
         ("network n { ring(3) ‸ }", "capacity|time|reactance"),
         ("demands power { ‸ }", "any|east|pump|sndlib|all_pairs|each_node"),

@@ -4,11 +4,15 @@ R --main-- a --one-- b --two-- c --three-- d
                      '--side-- e
 """
 
+from types import SimpleNamespace
+
 import pytest
 from importing import both_ways, imported, refusal, save
 from pytest import approx
 
+import fairmend
 from fairmend.dsl.ir import Leak
+from fairmend.dsl.writer import write_scenario
 
 MODEL = """[JUNCTIONS]
 a 0 1
@@ -79,7 +83,7 @@ def test_a_table_of_valves_gives_each_segment():
     result = imported(VALVED)
     assert isolations(result) == ISOLATIONS
     assert "2 valves of v.csv, which part the links into 3 segments" in result.log
-    assert "no valve lies between a source and 1 leaking pipe (`main`)" in result.log
+    assert "no valve lies between a source and 1 pipe (`main`)" in result.log
 
 
 def test_points_are_at_the_nearer_end_of_the_nearest_pipe():
@@ -111,6 +115,63 @@ def test_a_closed_pipe_bounds_a_segment():
 def test_without_valves_a_pipe_is_closed_alone_and_no_time_is_no_isolation():
     result = imported(TOWN, "--damaged true --leak 5cm2 --isolate 'if(diameter = 300, 2, 0)'")
     assert isolations(result) == {"main": (2, set())}
+
+
+def reported(sheet, more="", isolate="15 * valves min"):
+    """The isolations of a morning's sheet, on a model that was imported with no damage."""
+    town = both_ways("w.inp", crs="metres", period="15min", isolate=isolate, valves="v.csv")
+    scenario = fairmend.parse(write_scenario(town) + more, damage=save("seen.csv", sheet))
+    return isolations(SimpleNamespace(scenario=scenario))
+
+
+def test_a_sheet_gets_its_isolations_from_the_valves_that_were_imported():
+    rows = "".join(f"{pipe},leak,5 cm2,1 h\n" for pipe in ISOLATIONS)
+    assert reported(f"pipe,kind,size,work\n{rows}") == ISOLATIONS
+
+
+@pytest.mark.parametrize(
+    ("cells", "isolation"),
+    [
+        ("burst,5 cm2,1 h,", (4, {"one", "side", "three"})),
+        ("burst,5 cm2,,main", (2, {"main"})),
+        ("leak,5 cm2,yes,", ISOLATIONS["two"]),
+        ("leak,5 cm2,1,", (1, {"one", "side", "three"})),
+        ("leak,5 cm2,no,", None),
+        ("damaged,,,", None),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*plain numbers are periods")
+def test_what_a_row_says_of_its_isolation_wins(cells, isolation):
+    assert reported(f"pipe,work,kind,size,isolate,closing\ntwo,1 h,{cells}").get("two") == isolation
+
+
+def test_yes_needs_a_pipe_that_has_an_isolation():
+    with pytest.raises(fairmend.FairmendError, match="line 2, column `isolate`: no isolation is known"):
+        reported("pipe,leak,work,isolate\ntwo,5 cm2,1 h,yes", isolate="0")
+
+
+def test_a_hose_and_a_tie_join_no_segments():
+    save("w.inp", MODEL.replace("[COORD", "loop e a 100 100 130 0 Closed\n[COORD"))
+    hose = "extend w { link hose: b -- d length 9 m diameter 50 mm }; measures { hose }; horizon 9"
+    assert reported("pipe,leak,work\ntwo,5 cm2,1 h", hose) == {"two": ISOLATIONS["two"]}
+
+
+def test_a_range_of_work_for_an_isolation_is_drawn():
+    sheet = "pipe,leak,work\nthree,5 cm2,1 h"
+    assert {reported(sheet, f"seed {seed}", "valves to 2")["three"][0] for seed in range(6)} == {1, 2}
+
+
+def test_a_hole_that_is_added_to_the_work_orders_is_isolated_but_one_that_they_keep_is_not():
+    town = both_ways("w.inp", crs="metres", period="15min", isolate="15 * valves min", valves="v.csv")
+    header = "crew,member,element,start,restored,actual_start,actual_back,work,job_options,kind,size"
+    rows = ",,two,,,,,1 h,,leak,5 cm2\ncrew,1,one,9,13,,,1 h,work 1 h; leak 5 cm2,,"
+    plan = fairmend.solve(town, done=save("orders.csv", f"{header}\n{rows}"), now=2)
+    assert (len(plan.scenario.jobs), isolations(plan)) == (2, {"two": ISOLATIONS["two"]})
+
+
+def test_a_valve_is_at_an_end_of_its_link():
+    with pytest.raises(fairmend.FairmendError, match="cannot be at `a`, which is no end of it"):
+        reported("pipe,work\ntwo,1 h", "extend w { link x: b -- d length 9 m diameter 50 mm valves a }")
 
 
 def test_uncertain_leaks_are_written_as_python_has_them():
@@ -146,7 +207,7 @@ def test_the_hints_lead_on():
     assert "check its unit" in imported(damaged, "--leak 1m2").log
     assert "--damaged says which are damaged" in imported(TOWN, "--leak 1cm2").log
     assert 'as in --isolate "15 * valves min"' in refusal(damaged, "--leak 1cm2 --valves v.csv")
-    assert 'as in --leak "12 cm2"' in refusal(damaged, "--isolate 1")
+    assert 'as in --leak "12 cm2"' in imported(damaged, "--isolate 1").log
     assert "only with an EPANET file" in refusal(save("t.csv", "from,to\na,b\n"), "--leak 1cm2")
     assert "give metres of water" in refusal(TOWN, "--pressure high", status=2)
     save("w.inp", MODEL.replace("[COORD", "[VALVES]\ngate d e 100 TCV 0\n[COORD"))
