@@ -65,7 +65,7 @@ def flows_while(scenario: Scenario, down: frozenset[Element]) -> Flows:
 def _plan(scenario: Scenario, schedule: Schedule, method: str, summary: str) -> Plan:
     ranking = ranking_of(scenario)
     stages = tuple(
-        Stage(first, last, flows_while(scenario, down))
+        Stage(first, last, flows_while(scenario, down), leaked=ranking.leaked(down))
         for first, last, down in states(scenario, schedule, 1, last_period(scenario, schedule))
     )
     baseline = Baseline(flows_while(scenario, normal_state(scenario)), ranking.total(ranking.undamaged))

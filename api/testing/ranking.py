@@ -87,6 +87,12 @@ class Ranking:
             (self._fillings[layout],) = itertools.tee(self._fill(layout), 1)
         return copy.copy(self._fillings[layout])  # the copy of a tee starts again, and shares what is known
 
+    def leaked(self, down: frozenset[Element]) -> dict[str, float]:
+        """What each network that can have holes loses in a state."""
+        holed = {job.element.network for job in self.scenario.jobs if job.leak}
+        own = {each.network.name: each for each in self.layouts(down) if each.network.name in holed}
+        return {name: self._model(name).delivery(layout).leaked for name, layout in own.items()}
+
     def _fill(self, layout: Layout) -> Iterator[allocation.Allotment]:
         objective = self.scenario.objective
         try:

@@ -175,6 +175,7 @@ def test_a_plan_that_isolates_and_then_repairs_holds():
     assert [found[0] for found in findings(LEAK, plan()).values()][:5] == ["holds"] * 5
     best = best_plan(parse(LEAK))
     assert [(each.start, each.restored) for each in (*best.isolations, *best.repairs)] == [(1, 2), (2, 4)]
+    assert [each.leaked["water"] for each in best.stages] == pytest.approx([LOST, 0, 0], abs=0.02)
     check_optimal(best)
 
 
