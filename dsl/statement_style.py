@@ -94,6 +94,8 @@ def _words_in(statement: object, rule: str) -> Iterator[Token]:
         for label, value in statement.arguments:
             yield from [label] if label else []
             yield from _unit(value)
+    elif isinstance(statement, tree.StockItem):
+        yield from _word(statement.size.values[0], "unlimited")
     elif isinstance(statement, tree.Connection) and rule == "demands_item":
         yield from _word(statement.tail, "any")
     for option in getattr(statement, "options", ()):

@@ -121,6 +121,7 @@ def outcome(text):
         ("crews # one\n{ # two\na: 1 }", "crews {   # one\n  # two\n  a: 1\n}\n"),
         ("seed 1 # a\nhorizon 10# b\n\nnow 2 #c", "seed 1       # a\nhorizon 10   # b\n\nnow 2   #c\n"),
         ("seed 1\r\nnow 2\nstart 2027-01-04 \t6:00", "seed 1\r\nnow 2\r\nstart 2027-01-04 6:00\r\n"),
+        ("STOCK{Hose:Unlimited}", "stock { Hose: unlimited }\n"),
         ("network w{GRID (3,4)CAPACITY Unlimited}", "network w { grid(3, 4) capacity unlimited }\n"),
         ("network w{link a--b via(1 ,2),( x,4.)}", "network w { link a -- b via (1, 2), (x, 4.) }\n"),
         ("disruption{w . A Work 2H remaining 5 %}", "disruption { w.A work 2 h remaining 5% }\n"),
