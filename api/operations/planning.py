@@ -22,7 +22,7 @@ from fairmend.replanning.names import Entry
 from fairmend.replanning.orders import resolve_order
 from fairmend.replanning.routine import News, Replanned, updated
 from fairmend.reports.files.plan_json import plan_to_json
-from fairmend.reports.futures.words import few_draws_warning
+from fairmend.reports.futures.words import draws_warnings
 from fairmend.reports.shared.optional_work import trickle_warning
 from fairmend.runtime import solve as runtime
 from fairmend.runtime.options import Options
@@ -122,7 +122,7 @@ def solve(
     options = replace(options, previous=today.last.orders)
     if hedge:
         result = hedge.solve(today.scenario, options)
-        warn(*filter(None, [few_draws_warning(result.fresh_draws)]))
+        warn(*draws_warnings(result.trials))
         return result
     plan = runtime.solve(today.scenario, options)
     warn(*plan.warnings, *filter(None, [trickle_warning(plan)]))

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from fairmend.analysis.forecast import Forecast
 from fairmend.reports.futures.estimates import estimates_csv
 from fairmend.reports.futures.promise_map import CONFIDENCES, USUAL, PromiseMap
-from fairmend.reports.futures.words import Words, back_words, few_draws_warning, part_name
+from fairmend.reports.futures.words import Words, back_words, draws_warnings, part_name
 from fairmend.reports.futures.work_orders import queue_orders
 from fairmend.reports.shared.charts import Axis, Chart, draw_chart, line_style
 from fairmend.reports.shared.csv_text import csv_text
@@ -37,7 +37,7 @@ def render_forecast(forecast: Forecast) -> str:
         title=plan.scenario.title,
         plan=plan,
         words=words,
-        warning=few_draws_warning(forecast.draws),
+        warnings=list(draws_warnings(plan.trials)),
         cards=cards,
         fan=_fan(forecast, words.service) if cards else None,
         promises=PromiseMap(forecast),

@@ -40,6 +40,7 @@ def forecast_to_json(forecast: Forecast) -> Json:
         "worst": plan.worst,
         "first_fresh_seed": plan.trials.seeds.start,
         "fresh_draws": forecast.draws,
+        "overstepped": dict(plan.trials.overstepped),
         "queues": _queues(forecast, dates),
         "under_way": [_under_way(each, dates) for each in forecast.under_way],
         "undone": [element_keys(element) for element in plan.undone],

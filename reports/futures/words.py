@@ -8,25 +8,35 @@ from itertools import groupby
 from fairmend.analysis.forecast import Estimate, Forecast, Gain, Milestone, Visit, lateness
 from fairmend.dsl.futures import prospects
 from fairmend.dsl.ir import Element, Scenario
-from fairmend.dsl.wording import counted, some
+from fairmend.dsl.wording import counted, listing, some
 from fairmend.reports.shared import areas, usable
 from fairmend.reports.shared.assignments import member_name
 from fairmend.reports.shared.dates import Dates
 from fairmend.reports.shared.text_layout import number, percent
 from fairmend.reports.terminal.tables import Table
-from fairmend.runtime.futures.plan import MEAN_WORK
+from fairmend.runtime.futures.plan import MEAN_WORK, Trials
 
 _ENOUGH_DRAWS = 100
 _CHANCES = ("early (10%)", "likely (50%)", "late (90%)")
+_OVERSTEPS = {
+    "promises": "start a job later than was promised",
+    "until": "keep a crew at work past its `until`",
+    "stock": "use more than there is in stock",
+}
 
 
-def few_draws_warning(draws: int) -> str | None:
-    if draws >= _ENOUGH_DRAWS:
-        return None
-    return (
-        f"the estimates rest on only {counted(draws, 'fresh draw')}, too few to promise by; "
-        "a longer --time-limit gives more"
-    )
+def draws_warnings(trials: Trials) -> Iterator[str]:
+    """Why the estimates should not be promised as they stand."""
+    if (draws := len(trials.seeds)) < _ENOUGH_DRAWS:
+        yield (
+            f"the estimates rest on only {counted(draws, 'fresh draw')}, too few to promise by; "
+            "a longer --time-limit gives more"
+        )
+    for rule, part in trials.overstepped.items():
+        yield (
+            f"in {percent(part)} of the fresh draws the queues {_OVERSTEPS[rule]}, and the estimates "
+            "assume that they may; more --draws make that rarer"
+        )
 
 
 def name_of(element: Element | tuple[str, str], scenario: Scenario) -> str:
@@ -117,7 +127,8 @@ class Words:
         element = Element(visit.job.network, visit.job.element)
         job = name_of(element, self._scenario)
         if visit.job.isolation:
-            job = f"isolate {job}"
+            odds = f", if holed ({percent(visit.damaged)})" * self._prospects[element].is_suspected
+            job = f"isolate {job}{odds}"
         elif self._prospects[element].job.measure:
             job = f"put in {job}"
         elif self._prospects[element].is_suspected:
@@ -171,14 +182,35 @@ class Words:
         return Table(title, ("against", "its waiting", "this plan saves", "95% interval"), "<>>>", rows)
 
     def after_gains(self) -> str:
-        """What the table of gains rests on, if that is not all draws, and the gain of knowing everything."""
+        return " ".join([*self._why_a_loss(), *self._short_time(), self._foresight()])
+
+    def _why_a_loss(self) -> Iterator[str]:
+        if all(gain.saved >= 0 for gain in self._forecast.gains):
+            return
+        scenario = self._scenario
+        tiers = {demand.tier for _, demand in self._forecast.demands}
+        aims = {
+            "the total flow": scenario.objective.total_first,
+            "the earlier tiers": scenario.objective.fair and len(tiers) > 1,
+            "the shortfall under `basic`": scenario.objective.fair and scenario.basic is not None,
+            "the worst futures": self._plan.worst is not None,
+        }
+        if first := [aim for aim, counts in aims.items() if counts]:
+            yield (
+                f"This plan can show a loss because it puts {listing(first, 'and')} first, "
+                "while the table counts every user's wait alike."
+            )
+        else:
+            futures = counted(len(self._plan.seeds), "future")
+            yield f"This plan can show a loss because it was made for {futures}, and is tried on others."
+
+    def _short_time(self) -> Iterator[str]:
         fewest = min((gain.draws for gain in self._forecast.gains), default=self._forecast.draws)
-        if fewest == self._forecast.draws:
-            return self._foresight()
-        return (
-            f"Time was short, so rivals that differ from this plan are set beside it in the first {fewest:,} "
-            f"of the fresh draws. {self._foresight()}"
-        )
+        if fewest < self._forecast.draws:
+            yield (
+                "Time was short, so rivals that differ from this plan are set beside it in the first "
+                f"{fewest:,} of the fresh draws."
+            )
 
     def _foresight(self) -> str:
         gain = self._forecast.foresight

@@ -64,6 +64,8 @@ class Trials:
     damaged: NDArray[np.bool_]
     waiting: Mapping[str, NDArray[np.float64]]  # by plan or rule: user-periods before all are served for good
     with_foresight: NDArray[np.float64]  # the same for the first few, each planned with its damage known
+    # By rule, the part of the draws in which the queues overstep it, and are followed all the same.
+    overstepped: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from fairmend.runtime.futures.plan import MEAN_WORK, NOT_BACK, THE_PLAN, Trials
 from fairmend.runtime.futures.pooling import completed, named, numbered, pooled
 from fairmend.runtime.futures.service import Service
 from fairmend.runtime.options import Options
-from fairmend.runtime.scheduling.futures import Futures
+from fairmend.runtime.scheduling.futures import Course, Futures
 from fairmend.runtime.scheduling.policy import Queues
 from fairmend.runtime.search.priority_rules import orders_by_rule
 from fairmend.runtime.solve import best_run
@@ -66,6 +66,7 @@ def trials_of(hedge: Hedge, fresh: FreshDraws, clock: Clock) -> Trials:
     others = list(dict.fromkeys(each for each in rivals.values() if each != followed))
     waiting = _waiting_under(others, futures.part(slice(done)), service, clock.share(_FOR_RIVALS))
     waiting[followed] = service.waiting(served)
+    excess = futures.part(slice(done)).excess(followed, Course(*courses))
     foreseen = fresh.scenarios[: min(done, _FORESEEN_DRAWS)]
     return Trials(
         seeds=fresh.seeds[:done],
@@ -75,6 +76,7 @@ def trials_of(hedge: Hedge, fresh: FreshDraws, clock: Clock) -> Trials:
         damaged=futures.work[:done, own] > 0,
         waiting={name: waiting[each] for name, each in {THE_PLAN: followed, **rivals}.items()},
         with_foresight=_with_foresight(foreseen, hedge.options, clock.share(_FOR_FORESIGHT)),
+        overstepped={rule: float((by > 0).mean()) for rule, by in excess._asdict().items() if (by > 0).any()},
     )
 
 

@@ -37,6 +37,14 @@ class Course(NamedTuple):
     back: Ints
 
 
+class Excess(NamedTuple):
+    """By future, how far queues that are followed to their ends overstep each rule."""
+
+    promises: Ints  # periods of lateness
+    until: Ints  # likewise
+    stock: Ints  # the stocks that are overdrawn
+
+
 class Futures:
     """`problem` and `rules` are those of the futures' union. The arrays are by future and job."""
 
@@ -107,19 +115,25 @@ class Futures:
 
     def breaches(self, queues: Queues, course: Course) -> int:
         """How far the rules are broken in all: periods of lateness, members who are stuck, and stock."""
-        rules = self.rules
-        queued = ints(job for queue in queues for job in queue)
-        stuck: Mask = (course.start[:, queued] == NEVER).any(axis=1)
-        start, back = course.start[~stuck], course.back[~stuck]
-        late = sum((start[:, job] - promise.start).sum() for job, promise in rules.promised.items())
-        for member, queue in zip(rules.members, queues, strict=True):
-            late += (back[:, ints(queue)] - member.until).clip(min=0).sum()
-        return int(late) + int(stuck.sum()) * rules.jobs.latest_end + self._overdrawn(queued)
+        stuck = int(_stuck(queues, course).sum())
+        return int(np.sum(self.excess(queues, course))) + stuck * self.rules.jobs.latest_end
 
-    def _overdrawn(self, queued: Ints) -> int:
+    def excess(self, queues: Queues, course: Course) -> Excess:
+        """Where the members are stuck, nothing counts as late."""
+        rules = self.rules
+        going = ~_stuck(queues, course)
+        promises, until = np.zeros((2, len(self)), np.int64)
+        for job, promise in rules.promised.items():
+            promises[going] += course.start[going, job] - promise.start
+        back = course.back[going]
+        for member, queue in zip(rules.members, queues, strict=True):
+            until[going] += (back[:, ints(queue)] - member.until).clip(min=0).sum(axis=1)
+        return Excess(promises, until, self._overdrawn(queues))
+
+    def _overdrawn(self, queues: Queues) -> Ints:
         """What is spare in the union counts every needed job, though one that is whole uses nothing."""
         jobs = self.rules.jobs
-        done = set(queued.tolist())
+        done = {job for queue in queues for job in queue}
         spare = np.tile(np.array(jobs.spare, object), (len(self), 1))
         for job, uses in enumerate(jobs.uses):
             for stock, amount in uses:
@@ -127,7 +141,8 @@ class Futures:
                     spare[self.work[:, job] == 0, stock] += amount
                 elif job in done:
                     spare[self.work[:, job] > 0, stock] -= amount
-        return int((spare < 0).sum())
+        overdrawn: Ints = (spare < 0).sum(axis=1)
+        return overdrawn
 
     def under(self, future: int) -> Rules:
         rules = self.rules
@@ -199,3 +214,8 @@ class Futures:
             sites[member] = rules.site_after(sites[member], job)
             course.start[:, job] = time.period_after(begins + 1) - 1
             course.back[:, job] = np.where(damaged, time.period_after(counts[member]), 1)
+
+
+def _stuck(queues: Queues, course: Course) -> Mask:
+    stuck: Mask = (course.start[:, ints(job for queue in queues for job in queue)] == NEVER).any(axis=1)
+    return stuck

@@ -205,3 +205,64 @@ def test_verify_finds_what_is_wrong(spoil, claim, said):
         each for each in fairmend.verify(fairmend.parse(SPUR), plan).findings if each.outcome == "fails"
     )
     assert (failed.name, said in failed.details[0]) == (claim, True), failed
+
+
+FORK = """
+network w { node well supply 9; node a, b; link pa: well -- a; link pb: well -- b }
+demands w { any -> a amount 1 %s; any -> b amount 1 users 10 }
+"""
+
+
+@pytest.mark.parametrize(
+    ("rule", "words", "text"),
+    [
+        (
+            "stock",
+            "more than there is in stock",
+            "stock { kit: 1 }; disruption { pa uses kit; pb chance 50% uses kit }",
+        ),
+        (
+            "promises",
+            "later than was promised",
+            "disruption { pa work 1 to 2; pb after pa }; progress { pb start 2 }",
+        ),
+        (
+            "until",
+            "past its `until`",
+            "crews { ours: 1 from 9; aid: 1 until 2 }; disruption { pa work 1 to 2 }",
+        ),
+    ],
+)
+def test_fresh_draws_say_how_often_a_rule_is_overstepped(rule, words, text):
+    """The plan is for one future, in which all is well. In about half of the others it is not."""
+    scenarios = (f"{FORK % ''}{text}; seed {seed}" for seed in range(20))
+    mild = next(each for each in scenarios if _is_mild(each))
+    Path("fork.mend").write_text(mild)
+    result = run("solve", "fork.mend", "--draws", 1, "--json", "plan.json")
+    assert words in " ".join(result.stderr.split())
+    assert json.loads(Path("plan.json").read_text())["overstepped"] == {rule: pytest.approx(0.5, abs=0.25)}
+
+
+def _is_mild(text):
+    try:
+        return all(job.work == 1 for job in fairmend.parse(text).jobs)
+    except fairmend.FairmendError:
+        return False
+
+
+def test_a_loss_against_a_rule_of_thumb_is_explained():
+    for tier, is_told in (("tier 1", True), ("", False)):
+        Path("fork.mend").write_text(f"{FORK % tier}disruption {{ pa, pb work 1 to 2 }}")
+        said = " ".join(run("solve", "fork.mend", "--draws", 5).stdout.split())
+        assert ("can show a loss because it puts the earlier tiers first" in said) == is_told
+
+
+def test_queues_with_a_hole_that_is_only_suspected():
+    """The lake is 20 m up and no pipe loses head, so only the isolation cuts the home off."""
+    nodes = "[JUNCTIONS]\nhome 0 1\n[RESERVOIRS]\nlake 20\n"
+    Path("w.inp").write_text(f"{nodes}[PIPES]\nmain lake home 1 1000 140\n[OPTIONS]\nUnits LPS")
+    run("import", "w.inp", "-o", "w.mend")
+    Path("q.mend").write_text('include "w.mend"; disruption { main chance 70% work 3 leak 1 cm2 isolate 2 }')
+    assert "isolate main, if holed" in run("solve", "q.mend", "--draws", 5, "--json", "q.json").stdout
+    assert ranges(json.loads(Path("q.json").read_text())) == [(1, 6)]
+    assert "The plan is optimal" in run("verify", "q.mend", "q.json").stdout
