@@ -60,6 +60,9 @@ def _settings(scenario: Scenario) -> Iterator[str]:
         yield f"Basic service: {level(scenario.basic)}."
     if modelled := [network for network in scenario.networks if network.model is not Model.CAPACITY]:
         yield f"Models: {', '.join(f'{printable(each.name)} ({each.model})' for each in modelled)}."
+    if holed := [job for job in scenario.jobs if job.leak]:
+        isolated = sum(job.isolate is not None for job in holed)
+        yield f"Holes: {counted(len(holed), 'pipe')}, of which {isolated:,} must first be isolated."
 
 
 def _field_work(scenario: Scenario) -> Iterator[str]:
