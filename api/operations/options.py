@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from fractions import Fraction
 from os import PathLike, fspath
 from typing import TYPE_CHECKING
 
@@ -46,6 +47,18 @@ def checked(options: Options) -> Options:
 def check_tolerance(tolerance: float) -> None:
     if not 1e-9 <= tolerance <= 0.1:
         raise OptionError("tolerance", "give a number from 1e-9 to 0.1")
+
+
+def worst_part(worst: str | float) -> Fraction:
+    """Text needs its `%`, since `1` could be one per cent or all."""
+    text = str(worst).strip()
+    try:
+        part = Fraction(str(float(text.removesuffix("%")))) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        part = Fraction(0)
+    if not 0 < part <= 1 or (isinstance(worst, str) and not text.endswith("%")):
+        raise OptionError("worst", "give a per cent above 0% and up to 100%, as in 10%")
+    return part
 
 
 def texts(given: object) -> list[str]:

@@ -6,7 +6,6 @@ import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -24,7 +23,7 @@ from fairmend.dsl.ir import Scenario
 from fairmend.dsl.load import Reading
 from fairmend.dsl.numerals import number_text
 from fairmend.operations.notebook import as_html
-from fairmend.operations.options import OptionError, checked
+from fairmend.operations.options import OptionError, checked, worst_part
 from fairmend.operations.output import check_writable
 from fairmend.operations.reading import for_reader, warned
 from fairmend.operations.shared_options import ReadingOptions, check_shared, input_files, spelt_out
@@ -164,7 +163,7 @@ def inquiry_of(
     for option, sound, cause in rules:
         if not sound:
             raise OptionError(option, cause)
-    part = None if worst is None else _part(worst)
+    part = None if worst is None else worst_part(worst)
     _check_scenario(scenario)
     most = scenario.preparation.budget if budget is None else float(budget)
     if (cost := cost_of(scenario)) > most:
@@ -182,15 +181,3 @@ def _check_scenario(scenario: Scenario) -> None:
     if scenario.horizon is None:
         message = "`prepare` needs a `horizon`, so that all futures are judged over the same periods"
         raise ScenarioError([error("needs-horizon", message, hint="add one that outlasts the repairs")])
-
-
-def _part(worst: str | float) -> Fraction:
-    text = str(worst).strip()
-    try:
-        number = Fraction(str(float(text.removesuffix("%"))))
-    except ValueError:
-        number = Fraction(0)
-    part = number / 100 if text.endswith("%") else number
-    if not 0 < part <= 1 or (isinstance(worst, str) and not text.endswith("%")):
-        raise OptionError("worst", "give a per cent above 0 and up to 100, as in 10%")
-    return part
