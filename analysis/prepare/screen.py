@@ -1,20 +1,23 @@
 """A quick estimate of what sets of choices would give, from each future's plan with nothing more taken.
 
 The crews keep their order. A job that is spared is back at once, and its crew reaches each later job sooner.
-Users wait until they have a path. One reach graph serves all futures, so thousands are estimated in a sweep.
+They also pass over a job whose users now have another way. Users wait until they have a path.
+One reach graph serves all futures, so thousands are estimated in a sweep.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from fairmend.analysis.prepare.draws import Future
 from fairmend.analysis.prepare.greedy import pooled
-from fairmend.analysis.prepare.menu import Menu, Picks, members, number_of
+from fairmend.analysis.prepare.menu import NOTHING, Menu, Picks, members, number_of
 from fairmend.analysis.prepare.outcomes import Outcome, Users
 from fairmend.compiler.arrays import Floats, Ints, Mask, floats, ints
 from fairmend.compiler.problem import compile_scenario
@@ -26,6 +29,8 @@ _TICKS = 64  # to a period, at most: freed work is shared among members, and so 
 _CELLS_AT_ONCE = 6_000_000
 _NO_CREW = -1
 
+_Item = TypeVar("_Item")
+
 
 class _Course(NamedTuple):
     """A future's jobs by crew and then by start, and what the choices that spare or change them do."""
@@ -36,10 +41,19 @@ class _Course(NamedTuple):
     start: Floats
     duration: Floats
     cuts: Mask  # whether nothing passes while it is down
+    rank: Ints  # from 1, in the order in which they are back
     choice: Ints
     job: Ints  # for each of those choices
     duration_then: Floats
     cuts_then: Mask
+
+
+class _Change(NamedTuple):
+    """What some sets make of one future's jobs, with a row for each set."""
+
+    taken: Mask  # by choice
+    duration: Floats  # by job, and 0 where it is spared
+    cuts: Mask
 
 
 class Screen:
@@ -53,8 +67,8 @@ class Screen:
         self._end = (scenario.horizon or 0) + 1
         narrow = np.iinfo(np.int16).max // (self._end + 1)  # such numbers make a sweep several times faster
         self._ticks = min(narrow, _TICKS) if narrow >= 4 else _TICKS
-        self._type = np.int16 if narrow >= 4 else np.int64
         jobs = _all_jobs(menu, futures)
+        self._type = np.int16 if narrow >= 4 and len(jobs) < np.iinfo(np.int16).max - 1 else np.int64
         self._number = {element: number for number, element in enumerate(jobs)}
         self._measures = ints(number for number, job in enumerate(jobs.values()) if job.measure)
         built = take(scenario, menu.names(menu.of_kind(Build)))
@@ -71,6 +85,10 @@ class Screen:
         self._courses = {
             future: self._course(future, plan) for future, plan in zip(futures, plans, strict=True)
         }
+        self._awaited: dict[Future, Mask] = {}  # with nothing more taken
+        for some in self._in_batches(list(self._courses)):
+            groups = [(future, self._changed(future, [NOTHING])) for future in some]
+            self._awaited |= zip(some, self._last_on_a_path(groups), strict=True)
         self._rows: dict[Future, dict[Picks, Floats]] = {future: {} for future in self._courses}
 
     def estimates(self, sets: Sequence[Picks]) -> list[Floats]:
@@ -81,17 +99,15 @@ class Screen:
             for touching in {picks & future.touched_by for picks in sets}
             if touching not in known
         ]
-        for begin in range(0, len(missing), self._columns_at_once):
-            self._estimate(missing[begin : begin + self._columns_at_once])
+        for some in self._in_batches(missing):
+            self._estimate(some)
         rows = [(self._rows[future], future.touched_by) for future in self.futures]
         return [np.array([known[picks & touched_by] for known, touched_by in rows]) for picks in sets]
 
     def users_behind(self, hardenings: Picks) -> list[float]:
         """For each, the users who have no path while its element alone is down."""
-        choices, elements = self._elements_of(hardenings)
         behind: list[float] = []
-        for begin in range(0, len(choices), self._columns_at_once):
-            some = elements[begin : begin + self._columns_at_once]
+        for some in self._in_batches(self._elements_of(hardenings)[1].tolist()):
             down = np.zeros((len(self._number), len(some) + 1), np.int8)
             down[np.concatenate([self._builds[1], self._measures])] = 1
             down[some, np.arange(len(some))] = 1
@@ -99,44 +115,73 @@ class Screen:
             behind += (users[:-1] - users[-1]).tolist()
         return behind
 
-    @property
-    def _columns_at_once(self) -> int:
-        return _CELLS_AT_ONCE // (len(self._graph.tail) + len(self._graph) + len(self._number) + 1) + 1
+    def _in_batches(self, columns: list[_Item]) -> Iterator[list[_Item]]:
+        """As many at once as a sweep has room for."""
+        size = _CELLS_AT_ONCE // (len(self._graph.tail) + len(self._graph) + len(self._number) + 1) + 1
+        return (columns[begin : begin + size] for begin in range(0, len(columns), size))
 
     def _estimate(self, wanted: Sequence[tuple[Future, Picks]]) -> None:
-        restored = np.zeros((len(self._number), len(wanted)), self._type)
-        restored[self._measures] = self._end * self._ticks
-        damage = np.zeros(len(wanted))
-        taken = self._taken([picks for _, picks in wanted])
-        columns: dict[Future, list[int]] = {}
-        for column, (future, _) in enumerate(wanted):
-            columns.setdefault(future, []).append(column)
-        for future, own in columns.items():
-            course = self._courses[future]
-            back, cuts = self._followed(course, taken[own])
-            restored[course.element[:, None], own] = np.rint(back * cuts * self._ticks).T
-            damage[own] = back.sum(axis=1)
-        choices, elements = self._builds
-        restored[elements] = np.where(taken[:, choices].T, restored[elements], self._end * self._ticks)
-        joined = self._graph.timeline(restored)[1].clip(self._ticks, self._end * self._ticks)
+        groups = [
+            (future, self._changed(future, [picks for _, picks in cases]))
+            for future, cases in groupby(wanted, key=itemgetter(0))
+        ]
+        backs = [
+            self._back(self._courses[future], change, needless=self._awaited[future] & ~awaited)
+            for (future, change), awaited in zip(groups, self._last_on_a_path(groups), strict=True)
+        ]
+        ticks = [np.rint(back * self._ticks) for back in backs]
+        joined = self._joined(groups, ticks, self._end * self._ticks).clip(min=self._ticks)
         waits = self._weights @ (joined - self._ticks) / self._ticks
+        damage = np.concatenate([back.sum(axis=1) for back in backs])
         for (future, picks), row in zip(wanted, np.vstack([waits, damage]).T, strict=True):
             self._rows[future][picks] = row
 
-    def _followed(self, course: _Course, taken: Mask) -> tuple[Floats, Mask]:
-        """For each set and each job, when it is back, or 0 if it is spared, and whether it cuts till then."""
+    def _changed(self, future: Future, sets: Sequence[Picks]) -> _Change:
+        course = self._courses[future]
+        taken = self._taken(sets)
         duration = np.tile(course.duration, (len(taken), 1))
         cuts = np.tile(course.cuts, (len(taken), 1))
-        sets, changes = np.nonzero(taken[:, course.choice])
-        duration[sets, course.job[changes]] = course.duration_then[changes]
-        cuts[sets, course.job[changes]] = course.cuts_then[changes]
-        saved = (course.duration - duration) * (course.crew != _NO_CREW)
+        rows, changes = np.nonzero(taken[:, course.choice])
+        duration[rows, course.job[changes]] = course.duration_then[changes]
+        cuts[rows, course.job[changes]] = course.cuts_then[changes]
+        return _Change(taken, duration, cuts & (duration > 0))
+
+    def _last_on_a_path(self, groups: Sequence[tuple[Future, _Change]]) -> list[Mask]:
+        """For each set and each job, whether someone's first path opens with it, in the plan's order."""
+        ranks = [self._courses[future].rank for future, _ in groups]
+        never = len(self._number) + 1
+        joined = self._joined(groups, ranks, never)
+        is_last = np.zeros((joined.shape[1], never + 1), bool)
+        pairs, columns = np.nonzero(joined)
+        is_last[columns, joined[pairs, columns]] = True
+        parts = np.split(is_last, np.cumsum([len(change.taken) for _, change in groups[:-1]]))
+        return [part[:, rank] for part, rank in zip(parts, ranks, strict=True)]
+
+    def _back(self, course: _Course, change: _Change, needless: Mask) -> Floats:
+        """For each set and each job, when it is back, or 0 if it is spared."""
+        saved = (course.duration - change.duration * ~needless) * (course.crew != _NO_CREW)
         earlier = saved.cumsum(axis=1) - saved
         freed = earlier - earlier[:, course.first]
         size = self._sizes[course.crew]
         work_before = np.maximum((course.start - 1) * size - freed, 0)
-        back = 1 + work_before / (size + (taken @ self._hires)[:, course.crew]) + duration
-        return np.minimum(back, self._end) * (duration > 0), cuts
+        heads = size + (change.taken @ self._hires)[:, course.crew]
+        back = np.minimum(1 + work_before / heads + change.duration, self._end)
+        return np.where(change.duration > 0, back, 0.0)
+
+    def _joined(
+        self, groups: Sequence[tuple[Future, _Change]], backs: Sequence[Floats | Ints], never: int
+    ) -> Ints:
+        """When each pair has a path under each set of each group, if the jobs are back at these times."""
+        taken = np.vstack([change.taken for _, change in groups])
+        restored = np.zeros((len(self._number), len(taken)), self._type)
+        restored[self._measures] = never
+        end = 0
+        for (future, change), back in zip(groups, backs, strict=True):
+            begin, end = end, end + len(change.taken)
+            restored[self._courses[future].element, begin:end] = (back * change.cuts).T
+        choices, elements = self._builds
+        restored[elements] = np.where(taken[:, choices].T, restored[elements], never)
+        return self._graph.timeline(restored)[1].clip(max=never)
 
     def _taken(self, sets: Sequence[Picks]) -> Mask:
         count = len(self._menu.choices)
@@ -187,6 +232,7 @@ class Screen:
             start=floats(start),
             duration=floats(duration),
             cuts=np.array([_cuts(job) for job in jobs], bool),
+            rank=1 + np.argsort(np.argsort(start + duration, kind="stable")),
             choice=ints(choice for choice, _, _ in changes),
             job=ints(job for _, job, _ in changes),
             duration_then=floats(

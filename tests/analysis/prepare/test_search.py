@@ -96,6 +96,16 @@ def test_the_screen_counts_the_job_spared_and_the_work_freed(tmp_path):
     assert [rows[0, 0] for rows in screen.estimates(sets)] == [25, 3, 20, 24, 0]
 
 
+def test_the_screen_passes_over_a_job_whose_users_have_another_way(tmp_path):
+    """The ring serves the town, so the main can wait, and the farm waits 3 periods and not 5."""
+    ring = "extend water { link ring: well -> town }\ndisruption { ring work 9 }\n"
+    scenario = scenario_of(tmp_path, VALLEY + FLOOD + ring + "choices { loop: harden ring cost 1 }")
+    menu = Menu(scenario)
+    plan = perform(scenario, Task(1, (), Effort(True, 60)))
+    screen = Screen(scenario, menu, drawn(scenario, menu, [1]), [plan])
+    assert [rows[0, 0] for rows in screen.estimates([0, menu.everything])] == [25, 3]
+
+
 def outcome(*levels, **sums):
     return Outcome(levels=np.array(levels, float), **sums)
 
