@@ -11,7 +11,7 @@ from fairmend.analysis.prepare.inquiry import Inquiry
 from fairmend.analysis.prepare.menu import NOTHING, Menu, Picks, members
 from fairmend.analysis.prepare.planner import Trials, cases
 from fairmend.analysis.prepare.screen import Estimator, Screen
-from fairmend.dsl.ir import Base, Build, Buy, Harden, Hire
+from fairmend.dsl.ir import Build, Harden, Hire
 from fairmend.runtime.clock import Clock, OutOfTime
 
 _MOST_SETS = 4096  # that are all tried
@@ -33,8 +33,7 @@ class Chooser:
         worst = inquiry.worst_of(len(trials.futures))
         self._estimator = Estimator(screen, inquiry.scenario.objective.total_first, worst)
         self._moves = [*members(menu.everything), *menu.bundles()]
-        self._unseen = menu.of_kind(Base, Buy)  # the screen knows nothing of trips or stock
-        self._rough = self._unseen | menu.of_kind(Build, Hire)
+        self._rough = menu.unseen | menu.of_kind(Build, Hire)
 
     def seconds_for_all(self, purse: int) -> float | None:
         """How long it would take to try every set, if that can be done at all."""
@@ -72,7 +71,7 @@ class Chooser:
             self._improve(purse, others, clock)
             return self._trials.best(purse)
         best = self._trials.best(purse) or NOTHING
-        return self._screening(self._estimator, purse, clock).making_room(first, best & self._unseen)
+        return self._screening(self._estimator, purse, clock).making_room(first, best & self._menu.unseen)
 
     def best_if_known(self, purse: int) -> Picks | None:
         """The best of all sets, if it takes no further plan to tell."""
@@ -109,7 +108,7 @@ class Chooser:
         """Of rivals, the most promising."""
         picks = NOTHING
         for move in reversed(greedy.promising(NOTHING)):
-            if move.bit_count() == 1 and not move & self._unseen:
+            if move.bit_count() == 1 and not move & self._menu.unseen:
                 picks = self._menu.adding(picks, move)
         return picks
 
@@ -140,9 +139,9 @@ class Chooser:
         """The best set so far with one move more, for which the screen makes room."""
         greedy = self._screening(self._estimator, purse, clock)
         moves = [move for move in greedy.promising(self._held(purse, clock)) if not move & ~choices]
-        for move in sorted(moves, key=lambda move: not move & self._unseen):
+        for move in sorted(moves, key=lambda move: not move & self._menu.unseen):
             clock.check()
-            yield greedy.making_room(self._held(purse, clock), move, self._unseen)
+            yield greedy.making_room(self._held(purse, clock), move, self._menu.unseen)
 
     def _held(self, purse: int, clock: Clock) -> Picks:
         """The best set so far, or else the one that leaves the fewest futures without a plan."""

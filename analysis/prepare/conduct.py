@@ -23,6 +23,7 @@ from fairmend.dsl.choices import cost_of
 from fairmend.runtime.clock import Clock
 
 _MEASURED_SETS = 7  # nothing, the chosen set, three rules and two other budgets
+_MOST_FOR_FIRST_PLANS = 0.25  # of the time; futures that have no plan by then are left out
 _MOST_FOR_MEASURING = 0.55  # of the time that is left once every future has a plan
 _MOST_FOR_A_PROOF = 0.85  # of the same
 _FOR_THE_BUDGET = 0.7  # of the time for choosing; the other budgets have the rest
@@ -41,11 +42,12 @@ class Answer:
     seconds_for_all: float | None  # that it would take yet to try every set, where that is within reach
     sets_without_plan: int
     obstacle: str  # why the first of those has none
-    damaged: int  # of the draws that the set was chosen on
+    draws: int  # that the set was chosen on
+    damaged: int  # of those
 
     @property
     def is_optimal(self) -> bool:
-        return self.tried_all and not self.unproved
+        return self.tried_all and not self.unproved and self.draws == self.inquiry.draws
 
     @property
     def status(self) -> str:
@@ -67,12 +69,14 @@ def conduct(
     purse = menu.purse(inquiry.budget)
     clock.report("drawing the futures")
     every = drawn(scenario, menu, [*inquiry.seeds, *inquiry.fresh_seeds])
-    futures = every[: inquiry.draws]
+    futures: Sequence[Future] = every[: inquiry.draws]
     fresh = every[inquiry.draws :]
     with hiring(partial(perform, scenario)) as workers:
         planner = fitting_planner(inquiry, futures, partial(Planner, workers, store, menu), clock)
+        first_plans = clock.share(_MOST_FOR_FIRST_PLANS)
+        futures = planner.plan_in_turn(futures, [NOTHING], first_plans, "planning with nothing taken")
         trials = Trials(planner, menu, inquiry, futures)
-        trials.judge([NOTHING], clock.unlimited(), "planning with nothing taken")
+        trials.judge([NOTHING], clock.unlimited())
         screen = Screen(scenario, menu, futures, trials.judged[NOTHING])
         chooser = Chooser(inquiry, menu, trials, screen)
         rules = by_rule(inquiry, menu, screen)
@@ -80,7 +84,8 @@ def conduct(
         choosing = _before_measuring(planner, fresh, clock)
         if found is None:
             rules[MOST_FLOW] = chooser.by_flow(purse, choosing.share(0.2))
-        found = found or chooser.of_some(purse, list(rules.values()), choosing.share(_FOR_THE_BUDGET))
+            found = chooser.of_some(purse, list(rules.values()), choosing.share(_FOR_THE_BUDGET))
+            found = chooser.of_all(purse, choosing) or found  # the first plans may have been slow ones
         curve = _curve(inquiry, menu, chooser, _picks_of(found, trials), choosing)
         picks = trials.best(purse) or NOTHING  # the search for another budget may have come upon a better set
         if planner.effort.flows and rules.get(MOST_FLOW, NOTHING) in trials.judged:
@@ -98,6 +103,7 @@ def conduct(
         seconds_for_all=chooser.seconds_for_all(purse) or None,
         sets_without_plan=len(tried) - len(trials.allowed(purse)),
         obstacle=_obstacle(trials, tried),
+        draws=len(futures),
         damaged=sum(future.is_damaged for future in futures),
     )
 

@@ -18,10 +18,9 @@ from fairmend.analysis.prepare.screen import Screen
 from fairmend.analysis.study.estimates import Spread, spread_of
 from fairmend.compiler.arrays import Floats
 from fairmend.dsl.choices import chosen, cost_of
-from fairmend.dsl.ir import Base, Buy, Choice
+from fairmend.dsl.ir import Choice
 from fairmend.runtime.clock import Clock
 
-_LEAST_DAMAGED = 10  # fresh futures with damage that are planned whatever the clock says
 _MOST_DEMANDS = 100  # that are listed, where the scenario has no areas
 
 
@@ -85,7 +84,9 @@ def measured(
     clock: Clock,
 ) -> Findings:
     """On as many of the futures as there is time for."""
-    futures = _planned(planner, futures, [NOTHING, picks, *rules.values(), *curve.values()], clock)
+    unseen = members(picks & menu.unseen)  # only planning can tell what these add
+    sets = [NOTHING, picks, *rules.values(), *curve.values(), *(picks & ~single for single in unseen)]
+    futures = planner.plan_in_turn(futures, sets, clock.share(0.95), "measuring on fresh draws")
     before = planner.pool(futures, NOTHING)
     after = planner.pool(futures, picks)
 
@@ -104,19 +105,6 @@ def measured(
         additions=_additions(inquiry, menu, planner, futures, picks, clock),
         places=_places(Users(inquiry.scenario), before, after),
     )
-
-
-def _planned(
-    planner: Planner, futures: Sequence[Future], sets: Sequence[Picks], clock: Clock
-) -> Sequence[Future]:
-    """The futures before the first unfinished one. Taking later ones would favour the quick."""
-    damaged = [number for number, future in enumerate(futures, 1) if future.is_damaged]
-    least = max(damaged[:_LEAST_DAMAGED], default=1)
-    doing = "measuring on fresh draws"
-    planner.plan(cases(futures[:least], sets), clock.unlimited(), doing)
-    planner.plan(cases(futures, sets), clock.share(0.95), doing)
-    whole = [all(planner.has(future, picks) for picks in sets) for future in futures]
-    return futures[: [*whole, False].index(False)]
 
 
 def _figures(
@@ -152,8 +140,7 @@ def _additions(
     doing = "measuring what each choice adds"
     wanted = cases(futures, [picks & ~single for single in members(picks)])
     all_planned = planner.seconds_for(wanted) <= clock.left and planner.plan(wanted, clock, doing)
-    planned = picks if all_planned else picks & menu.of_kind(Base, Buy)
-    planner.plan(cases(futures, [picks & ~single for single in members(planned)]), clock.unlimited(), doing)
+    planned = picks if all_planned else picks & menu.unseen
     after = planner.pool(futures, picks)
     found = [
         _addition(menu.listed(single)[0], planner.pool(futures, picks & ~single), after)

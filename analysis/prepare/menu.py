@@ -50,6 +50,7 @@ class Menu:
         self._bits = {choice.name: 1 << number for number, choice in enumerate(self.choices)}
         self._rivals = _rivals(self.choices)
         self.everything: Picks = (1 << len(self.choices)) - 1
+        self.unseen = self.of_kind(Base, Buy)  # the screen knows nothing of trips or stock
 
     def picks(self, names: Iterable[str]) -> Picks:
         return sum(self._bits.get(name, NOTHING) for name in names)

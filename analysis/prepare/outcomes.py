@@ -23,7 +23,7 @@ from fairmend.dsl.diagnostics import Diagnostic, ScenarioError, error, errors_in
 from fairmend.dsl.errors import FairmendError
 from fairmend.dsl.futures import future_scenarios
 from fairmend.dsl.ir import Scenario
-from fairmend.dsl.load import MENDED_BY_CHOICES
+from fairmend.dsl.load import MENDED_BY_CHOICES, collector_paused
 from fairmend.dsl.names import show
 from fairmend.dsl.validate.jobs import crews_for, unassigned_jobs
 from fairmend.dsl.validate.scenario import check_recovery
@@ -136,6 +136,7 @@ def perform(scenario: Scenario, task: Task) -> Outcome | Failure:
     return replace(outcome, seconds=time.perf_counter() - began, schedule=schedule)
 
 
+@collector_paused()
 def _future(scenario: Scenario, task: Task) -> Scenario:
     future = take(replace(scenario, distribution=replace(scenario.distribution, seed=task.seed)), task.names)
     if future.progress:
@@ -183,6 +184,7 @@ def _by_flows(plan: Plan) -> Outcome:
     )
 
 
+@collector_paused()
 def _by_paths(future: Scenario, options: Options) -> Outcome:
     """Whoever has a path is at the level 1."""
     from fairmend.runtime.solve import best_run

@@ -24,6 +24,7 @@ from fairmend.runtime.clock import Clock, OutOfTime
 Case = tuple[int, Picks]
 """A seed, and those choices of a set that touch its future."""
 
+_LEAST_DAMAGED = 10  # futures with damage that are planned whatever the clock says
 _WARM_AFTER = 20  # plans. Till then a worker's first, which loads compiled code, would swell the mean
 
 
@@ -74,8 +75,16 @@ class Planner:
             clock.report(f"{doing}: plan {count:,} of {len(missing):,}")
         return len(sent) == len(missing)
 
-    def has(self, future: Future, picks: Picks) -> bool:
-        return (future.seed, picks & future.touched_by) in self._known
+    def plan_in_turn(
+        self, futures: Sequence[Future], sets: Sequence[Picks], clock: Clock, doing: str
+    ) -> Sequence[Future]:
+        """Returns the futures before the first unfinished one. Taking later ones would favour the quick."""
+        damaged = [number for number, future in enumerate(futures, 1) if future.is_damaged]
+        least = damaged[_LEAST_DAMAGED - 1] if len(damaged) > _LEAST_DAMAGED else len(futures)
+        self.plan(cases(futures[:least], sets), clock.unlimited(), doing)
+        self.plan(cases(futures, sets), clock, doing)
+        whole = (all(case in self._known for case in cases([future], sets)) for future in futures)
+        return futures[: [*whole, False].index(False)]
 
     def pool(self, futures: Iterable[Future], picks: Picks) -> Pool:
         """Of futures that are planned already."""

@@ -50,9 +50,8 @@ def open_store(path: Path | None, scenario: Scenario, *, restart: bool = False) 
     try:
         place = path.absolute() if path else ":memory:"
         with closing(sqlite3.connect(place, _LOCK_WAIT, isolation_level=None)) as database:
-            database.execute(
-                "PRAGMA synchronous = OFF"
-            )  # to wait for the disk takes longer than a small plan
+            # To wait for the disk takes longer than a small plan.
+            database.execute("PRAGMA synchronous = OFF")
             database.execute("BEGIN IMMEDIATE")
             _adopt(database, path)
             if restart:

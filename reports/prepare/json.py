@@ -28,6 +28,7 @@ def answer_to_json(answer: Answer) -> dict[str, Any]:
         "yearly": inquiry.yearly,
         "seed": inquiry.seeds.start,
         "draws": inquiry.draws,
+        "chosen_on": answer.draws,
         "fresh_draws": found.draws,
         "sets_tried": answer.sets_tried,
         "waiting_by": "flows" if answer.has_flows else "paths",

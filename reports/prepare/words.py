@@ -135,7 +135,8 @@ def benefit(answer: Answer) -> str:
     said = f"{rate}, that is worth {rough(money)} {Units(inquiry).each}{ends}"
     if not cost or money <= 0:
         return f"{said}."
-    ratio = f"{said}: {rough(100 * money / cost)}% of its cost."
+    part = f"{rough(money / cost)} times" if money >= 2 * cost else f"{rough(100 * money / cost)}% of"
+    ratio = f"{said}: {part} its cost."
     return (
         f"{ratio} It pays for itself in {rough(cost / money)} years, before any discounting."
         if inquiry.yearly
@@ -196,13 +197,13 @@ def headlines(answer: Answer) -> list[str]:
 def standing(answer: Answer) -> Iterator[str]:
     """What is proved, and what the figures rest on."""
     inquiry = answer.inquiry
-    futures = counted(inquiry.draws, "future")
-    first = f", with the worst {inquiry.worst_of(inquiry.draws):,} counting first" if inquiry.worst else ""
+    futures = counted(answer.draws, "future")
+    first = f", with the worst {inquiry.worst_of(answer.draws):,} counting first" if inquiry.worst else ""
     aim = f"under {inquiry.scenario.objective.value}, for the {futures} that it was chosen on{first}"
     sets = counted(answer.sets_tried, "set")
     if answer.is_optimal:
         yield f"Optimal: of the {sets} that the budget allows, this is the best {aim}. Every plan is proved."
-    elif answer.tried_all:
+    elif answer.unproved:
         unproved = f"{answer.unproved:,} of their plans {'is' if answer.unproved == 1 else 'are'} not proved"
         yield f"Not proved: of the {sets} that the budget allows, this did best {aim}, but {unproved}."
     else:
@@ -212,6 +213,8 @@ def standing(answer: Answer) -> Iterator[str]:
             else ""
         )
         yield f"Not proved: of the {sets} that there was time to plan, this did best {aim}.{more}"
+    if answer.draws < inquiry.draws:
+        yield f"The time limit left room to choose on no more of the {inquiry.draws:,} draws."
     if inquiry.scenario.distribution.is_random:
         fresh = counted(answer.findings.draws, "fresh draw")
         wanted = len(inquiry.fresh_seeds)

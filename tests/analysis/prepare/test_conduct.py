@@ -121,6 +121,26 @@ def test_without_trying_every_set_it_finds_the_same_and_proves_nothing(tmp_path,
     assert found.curve[8].waiting.mean == 0
 
 
+def test_one_slow_first_plan_does_not_cost_the_proof(tmp_path, monkeypatch):
+    """At 4 s each, the other 31 sets would not fit into the minute."""
+
+    def slow_at_first(scenario, task):
+        return replace(outcomes.perform(scenario, task), seconds=0.0 if task.names else 4.0)
+
+    monkeypatch.setattr(conduct, "perform", slow_at_first)
+    more = "choices { third: hire crew cost 1; fourth: hire crew cost 1 }"
+    answer = answer_to(tmp_path, VALLEY + FLOOD + CHOICES + more, budget=9, seconds=60)
+    assert (answer.status, answer.findings.chosen.taken) == ("optimal", ("wall", "bank"))
+
+
+def test_with_no_time_it_chooses_on_fewer_futures_and_says_so(tmp_path):
+    damage = "disruption { main work 1 to 1000 }\nchoices { wall: harden main cost 4 }"
+    answer = answer_to(tmp_path, VALLEY + damage, draws=40, seconds=0)
+    assert (answer.status, answer.draws, answer.findings.draws) == ("feasible", 10, 10)
+    assert not replace(answer, tried_all=True).is_optimal
+    assert "no more of the 40 draws" in " ".join(words.standing(answer))
+
+
 def test_it_resumes_with_no_plan_made_twice_and_none_stale(tmp_path):
     text = VALLEY + FLOOD + CHOICES
     store = tmp_path / "plans"
