@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 from fairmend.dsl.basic import basic_words
 from fairmend.dsl.ir import Model, Network, Scenario
 from fairmend.dsl.jobs import measure_elements, normal_network
-from fairmend.dsl.wording import counted
+from fairmend.dsl.wording import counted, figure
 from fairmend.reports.files.calendar_json import calendar_keys
 from fairmend.reports.shared.assignments import crew_terms
 from fairmend.reports.shared.basic_service import level
@@ -50,6 +51,7 @@ def scenario_text(scenario: Scenario, file_name: str) -> str:
             f"Objective: {scenario.objective}. Horizon: {horizon}.",
             *_settings(scenario),
             *_field_work(scenario),
+            *_outlook(scenario),
         ]
     )
 
@@ -98,3 +100,13 @@ def _components(network: Network) -> int:
     for link in network.links:
         leaders[leader(link.tail)] = leader(link.head)
     return sum(node == above for node, above in leaders.items())
+
+
+def _outlook(scenario: Scenario) -> Iterator[str]:
+    preparation = scenario.preparation
+    if preparation.choices:
+        taken = f", {len(preparation.taken):,} taken" if preparation.taken else ""
+        budget = figure(preparation.budget) if preparation.budget < math.inf else "no limit"
+        yield f"Choices: {len(preparation.choices):,}{taken}. Budget: {budget}."
+    if scenario.distribution.is_random:
+        yield f"The damage is uncertain, and these figures are for seed {scenario.distribution.seed}."
