@@ -113,6 +113,19 @@ def test_the_page_runs_as_shown(page):
     run_page(page.read_text(encoding="utf-8"), page.name)
 
 
+@pytest.mark.slow
+def test_the_flood_guide_has_the_figures_of_its_set():
+    """Its whole search takes a minute, so here the choices that it passes over are left out or too dear."""
+    page = (ROOT / "docs" / "flood-guide.md").read_text(encoding="utf-8")
+    run_page(page, "flood-guide.md")
+    call, answer = (block.text for block in blocks(page) if block.language in ("sh", "text"))
+    floods, board = Path("floods.mend"), Path("board.mend")
+    others = r"(?m)^  power_(?!bridge|school)\w+: harden .*$"
+    floods.write_text(re.sub(others, "", floods.read_text(encoding="utf-8")), encoding="utf-8")
+    board.write_text(board.read_text().replace("cost 80000", "cost 8000000"))
+    assert answer in run(*shlex.split(call)[1:], "--workers", 1).stdout
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", FENCE.sub("", page.read_text(encoding="utf-8")), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
