@@ -83,9 +83,11 @@ class ImportOptions:
 
     harden: str | None = None
     harden_to: str | None = None
+    build: str | None = None
     cost: str | None = None
     harden_nodes: str | None = None
     node_harden_to: str | None = None
+    build_nodes: str | None = None
     node_cost: str | None = None
 
     leak: str | None = None

@@ -30,9 +30,9 @@ from fairmend.importers.attributes.quantities import LinkFields, capacities
 from fairmend.importers.attributes.settings import with_settings
 from fairmend.importers.formats import reading
 from fairmend.importers.inputs import Assembled, Inputs, dependence_tables, gather
-from fairmend.importers.jobs import formulas, hardening, harms, measures
+from fairmend.importers.jobs import choices, formulas, harms, measures
 from fairmend.importers.jobs.alternatives import read_alternatives
-from fairmend.importers.jobs.fates import Fate, with_jobs, work_text, worst
+from fairmend.importers.jobs.fates import Fate, merged, with_jobs, work_text
 from fairmend.importers.jobs.formulas import ONE_NUMBER
 from fairmend.importers.jobs.node_fields import NodeFields, node_fields
 from fairmend.importers.jobs.sites import with_sites
@@ -81,7 +81,8 @@ def build(datasets: Sequence[Dataset], options: ImportOptions, log: ImportLog) -
     scenario = Scenario((network,), crews=crews, title=name, stock=stock, horizon=_horizon(options))
     scenario = with_dependences(with_settings(scenario, options, log), dependence_tables(options, log), log)
     scenario = with_jobs(scenario, fates, alternatives)
-    hardening.describe(fates, log)
+    choices.describe(fates, log)
+    choices.warn_of_waiting(network, scenario.networks[0], log)
     items = len(network.nodes) + len(network.links) + len(network.demands) + len(fates)
     _check_size(items, options.limits, physics)
     _check_names(network)
@@ -134,8 +135,8 @@ def _assemble(name: str, inputs: Inputs, options: ImportOptions, log: ImportLog)
 
 
 def _by_link(fates: Mapping[int, Fate], edges: Mapping[str, Sequence[int]]) -> dict[str, Fate]:
-    found = ((name, [fates[edge] for edge in own if edge in fates]) for name, own in edges.items())
-    return {name: worst(each) for name, each in found if each}
+    touched = {name: own for name, own in edges.items() if any(edge in fates for edge in own)}
+    return {name: merged([fates.get(edge, Fate()) for edge in own]) for name, own in touched.items()}
 
 
 def _node_fates(
@@ -146,7 +147,7 @@ def _node_fates(
     names = [node.name for node in whole.network.nodes[: len(whole.topology.sites)]]
     if asked.work and not asked.damages and whole.fates.keys().isdisjoint(names):
         raise SourceError("--node-work needs --damaged-nodes, to say which nodes it is for")
-    if not asked.damages and not asked.measures and not asked.harden:
+    if not asked.damages and not asked.measures and not asked.cost:
         return {}
     exposure = hazards.of_nodes(whole.topology, inputs.hazards, inputs.crs, log)
     nodes = NodeFields(node_fields(names, inputs.dataset.nodes, locator), exposure=exposure)

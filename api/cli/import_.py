@@ -150,9 +150,11 @@ def command(
     node_size: Annotated[Text, _option("FORMULA", "As --size, for nodes.")] = None,
     harden: Annotated[Text, _option("CONDITION", "Offer the choice of hardening these links.")] = None,
     harden_to: Annotated[Text, _option("NAME", "Their curves once hardened. Default: never damaged.")] = None,
-    cost: Annotated[Text, _option("FORMULA", "What hardening each link costs.")] = None,
+    build: Annotated[Text, _option("CONDITION", "These links are only planned: offer to build them.")] = None,
+    cost: Annotated[Text, _option("FORMULA", "What hardening or building each link costs.")] = None,
     harden_nodes: Annotated[Text, _option("CONDITION", "As --harden, for nodes.")] = None,
     node_harden_to: Annotated[Text, _option("NAME", "As --harden-to, for nodes.")] = None,
+    build_nodes: Annotated[Text, _option("CONDITION", "As --build, for nodes.")] = None,
     node_cost: Annotated[Text, _option("FORMULA", "As --cost, for nodes.")] = None,
     leak: Annotated[
         Text, _option("FORMULA", 'The hole in each damaged pipe, as in "diameter / 10 cm2"; 0 is none.')

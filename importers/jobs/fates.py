@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from fairmend.dsl.building import as_built
 from fairmend.dsl.damage import Disasters
+from fairmend.dsl.futures import redrawn
 from fairmend.dsl.ir import (
+    Build,
     Choice,
     Damage,
     Distribution,
@@ -54,8 +57,11 @@ class Harm:
         return min(works)[0], max(most for _, most in works)
 
 
-class Hardening(NamedTuple):
+class Offer(NamedTuple):
+    """To build an element that `is_new`, or else to harden it."""
+
     cost: float
+    is_new: bool
     to: Fragility | None
 
 
@@ -67,16 +73,18 @@ class Measure(NamedTuple):
 
 
 class Fate(NamedTuple):
-    """Of an element that may be damaged, or else is a measure."""
+    """Of an element that may be damaged or built, or else is a measure."""
 
     harms: tuple[Harm, ...] = ()
     measure: Measure | None = None
-    hardening: Hardening | None = None
+    offer: Offer | None = None
 
 
-def worst(fates: Iterable[Fate]) -> Fate:
-    """Of links that are merged into one."""
-    return max(fates, key=lambda fate: [(harm.range, harm.chance) for harm in fate.harms])
+def merged(fates: Sequence[Fate]) -> Fate:
+    """Of links that become one: the worst. That link is there already if any of them is."""
+    worst = max(fates, key=lambda fate: ([(harm.range, harm.chance) for harm in fate.harms], any(fate)))
+    is_there = not all(fate.offer and fate.offer.is_new for fate in fates)
+    return worst._replace(offer=None) if is_there and worst.offer and worst.offer.is_new else worst
 
 
 def work_text(fates: Iterable[Fate]) -> str:
@@ -98,17 +106,13 @@ def with_jobs(scenario: Scenario, fates: Mapping[str, Fate], alternatives: OneOf
     damages += [_measure(element, fate.measure, stocked) for element, fate in named.items() if fate.measure]
     distribution = Distribution(tuple(damages), alternatives=(alternatives,) if alternatives else ())
     scenario = replace(scenario, jobs=_first_draw(distribution))
-    choices = tuple(_choice(element, fate.hardening) for element, fate in named.items() if fate.hardening)
-    if choices:
-        scenario = replace(
-            scenario,
-            preparation=Preparation(choices, networks=scenario.networks, dependences=scenario.dependences),
-        )
-    return (
-        replace(scenario, distribution=distribution)
-        if distribution.is_random or alternatives or choices
-        else scenario
-    )
+    choices = tuple(_choice(element, fate.offer) for element, fate in named.items() if fate.offer)
+    if not choices:
+        is_described = distribution.is_random or alternatives
+        return replace(scenario, distribution=distribution) if is_described else scenario
+    preparation = Preparation(choices, networks=scenario.networks, dependences=scenario.dependences)
+    scenario = as_built(replace(scenario, preparation=preparation, distribution=distribution))
+    return redrawn(scenario, distribution.seed) if scenario.distribution.unbuilt else scenario
 
 
 def _first_draw(distribution: Distribution) -> tuple[Job, ...]:
@@ -140,9 +144,10 @@ def _damage(element: Element, harm: Harm, rivals: Container[str]) -> Damage:
     )
 
 
-def _choice(element: Element, hardening: Hardening) -> Choice:
+def _choice(element: Element, offer: Offer) -> Choice:
     """Its name has the network's, so that the choices of several imports can be included together."""
-    return Choice(f"{element.network}_{element.name}", Harden(element, hardening.to), hardening.cost)
+    effect = Build(element) if offer.is_new else Harden(element, offer.to)
+    return Choice(f"{element.network}_{element.name}", effect, offer.cost)
 
 
 def _measure(element: Element, measure: Measure, stocked: set[str]) -> Damage:

@@ -89,6 +89,7 @@ class Asked(NamedTuple):
     size: Formula | None
     harden: Formula | None
     harden_to: Formula | None
+    build: Formula | None
     cost: Formula | None
 
     @property
@@ -96,12 +97,17 @@ class Asked(NamedTuple):
         return bool(self.damaged or self.chance or self.fragility)
 
 
-_CONDITIONS_OF_NODES = {"damaged": "damaged_nodes", "measures": "measure_nodes", "harden": "harden_nodes"}
+_CONDITIONS_OF_NODES = {
+    "damaged": "damaged_nodes",
+    "measures": "measure_nodes",
+    "harden": "harden_nodes",
+    "build": "build_nodes",
+}
 _NEEDS = (
     ("intensity", "fragility"),
     ("size", "fragility"),
     ("harden", "cost"),
-    ("cost", "harden"),
+    ("build", "cost"),
     ("harden_to", "harden"),
     ("harden_to", "fragility"),
 )
@@ -123,6 +129,8 @@ def _asked(options: ImportOptions, names: Mapping[str, str]) -> Asked:
     for field, needed in _NEEDS:
         if found[field] and not found[needed]:
             raise SourceError(f"{flags[field]} needs {flags[needed]}")
+    if found["cost"] and not (found["harden"] or found["build"]):
+        raise SourceError(f"{flags['cost']} needs {flags['harden']} or {flags['build']}")
     return Asked(flags, **found)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -22,6 +23,7 @@ from fairmend.importers.options import ImportOptions
 from fairmend.importers.tables import expressions, unmatched
 
 _NEGLIGIBLE = 1e-6  # of the elements that are damaged, on average
+_RUN_TOGETHER = re.compile(r"[\w. ]*[0-9],[0-9]")  # a list, or a decimal comma
 
 
 class FragilityReader:
@@ -80,6 +82,8 @@ class FragilityReader:
         states = fragility.states
         work = self._asked.work
         ends = by_state(work, elements.source) if work else []
+        if work and any(_RUN_TOGETHER.match(end.text) for end in ends):
+            raise SourceError(f"{work} needs a space after each comma; {self._example(fragility)}")
         if work and len(ends) > 1:
             if len(ends) != len(states) or not all(map(is_constant, ends)):
                 raise SourceError(f"{work} must have a number for each state; {self._example(fragility)}")

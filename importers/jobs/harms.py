@@ -12,10 +12,10 @@ from fairmend.dsl.wording import counted, figure
 from fairmend.importers.attributes.hazards import HAZARD
 from fairmend.importers.jobs import formulas, fragilities
 from fairmend.importers.jobs.alternatives import read_alternatives
+from fairmend.importers.jobs.choices import with_choices
 from fairmend.importers.jobs.fates import DISRUPTION, Fate, Harm, Measure
 from fairmend.importers.jobs.formulas import Asked, Elements, Formula, Mask
 from fairmend.importers.jobs.fragilities import FragilityReader
-from fairmend.importers.jobs.hardening import with_hardening
 from fairmend.importers.jobs.work import by_state, read_work
 from fairmend.importers.log import ImportLog, SourceError, shown
 from fairmend.importers.options import ImportOptions
@@ -75,7 +75,7 @@ def _fates(
             harms.setdefault(index, []).append(replace(harm, disruption=disruption))
     fates = {index: Fate(tuple(harms[index])) for index in sorted(harms)}
     fates |= {index: Fate(measure=measure) for index, measure in measures.items()}
-    return with_hardening(fates, elements, asked, curves, log)
+    return with_choices(fates, elements, asked, curves, log)
 
 
 def _disruptions(elements: Elements, options: ImportOptions) -> dict[str, Elements]:

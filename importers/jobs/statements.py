@@ -14,9 +14,9 @@ _NOBODY = Element("a", "a")
 
 
 def described_damage(scenario: Scenario) -> Iterator[list[str]]:
-    """The sections of the text, each as its lines."""
+    """The sections of the text, each as its lines. The choices that build are left to the writer."""
     distribution = scenario.distribution
-    choices = scenario.preparation.choices
+    choices = [choice for choice in scenario.preparation.choices if isinstance(choice.effect, Harden)]
     used = [damage.fragility for damage in distribution.damages]
     used += [choice.effect.to for choice in choices if isinstance(choice.effect, Harden)]
     yield from map(_fragility, {each.name: each for each in used if each}.values())

@@ -9,7 +9,9 @@ from importing import both_ways, box, geojson, geotiff, imported, line, refusal,
 from network_samples import FEEDER_M, TOWN_INP
 from pytest import approx
 
+from fairmend.dsl.choices import take
 from fairmend.dsl.curves import Lognormal, Piecewise
+from fairmend.importers.jobs.fates import Fate, Offer, merged
 
 SUBSTATION = "hazus_substation_low_anchored"
 NODES = f"r.geojson --node-fragility {SUBSTATION} --node-work 2"
@@ -265,15 +267,44 @@ def test_certain_damage_can_be_hardened_too():
     assert scenario.preparation.choices[0].cost == 1234567.5
 
 
+PLANS = "id,from,to,status,km\nA,s,t,old,1\nB,s,t,planned,2\nC,t,u,planned,3\n"
+PLACES = "id,supply,need,new\ns,9,0,0\nt,0,1,0\nu,0,1,1\n"
+
+
+def test_what_is_only_planned_is_offered_to_be_built():
+    options = {"nodes": save("n.csv", PLACES), "supply": "supply", "amount": "need", "damaged": "true"}
+    options |= {"harden": "true", "build": "status = 'planned'", "cost": "10 * km"}
+    scenario = both_ways(save("p.csv", PLANS), **options)
+    offers = {each.name: (type(each.effect).__name__, each.cost) for each in scenario.preparation.choices}
+    assert offers == {"p_A": ("Harden", 10), "p_B": ("Build", 20), "p_C": ("Build", 30)}
+    assert [link.name for link in scenario.networks[0].links] == ["A"]
+    assert [job.element.name for job in scenario.jobs] == ["A"]
+    assert [job.element.name for job in take(scenario, ["p_B"]).jobs] == ["A", "B"]
+    assert "until something is built there is no path for 1 demand" in Path("both.mend").read_text()
+
+
+def test_a_node_can_be_built_where_nothing_is_damaged():
+    options = {"nodes": save("n.csv", PLACES), "supply": "supply", "amount": "need"}
+    scenario = both_ways(save("p.csv", PLANS), **options, build_nodes="new = 1", node_cost=7)
+    assert [link.name for link in scenario.networks[0].links] == ["A", "B"]
+
+
+def test_a_planned_twin_does_not_take_away_the_link_that_it_is_merged_with():
+    planned = Fate(offer=Offer(5, True, None))
+    assert (merged([planned, Fate()]), merged([planned, planned])) == (Fate(), planned)
+
+
 def test_the_hints_lead_on():
     bare = f"r.geojson --fragility {SUBSTATION}"
     assert 'as in --intensity "0.4 g"' in refusal(bare)
     bare += ' --intensity "0.4 g"'
     assert 'as in --work "1, 2, 4, 8"' in refusal(bare)
     assert "must have a number for each state" in refusal(bare, '--work "1, 2"')
+    assert "a space after each comma" in refusal(bare, "--work 1,2,4,8")
     assert "1 to 8 periods of work" in imported(bare, '--work "1, 2, 4, 8"').log
     assert "--size was not used" in imported(bare, "--work 1 --size 2").log
     assert "--harden needs --cost" in refusal(bare, "--harden true")
+    assert "--cost needs --harden or --build" in refusal(bare, "--cost 1")
     assert "--curves needs --fragility" in refusal("r.geojson --curves c.csv")
     assert "--node-intensity needs --node-fragility" in refusal("r.geojson --node-intensity 1")
     pipes = "r.geojson --node-fragility ala_pipe --node-intensity '9 in/s' --node-work 1"
