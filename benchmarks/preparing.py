@@ -103,7 +103,7 @@ def run(name: str, benchmark: Benchmark, text: str) -> bool:
         seconds = time.perf_counter() - began
         answer = json.loads(Path(folder, "set.json").read_text())
     print(
-        f"{name}: {benchmark.choices} choices, {benchmark.draws} draws: "
+        f"{name}: {benchmark.choices} choices, {answer['chosen_on']} of {benchmark.draws} draws: "
         f"{seconds:.0f} s of {benchmark.seconds:.0f}, "
         f"{megabytes:.0f} MB; {len(answer['taken'])} taken, {answer['sets_tried']} sets planned, "
         f"{answer['fresh_draws']} fresh draws, by {answer['waiting_by']}"
@@ -117,7 +117,8 @@ def run(name: str, benchmark: Benchmark, text: str) -> bool:
         ends = " to ".join(f"{end:,.1f}" for end in more["interval"] or ())
         print(f"  {row['rule']:30}{row['waiting']['mean']:14,.1f}{more['mean']:+14,.1f}  {ends}", flush=True)
     wins = all(rule["more_than_chosen"]["mean"] > 0 for rule in answer["rules"])
-    return wins and seconds <= benchmark.seconds and megabytes <= MOST_MEGABYTES
+    is_whole = answer["chosen_on"] == benchmark.draws
+    return wins and is_whole and seconds <= benchmark.seconds and megabytes <= MOST_MEGABYTES
 
 
 def _peak(command: list[str], folder: str) -> float:

@@ -100,7 +100,7 @@ def conduct(
         sets_tried=len(tried),
         tried_all=found.sets is not None,
         unproved=found.unproved,
-        seconds_for_all=chooser.seconds_for_all(purse) or None,
+        seconds_for_all=chooser.seconds_for_all(purse) if len(futures) == inquiry.draws else None,
         sets_without_plan=len(tried) - len(trials.allowed(purse)),
         obstacle=_obstacle(trials, tried),
         draws=len(futures),
