@@ -73,14 +73,23 @@ class AnnealingParameters:
 
 
 @dataclass(frozen=True, slots=True)
+class Heat:
+    """One stage of a race. Temperatures are parts of what it costs if a member loses one job's time."""
+
+    hot: float
+    cold: float
+    share: float  # of the race's steps
+
+
+@dataclass(frozen=True, slots=True)
 class RouteParameters:
-    """Temperatures are parts of what it costs if a member loses the time of one job at the start.
-
-    Few members want hot walks, and many want cool ones.
-    """
-
-    temperatures: tuple[tuple[float, float], ...] = ((0.1, 0.001), (0.7, 0.015))  # from and to
-    over_futures: tuple[tuple[float, float], ...] = ((0.002, 0.0001), (0.03, 0.001))
+    heats: tuple[Heat, ...] = (
+        Heat(hot=0.7, cold=0.015, share=0.3),
+        Heat(hot=0.15, cold=0.01, share=0.25),
+        Heat(hot=0.08, cold=0.001, share=0.45),
+    )
+    gentle: float = 0.1  # the first walk is never warmer: with many jobs, a good start is worth keeping
+    warmth_over_futures: float = 0.03  # those walks begin with a good plan, and their steps are costly
     steps_a_job: int = 500  # in the first round
     growth: int = 4  # from each round to the next
     rounds_in_vain: int = 3

@@ -64,9 +64,9 @@ def _await_bounds(hedge: Hedge, clock: Clock) -> None:
 
 
 def _route(hedge: Hedge, clock: Clock) -> None:
-    """Each tier has a turn. The walks are cool: they start from a good plan, and their steps are costly."""
+    """Each tier has a turn."""
     states = hedge.mean.evaluator
-    search = RouteSearch(hedge.options, hedge.options.parameters.routes.over_futures)
+    search = RouteSearch(hedge.options, hedge.options.parameters.routes.warmth_over_futures)
     for tier in range(len(states.tiers)):
         part = clock.share(1.0 if tier == len(states.tiers) - 1 else 0.4)
         worth = worth_beyond_paths(states, hedge.mean.schedule, tier, part.share(0.2))

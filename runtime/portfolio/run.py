@@ -41,7 +41,7 @@ class Run:
         self.clock = limit  # ends sooner while time is set aside for the flows
         self.background = ExitStack()  # stops what goes on beside the steps
         self.local = LocalSearch(options.parameters.local, options.seed)
-        self.routes = RouteSearch(options, options.parameters.routes.temperatures)
+        self.routes = RouteSearch(options)
         self.relaxation = Relaxation(evaluator.tiers, self.rules, options)
         self.search: BestFirst | None = None
         self.has_second_core = has_second_core(options)

@@ -1,102 +1,73 @@
-"""Walks of the compiled search, side by side on the cores that there are."""
+"""Races between walks of the compiled search, side by side on the cores that there are."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from operator import attrgetter
 from random import Random
-from typing import NamedTuple
 
-from fairmend.compiler.kernels import compiled
+import numpy as np
+
 from fairmend.runtime.clock import Clock
 from fairmend.runtime.options import Options
-from fairmend.runtime.routes.kernel import anneal
+from fairmend.runtime.parameters import Heat
 from fairmend.runtime.routes.layout import Layout
-from fairmend.runtime.routes.records import Queues
+from fairmend.runtime.routes.walk import Walk
 from fairmend.runtime.second_core import usable_cores
 
-_BLOCKS = 100  # of a walk, at least: the temperature falls between them
-_LONGEST_BLOCK = 20_000  # steps × futures, between two looks at the clock
-
-
-class _Outcome(NamedTuple):
-    best: float
-    last: float  # the score at which the walk ended, which tells how well its temperatures suit
-    queues: list[list[int]]
-    temperatures: tuple[float, float]
+_PAST_THE_CLOCK = 1.5  # times the steps that seem to fit in the last round, so that the clock ends it
+_MOST_TURNS = 32  # walks for each core, in a first heat
 
 
 class RouteSearch:
-    """Each round walks longer than the last. One that leaves no time for another takes all that is left."""
+    """A walk settles early on the order in which it visits districts, so each round is a race.
 
-    def __init__(self, options: Options, temperatures: Sequence[tuple[float, float]]) -> None:
+    Many walks cool quickly. The best go on to the next heat, in which each has more time. Each round is
+    longer than the last, and one that leaves no time for another takes all that is left.
+    """
+
+    def __init__(self, options: Options, warmth: float = 1.0) -> None:
+        """`warmth` scales all temperatures."""
         self._parameters = options.parameters.routes
         self._cores = usable_cores() if options.second_core else 1
         self._random = Random(options.seed)
-        self._suiting = tuple(temperatures)  # the best first
+        self._warmth = warmth
         self._seconds_a_step = 0.0
 
     def queues(self, layout: Layout, round_: int, clock: Clock) -> list[list[int]]:
         """The best that any walk meets."""
+        clock.wait_for(Walk(layout, 1).begin)  # a first compiling takes seconds
         parameters = self._parameters
-        clock.wait_for(_Walk(layout, 1).begin)  # a first compiling takes seconds
         futures = len(layout.nodes)
-        steps = (
-            parameters.steps_a_job
-            * len(layout.field.movable)
-            * parameters.growth**round_
-            / math.sqrt(futures)
-        )
-        is_last = steps * self._seconds_a_step * parameters.growth > clock.left
-        choices = self._suiting[:1] if is_last else self._suiting
-        ranges = [choices[walk % len(choices)] for walk in range(max(self._cores, len(choices)))]
-        walks = [_Walk(layout, self._random.randrange(1, 2**31 - 1)) for _ in ranges]
-        seconds = clock.left / math.ceil(len(walks) / self._cores)
-
-        def cool(walk: _Walk, temperatures: tuple[float, float]) -> _Outcome:
-            return walk.cool(temperatures, math.inf if is_last else steps, clock.lasting(seconds))
-
+        fewest = parameters.steps_a_job * len(layout.field.movable)
+        steps = fewest * parameters.growth**round_ / math.sqrt(futures)
+        if steps * self._seconds_a_step * parameters.growth > clock.left:
+            steps = _PAST_THE_CLOCK * clock.left / self._seconds_a_step + 1
+        turns = min(math.ceil(math.sqrt(steps / fewest / futures)), _MOST_TURNS)
+        seeds = self._random.sample(range(1, 2**31 - 1), max(turns * self._cores, 2))
+        walks = [Walk(layout, seed) for seed in seeds]
         began = clock.elapsed
-        with ThreadPoolExecutor(self._cores) as pool:
-            outcomes = sorted(pool.map(cool, walks, ranges), key=lambda outcome: outcome.last)
+        self._race(walks, steps, clock)
         self._seconds_a_step = (clock.elapsed - began) / steps
-        if not is_last:
-            self._suiting = tuple(dict.fromkeys(outcome.temperatures for outcome in outcomes))
-        return min(outcomes, key=lambda outcome: outcome.best).queues
+        return min(walks, key=attrgetter("least")).queues()
 
+    def _race(self, walks: Sequence[Walk], steps: float, clock: Clock) -> None:
+        """Each core takes so many steps in all. In the last heat it has one walk."""
+        heats = self._parameters.heats
+        turns = np.geomspace(len(walks) / self._cores, 1, len(heats)).round().astype(int).tolist()
+        for number, heat in enumerate(heats):
+            walks = sorted(walks, key=attrgetter("score"))[: turns[number] * self._cores]
+            part = clock.share(heat.share / sum(later.share for later in heats[number:]))
+            self._run(heat, walks, heat.share * steps, part)
 
-class _Walk:
-    def __init__(self, layout: Layout, seed: int) -> None:
-        self._field = layout.field
-        self._queues = Queues(*(array.copy() for array in layout.queues))
-        self._queues.state.seed = seed
-        self._best = layout.queues.queue.copy()
-        self._go = partial(compiled(anneal), layout.field, self._queues, layout.nodes.copy(), self._best)
-        self._weight = layout.weight
+    def _run(self, heat: Heat, walks: Sequence[Walk], steps: float, clock: Clock) -> None:
+        turns = len(walks) / self._cores
+        seconds = clock.left / turns
 
-    def begin(self) -> None:
-        self._go(1, 0.0)
+        def cool(walk: Walk, hot: float) -> None:
+            walk.cool(hot * self._warmth, heat.cold * self._warmth, steps / turns, clock.lasting(seconds))
 
-    def cool(self, temperatures: tuple[float, float], steps: float, clock: Clock) -> _Outcome:
-        """It cools by the steps, or by the clock if need be."""
-        self.begin()
-        hot, cold = (temperature * self._scale() for temperature in temperatures)
-        block = int(min(steps / _BLOCKS, _LONGEST_BLOCK / len(self._queues.jobs))) + 20
-        seconds = clock.left
-        taken = 0
-        while not clock.expired() and (done := max(taken / steps, clock.elapsed / seconds)) < 1:
-            self._go(block, hot * (cold / hot) ** done)
-            taken += block
-        state = self._queues.state[0]
-        members = self._queues.members[0]
-        sizes = members.best_queued if state.best < math.inf else members.queued
-        queues = [row[:size].tolist() for row, size in zip(self._best, sizes, strict=True)]
-        return _Outcome(state.best, state.score, queues, temperatures)
-
-    def _scale(self) -> float:
-        """About what it costs if one member loses the time of one job at the very start."""
-        jobs = self._queues.jobs[0][self._field.movable]
-        spent = jobs["count"] - self._queues.members[0].first_count[jobs.member]
-        return float(self._weight * max(2 * spent.mean(), 1) / len(jobs))
+        with ThreadPoolExecutor(self._cores) as pool:
+            list(pool.map(cool, walks, [min(heat.hot, self._parameters.gentle), *[heat.hot] * len(walks)]))

@@ -2,9 +2,12 @@
 
 import math
 import random
+import subprocess
+import sys
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise, permutations
+from statistics import median
 
 import pytest
 from driving import flooded_grid
@@ -20,6 +23,7 @@ from fairmend.runtime.paths.waiting import all_users
 from fairmend.runtime.routes.awaiting import awaiting
 from fairmend.runtime.routes.kernel import anneal
 from fairmend.runtime.routes.layout import Case, lay_out
+from fairmend.runtime.routes.search import RouteSearch
 from fairmend.runtime.scheduling.dispatch import dispatch
 from fairmend.runtime.scheduling.policy import Policy
 from fairmend.runtime.search.feasibility import dispatchers
@@ -145,7 +149,8 @@ def least_latency(depot, *customers):
     [("0%", ""), ("50%", "basic 1"), ("50%", "objective maxflow")],
     ids=["by paths", "by shortfall", "by total"],
 )
-def test_it_finds_the_best_tour_also_where_everybody_has_a_path(remaining, settings):
+def test_it_finds_the_best_tour_also_where_everybody_has_a_path(remaining, settings, monkeypatch):
+    monkeypatch.setattr("fairmend.runtime.portfolio.proving.floors", lambda *_: ())  # they change no plan
     draw = random.Random(8)
     points = [(draw.randrange(12), draw.randrange(12)) for _ in range(9)]
     scenario = repairman(points, remaining, settings)
@@ -157,3 +162,21 @@ def test_it_finds_the_best_tour_also_where_everybody_has_a_path(remaining, setti
     assert (
         latency(ROUTES_ALONE) == least_latency(*points) < latency(replace(ROUTES_ALONE, parameters=without))
     )
+
+
+def test_a_race_mostly_comes_close_to_the_best_published_tour(corpus):
+    """Silva et al. (2012) give a latency of 19,215 for st70. One long walk mostly misses it by 1%."""
+    command = [sys.executable, corpus / "repairman", corpus / "data" / "tsplib" / "st70.tsp"]
+    problem = compile_scenario(parse(subprocess.check_output(command, text=True)))
+    (dispatcher,), _ = dispatchers(problem, Clock())
+    rules = dispatcher.rules
+    held = dispatcher.schedule(range(len(problem.jobs)))
+    waiting = all_users(problem)
+    case = Case(rules, awaiting(waiting, waiting.weight, held.restored))
+    layout = lay_out(rules, held, [case], Clock(), keep_roads=False)
+
+    def latency(seed):
+        queues = RouteSearch(Options(seed=seed, second_core=False)).queues(layout, 3, Clock())
+        return waiting.score(dispatch(rules, Policy(queues=queues)).restored) - 69 * 70 // 2
+
+    assert median(map(latency, range(3))) <= 1.005 * 19_215
