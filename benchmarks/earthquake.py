@@ -27,7 +27,7 @@ from fairmend.dsl.epanet.codes import INITFLOW, Count
 from fairmend.dsl.epanet.contents import read_inp
 from fairmend.dsl.epanet.text import Scope
 from fairmend.dsl.epanet.toolkit import Project
-from fairmend.dsl.ir import Scenario
+from fairmend.dsl.ir import Element, Progress, Scenario
 from fairmend.reports.files.epanet.replay import plan_inp
 from fairmend.runtime.plan import Plan
 from fairmend.runtime.solve import evaluate, solve
@@ -115,6 +115,18 @@ def at_the_peak(scenario: Scenario) -> Scenario:
     return replace(scenario, networks=(replace(network, demands=demands),))
 
 
+def at_the_mean(plan: Plan, scenario: Scenario) -> Plan:
+    """The same repairs and isolations at the same times, with the scenario's own demands."""
+    promises = tuple(
+        Progress(
+            Element(job.network, job.element), job.start, None, job.crew, job.member, isolation=isolation
+        )
+        for jobs, isolation in ((plan.isolations, True), (plan.repairs, False))
+        for job in jobs
+    )
+    return evaluate(replace(scenario, progress=promises), [], name="for the peak")
+
+
 def measures_of(plan: Plan) -> Measures:
     until = int((plan.scenario.horizon * plan.scenario.period).total_seconds())
     return replayed(plan_inp(plan).decode(), HOSPITALS, until)
@@ -129,13 +141,16 @@ def main() -> int:
     more = "\n".join([*case["scenario"], "period 15 min"])
     scenario = imported(CORPUS / "data" / case["source"], *case["flags"], more=more)
     plan, megabytes = apart(solve, scenario)
-    by_size = largest_holes_first(scenario)
-    ratio, by_size_ratio = (loss(each, scenario.horizon) / case["best"] for each in (plan, by_size))
-    is_low = ratio <= 1.02 and megabytes <= 1024
-    print(f"{plan.effort.seconds:.0f} s, {plan.effort.states:,} states, {megabytes:.0f} MB")
-    print(f"shortfall over the reference: {ratio:.3f}, and by size {by_size_ratio:.3f}: {verdict(is_low)}")
-    own, peak, theirs = map(measures_of, (plan, solve(at_the_peak(scenario)), by_size))
+    for_the_peak = at_the_mean(solve(at_the_peak(scenario)), scenario)
+    plans = plan, for_the_peak, largest_holes_first(scenario)
+    ratios = [loss(each, scenario.horizon) / case["best"] for each in plans]
+    is_low = ratios[0] <= 1.02 and megabytes <= 1024
+    print(
+        f"{plan.effort.seconds:.0f} s, {plan.effort.states:,} states, {megabytes:.0f} MB: {verdict(is_low)}"
+    )
+    own, peak, theirs = map(measures_of, plans)
     print(f"{'':30}{'plan':>12}{'for the peak':>14}{'by size':>12}")
+    print("{:30}{:12.3f}{:14.3f}{:12.3f}".format("shortfall over the reference", *ratios))
     for label, *figures in zip(LABELS, own, peak, theirs, strict=True):
         print("{:30}{:12,.2f}{:14,.2f}{:12,.2f}".format(label, *figures))
     is_better = own.unmet < theirs.unmet and own.mean_without < theirs.mean_without

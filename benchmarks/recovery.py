@@ -3,9 +3,10 @@
 python benchmarks/recovery.py [NAME...]
 
 Targets, within the default time limit: less loss than each usual rule, and no more than the order that
-is planned without the feature. The loss is the shortfall under `basic`, and otherwise the unserved
-user-periods. `verify` must accept the crews' schedule. The published models in the corpus must come within 2%
-of their best known loss, and those of 7 jobs be proved in 10 s. All but the town need FAIRMEND_CORPUS.
+is planned without the feature. The loss is the flow lost under `maxflow`, the shortfall under `basic`, and
+otherwise the unserved user-periods. `verify` must accept the crews' schedule. The published models in the
+corpus must come within 2% of their best known loss, and those of 7 jobs be proved in 10 s. All but the towns
+need FAIRMEND_CORPUS.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ from towns import town
 
 from fairmend.analysis.metrics import measure
 from fairmend.analysis.verify.rules import broken_crew_rules
-from fairmend.dsl.ir import Basic, Element, Scenario
+from fairmend.dsl.ir import Basic, Element, Objective, Scenario
 from fairmend.runtime.plan import Plan
 from fairmend.runtime.search.priority_rules import named_orders
 from fairmend.runtime.solve import evaluate, solve
@@ -66,6 +67,11 @@ def town_basic() -> Case:
     return replace(plain, basic=Basic(0.5, by_share=True)), plain
 
 
+def town_maxflow() -> Case:
+    plain = town()
+    return replace(plain, objective=Objective.MAXFLOW), plain
+
+
 def large_town_basic() -> Case:
     plain = town(19_360, 9_700, 1000, 50)
     return replace(plain, basic=Basic(0.5, by_share=True)), plain
@@ -91,6 +97,7 @@ def net6() -> Case:
 
 CASES: dict[str, Callable[[], Case]] = {
     "town-basic": town_basic,
+    "town-maxflow": town_maxflow,
     "large-town-basic": large_town_basic,
     "beira-distance": beira_distance,
     "beira-travel": beira_travel,
@@ -100,6 +107,8 @@ CASES: dict[str, Callable[[], Case]] = {
 
 def loss(plan: Plan, periods: int) -> float:
     metrics = measure(plan, periods=periods)
+    if plan.scenario.objective.total_first:
+        return periods * plan.baseline.maximum_flow - metrics.total_flow
     return metrics.basic.shortfall if metrics.basic else metrics.unserved_user_periods
 
 

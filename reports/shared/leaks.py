@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
 
 from fairmend.analysis.isolations import Shutoff
 from fairmend.analysis.optional.benefits import Who
@@ -38,11 +39,21 @@ def overview(plan: Plan, leaked: Mapping[str, float], shutoffs: Sequence[Shutoff
         summed = "" if scenario.period else ", summed over the periods"
         goes_on = ", and go on past the last period" * any(plan.stages[-1].leaked.values())
         yield f"Leaks lose {lost(scenario, leaked)}{summed}{goes_on}."
+    if _leaks_for_days(plan):
+        yield (
+            "Some run for more than a day, and do more harm at the peak hour than a plan for steady demands "
+            "can see: replay it with --epanet."
+        )
     if shutoffs:
         users = {(each.closure.pipe.network, d.name): d.users for each in shutoffs for d in each.demands}
         yield f"Isolations cut off {counted(sum(users.values()), 'user')} for a time, who should be warned."
     elif plan.isolations:
         yield "No isolation cuts anyone off."
+
+
+def _leaks_for_days(plan: Plan) -> bool:
+    periods = sum(stage.periods for stage in plan.stages if any(stage.leaked.values()))
+    return periods * (plan.scenario.period or timedelta()) > timedelta(days=1)
 
 
 def victims(shutoff: Shutoff, wording: Wording) -> str:

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 from report_browser import browser, open_page  # noqa: F401
@@ -82,6 +83,13 @@ def test_the_json_has_the_water_lost_and_who_is_cut_off_when(plan):
         ["B", "C"],
     ]
     assert "setbacks" not in document
+
+
+@pytest.mark.parametrize(("hours", "is_warned"), [(4, False), (5, True)])
+def test_leaks_that_run_for_more_than_a_day_call_for_a_replay(plan, hours, is_warned):
+    """They run for 5 periods."""
+    slow = replace(plan, scenario=replace(plan.scenario, period=timedelta(hours=hours)))
+    assert ("--epanet" in plan_text(slow, measure(slow)).plain) == is_warned
 
 
 def test_the_terminal_and_the_files_say_what_to_close(plan):
