@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, cmp_to_key
+from functools import cache, cmp_to_key, lru_cache
 from itertools import count
 
 from fairmend.analysis.verify.crews.facts import by_member, possible_pasts
@@ -21,6 +21,7 @@ from fairmend.dsl.futures import future_scenarios, possible_jobs
 from fairmend.dsl.ir import Element, Job, Progress, Scenario
 
 _ROUNDING = 1e-9  # two futures that differ by less are ranked alike
+_SCHEDULES_KEPT = 4096
 
 
 class Pool:
@@ -38,6 +39,8 @@ class Pool:
         self._spend = spend
         self._size = sum(len(each.nodes) + len(each.links) for each in scenario.networks)
         self._layouts: dict[frozenset[object], list[Layout]] = {}
+        # One plan is set against many rivals, and those often differ in a few futures only.
+        self._durations = lru_cache(_SCHEDULES_KEPT)(self._count_periods)
 
     def futures(
         self, members: Mapping[Element, int], visited: Mapping[Element, Job] | None = None
@@ -102,7 +105,7 @@ class Pool:
             size = max(math.ceil(round(worst * len(futures), 9)), 1)
             pools.insert(0, [sorted(side, key=cmp_to_key(self._order))[:size] for side in both])
         for one, other in pools:
-            if outcome := self.ranking.difference(sum(one, Counter()), sum(other, Counter()), tolerance):
+            if outcome := self.ranking.difference(_pooled(one), _pooled(other), tolerance):
                 return outcome
         return None
 
@@ -110,11 +113,18 @@ class Pool:
         lead = self.ranking.difference(one, other, _ROUNDING)
         return 0 if lead is None else 1 if lead.gain > 0 else -1
 
-    def _durations(self, future: Future, schedule: Schedule, last: int) -> Durations:
+    def _count_periods(self, future: Future, schedule: Schedule, last: int) -> Durations:
         periods: Durations = Counter()
         for interval in intervals(future.scenario, schedule, 1, last):
             periods.update(dict.fromkeys(self.layouts(future, interval.down), interval.periods))
         return periods
+
+
+def _pooled(futures: Sequence[Durations]) -> Durations:
+    periods: Durations = Counter()
+    for durations in futures:
+        periods.update(durations)
+    return periods
 
 
 def courses(futures: Sequence[Future], queues: Queues) -> Iterator[Course]:
