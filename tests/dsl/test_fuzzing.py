@@ -115,6 +115,7 @@ def test_a_sound_scenario_with_slips(slips):
     st.sampled_from(["", "network w {", "demands w {", "disruption {", "crews {"]),
     st.lists(pieces, max_size=9),
 )
+@pytest.mark.slow
 def test_any_run_of_tokens(opening, run):
     outcome(parse, " ".join([opening, *run]))
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
 import fairmend
@@ -37,6 +38,7 @@ def test_without_basic_service_the_towns_mill_shares_the_well():
     )
 
 
+@pytest.mark.slow
 def test_the_towns_plan_leaves_fewer_people_dry_than_the_order_as_listed():
     plans = fairmend.compare(load("town")).plans
     fair, listed = plans["mmf by share"].metrics, plans["as listed"].metrics

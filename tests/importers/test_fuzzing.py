@@ -88,6 +88,7 @@ def test_spoiled_files(name, data):
 
 @settings(max_examples=EXAMPLES)
 @given(name=st.sampled_from([*FILES, "n.xlsx", "n.gml"]), content=st.binary(max_size=60))
+@pytest.mark.slow
 def test_arbitrary_bytes(name, content):
     imports_or_is_refused(str(save(name, content)))
 
@@ -160,6 +161,7 @@ CELLS = (
     rows=st.lists(st.lists(CELLS, min_size=2, max_size=2), min_size=1, max_size=4),
     mark=st.sampled_from(",;\t"),
 )
+@pytest.mark.slow
 def test_any_cell_comes_back_from_a_csv_file(rows, mark):
     with Path("t.csv").open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, delimiter=mark).writerows([["from", "to"], *rows])

@@ -78,28 +78,44 @@ CRAMPED = Parameters(
 )
 
 
-def solve_until(place, seen, scenario):
-    """No search has room for a proof, and time runs out a few looks at the clock into one of the steps."""
-    steps = list(STEPS)
-    looks_left = [math.inf]
-
-    def last_step(run, clock):
-        seen[place] += 1
-        looks_left[0] = seen[place] % 4
-        portfolio_step.run(run, clock)
-
-    def monotonic():
-        looks_left[0] -= 1
-        return 0.0 if looks_left[0] >= 0 else 1000.0
-
-    portfolio_step = steps[place]
-    steps[place] = portfolio_step._replace(run=last_step)
+def solve_by(steps, monotonic, scenario):
+    """No search has room for a proof."""
     with (
         mock.patch.object(table, "BEFORE_THE_FLOWS", steps[: len(table.BEFORE_THE_FLOWS)]),
         mock.patch.object(table, "WITH_THE_FLOWS", steps[-len(table.WITH_THE_FLOWS) :]),
         mock.patch("fairmend.runtime.clock.time", SimpleNamespace(monotonic=monotonic)),
     ):
         return solve(scenario, Options(time_limit=100, parameters=CRAMPED, second_core=False))
+
+
+def solve_to_the_end(scenario):
+    """The plan, and the places of the steps that it took. In no other step can it be stopped."""
+    taken = set()
+
+    def noted(place, run, clock):
+        taken.add(place)
+        STEPS[place].run(run, clock)
+
+    steps = [step._replace(run=partial(noted, place)) for place, step in enumerate(STEPS)]
+    return solve_by(steps, lambda: 0.0, scenario), sorted(taken)
+
+
+def solve_until(place, seen, scenario):
+    """Time runs out a few looks at the clock into one of the steps."""
+    steps = list(STEPS)
+    looks_left = [math.inf]
+
+    def last_step(run, clock):
+        seen[place] += 1
+        looks_left[0] = seen[place] % 4
+        STEPS[place].run(run, clock)
+
+    def monotonic():
+        looks_left[0] -= 1
+        return 0.0 if looks_left[0] >= 0 else 1000.0
+
+    steps[place] = STEPS[place]._replace(run=last_step)
+    return solve_by(steps, monotonic, scenario)
 
 
 KINDS = {
@@ -112,7 +128,8 @@ KINDS = {
 
 def test_every_kind_of_scenario_can_be_stopped_in_every_step():
     def check(scenario):
-        plans = [solve_until(place, seen, scenario) for place in range(len(STEPS))]
+        whole, taken = solve_to_the_end(scenario)
+        plans = [whole, *(solve_until(place, seen, scenario) for place in taken)]
         for plan in {(repr(plan.repairs), plan.proof, plan.status): plan for plan in plans}.values():
             check_plan(plan)
 

@@ -86,6 +86,7 @@ def test_a_table_of_no_areas_is_refused():
         check_areas(made_plan([(1, [1])]).scenario)
 
 
+@pytest.mark.slow
 def test_the_page_has_them_under_each_plan():
     assert render_report({"one": town(), "other": town()}).count('2.3<span class="period">2 / 4 / 7<') == 2
 

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import cache
 
+import pytest
+
 import fairmend
 from fairmend.analysis.explain.explanation import Course, explain_demand
 from fairmend.analysis.metrics import measure
@@ -60,6 +62,7 @@ def test_a_failure_is_told_of_and_is_no_repair_that_lowers_service():
     assert "power.line, which failed later, in period 4." in plan_text(plan(), measure(plan())).plain
 
 
+@pytest.mark.slow
 def test_members_who_are_gone_keep_their_jobs():
     told = " ".join(plan_text(plan(), measure(plan())).plain.split())
     assert "helpers 3 water.main 1 2 fitters 2 water.spur" in told

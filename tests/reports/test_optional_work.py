@@ -184,6 +184,7 @@ def test_reasons_name_measures_and_never_call_them_damaged():
     )
 
 
+@pytest.mark.slow
 def test_a_tanker_and_a_generator_that_come_together_each_have_their_own_credit():
     page = render_report({"plan": storm()})
     assert "Reconnects town (900 users).\n" in page

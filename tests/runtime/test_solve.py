@@ -98,6 +98,7 @@ crews 2
 """
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_plan_when_the_clock_does_not_cut_in():
     options = replace(BEYOND_PROOF, seed=5, time_limit=float("inf"))
     assert solve(parse(GRID), options) == solve(parse(GRID), options)

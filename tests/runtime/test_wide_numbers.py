@@ -121,6 +121,7 @@ def leftover(amount):
     """)
 
 
+@pytest.mark.slow
 def test_a_small_leftover_of_a_large_link_is_service(proved):
     assert proved(leftover("25999.999999")).stages[0].flows["w"]["rest"] == pytest.approx(1e-6, rel=1e-4)
 

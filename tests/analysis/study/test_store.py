@@ -32,6 +32,7 @@ def change(path, *statements):
             database.execute(statement)
 
 
+@pytest.mark.slow
 def test_more_draws_extend_a_study_and_the_order_of_runs_does_not_matter(path, tmp_path):
     asked = []
 

@@ -54,6 +54,7 @@ def test_means_are_those_worked_by_hand(summary, both, crews, metric, with_lane,
     assert [spread.percentiles[0], spread.percentiles[100]] == pytest.approx(sorted([with_lane, without]))
 
 
+@pytest.mark.slow
 def test_changes_are_paired(summary, both):
     crew = summary.more_crews[0]
     fairness = summary.against_rivals[0]

@@ -146,6 +146,7 @@ MAIN_FIRST = "a plan that starts `main` in period 1, `spur` in period 3"
         (main_first(), "fairest_up_to", -1, 0, "it is better to start `spur` in period 1"),
     ],
 )
+@pytest.mark.slow
 def test_where_every_schedule_is_tried_a_bound_is_checked_exactly(plan, key, true, false, fact):
     assert figures(plan | {"proof": {key: true}}) == ("holds",)
     outcome, witness = figures(plan | {"proof": {key: false}})

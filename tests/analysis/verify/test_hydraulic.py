@@ -115,6 +115,7 @@ def test_an_inflow_that_is_cut_off_serves_what_it_can_and_no_more(tmp_path, infl
     assert flows(text.replace("{ rise }", "{ main }"))[0] == pytest.approx((due,), abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_pump_of_constant_power_does_not_stall_behind_its_valve(corpus):
     text = (corpus / "data" / "epanet" / "ky10.inp").read_text()
     amounts = {node.id: node.demand for node in read_inp(text, "ky10").nodes if node.demand > 0}

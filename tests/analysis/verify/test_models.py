@@ -67,6 +67,7 @@ def test_schedules_are_ranked_by_shortfall_first():
         ({"metrics": {"basic": {"waits": [{"network": "water", "demand": "cabin"}]}}}, "leaves out `city`"),
     ],
 )
+@pytest.mark.slow
 def test_figures_of_basic_service_are_checked(stated, witness):
     found = findings(TRICKLE, cabin_first(status="feasible", **stated))["figures"]
     assert witness in found[1] if witness else found == HOLDS

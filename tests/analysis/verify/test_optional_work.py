@@ -103,6 +103,7 @@ def with_tankers(text, first, **then):
 @pytest.mark.parametrize("model", [("", ""), ("model dc", "reactance 1")])
 @pytest.mark.parametrize("basic", ["", "basic 2"])
 @pytest.mark.parametrize(("served", "a", "b"), [(2, 4, 4), (7, 7, 6), (20, 8, 6)])
+@pytest.mark.slow
 def test_what_is_served_on_the_spot_counts_towards_a_fair_share(model, basic, served, a, b):
     text = TANKERS % (*model, served) + basic
     assert flows_while(parse(text), frozenset())["water"] == pytest.approx({"a": a, "b": b, "far": 1})

@@ -43,6 +43,7 @@ def queue(plan):
     return [job["element"] for job in plan["queues"][0]["jobs"]]
 
 
+@pytest.mark.slow
 def test_every_output_has_the_estimates():
     files = "--estimates e.csv --areas a.csv --geojson m.geojson --work-orders o.csv --report r.html"
     plan = run_json(*SOLVE, *files.split())

@@ -303,6 +303,7 @@ def test_of_equal_plans_yesterdays_is_kept_with_no_calendar(order):
     assert tuple(repair.element for repair in result.repairs) == order
 
 
+@pytest.mark.slow
 def test_the_other_commands_take_the_same_options():
     fill(main=LATE, spur={"actual_start": "no"})
     news = ("--done", "o.csv", *TUESDAY)

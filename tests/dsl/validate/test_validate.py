@@ -92,6 +92,7 @@ def test_paths_agree_with_networkx(arcs):
     assert found == [nx.has_path(graph, *pair) for pair in pairs]
 
 
+@pytest.mark.slow
 def test_reading_loads_no_heavy_library():
     program = """
 import sys

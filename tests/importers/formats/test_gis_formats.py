@@ -94,6 +94,7 @@ def message(*fields):
     )
 
 
+@pytest.mark.slow
 def test_pbf():
     def block(kind, content):
         blob = message((1, content))

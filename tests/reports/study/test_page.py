@@ -40,6 +40,7 @@ def test_the_page_shows_the_findings_and_holds_the_runs(study, open_page):  # no
     assert Path(download.value.path()).read_bytes() == runs
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_the_csv_and_the_terminal(study):
     summary, runs = study
     assert runs.startswith(b"\xef\xbb\xbfdraw,")

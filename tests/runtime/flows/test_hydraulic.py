@@ -166,6 +166,7 @@ def test_a_state_that_does_not_balance_is_retried_and_else_named(water):
         assert plan.warnings[0] in plan.proof.summary
 
 
+@pytest.mark.slow
 def test_a_pump_that_stalls_behind_a_valve_is_started_again(corpus):
     # Pump 11 of ky10 has constant power, and feeds a district that is short of pressure without it.
     text = (corpus / "data/epanet/ky10.inp").read_text()

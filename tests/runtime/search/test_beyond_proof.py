@@ -51,6 +51,7 @@ def test_the_greedy_order_sees_repairs_that_help_only_together():
     assert set(reverse_greedy_order(evaluator.table(Clock()), range(8), Clock())[:2]) == {6, 7}
 
 
+@pytest.mark.slow
 def test_annealing_finds_a_late_job_that_brings_a_large_gain_in_a_few_steps():
     evaluator, rules = parts(trickle(60, main="a"))
 
@@ -78,6 +79,7 @@ def test_a_plan_beyond_proof_states_its_shortfall_and_bounds():
         (1, "", 1),  # whoever has a path may take all
     ],
 )
+@pytest.mark.slow
 def test_the_flow_lost_is_bounded_under_basic_service(supply, islanders, least):
     scenario = parse(f"""
     network w {{ node well supply {supply}; node a, b, island; link x: well -> a; link y: well -> b }}
@@ -97,6 +99,7 @@ def test_ten_jobs_are_proved_over_prompt_schedules():
     assert measure(plan).basic.shortfall == pytest.approx(2 * (25 + 8) + 8 * 9 / 2)
 
 
+@pytest.mark.slow
 def test_many_detours_are_mended_longest_first_though_everybody_has_a_path():
     lanes = "; ".join(
         f"node n{i}; link d{i}: hub -> n{i} time 1; link round{i}: hub -> n{i} time {i + 2}"

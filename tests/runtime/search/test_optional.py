@@ -39,6 +39,7 @@ horizon 12
 
 @pytest.mark.parametrize("parameters", [Parameters(), NO_PROOF], ids=["proved", "chosen"])
 @pytest.mark.parametrize("basic", ["", "basic 0.01"])
+@pytest.mark.slow
 def test_the_stock_goes_to_those_who_gain_most(parameters, basic):
     plan = solve(parse(GENERATORS + basic), Options(parameters=parameters))
     assert (set(done(plan)[:2]), done(plan)[2]) == ({"g3", "cable"}, "g2")

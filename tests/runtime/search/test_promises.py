@@ -22,6 +22,7 @@ def assert_gets_a_plan(scenario):
 
 
 @pytest.mark.parametrize("path", HARD, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_promises_that_need_the_right_roads_cleared_first_are_kept(path):
     assert_gets_a_plan(load(path))
 
