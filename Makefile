@@ -2,34 +2,43 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
 PACKAGES := analysis api backends compiler dsl examples importers reports runtime stdlib
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+# pip would compile on one core, and the libraries' own tests too. A file that fails is one that pip passes over.
+COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib build || true
+# tests/conftest.py orders the files.
+IN_PARALLEL := -q -n 2 --dist loadfile --no-loadscope-reorder
 # The solver is single-threaded; more BLAS threads only compete with it.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test test-quick test-lowest lint paper bench bench-all test-grammar extension clean FORCE
+.PHONY: demo dev test pytest test-quick test-lowest lint paper bench bench-all test-grammar extension clean FORCE
 
 demo: .venv/installed
 	@mkdir -p out
 	$(BIN)/fairmend solve examples/abilene.mend --report out/abilene.html
 
-test: lint
-	$(BIN)/pytest -q -n 2 --dist loadfile
+dev: .venv/installed-dev
+
+test: .venv/installed-dev
+	@$(MAKE) --no-print-directory --jobs 2 --keep-going lint pytest
+
+pytest: .venv/installed-dev
+	$(BIN)/pytest $(IN_PARALLEL)
 
 test-quick: .venv/installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow"
+	$(BIN)/pytest $(IN_PARALLEL) -m "not slow"
 
 # The tests on the oldest release of each dependency that pyproject.toml allows. pip cannot choose those.
 test-lowest:
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
 	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct '.[dev]' -r pyproject.toml --extra dev
-	$(LOWEST)/bin/pytest -q -n 2 --dist loadfile
+	$(LOWEST)/bin/pytest $(IN_PARALLEL)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy -p fairmend
 	$(BIN)/lint-imports
+	$(BIN)/mypy -p fairmend
 
 paper: .venv/installed
 	$(BIN)/python benchmarks/paper_tables.py
@@ -63,10 +72,10 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml .venv/files
 	$(INSTALL) -e . --config-settings editable_mode=strict
-	$(BIN)/python -m compileall -q build
+	@$(COMPILE)
 	@touch $@
 
 .venv/installed-dev: pyproject.toml .venv/files
 	$(INSTALL) -e '.[dev]' --config-settings editable_mode=strict
-	$(BIN)/python -m compileall -q build
+	@$(COMPILE)
 	@touch $@ .venv/installed

@@ -13,14 +13,18 @@ import traceback
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
+from functools import cache
 from pathlib import Path
 from subprocess import CompletedProcess
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from typer.testing import CliRunner
+import typer.testing
 
 from fairmend.cli.app import app
+
+# Typer would build every command's options again for each case.
+typer.testing._get_command = cache(typer.testing._get_command)
 
 
 class Check(NamedTuple):
@@ -46,14 +50,15 @@ def checks() -> Iterator[Check]:
 
     The longest come first, so that the processes end together.
     """
+    yield Check("check-futures", "three/prepare", backend=None)
+    for backend in ("cvxpy", "highs"):
+        yield Check("check-futures", "three/futures", backend)
     for cases in ("frontier", "paper", "paper-capped", "crews"):
         for objective in ("mmf", "maxflow"):
             yield Check("check-cases", cases, objective=objective)
-    yield Check("check-futures", "three/prepare", backend=None)
     yield Check("check-native", "native/*-7.json")
     yield Check("check-native", "three/leaks/*-5.json")
     for backend in ("cvxpy", "highs"):
-        yield Check("check-futures", "three/futures", backend)
         yield Check("check-field", "field", backend)
         yield Check("check-field", "three/optional", backend)
         for objective in ("mmf", "maxflow", "maxflow then mmf"):
@@ -65,7 +70,7 @@ def checks() -> Iterator[Check]:
 def run_here(command: list[str], *, capture_output: bool, text: bool, check: bool) -> CompletedProcess[str]:
     """Stands in for `subprocess.run`, as the scripts call it."""
     assert (command[0], capture_output, text, check) == ("fairmend", True, True, False)
-    result = CliRunner().invoke(app, command[1:])
+    result = typer.testing.CliRunner().invoke(app, command[1:])
     crashed = result.exception and not isinstance(result.exception, SystemExit)
     crash = "".join(traceback.format_exception(result.exception)) if crashed else ""
     return CompletedProcess(command, result.exit_code, result.stdout, result.stderr + crash)
